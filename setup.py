@@ -1,0 +1,81 @@
+"""Compile the kernel once for each instruction set of the target architecture.
+
+PIVOTLP_SANITIZE=1 builds with bounds checks, AddressSanitizer and UBSan.
+"""
+
+import os
+import re
+import sysconfig
+from glob import glob
+
+import numpy
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+
+KERNEL = "src/pivotlp/kernel"
+SANITIZE = os.environ.get("PIVOTLP_SANITIZE") == "1"
+SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+
+# The compiler must not fuse a*b+c by itself: refinement relies on each rounding being as written.
+COMMON_FLAGS = {
+    "unix": ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-strict-aliasing"],
+    "msvc": ["/O2", "/fp:precise"],
+}
+WIDE_FLAGS = {
+    "_avx2": {"unix": ["-mavx2", "-mfma"], "msvc": ["/arch:AVX2"]},
+    "_avx512": {"unix": ["-mavx512f", "-mavx512dq", "-mfma"], "msvc": ["/arch:AVX512"]},
+}
+
+
+def targets_x86_64() -> bool:
+    """Whether every architecture being built for, which need not be this machine's, is x86-64."""
+    requested = re.findall(r"-arch\s+(\S+)", os.environ.get("ARCHFLAGS", ""))
+    targets = requested or [sysconfig.get_platform()]
+    return all(target.lower().endswith(("x86_64", "amd64")) for target in targets)
+
+
+class BuildKernel(build_ext):
+    """Adds the flags once the compiler is known."""
+
+    def build_extensions(self) -> None:
+        family = "msvc" if self.compiler.compiler_type == "msvc" else "unix"
+        for module in self.extensions:
+            wide = WIDE_FLAGS.get(module.name.rpartition(".")[2], {})
+            module.extra_compile_args = COMMON_FLAGS[family] + wide.get(family, [])
+            if SANITIZE:
+                module.extra_compile_args += ["-O1", "-g", "-DPIVOTLP_SANITIZE", *SANITIZERS]
+                module.extra_link_args = SANITIZERS
+        super().build_extensions()
+
+
+def extension(name: str) -> Extension:
+    return Extension(
+        f"pivotlp.kernel.{name}",
+        [f"{KERNEL}/{name}.pyx"],
+        include_dirs=[f"{KERNEL}/include", numpy.get_include()],
+        define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
+        depends=sorted(glob(f"{KERNEL}/include/*.h")),
+    )
+
+
+if __name__ == "__main__":
+    names = ["_cpu", "_baseline", *(WIDE_FLAGS if targets_x86_64() else [])]
+    # A sanitised build keeps its own folder, so that neither kind reuses the other's objects.
+    folder = "build/sanitized" if SANITIZE else "build"
+    setup(
+        ext_modules=cythonize(
+            [extension(name) for name in names],
+            build_dir=f"{folder}/cython",
+            include_path=["src"],
+            compiler_directives={
+                "language_level": 3,
+                "boundscheck": SANITIZE,
+                "wraparound": False,
+                "cdivision": True,
+                "auto_pickle": False,
+            },
+        ),
+        cmdclass={"build_ext": BuildKernel},
+        options={"build": {"build_base": folder}, "build_ext": {"parallel": os.cpu_count()}},
+    )

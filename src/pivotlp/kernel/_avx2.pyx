@@ -1,0 +1,3 @@
+"""The kernel for AVX2 with FMA."""
+
+include "core.pxi"

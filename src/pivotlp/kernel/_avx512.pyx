@@ -1,0 +1,3 @@
+"""The kernel for AVX-512."""
+
+include "core.pxi"

@@ -1,0 +1,135 @@
+# Loops over plain arrays. A workspace array is aligned and padded with zeros to whole vectors.
+
+ctypedef Py_ssize_t Index
+
+
+cdef inline vec* V(const double* array) noexcept nogil:
+    return <vec*>array
+
+
+cdef inline Index vectors_for(Index count) noexcept nogil:
+    return (count + WIDTH - 1) // WIDTH
+
+
+cdef inline mask is_finite(vec a) noexcept nogil:
+    return vlt(vabs(a), vset(INFINITY))
+
+
+cdef inline void fill(double* array, Index vectors, double value) noexcept nogil:
+    cdef Index k
+    for k in range(vectors):
+        V(array)[k] = vset(value)
+
+
+cdef inline void copy(double* target, const double* source, Index vectors) noexcept nogil:
+    cdef Index k
+    for k in range(vectors):
+        V(target)[k] = V(source)[k]
+
+
+cdef inline void add_multiple(
+    double* target, double factor, const double* source, Index vectors
+) noexcept nogil:
+    cdef Index k
+    for k in range(vectors):
+        V(target)[k] = vfma(vset(factor), V(source)[k], V(target)[k])
+
+
+cdef inline double dot(const double* a, const double* b, Index vectors) noexcept nogil:
+    cdef vec even = vzero(), odd = vzero()
+    cdef Index k
+    for k in range(vectors // 2):
+        even = vfma(V(a)[2 * k], V(b)[2 * k], even)
+        odd = vfma(V(a)[2 * k + 1], V(b)[2 * k + 1], odd)
+    if vectors & 1:
+        even = vfma(V(a)[vectors - 1], V(b)[vectors - 1], even)
+    return hsum(vadd(even, odd))
+
+
+cdef inline double largest(const double* array, Index vectors) noexcept nogil:
+    cdef vec best = vzero()
+    cdef Index k
+    for k in range(vectors):
+        best = vmax(vabs(V(array)[k]), best)
+    return hmax(best)
+
+
+cdef inline void drop_below(double* array, Index vectors, double limit) noexcept nogil:
+    cdef Index k
+    for k in range(vectors):
+        V(array)[k] = vkeep(vgt(vabs(V(array)[k]), vset(limit)), V(array)[k])
+
+
+cdef inline Index list_nonzeros(const double* array, Index vectors, int* places) noexcept nogil:
+    """Write the positions of the nonzero entries and return their number."""
+    cdef Index count = 0, first = 0, k
+    cdef uint64_t bits
+    while first < vectors:
+        bits = 0
+        for k in range(min(64 // WIDTH, vectors - first)):
+            bits |= <uint64_t>mbits(vne(V(array)[first + k], vzero())) << (k * WIDTH)
+        while bits:
+            places[count] = <int>(first * WIDTH + lowest_bit(bits))
+            count += 1
+            bits &= bits - 1
+        first += 64 // WIDTH
+    return count
+
+
+# The caller's arrays are neither aligned nor padded.
+
+cdef inline vec load_part(const double* source, Index count, Index k) noexcept nogil:
+    """Vector k of `count` entries, with zeros past their end."""
+    if (k + 1) * WIDTH <= count:
+        return vload(source + k * WIDTH)
+    return vload_first(source + k * WIDTH, count - k * WIDTH)
+
+
+cdef inline void store_part(double* target, Index count, Index k, vec value) noexcept nogil:
+    if (k + 1) * WIDTH <= count:
+        vstore(target + k * WIDTH, value)
+    else:
+        vstore_first(target + k * WIDTH, count - k * WIDTH, value)
+
+
+cdef struct Arena:
+    # Hands out consecutive arrays. With a null base it only adds up their sizes.
+    char* base
+    size_t used
+
+
+cdef inline void* carve(Arena* arena, size_t size) noexcept nogil:
+    cdef char* start = arena.base + arena.used if arena.base else NULL
+    cdef size_t whole = (size + GUARD_BYTES + sizeof(vec) - 1) // sizeof(vec) * sizeof(vec)
+    if start:
+        forbid(start + size, whole - size)
+    arena.used += whole
+    return start
+
+
+cdef inline double* carve_vectors(Arena* arena, Index vectors) noexcept nogil:
+    return <double*>carve(arena, vectors * sizeof(vec))
+
+
+@cython.final
+cdef class Memory:
+    """Zeroed, aligned storage. NumPy allocates it: huge pages, accounting and MemoryError."""
+
+    cdef object owner
+    cdef char* base
+    cdef size_t size
+
+    def __dealloc__(self):
+        permit(self.base, self.size)
+
+
+cdef Memory allocate(Arena* arena):
+    """Back an arena that has been measured, and rewind it for the real carving."""
+    cdef Memory memory = Memory.__new__(Memory)
+    cdef cnp.npy_intp size = arena.used + 64
+    memory.owner = cnp.PyArray_ZEROS(1, &size, cnp.NPY_UINT8, 0)
+    memory.base = <char*>((<size_t>cnp.PyArray_DATA(memory.owner) + 63) // 64 * 64)
+    memory.size = arena.used
+    arena.base = memory.base
+    arena.used = 0
+    return memory

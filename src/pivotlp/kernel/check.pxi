@@ -1,0 +1,305 @@
+# The check of a verdict against the caller's own, unscaled arrays.
+#
+# T only proposes vectors; whether they prove anything is decided from A, the costs and the limits.
+# Every comparison is written so that NaN fails it. docs/numerics.md states the conditions.
+#
+# By variable: shared.primal holds x (or a ray) and then the row activities, shared.dual the reduced
+# costs and then the row duals, and shared.size the sum of the magnitudes of each sum's terms.
+
+
+cdef void multiply_rows(Lp* lp) noexcept nogil:
+    """The activities A x and their sizes."""
+    cdef Shared* shared = lp.shared
+    cdef Index first = shared.first_logical, n = lp.nonbasic.count, last = lp.nonbasic.vectors - 1
+    cdef const vec* x = V(shared.primal)
+    cdef const double* row
+    cdef vec term, total, size
+    cdef Index i, k
+    fill(shared.primal + first, lp.basic.vectors, 0)
+    fill(shared.size + first, lp.basic.vectors, 0)
+    if n == 0:
+        return
+    for i in range(lp.basic.count):
+        row = matrix_row(lp, i)
+        total = vmul(vload_first(row + last * WIDTH, n - last * WIDTH), x[last])
+        size = vabs(total)
+        for k in range(last):
+            term = vmul(vload(row + k * WIDTH), x[k])
+            total, size = vadd(total, term), vadd(size, vabs(term))
+        hsum_pair(total, size, shared.primal + first + i, shared.size + first + i)
+
+
+cdef void subtract_columns(Lp* lp) noexcept nogil:
+    """The columns' part of shared.dual -= y A, and the sizes of those sums."""
+    cdef Shared* shared = lp.shared
+    cdef const double* y = shared.dual + shared.first_logical
+    cdef Index count = list_nonzeros(y, lp.basic.vectors, shared.places)
+    cdef Index n = lp.nonbasic.count, vectors = lp.nonbasic.vectors, i, k
+    cdef vec* total = V(shared.dual)
+    cdef vec* size = V(shared.size)
+    cdef const double* row
+    cdef vec times, term
+    for k in range(vectors):
+        size[k] = vabs(total[k])
+    for i in range(count):
+        row, times = matrix_row(lp, shared.places[i]), vset(y[shared.places[i]])
+        for k in range(vectors):
+            term = vmul(load_part(row, n, k), times)
+            total[k], size[k] = vsub(total[k], term), vadd(size[k], vabs(term))
+
+
+cdef inline vec allowance(vec size, vec noise, double tolerance) noexcept nogil:
+    """The error that a sum may have, given the size of its terms and the noise floor."""
+    cdef vec stated = vmin(vfma(size, vset(tolerance), noise), vset(max(tolerance, ABSOLUTE_CAP)))
+    return vfma(size, vset(ROUNDING), stated)
+
+
+cdef inline vec resting_limit(vec multiplier, vec lower, vec upper) noexcept nogil:
+    """The limit that a multiplier's sign refers to; 0 for a zero multiplier."""
+    return vselect(vgt(multiplier, vzero()), lower, vkeep(vlt(multiplier, vzero()), upper))
+
+
+cdef double propose_point(Lp* lp, double cut) noexcept nogil:
+    """Set x, within its bounds, and its activities. Return the rows' noise floor, scaled.
+
+    Basic values within `cut` times the largest of a bound are put on it.
+    """
+    cdef Shared* shared = lp.shared
+    cdef double* x = shared.primal
+    cdef vec unit = vset(lp.tableau.value_unit), value, near, lower, upper
+    cdef Index vectors = lp.nonbasic.vectors, k
+    cdef double size
+    fill(x, vectors, 0)
+    scatter(x, &lp.basic, lp.basic.value)
+    scatter(x, &lp.nonbasic, lp.nonbasic.value)
+    size = largest(x, vectors)
+    for k in range(vectors):
+        value, near = vmul(V(x)[k], vmul(V(lp.scale)[k], unit)), vmul(V(lp.scale)[k], unit)
+        lower, upper, near = V(lp.lower)[k], V(lp.upper)[k], vmul(near, vset(cut * size))
+        value = vselect(vle(vsub(value, lower), near), lower, value)
+        V(x)[k] = vadd(vselect(vle(vsub(upper, value), near), upper, value), vzero())
+    multiply_rows(lp)
+    return NOISE_FLOOR * max(1.0, size) * lp.tableau.value_unit
+
+
+cdef double propose_duals(Lp* lp, double cut) noexcept nogil:
+    """Set y, with valid signs, and the reduced costs. Return the columns' noise floor, scaled."""
+    cdef Shared* shared = lp.shared
+    cdef Side* side = &lp.nonbasic
+    cdef double* y = shared.dual + shared.first_logical
+    cdef const vec* inverse_scale = V(lp.inverse_scale + shared.first_logical)
+    cdef vec cost
+    cdef double size
+    cdef Index k
+    for k in range(side.vectors):
+        cost = V(side.cost)[k]
+        V(side.work)[k] = vkeep(
+            mnot(improves(V(side.value)[k], V(side.lower)[k], V(side.upper)[k], cost, 0)), cost
+        )
+    fill(y, lp.basic.vectors, 0)
+    scatter(shared.dual, side, side.work)
+    size = largest(y, lp.basic.vectors)
+    if cut:
+        drop_below(y, lp.basic.vectors, cut * size)
+    for k in range(lp.basic.vectors):
+        V(y)[k] = vmul(V(y)[k], vmul(inverse_scale[k], vset(lp.tableau.cost_unit)))
+    copy(shared.dual, lp.cost, side.vectors)
+    subtract_columns(lp)
+    return NOISE_FLOOR * max(1.0, size) * lp.tableau.cost_unit
+
+
+cdef struct Audit:
+    # Running totals over the conditions of an optimum.
+    mask failed, worn
+    vec gap, gap_allowance
+
+
+cdef inline Audit new_audit() noexcept nogil:
+    cdef mask none = vne(vzero(), vzero())
+    return Audit(none, none, vzero(), vzero())
+
+
+cdef inline void audit_error(Audit* audit, vec error, vec size, vec allowed) noexcept nogil:
+    audit.failed = mor(audit.failed, mnot(mand(vle(error, allowed), is_finite(size))))
+    audit.worn = mor(audit.worn, vgt(error, vmul(allowed, vset(WEAR_LIMIT))))
+
+
+cdef inline void audit_rows(
+    Audit* audit, vec activity, vec lower, vec upper, vec y, vec size, vec noise, double tolerance
+) noexcept nogil:
+    """The rows are satisfied, and each that has a dual is at the limit that its sign names."""
+    cdef vec limit = resting_limit(y, lower, upper), term = vmul(y, limit)
+    cdef vec error = vselect(
+        vne(y, vzero()), vabs(vsub(activity, limit)), violation(activity, lower, upper)
+    )
+    audit_error(audit, error, size, allowance(size, noise, tolerance))
+    audit.gap = vsub(audit.gap, term)
+    audit.gap_allowance = vadd(
+        vfma(vabs(term), vset(tolerance), audit.gap_allowance),
+        vmul(vabs(y), vfma(size, vset(ROUNDING), noise)),
+    )
+
+
+cdef inline vec audit_columns(
+    Audit* audit, vec x, vec lower, vec upper, vec cost, vec reduced, vec size, vec noise,
+    double tolerance,
+) noexcept nogil:
+    """No column can improve the objective. Return the reduced costs without their errors."""
+    cdef vec error = vkeep(improves(x, lower, upper, reduced, 0), reduced), term = vmul(cost, x)
+    audit_error(audit, vabs(error), size, allowance(size, noise, tolerance))
+    reduced = vsub(reduced, error)
+    audit.gap = vadd(audit.gap, vsub(term, vmul(reduced, x)))
+    audit.gap_allowance = vadd(
+        vfma(vabs(term), vset(tolerance), audit.gap_allowance),
+        vmul(vabs(x), vfma(size, vset(ROUNDING), noise)),
+    )
+    return reduced
+
+
+cdef bint proves_optimal(Lp* lp, double cut) noexcept nogil:
+    cdef Shared* shared = lp.shared
+    cdef vec row_noise = vset(propose_point(lp, cut)), column_noise = vset(propose_duals(lp, cut))
+    cdef Audit audit = new_audit()
+    cdef Index k
+    for k in range(lp.nonbasic.vectors):
+        V(shared.dual)[k] = audit_columns(
+            &audit, V(shared.primal)[k], V(lp.lower)[k], V(lp.upper)[k], V(lp.cost)[k],
+            V(shared.dual)[k], V(shared.size)[k], vmul(column_noise, V(lp.inverse_scale)[k]),
+            shared.settings.dual_tolerance,
+        )
+    for k in range(lp.nonbasic.vectors, shared.variable_vectors):
+        audit_rows(
+            &audit, V(shared.primal)[k], V(lp.lower)[k], V(lp.upper)[k], V(shared.dual)[k],
+            V(shared.size)[k], vmul(row_noise, V(lp.scale)[k]), shared.settings.primal_tolerance,
+        )
+    lp.tableau.worn |= many(audit.worn)
+    return not many(audit.failed) and fabs(hsum(audit.gap)) <= hsum(audit.gap_allowance) < INFINITY
+
+
+cdef double finish_certificate(
+    Lp* lp, double* entries, const double* factor, Index vectors, double cut
+) noexcept nogil:
+    """Drop the noise, unscale, and make the largest entry 1.
+
+    Return how much the round-off entries of A can add to a scaled sum over this certificate.
+    """
+    cdef vec total = vzero(), size
+    cdef Index k
+    drop_below(entries, vectors, cut * largest(entries, vectors))
+    for k in range(vectors):
+        total = vadd(total, vabs(V(entries)[k]))
+        V(entries)[k] = vmul(V(entries)[k], V(factor)[k])
+    size = vset(largest(entries, vectors))
+    for k in range(vectors):
+        V(entries)[k] = vdiv(V(entries)[k], size)
+    return 2 * lp.tableau.round_off * hsum(total) / hmax(size)
+
+
+cdef inline bint clears_margin(Lp* lp, vec margin, vec size) noexcept nogil:
+    return hsum(margin) > (REFINED_MARGIN if lp.rung % RUNGS else PLAIN_MARGIN) * hsum(size)
+
+
+cdef bint proves_infeasible(Lp* lp, double cut) noexcept nogil:
+    """The least y A x that the rows allow exceeds the most that the bounds allow."""
+    cdef Shared* shared = lp.shared
+    cdef Index first = shared.first_logical, logical = lp.nonbasic.vectors, i, k
+    cdef double* dual = shared.dual
+    cdef vec margin = vzero(), size = vzero(), multiplier, term, noise
+    fill(dual, shared.variable_vectors, 0)
+    scatter(dual, &lp.nonbasic, lp.nonbasic.penalty)
+    for i in range(lp.basic.count):
+        dual[lp.basic.variable[i]] = -lp.basic.penalty[i]
+    for k in range(logical, shared.variable_vectors):
+        term = resting_limit(V(dual)[k], V(lp.lower)[k], V(lp.upper)[k])
+        V(dual)[k] = vkeep(is_finite(term), V(dual)[k])
+    noise = vset(finish_certificate(lp, dual + first, lp.inverse_scale + first, lp.basic.vectors, cut))
+    fill(dual, logical, 0)
+    subtract_columns(lp)
+    for k in range(shared.variable_vectors):
+        multiplier = V(dual)[k]
+        if k < logical:
+            term = vfma(
+                V(shared.size)[k], vset(CERTIFICATE_TOLERANCE), vmul(noise, V(lp.inverse_scale)[k])
+            )
+            multiplier = vkeep(mnot(vle(vabs(multiplier), term)), multiplier)
+        term = vmul(multiplier, resting_limit(multiplier, V(lp.lower)[k], V(lp.upper)[k]))
+        margin, size = vadd(margin, term), vadd(size, vabs(term))
+    return clears_margin(lp, margin, size)
+
+
+cdef bint proves_ray(Lp* lp, double cut) noexcept nogil:
+    """The column in basic.work lowers the objective and runs into no limit. Kept in shared.dual."""
+    cdef Shared* shared = lp.shared
+    cdef Index logical = lp.nonbasic.vectors, k
+    cdef double* ray = shared.primal
+    cdef vec direction = vset(1 if lp.nonbasic.cost[lp.ray] < 0 else -1)
+    cdef vec gain = vzero(), size = vzero(), term, noise
+    cdef Audit audit = new_audit()
+    fill(ray, logical, 0)
+    scatter(ray, &lp.basic, lp.basic.work)
+    ray[lp.nonbasic.variable[lp.ray]] = 1
+    for k in range(logical):
+        term = vmul(V(ray)[k], direction)
+        V(ray)[k] = vkeep(mnot(is_finite(resting_limit(term, V(lp.upper)[k], V(lp.lower)[k]))), term)
+    noise = vset(finish_certificate(lp, ray, lp.scale, logical, cut))
+    multiply_rows(lp)
+    for k in range(logical):
+        term = vmul(V(lp.cost)[k], V(ray)[k])
+        gain, size = vsub(gain, term), vadd(size, vabs(term))
+    for k in range(logical, shared.variable_vectors):
+        term = resting_limit(V(ray)[k], V(lp.upper)[k], V(lp.lower)[k])
+        audit_error(
+            &audit, vkeep(is_finite(term), vabs(V(ray)[k])), V(shared.size)[k],
+            vfma(V(shared.size)[k], vset(CERTIFICATE_TOLERANCE), vmul(noise, V(lp.scale)[k])),
+        )
+    copy(shared.dual, ray, logical)
+    return not many(audit.failed) and clears_margin(lp, gain, size)
+
+
+cdef bint proves_feasible(Lp* lp, double cut) noexcept nogil:
+    cdef Shared* shared = lp.shared
+    cdef vec noise = vset(propose_point(lp, cut))
+    cdef Audit audit = new_audit()
+    cdef Index k
+    for k in range(lp.nonbasic.vectors, shared.variable_vectors):
+        audit_rows(
+            &audit, V(shared.primal)[k], V(lp.lower)[k], V(lp.upper)[k], vzero(),
+            V(shared.size)[k], vmul(noise, V(lp.scale)[k]), shared.settings.primal_tolerance,
+        )
+    return not many(audit.failed)
+
+
+ctypedef bint (*Proof)(Lp*, double) noexcept nogil
+
+# Nothing tells a tiny entry from noise but whether the proof holds without it, so several cuts are
+# tried. Any that passes is a proof.
+cdef double[4] POINT_CUTS = [1e-15, 0, 1e-13, 1e-11]
+cdef double[4] CERTIFICATE_CUTS = [1e-11, 1e-14, 1e-24, 0]
+
+
+cdef inline bint holds(Proof proof, Lp* lp, const double* cuts) noexcept nogil:
+    cdef int attempt
+    for attempt in range(4 if lp.rung % RUNGS else 1):
+        if spend(lp.shared, 2 * lp.lines.count * lp.shared.stride):
+            break
+        if proof(lp, cuts[attempt]):
+            return True
+    return False
+
+
+cdef bint is_proven(Lp* lp) noexcept nogil:
+    """Check lp.status. On success the proof is in shared.primal and shared.dual."""
+    cdef int steps = REFINEMENT_STEPS if lp.rung % RUNGS else 0, _step
+    if lp.status == INFEASIBLE:
+        fill(lp.nonbasic.penalty, lp.nonbasic.vectors, 0)
+        fill(lp.nonbasic.work, lp.nonbasic.vectors, 0)
+        add_product(lp, &lp.basic, lp.basic.penalty, lp.nonbasic.penalty)
+        for _step in range(steps):
+            refine_costs(lp, lp.nonbasic.penalty, lp.basic.penalty, lp.nonbasic.work)
+        return holds(proves_infeasible, lp, CERTIFICATE_CUTS)
+    if steps:
+        refine_solution(lp)
+    if lp.status == OPTIMAL:
+        return holds(proves_optimal, lp, POINT_CUTS)
+    refined_column(lp, lp.ray, steps)
+    return holds(proves_ray, lp, CERTIFICATE_CUTS) and holds(proves_feasible, lp, POINT_CUTS)

@@ -1,0 +1,31 @@
+"""Choose the build of the kernel at import."""
+
+from __future__ import annotations
+
+import os
+from importlib import import_module
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
+
+from . import _cpu
+
+__all__ = ["build", "isa", "supported"]
+
+#: The builds that are installed and that this CPU can run, narrowest first.
+supported = [
+    name
+    for name in ("baseline", "avx2", "avx512")[: _cpu.level() + 1]
+    if find_spec(f"{__package__}._{name}")
+]
+
+isa: str = os.environ.get("PIVOTLP_ISA", "").strip().lower() or supported[-1]
+if isa not in supported:
+    raise ImportError(
+        f"PIVOTLP_ISA={isa} is not a build that this machine can run; "
+        f"choose from {', '.join(supported)}"
+    )
+
+if TYPE_CHECKING:
+    from . import _baseline as build
+else:
+    build = import_module(f"{__package__}._{isa}")

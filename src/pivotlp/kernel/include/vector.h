@@ -1,0 +1,110 @@
+/* Vector primitives over WIDTH doubles. vector.pxd says what each one does.
+ *
+ * The compiler's flags pick the instruction set; nothing here knows about linear programs. */
+#ifndef PIVOTLP_VECTOR_H
+#define PIVOTLP_VECTOR_H
+
+#include <math.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+#ifdef _MSC_VER
+#include <intrin.h>
+#define PRIMITIVE static __forceinline
+#else
+#define PRIMITIVE static inline __attribute__((always_inline, unused))
+#endif
+
+#define TAG_BITS 0x7fffffffLL
+#define EXPONENT_BITS 0x7ff0000000000000LL
+#define TWO_TO_52 4503599627370496.0
+
+#if defined(__AVX512F__) && defined(__AVX512DQ__)
+#include "vector_avx512.h"
+#elif defined(__AVX2__)
+#include "vector_avx2.h"
+#elif defined(__SSE2__) || defined(_M_X64)
+#include "vector_sse2.h"
+#elif defined(__aarch64__)
+#include "vector_neon.h"
+#else
+#include "vector_scalar.h"
+#endif
+
+PRIMITIVE vec vzero(void) { return vset(0.0); }
+PRIMITIVE vec vneg(vec a) { return vsub(vzero(), a); }
+PRIMITIVE mask vgt(vec a, vec b) { return vlt(b, a); }
+PRIMITIVE mask vge(vec a, vec b) { return vle(b, a); }
+PRIMITIVE int many(mask m) { return mbits(m) != 0; }
+PRIMITIVE vec vpower_of_two(vec a) { return vand(a, vset_bits(EXPONENT_BITS)); }
+
+/* Added to 2^52, an integer sits in the low bits. Counting down lets the first index win a tie. */
+PRIMITIVE vec vfirst_tags(void) { return vsub(vset(TWO_TO_52 + TAG_BITS), vlane_numbers()); }
+PRIMITIVE vec vnext_tags(vec tags) { return vsub(tags, vset(WIDTH)); }
+PRIMITIVE vec vtag(vec a, vec tags) {
+    return vor(vand(a, vset_bits(~TAG_BITS)), vand(tags, vset_bits(TAG_BITS)));
+}
+PRIMITIVE ptrdiff_t best_tag(vec tagged) {
+    double best = hmax(tagged);
+    int64_t bits;
+    memcpy(&bits, &best, sizeof bits);
+    return best > 0 ? (ptrdiff_t)(~bits & TAG_BITS) : -1;
+}
+
+PRIMITIVE vec vexponent(vec a) {
+    return vsub(vor(vshift_exponent(vabs(a)), vset(TWO_TO_52)), vset(TWO_TO_52 + 1023));
+}
+
+PRIMITIVE vec vproduct_error(vec a, vec b, vec product) {
+#if FUSED
+    return vfma(a, b, vneg(product));
+#else
+    /* Dekker: halves of 26 bits multiply exactly. */
+    vec a_big = vmul(a, vset(134217729.0)), b_big = vmul(b, vset(134217729.0));
+    vec a_high = vsub(a_big, vsub(a_big, a)), b_high = vsub(b_big, vsub(b_big, b));
+    vec a_low = vsub(a, a_high), b_low = vsub(b, b_high);
+    vec error = vfma(a_high, b_low, vsub(vmul(a_high, b_high), product));
+    return vfma(a_low, b_low, vfma(a_low, b_high, error));
+#endif
+}
+
+PRIMITIVE double power_of_two(double a) {
+    int64_t bits;
+    memcpy(&bits, &a, sizeof bits);
+    bits &= EXPONENT_BITS;
+    memcpy(&a, &bits, sizeof bits);
+    return a;
+}
+
+PRIMITIVE int mcount(mask m) {
+    unsigned bits = mbits(m);
+    return (int)((0x4332322132212110ULL >> 4 * (bits & 15) & 15) +
+                 (0x4332322132212110ULL >> 4 * (bits >> 4) & 15));
+}
+
+#ifdef _MSC_VER
+PRIMITIVE int lowest_bit(uint64_t bits) {
+    unsigned long place;
+    _BitScanForward64(&place, bits);
+    return (int)place;
+}
+#define prefetch(address) ((void)(address))
+#else
+#define lowest_bit(bits) __builtin_ctzll(bits)
+#define prefetch(address) __builtin_prefetch(address, 0, 2)
+#endif
+
+/* The arrays of a workspace share one allocation. Poisoned gaps give each its own bounds check. */
+#ifdef PIVOTLP_SANITIZE
+#include <sanitizer/asan_interface.h>
+#define GUARD_BYTES 64
+#define forbid(address, size) __asan_poison_memory_region(address, size)
+#define permit(address, size) __asan_unpoison_memory_region(address, size)
+#else
+#define GUARD_BYTES 0
+#define forbid(address, size) ((void)(address))
+#define permit(address, size) ((void)(address))
+#endif
+
+#endif

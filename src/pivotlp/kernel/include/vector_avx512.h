@@ -1,0 +1,53 @@
+#include <immintrin.h>
+
+typedef __m512d vec;
+typedef __mmask8 mask;
+#define WIDTH 8
+#define TILE 8
+#define FUSED 1
+
+#define vset _mm512_set1_pd
+#define vset_bits(bits) _mm512_castsi512_pd(_mm512_set1_epi64(bits))
+#define vlane_numbers() _mm512_set_pd(7, 6, 5, 4, 3, 2, 1, 0)
+#define vload _mm512_loadu_pd
+#define vstore _mm512_storeu_pd
+#define vload_first(p, count) _mm512_maskz_loadu_pd((mask)((1u << (count)) - 1), p)
+#define vstore_first(p, count, a) _mm512_mask_storeu_pd(p, (mask)((1u << (count)) - 1), a)
+PRIMITIVE vec vgather(const double *p, ptrdiff_t s) {
+    return _mm512_set_pd(p[7 * s], p[6 * s], p[5 * s], p[4 * s], p[3 * s], p[2 * s], p[s], p[0]);
+}
+
+#define vadd _mm512_add_pd
+#define vsub _mm512_sub_pd
+#define vmul _mm512_mul_pd
+#define vdiv _mm512_div_pd
+#define vfma _mm512_fmadd_pd
+#define vmin _mm512_min_pd
+#define vmax _mm512_max_pd
+#define vand _mm512_and_pd
+#define vor _mm512_or_pd
+#define vabs(a) vand(a, vset_bits(INT64_MAX))
+#define vrough_div(a, b) vmul(a, _mm512_rcp14_pd(b))
+#define vshift_exponent(a) _mm512_castsi512_pd(_mm512_srli_epi64(_mm512_castpd_si512(a), 52))
+
+#define vlt(a, b) _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ)
+#define vle(a, b) _mm512_cmp_pd_mask(a, b, _CMP_LE_OQ)
+#define veq(a, b) _mm512_cmp_pd_mask(a, b, _CMP_EQ_OQ)
+#define vne(a, b) _mm512_cmp_pd_mask(a, b, _CMP_NEQ_UQ)
+#define mand _kand_mask8
+#define mor _kor_mask8
+#define mnot _knot_mask8
+#define mbits(m) ((unsigned)(m))
+#define vselect(m, a, b) _mm512_mask_blend_pd(m, b, a)
+#define vkeep _mm512_maskz_mov_pd
+
+#define hsum _mm512_reduce_add_pd
+#define hmin _mm512_reduce_min_pd
+#define hmax _mm512_reduce_max_pd
+PRIMITIVE void hsum_pair(vec a, vec b, double *sum_a, double *sum_b) {
+    vec both = vadd(_mm512_unpacklo_pd(a, b), _mm512_unpackhi_pd(a, b));
+    __m256d half = _mm256_add_pd(_mm512_castpd512_pd256(both), _mm512_extractf64x4_pd(both, 1));
+    __m128d pair = _mm_add_pd(_mm256_castpd256_pd128(half), _mm256_extractf128_pd(half, 1));
+    _mm_storel_pd(sum_a, pair);
+    _mm_storeh_pd(sum_b, pair);
+}

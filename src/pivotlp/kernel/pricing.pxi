@@ -1,0 +1,98 @@
+# Pricing: which variable enters (primal pivots) or leaves (dual pivots).
+#
+# Each rule ranks the same candidates: steepest edge by size^2 / weight, Dantzig by size, and
+# Bland by the lowest variable number.
+
+# A free variable never leaves the basis again, so it enters before a bounded one of similar merit.
+cdef const double FREE_PREFERENCE = 1e4
+
+
+cdef inline vec violation(vec value, vec lower, vec upper) noexcept nogil:
+    return vmax(vsub(lower, value), vsub(value, upper))
+
+
+cdef inline vec merit(vec size, vec weight, bint steepest) noexcept nogil:
+    if steepest:
+        return vrough_div(vmul(size, size), weight)
+    return vabs(size)
+
+
+cdef Index lowest_numbered(Side* side, const double* is_candidate) noexcept nogil:
+    cdef Index best = -1, i
+    for i in range(side.count):
+        if is_candidate[i] > 0 and (best < 0 or side.variable[i] < side.variable[best]):
+            best = i
+    return best
+
+
+cdef inline Index best_entering(Lp* lp, const double* cost, bint steepest) noexcept nogil:
+    cdef Side* side = &lp.nonbasic
+    cdef vec best = vzero(), tags = vfirst_tags(), value, lower, upper, score
+    cdef Index k
+    for k in range(side.vectors):
+        value, lower, upper = V(side.value)[k], V(side.lower)[k], V(side.upper)[k]
+        score = merit(V(cost)[k], V(side.weight)[k], steepest)
+        if steepest:
+            score = vselect(
+                mand(vlt(lower, value), vlt(value, upper)),
+                vmul(score, vset(FREE_PREFERENCE)), score,
+            )
+        score = vkeep(improves(value, lower, upper, V(cost)[k], lp.dual_tolerance), vtag(score, tags))
+        best = vmax(score, best)
+        tags = vnext_tags(tags)
+    return best_tag(best)
+
+
+cdef inline Index best_leaving(Lp* lp, bint steepest) noexcept nogil:
+    cdef Side* side = &lp.basic
+    cdef vec best = vzero(), tags = vfirst_tags(), size, score
+    cdef Index k
+    for k in range(side.vectors):
+        size = violation(V(side.value)[k], V(side.lower)[k], V(side.upper)[k])
+        score = vtag(merit(size, V(side.weight)[k], steepest), tags)
+        best = vmax(vkeep(vgt(size, vset(lp.primal_tolerance)), score), best)
+        tags = vnext_tags(tags)
+    return best_tag(best)
+
+
+cdef Index choose_entering(Lp* lp, const double* cost) noexcept nogil:
+    """The position of the entering column, or -1 if no reduced cost improves."""
+    cdef Side* side = &lp.nonbasic
+    cdef Index k
+    if lp.bland:
+        for k in range(side.vectors):
+            V(side.work)[k] = vkeep(
+                improves(
+                    V(side.value)[k], V(side.lower)[k], V(side.upper)[k], V(cost)[k],
+                    lp.dual_tolerance,
+                ),
+                vset(1),
+            )
+        return lowest_numbered(side, side.work)
+    if lp.shared.settings.pricing == DANTZIG:
+        return best_entering(lp, cost, False)
+    if not lp.tableau.columns_weighed:
+        if best_entering(lp, cost, False) < 0:
+            return -1
+        weigh(lp, side)
+    return best_entering(lp, cost, True)
+
+
+cdef Index choose_leaving(Lp* lp) noexcept nogil:
+    """The position of the leaving row, or -1 if the basis is feasible."""
+    cdef Side* side = &lp.basic
+    cdef Index k
+    if lp.bland:
+        for k in range(side.vectors):
+            V(side.work)[k] = vsub(
+                violation(V(side.value)[k], V(side.lower)[k], V(side.upper)[k]),
+                vset(lp.primal_tolerance),
+            )
+        return lowest_numbered(side, side.work)
+    if lp.shared.settings.pricing == DANTZIG:
+        return best_leaving(lp, False)
+    if not lp.tableau.rows_weighed:
+        if best_leaving(lp, False) < 0:
+            return -1
+        weigh(lp, side)
+    return best_leaving(lp, True)

@@ -1,0 +1,171 @@
+# Ratio tests. Primal and dual pivots measure their candidates differently, and then share the search.
+#
+# A candidate is a breakpoint: it is reached after a step of gap / rate, and passing it takes `drop`
+# off the objective's slope. Anything else has an infinite gap.
+
+
+cdef inline void measure_basic(Lp* lp, double direction) noexcept nogil:
+    """Phase II: the bound that each basic variable moves toward, along the fetched column."""
+    cdef Side* side = &lp.basic
+    cdef vec* gap = V(lp.shared.gap)
+    cdef vec* rate = V(lp.shared.rate)
+    cdef vec smallest = vset(lp.pivot_tolerance), speed, value, room
+    cdef Index k
+    for k in range(side.vectors):
+        speed, value = vmul(V(side.slice)[k], vset(direction)), V(side.value)[k]
+        room = vselect(
+            vgt(speed, vzero()), vsub(V(side.upper)[k], value), vsub(value, V(side.lower)[k])
+        )
+        rate[k] = vabs(speed)
+        gap[k] = vselect(vgt(vabs(speed), smallest), room, vset(INFINITY))
+
+
+cdef inline void measure_infeasible(Lp* lp, double direction) noexcept nogil:
+    """Phase I: the next bound that each basic variable crosses, from either side.
+
+    A variable that returns to a bounded range is charged at once for leaving its far end. That
+    can only shorten the step, and keeps to one breakpoint each.
+    """
+    cdef Side* side = &lp.basic
+    cdef vec* gap = V(lp.shared.gap)
+    cdef vec* rate = V(lp.shared.rate)
+    cdef vec* drop = V(lp.shared.drop)
+    cdef vec smallest = vset(lp.pivot_tolerance), speed, above, below, near, far, trend
+    cdef mask rising, returning
+    cdef Index k
+    for k in range(side.vectors):
+        speed = vmul(V(side.slice)[k], vset(direction))
+        above = vsub(V(side.upper)[k], V(side.value)[k])
+        below = vsub(V(side.value)[k], V(side.lower)[k])
+        rising, trend = vgt(speed, vzero()), vmul(speed, V(side.penalty)[k])
+        near, far = vneg(vselect(rising, below, above)), vselect(rising, above, below)
+        returning = vlt(trend, vzero())
+        speed = rate[k] = vabs(speed)
+        gap[k] = vselect(
+            mand(vgt(speed, smallest), vle(trend, vzero())),
+            vselect(returning, near, far), vset(INFINITY),
+        )
+        drop[k] = vadd(speed, vkeep(mand(returning, is_finite(far)), speed))
+
+
+cdef inline void measure_nonbasic(Lp* lp, double direction) noexcept nogil:
+    """Dual: the reduced costs that move toward zero, along the fetched row."""
+    cdef Side* side = &lp.nonbasic
+    cdef vec* gap = V(lp.shared.gap)
+    cdef vec* rate = V(lp.shared.rate)
+    cdef vec* drop = V(lp.shared.drop)
+    cdef vec smallest = vset(lp.pivot_tolerance), speed, value, room
+    cdef mask rising
+    cdef Index k
+    for k in range(side.vectors):
+        speed, value = vmul(V(side.slice)[k], vset(direction)), V(side.value)[k]
+        rising = vgt(speed, vzero())
+        room = vselect(rising, vsub(V(side.upper)[k], value), vsub(value, V(side.lower)[k]))
+        speed = rate[k] = vabs(speed)
+        gap[k] = vselect(
+            mand(vgt(speed, smallest), vgt(room, vzero())),
+            vselect(rising, V(side.cost)[k], vneg(V(side.cost)[k])), vset(INFINITY),
+        )
+        drop[k] = vmul(speed, room)
+
+
+cdef inline double relaxed_step(Shared* shared, Index vectors, double tolerance) noexcept nogil:
+    """Harris's first pass: the longest step that overshoots no candidate by over the tolerance."""
+    cdef vec best_gap = vset(1), best_rate = vzero(), gap, rate
+    cdef mask shorter
+    cdef Index k
+    for k in range(vectors):
+        # Fractions are compared by cross-multiplying, which leaves a single division.
+        gap, rate = vadd(V(shared.gap)[k], vset(tolerance)), V(shared.rate)[k]
+        shorter = vlt(vmul(gap, best_rate), vmul(best_gap, rate))
+        best_gap = vselect(shorter, gap, best_gap)
+        best_rate = vselect(shorter, rate, best_rate)
+    # The factor keeps the limiting candidate within the step, however the division rounded.
+    return max(0.0, hmin(vdiv(best_gap, best_rate))) * (1 + 1e-15)
+
+
+cdef inline Index harris(Lp* lp, Side* side, double tolerance) noexcept nogil:
+    """The largest pivot among the candidates within the relaxed step, or -1 if nothing blocks."""
+    cdef Shared* shared = lp.shared
+    cdef double step = relaxed_step(shared, side.vectors, tolerance)
+    cdef vec best = vzero(), tags = vfirst_tags(), rate
+    cdef Index chosen, k
+    if not step < INFINITY:
+        return -1
+    for k in range(side.vectors):
+        rate = V(shared.rate)[k]
+        best = vmax(vkeep(vle(V(shared.gap)[k], vmul(vset(step), rate)), vtag(rate, tags)), best)
+        tags = vnext_tags(tags)
+    chosen = best_tag(best)
+    if lp.bland and chosen >= 0:
+        for k in range(side.count):
+            shared.ratio[k] = (
+                shared.gap[k] <= step * shared.rate[k]
+                and shared.rate[k] >= SUSPECT_PIVOT * shared.rate[chosen]
+            )
+        return lowest_numbered(side, shared.ratio)
+    return chosen
+
+
+cdef inline double turning_point(Shared* shared, Index vectors, double slope) noexcept nogil:
+    """The ratio of the breakpoint at which the drops use up the slope, or else of the last one.
+
+    Bisection on the ratios, with a masked sum a round: no sorting, and no branch per candidate.
+    """
+    cdef const vec* drop = V(shared.drop)
+    cdef vec* ratio = V(shared.ratio)
+    cdef vec least = vset(INFINITY), most = vzero(), spent
+    cdef double low, high, trial
+    cdef mask passed
+    cdef Index k
+    cdef int rounds = 0
+    for k in range(vectors):
+        ratio[k] = vdiv(vmax(V(shared.gap)[k], vzero()), V(shared.rate)[k])
+        least = vmin(ratio[k], least)
+        most = vmax(vkeep(is_finite(ratio[k]), ratio[k]), most)
+    low, high = hmin(least), hmax(most)
+    while low < high:
+        # Most steps end within the first few breakpoints, so those are tried in turn.
+        trial = low if rounds < 2 else sqrt(low) * sqrt(high)
+        trial = trial if low < trial < high else low
+        rounds += 1
+        least, most, spent = vset(INFINITY), vzero(), vzero()
+        for k in range(vectors):
+            passed = vle(ratio[k], vset(trial))
+            spent = vadd(spent, vkeep(passed, drop[k]))
+            most = vmax(vkeep(passed, ratio[k]), most)
+            least = vmin(vselect(passed, vset(INFINITY), ratio[k]), least)
+        if hsum(spent) >= slope:
+            high = hmax(most)
+        else:
+            low = hmin(least)
+    return low
+
+
+cdef Index long_step(
+    Lp* lp, Side* side, double slope, double tolerance, double* turn
+) noexcept nogil:
+    """Pass breakpoints while the objective improves, then choose as Harris does.
+
+    The candidates that were passed are those with shared.ratio < turn.
+    """
+    cdef Shared* shared = lp.shared
+    cdef vec strongest = vzero()
+    cdef mask passed
+    cdef double enough, earlier = 0
+    cdef Index chosen, k
+    turn[0] = turning_point(shared, side.vectors, slope)
+    for k in range(side.vectors):
+        passed = vlt(V(shared.ratio)[k], vset(turn[0]))
+        strongest = vmax(vkeep(passed, V(shared.rate)[k]), strongest)
+        V(shared.gap)[k] = vselect(passed, vset(INFINITY), V(shared.gap)[k])
+    chosen = harris(lp, side, tolerance)
+    enough = LONG_STEP_PIVOT * hmax(strongest)
+    if chosen < 0 or shared.rate[chosen] >= enough:
+        return chosen
+    for k in range(side.count):
+        if earlier <= shared.ratio[k] < turn[0] and shared.rate[k] >= enough:
+            chosen, earlier = k, shared.ratio[k]
+    shared.gap[chosen] = earlier * shared.rate[chosen]
+    turn[0] = earlier
+    return chosen

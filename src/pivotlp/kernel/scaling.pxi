@@ -1,0 +1,211 @@
+# Scale factors. All are powers of two, so scaling and unscaling round nothing.
+#
+# Rows and columns are scaled from A alone, so that problems with one matrix can share a tableau.
+# Each problem then gets a unit for its values and another for its costs.
+
+
+cdef inline vec vunit_of(vec size) noexcept nogil:
+    """The power of two at or below a size; 1 for a size that is zero or has no safe inverse."""
+    cdef mask safe = mand(vgt(size, vset(1e-300)), vlt(size, vset(1e300)))
+    return vselect(safe, vpower_of_two(size), vset(1))
+
+
+cdef inline double unit_of(double size) noexcept nogil:
+    return power_of_two(size) if 1e-300 < size < 1e300 else 1
+
+
+cdef void copy_matrix(Lp* lp) noexcept nogil:
+    """T = A, with every logical basic."""
+    cdef Shared* shared = lp.shared
+    cdef Index m = lp.basic.count, n = lp.nonbasic.count, stride = shared.stride, i, j
+    cdef const double* row
+    for i in range(m):
+        if spend(shared, 4 * n):
+            break
+        row = matrix_row(lp, i)
+        if shared.by_rows:
+            for j in range(lp.nonbasic.vectors):
+                V(line(lp, i))[j] = load_part(row, n, j)
+        else:
+            for j in range(n):
+                lp.cells[j * stride + i] = row[j]
+    # An earlier problem that overflowed may have left NaN in the padding.
+    if not shared.by_rows:
+        for j in range(n):
+            for i in range(m, lp.basic.vectors * WIDTH):
+                lp.cells[j * stride + i] = 0
+    fill(line(lp, lp.lines.count), lp.cross.vectors, 0)
+    for i in range(m):
+        lp.basic.variable[i] = <int>(shared.first_logical + i)
+    for j in range(n):
+        lp.nonbasic.variable[j] = <int>j
+    lp.tableau.pending = lp.tableau.age = 0
+    lp.tableau.rows_weighed = lp.tableau.columns_weighed = lp.tableau.worn = False
+
+
+cdef inline double* factors_of(Lp* lp, Side* side) noexcept nogil:
+    """What the rows (basic) or the columns (nonbasic) of A are multiplied by."""
+    return lp.scale if side == &lp.nonbasic else lp.inverse_scale + lp.shared.first_logical
+
+
+cdef double equilibrate(Lp* lp) noexcept nogil:
+    """Refine the cross factors, and set those of the lines, so that each largest entry is near 1.
+
+    Return the ratio of the largest to the smallest nonzero entry of A, or NaN if one is not finite.
+    """
+    cdef double* line_factor = factors_of(lp, lp.lines)
+    cdef vec* cross_factor = V(factors_of(lp, lp.cross))
+    cdef vec* cross_size = V(lp.cross.work)
+    cdef Index vectors = lp.cross.vectors, i, k
+    cdef vec most = vzero(), least = vset(INFINITY), poison = vzero(), size, line_size
+    cdef const vec* cells
+    fill(lp.cross.work, vectors, 0)
+    for i in range(lp.lines.count):
+        if spend(lp.shared, 2 * lp.shared.stride):
+            return 1
+        cells = V(line(lp, i))
+        line_size = vzero()
+        for k in range(vectors):
+            size = vabs(cells[k])
+            poison = vadd(poison, vmul(size, vzero()))
+            least = vmin(vselect(vgt(size, vzero()), size, vset(INFINITY)), least)
+            line_size = vmax(vmul(size, cross_factor[k]), line_size)
+        most = vmax(line_size, most)
+        line_factor[i] = 1 / unit_of(hmax(line_size))
+        for k in range(vectors):
+            cross_size[k] = vmax(vmul(vabs(cells[k]), vset(line_factor[i])), cross_size[k])
+    for k in range(vectors):
+        cross_factor[k] = vdiv(vset(1), vunit_of(cross_size[k]))
+    return hmax(most) / hmin(least) + hsum(poison)
+
+
+cdef void balance(Lp* lp) noexcept nogil:
+    """Move the cross factors toward a geometric mean of 1 in every line and slice.
+
+    Equilibration alone can leave real entries tiny after a change of units. This works on
+    exponents, and ignores round-off entries, which would otherwise dominate every mean.
+    """
+    cdef double* line_factor = factors_of(lp, lp.lines)
+    cdef double* cross_factor = factors_of(lp, lp.cross)
+    cdef double* line_shift = lp.lines.work
+    cdef vec* shift = V(lp.cross.work)
+    cdef vec* total = V(lp.shared.gap)
+    cdef vec* members = V(lp.shared.rate)
+    cdef Index vectors = lp.cross.vectors, _sweep, i, k
+    cdef vec exponent, line_total, line_members, moved, change
+    cdef const vec* cells
+    cdef mask counted
+    for k in range(vectors):
+        shift[k] = vexponent(V(cross_factor)[k])
+    for k in range(lp.lines.vectors):
+        V(line_shift)[k] = vexponent(V(line_factor)[k])
+    for _sweep in range(20):
+        fill(<double*>total, vectors, 0)
+        fill(<double*>members, vectors, 0)
+        for i in range(lp.lines.count):
+            if spend(lp.shared, 4 * lp.shared.stride):
+                return
+            cells = V(line(lp, i))
+            line_total = line_members = vzero()
+            for k in range(vectors):
+                exponent = vadd(vadd(vexponent(cells[k]), shift[k]), vset(line_shift[i]))
+                counted = mand(vne(cells[k], vzero()), vgt(exponent, vset(IGNORED_EXPONENT)))
+                line_total = vadd(line_total, vkeep(counted, exponent))
+                line_members = vadd(line_members, vkeep(counted, vset(1)))
+            line_shift[i] -= hsum(line_total) / max(1.0, hsum(line_members))
+            for k in range(vectors):
+                exponent = vadd(vadd(vexponent(cells[k]), shift[k]), vset(line_shift[i]))
+                counted = mand(vne(cells[k], vzero()), vgt(exponent, vset(IGNORED_EXPONENT)))
+                total[k] = vadd(total[k], vkeep(counted, exponent))
+                members[k] = vadd(members[k], vkeep(counted, vset(1)))
+        moved = vzero()
+        for k in range(vectors):
+            change = vdiv(total[k], vmax(members[k], vset(1)))
+            shift[k] = vsub(shift[k], change)
+            moved = vmax(vabs(change), moved)
+        if hmax(moved) < 0.25:
+            break
+    for k in range(lp.cross.count):
+        cross_factor[k] = unit_of(exp2(floor(lp.cross.work[k] + 0.5)))
+
+
+cdef void apply_scale(Lp* lp) noexcept nogil:
+    cdef const double* line_factor = factors_of(lp, lp.lines)
+    cdef const vec* cross_factor = V(factors_of(lp, lp.cross))
+    cdef Index vectors = lp.cross.vectors, i, k
+    cdef vec* cells
+    for i in range(lp.lines.count):
+        if spend(lp.shared, lp.shared.stride):
+            return
+        cells = V(line(lp, i))
+        for k in range(vectors):
+            cells[k] = vmul(vmul(cells[k], vset(line_factor[i])), cross_factor[k])
+
+
+cdef double largest_round_off(Lp* lp) noexcept nogil:
+    cdef vec best = vzero(), size
+    cdef Index i, k
+    for i in range(lp.lines.count):
+        if spend(lp.shared, lp.shared.stride):
+            break
+        for k in range(lp.cross.vectors):
+            size = vabs(V(line(lp, i))[k])
+            best = vmax(vkeep(vlt(size, vset(ROUND_OFF_ENTRY)), size), best)
+    return hmax(best)
+
+
+cdef bint scale_matrix(Lp* lp, bint thorough) noexcept nogil:
+    """Find and apply the factors for a freshly copied A. False if an entry is not finite."""
+    cdef Index logical = lp.nonbasic.vectors, k
+    cdef double spread
+    fill(lp.scale, logical, 1)
+    fill(lp.inverse_scale + lp.shared.first_logical, lp.basic.vectors, 1)
+    spread = equilibrate(lp)
+    if spread != spread:
+        return False
+    thorough = thorough or spread > MILD_SPREAD
+    if thorough:
+        balance(lp)
+        equilibrate(lp)
+    apply_scale(lp)
+    lp.tableau.round_off = largest_round_off(lp) if thorough else 0
+    for k in range(logical):
+        V(lp.inverse_scale)[k] = vdiv(vset(1), V(lp.scale)[k])
+    for k in range(logical, lp.shared.variable_vectors):
+        V(lp.scale)[k] = vdiv(vset(1), V(lp.inverse_scale)[k])
+    return True
+
+
+cdef Index count_up_to(
+    const double* a, const double* b, Index vectors, double limit
+) noexcept nogil:
+    cdef Index count = 0, k
+    for k in range(vectors):
+        count += mcount(mand(vne(V(a)[k], vzero()), vlt(vabs(V(a)[k]), vset(limit))))
+        count += mcount(mand(vne(V(b)[k], vzero()), vlt(vabs(V(b)[k]), vset(limit))))
+    return count
+
+
+cdef double typical_size(const double* a, const double* b, Index vectors) noexcept nogil:
+    """A size amid the finite nonzero entries of two arrays, or 0 if there is none."""
+    cdef vec most = vzero(), least = vset(INFINITY), size
+    cdef double low, high, middle
+    cdef Index count, k
+    for k in range(2 * vectors):
+        size = vabs(V(a)[k] if k < vectors else V(b)[k - vectors])
+        most = vmax(vkeep(is_finite(size), size), most)
+        least = vmin(vselect(vgt(size, vzero()), size, vset(INFINITY)), least)
+    low, high = hmin(least), hmax(most)
+    if high == 0:
+        return 0
+    if high <= low * OUTLIER_SPREAD:
+        return low * sqrt(high / low)
+    # The lower median: a unit that is too small costs less than one that is too large.
+    count = count_up_to(a, b, vectors, INFINITY)
+    while high > 4 * low:
+        middle = sqrt(low) * sqrt(high)
+        if 2 * count_up_to(a, b, vectors, middle) >= count:
+            high = middle
+        else:
+            low = middle
+    return low

@@ -1,0 +1,67 @@
+from libc.stdint cimport uint64_t
+
+
+cdef extern from "vector.h" nogil:
+    ctypedef struct vec:   # WIDTH doubles
+        pass
+    ctypedef struct mask:  # WIDTH truth values
+        pass
+    enum:
+        WIDTH
+        TILE         # lines of a two-vector tile that fit in the registers
+        GUARD_BYTES  # gap between arrays; nonzero only in a sanitised build
+
+    vec vset(double)
+    vec vzero()
+    vec vlane_numbers()
+    vec vload(const double*)
+    void vstore(double*, vec)
+    vec vload_first(const double*, Py_ssize_t count)  # 1 <= count <= WIDTH; the rest is zero
+    void vstore_first(double*, Py_ssize_t count, vec)
+    vec vgather(const double*, Py_ssize_t step)
+
+    vec vadd(vec, vec)
+    vec vsub(vec, vec)
+    vec vmul(vec, vec)
+    vec vdiv(vec, vec)
+    vec vrough_div(vec, vec)  # at least 14 good bits
+    vec vfma(vec a, vec b, vec c)  # a * b + c
+    vec vproduct_error(vec a, vec b, vec product)  # exactly a * b - product
+    vec vmin(vec, vec)  # vmin and vmax give their second argument if either is NaN
+    vec vmax(vec, vec)
+    vec vabs(vec)
+    vec vneg(vec)
+    vec vexponent(vec)      # floor(log2(|a|))
+    vec vpower_of_two(vec)  # 2 ** floor(log2(|a|))
+    double power_of_two(double)
+
+    mask vlt(vec, vec)
+    mask vle(vec, vec)
+    mask vgt(vec, vec)
+    mask vge(vec, vec)
+    mask veq(vec, vec)
+    mask vne(vec, vec)  # the only comparison that holds for NaN
+    mask mand(mask, mask)
+    mask mor(mask, mask)
+    mask mnot(mask)
+    bint many(mask)
+    int mcount(mask)
+    unsigned mbits(mask)
+    vec vselect(mask, vec if_true, vec if_false)
+    vec vkeep(mask, vec)  # zero where the mask is false
+
+    double hsum(vec)
+    double hmin(vec)
+    double hmax(vec)
+    void hsum_pair(vec a, vec b, double* sum_a, double* sum_b)
+
+    # Arg-max in one reduction: a positive value carries its index in its low 31 bits.
+    vec vfirst_tags()
+    vec vnext_tags(vec tags)
+    vec vtag(vec value, vec tags)
+    Py_ssize_t best_tag(vec tagged)  # -1 if no lane is positive
+
+    int lowest_bit(uint64_t)
+    void prefetch(const void*)
+    void forbid(void*, size_t)
+    void permit(void*, size_t)
