@@ -1,0 +1,99 @@
+"""Linear expressions in LP text."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from math import inf, isfinite
+
+from .lp_tokens import INFINITIES, Cursor
+from .numbers import Number, add, divide, multiply, parse_number
+
+_MOST_NESTING = 20
+
+
+@dataclass(slots=True)
+class Expression:
+    terms: dict[str, Number] = field(default_factory=dict)
+    constant: Number = 0.0
+
+    def gain(self, other: Expression, factor: Number) -> Expression:
+        """self += factor * other"""
+        terms = self.terms
+        for name, value in other.terms.items():
+            value = multiply(factor, value)
+            terms[name] = add(terms[name], value) if name in terms else value
+        if other.constant:
+            self.constant = add(self.constant, multiply(factor, other.constant))
+        return self
+
+    def is_sound(self) -> bool:
+        """The coefficients are finite, and the constant is a number."""
+        return all(map(isfinite, self.terms.values())) and self.constant == self.constant
+
+
+def read_expression(cursor: Cursor, wraps: bool, depth: int = 0) -> Expression:
+    """A sum of terms. Unless it `wraps`, it ends with a line that leaves no operator open."""
+    total = Expression()
+    while True:
+        sign = 1.0
+        while token := cursor.accept("+", "-"):
+            sign = -sign if token.kind == "-" else sign
+        total.gain(_read_term(cursor, wraps, depth), sign)
+        if cursor.peek().kind not in ("+", "-") or (not wraps and cursor.starts_line()):
+            return total
+
+
+def _read_term(cursor: Cursor, wraps: bool, depth: int) -> Expression:
+    term = _read_factor(cursor, depth)
+    for _ in range(_MOST_NESTING):
+        token = cursor.peek()
+        if token.kind in ("*", "/"):
+            cursor.take()
+        elif (
+            term.terms
+            or token.kind not in ("name", "(")
+            or (not wraps and cursor.starts_line())
+            or cursor.at_label()
+            or cursor.keyword()
+        ):
+            return term
+        factor = _read_factor(cursor, depth)
+        if token.kind == "/":
+            if factor.terms:
+                raise cursor.draft.unsupported(token.line, "divisions by a variable")
+            if not 0 < abs(factor.constant) < inf:
+                raise cursor.draft.error(token.line, f"this divides by {float(factor.constant):g}")
+            term = Expression().gain(term, divide(1.0, factor.constant))
+        elif term.terms and factor.terms:
+            raise cursor.draft.unsupported(token.line, "quadratic terms")
+        else:
+            linear, scalar = (term, factor) if term.terms else (factor, term)
+            term = Expression().gain(linear, scalar.constant)
+    raise cursor.draft.error(token.line, "this term has too many factors")
+
+
+def _read_factor(cursor: Cursor, depth: int) -> Expression:
+    token = cursor.peek()
+    if token.kind == "number":
+        value = parse_number(cursor.take().text)
+        if value is None:
+            cause = f"write {token.text} with a decimal point and no thousands separator"
+            raise cursor.draft.error(token.line, cause)
+        return Expression(constant=value)
+    if token.kind == "name" and token.text.lower() in INFINITIES:
+        cursor.take()
+        return Expression(constant=inf)
+    # A keyword alone on its line is a section that came too early, and not a variable.
+    opens_section = cursor.starts_line() and cursor.keyword() and (
+        cursor.starts_line(1) or cursor.peek(1).kind == "name"
+    )  # fmt: skip
+    if token.kind == "name" and not opens_section and not cursor.at_label():
+        if token.text.lower() == "nan":
+            raise cursor.draft.error(token.line, "NaN is not a number or a name")
+        return Expression({cursor.draft.column(cursor.take().text).name: 1.0})
+    if depth < _MOST_NESTING and cursor.accept("("):
+        inner = read_expression(cursor, True, depth + 1)
+        if not cursor.accept(")"):
+            raise cursor.unexpected("')'")
+        return inner
+    raise cursor.unexpected("a number or a variable")

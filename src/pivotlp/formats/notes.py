@@ -1,0 +1,88 @@
+"""Comments in which a written file keeps what its format cannot hold.
+
+Other readers skip them and see an equivalent model. Here they restore the original, and each is
+followed only where it leaves the model's meaning alone, so editing the file cannot make one wrong.
+"""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Iterable
+from math import inf
+from typing import TYPE_CHECKING
+
+from .numbers import add
+
+if TYPE_CHECKING:
+    from .draft import Draft
+
+HEADER = "Written by pivotlp, format 1"
+_NOTE = re.compile(r"[*\\] pivotlp (\w+) (\[.*\])\s*")
+
+
+def note(kind: str, *words: str) -> str:
+    """The text of a comment, in ASCII on one line."""
+    return f"pivotlp {kind} {json.dumps(words)}"
+
+
+def restore(draft: Draft) -> None:
+    notes = _collect(draft)
+    if not notes:
+        return
+    rows = {row.name: row for row in draft.rows}
+    dropped = set()
+    for upper_name, lower_name in _pairs(notes, "range"):
+        high, low = rows.get(upper_name), rows.get(lower_name)
+        if high and low and high is not low and high.entries == low.entries:
+            high.lower, high.upper = max(high.lower, low.lower), min(high.upper, low.upper)
+            dropped.add(id(rows.pop(lower_name)))
+    for name, _ in _pairs(notes, "spare"):
+        row = rows.get(name)
+        if row and not any(row.entries.values()) and row.lower <= 0 <= row.upper:
+            dropped.add(id(rows.pop(name)))
+    draft.rows = [row for row in draft.rows if id(row) not in dropped]
+    for name, _ in _pairs(notes, "constant")[:1]:
+        column = draft.columns.get(name)
+        unused = not any(row.entries.get(name) for row in draft.rows)
+        if column and unused and column.lower == column.upper == 1:
+            if abs(total := add(draft.offset, column.cost)) < inf:
+                draft.offset = total
+                del draft.columns[name]
+                for row in draft.rows:
+                    row.entries.pop(name, None)
+
+    for kind, items in (("row", draft.rows), ("column", list(draft.columns.values()))):
+        originals = dict(_pairs(notes, kind))
+        names = [originals.get(item.name or "", item.name) for item in items]
+        if _distinct(name for name in names if name is not None):
+            for item, restored in zip(items, names, strict=True):
+                item.name = restored
+    draft.objective_name = dict(_pairs(notes, "objective")).get(
+        draft.objective_name, draft.objective_name
+    )
+    draft.name = dict(_pairs(notes, "name")).get(draft.name, draft.name)
+
+
+def _collect(draft: Draft) -> list[tuple[str, str, str]]:
+    notes = []
+    for number, line in enumerate(draft.lines, 1):
+        if match := _NOTE.fullmatch(line):
+            try:
+                words = json.loads(match[2])
+            except (ValueError, RecursionError):
+                words = []
+            if len(words) in (1, 2) and all(isinstance(word, str) for word in words):
+                notes.append((match[1], words[0], words[-1]))
+            else:
+                draft.warn(number, "this pivotlp comment is damaged, and is ignored")
+    return notes
+
+
+def _pairs(notes: list[tuple[str, str, str]], wanted: str) -> list[tuple[str, str]]:
+    return [(first, last) for kind, first, last in notes if kind == wanted]
+
+
+def _distinct(names: Iterable[str]) -> bool:
+    listed = list(names)
+    return len(set(listed)) == len(listed)

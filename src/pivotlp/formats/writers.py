@@ -1,0 +1,173 @@
+"""MPS and LP text that comes back the same here, and that HiGHS and GLPK can read."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from decimal import Context, Decimal
+from math import inf, isfinite
+
+from ..problem import Problem
+from .draft import Column, Row
+from .lp_tokens import FREE_WORDS, KEYWORDS
+from .mps_reader import SECTIONS, UNSUPPORTED
+from .numbers import Number, add, number_text, parse_number
+from .portable import Portable
+
+_MPS_WORDS = {*SECTIONS, *UNSUPPORTED, "'MARKER'", "MAX", "MIN"}
+_LP_WORDS = {*FREE_WORDS, "is", "and", "with", "where", *" ".join(KEYWORDS).split()} - {"s.", "t."}
+# HiGHS reads a word that begins with inf or nan as a number, and has no / [ ] or ; in names.
+_LP_NAME = re.compile(r"""(?!inf|nan)[a-z_!"#$%&()?@'`{}|~][\w!"#$%&(),.?@'`{}|~]{0,254}""", re.A | re.I)
+_LINE_WIDTH = 100
+
+
+def _text(value: Number) -> str:
+    return number_text(float(value))
+
+
+def _mps_holds(name: str) -> bool:
+    return (
+        name.isprintable()
+        and name.split() == [name]
+        and len(name.encode()) < 256
+        and name[0] not in "$*"
+        and name.upper() not in _MPS_WORDS
+    )
+
+
+def mps_lines(problem: Problem) -> Iterator[str]:
+    """Free format, in the columns of the fixed format wherever the fields fit them."""
+    model = Portable(problem, _mps_holds, "MPS")
+    model.split_ranges(lambda row: _range(row) is None)
+    rhs_set, range_set, bound_set = map(model.fresh, ("RHS1", "RNG1", "BND1"))
+    rows = [(row, *_mps_row(row)) for row in model.rows]
+
+    yield from (f"* {text}" for text in model.notes)
+    yield f"NAME          {model.name}".rstrip()
+    if problem.maximize:
+        yield from ("OBJSENSE", "    MAX")
+    yield from ("ROWS", f" N  {model.objective}")
+    yield from (f" {kind}  {row.name}" for row, kind, _, _ in rows)
+
+    yield "COLUMNS"
+    entries: dict[str, list[str]] = {column.name: [] for column in model.columns}
+    for row in model.rows:
+        for name, value in row.entries.items():
+            entries[name].append(_mps_line("", name, row.name, _text(value)))
+    for column in model.columns:
+        if column.cost or not entries[column.name]:
+            yield _mps_line("", column.name, model.objective, _text(column.cost))
+        yield from entries[column.name]
+
+    yield "RHS"
+    if problem.offset:
+        yield _mps_line("", rhs_set, model.objective, _text(-problem.offset))
+    yield from (_mps_line("", rhs_set, row.name, _text(rhs)) for row, _, rhs, _ in rows if rhs)
+    ranges = [_mps_line("", range_set, row.name, width) for row, _, _, width in rows if width]
+    bounds = [
+        _mps_line(kind, bound_set, column.name, value)
+        for column in model.columns
+        for kind, value in _mps_bounds(column)
+    ]
+    for header, lines in (("RANGES", ranges), ("BOUNDS", bounds)):
+        if lines:
+            yield from (header, *lines)
+    yield "ENDATA"
+
+
+def _mps_line(kind: str, first: str, second: str | None, value: str) -> str:
+    return f" {kind:2} {first:8}  {second:8}  {value:>12}".rstrip()
+
+
+def _mps_row(row: Row) -> tuple[str, Number, str]:
+    """The type, the right-hand side and the range."""
+    if row.lower == row.upper:
+        return "E", row.lower, ""
+    if row.lower == -inf:
+        return ("N", 0.0, "") if row.upper == inf else ("L", row.upper, "")
+    if row.upper == inf:
+        return "G", row.lower, ""
+    found = _range(row)
+    assert found is not None
+    return found
+
+
+def _range(row: Row) -> tuple[str, Number, str] | None:
+    """The shortest width from which the reader's exact sum gives back the other limit."""
+    if not (isfinite(row.lower) and isfinite(row.upper) and row.lower < row.upper):
+        return None
+    # From the limit nearer zero, so that other readers lose nothing to cancellation either.
+    from_lower = abs(row.lower) <= abs(row.upper)
+    near, far = (row.lower, row.upper) if from_lower else (row.upper, row.lower)
+    for digits in range(15, 25):
+        width = Context(prec=digits).subtract(Decimal(_text(row.upper)), Decimal(_text(row.lower)))
+        start, step = parse_number(_text(near)), parse_number(str(width))
+        assert start is not None and step is not None
+        if float(add(start, step if from_lower else -step)) == far:
+            return "G" if from_lower else "L", near, str(width)
+    return None
+
+
+def _mps_bounds(column: Column) -> Iterator[tuple[str, str]]:
+    if column.lower == column.upper:
+        yield "FX", _text(column.lower)
+        return
+    if column.lower == -inf:
+        yield ("FR" if column.upper == inf else "MI"), ""
+    elif column.lower or column.upper < 0:
+        yield "LO", _text(column.lower)
+    if column.upper < inf:
+        yield "UP", _text(column.upper)
+
+
+def _lp_holds(name: str) -> bool:
+    return bool(_LP_NAME.fullmatch(name)) and name.lower() not in _LP_WORDS
+
+
+def lp_lines(problem: Problem) -> Iterator[str]:
+    """GLPK reads no range, no constant and no empty section, so each is stated another way."""
+    model = Portable(problem, _lp_holds, "LP")
+    model.split_ranges(lambda _: True)
+    if problem.offset or not model.columns:
+        model.add_constant_column(problem.offset)
+    if not model.rows:
+        model.add_spare_row()
+
+    yield from (f"\\ {text}" for text in model.notes)
+    if model.name:
+        yield f"\\Problem name: {model.name}"
+    yield "Maximize" if problem.maximize else "Minimize"
+    # Every column is listed, which fixes their order.
+    yield from _lp_sum(model.objective, ((item.name, item.cost) for item in model.columns), "")
+    yield "Subject To"
+    for row in model.rows:
+        if row.lower == row.upper:
+            limit = f"= {_text(row.lower)}"
+        else:
+            limit = f"<= {_text(row.upper)}" if row.upper < inf else f">= {_text(row.lower)}"
+        yield from _lp_sum(row.name, (row.entries or {model.columns[0].name: 0.0}).items(), limit)
+    bounds = [_lp_bound(item) for item in model.columns if (item.lower, item.upper) != (0, inf)]
+    if bounds:
+        yield from ("Bounds", *bounds)
+    yield "End"
+
+
+def _lp_sum(label: str | None, terms: Iterable[tuple[str, Number]], ending: str) -> Iterator[str]:
+    line = f" {label}:"
+    for name, value in terms:
+        size = "" if abs(value) == 1 else f"{_text(abs(value))} "
+        term = f" {'-' if value < 0 else '+'} {size}{name}"
+        if len(line) + len(term) > _LINE_WIDTH:
+            yield line
+            line = "  "
+        line += term
+    yield f"{line} {ending}".rstrip()
+
+
+def _lp_bound(column: Column) -> str:
+    if column.lower == column.upper:
+        return f" {column.name} = {_text(column.lower)}"
+    if column.upper == inf:
+        return f" {column.name} " + ("free" if column.lower == -inf else f">= {_text(column.lower)}")
+    lower = "-inf" if column.lower == -inf else _text(column.lower)
+    return f" {lower} <= {column.name} <= {_text(column.upper)}"
