@@ -1,0 +1,30 @@
+"""A two-phase simplex solver for batches of dense linear programs, with checked answers."""
+
+from . import kernel
+from .batch import linprog_batch
+from .errors import ParseError, PivotLPWarning, TooLargeError
+from .formats import parse, read
+from .linprog import linprog
+from .problem import Problem
+from .records import Status
+from .result import Result
+from .solution import Basis, Solution, solve
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Basis",
+    "ParseError",
+    "PivotLPWarning",
+    "Problem",
+    "Result",
+    "Solution",
+    "Status",
+    "TooLargeError",
+    "kernel",
+    "linprog",
+    "linprog_batch",
+    "parse",
+    "read",
+    "solve",
+]

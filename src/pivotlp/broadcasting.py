@@ -1,0 +1,84 @@
+"""The arguments of a batch: their common shape, and the part of each that a chunk needs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .inputs import CORE_AXES, FLOAT, bounds_array, count_rows, float_array
+from .records import Array, Operands, Shape
+
+
+def check_shapes(
+    given: Operands, convert: Callable[[str, Any], Any]
+) -> tuple[Operands, Shape, tuple[int, ...]]:
+    """Convert each argument; return them, the shape of one problem and the shape of the batch."""
+    if given.c is None:
+        raise TypeError("c must be an array of costs, not None")
+    arrays = {name: convert(name, value) for name, value in given._asdict().items()}
+    for name in ("c", "b_ub", "b_eq"):
+        if arrays[name] is not None and arrays[name].ndim == 0:
+            arrays[name] = arrays[name].reshape(1)
+    n = arrays["c"].shape[-1]
+    m_ub = count_rows("A_ub", arrays["A_ub"], arrays["b_ub"], n)
+    m_eq = count_rows("A_eq", arrays["A_eq"], arrays["b_eq"], n)
+    if getattr(arrays["bounds"], "shape", ())[-2:] not in ((n, 2), (1, 2)):
+        arrays["bounds"] = bounds_array(arrays["bounds"], n)
+    leads = {
+        name: array.shape[: array.ndim - getattr(CORE_AXES, name)]
+        for name, array in arrays.items()
+        if array is not None
+    }
+    try:
+        batch = np.broadcast_shapes(*leads.values())
+    except ValueError:
+        found = ", ".join(f"{name} has {lead}" for name, lead in leads.items() if lead)
+        raise ValueError(f"the leading (batch) axes do not broadcast: {found}") from None
+    return Operands(**arrays), (m_ub, m_eq, n), batch
+
+
+def without_repeats(array: Array, core: int) -> Array:
+    """Undo `numpy.broadcast_to` on the leading axes, so that sharing is seen as such."""
+    lead = array.strides[: array.ndim - core]
+    return array[tuple(slice(1) if step == 0 else slice(None) for step in lead)]
+
+
+class Stack:
+    """One argument across the batch. Whatever has to be converted is, a chunk at a time."""
+
+    def __init__(self, name: str, array: Array, core: int, batch: tuple[int, ...]) -> None:
+        array = without_repeats(array, core)
+        array = array.reshape((1,) * (len(batch) + core - array.ndim) + array.shape)
+        self._batch, self._lead = batch, array.shape[: len(batch)]
+        self._name, self._array = name, array
+        self._flat: Array | None = None
+        own, core_shape = math.prod(self._lead), array.shape[len(batch) :]
+        #: How many problems there are to each distinct array.
+        self.sharing = math.prod(batch) // own
+        self._whole = float_array(name, array.reshape(core_shape)) if own == 1 else None
+        is_view = array.flags.c_contiguous or own == max(self._lead, default=1)
+        if own > 1 and is_view:
+            self._flat = array.reshape(own, *core_shape)
+        self._ready = (
+            self._flat is not None
+            and array.dtype == FLOAT
+            and array.flags.aligned
+            and self._flat[0].flags.c_contiguous
+        )
+
+    def take(self, start: int, stop: int) -> Array | tuple[Array, Array]:
+        """The operand for problems `start` to `stop` of the flattened batch."""
+        if self._whole is not None:
+            return self._whole
+        if self._flat is not None and self.sharing == 1:
+            part = self._flat[start:stop]
+            return part if self._ready else float_array(self._name, part)
+        places = np.unravel_index(np.arange(start, stop), self._batch)
+        which = np.asarray(np.ravel_multi_index(places, self._lead, mode="clip"))
+        if self._flat is not None and self._ready:
+            return self._flat, which
+        distinct, which = np.unique(which, return_inverse=True)
+        return float_array(self._name, self._array[np.unravel_index(distinct, self._lead)]), which

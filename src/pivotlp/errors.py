@@ -1,0 +1,48 @@
+"""The package's exceptions and its warning."""
+
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+from types import FrameType
+
+
+class PivotLPWarning(UserWarning):
+    """Something was ignored, renamed, or read in one of two possible ways."""
+
+
+class TooLargeError(ValueError, MemoryError):
+    """A problem or a file is above a stated limit. Nothing large has been allocated."""
+
+
+class ParseError(ValueError):
+    """A model file cannot be read. `line_number` counts from 1, and is None if no line is to blame."""
+
+    def __init__(
+        self, cause: str, source: str = "<text>", line_number: int | None = None, line: str = ""
+    ) -> None:
+        super().__init__(cause, source, line_number, line)
+        self.cause, self.source, self.line_number, self.line = cause, source, line_number, line
+
+    def __str__(self) -> str:
+        if self.line_number is None:
+            return f"{self.source}: {printable(self.cause)}"
+        where = f"{self.source}, line {self.line_number}"
+        return f"{where}: {printable(self.cause)}\n    {printable(self.line.strip())}"
+
+
+def printable(text: str, limit: int = 400) -> str:
+    """Text from a file, cut short and with no control character left to reach a terminal."""
+    shown = "".join(ch if ch.isprintable() or ch == "\t" else ascii(ch)[1:-1] for ch in text[:limit])
+    return shown + ("..." if len(text) > limit else "")
+
+
+def warn(message: str) -> None:
+    """Warn at the first caller outside the package."""
+    package = os.path.dirname(__file__) + os.sep
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame is not None and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, PivotLPWarning, stacklevel=level)

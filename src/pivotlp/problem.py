@@ -1,0 +1,239 @@
+"""A named linear program."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .inputs import (
+    exact_entries,
+    float_array,
+    is_sparse,
+    matrix_or_none,
+    require_finite,
+    with_exact_entries,
+)
+from .options import Options
+from .records import INFINITE_BOUND, Array, Operands
+
+_LIMITS = {"row_lower": -np.inf, "row_upper": np.inf, "lower": -np.inf, "upper": np.inf}
+
+
+class Triplets(NamedTuple):
+    """A matrix as its nonzero entries, no two in one place."""
+
+    shape: tuple[int, int]
+    rows: Array
+    columns: Array
+    values: Any
+
+    def dense(self) -> Array:
+        matrix = np.zeros(self.shape)
+        matrix[self.rows, self.columns] = self.values
+        return matrix
+
+
+class Problem:
+    """Minimise or maximise  c @ x + offset  with  row_lower <= A @ x <= row_upper  and
+    lower <= x <= upper.
+
+    The arguments are copied, and become attributes that may be changed between solves. A limit may
+    be one number for all; None, an infinity or a size of 1e20 or more is no limit. A sparse `A` stays
+    sparse until it is solved or read. Fractions and Decimals reach the exact backend unrounded.
+    """
+
+    c: Array
+    row_lower: Array
+    row_upper: Array
+    lower: Array
+    upper: Array
+    offset: float
+
+    def __init__(
+        self,
+        c: Any,
+        A: Any = None,
+        row_lower: Any = None,
+        row_upper: Any = None,
+        lower: Any = 0,
+        upper: Any = None,
+        *,
+        offset: Any = 0,
+        maximize: bool = False,
+        name: str = "",
+        objective_name: str = "z",
+        row_names: Iterable[str] | None = None,
+        column_names: Iterable[str] | None = None,
+    ) -> None:
+        # Numbers that a float does not hold, by attribute and flat index.
+        self._exact: dict[str, dict[int, Fraction]] = {}
+        self.c = c
+        self.A = A
+        self.row_lower, self.row_upper = row_lower, row_upper
+        self.lower, self.upper = lower, upper
+        self.offset, self.maximize = offset, bool(maximize)
+        self.name, self.objective_name = name, objective_name
+        m, n = self.shape
+        self.row_names = _names(row_names, "c", m)
+        self.column_names = _names(column_names, "x", n)
+        self._validate()
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in ("c", "offset", *_LIMITS):
+            given, value = value, np.array(float_array(name, value))
+            if name in _LIMITS:
+                size = self.shape[0 if name.startswith("row") else 1]
+                if value.ndim == 0:
+                    given, value = [given] * size, np.full(size, value)
+                value[np.equal(np.asarray(given, dtype=object), None)] = _LIMITS[name]  # type: ignore[call-overload]
+                value = _infinite_if_huge(value)
+            elif name == "offset":
+                if value.ndim or not np.isfinite(value):
+                    raise ValueError(f"offset must be one finite number, not {given!r}")
+                value = float(value)
+            elif value.ndim != 1:
+                raise ValueError(f"c must be a vector, but has shape {value.shape}")
+            self._exact[name] = exact_entries(given)
+        super().__setattr__(name, value)
+
+    @property
+    def A(self) -> Array:
+        """The dense matrix."""
+        if isinstance(self._matrix, Triplets):
+            Options().admit(*self.shape)
+            self._matrix = self._matrix.dense()
+        return self._matrix
+
+    @A.setter
+    def A(self, given: Any) -> None:
+        self._matrix: Array | Triplets
+        matrix = given if isinstance(given, Triplets) else matrix_or_none("A", given)
+        if matrix is None:
+            matrix = np.zeros((0, len(self.c)))
+        if len(matrix.shape) != 2:
+            raise ValueError(f"A must be a matrix, but has shape {matrix.shape}")
+        if is_sparse(matrix):
+            entries = matrix.tocoo(copy=True)
+            entries.sum_duplicates()
+            matrix = Triplets(entries.shape, entries.row, entries.col, entries.data)
+        if isinstance(matrix, Triplets):
+            places = matrix.rows.astype(np.int64) * matrix.shape[1] + matrix.columns
+            exact = exact_entries(matrix.values)
+            self._exact["A"] = {int(places[k]): entry for k, entry in exact.items()}
+            self._matrix = matrix._replace(values=float_array("A", matrix.values))
+        else:
+            self._exact["A"] = exact_entries(given)
+            self._matrix = np.array(matrix, float, order="C")
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """Rows and columns."""
+        return self._matrix.shape[0], len(self.c)
+
+    def write(self, path: str | os.PathLike[str], format: str | None = None) -> None:
+        """Save as MPS or LP, by `format` or the extension; .gz, .bz2 or .xz after it compresses."""
+        from .formats import write
+
+        write(self, path, format)
+
+    def dual(self) -> Problem:
+        """The dual problem. It has the same optimum, and its first variables are this one's duals."""
+        from .duality import dual
+
+        return dual(self)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Problem):
+            return NotImplemented
+        plain = ("shape", "offset", "maximize", "name", "objective_name", "row_names", "column_names")
+        return (
+            all(getattr(self, name) == getattr(other, name) for name in plain)
+            and all(np.array_equal(getattr(self, v), getattr(other, v)) for v in ("c", *_LIMITS))
+            and all(map(np.array_equal, self._triplets(), other._triplets()))
+        )
+
+    def __repr__(self) -> str:
+        sense = "maximize" if self.maximize else "minimize"
+        name = f" {self.name!r}" if self.name else ""
+        return f"<Problem{name}: {sense}, {self.shape[0]} rows, {self.shape[1]} columns>"
+
+    # The rest is for the package's own use.
+
+    def _validate(self) -> None:
+        """Attributes can change, so whatever consumes a problem calls this first."""
+        m, n = self.shape
+        if self._matrix.shape[1] != n:
+            raise ValueError(f"A has {self._matrix.shape[1]} columns, but c has {n} entries")
+        require_finite("c", self.c, 1)
+        if not isinstance(self._matrix, Triplets):
+            require_finite("A", self._matrix, 2)
+        elif not (finite := np.isfinite(self._matrix.values)).all():
+            row, column, value = (part[finite.argmin()] for part in self._matrix[1:])
+            raise ValueError(f"A[{row}, {column}] is {value}: A must be finite")
+        for name in (*_LIMITS, "row_names", "column_names"):
+            values = getattr(self, name)
+            size, kind = (m, "rows") if name.startswith("row") else (n, "columns")
+            if len(values) != size or getattr(values, "ndim", 1) != 1:
+                raise ValueError(
+                    f"{name} must have an entry for each of the {size} {kind}; "
+                    f"it has shape {np.shape(values)}"
+                )
+            if name not in _LIMITS:
+                _check_names(name, values)
+            elif (missing := np.isnan(values)).any():
+                raise ValueError(f"{name}[{missing.argmax()}] is NaN; use None or inf for no limit")
+            else:
+                values[:] = _infinite_if_huge(values)
+
+    def _triplets(self) -> Triplets:
+        """The nonzero entries, by row and then by column."""
+        if not isinstance(self._matrix, Triplets):
+            rows, columns = np.nonzero(self._matrix)
+            return Triplets(self.shape, rows, columns, self._matrix[rows, columns])
+        shape, rows, columns, values = self._matrix
+        order = np.lexsort((columns, rows))
+        order = order[values[order] != 0]
+        return Triplets(shape, rows[order], columns[order], values[order])
+
+    def _numbers(self, name: str, exact: bool) -> Array:
+        """A copy of an attribute as an array; with `exact`, as it was given."""
+        if name == "A" and isinstance(self._matrix, Triplets):
+            array = self._matrix.dense()
+        else:
+            array = np.array(getattr(self, name))
+        return with_exact_entries(array, self._exact[name]) if exact else array
+
+    def _operands(self, exact: bool) -> Operands:
+        """A copy of the data, for a backend."""
+        c, A, row_lower, row_upper, lower, upper = (
+            self._numbers(name, exact) for name in ("c", "A", *_LIMITS)
+        )
+        return Operands(c, A, row_lower, row_upper, None, None, np.stack([lower, upper], axis=1))
+
+
+def _infinite_if_huge(limits: Array) -> Array:
+    return np.where(np.abs(limits) >= INFINITE_BOUND, np.copysign(np.inf, limits), limits)
+
+
+def _names(given: Iterable[str] | None, prefix: str, count: int) -> list[str]:
+    return [f"{prefix}{i + 1}" for i in range(count)] if given is None else list(given)
+
+
+def _check_names(what: str, names: list[str]) -> None:
+    if not all(isinstance(name, str) for name in names):
+        raise TypeError(f"{what} must be strings")
+    if len(set(names)) < len(names):
+        raise ValueError(f"{what} holds {Counter(names).most_common(1)[0][0]!r} more than once")
+
+
+def unique_name(wanted: str, taken: set[str], mark: str = "_") -> str:
+    """`wanted`, with marks added until it is new; it is then taken too."""
+    while wanted in taken:
+        wanted += mark
+    taken.add(wanted)
+    return wanted

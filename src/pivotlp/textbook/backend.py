@@ -1,0 +1,133 @@
+"""The textbook solver behind backend="python" and backend="exact"."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..inputs import CORE_AXES
+from ..options import PRICING_RULES, Options
+from ..records import Answers, Array, Observer, Operands, Position, Shape, Status, Watch, new_answers
+from .method import TwoPhase
+from .model import Model, Number
+from .proof import Prover
+from .standard_form import standardize
+from .tableau import Tableau
+
+
+class _Supervised(TwoPhase):
+    """The method within the caller's limits, and with the caller's callback."""
+
+    def __init__(
+        self, tableau: Tableau, options: Options, watch: Watch | None, observer: Observer | None
+    ) -> None:
+        super().__init__(tableau, PRICING_RULES[options.pricing] == "bland")
+        self.maxiter, self.watch, self.observer = options.maxiter, watch, observer
+
+    def must_stop(self) -> bool:
+        return self.iterations >= self.maxiter or (self.watch is not None and self.watch())
+
+    def step(self, row: int, column: int, ratios: list[Number | None]) -> None:
+        super().step(row, column, ratios)
+        if self.observer is not None:
+            point = self.tableau.form.recover(self.tableau.values())
+            self.observer(point, self.phase, self.iterations)
+
+
+def solve_textbook(
+    shape: Shape,
+    data: Operands,
+    options: Options,
+    maximize: bool,
+    watch: Watch | None,
+    observer: Observer | None,
+) -> tuple[Answers, Array | None]:
+    exact = options.backend == "exact"
+    model = Model.from_operands(shape, data, maximize, exact)
+    answers = new_answers((), len(model.rows), len(model.c), object if exact else float)
+    for array in answers[2:]:
+        array[:] = np.nan
+    answers.status[0], answers.nit[0] = Status.LIMIT, 0
+    if watch is not None and watch():
+        return answers, None
+    if model.has_crossed_limits():
+        answers.status[0], answers.duals[:] = Status.INFEASIBLE, model.number(0)
+        return answers, None
+
+    method = _Supervised(Tableau(standardize(model), model.tolerance), options, watch, observer)
+    status = method.run()
+    if status not in (Status.LIMIT, Status.NUMERICAL) and not _prove(status, method, model, answers):
+        status = Status.NUMERICAL
+    answers.status[0], answers.nit[0] = status, method.iterations
+    if status != Status.OPTIMAL:
+        return answers, None
+    if data.b_lb is None:
+        limits = [b for part in (data.b_ub, data.b_eq) if part is not None for b in part.tolist()]
+        answers.rows[:] = [model.number(b) - a for b, a in zip(limits, answers.rows, strict=True)]
+    return answers, _positions(method.tableau, model)
+
+
+def solve_each(
+    shape: Shape,
+    chunk: Operands,
+    targets: Answers,
+    options: Options,
+    maximize: bool,
+    watch: Watch | None,
+) -> None:
+    """A chunk of a batch, whose answers are rounded to float64."""
+    for i in range(len(targets.status)):
+        data = Operands._make(
+            item[0][item[1][i]]
+            if isinstance(item, tuple)
+            else (item if item is None or item.ndim == core else item[i])
+            for item, core in zip(chunk, CORE_AXES, strict=True)
+        )
+        answers, _ = solve_textbook(shape, data, options, maximize, watch, None)
+        for target, found in zip(targets, answers, strict=True):
+            target[i : i + 1] = found
+
+
+def _prove(status: Status, method: TwoPhase, model: Model, answers: Answers) -> bool:
+    """Read the proof off the last tableau, and store it if it holds."""
+    tableau, form, prover = method.tableau, method.tableau.form, Prover(model)
+
+    def cleaned(values: list[Number]) -> list[Number]:
+        return [value if abs(value) > model.tolerance / 100 else tableau.zero for value in values]
+
+    y = [0 - price for price in form.row_multipliers(cleaned(tableau.prices()), len(model.rows))]
+    if status == Status.INFEASIBLE:
+        if not prover.is_farkas(y):
+            return False
+        answers.duals[:] = y
+        return True
+    point = form.recover(cleaned(tableau.values()))
+    x = [min(max(value, low), high) for value, (low, high) in zip(point, model.bounds, strict=True)]
+    if status == Status.UNBOUNDED:
+        ray = form.recover(cleaned(tableau.direction(method.unbounded_column)), direction=True)
+        if not (prover.is_feasible(x) and prover.is_ray(ray)):
+            return False
+        answers.x[:], answers.reduced_costs[:] = x, ray
+        return True
+    reduced = prover.reduced_costs(prover.costs, y)
+    if not prover.is_optimal(x, y, reduced):
+        return False
+    objective, *activities = (total for total, _ in prover.weighted_sums([model.c, *model.rows], x))
+    answers.fun[0], answers.x[:], answers.rows[:] = objective, x, activities
+    answers.duals[:] = [0 - form.sense * value for value in y]
+    answers.reduced_costs[:] = [0 - form.sense * value for value in reduced]
+    return True
+
+
+def _positions(tableau: Tableau, model: Model) -> Array:
+    """The basis in terms of the user's columns and rows."""
+    form, basic, n = tableau.form, set(tableau.basis), len(model.c)
+    positions = np.full(n + len(model.rows), Position.BASIC, np.int8)
+    for j, variable in enumerate(form.substitutions):
+        if not any(column in basic for column, _ in variable.terms):
+            resting = Position.LOWER if variable.terms[0][1] > 0 else Position.UPPER
+            positions[j] = resting if len(variable.terms) == 1 else Position.ZERO
+    for item in form.constraints:
+        if item.slack not in basic and item.artificial not in tableau.redundant:
+            place = item.variable if item.row is None else n + item.row
+            positions[place] = Position.UPPER if item.is_upper else Position.LOWER
+    return positions
