@@ -46,6 +46,14 @@ cdef inline double dot(const double* a, const double* b, Index vectors) noexcept
     return hsum(vadd(even, odd))
 
 
+cdef inline double absolute_dot(const double* a, const double* b, Index vectors) noexcept nogil:
+    cdef vec total = vzero()
+    cdef Index k
+    for k in range(vectors):
+        total = vadd(total, vabs(vmul(V(a)[k], V(b)[k])))
+    return hsum(total)
+
+
 cdef inline double largest(const double* array, Index vectors) noexcept nogil:
     cdef vec best = vzero()
     cdef Index k

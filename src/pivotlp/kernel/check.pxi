@@ -2,50 +2,7 @@
 #
 # T only proposes vectors; whether they prove anything is decided from A, the costs and the limits.
 # Every comparison is written so that NaN fails it. docs/numerics.md states the conditions.
-#
-# By variable: shared.primal holds x (or a ray) and then the row activities, shared.dual the reduced
-# costs and then the row duals, and shared.size the sum of the magnitudes of each sum's terms.
-
-
-cdef void multiply_rows(Lp* lp) noexcept nogil:
-    """The activities A x and their sizes."""
-    cdef Shared* shared = lp.shared
-    cdef Index first = shared.first_logical, n = lp.nonbasic.count, last = lp.nonbasic.vectors - 1
-    cdef const vec* x = V(shared.primal)
-    cdef const double* row
-    cdef vec term, total, size
-    cdef Index i, k
-    fill(shared.primal + first, lp.basic.vectors, 0)
-    fill(shared.size + first, lp.basic.vectors, 0)
-    if n == 0:
-        return
-    for i in range(lp.basic.count):
-        row = matrix_row(lp, i)
-        total = vmul(vload_first(row + last * WIDTH, n - last * WIDTH), x[last])
-        size = vabs(total)
-        for k in range(last):
-            term = vmul(vload(row + k * WIDTH), x[k])
-            total, size = vadd(total, term), vadd(size, vabs(term))
-        hsum_pair(total, size, shared.primal + first + i, shared.size + first + i)
-
-
-cdef void subtract_columns(Lp* lp) noexcept nogil:
-    """The columns' part of shared.dual -= y A, and the sizes of those sums."""
-    cdef Shared* shared = lp.shared
-    cdef const double* y = shared.dual + shared.first_logical
-    cdef Index count = list_nonzeros(y, lp.basic.vectors, shared.places)
-    cdef Index n = lp.nonbasic.count, vectors = lp.nonbasic.vectors, i, k
-    cdef vec* total = V(shared.dual)
-    cdef vec* size = V(shared.size)
-    cdef const double* row
-    cdef vec times, term
-    for k in range(vectors):
-        size[k] = vabs(total[k])
-    for i in range(count):
-        row, times = matrix_row(lp, shared.places[i]), vset(y[shared.places[i]])
-        for k in range(vectors):
-            term = vmul(load_part(row, n, k), times)
-            total[k], size[k] = vsub(total[k], term), vadd(size[k], vabs(term))
+# The vectors are laid out as in products.pxi.
 
 
 cdef inline vec allowance(vec size, vec noise, double tolerance) noexcept nogil:
@@ -62,7 +19,7 @@ cdef inline vec resting_limit(vec multiplier, vec lower, vec upper) noexcept nog
 cdef double propose_point(Lp* lp, double cut) noexcept nogil:
     """Set x, within its bounds, and its activities. Return the rows' noise floor, scaled.
 
-    Basic values within `cut` times the largest of a bound are put on it.
+    A value that differs from zero or a bound by only `cut` times the largest is put there.
     """
     cdef Shared* shared = lp.shared
     cdef double* x = shared.primal
@@ -76,6 +33,7 @@ cdef double propose_point(Lp* lp, double cut) noexcept nogil:
     for k in range(vectors):
         value, near = vmul(V(x)[k], vmul(V(lp.scale)[k], unit)), vmul(V(lp.scale)[k], unit)
         lower, upper, near = V(lp.lower)[k], V(lp.upper)[k], vmul(near, vset(cut * size))
+        value = vkeep(mnot(vle(vabs(value), near)), value)
         value = vselect(vle(vsub(value, lower), near), lower, value)
         V(x)[k] = vadd(vselect(vle(vsub(upper, value), near), upper, value), vzero())
     multiply_rows(lp)

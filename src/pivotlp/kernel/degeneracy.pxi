@@ -73,3 +73,23 @@ cdef bint unperturb_values(Lp* lp) noexcept nogil:
     lp.removals += 1
     reset_stalls(lp)
     return True
+
+
+cdef bint violation_is_noise(Lp* lp, double shortfall, double bound) noexcept nogil:
+    """Whether rounding the data could explain the violation in the fetched row."""
+    cdef Side* side = &lp.nonbasic
+    cdef double size = fabs(bound) + coupling(lp, lp.basic.value, side.value, side.slice)
+    return shortfall <= CANCELLATION_NOISE * (size + absolute_dot(side.slice, side.value, side.vectors))
+
+
+cdef bint cost_is_noise(Lp* lp, Index column) noexcept nogil:
+    """Whether rounding the data could explain the reduced cost of the fetched column."""
+    cdef Side* basic = &lp.basic
+    cdef Side* nonbasic = &lp.nonbasic
+    cdef double size
+    gather_costs(lp, nonbasic.work)
+    size = fabs(nonbasic.work[column]) + absolute_dot(basic.slice, basic.cost, basic.vectors)
+    fill(nonbasic.work, nonbasic.vectors, 0)
+    nonbasic.work[column] = 1
+    size += coupling(lp, basic.slice, nonbasic.work, nonbasic.cost)
+    return fabs(nonbasic.cost[column]) <= CANCELLATION_NOISE * size

@@ -166,6 +166,14 @@ cdef void write_blank(
     write_vector(targets.duals + i * settings.m, NULL, settings.m, NAN)
 
 
+cdef inline double objective_value(Lp* lp) noexcept nogil:
+    cdef const double* x = lp.shared.primal
+    cdef double value = dot(lp.cost, x, lp.nonbasic.vectors)
+    if fabs(value) < HEAVY_CANCELLATION * absolute_dot(lp.cost, x, lp.nonbasic.vectors):
+        return exact_residual(lp.cost, x, lp.nonbasic.count, 0)
+    return value
+
+
 cdef void write_answer(const Targets* targets, Lp* lp) noexcept nogil:
     """Store a verdict with the proof that its check left in the shared arrays."""
     cdef Shared* shared = lp.shared
@@ -184,7 +192,7 @@ cdef void write_answer(const Targets* targets, Lp* lp) noexcept nogil:
         return
     targets.status[i] = OPTIMAL
     targets.nit[i] = lp.iterations
-    targets.fun[i] = settings.sense * dot(lp.cost, shared.primal, lp.nonbasic.vectors) + 0.0
+    targets.fun[i] = settings.sense * objective_value(lp) + 0.0
     write_vector(targets.x + i * n, shared.primal, n, 1)
     write_vector(targets.reduced_costs + i * n, shared.dual, n, settings.sense)
     write_vector(targets.duals + i * m, shared.dual + first, m, settings.sense)

@@ -78,19 +78,22 @@ cdef void set_bounds(Lp* lp) noexcept nogil:
     cdef double* upper = shared.dual
     cdef Index first = shared.first_logical, k
     cdef double size
-    cdef vec inverse
+    cdef vec most = vzero(), dust, inverse
     for k in range(shared.variable_vectors):
-        V(lower)[k] = vmul(V(lp.lower)[k], V(lp.inverse_scale)[k])
-        V(upper)[k] = vmul(V(lp.upper)[k], V(lp.inverse_scale)[k])
+        most = vmax(vmax(finite_size(V(lp.lower)[k]), finite_size(V(lp.upper)[k])), most)
+    dust = dust_level(vset(hmax(most)))
+    for k in range(shared.variable_vectors):
+        V(lower)[k] = vmul(without_dust(V(lp.lower)[k], dust), V(lp.inverse_scale)[k])
+        V(upper)[k] = vmul(without_dust(V(lp.upper)[k], dust), V(lp.inverse_scale)[k])
     # The rows come first, since bounds are often large stand-ins for infinity.
     size = typical_size(lower + first, upper + first, lp.basic.vectors)
     if size == 0:
         size = typical_size(lower, upper, lp.nonbasic.vectors)
     lp.tableau.value_unit = unit_of(size)
-    inverse = vset(1 / lp.tableau.value_unit)
     for k in range(shared.variable_vectors):
-        V(lower)[k] = vmul(V(lower)[k], inverse)
-        V(upper)[k] = vmul(V(upper)[k], inverse)
+        inverse = vmul(V(lp.inverse_scale)[k], vset(1 / lp.tableau.value_unit))
+        V(lower)[k] = vmul(V(lp.lower)[k], inverse)
+        V(upper)[k] = vmul(V(lp.upper)[k], inverse)
     gather(lp.basic.lower, &lp.basic, lower)
     gather(lp.basic.upper, &lp.basic, upper)
     gather(lp.nonbasic.lower, &lp.nonbasic, lower)
@@ -101,11 +104,13 @@ cdef void gather_costs(Lp* lp, double* nonbasic_cost) noexcept nogil:
     """Choose the unit of the costs, and put the scaled costs in basic.cost and nonbasic_cost."""
     cdef double* cost = lp.shared.dual
     cdef Index logical = lp.nonbasic.vectors, k
-    for k in range(lp.shared.variable_vectors):
-        V(cost)[k] = vmul(V(lp.cost)[k], V(lp.scale)[k])
-    lp.tableau.cost_unit = unit_of(typical_size(cost, cost, logical))
+    cdef vec dust = dust_level(vset(largest(lp.cost, logical))), inverse
     for k in range(logical):
-        V(cost)[k] = vmul(V(cost)[k], vset(1 / lp.tableau.cost_unit))
+        V(cost)[k] = vmul(without_dust(V(lp.cost)[k], dust), V(lp.scale)[k])
+    lp.tableau.cost_unit = unit_of(typical_size(cost, cost, logical))
+    inverse = vset(1 / lp.tableau.cost_unit)
+    for k in range(lp.shared.variable_vectors):
+        V(cost)[k] = vmul(vmul(V(lp.cost)[k], V(lp.scale)[k]), inverse)
     gather(lp.basic.cost, &lp.basic, cost)
     gather(nonbasic_cost, &lp.nonbasic, cost)
 

@@ -176,6 +176,18 @@ cdef bint scale_matrix(Lp* lp, bint thorough) noexcept nogil:
     return True
 
 
+cdef inline vec dust_level(vec largest) noexcept nogil:
+    return vmul(vmin(largest, vset(100)), vset(DUST))
+
+
+cdef inline vec finite_size(vec a) noexcept nogil:
+    return vkeep(is_finite(a), vabs(a))
+
+
+cdef inline vec without_dust(vec a, vec level) noexcept nogil:
+    return vkeep(vge(vabs(a), level), a)
+
+
 cdef Index count_up_to(
     const double* a, const double* b, Index vectors, double limit
 ) noexcept nogil:
@@ -193,7 +205,7 @@ cdef double typical_size(const double* a, const double* b, Index vectors) noexce
     cdef Index count, k
     for k in range(2 * vectors):
         size = vabs(V(a)[k] if k < vectors else V(b)[k - vectors])
-        most = vmax(vkeep(is_finite(size), size), most)
+        most = vmax(finite_size(size), most)
         least = vmin(vselect(vgt(size, vzero()), size, vset(INFINITY)), least)
     low, high = hmin(least), hmax(most)
     if high == 0:

@@ -45,15 +45,6 @@ cdef inline bint is_feasible(Lp* lp) noexcept nogil:
     return not many(vgt(worst, vset(lp.primal_tolerance)))
 
 
-cdef bint is_noise(double total, double term, const double* a, const double* b, Index count) noexcept nogil:
-    """Whether `total` is only what rounding leaves of term + a . b."""
-    cdef double size = fabs(term)
-    cdef Index i
-    for i in range(count):
-        size += fabs(a[i] * b[i])
-    return fabs(total) <= CANCELLATION_NOISE * size
-
-
 cdef inline bint primal_step(Lp* lp, Index row, Index column, double direction) noexcept nogil:
     """Move along the fetched column until `row` blocks or the entering variable changes bounds.
 
@@ -196,7 +187,7 @@ cdef void dual_phase_one(Lp* lp) noexcept nogil:
         else:
             column = harris(lp, nonbasic, lp.dual_tolerance)
         if column < 0:
-            if is_noise(shortfall, bound, nonbasic.slice, nonbasic.value, nonbasic.count):
+            if violation_is_noise(lp, shortfall, bound):
                 basic.value[row] = bound
                 continue
             fill(basic.penalty, basic.vectors, 0)
@@ -270,8 +261,7 @@ cdef void phase_two(Lp* lp) noexcept nogil:
             measure_basic(lp, direction)
             if primal_step(lp, harris(lp, basic, lp.primal_tolerance), column, direction):
                 continue
-            gather_costs(lp, lp.nonbasic.work)
-            if is_noise(cost[column], lp.nonbasic.work[column], basic.slice, basic.cost, basic.count):
+            if cost_is_noise(lp, column):
                 cost[column] = 0
             else:
                 lp.ray = column

@@ -13,6 +13,8 @@ cdef const double IGNORED_EXPONENT = -43
 cdef const double ROUND_OFF_ENTRY = 3.6e-15
 # Limits or costs that spread wider than this have outliers; their median is then the unit.
 cdef const double OUTLIER_SPREAD = 1e9
+# A limit or cost this small beside the largest, or beside 100, is a rounded zero and sets no unit.
+cdef const double DUST = 1e-14
 # Starting at a scaled bound beyond this would cost six digits of every basic value.
 cdef const double FAR_BOUND = 1e6
 
@@ -48,5 +50,7 @@ cdef const double CERTIFICATE_TOLERANCE = 1e-11
 # A certificate's margin beside its terms: wide before refinement, below CANCELLATION_NOISE after.
 cdef const double PLAIN_MARGIN = 1e-7
 cdef const double REFINED_MARGIN = 1e-14
+# An objective this small beside its terms has lost four digits, and is summed again exactly.
+cdef const double HEAVY_CANCELLATION = 1e-4
 # A tableau whose answer used this share of the check's allowance is rebuilt before its next problem.
 cdef const double WEAR_LIMIT = 0.01

@@ -60,7 +60,7 @@ class Tableau:
         source = self.rows[row] = [a / entry for a in self.rows[row]]
         for other in (*self.rows, self.objective, self.phase1):
             if other is not None and other is not source and (factor := other[column]):
-                other[:] = [a - factor * b for a, b in zip(other, source)]  # noqa: B905 (slower)
+                other[:] = [a - factor * b if b else a for a, b in zip(other, source, strict=True)]
         self.basis[row] = column
 
     def change_basis(self, wanted: list[int]) -> int | None:
