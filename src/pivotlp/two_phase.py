@@ -5,7 +5,7 @@ from __future__ import annotations
 from .kernel.dispatch import build
 
 
-def run(block: build.Block) -> None:
+def run(block: build.Workspace) -> None:
     """Solve the block's job. The answers go to the arrays that the job was given."""
     while block.load():  # read and scale; or take over a tableau with the same matrix
         while True:

@@ -1,16 +1,4 @@
-# A block: a cache-sized set of slots that two_phase.py takes through the method, a step a call.
-
-cdef enum:
-    BLOCK_BYTES = 384 * 1024  # with the inputs that stream past it, within a typical L2 cache
-    MOST_SLOTS = 256          # enough to share Python's cost among the smallest problems
-    BRIEF_CELLS = 1024        # a step on less is over before another thread could use the GIL
-
-cdef enum Step:
-    LOAD_STEP, PHASE_ONE_STEP, PHASE_TWO_STEP, CHECK_STEP, REPAIR_STEP
-
-
-cdef struct Tally:
-    double pivots, problems
+# The general block: a problem in each slot, of any size, with every remedy.
 
 
 cdef inline bint same_matrix(Lp* lp, const Data* data) noexcept nogil:
@@ -19,40 +7,29 @@ cdef inline bint same_matrix(Lp* lp, const Data* data) noexcept nogil:
 
 
 @cython.final
-cdef class Block:
-    """Block(job, watch, observer, problems): a workspace for jobs of that shape and size.
+cdef class Block(Workspace):
+    """Block(job, watch, observer, problems): for jobs of that shape and about that many problems.
 
-    `watch()` is called every few milliseconds and returns True to stop with status 1.
-    `observer(x, phase, nit)` is called after each iteration. Either may be None, or raise.
+    `observer(x, phase, nit)`, unless None, is called after each iteration.
     """
 
-    cdef Shared shared
     cdef Lp* slots
-    cdef Index capacity, loaded, next
-    cdef Job job
-    cdef Memory memory
-    cdef Tally warm, cold
-    cdef bint not_finite
     cdef const signed char* given_basis
-    cdef object watch, observer, error, basis_owner
+    cdef object observer, basis_owner
 
-    def __cinit__(self, Job job not None, watch, observer, Index problems=1):
+    def __init__(self, Job job not None, watch, observer, Index problems=1):
         cdef Arena arena = Arena(NULL, 0)
         cdef Lp model
-        cdef size_t slot_size
         cdef Index i
-        self.watch, self.observer = watch, observer
-        self.shared.settings = job.settings
-        self.shared.owner = <void*>self
-        self.shared.poll = poll_block
+        self.prepare(job, watch)
+        self.observer = observer
         if observer is not None:
             self.shared.report = report_iteration
         choose_layout(&self.shared)
 
         carve_lp(&model, &self.shared, &arena)
-        slot_size = arena.used
-        self.capacity = max(1, min(problems, MOST_SLOTS, <Index>(BLOCK_BYTES // (slot_size + sizeof(Lp)))))
-        arena.used = self.capacity * slot_size
+        self.capacity = slots_for(problems, arena.used + sizeof(Lp))
+        arena.used *= self.capacity
         carve(&arena, self.capacity * sizeof(Lp))
         carve_shared(&self.shared, &arena)
         self.memory = allocate(&arena)
@@ -62,17 +39,8 @@ cdef class Block:
             carve_lp(&self.slots[i], &self.shared, &arena)
         self.assign(job)
 
-    cpdef assign(self, Job job):
-        """Turn to another job. Nothing carries over, so its answers do not depend on the block."""
-        cdef Settings* own = &self.shared.settings
+    cdef void forget(self) noexcept:
         cdef Index i
-        if job is None or (job.settings.m_ub, job.settings.m, job.settings.n) != (own.m_ub, own.m, own.n):
-            raise ValueError("the job does not have the shape of the block")
-        self.job = job
-        self.shared.settings = job.settings
-        self.shared.fuel = -1 if self.watch is not None else 1 << 24
-        self.loaded = self.next = 0
-        self.warm = self.cold = Tally(0, 0)
         for i in range(self.capacity):
             memset(&self.slots[i].tableau, 0, sizeof(Tableau))
 
@@ -94,41 +62,6 @@ cdef class Block:
         memcpy(cnp.PyArray_BYTES(positions) + n, self.shared.position + self.shared.first_logical, m)
         return positions
 
-    def load(self):
-        """Fill the slots with the next problems. False when the job has none left."""
-        return self.next < self.job.count and self.run(LOAD_STEP) > 0
-
-    def phase_one(self):
-        """Find a feasible basis, or a reason to think that there is none."""
-        self.run(PHASE_ONE_STEP)
-
-    def phase_two(self):
-        """Find the optimum, or a ray."""
-        self.run(PHASE_TWO_STEP)
-
-    def check(self):
-        """Store the verdicts that the caller's data confirm. True if that settles the block."""
-        return self.run(CHECK_STEP) == 0
-
-    def repair(self):
-        """Give each unsettled problem its next remedy, and send it back to phase I."""
-        self.run(REPAIR_STEP)
-
-    cdef Index run(self, Step step) except -1:
-        cdef Settings* settings = &self.shared.settings
-        cdef Index count
-        if self.capacity * (settings.m + 1) * (settings.n + 1) <= BRIEF_CELLS:
-            count = self.perform(step)
-        else:
-            with nogil:
-                count = self.perform(step)
-        if self.error is not None:
-            error, self.error = self.error, None
-            raise error
-        if self.not_finite:
-            raise NotFinite
-        return count
-
     cdef Index perform(self, Step step) noexcept nogil:
         cdef Index unsettled = 0, i
         cdef Lp* lp
@@ -149,11 +82,7 @@ cdef class Block:
     cdef Index load_slots(self) noexcept nogil:
         cdef Sources* sources = &self.job.sources
         cdef Index room = self.capacity, count = self.job.count
-        # Warm starts go on while they need no more pivots than cold ones, loading included.
-        cdef bint prefer_warm = self.job.warm_start and (
-            self.warm.pivots * self.cold.problems
-            <= (self.cold.pivots + 2 * self.cold.problems) * self.warm.problems
-        )
+        cdef bint prefer_warm = self.prefers_warm()
         if self.next == 0 and prefer_warm and not (sources.A_ub.step or sources.A_eq.step):
             room = min(room, 1 + count // 256, 4)  # a few cold solves give the others their start
         self.loaded = 0
@@ -214,7 +143,6 @@ cdef class Block:
         cdef bint settled = lp.stage == VERDICT and (
             lp.status == LIMIT or lp.status == NUMERICAL or is_proven(lp)
         )
-        cdef Tally* tally = &self.warm if lp.warm else &self.cold
         if self.shared.stopped:
             lp.status = LIMIT
         elif not settled:
@@ -222,28 +150,12 @@ cdef class Block:
                 send_to_repair(lp, UNPROVEN)
             return False
         write_answer(&self.job.targets, lp)
-        tally.pivots += lp.iterations
-        tally.problems += 1
+        self.record(lp.warm, lp.iterations)
         # A repaired tableau may be rescaled or ill-conditioned: no start for the next problem.
         if lp.rung and self.job.count > 1:
             lp.tableau.usable = False
         lp.stage = IDLE
         return True
-
-
-cdef extern from "Python.h":
-    int PyErr_CheckSignals() except -1
-
-
-cdef bint poll_block(void* owner) noexcept nogil:
-    with gil:
-        block = <Block>owner
-        try:
-            PyErr_CheckSignals()
-            return block.watch is not None and block.watch()
-        except BaseException as error:
-            block.error = error
-            return True
 
 
 cdef bint report_iteration(void* owner, void* problem) noexcept nogil:

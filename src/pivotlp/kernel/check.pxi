@@ -16,14 +16,18 @@ cdef inline vec resting_limit(vec multiplier, vec lower, vec upper) noexcept nog
     return vselect(vgt(multiplier, vzero()), lower, vkeep(vlt(multiplier, vzero()), upper))
 
 
-cdef double propose_point(Lp* lp, double cut) noexcept nogil:
-    """Set x, within its bounds, and its activities. Return the rows' noise floor, scaled.
+cdef inline vec tidy_value(vec value, vec lower, vec upper, vec near) noexcept nogil:
+    """A value within its bounds, and exactly at zero or a bound if it is that near."""
+    value = vkeep(mnot(vle(vabs(value), near)), value)
+    value = vselect(vle(vsub(value, lower), near), lower, value)
+    return vadd(vselect(vle(vsub(upper, value), near), upper, value), vzero())
 
-    A value that differs from zero or a bound by only `cut` times the largest is put there.
-    """
+
+cdef double propose_point(Lp* lp, double cut) noexcept nogil:
+    """Set x and its activities. Return the rows' noise floor, scaled."""
     cdef Shared* shared = lp.shared
     cdef double* x = shared.primal
-    cdef vec unit = vset(lp.tableau.value_unit), value, near, lower, upper
+    cdef vec factor
     cdef Index vectors = lp.nonbasic.vectors, k
     cdef double size
     fill(x, vectors, 0)
@@ -31,13 +35,17 @@ cdef double propose_point(Lp* lp, double cut) noexcept nogil:
     scatter(x, &lp.nonbasic, lp.nonbasic.value)
     size = largest(x, vectors)
     for k in range(vectors):
-        value, near = vmul(V(x)[k], vmul(V(lp.scale)[k], unit)), vmul(V(lp.scale)[k], unit)
-        lower, upper, near = V(lp.lower)[k], V(lp.upper)[k], vmul(near, vset(cut * size))
-        value = vkeep(mnot(vle(vabs(value), near)), value)
-        value = vselect(vle(vsub(value, lower), near), lower, value)
-        V(x)[k] = vadd(vselect(vle(vsub(upper, value), near), upper, value), vzero())
+        factor = vmul(V(lp.scale)[k], vset(lp.tableau.value_unit))
+        V(x)[k] = tidy_value(
+            vmul(V(x)[k], factor), V(lp.lower)[k], V(lp.upper)[k], vmul(factor, vset(cut * size))
+        )
     multiply_rows(lp)
     return NOISE_FLOOR * max(1.0, size) * lp.tableau.value_unit
+
+
+cdef inline vec valid_cost(vec value, vec lower, vec upper, vec cost) noexcept nogil:
+    """A reduced cost, or zero if its sign is one that the variable's place does not allow."""
+    return vkeep(mnot(improves(value, lower, upper, cost, 0)), cost)
 
 
 cdef double propose_duals(Lp* lp, double cut) noexcept nogil:
@@ -46,13 +54,11 @@ cdef double propose_duals(Lp* lp, double cut) noexcept nogil:
     cdef Side* side = &lp.nonbasic
     cdef double* y = shared.dual + shared.first_logical
     cdef const vec* inverse_scale = V(lp.inverse_scale + shared.first_logical)
-    cdef vec cost
     cdef double size
     cdef Index k
     for k in range(side.vectors):
-        cost = V(side.cost)[k]
-        V(side.work)[k] = vkeep(
-            mnot(improves(V(side.value)[k], V(side.lower)[k], V(side.upper)[k], cost, 0)), cost
+        V(side.work)[k] = valid_cost(
+            V(side.value)[k], V(side.lower)[k], V(side.upper)[k], V(side.cost)[k]
         )
     fill(y, lp.basic.vectors, 0)
     scatter(shared.dual, side, side.work)
@@ -73,8 +79,7 @@ cdef struct Audit:
 
 
 cdef inline Audit new_audit() noexcept nogil:
-    cdef mask none = vne(vzero(), vzero())
-    return Audit(none, none, vzero(), vzero())
+    return Audit(mnone(), mnone(), vzero(), vzero())
 
 
 cdef inline void audit_error(Audit* audit, vec error, vec size, vec allowed) noexcept nogil:
@@ -103,15 +108,14 @@ cdef inline vec audit_columns(
     double tolerance,
 ) noexcept nogil:
     """No column can improve the objective. Return the reduced costs without their errors."""
-    cdef vec error = vkeep(improves(x, lower, upper, reduced, 0), reduced), term = vmul(cost, x)
-    audit_error(audit, vabs(error), size, allowance(size, noise, tolerance))
-    reduced = vsub(reduced, error)
-    audit.gap = vadd(audit.gap, vsub(term, vmul(reduced, x)))
+    cdef vec valid = valid_cost(x, lower, upper, reduced), term = vmul(cost, x)
+    audit_error(audit, vabs(vsub(reduced, valid)), size, allowance(size, noise, tolerance))
+    audit.gap = vadd(audit.gap, vsub(term, vmul(valid, x)))
     audit.gap_allowance = vadd(
         vfma(vabs(term), vset(tolerance), audit.gap_allowance),
         vmul(vabs(x), vfma(size, vset(ROUNDING), noise)),
     )
-    return reduced
+    return valid
 
 
 cdef bint proves_optimal(Lp* lp, double cut) noexcept nogil:
@@ -157,6 +161,15 @@ cdef inline bint clears_margin(Lp* lp, vec margin, vec size) noexcept nogil:
     return hsum(margin) > (REFINED_MARGIN if lp.rung % RUNGS else PLAIN_MARGIN) * hsum(size)
 
 
+cdef inline vec usable_multiplier(vec y, vec lower, vec upper) noexcept nogil:
+    return vkeep(is_finite(resting_limit(y, lower, upper)), y)
+
+
+cdef inline vec uncancelled(vec total, vec size, vec noise) noexcept nogil:
+    """A sum of a certificate, or zero if its terms cancel within the tolerance."""
+    return vkeep(mnot(vle(vabs(total), vfma(size, vset(CERTIFICATE_TOLERANCE), noise))), total)
+
+
 cdef bint proves_infeasible(Lp* lp, double cut) noexcept nogil:
     """The least y A x that the rows allow exceeds the most that the bounds allow."""
     cdef Shared* shared = lp.shared
@@ -168,18 +181,16 @@ cdef bint proves_infeasible(Lp* lp, double cut) noexcept nogil:
     for i in range(lp.basic.count):
         dual[lp.basic.variable[i]] = -lp.basic.penalty[i]
     for k in range(logical, shared.variable_vectors):
-        term = resting_limit(V(dual)[k], V(lp.lower)[k], V(lp.upper)[k])
-        V(dual)[k] = vkeep(is_finite(term), V(dual)[k])
+        V(dual)[k] = usable_multiplier(V(dual)[k], V(lp.lower)[k], V(lp.upper)[k])
     noise = vset(finish_certificate(lp, dual + first, lp.inverse_scale + first, lp.basic.vectors, cut))
     fill(dual, logical, 0)
     subtract_columns(lp)
     for k in range(shared.variable_vectors):
         multiplier = V(dual)[k]
         if k < logical:
-            term = vfma(
-                V(shared.size)[k], vset(CERTIFICATE_TOLERANCE), vmul(noise, V(lp.inverse_scale)[k])
+            multiplier = uncancelled(
+                multiplier, V(shared.size)[k], vmul(noise, V(lp.inverse_scale)[k])
             )
-            multiplier = vkeep(mnot(vle(vabs(multiplier), term)), multiplier)
         term = vmul(multiplier, resting_limit(multiplier, V(lp.lower)[k], V(lp.upper)[k]))
         margin, size = vadd(margin, term), vadd(size, vabs(term))
     return clears_margin(lp, margin, size)

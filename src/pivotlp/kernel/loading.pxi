@@ -20,6 +20,10 @@ cdef inline mask are_crossed(vec lower, vec upper) noexcept nogil:
     return mnot(vge(vsub(upper, lower), vzero()))
 
 
+cdef inline mask is_boxed(vec lower, vec upper) noexcept nogil:
+    return mand(vlt(lower, upper), is_finite(vsub(upper, lower)))
+
+
 cdef Reading read_vectors(Lp* lp, const Data* data) noexcept nogil:
     """Copy the costs and limits, but for those that the last problem had too."""
     cdef Settings* settings = &lp.shared.settings
@@ -28,7 +32,7 @@ cdef Reading read_vectors(Lp* lp, const Data* data) noexcept nogil:
     cdef double* row_lower = lp.lower + lp.shared.first_logical
     cdef double* row_upper = lp.upper + lp.shared.first_logical
     cdef vec poison = vzero(), lower, upper
-    cdef mask crossed = vne(poison, poison), boxed = crossed
+    cdef mask crossed = mnone(), boxed = mnone()
     if data.c != last.c:
         for k in range(logical):
             V(lp.cost)[k] = vmul(load_part(data.c, n, k), vset(settings.sense))
@@ -49,7 +53,7 @@ cdef Reading read_vectors(Lp* lp, const Data* data) noexcept nogil:
         lower = V(lp.lower)[k] = clean_lower(V(lp.lower)[k])
         upper = V(lp.upper)[k] = clean_upper(V(lp.upper)[k])
         crossed = mor(crossed, are_crossed(lower, upper))
-        boxed = mor(boxed, mand(vlt(lower, upper), is_finite(vsub(upper, lower))))
+        boxed = mor(boxed, is_boxed(lower, upper))
     lp.tableau.data = data[0]
     lp.tableau.boxed = many(boxed)
     if many(vne(poison, poison)):
@@ -153,28 +157,32 @@ cdef inline mask improves(vec value, vec lower, vec upper, vec cost, double tole
     )
 
 
+cdef inline vec side_of(vec value, vec lower, vec upper) noexcept nogil:
+    """-1 at the lower bound, 1 at the upper, and 0 at neither or both."""
+    return vsub(vkeep(veq(value, upper), vset(1)), vkeep(veq(value, lower), vset(1)))
+
+
+cdef inline vec value_on(vec side, vec lower, vec upper) noexcept nogil:
+    """The bound on that side, if there is one."""
+    return vselect(
+        mand(vgt(side, vzero()), is_finite(upper)), upper,
+        vselect(mand(vlt(side, vzero()), is_finite(lower)), lower, anchor(lower, upper)),
+    )
+
+
 cdef void remember_sides(Lp* lp) noexcept nogil:
-    """nonbasic.penalty = -1 at the lower bound, 1 at the upper, and 0 for neither or both."""
     cdef Side* side = &lp.nonbasic
     cdef Index k
     for k in range(side.vectors):
-        V(side.penalty)[k] = vsub(
-            vkeep(veq(V(side.value)[k], V(side.upper)[k]), vset(1)),
-            vkeep(veq(V(side.value)[k], V(side.lower)[k]), vset(1)),
-        )
+        V(side.penalty)[k] = side_of(V(side.value)[k], V(side.lower)[k], V(side.upper)[k])
 
 
 cdef void place_nonbasic(Lp* lp) noexcept nogil:
-    """Put each nonbasic variable on the side that nonbasic.penalty names, if it has that bound."""
+    """Put each nonbasic variable on the side that nonbasic.penalty names."""
     cdef Side* side = &lp.nonbasic
-    cdef vec lower, upper, wish
     cdef Index k
     for k in range(side.vectors):
-        lower, upper, wish = V(side.lower)[k], V(side.upper)[k], V(side.penalty)[k]
-        V(side.value)[k] = vselect(
-            mand(vgt(wish, vzero()), is_finite(upper)), upper,
-            vselect(mand(vlt(wish, vzero()), is_finite(lower)), lower, anchor(lower, upper)),
-        )
+        V(side.value)[k] = value_on(V(side.penalty)[k], V(side.lower)[k], V(side.upper)[k])
 
 
 cdef struct CostSurvey:

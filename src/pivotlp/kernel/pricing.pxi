@@ -17,6 +17,12 @@ cdef inline vec merit(vec size, vec weight, bint steepest) noexcept nogil:
     return vabs(size)
 
 
+cdef inline vec entering_merit(vec value, vec lower, vec upper, vec cost, vec weight) noexcept nogil:
+    cdef vec score = merit(cost, weight, True)
+    cdef mask free = mand(vlt(lower, value), vlt(value, upper))
+    return vselect(free, vmul(score, vset(FREE_PREFERENCE)), score)
+
+
 cdef Index lowest_numbered(Side* side, const double* is_candidate) noexcept nogil:
     cdef Index best = -1, i
     for i in range(side.count):
@@ -25,19 +31,15 @@ cdef Index lowest_numbered(Side* side, const double* is_candidate) noexcept nogi
     return best
 
 
-cdef inline Index best_entering(Lp* lp, const double* cost, bint steepest) noexcept nogil:
+cdef inline Index best_entering(Lp* lp, const double* costs, bint steepest) noexcept nogil:
     cdef Side* side = &lp.nonbasic
-    cdef vec best = vzero(), tags = vfirst_tags(), value, lower, upper, score
+    cdef vec best = vzero(), tags = vfirst_tags(), value, lower, upper, cost, score
     cdef Index k
     for k in range(side.vectors):
         value, lower, upper = V(side.value)[k], V(side.lower)[k], V(side.upper)[k]
-        score = merit(V(cost)[k], V(side.weight)[k], steepest)
-        if steepest:
-            score = vselect(
-                mand(vlt(lower, value), vlt(value, upper)),
-                vmul(score, vset(FREE_PREFERENCE)), score,
-            )
-        score = vkeep(improves(value, lower, upper, V(cost)[k], lp.dual_tolerance), vtag(score, tags))
+        cost = V(costs)[k]
+        score = entering_merit(value, lower, upper, cost, V(side.weight)[k]) if steepest else vabs(cost)
+        score = vkeep(improves(value, lower, upper, cost, lp.dual_tolerance), vtag(score, tags))
         best = vmax(score, best)
         tags = vnext_tags(tags)
     return best_tag(best)

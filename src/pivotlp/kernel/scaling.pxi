@@ -75,7 +75,7 @@ cdef double equilibrate(Lp* lp) noexcept nogil:
         for k in range(vectors):
             cross_size[k] = vmax(vmul(vabs(cells[k]), vset(line_factor[i])), cross_size[k])
     for k in range(vectors):
-        cross_factor[k] = vdiv(vset(1), vunit_of(cross_size[k]))
+        cross_factor[k] = vinverse_power(vunit_of(cross_size[k]))
     return hmax(most) / hmin(least) + hsum(poison)
 
 
@@ -170,9 +170,9 @@ cdef bint scale_matrix(Lp* lp, bint thorough) noexcept nogil:
     apply_scale(lp)
     lp.tableau.round_off = largest_round_off(lp) if thorough else 0
     for k in range(logical):
-        V(lp.inverse_scale)[k] = vdiv(vset(1), V(lp.scale)[k])
+        V(lp.inverse_scale)[k] = vinverse_power(V(lp.scale)[k])
     for k in range(logical, lp.shared.variable_vectors):
-        V(lp.scale)[k] = vdiv(vset(1), V(lp.inverse_scale)[k])
+        V(lp.scale)[k] = vinverse_power(V(lp.inverse_scale)[k])
     return True
 
 

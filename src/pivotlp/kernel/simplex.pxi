@@ -84,7 +84,7 @@ cdef inline bint update_penalties(Lp* lp) noexcept nogil:
     """Keep phase I's objective the sum of the current violations. False if there is none."""
     cdef Side* side = &lp.basic
     cdef vec tolerance = vset(lp.primal_tolerance), value, sign
-    cdef mask violated = vne(tolerance, tolerance)
+    cdef mask violated = mnone()
     cdef Index k
     for k in range(side.vectors):
         value = V(side.value)[k]
@@ -130,6 +130,11 @@ cdef void primal_phase_one(Lp* lp) noexcept nogil:
                 cost[column] = 0  # the sum cannot fall for ever: this slope was noise
 
 
+cdef inline vec mirrored_cost(vec value, vec lower, vec upper, vec cost) noexcept nogil:
+    """Mirroring keeps the costs apart, where zeroing would make every ratio test a tie."""
+    return vkeep(mor(veq(value, lower), veq(value, upper)), vneg(cost))
+
+
 cdef void shift_costs(Lp* lp) noexcept nogil:
     """Make the basis dual feasible: by changing bounds where that will do, else the costs."""
     cdef Side* side = &lp.nonbasic
@@ -142,10 +147,7 @@ cdef void shift_costs(Lp* lp) noexcept nogil:
         V(side.value)[k] = value
         wrong = improves(value, lower, upper, cost, lp.dual_tolerance)
         lp.costs_perturbed |= many(wrong)
-        # Mirroring keeps the costs apart, where zeroing would make every ratio test a tie.
-        V(side.cost)[k] = vselect(
-            wrong, vkeep(mor(veq(value, lower), veq(value, upper)), vneg(cost)), cost
-        )
+        V(side.cost)[k] = vselect(wrong, mirrored_cost(value, lower, upper, cost), cost)
     add_product(lp, side, side.work, lp.basic.value)
 
 

@@ -29,6 +29,7 @@ cdef enum Trouble:
 
 cdef enum:
     MOST_DELAY = 32
+    POLL_CELLS = 1 << 24  # some milliseconds of work
 
 
 cdef struct Data:
@@ -147,7 +148,7 @@ cdef inline bint spend(Shared* shared, int64_t cells) noexcept nogil:
     """Account for work, let Python look up every few milliseconds, and say whether to stop."""
     shared.fuel -= cells
     if shared.fuel < 0 and not shared.stopped:
-        shared.fuel = 1 << 24
+        shared.fuel = POLL_CELLS
         shared.stopped = shared.poll(shared.owner)
     return shared.stopped
 

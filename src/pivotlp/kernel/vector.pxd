@@ -19,11 +19,13 @@ cdef extern from "vector.h" nogil:
     vec vload_first(const double*, Py_ssize_t count)  # 1 <= count <= WIDTH; the rest is zero
     void vstore_first(double*, Py_ssize_t count, vec)
     vec vgather(const double*, Py_ssize_t step)
+    vec vcollect(const double*, const Py_ssize_t* offsets)  # an offset for each lane
 
     vec vadd(vec, vec)
     vec vsub(vec, vec)
     vec vmul(vec, vec)
     vec vdiv(vec, vec)
+    vec vsqrt(vec)
     vec vrough_div(vec, vec)  # at least 14 good bits
     vec vfma(vec a, vec b, vec c)  # a * b + c
     vec vproduct_error(vec a, vec b, vec product)  # exactly a * b - product
@@ -33,6 +35,7 @@ cdef extern from "vector.h" nogil:
     vec vneg(vec)
     vec vexponent(vec)      # floor(log2(|a|))
     vec vpower_of_two(vec)  # 2 ** floor(log2(|a|))
+    vec vinverse_power(vec)  # 1 / a, for a power of two
     double power_of_two(double)
 
     mask vlt(vec, vec)
@@ -44,6 +47,8 @@ cdef extern from "vector.h" nogil:
     mask mand(mask, mask)
     mask mor(mask, mask)
     mask mnot(mask)
+    mask mbut(mask a, mask b)  # a and not b
+    mask mnone()
     bint many(mask)
     int mcount(mask)
     unsigned mbits(mask)
@@ -62,6 +67,5 @@ cdef extern from "vector.h" nogil:
     Py_ssize_t best_tag(vec tagged)  # -1 if no lane is positive
 
     int lowest_bit(uint64_t)
-    void prefetch(const void*)
     void forbid(void*, size_t)
     void permit(void*, size_t)

@@ -36,8 +36,15 @@ PRIMITIVE vec vzero(void) { return vset(0.0); }
 PRIMITIVE vec vneg(vec a) { return vsub(vzero(), a); }
 PRIMITIVE mask vgt(vec a, vec b) { return vlt(b, a); }
 PRIMITIVE mask vge(vec a, vec b) { return vle(b, a); }
+PRIMITIVE mask mnone(void) { return vlt(vzero(), vzero()); }
+PRIMITIVE mask mbut(mask a, mask b) { return mand(a, mnot(b)); }
 PRIMITIVE int many(mask m) { return mbits(m) != 0; }
 PRIMITIVE vec vpower_of_two(vec a) { return vand(a, vset_bits(EXPONENT_BITS)); }
+
+/* Inverting the exponent bits of 2^k gives 2^(1-k). */
+PRIMITIVE vec vinverse_power(vec a) {
+    return vmul(vandnot(a, vset_bits(EXPONENT_BITS)), vset(0.5));
+}
 
 /* Added to 2^52, an integer sits in the low bits. Counting down lets the first index win a tie. */
 PRIMITIVE vec vfirst_tags(void) { return vsub(vset(TWO_TO_52 + TAG_BITS), vlane_numbers()); }
@@ -89,10 +96,8 @@ PRIMITIVE int lowest_bit(uint64_t bits) {
     _BitScanForward64(&place, bits);
     return (int)place;
 }
-#define prefetch(address) ((void)(address))
 #else
 #define lowest_bit(bits) __builtin_ctzll(bits)
-#define prefetch(address) __builtin_prefetch(address, 0, 2)
 #endif
 
 /* The arrays of a workspace share one allocation. Poisoned gaps give each its own bounds check. */

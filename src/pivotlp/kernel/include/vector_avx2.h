@@ -17,6 +17,10 @@ typedef __m256d mask;
 PRIMITIVE vec vgather(const double *p, ptrdiff_t s) {
     return _mm256_set_pd(p[3 * s], p[2 * s], p[s], p[0]);
 }
+PRIMITIVE vec vcollect(const double *p, const ptrdiff_t *at) {
+    return _mm256_blend_pd(_mm256_blend_pd(vset(p[at[0]]), vset(p[at[1]]), 2),
+                           _mm256_blend_pd(vset(p[at[2]]), vset(p[at[3]]), 8), 12);
+}
 
 #define vadd _mm256_add_pd
 #define vsub _mm256_sub_pd
@@ -26,8 +30,10 @@ PRIMITIVE vec vgather(const double *p, ptrdiff_t s) {
 #define vmin _mm256_min_pd
 #define vmax _mm256_max_pd
 #define vand _mm256_and_pd
+#define vandnot _mm256_andnot_pd
 #define vor _mm256_or_pd
 #define vabs(a) vand(a, vset_bits(INT64_MAX))
+#define vsqrt _mm256_sqrt_pd
 #define vrough_div vdiv
 #define vshift_exponent(a) _mm256_castsi256_pd(_mm256_srli_epi64(_mm256_castpd_si256(a), 52))
 

@@ -16,6 +16,13 @@ typedef __mmask8 mask;
 PRIMITIVE vec vgather(const double *p, ptrdiff_t s) {
     return _mm512_set_pd(p[7 * s], p[6 * s], p[5 * s], p[4 * s], p[3 * s], p[2 * s], p[s], p[0]);
 }
+PRIMITIVE vec vcollect(const double *p, const ptrdiff_t *at) {
+    /* Masked broadcasts beat the gather instruction, which some CPUs run very slowly. */
+#define PUT(a, lanes, k) _mm512_mask_broadcastsd_pd(a, lanes, _mm_load_sd(p + at[k]))
+    vec low = PUT(PUT(PUT(vset(p[at[0]]), 0x22, 1), 0x44, 2), 0x88, 3);
+    vec high = PUT(PUT(PUT(vset(p[at[4]]), 0x22, 5), 0x44, 6), 0x88, 7);
+    return _mm512_mask_blend_pd(0xf0, low, high);
+}
 
 #define vadd _mm512_add_pd
 #define vsub _mm512_sub_pd
@@ -25,8 +32,10 @@ PRIMITIVE vec vgather(const double *p, ptrdiff_t s) {
 #define vmin _mm512_min_pd
 #define vmax _mm512_max_pd
 #define vand _mm512_and_pd
+#define vandnot _mm512_andnot_pd
 #define vor _mm512_or_pd
 #define vabs(a) vand(a, vset_bits(INT64_MAX))
+#define vsqrt _mm512_sqrt_pd
 #define vrough_div(a, b) vmul(a, _mm512_rcp14_pd(b))
 #define vshift_exponent(a) _mm512_castsi512_pd(_mm512_srli_epi64(_mm512_castpd_si512(a), 52))
 

@@ -23,6 +23,7 @@ PRIMITIVE void vstore_first(double *p, ptrdiff_t count, vec a) {
     if (count == 2) p[1] = vgetq_lane_f64(a, 1);
 }
 PRIMITIVE vec vgather(const double *p, ptrdiff_t s) { return PAIR(p[0], p[s]); }
+#define vcollect(p, at) PAIR((p)[(at)[0]], (p)[(at)[1]])
 
 #define vadd vaddq_f64
 #define vsub vsubq_f64
@@ -33,8 +34,10 @@ PRIMITIVE vec vgather(const double *p, ptrdiff_t s) { return PAIR(p[0], p[s]); }
 PRIMITIVE vec vmin(vec a, vec b) { return vbslq_f64(vcltq_f64(a, b), a, b); }
 PRIMITIVE vec vmax(vec a, vec b) { return vbslq_f64(vcgtq_f64(a, b), a, b); }
 #define vand(a, b) AS_VEC(vandq_u64(AS_BITS(a), AS_BITS(b)))
+#define vandnot(a, b) AS_VEC(vbicq_u64(AS_BITS(b), AS_BITS(a)))
 #define vor(a, b) AS_VEC(vorrq_u64(AS_BITS(a), AS_BITS(b)))
 #define vabs vabsq_f64
+#define vsqrt vsqrtq_f64
 #define vrough_div vdiv
 PRIMITIVE vec vshift_exponent(vec a) { return AS_VEC(vshrq_n_u64(AS_BITS(a), 52)); }
 

@@ -14,6 +14,7 @@ PRIMITIVE vec vset_bits(uint64_t bits) { vec a; memcpy(&a, &bits, sizeof a); ret
 #define vload_first(p, count) vload(p)
 #define vstore_first(p, count, a) vstore(p, a)
 #define vgather(p, s) vload(p)
+#define vcollect(p, at) ((p)[*(at)])
 
 #define vadd(a, b) ((a) + (b))
 #define vsub(a, b) ((a) - (b))
@@ -23,8 +24,10 @@ PRIMITIVE vec vset_bits(uint64_t bits) { vec a; memcpy(&a, &bits, sizeof a); ret
 PRIMITIVE vec vmin(vec a, vec b) { return a < b ? a : b; }
 PRIMITIVE vec vmax(vec a, vec b) { return a > b ? a : b; }
 #define vand(a, b) vset_bits(as_bits(a) & as_bits(b))
+#define vandnot(a, b) vset_bits(~as_bits(a) & as_bits(b))
 #define vor(a, b) vset_bits(as_bits(a) | as_bits(b))
 #define vabs fabs
+#define vsqrt sqrt
 #define vrough_div vdiv
 #define vshift_exponent(a) vset_bits(as_bits(a) >> 52)
 

@@ -14,6 +14,7 @@ typedef __m128d mask;
 #define vload_first(p, count) ((count) == 2 ? vload(p) : _mm_load_sd(p))
 #define vstore_first(p, count, a) ((count) == 2 ? vstore(p, a) : _mm_store_sd(p, a))
 PRIMITIVE vec vgather(const double *p, ptrdiff_t s) { return _mm_set_pd(p[s], p[0]); }
+#define vcollect(p, at) _mm_set_pd((p)[(at)[1]], (p)[(at)[0]])
 
 #define vadd _mm_add_pd
 #define vsub _mm_sub_pd
@@ -23,8 +24,10 @@ PRIMITIVE vec vgather(const double *p, ptrdiff_t s) { return _mm_set_pd(p[s], p[
 #define vmin _mm_min_pd
 #define vmax _mm_max_pd
 #define vand _mm_and_pd
+#define vandnot _mm_andnot_pd
 #define vor _mm_or_pd
 #define vabs(a) vand(a, vset_bits(INT64_MAX))
+#define vsqrt _mm_sqrt_pd
 #define vrough_div vdiv
 #define vshift_exponent(a) _mm_castsi128_pd(_mm_srli_epi64(_mm_castpd_si128(a), 52))
 

@@ -1,0 +1,194 @@
+# Loading a group: loading.pxi and scaling.pxi, with a problem in each lane.
+
+
+cdef void read_lanes(
+    Group* group, const Source* source, vec* target, Index count, Index skip=0, Index step=1
+) noexcept nogil:
+    """Entries skip, skip + step, ... of each problem's array."""
+    cdef const double* start = locate(source, group.first)
+    cdef Index[WIDTH] offset
+    cdef Index k
+    if not source.step:
+        for k in range(count):
+            target[k] = vset(start[skip + k * step])
+        return
+    for k in range(WIDTH):
+        offset[k] = locate(source, group.first + min(k, group.members - 1)) - start
+    for k in range(count):
+        target[k] = vcollect(start + skip + k * step, offset)
+
+
+cdef void lanes_read_matrix(Group* group, const Sources* sources) noexcept nogil:
+    """Copy A and equilibrate it: the rows, then the columns."""
+    cdef Index m = group.basic.count, n = group.nonbasic.count, i, j
+    cdef Index upper_cells = group.shared.settings.m_ub * n
+    cdef vec* column_size = group.scale
+    cdef vec most = vzero(), least = vset(INFINITY), poison = vzero()
+    cdef vec size, row_size, row_least, row_total, factor
+    cdef const vec* row
+    read_lanes(group, &sources.A_ub, group.matrix, upper_cells)
+    read_lanes(group, &sources.A_eq, group.matrix + upper_cells, m * n - upper_cells)
+    fill(<double*>column_size, n, 0)
+    for i in range(m):
+        row, row_size, row_least, row_total = group.matrix + i * n, vzero(), vset(INFINITY), vzero()
+        for j in range(n):
+            size = vabs(row[j])
+            row_size, row_total = vmax(size, row_size), vadd(size, row_total)
+            row_least = vmin(vselect(vgt(size, vzero()), size, vset(INFINITY)), row_least)
+        most, least, poison = vmax(row_size, most), vmin(row_least, least), vadd(row_total, poison)
+        group.scale[n + i] = vunit_of(row_size)
+        factor = group.inverse_scale[n + i] = vinverse_power(group.scale[n + i])
+        for j in range(n):
+            column_size[j] = vmax(vmul(vabs(row[j]), factor), column_size[j])
+    for j in range(n):
+        group.inverse_scale[j] = vunit_of(column_size[j])
+        group.scale[j] = vinverse_power(group.inverse_scale[j])
+    group.finite = is_finite(poison)
+    group.mild = vle(most, vmul(least, vset(MILD_SPREAD)))
+
+
+cdef void lanes_reset(Group* group, mask kept) noexcept nogil:
+    """T = the scaled A, with every logical basic, in the lanes that are not kept."""
+    cdef Index m = group.basic.count, n = group.nonbasic.count, i, j
+    cdef vec variable = vlane_numbers(), factor
+    cdef const vec* scale = group.scale
+    cdef const vec* row
+    cdef vec* cells
+    for j in range(n):
+        group.nonbasic.variable[j] = vselect(kept, group.nonbasic.variable[j], variable)
+        variable = vadd(variable, vset(WIDTH))
+    for i in range(m):
+        group.basic.variable[i] = vselect(kept, group.basic.variable[i], variable)
+        variable = vadd(variable, vset(WIDTH))
+        row, cells, factor = group.matrix + i * n, group.cells + i * n, group.inverse_scale[n + i]
+        for j in range(n):
+            cells[j] = vselect(kept, cells[j], vmul(vmul(row[j], factor), scale[j]))
+    group.weighed = NULL
+
+
+cdef mask lanes_read_vectors(Group* group, const Sources* sources) noexcept nogil:
+    """Copy the costs and limits. Return the lanes where they are finite and do not cross."""
+    cdef Settings* settings = &group.shared.settings
+    cdef Index n = settings.n, m_ub = settings.m_ub, m_eq = settings.m - m_ub, k
+    cdef vec poison = vzero(), lower, upper
+    cdef mask crossed = mnone(), boxed = mnone()
+    read_lanes(group, &sources.c, group.cost, n)
+    read_lanes(group, &sources.bounds, group.lower, n, 0, settings.bounds_step)
+    read_lanes(group, &sources.bounds, group.upper, n, 1, settings.bounds_step)
+    read_lanes(group, &sources.b_ub, group.upper + n, m_ub)
+    read_lanes(group, &sources.b_eq, group.upper + n + m_ub, m_eq)
+    for k in range(n):
+        group.cost[k] = vmul(group.cost[k], vset(settings.sense))
+        poison = vadd(poison, group.cost[k])
+    for k in range(n, n + settings.m):
+        group.lower[k] = vset(-INFINITY) if k < n + m_ub else group.upper[k]
+        # A slack is measured from the caller's limit, which is lost here if it counts as none.
+        crossed = mor(crossed, mnot(vlt(vabs(group.upper[k]), vset(INFINITE_BOUND))))
+    for k in range(n):
+        lower = group.lower[k] = clean_lower(group.lower[k])
+        upper = group.upper[k] = clean_upper(group.upper[k])
+        crossed = mor(crossed, are_crossed(lower, upper))
+        boxed = mor(boxed, is_boxed(lower, upper))
+    group.boxed = many(boxed)
+    return mbut(is_finite(poison), crossed)
+
+
+cdef struct Extent:
+    vec least, most
+
+
+cdef inline Extent widened(
+    Extent extent, const vec* array, const vec* factor, Index count, vec dust
+) noexcept nogil:
+    """Take in the scaled sizes of the entries that are finite and above the dust."""
+    cdef vec size
+    cdef mask counted
+    cdef Index k
+    for k in range(count):
+        counted = mand(vgt(vabs(array[k]), dust), is_finite(array[k]))
+        size = vmul(vabs(array[k]), factor[k])
+        extent.least = vmin(vselect(counted, size, vset(INFINITY)), extent.least)
+        extent.most = vmax(vkeep(counted, size), extent.most)
+    return extent
+
+
+cdef inline vec unit_within(Extent extent) noexcept nogil:
+    """The geometric middle, or nearer the low end if there are outliers."""
+    cdef vec spread = vmin(vdiv(extent.most, extent.least), vset(OUTLIER_SPREAD))
+    return vunit_of(vmul(extent.least, vsqrt(spread)))
+
+
+cdef void lanes_set_bounds(Group* group) noexcept nogil:
+    cdef Index m = group.basic.count, n = group.nonbasic.count, k
+    cdef vec dust = dust_level(vmax(lanes_largest(group.lower, n), lanes_largest(group.upper, n + m)))
+    cdef Extent empty = Extent(vset(INFINITY), vzero()), columns
+    cdef Extent rows = widened(empty, group.upper + n, group.inverse_scale + n, m, dust)
+    cdef mask bare = veq(rows.most, vzero())
+    cdef vec inverse, factor
+    group.value_unit = unit_within(rows)
+    if many(bare):
+        columns = widened(empty, group.lower, group.inverse_scale, n, dust)
+        columns = widened(columns, group.upper, group.inverse_scale, n, dust)
+        group.value_unit = vselect(bare, unit_within(columns), group.value_unit)
+    inverse = vinverse_power(group.value_unit)
+    for k in range(n + m):
+        factor = vmul(group.inverse_scale[k], inverse)
+        group.primal[k], group.dual[k] = vmul(group.lower[k], factor), vmul(group.upper[k], factor)
+    lanes_gather(group, &group.basic, group.basic.lower, group.primal)
+    lanes_gather(group, &group.basic, group.basic.upper, group.dual)
+    lanes_gather(group, &group.nonbasic, group.nonbasic.lower, group.primal)
+    lanes_gather(group, &group.nonbasic, group.nonbasic.upper, group.dual)
+
+
+cdef void lanes_set_costs(Group* group) noexcept nogil:
+    cdef Index m = group.basic.count, n = group.nonbasic.count, k
+    cdef vec dust = dust_level(lanes_largest(group.cost, n)), inverse
+    group.cost_unit = unit_within(
+        widened(Extent(vset(INFINITY), vzero()), group.cost, group.scale, n, dust)
+    )
+    inverse = vinverse_power(group.cost_unit)
+    for k in range(n + m):
+        group.dual[k] = vmul(vmul(group.cost[k], group.scale[k]), inverse)
+    lanes_gather(group, &group.nonbasic, group.nonbasic.cost, group.dual)
+    if group.warm:
+        lanes_gather(group, &group.basic, group.basic.cost, group.dual)
+        for k in range(n):
+            group.nonbasic.cost[k] = vadd(
+                group.nonbasic.cost[k], lanes_dot(group.cells + k, n, group.basic.cost, m)
+            )
+
+
+cdef void lanes_load(Group* group, const Sources* sources, bint prefer_warm) noexcept nogil:
+    cdef LaneSide* side = &group.nonbasic
+    cdef Index m = group.basic.count, n = side.count, k
+    cdef bint known = group.has_matrix and not (sources.A_ub.step or sources.A_eq.step)
+    cdef mask kept = group.reusable if known and prefer_warm else mnone()
+    cdef vec lower, upper, value, moved = vzero()
+    if not known:
+        lanes_read_matrix(group, sources)
+    if many(mnot(kept)):
+        lanes_reset(group, kept)
+    group.has_matrix, group.warm = True, many(kept)
+    group.live = mand(group.finite, lanes_read_vectors(group, sources))
+    group.live = mand(group.live, vlt(vlane_numbers(), vset(group.members)))
+    group.infeasible, group.iterations = mnone(), vzero()
+
+    for k in range(n):
+        side.slice[k] = vkeep(kept, side_of(side.value[k], side.lower[k], side.upper[k]))
+    lanes_set_bounds(group)
+    if sources.c.step or many(mnot(kept)):
+        lanes_set_costs(group)
+    for k in range(n):
+        lower, upper = side.lower[k], side.upper[k]
+        value = value_on(side.slice[k], lower, upper)
+        if group.boxed:
+            value = vselect(
+                kept, value,
+                favoured_value(value, lower, upper, side.cost[k], group.shared.settings.dual_tolerance),
+            )
+        side.value[k] = value
+        moved = vmax(vabs(value), moved)
+    fill(<double*>group.basic.value, m, 0)
+    if many(vgt(moved, vzero())):
+        for k in range(m):
+            group.basic.value[k] = lanes_dot(group.cells + k * n, 1, side.value, n)

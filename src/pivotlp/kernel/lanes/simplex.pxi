@@ -1,0 +1,295 @@
+# Pivoting in lanes: dual pivots for phase I and primal pivots for phase II, by steepest edge.
+# A lane with nothing to do has zero multipliers, so no lane's result depends on its neighbours.
+
+
+cdef void lanes_update(Group* group, LaneSide* side, LaneSide* other) noexcept nogil:
+    """T += side.slice (x) other.slice, summing the weights of `side`. Two lines at a time."""
+    cdef Index count = other.count, step = other.step, pair, last = side.count - 1, k
+    cdef const vec* factor = other.slice
+    cdef vec a, b, times_a, times_b, squares_a, squares_b
+    cdef vec* line_a
+    cdef vec* line_b
+    for pair in range((side.count + 1) // 2):
+        # With an odd count the last line is paired with itself, and gets the same result twice.
+        line_a, times_a = group.cells + 2 * pair * side.step, side.slice[2 * pair]
+        k = min(2 * pair + 1, last)
+        line_b, times_b = group.cells + k * side.step, side.slice[k]
+        squares_a = squares_b = vset(1)
+        for k in range(count):
+            a = vfma(times_a, factor[k], line_a[k * step])
+            b = vfma(times_b, factor[k], line_b[k * step])
+            line_a[k * step] = a
+            line_b[k * step] = b
+            squares_a = vfma(a, a, squares_a)
+            squares_b = vfma(b, b, squares_b)
+        side.weight[2 * pair] = squares_a
+        side.weight[min(2 * pair + 1, last)] = squares_b
+
+
+cdef void lanes_weigh(Group* group, LaneSide* side, LaneSide* other) noexcept nogil:
+    cdef const vec* line
+    cdef vec squares
+    cdef Index i, k
+    for i in range(side.count):
+        line, squares = group.cells + i * side.step, vset(1)
+        for k in range(other.count):
+            squares = vfma(line[k * other.step], line[k * other.step], squares)
+        side.weight[i] = squares
+    group.weighed = side
+
+
+cdef inline mask lanes_price(Group* group, LaneSide* side, Places* chosen) noexcept nogil:
+    """Choose on the basic side a row to leave, or on the other a column to enter."""
+    cdef Settings* settings = &group.shared.settings
+    cdef vec best = vzero(), index = vzero(), place = vzero(), value, lower, upper, score
+    cdef Index k
+    for k in range(side.count):
+        value, lower, upper = side.value[k], side.lower[k], side.upper[k]
+        if side == &group.basic:
+            score = violation(value, lower, upper)
+            score = vkeep(
+                vgt(score, vset(settings.primal_tolerance)), merit(score, side.weight[k], True)
+            )
+        else:
+            score = vkeep(
+                improves(value, lower, upper, side.cost[k], settings.dual_tolerance),
+                entering_merit(value, lower, upper, side.cost[k], side.weight[k]),
+            )
+        index = vselect(vgt(score, best), place, index)
+        best = vmax(score, best)
+        place = vadd(place, vset(1))
+    set_places(chosen, index)
+    return mand(group.live, vgt(best, vzero()))
+
+
+cdef inline mask lanes_in_need(Group* group, LaneSide* side) noexcept nogil:
+    """The lanes in which pricing would find a candidate."""
+    cdef Settings* settings = &group.shared.settings
+    cdef mask found = mnone()
+    cdef vec value, lower, upper
+    cdef Index k
+    for k in range(side.count):
+        value, lower, upper = side.value[k], side.lower[k], side.upper[k]
+        if side == &group.basic:
+            found = mor(found, vgt(violation(value, lower, upper), vset(settings.primal_tolerance)))
+        else:
+            found = mor(found, improves(value, lower, upper, side.cost[k], settings.dual_tolerance))
+    return mand(group.live, found)
+
+
+cdef inline mask within_budget(Group* group, mask active) noexcept nogil:
+    """A lane that has stalled, or met the caller's limit, is left for the Block."""
+    cdef Settings* settings = &group.shared.settings
+    cdef vec budget = vset(min(settings.maxiter, 2 * (settings.m + settings.n) + 8))
+    group.live = mbut(group.live, mand(active, vge(group.iterations, budget)))
+    return mand(active, group.live)
+
+
+cdef inline mask lanes_ratio(
+    Group* group, LaneSide* side, vec direction, double tolerance, Places* chosen
+) noexcept nogil:
+    """The candidate with the least (gap + tolerance) / rate: among ties, the largest pivot."""
+    cdef vec best_gap = vset(1), best_rate = vzero(), index = vzero(), place = vzero()
+    cdef vec speed, gap
+    cdef mask rising, better
+    cdef Index k
+    for k in range(side.count):
+        speed = vmul(side.slice[k], direction)
+        rising = vgt(speed, vzero())
+        gap = vselect(rising, vsub(side.upper[k], side.value[k]), vsub(side.value[k], side.lower[k]))
+        speed = vabs(speed)
+        better = vgt(speed, vset(PIVOT_TOLERANCE))
+        if side == &group.nonbasic:
+            better = mand(better, vgt(gap, vzero()))
+            gap = vselect(rising, side.cost[k], vneg(side.cost[k]))
+        gap = vadd(vmax(gap, vzero()), vset(tolerance))
+        better = mand(better, vlt(vmul(gap, best_rate), vmul(best_gap, speed)))
+        best_gap = vselect(better, gap, best_gap)
+        best_rate = vselect(better, speed, best_rate)
+        index = vselect(better, place, index)
+        place = vadd(place, vset(1))
+    set_places(chosen, index)
+    return vgt(best_rate, vzero())
+
+
+cdef inline void lanes_flip(Group* group, mask active, Places* column, vec bound) noexcept nogil:
+    """Move the variable of the fetched column to a bound."""
+    cdef LaneSide* basic = &group.basic
+    cdef LaneSide* nonbasic = &group.nonbasic
+    cdef vec change = vkeep(active, vsub(bound, pick(nonbasic.value, column))), place = vzero()
+    cdef Index k
+    for k in range(basic.count):
+        basic.value[k] = vfma(change, basic.slice[k], basic.value[k])
+    for k in range(nonbasic.count):
+        nonbasic.value[k] = vselect(mand(active, veq(place, column.index)), bound, nonbasic.value[k])
+        place = vadd(place, vset(1))
+
+
+cdef inline void lanes_exchange(
+    Group* group, mask active, Places* row, Places* column, vec bound
+) noexcept nogil:
+    """Pivot on the fetched row and column; the leaving variable rests at `bound`.
+
+    With p + 1 and 1 / p - 1 in the pivot's places, the whole exchange is one rank-one update.
+    """
+    cdef LaneSide basic = group.basic, nonbasic = group.nonbasic
+    cdef vec inverse = vkeep(active, vdiv(vset(1), pick(basic.slice, row)))
+    cdef vec change = vmul(vkeep(active, vsub(bound, pick(basic.value, row))), inverse)
+    cdef vec cost = pick(nonbasic.cost, column), place, entry
+    cdef vec value = vadd(pick(nonbasic.value, column), change)
+    cdef vec lower = pick(nonbasic.lower, column), upper = pick(nonbasic.upper, column)
+    cdef vec variable = pick(nonbasic.variable, column)
+    cdef vec old_lower = pick(basic.lower, row), old_upper = pick(basic.upper, row)
+    cdef vec old_variable = pick(basic.variable, row)
+    cdef mask here
+    cdef Index k
+    place = vselect(active, row.index, vset(-1))
+    for k in range(basic.count):
+        here, entry = veq(place, vzero()), basic.slice[k]
+        basic.value[k] = vselect(here, value, vfma(change, entry, basic.value[k]))
+        basic.lower[k] = vselect(here, lower, basic.lower[k])
+        basic.upper[k] = vselect(here, upper, basic.upper[k])
+        basic.variable[k] = vselect(here, variable, basic.variable[k])
+        basic.slice[k] = vselect(here, vadd(entry, vset(1)), entry)
+        place = vsub(place, vset(1))
+    place = vselect(active, column.index, vset(-1))
+    for k in range(nonbasic.count):
+        here, entry = veq(place, vzero()), vmul(nonbasic.slice[k], vneg(inverse))
+        nonbasic.cost[k] = vselect(here, vmul(cost, inverse), vfma(cost, entry, nonbasic.cost[k]))
+        nonbasic.value[k] = vselect(here, bound, nonbasic.value[k])
+        nonbasic.lower[k] = vselect(here, old_lower, nonbasic.lower[k])
+        nonbasic.upper[k] = vselect(here, old_upper, nonbasic.upper[k])
+        nonbasic.variable[k] = vselect(here, old_variable, nonbasic.variable[k])
+        nonbasic.slice[k] = vselect(here, vsub(inverse, vset(1)), entry)
+        place = vsub(place, vset(1))
+    group.iterations = vadd(group.iterations, vkeep(active, vset(1)))
+
+
+cdef inline mask lanes_shift_costs(Group* group, mask active) noexcept nogil:
+    """Make the basis dual feasible, with no ties. Return the lanes whose costs were changed.
+
+    What must be added to restore them is left in nonbasic.weight.
+    """
+    cdef LaneSide* side = &group.nonbasic
+    cdef double tolerance = group.shared.settings.dual_tolerance
+    cdef vec value, lower, upper, cost, nudged
+    cdef mask changed = mnone()
+    cdef Index k
+    for k in range(side.count):
+        value, lower, upper, cost = side.value[k], side.lower[k], side.upper[k], side.cost[k]
+        nudged = vmul(side_of(value, lower, upper), vset(-PERTURBATION * (1 + (k * 37 % 64) / 64.0)))
+        cost = vselect(
+            improves(value, lower, upper, cost, tolerance), mirrored_cost(value, lower, upper, cost),
+            vselect(vle(vabs(cost), vset(tolerance)), nudged, cost),
+        )
+        cost = vselect(active, cost, side.cost[k])
+        side.weight[k] = vsub(side.cost[k], cost)
+        changed = mor(changed, vne(cost, side.cost[k]))
+        side.cost[k] = cost
+    return changed
+
+
+cdef inline void lanes_carry(Group* group, vec* cost, Places* column) noexcept nogil:
+    """Carry a second row of reduced costs through the exchange that was just prepared."""
+    cdef const vec* factor = group.nonbasic.slice
+    cdef vec entering = pick(cost, column)
+    cdef Index k
+    for k in range(group.nonbasic.count):
+        cost[k] = vfma(entering, factor[k], cost[k])
+
+
+cdef inline mask lanes_long_step(
+    Group* group, mask active, Places* row, Places* column, vec direction, vec bound
+) noexcept nogil:
+    """The dual ratio test, flipping boxed variables while the row stays violated."""
+    cdef LaneSide* side = &group.nonbasic
+    cdef Settings* settings = &group.shared.settings
+    cdef vec speed, far, left
+    cdef mask found, passed
+    while True:
+        found = lanes_ratio(group, side, direction, settings.dual_tolerance, column)
+        lanes_fetch(group, &group.basic, side, column)
+        if not group.boxed:
+            return found
+        speed = vmul(pick(side.slice, column), direction)
+        far = vselect(vgt(speed, vzero()), pick(side.upper, column), pick(side.lower, column))
+        left = vsub(
+            vmul(direction, vsub(bound, pick(group.basic.value, row))),
+            vmul(speed, vsub(far, pick(side.value, column))),
+        )
+        passed = mand(mand(active, found), vgt(left, vset(settings.primal_tolerance)))
+        if not many(passed):
+            return found
+        lanes_flip(group, passed, column, far)
+
+
+cdef void lanes_phase_one(Group* group) noexcept nogil:
+    cdef LaneSide* basic = &group.basic
+    cdef LaneSide* nonbasic = &group.nonbasic
+    cdef vec* shift = nonbasic.weight  # unused by dual pivots
+    cdef mask active = lanes_in_need(group, basic), below, blocked
+    cdef Places row, column
+    cdef vec direction, bound, lower
+    cdef bint shifted
+    cdef Index k
+    if not many(active):
+        return
+    shifted = many(lanes_shift_costs(group, active))
+    if group.weighed != basic:
+        lanes_weigh(group, basic, nonbasic)
+    while True:
+        active = within_budget(group, lanes_price(group, basic, &row))
+        if not many(active):
+            break
+        lanes_fetch(group, nonbasic, basic, &row)
+        lower = pick(basic.lower, &row)
+        below = vlt(pick(basic.value, &row), lower)
+        direction = vselect(below, vset(1), vset(-1))
+        bound = vselect(below, lower, pick(basic.upper, &row))
+        blocked = mbut(active, lanes_long_step(group, active, &row, &column, direction, bound))
+        if many(blocked):
+            group.live, group.infeasible = mbut(group.live, blocked), mor(group.infeasible, blocked)
+            group.blocked_row = vselect(blocked, row.index, group.blocked_row)
+            group.blocked_direction = vselect(blocked, direction, group.blocked_direction)
+        lanes_exchange(group, mbut(active, blocked), &row, &column, bound)
+        if shifted:
+            lanes_carry(group, shift, &column)
+        lanes_update(group, basic, nonbasic)
+    for k in range(nonbasic.count):
+        nonbasic.cost[k] = vadd(nonbasic.cost[k], shift[k])
+
+
+cdef void lanes_phase_two(Group* group) noexcept nogil:
+    cdef LaneSide* basic = &group.basic
+    cdef LaneSide* nonbasic = &group.nonbasic
+    cdef Places row, column
+    cdef vec direction, speed, bound, far, reach
+    cdef mask active, rising, blocked, flipped
+    if not many(lanes_in_need(group, nonbasic)):
+        return
+    if group.weighed != nonbasic:
+        lanes_weigh(group, nonbasic, basic)
+    while True:
+        active = within_budget(group, lanes_price(group, nonbasic, &column))
+        if not many(active):
+            return
+        lanes_fetch(group, basic, nonbasic, &column)
+        rising = vlt(pick(nonbasic.cost, &column), vzero())
+        direction = vselect(rising, vset(1), vset(-1))
+        blocked = lanes_ratio(group, basic, direction, group.shared.settings.primal_tolerance, &row)
+        speed = vmul(pick(basic.slice, &row), direction)
+        bound = vselect(vgt(speed, vzero()), pick(basic.upper, &row), pick(basic.lower, &row))
+
+        far = vselect(rising, pick(nonbasic.upper, &column), pick(nonbasic.lower, &column))
+        flipped = mand(active, is_finite(far))
+        if many(flipped):
+            reach = vabs(vmul(speed, vsub(far, pick(nonbasic.value, &column))))
+            flipped = mbut(flipped, mand(blocked, vlt(vabs(vsub(bound, pick(basic.value, &row))), reach)))
+            lanes_flip(group, flipped, &column, far)
+            group.iterations = vadd(group.iterations, vkeep(flipped, vset(1)))
+            active = mbut(active, flipped)
+        group.live = mbut(group.live, mbut(active, blocked))  # unbounded
+        if many(mand(active, blocked)):
+            lanes_fetch(group, nonbasic, basic, &row)
+            lanes_exchange(group, mand(active, blocked), &row, &column, bound)
+            lanes_update(group, nonbasic, basic)

@@ -1,0 +1,148 @@
+# One problem in each vector lane: the fast path for batches of small problems.
+#
+# A small problem's pivot is mostly selection, which cannot fill a vector. Across WIDTH problems it
+# does, with no branch and no reduction. Lanes settle only what is routine: an optimum or a Farkas
+# certificate that passes the same check at the first attempt. The rest stay unsolved, for a Block.
+#
+# Every array here holds a vector for each entry. Column j is variable j, and row i is n + i.
+
+cdef struct LaneSide:
+    Index count
+    Index step     # vectors from one position to the next in `cells`
+    vec* variable  # where the lane's entry is in an array by variable, counted in doubles
+    vec* value
+    vec* lower
+    vec* upper
+    vec* weight
+    vec* cost
+    vec* slice
+
+
+cdef struct Group:
+    # WIDTH consecutive problems of a job.
+    Shared* shared
+    LaneSide basic, nonbasic
+    vec* cells
+    vec* matrix  # the caller's A, unscaled
+    vec* cost    # by variable, as in Lp
+    vec* lower
+    vec* upper
+    vec* scale
+    vec* inverse_scale
+    vec* primal  # by variable, as in products.pxi; the groups of a block share these three
+    vec* dual
+    vec* size
+    LaneSide* weighed
+
+    Index first, members  # problems of the job; spare lanes repeat the last
+    bint has_matrix, warm, boxed
+    mask finite, mild     # of the matrix: whether it is, and whether equilibration is enough
+    mask live, infeasible, reusable
+    vec value_unit, cost_unit, iterations
+    vec blocked_row, blocked_direction  # the proof of an infeasible lane
+
+
+cdef inline vec* carve_lanes(Arena* arena, Index count) noexcept nogil:
+    return V(carve_vectors(arena, count))
+
+
+cdef void carve_lane_side(LaneSide* side, Index count, Index step, Arena* arena) noexcept nogil:
+    side.count, side.step = count, step
+    side.variable = carve_lanes(arena, count)
+    side.value = carve_lanes(arena, count)
+    side.lower = carve_lanes(arena, count)
+    side.upper = carve_lanes(arena, count)
+    side.weight = carve_lanes(arena, count)
+    side.cost = carve_lanes(arena, count)
+    side.slice = carve_lanes(arena, count)
+
+
+cdef void carve_group(Group* group, Group* first, Shared* shared, Arena* arena) noexcept nogil:
+    cdef Index m = shared.settings.m, n = shared.settings.n
+    group.shared = shared
+    carve_lane_side(&group.basic, m, n, arena)
+    carve_lane_side(&group.nonbasic, n, 1, arena)
+    group.cells = carve_lanes(arena, m * n)
+    group.matrix = carve_lanes(arena, m * n)
+    group.cost = carve_lanes(arena, n + m)
+    group.lower = carve_lanes(arena, n + m)
+    group.upper = carve_lanes(arena, n + m)
+    group.scale = carve_lanes(arena, n + m)
+    group.inverse_scale = carve_lanes(arena, n + m)
+    group.primal = carve_lanes(arena, n + m) if group == first else first.primal
+    group.dual = carve_lanes(arena, n + m) if group == first else first.dual
+    group.size = carve_lanes(arena, n + m) if group == first else first.size
+
+
+cdef struct Places:
+    # A position for each lane, as a vector and as offsets in doubles.
+    vec index
+    Index[WIDTH] offset
+
+
+cdef inline void set_places(Places* places, vec index) noexcept nogil:
+    cdef double[WIDTH] numbers
+    cdef int lane
+    places.index = index
+    vstore(numbers, vfma(index, vset(WIDTH), vlane_numbers()))
+    for lane in range(WIDTH):
+        places.offset[lane] = <Index>numbers[lane]
+
+
+cdef inline vec pick(const vec* array, const Places* places) noexcept nogil:
+    return vcollect(<const double*>array, places.offset)
+
+
+cdef inline void lanes_fetch(
+    Group* group, LaneSide* side, LaneSide* other, const Places* places
+) noexcept nogil:
+    """side.slice = the entries of T along `side`, at each lane's own place on the other side."""
+    cdef Index[WIDTH] offset
+    cdef const double* cells = <double*>group.cells
+    cdef vec* target = side.slice
+    cdef Index step = side.step * WIDTH, k
+    for k in range(WIDTH):
+        offset[k] = (places.offset[k] - k) * other.step + k
+    for k in range(side.count):
+        target[k] = vcollect(cells, offset)
+        cells += step
+
+
+cdef inline void lanes_gather(
+    Group* group, LaneSide* side, vec* target, const vec* by_variable
+) noexcept nogil:
+    cdef const double* variable = <double*>side.variable
+    cdef Index first = 0 if side == &group.nonbasic else group.nonbasic.count, k
+    if not group.warm:
+        copy(<double*>target, <double*>(by_variable + first), side.count)
+        return
+    for k in range(side.count * WIDTH):
+        (<double*>target)[k] = (<double*>by_variable)[<Index>variable[k]]
+
+
+cdef inline void lanes_scatter(LaneSide* side, vec* by_variable, const vec* source) noexcept nogil:
+    cdef const double* variable = <double*>side.variable
+    cdef Index k
+    for k in range(side.count * WIDTH):
+        (<double*>by_variable)[<Index>variable[k]] = (<double*>source)[k]
+
+
+cdef inline vec lanes_largest(const vec* array, Index count) noexcept nogil:
+    cdef vec best = vzero()
+    cdef Index k
+    for k in range(count):
+        best = vmax(finite_size(array[k]), best)
+    return best
+
+
+cdef inline vec lanes_dot(
+    const vec* line, Index step, const vec* amount, Index count
+) noexcept nogil:
+    cdef vec even = vzero(), odd = vzero()
+    cdef Index k
+    for k in range(count // 2):
+        even = vfma(line[2 * k * step], amount[2 * k], even)
+        odd = vfma(line[(2 * k + 1) * step], amount[2 * k + 1], odd)
+    if count & 1:
+        even = vfma(line[(count - 1) * step], amount[count - 1], even)
+    return vadd(even, odd)
