@@ -9,7 +9,7 @@ from . import two_phase
 from .inputs import refuse_not_finite
 from .kernel.dispatch import build
 from .options import Options
-from .records import Answers, Observer, Operands, Shape, new_answers
+from .records import Answers, Observer, Operands, Shape
 from .textbook.backend import solve_textbook
 
 Positions = NDArray[np.int8]
@@ -27,7 +27,7 @@ def solve_one(
     watch = options.start_clock()
     if options.backend != "cython":
         return solve_textbook(shape, operands, options, maximize, watch, observer)
-    answers = new_answers((), shape[0] + shape[1], shape[2])
+    answers = tuple.__new__(Answers, build.answers_for_one(shape[0] + shape[1], shape[2]))
     block = build.Block(build.Job(shape, operands, answers, options, maximize), watch, observer)
     if basis is not None:
         block.start_from(basis)

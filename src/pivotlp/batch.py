@@ -10,8 +10,8 @@ from numbers import Integral
 from typing import Any
 
 from . import two_phase
-from .broadcasting import Stack, check_shapes, without_repeats
-from .inputs import CORE_AXES, is_sparse, matrix_or_none, real_array, refuse_not_finite
+from .broadcasting import Stack, check_shapes, convert_argument, without_repeats
+from .inputs import CORE_AXES, is_sparse, real_array, refuse_not_finite
 from .kernel.dispatch import build
 from .options import Options, resolve
 from .records import Answers, Operands, Shape, Watch, new_answers
@@ -73,12 +73,6 @@ def linprog_batch(
 def check_workers(workers: object) -> None:
     if workers is not None and (not isinstance(workers, Integral) or int(workers) < 1):
         raise ValueError(f"workers must be a whole number, 1 or more, or None; not {workers!r}")
-
-
-def convert_argument(name: str, value: Any) -> Any:
-    if name.startswith("A_"):
-        return matrix_or_none(name, value)
-    return None if value is None else real_array(name, value)
 
 
 def _solve(

@@ -8,8 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from .inputs import CORE_AXES, FLOAT, bounds_array, count_rows, float_array
+from .inputs import CORE_AXES, FLOAT, bounds_array, count_rows, float_array, matrix_or_none, real_array
 from .records import Array, Operands, Shape
+
+
+def convert_argument(name: str, value: Any) -> Any:
+    if name.startswith("A_"):
+        return matrix_or_none(name, value)
+    if hasattr(value, "lb") and hasattr(value, "ub"):  # scipy.optimize.Bounds
+        value = np.stack(np.broadcast_arrays(value.lb, value.ub), axis=-1)
+    return None if value is None else real_array(name, value)
 
 
 def check_shapes(

@@ -51,28 +51,12 @@ def real_array(name: str, value: Any) -> Array:
 
 def float_array(name: str, value: Any) -> Array:
     """`value` as the kernel reads it: aligned, C-contiguous float64."""
-    if type(value) is not np.ndarray or value.dtype is not FLOAT:
-        return real_array(name, value).astype(FLOAT, order="C")
-    flags = value.flags
-    return value if flags.c_contiguous and flags.aligned else value.copy()
+    return np.require(real_array(name, value), FLOAT, ["C_CONTIGUOUS", "ALIGNED"])
 
 
-def bounds_array(bounds: Any, n: int) -> Array:
+def bounds_array(array: Array | None, n: int) -> Array:
     """Any of SciPy's spellings as an array of shape (..., n, 2) or (..., 1, 2); None is NaN."""
-    if bounds is None:
-        return NONNEGATIVE
-    if type(bounds) is tuple and len(bounds) == 2 and type(bounds[0]) in _PLAIN:
-        if type(bounds[1]) in _PLAIN:
-            return np.array((bounds,), FLOAT)
-    elif hasattr(bounds, "lb") and hasattr(bounds, "ub"):  # scipy.optimize.Bounds
-        bounds = np.stack(np.broadcast_arrays(bounds.lb, bounds.ub), axis=-1)
-    elif type(bounds) is list and all(
-        type(pair) is tuple and len(pair) == 2 and type(pair[0]) in _PLAIN and type(pair[1]) in _PLAIN
-        for pair in bounds
-    ):
-        bounds = np.array(bounds, FLOAT)
-    array = real_array("bounds", bounds)
-    if array.shape in ((0,), (1, 0)):
+    if array is None or array.shape in ((0,), (1, 0)):
         return NONNEGATIVE
     if array.shape in ((2,), (2, 1)):
         return array.reshape(1, 2)
@@ -82,9 +66,6 @@ def bounds_array(bounds: Any, n: int) -> Array:
             f"shape ({n}, 2); it has shape {array.shape}"
         )
     return array
-
-
-_PLAIN = frozenset({int, float, type(None)})
 
 
 def count_rows(name: str, matrix: Any, limits: Array | None, n: int) -> int:

@@ -8,23 +8,15 @@ from typing import Any
 import numpy as np
 
 from .backends import solve_one
+from .broadcasting import check_shapes, convert_argument
 from .errors import warn
-from .inputs import (
-    NONNEGATIVE,
-    bounds_array,
-    count_rows,
-    exact_entries,
-    float_array,
-    matrix_or_none,
-    real_array,
-    refuse_not_finite,
-    with_exact_entries,
-)
-from .options import resolve
-from .records import Array, Observer, Operands
+from .inputs import exact_entries, float_array, real_array, refuse_not_finite, with_exact_entries
+from .kernel.dispatch import build
+from .options import Options, resolve
+from .records import Observer, Operands, Shape
 from .result import Result, print_summary, single_result
 
-_DEFAULT_BOUNDS = (0, None)
+_BATCH_HINT = "; for many problems at once use linprog_batch"
 
 
 def linprog(
@@ -33,7 +25,7 @@ def linprog(
     b_ub: Any = None,
     A_eq: Any = None,
     b_eq: Any = None,
-    bounds: Any = _DEFAULT_BOUNDS,
+    bounds: Any = (0, None),
     method: str = "auto",
     callback: Callable[[Result], object] | None = None,
     options: Mapping[str, Any] | None = None,
@@ -58,26 +50,13 @@ def linprog(
     if x0 is not None:
         warn("x0 is not used; for a warm start see pivotlp.solve(problem, basis=...)")
 
-    cost = _vector("c", c)
-    n = len(cost)
-    upper_rows, equal_rows = _matrix("A_ub", A_ub), _matrix("A_eq", A_eq)
-    upper_limits = None if b_ub is None else _vector("b_ub", b_ub)
-    equal_limits = None if b_eq is None else _vector("b_eq", b_eq)
-    m_ub = count_rows("A_ub", upper_rows, upper_limits, n)
-    m_eq = count_rows("A_eq", equal_rows, equal_limits, n)
-    settings.admit(m_ub + m_eq, n)
-    pairs = NONNEGATIVE if bounds is _DEFAULT_BOUNDS else float_array("bounds", bounds_array(bounds, n))
-    if pairs.ndim != 2:
-        raise ValueError(f"bounds has shape {pairs.shape}{_BATCH_HINT}")
-    operands = Operands(
-        cost,
-        float_array("A_ub", upper_rows) if m_ub else None,
-        None,
-        upper_limits,
-        float_array("A_eq", equal_rows) if m_eq else None,
-        equal_limits,
-        pairs,
-    )
+    plain = build.plain_problem(c, A_ub, b_ub, A_eq, b_eq, bounds)
+    if plain is None:
+        shape, operands = _convert(Operands(c, A_ub, None, b_ub, A_eq, b_eq, bounds), settings)
+    else:
+        shape, operands = plain[0], tuple.__new__(Operands, plain[1])
+        settings.admit(shape[0] + shape[1], shape[2])
+    pairs = operands.bounds
 
     observer = None if callback is None else _observer(callback, operands)
     if settings.backend != "cython":
@@ -88,30 +67,36 @@ def linprog(
             None if array is None else with_exact_entries(array, exact_entries(original))
             for array, original in zip(operands, given, strict=True)
         )
-    answers, _ = solve_one((m_ub, m_eq, n), operands, settings, False, observer)
-    result = single_result(answers, m_ub, pairs)
+    answers, _ = solve_one(shape, operands, settings, False, observer)
+    result = single_result(answers, shape[0], pairs)
     if settings.disp:
         print_summary(result.status, result.fun, result.nit)
     return result
 
 
-_BATCH_HINT = "; for many problems at once use linprog_batch"
+def _convert(given: Operands, settings: Options) -> tuple[Shape, Operands]:
+    """Any spelling that SciPy accepts, or an error that says what is wrong."""
+    arrays, shape, _ = check_shapes(given, _one_problem)
+    if arrays.bounds.ndim > 2:
+        raise ValueError(f"bounds has shape {arrays.bounds.shape}{_BATCH_HINT}")
+    settings.admit(shape[0] + shape[1], shape[2])
+    return shape, Operands._make(
+        None if array is None else float_array(name, array)
+        for name, array in arrays._asdict().items()
+    )
 
 
-def _vector(name: str, value: Any) -> Array:
-    array = float_array(name, value)
-    if array.ndim == 1:
+def _one_problem(name: str, value: Any) -> Any:
+    array = convert_argument(name, value)
+    if array is None or name == "bounds":
+        return array
+    if name.startswith("A_"):
+        if array.ndim > 2:
+            raise ValueError(f"{name} must be a matrix, but has shape {array.shape}{_BATCH_HINT}")
         return array
     if array.size and array.squeeze().ndim > 1:
         raise ValueError(f"{name} must be a vector, but has shape {array.shape}{_BATCH_HINT}")
     return array.reshape(-1)
-
-
-def _matrix(name: str, value: Any) -> Any:
-    matrix = value if type(value) is np.ndarray and value.size else matrix_or_none(name, value)
-    if matrix is not None and matrix.ndim > 2:
-        raise ValueError(f"{name} must be a matrix, but has shape {matrix.shape}{_BATCH_HINT}")
-    return matrix
 
 
 def _observer(callback: Callable[[Result], object], data: Operands) -> Observer:

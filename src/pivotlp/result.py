@@ -20,7 +20,7 @@ class Result(dict[str, Any]):
     _source: Any
 
     def __getattr__(self, name: str) -> Any:
-        if name == "_makers":
+        if name == "_makers":  # unset: nothing is deferred
             return {}
         try:
             return self[name]
@@ -94,25 +94,24 @@ def _defer(result: Result, makers: Mapping[str, Callable[[Any], Any]], source: A
     return result
 
 
-# The source of the deferred fields: answers, inequality rows, bounds, and whether to maximise.
-Source = tuple[Answers, int, Array, bool]
+# The source of the deferred fields: answers, x, inequality rows, bounds, and whether to maximise.
+Source = tuple[Answers, Array, int, Array, bool]
 
 
 def _row_part(source: Source, equalities: bool) -> Result:
-    answers, m_ub, _, _ = source
+    answers, _, m_ub, _, _ = source
     rows = slice(m_ub, None) if equalities else slice(m_ub)
     return Result(residual=answers.rows[..., rows], marginals=answers.duals[..., rows])
 
 
 def _bound_part(source: Source, upper: bool) -> Result:
-    answers, _, bounds, maximize = source
+    answers, x, _, bounds, maximize = source
     sign = 1 if upper else -1
-    bound = bounds[..., int(upper)]
+    bound = bounds[..., int(upper)].astype(float)
     bound = np.where(sign * bound < INFINITE_BOUND, bound, sign * np.inf)  # NaN is no bound, too
     reduced = answers.reduced_costs
-    with np.errstate(invalid="ignore"):
-        marginals = np.maximum(reduced, 0) if upper == maximize else np.minimum(reduced, 0)
-    return Result(residual=bound - answers.x if upper else answers.x - bound, marginals=marginals)
+    marginals = np.maximum(reduced, 0) if upper == maximize else np.minimum(reduced, 0)
+    return Result(residual=bound - x if upper else x - bound, marginals=marginals)
 
 
 _PARTS: dict[str, Callable[[Source], Any]] = {
@@ -121,8 +120,13 @@ _PARTS: dict[str, Callable[[Source], Any]] = {
     "lower": lambda source: _bound_part(source, False),
     "upper": lambda source: _bound_part(source, True),
 }
-_SINGLE_FIELDS: dict[str, Callable[[Source], Any]] = {
+_VECTORS: dict[str, Callable[[Source], Any]] = {
+    "slack": lambda source: _row_part(source, False).residual,
+    "con": lambda source: _row_part(source, True).residual,
     **_PARTS,
+}
+_SINGLE_FIELDS: dict[str, Callable[[Source], Any]] = {
+    **_VECTORS,
     "certificate": lambda _: None,
     "feasible_point": lambda _: None,
     # What SciPy reports for a simplex solve of a problem with no integers.
@@ -150,8 +154,6 @@ def single_result(answers: Answers, m_ub: int, bounds: Array) -> Result:
         fun=answers.fun.item(),
         x=answers.x,
         nit=answers.nit.item(),
-        slack=answers.rows[:m_ub],
-        con=answers.rows[m_ub:],
     )
     if status:
         result.update(
@@ -161,8 +163,7 @@ def single_result(answers: Answers, m_ub: int, bounds: Array) -> Result:
             feasible_point=answers.x if status == Status.UNBOUNDED else None,
         )
     # The copies keep the deferred fields right if the caller changes x or the bounds first.
-    source = (Answers(*answers[:3], answers.x.copy(), *answers[4:]), m_ub, bounds.copy(), False)
-    return _defer(result, _SINGLE_FIELDS, source)
+    return _defer(result, _SINGLE_FIELDS, (answers, answers.x.copy(), m_ub, bounds.copy(), False))
 
 
 def batch_result(answers: Answers, m_ub: int, bounds: Array, maximize: bool) -> Result:
@@ -185,16 +186,14 @@ def batch_result(answers: Answers, m_ub: int, bounds: Array, maximize: bool) -> 
         fun=answers.fun,
         x=answers.x,
         nit=answers.nit,
-        slack=answers.rows[..., :m_ub],
-        con=answers.rows[..., m_ub:],
     )
     makers: dict[str, Callable[[Source], Any]] = {
-        **_PARTS,
+        **_VECTORS,
         "certificate": lambda _: spread(max(m, n), (infeasible, farkas), (unbounded, rays)),
         "feasible_point": lambda _: spread(n, (unbounded, points)),
         "message": lambda _: summarize(status),
     }
-    return _defer(result, makers, (answers, m_ub, bounds.copy(), maximize))
+    return _defer(result, makers, (answers, answers.x, m_ub, bounds.copy(), maximize))
 
 
 def _move_out(array: Array, where: Array) -> Array:

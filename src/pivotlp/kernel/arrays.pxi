@@ -100,6 +100,12 @@ cdef inline void store_part(double* target, Index count, Index k, vec value) noe
         vstore_first(target + k * WIDTH, count - k * WIDTH, value)
 
 
+cdef inline size_t off_page(size_t size) noexcept nogil:
+    """Pad a distance that is near a multiple of 4 KiB: there, loads wait on unrelated stores."""
+    cdef size_t phase = (size + 320) % 4096
+    return size + 640 - phase if size > 2048 and phase < 640 else size
+
+
 cdef struct Arena:
     # Hands out consecutive arrays. With a null base it only adds up their sizes.
     char* base
@@ -108,7 +114,7 @@ cdef struct Arena:
 
 cdef inline void* carve(Arena* arena, size_t size) noexcept nogil:
     cdef char* start = arena.base + arena.used if arena.base else NULL
-    cdef size_t whole = (size + GUARD_BYTES + sizeof(vec) - 1) // sizeof(vec) * sizeof(vec)
+    cdef size_t whole = off_page((size + GUARD_BYTES + sizeof(vec) - 1) // sizeof(vec) * sizeof(vec))
     if start:
         forbid(start + size, whole - size)
     arena.used += whole

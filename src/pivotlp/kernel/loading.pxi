@@ -61,9 +61,15 @@ cdef Reading read_vectors(Lp* lp, const Data* data) noexcept nogil:
     return CROSSED if many(crossed) else SOUND
 
 
-cdef inline void gather(double* target, Side* side, const double* by_variable) noexcept nogil:
-    cdef Index i
+cdef inline void gather(
+    Lp* lp, double* target, Side* side, const double* by_variable
+) noexcept nogil:
+    cdef Index first = lp.shared.first_logical if side == &lp.basic else 0, i
     cdef const int* variable = side.variable
+    if not lp.tableau.pivoted:
+        for i in range(side.vectors):
+            V(target)[i] = load_part(by_variable + first, side.count, i)
+        return
     for i in range(side.count):
         target[i] = by_variable[variable[i]]
 
@@ -98,10 +104,10 @@ cdef void set_bounds(Lp* lp) noexcept nogil:
         inverse = vmul(V(lp.inverse_scale)[k], vset(1 / lp.tableau.value_unit))
         V(lower)[k] = vmul(V(lp.lower)[k], inverse)
         V(upper)[k] = vmul(V(lp.upper)[k], inverse)
-    gather(lp.basic.lower, &lp.basic, lower)
-    gather(lp.basic.upper, &lp.basic, upper)
-    gather(lp.nonbasic.lower, &lp.nonbasic, lower)
-    gather(lp.nonbasic.upper, &lp.nonbasic, upper)
+    gather(lp, lp.basic.lower, &lp.basic, lower)
+    gather(lp, lp.basic.upper, &lp.basic, upper)
+    gather(lp, lp.nonbasic.lower, &lp.nonbasic, lower)
+    gather(lp, lp.nonbasic.upper, &lp.nonbasic, upper)
 
 
 cdef void gather_costs(Lp* lp, double* nonbasic_cost) noexcept nogil:
@@ -115,8 +121,8 @@ cdef void gather_costs(Lp* lp, double* nonbasic_cost) noexcept nogil:
     inverse = vset(1 / lp.tableau.cost_unit)
     for k in range(lp.shared.variable_vectors):
         V(cost)[k] = vmul(vmul(V(lp.cost)[k], V(lp.scale)[k]), inverse)
-    gather(lp.basic.cost, &lp.basic, cost)
-    gather(nonbasic_cost, &lp.nonbasic, cost)
+    gather(lp, lp.basic.cost, &lp.basic, cost)
+    gather(lp, nonbasic_cost, &lp.nonbasic, cost)
 
 
 cdef void compute_costs(Lp* lp) noexcept nogil:

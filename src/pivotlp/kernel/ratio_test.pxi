@@ -6,7 +6,7 @@
 
 cdef inline void measure_basic(Lp* lp, double direction) noexcept nogil:
     """Phase II: the bound that each basic variable moves toward, along the fetched column."""
-    cdef Side* side = &lp.basic
+    cdef Side side = lp.basic
     cdef vec* gap = V(lp.shared.gap)
     cdef vec* rate = V(lp.shared.rate)
     cdef vec smallest = vset(lp.pivot_tolerance), speed, value, room
@@ -26,7 +26,7 @@ cdef inline void measure_infeasible(Lp* lp, double direction) noexcept nogil:
     A variable that returns to a bounded range is charged at once for leaving its far end. That
     can only shorten the step, and keeps to one breakpoint each.
     """
-    cdef Side* side = &lp.basic
+    cdef Side side = lp.basic
     cdef vec* gap = V(lp.shared.gap)
     cdef vec* rate = V(lp.shared.rate)
     cdef vec* drop = V(lp.shared.drop)
@@ -50,7 +50,7 @@ cdef inline void measure_infeasible(Lp* lp, double direction) noexcept nogil:
 
 cdef inline void measure_nonbasic(Lp* lp, double direction) noexcept nogil:
     """Dual: the reduced costs that move toward zero, along the fetched row."""
-    cdef Side* side = &lp.nonbasic
+    cdef Side side = lp.nonbasic
     cdef vec* gap = V(lp.shared.gap)
     cdef vec* rate = V(lp.shared.rate)
     cdef vec* drop = V(lp.shared.drop)
@@ -69,19 +69,32 @@ cdef inline void measure_nonbasic(Lp* lp, double direction) noexcept nogil:
         drop[k] = vmul(speed, room)
 
 
+cdef struct Fraction:
+    vec gap, rate
+
+
+cdef inline Fraction shorter(Fraction best, vec gap, vec rate) noexcept nogil:
+    """Compare by cross-multiplying, which leaves the search a single division."""
+    cdef mask is_shorter = vlt(vmul(gap, best.rate), vmul(best.gap, rate))
+    return Fraction(vselect(is_shorter, gap, best.gap), vselect(is_shorter, rate, best.rate))
+
+
 cdef inline double relaxed_step(Shared* shared, Index vectors, double tolerance) noexcept nogil:
     """Harris's first pass: the longest step that overshoots no candidate by over the tolerance."""
-    cdef vec best_gap = vset(1), best_rate = vzero(), gap, rate
-    cdef mask shorter
+    cdef const vec* gap = V(shared.gap)
+    cdef const vec* rate = V(shared.rate)
+    cdef Fraction even = Fraction(vset(1), vzero()), odd = even
+    cdef vec slack = vset(tolerance)
     cdef Index k
-    for k in range(vectors):
-        # Fractions are compared by cross-multiplying, which leaves a single division.
-        gap, rate = vadd(V(shared.gap)[k], vset(tolerance)), V(shared.rate)[k]
-        shorter = vlt(vmul(gap, best_rate), vmul(best_gap, rate))
-        best_gap = vselect(shorter, gap, best_gap)
-        best_rate = vselect(shorter, rate, best_rate)
+    # Two searches at once, since each comparison waits for the one before.
+    for k in range(vectors // 2):
+        even = shorter(even, vadd(gap[2 * k], slack), rate[2 * k])
+        odd = shorter(odd, vadd(gap[2 * k + 1], slack), rate[2 * k + 1])
+    if vectors & 1:
+        even = shorter(even, vadd(gap[vectors - 1], slack), rate[vectors - 1])
+    even = shorter(even, odd.gap, odd.rate)
     # The factor keeps the limiting candidate within the step, however the division rounded.
-    return max(0.0, hmin(vdiv(best_gap, best_rate))) * (1 + 1e-15)
+    return max(0.0, hmin(vdiv(even.gap, even.rate))) * (1 + 1e-15)
 
 
 cdef inline Index harris(Lp* lp, Side* side, double tolerance) noexcept nogil:

@@ -84,7 +84,7 @@ cdef void refine_costs(
                 )
     for k in range(logical):
         V(dual)[k] = vmul(vadd(V(high)[k], V(low)[k]), V(lp.scale)[k])
-    gather(reduced, &lp.nonbasic, dual)
+    gather(lp, reduced, &lp.nonbasic, dual)
     for i in range(lp.basic.count):
         correction[i] = dual[lp.basic.variable[i]] if lp.basic.variable[i] < first else 0
     add_product(lp, &lp.basic, correction, reduced)

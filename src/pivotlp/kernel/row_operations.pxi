@@ -117,6 +117,7 @@ cdef void pivot_cells(Lp* lp, Index row, Index column, double inverse) noexcept 
         own_line[k] = vselect(here, vset(inverse), vmul(entry, vset(sign)))
         lanes = vadd(lanes, vset(WIDTH))
     lp.tableau.age += 1
+    lp.tableau.pivoted = True
 
     if not is_weighed(lp, cross):
         lines.weight[own] = 1 + dot(<double*>own_line, <double*>own_line, cross.vectors)

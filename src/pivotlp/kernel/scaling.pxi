@@ -14,32 +14,45 @@ cdef inline double unit_of(double size) noexcept nogil:
     return power_of_two(size) if 1e-300 < size < 1e300 else 1
 
 
-cdef void copy_matrix(Lp* lp) noexcept nogil:
-    """T = A, with every logical basic."""
-    cdef Shared* shared = lp.shared
-    cdef Index m = lp.basic.count, n = lp.nonbasic.count, stride = shared.stride, i, j
-    cdef const double* row
-    for i in range(m):
-        if spend(shared, 4 * n):
-            break
-        row = matrix_row(lp, i)
-        if shared.by_rows:
-            for j in range(lp.nonbasic.vectors):
-                V(line(lp, i))[j] = load_part(row, n, j)
-        else:
-            for j in range(n):
-                lp.cells[j * stride + i] = row[j]
-    # An earlier problem that overflowed may have left NaN in the padding.
-    if not shared.by_rows:
+cdef void copy_transposed(Lp* lp, const double* rows, Index first, Index count) noexcept nogil:
+    """`count` of the caller's rows become entries first, first + 1, ... of every line."""
+    cdef Index n = lp.nonbasic.count, stride = lp.shared.stride, whole = count // WIDTH, i, j
+    cdef double* cells = lp.cells + first
+    for i in range(whole):
+        if spend(lp.shared, 4 * WIDTH * n):
+            return
         for j in range(n):
-            for i in range(m, lp.basic.vectors * WIDTH):
-                lp.cells[j * stride + i] = 0
+            vstore(cells + j * stride + i * WIDTH, vgather(rows + i * WIDTH * n + j, n))
+    for i in range(whole * WIDTH, count):
+        for j in range(n):
+            cells[j * stride + i] = rows[i * n + j]
+
+
+cdef void copy_matrix(Lp* lp) noexcept nogil:
+    """T = A, with every logical basic. Padding is rewritten too: an overflow may have spoilt it."""
+    cdef Shared* shared = lp.shared
+    cdef Index m = lp.basic.count, m_ub = shared.settings.m_ub, n = lp.nonbasic.count, i, j
+    cdef const double* row
+    cdef vec* cells
+    if shared.by_rows:
+        for i in range(m):
+            if spend(shared, 4 * n):
+                break
+            row, cells = matrix_row(lp, i), V(line(lp, i))
+            for j in range(vectors_for(n)):
+                cells[j] = load_part(row, n, j)
+    else:
+        for j in range(n):
+            V(line(lp, j))[lp.basic.vectors - 1] = vzero()
+        copy_transposed(lp, lp.tableau.data.A_ub, 0, m_ub)
+        copy_transposed(lp, lp.tableau.data.A_eq, m_ub, m - m_ub)
     fill(line(lp, lp.lines.count), lp.cross.vectors, 0)
     for i in range(m):
         lp.basic.variable[i] = <int>(shared.first_logical + i)
     for j in range(n):
         lp.nonbasic.variable[j] = <int>j
     lp.tableau.pending = lp.tableau.age = 0
+    lp.tableau.pivoted = False
     lp.tableau.rows_weighed = lp.tableau.columns_weighed = lp.tableau.worn = False
 
 

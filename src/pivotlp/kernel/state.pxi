@@ -28,7 +28,7 @@ cdef enum Trouble:
     UNPROVEN       # the verdict failed its check, or pivoting got nowhere
 
 cdef enum:
-    MOST_DELAY = 32
+    MOST_DELAY = 16
     POLL_CELLS = 1 << 24  # some milliseconds of work
 
 
@@ -97,7 +97,7 @@ cdef struct Side:
 cdef struct Tableau:
     # The part of a problem's state that a later problem with the same matrix can take over.
     Data data
-    bint usable, worn, boxed
+    bint usable, pivoted, worn, boxed
     bint rows_weighed, columns_weighed
     Index pending, age  # delayed updates, and pivots since T was built
     double value_unit, cost_unit
@@ -163,13 +163,6 @@ cdef inline void send_to_repair(Lp* lp, Trouble trouble) noexcept nogil:
     lp.stage = REPAIR
 
 
-cdef extern from "stdlib.h" nogil:
-    char* getenv(const char*)
-    int atoi(const char*)
-cdef int knob(const char* name, int default) noexcept nogil:
-    return atoi(getenv(name)) if getenv(name) else default
-
-
 cdef void choose_layout(Shared* shared) noexcept nogil:
     cdef Index m = shared.settings.m, n = shared.settings.n, lines, cells
     shared.first_logical = vectors_for(n) * WIDTH
@@ -178,13 +171,13 @@ cdef void choose_layout(Shared* shared) noexcept nogil:
     shared.by_rows = 2 * m <= 3 * n
     lines = m if shared.by_rows else n
     shared.stride = vectors_for(n if shared.by_rows else m) * WIDTH
+    shared.stride = off_page(shared.stride * sizeof(double)) // sizeof(double)
     if shared.stride % 64 == 0 and lines > 32:
         shared.stride += 8  # or a slice across the lines would fall into a few cache sets
     # Delaying costs work per pivot and stale weights; it pays once T has outgrown the L1 cache.
     cells = lines * shared.stride
-    shared.delay = 1 if cells <= 6000 else 4 if cells <= 30000 else 8 if cells <= 200000 else 16
-    shared.delay = max(1, min(shared.delay, lines // 6))
-    shared.delay = knob("DELAY", shared.delay)
+    shared.delay = 1 if cells <= 4500 else 8 if cells <= 200000 else 16
+    shared.delay = min(shared.delay, lines // 4) if lines >= 16 else 1
 
 
 cdef void carve_shared(Shared* shared, Arena* arena) noexcept nogil:

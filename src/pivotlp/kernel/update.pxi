@@ -88,7 +88,7 @@ cdef inline void update_tile(
     """All pending updates on TILE lines by `breadth` vectors, with one load and store a cell."""
     cdef vec[TILE][2] tile
     cdef vec[2] source
-    cdef vec times, squares
+    cdef vec times, even, odd
     cdef const vec* factor = V(cross.pending) + first
     cdef Index step = cross.vectors + 1, update
     cdef int i, k
@@ -110,10 +110,11 @@ cdef inline void update_tile(
             for i in range(TILE):
                 line_squares[i] = vfma(tile[i][k], tile[i][k], line_squares[i])
         else:
-            squares = V(cross.weight)[first + k]
-            for i in range(TILE):
-                squares = vfma(tile[i][k], tile[i][k], squares)
-            V(cross.weight)[first + k] = squares
+            even, odd = V(cross.weight)[first + k], vzero()
+            for i in range(TILE // 2):
+                even = vfma(tile[2 * i][k], tile[2 * i][k], even)
+                odd = vfma(tile[2 * i + 1][k], tile[2 * i + 1][k], odd)
+            V(cross.weight)[first + k] = vadd(even, odd)
 
 
 cdef void update_group(Lp* lp, const int* group, bint weigh_lines) noexcept nogil:

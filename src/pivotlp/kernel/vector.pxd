@@ -8,7 +8,7 @@ cdef extern from "vector.h" nogil:
         pass
     enum:
         WIDTH
-        TILE         # lines of a two-vector tile that fit in the registers
+        TILE         # lines of a two-vector tile that fit in the registers; even
         GUARD_BYTES  # gap between arrays; nonzero only in a sanitised build
 
     vec vset(double)

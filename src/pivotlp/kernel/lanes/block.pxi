@@ -7,7 +7,8 @@ def suits_lanes(Job job not None, Index problems):
     return (
         WIDTH > 1 and problems >= WIDTH and job.sources.b_lb.base == NULL
         and settings.method != PRIMAL and settings.pricing == STEEPEST
-        and 0 < settings.m * settings.n <= knob("LANES", 2500)
+        # Beyond these sizes a problem fills the vectors by itself, and a group leaves the cache.
+        and 0 < settings.m * settings.n <= 128 * WIDTH and settings.n <= max(24, 7 * WIDTH)
     )
 
 

@@ -131,7 +131,7 @@ cdef void lanes_settle(Group* group, const Targets* targets) noexcept nogil:
     for k in range(n + m):
         group.dual[k] = vfma(group.dual[k], sense, vzero())
     for k in range(n, n + m):
-        group.primal[k] = vsub(group.upper[k], group.primal[k])
+        group.primal[k] = vsub(group.limit[k - n], group.primal[k])
     for lane in range(WIDTH):
         if mbits(proven) >> lane & 1:
             i = group.first + lane

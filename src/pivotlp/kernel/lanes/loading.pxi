@@ -75,16 +75,16 @@ cdef mask lanes_read_vectors(Group* group, const Sources* sources) noexcept nogi
     read_lanes(group, &sources.c, group.cost, n)
     read_lanes(group, &sources.bounds, group.lower, n, 0, settings.bounds_step)
     read_lanes(group, &sources.bounds, group.upper, n, 1, settings.bounds_step)
-    read_lanes(group, &sources.b_ub, group.upper + n, m_ub)
-    read_lanes(group, &sources.b_eq, group.upper + n + m_ub, m_eq)
+    read_lanes(group, &sources.b_ub, group.limit, m_ub)
+    read_lanes(group, &sources.b_eq, group.limit + m_ub, m_eq)
     for k in range(n):
         group.cost[k] = vmul(group.cost[k], vset(settings.sense))
         poison = vadd(poison, group.cost[k])
-    for k in range(n, n + settings.m):
-        group.lower[k] = vset(-INFINITY) if k < n + m_ub else group.upper[k]
-        # A slack is measured from the caller's limit, which is lost here if it counts as none.
-        crossed = mor(crossed, mnot(vlt(vabs(group.upper[k]), vset(INFINITE_BOUND))))
-    for k in range(n):
+    for k in range(settings.m):
+        group.lower[n + k] = vset(-INFINITY) if k < m_ub else group.limit[k]
+        group.upper[n + k] = group.limit[k]
+        poison = vadd(poison, group.limit[k])
+    for k in range(n + settings.m):
         lower = group.lower[k] = clean_lower(group.lower[k])
         upper = group.upper[k] = clean_upper(group.upper[k])
         crossed = mor(crossed, are_crossed(lower, upper))

@@ -24,6 +24,7 @@ cdef struct Group:
     LaneSide basic, nonbasic
     vec* cells
     vec* matrix  # the caller's A, unscaled
+    vec* limit   # the caller's b
     vec* cost    # by variable, as in Lp
     vec* lower
     vec* upper
@@ -64,6 +65,7 @@ cdef void carve_group(Group* group, Group* first, Shared* shared, Arena* arena) 
     carve_lane_side(&group.nonbasic, n, 1, arena)
     group.cells = carve_lanes(arena, m * n)
     group.matrix = carve_lanes(arena, m * n)
+    group.limit = carve_lanes(arena, m)
     group.cost = carve_lanes(arena, n + m)
     group.lower = carve_lanes(arena, n + m)
     group.upper = carve_lanes(arena, n + m)

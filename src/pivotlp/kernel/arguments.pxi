@@ -1,0 +1,97 @@
+# The usual spellings of one small problem, converted without the cost of Python.
+#
+# Nothing is diagnosed here: whatever is not plainly right is left to linprog.py and inputs.py.
+
+cdef enum:
+    PLAIN_CELLS = 1 << 16  # beyond this the solve dwarfs the validation
+
+
+cdef cnp.ndarray new_array(int kind, int ndim, Index rows, Index columns):
+    cdef cnp.npy_intp[2] shape = [rows, columns]
+    return cnp.PyArray_EMPTY(ndim, &shape[2 - ndim], kind, 0)
+
+
+cdef inline bint is_list(value, Index length):
+    return (type(value) is list or type(value) is tuple) and len(value) == length
+
+
+cdef bint read_numbers(value, Index count, double* numbers, bint optional) except -1:
+    """Copy a list of Python numbers. If they are `optional`, None is NaN."""
+    cdef Index k
+    if not is_list(value, count):
+        return False
+    for k in range(count):
+        entry = value[k]
+        if isinstance(entry, float) or (type(entry) is int and entry.bit_length() < 1000):
+            numbers[k] = entry
+        elif optional and entry is None:
+            numbers[k] = NAN
+        else:
+            return False
+    return True
+
+
+cdef plain_array(value, int ndim, Index rows, Index columns, bint optional=False):
+    """`value` as float64 of this shape (a vector is one row), or None."""
+    cdef cnp.ndarray array
+    cdef double* numbers
+    cdef Index i
+    if cnp.PyArray_CheckExact(value):
+        array = <cnp.ndarray>value
+        if (
+            cnp.PyArray_NDIM(array) == ndim and cnp.PyArray_SIZE(array) == rows * columns
+            and cnp.PyArray_DIM(array, ndim - 1) == columns
+            and cnp.PyArray_CanCastSafely(cnp.PyArray_TYPE(array), cnp.NPY_FLOAT64)
+        ):
+            return cnp.PyArray_FROM_OTF(array, cnp.NPY_FLOAT64, cnp.NPY_ARRAY_IN_ARRAY)
+        return None
+    array = new_array(cnp.NPY_FLOAT64, ndim, rows, columns)
+    numbers = <double*>cnp.PyArray_DATA(array)
+    if ndim == 1:
+        return array if read_numbers(value, columns, numbers, optional) else None
+    if not is_list(value, rows):
+        return None
+    for i in range(rows):
+        if not read_numbers(value[i], columns, numbers + i * columns, optional):
+            return None
+    return array
+
+
+cdef Index plain_length(value) except -2:
+    if type(value) is list or type(value) is tuple:
+        return len(value)
+    if cnp.PyArray_CheckExact(value) and cnp.PyArray_NDIM(value) == 1:
+        return cnp.PyArray_DIM(value, 0)
+    return 0 if value is None else -1
+
+
+def plain_problem(c, A_ub, b_ub, A_eq, b_eq, bounds):
+    """The shape and the operands of a call to linprog, or None."""
+    cdef Index n = plain_length(c), m_ub = plain_length(b_ub), m_eq = plain_length(b_eq)
+    if not (0 < n < PLAIN_CELLS and m_ub >= 0 and m_eq >= 0 and (m_ub + m_eq) * n < PLAIN_CELLS):
+        return None
+    if A_ub is not None or b_ub is not None:
+        A_ub, b_ub = plain_array(A_ub, 2, m_ub, n), plain_array(b_ub, 1, 1, m_ub)
+        if A_ub is None or b_ub is None:
+            return None
+    if A_eq is not None or b_eq is not None:
+        A_eq, b_eq = plain_array(A_eq, 2, m_eq, n), plain_array(b_eq, 1, 1, m_eq)
+        if A_eq is None or b_eq is None:
+            return None
+    c = plain_array(c, 1, 1, n)
+    pairs = plain_array((bounds,), 2, 1, 2, True)
+    if pairs is None:
+        pairs = plain_array(bounds, 2, n, 2, True)
+    if c is None or pairs is None:
+        return None
+    return (m_ub, m_eq, n), (c, A_ub, None, b_ub, A_eq, b_eq, pairs)
+
+
+def answers_for_one(Index m, Index n):
+    """The arrays of records.new_answers((), m, n)."""
+    return (
+        new_array(cnp.NPY_INT8, 1, 1, 1), new_array(cnp.NPY_INT64, 1, 1, 1),
+        new_array(cnp.NPY_FLOAT64, 1, 1, 1), new_array(cnp.NPY_FLOAT64, 1, 1, n),
+        new_array(cnp.NPY_FLOAT64, 1, 1, m), new_array(cnp.NPY_FLOAT64, 1, 1, n),
+        new_array(cnp.NPY_FLOAT64, 1, 1, m),
+    )
