@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from copy import deepcopy
+
 from .model import Number
 from .standard_form import StandardForm
 
@@ -35,6 +37,10 @@ class Tableau:
             for row, basic in zip(self.rows, self.basis, strict=True):
                 if self.is_artificial(basic):
                     self.phase1 = [a - b for a, b in zip(self.phase1, row, strict=True)]
+
+    def copy(self) -> Tableau:
+        """A tableau that can be pivoted apart from this one, of the same form."""
+        return deepcopy(self, {id(self.form): self.form})
 
     def is_artificial(self, column: int) -> bool:
         return column >= self.form.first_artificial

@@ -1,0 +1,5 @@
+"""The two-phase method step by step, in exact fractions."""
+
+from .trace import Trace, explain
+
+__all__ = ["Trace", "explain"]

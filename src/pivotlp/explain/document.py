@@ -1,0 +1,58 @@
+"""The parts of a page, in no particular format. Every string in them is plain text."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+
+DECIMAL_PLACES = 4
+
+
+@dataclass
+class Heading:
+    level: int
+    text: str
+
+
+@dataclass
+class Lines:
+    """Formulas, one under another."""
+
+    lines: list[str]
+
+
+@dataclass
+class Table:
+    """The first column holds labels, and the others numbers."""
+
+    header: list[str]
+    rows: list[list[str]]
+    #: Rows with a rule above them, and columns with one to their left.
+    row_rules: tuple[int, ...] = ()
+    column_rules: tuple[int, ...] = (1,)
+    pivot: tuple[int, int] | None = None
+
+
+#: A string is a paragraph.
+Block = Heading | Lines | Table | str
+
+
+def number_text(value: Fraction, decimals: bool) -> str:
+    if not decimals or value.denominator == 1:
+        return str(value)
+    if abs(value) < Fraction(1, 1000):
+        return f"{float(value):.{DECIMAL_PLACES}g}"  # so that no small number shows as zero
+    whole, part = divmod(round(abs(value) * 10**DECIMAL_PLACES), 10**DECIMAL_PLACES)
+    return f"{'-' * (value < 0)}{whole}.{part:0{DECIMAL_PLACES}}".rstrip("0").rstrip(".")
+
+
+def sum_text(terms: Iterable[tuple[Fraction, str]], decimals: bool) -> str:
+    """3 x1 - x2 + 1/2, from coefficients and names. A constant has an empty name."""
+    text = ""
+    for value, name in terms:
+        if value:
+            size = "" if abs(value) == 1 and name else number_text(abs(value), decimals)
+            sign = (" - " if value < 0 else " + ") if text else "-" * (value < 0)
+            text += sign + " ".join(filter(None, (size, name)))
+    return text or "0"
