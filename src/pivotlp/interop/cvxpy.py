@@ -1,0 +1,92 @@
+"""pivotlp as a CVXPY solver: `problem.solve(solver=PivotLP())`."""
+
+from __future__ import annotations
+
+import time
+from typing import Any
+
+import numpy as np
+
+from ..errors import needs_extra
+from ..linprog import linprog
+from ..records import Status
+
+with needs_extra("cvxpy", "pivotlp.interop.cvxpy"):
+    from cvxpy import SolverError, settings
+    from cvxpy.reductions.solution import Solution, failure_solution
+    from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
+
+__all__ = ["PivotLP"]
+
+
+class PivotLP(ConicSolver):  # type: ignore[misc]
+    """Further keywords of `problem.solve` are pivotlp's options, such as `maxiter`.
+
+    A solve that reaches a limit has no proven point, so it raises CVXPY's SolverError.
+    """
+
+    MIP_CAPABLE = False
+    BOUNDED_VARIABLES = True
+
+    def __init__(self, method: str = "auto") -> None:
+        super().__init__()
+        self._method = method
+
+    def name(self) -> str:
+        return "PIVOTLP"
+
+    def import_solver(self) -> None:
+        """This module is part of the solver, so it is there."""
+
+    def cite(self, data: Any) -> str:
+        return "@misc{pivotlp, title={pivotlp: a simplex solver for dense linear programs}}"
+
+    def solve_via_data(
+        self,
+        data: dict[str, Any],
+        warm_start: bool,
+        verbose: bool,
+        solver_opts: dict[str, Any],
+        solver_cache: Any = None,
+    ) -> dict[str, Any]:
+        # CVXPY's rows are A x + s = b, with s = 0 for the first ones and s >= 0 for the rest.
+        c, A, b = data[settings.C], data[settings.A].tocsr(), data[settings.B]
+        equalities = data[self.DIMS].zero
+        bounds = np.empty((len(c), 2))
+        for side, key in enumerate((settings.LOWER_BOUNDS, settings.UPPER_BOUNDS)):
+            bounds[:, side] = np.nan if data.get(key) is None else data[key]
+        options = {key: value for key, value in solver_opts.items() if key != "use_quad_obj"}
+        start = time.perf_counter()
+        result = linprog(
+            c,
+            A[equalities:],
+            np.clip(b[equalities:], -1e30, 1e30),  # CVXPY allows an infinite limit
+            A[:equalities],
+            b[:equalities],
+            bounds,
+            self._method,
+            options={"disp": verbose, **options},
+        )
+        if result.status in (Status.LIMIT, Status.NUMERICAL):
+            raise SolverError(f"Solver 'PIVOTLP' failed. {result.message}")
+        return {"result": result, "seconds": time.perf_counter() - start}
+
+    def invert(self, solution: dict[str, Any], inverse_data: Any) -> Solution:
+        result = solution["result"]
+        statistics = {settings.NUM_ITERS: result.nit, settings.SOLVE_TIME: solution["seconds"]}
+        if not result.success:
+            infeasible = result.status == Status.INFEASIBLE
+            statistics[settings.EXTRA_STATS] = result
+            return failure_solution(
+                settings.INFEASIBLE if infeasible else settings.UNBOUNDED, statistics
+            )
+        found = {
+            "status": settings.OPTIMAL,
+            "value": result.fun,
+            "primal": result.x,
+            "eq_dual": 0 - result.eqlin.marginals,
+            "ineq_dual": 0 - result.ineqlin.marginals,
+        }
+        inverted = super().invert(found, inverse_data)
+        inverted.attr.update(statistics)
+        return inverted

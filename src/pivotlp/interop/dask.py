@@ -1,0 +1,198 @@
+"""`linprog_batch` over Dask arrays."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .. import batch
+from ..broadcasting import check_shapes, convert_argument
+from ..errors import needs_extra, warn
+from ..inputs import CORE_AXES, is_sparse, require_finite
+from ..options import resolve
+from ..records import Operands
+
+with needs_extra("dask", "pivotlp.interop.dask"):
+    import dask
+    import dask.array as da
+
+__all__ = ["linprog_batch"]
+
+_CHUNK_BYTES, _CHUNK_PROBLEMS = 64 * 2**20, 50_000
+_INPUT_AXES = {"c": "n", "A_ub": "p,n", "b_ub": "p", "A_eq": "q,n", "b_eq": "q", "bounds": "k,two"}
+_OUTPUT_AXES = {
+    **dict.fromkeys(("status", "nit", "fun"), ""),
+    **{"x": "n", "feasible_point": "n", "certificate": "longer"},
+    **{
+        f"{part}.{field}": axis
+        for part, axis in (("ineqlin", "p"), ("eqlin", "q"), ("lower", "n"), ("upper", "n"))
+        for field in ("residual", "marginals")
+    },
+}
+
+
+class _ByKey:
+    def __getitem__(self, name: str) -> Any:
+        if not hasattr(self, name):
+            raise KeyError(name)
+        return getattr(self, name)
+
+
+@dataclass(frozen=True)
+class LazyPart(_ByKey):
+    residual: Any
+    marginals: Any
+
+
+@dataclass(frozen=True)
+class LazyResult(_ByKey):
+    """The fields of `pivotlp.linprog_batch`'s result as Dask arrays.
+
+    Fields that are computed together share their solves. To read them one by one, persist first.
+    """
+
+    status: Any
+    success: Any
+    nit: Any
+    fun: Any
+    x: Any
+    slack: Any
+    con: Any
+    ineqlin: LazyPart
+    eqlin: LazyPart
+    lower: LazyPart
+    upper: LazyPart
+    certificate: Any
+    feasible_point: Any
+
+    def compute(self, **keywords: Any) -> LazyResult:
+        """The same fields as NumPy arrays."""
+        computed: LazyResult = dask.compute(self, **keywords)[0]
+        return computed
+
+    def persist(self, **keywords: Any) -> LazyResult:
+        persisted: LazyResult = dask.persist(self, **keywords)[0]
+        return persisted
+
+
+def linprog_batch(
+    c: Any,
+    A_ub: Any = None,
+    b_ub: Any = None,
+    A_eq: Any = None,
+    b_eq: Any = None,
+    bounds: Any = (0, None),
+    *,
+    maximize: bool = False,
+    method: str = "auto",
+    backend: str = "cython",
+    workers: int | None = None,
+    progress: bool = False,
+    options: Mapping[str, Any] | None = None,
+) -> LazyResult:
+    """`pivotlp.linprog_batch` for Dask or NumPy arrays, with one task for each chunk of the batch.
+
+    `workers` is the threads within a task, by default one, and `time_limit` applies to each task.
+    """
+    settings = resolve(method, backend, options)
+    batch.check_workers(workers)
+    if progress:
+        warn("progress is ignored for Dask arrays; use Dask's own progress bar or dashboard")
+    arrays, (m_ub, m_eq, n), lead = check_shapes(
+        Operands(c, A_ub, None, b_ub, A_eq, b_eq, bounds), _convert
+    )
+    size = settings.admit(m_ub + m_eq, n)
+    given = {
+        name: array.toarray() if is_sparse(array) else array
+        for name, array in arrays._asdict().items()
+        if array is not None and 0 not in _core(name, array)[: None if name == "c" else 1]
+    } | {"c": arrays.c}
+    chunks = _batch_chunks(given, lead, size)
+    # A task learns where its chunk lies from these, so that an error can name the problem.
+    places = [
+        da.arange(length, chunks=(chunks[axis],)).reshape(-1, *[1] * (len(lead) - axis - 1))
+        for axis, length in enumerate(lead)
+    ]
+    keywords = {"maximize": maximize, "method": method, "backend": backend, "options": options}
+    leads = {name: _lead(name, array) for name, array in given.items()}
+    inputs = [f"({_INPUT_AXES[name]})" for name in given] + ["()"] * len(places)
+    outputs = da.apply_gufunc(
+        partial(_solve_chunk, leads, {**keywords, "workers": workers or 1}),
+        f"{','.join(inputs)}->{','.join(f'({axes})' for axes in _OUTPUT_AXES.values())}",
+        *(_chunked(name, array, chunks) for name, array in given.items()),
+        *places,
+        output_sizes={"p": m_ub, "q": m_eq, "longer": max(m_ub + m_eq, n)},
+        meta=tuple(np.empty(0, {"status": "i1", "nit": "i8"}.get(name)) for name in _OUTPUT_AXES),
+    )
+    found = dict(zip(_OUTPUT_AXES, outputs, strict=True))
+    parts = {
+        part: LazyPart(found.pop(f"{part}.residual"), found.pop(f"{part}.marginals"))
+        for part in ("ineqlin", "eqlin", "lower", "upper")
+    }
+    return LazyResult(
+        **found,
+        **parts,
+        success=found["status"] == 0,
+        slack=parts["ineqlin"].residual,
+        con=parts["eqlin"].residual,
+    )
+
+
+def _convert(name: str, value: Any) -> Any:
+    if not isinstance(value, da.Array):
+        return convert_argument(name, value)
+    if value.dtype.kind not in "fiub":
+        raise TypeError(f"{name} must hold real numbers, not {value.dtype}")
+    if any(map(math.isnan, value.shape)):
+        raise ValueError(f"{name} has chunks of unknown size; call compute_chunk_sizes() first")
+    return value
+
+
+def _lead(name: str, array: Any) -> tuple[int, ...]:
+    return tuple(array.shape[: array.ndim - getattr(CORE_AXES, name)])
+
+
+def _core(name: str, array: Any) -> tuple[int, ...]:
+    return tuple(array.shape[len(_lead(name, array)) :])
+
+
+def _batch_chunks(given: dict[str, Any], lead: tuple[int, ...], size: int) -> tuple[Any, ...]:
+    """Along each axis, the finest chunks of any Dask argument; or else chunks of a handy size."""
+    found: list[Any] = ["auto" if length else -1 for length in lead]
+    for name, array in given.items():
+        own = _lead(name, array) if isinstance(array, da.Array) else ()
+        for axis in range(-len(own), 0):
+            cuts = array.chunks[len(own) + axis]
+            if own[axis] == lead[axis] and (found[axis] in ("auto", -1) or len(cuts) > len(found[axis])):
+                found[axis] = cuts
+    problems = max(1, min(_CHUNK_PROBLEMS, _CHUNK_BYTES // max(1, size)))
+    return tuple(da.core.normalize_chunks(tuple(found), lead, limit=problems, dtype=np.int8))
+
+
+def _chunked(name: str, array: Any, chunks: tuple[Any, ...]) -> Any:
+    own = _lead(name, array)
+    cuts = tuple(1 if length == 1 else chunks[k - len(own)] for k, length in enumerate(own))
+    cuts += (-1,) * getattr(CORE_AXES, name)
+    return array.rechunk(cuts) if isinstance(array, da.Array) else da.from_array(array, cuts)
+
+
+def _solve_chunk(
+    leads: dict[str, tuple[int, ...]], keywords: dict[str, Any], *blocks: Any
+) -> tuple[Any, ...]:
+    arrays = dict(zip(leads, blocks, strict=False))
+    try:
+        result = batch.linprog_batch(**arrays, **keywords)
+    except ValueError:
+        starts = [int(place.flat[0]) for place in blocks[len(leads) :]]
+        for name in sorted(leads.keys() - {"bounds"}):
+            own = leads[name]
+            origin = tuple(starts[k - len(own)] * (length > 1) for k, length in enumerate(own))
+            require_finite(name, arrays[name], getattr(CORE_AXES, name), origin)
+        raise
+    fields = (name.partition(".") for name in _OUTPUT_AXES)
+    return tuple(result[name][field] if field else result[name] for name, _, field in fields)

@@ -1,0 +1,104 @@
+"""pivotlp as a solver for PuLP 3 and 4: `model.solve(PivotLP())`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..errors import needs_extra
+from ..problem import Problem, Triplets
+from ..records import Status
+from ..solution import Solution, solve
+
+with needs_extra("pulp", "pivotlp.interop.pulp"):
+    import pulp
+
+__all__ = ["PivotLP"]
+
+_IS_PULP_4 = hasattr(pulp, "LpSolveStats")
+# The verdicts have these codes in both versions.
+_CODES = {Status.OPTIMAL: 1, Status.INFEASIBLE: -1, Status.UNBOUNDED: -2}
+_NOT_SOLVED, _UNDEFINED = 0, -3
+
+
+class PivotLP(pulp.LpSolver):  # type: ignore[misc]
+    """`mip=False` solves the relaxation of an integer model. Other keywords are pivotlp's options."""
+
+    name = "PivotLP"
+
+    def __init__(
+        self,
+        mip: bool = True,
+        msg: bool = False,
+        timeLimit: float | None = None,
+        method: str = "auto",
+        **options: Any,
+    ) -> None:
+        super().__init__(mip=mip, msg=msg, timeLimit=timeLimit, method=method, **options)
+
+    def available(self) -> bool:
+        return True
+
+    def copy(self) -> PivotLP:
+        return PivotLP(self.mip, self.msg, self.timeLimit, **self.optionsDict)
+
+    def actualSolve(self, lp: Any, **_: Any) -> Any:
+        start = pulp.apis.core.clocks() if _IS_PULP_4 else None
+        if self.mip and lp.isMIP():
+            raise pulp.PulpSolverError(
+                "pivotlp does not solve integer programs: use HiGHS or CBC, "
+                "or PivotLP(mip=False) for the relaxation"
+            )
+        if lp.has_sos() if _IS_PULP_4 else lp.sos1 or lp.sos2:
+            raise pulp.PulpSolverError("pivotlp does not support SOS constraints: use HiGHS or CBC")
+        variables = lp.variables()
+        rows = lp.constraints() if callable(lp.constraints) else list(lp.constraints.values())
+        options = {"disp": bool(self.msg), "time_limit": self.timeLimit, **self.optionsDict}
+        method = options.pop("method")
+        solution = solve(_problem(lp, variables, rows), method, options=options)
+        _store(solution, variables, rows)
+
+        code = _CODES.get(solution.status)
+        if not _IS_PULP_4:
+            lp.assignStatus(code or (_NOT_SOLVED if solution.status == Status.LIMIT else _UNDEFINED))
+            return lp.status
+        if solution.status == Status.LIMIT:
+            out_of_pivots = solution.nit == options.get("maxiter")
+            code = pulp.LpSolveStatus["IterationLimit" if out_of_pivots else "TimeLimit"]
+        code = code or pulp.LpSolveStatus.NumericalError
+        return self.buildStats(lp, code, solution.success, start=start)
+
+
+def _problem(lp: Any, variables: list[Any], rows: list[Any]) -> Problem:
+    place = {variable.name: j for j, variable in enumerate(variables)}
+    if len(place) < len(variables):
+        raise pulp.PulpSolverError("two variables of the model have the same name")
+    c = np.zeros(len(variables))
+    for variable, cost in lp.objective.items() if lp.objective is not None else ():
+        c[place[variable.name]] = cost
+    entries = [(i, place[v.name], a) for i, row in enumerate(rows) for v, a in row.items()]
+    i, j, values = np.array(entries, float).reshape(-1, 3).T
+    return Problem(
+        c,
+        Triplets((len(rows), len(c)), i.astype(int), j.astype(int), values),
+        [None if row.sense == pulp.LpConstraintLE else -row.constant for row in rows],
+        [None if row.sense == pulp.LpConstraintGE else -row.constant for row in rows],
+        [variable.lowBound for variable in variables],
+        [variable.upBound for variable in variables],
+        maximize=lp.sense == pulp.LpMaximize,
+    )
+
+
+def _store(solution: Solution, variables: list[Any], rows: list[Any]) -> None:
+    """With no optimum, the values of an earlier solve are cleared."""
+
+    def listed(array: Any, count: int) -> list[Any]:
+        return array.tolist() if solution.success else [None] * count  # type: ignore[no-any-return]
+
+    values, reduced = (listed(v, len(variables)) for v in (solution.x, solution.reduced_costs))
+    for variable, value, cost in zip(variables, values, reduced, strict=True):
+        variable.varValue, variable.dj = value, cost
+    activities, duals = (listed(v, len(rows)) for v in (solution.activities, solution.duals))
+    for row, activity, dual in zip(rows, activities, duals, strict=True):
+        row.pi, row.slack = dual, None if activity is None else -row.constant - activity
