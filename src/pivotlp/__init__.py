@@ -1,8 +1,9 @@
 """A two-phase simplex solver for batches of dense linear programs, with checked answers."""
 
-from . import kernel
+from . import interop, kernel
 from .batch import linprog_batch
 from .errors import ParseError, PivotLPWarning, TooLargeError
+from .explain import Trace, explain
 from .formats import parse, read
 from .linprog import linprog
 from .problem import Problem
@@ -21,6 +22,9 @@ __all__ = [
     "Solution",
     "Status",
     "TooLargeError",
+    "Trace",
+    "explain",
+    "interop",
     "kernel",
     "linprog",
     "linprog_batch",

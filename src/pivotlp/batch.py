@@ -11,6 +11,7 @@ from typing import Any
 
 from . import two_phase
 from .broadcasting import Stack, check_shapes, convert_argument, without_repeats
+from .errors import needs_extra
 from .inputs import CORE_AXES, is_sparse, real_array, refuse_not_finite
 from .kernel.dispatch import build
 from .options import Options, resolve
@@ -146,10 +147,8 @@ def _progress_bar(wanted: bool, total: int) -> Iterator[Callable[[int], None]]:
     if not wanted:
         yield lambda _: None
         return
-    try:
+    with needs_extra("progress", "progress=True"):
         from tqdm.auto import tqdm
-    except ImportError as error:
-        raise ImportError('progress=True needs tqdm, from the extra "pivotlp[progress]"') from error
     lock = threading.Lock()
     with tqdm(total=total, unit="LP") as bar:
 

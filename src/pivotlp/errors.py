@@ -5,6 +5,8 @@ from __future__ import annotations
 import os
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from types import FrameType
 
 
@@ -36,6 +38,15 @@ def printable(text: str, limit: int = 400) -> str:
     """Text from a file, cut short and with no control character left to reach a terminal."""
     shown = "".join(ch if ch.isprintable() or ch == "\t" else ascii(ch)[1:-1] for ch in text[:limit])
     return shown + ("..." if len(text) > limit else "")
+
+
+@contextmanager
+def needs_extra(extra: str, feature: str) -> Iterator[None]:
+    """Around the import of an optional library."""
+    try:
+        yield
+    except ImportError as error:
+        raise ImportError(f"{feature} needs the extra pivotlp[{extra}]: {error}") from error
 
 
 def warn(message: str) -> None:

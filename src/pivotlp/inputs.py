@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from decimal import Decimal
 from fractions import Fraction
+from itertools import zip_longest
 from numbers import Rational, Real
 from typing import Any
 
@@ -108,19 +109,21 @@ def refuse_not_finite(operands: Operands) -> None:
             require_finite(name, array, getattr(CORE_AXES, name))
 
 
-def require_finite(name: str, array: Array, core: int) -> None:
+def require_finite(name: str, array: Array, core: int, origin: tuple[int, ...] = ()) -> None:
+    """`origin` is where the array lies within the caller's, if it is a part of it."""
     step = max(1, 2**20 // max(1, math.prod(array.shape[1:])))  # in slabs, to keep memory flat
     for start in range(0, len(array), step):
         with np.errstate(over="ignore"):
             bad = ~np.isfinite(array[start : start + step].astype(FLOAT, copy=False))
         if bad.any():
             first, *rest = map(int, np.unravel_index(bad.argmax(), bad.shape))
-            index = (start + first, *rest)
+            value = array[(start + first, *rest)]
+            index = tuple(map(sum, zip_longest((start + first, *rest), origin, fillvalue=0)))
             lead = index[: len(index) - core]
             where = f" (problem {lead[0] if len(lead) == 1 else lead})" if lead else ""
             hint = "; use 1e20 for a row with no limit" if name == "b_ub" else ""
             raise ValueError(
-                f"{_entry(name, index)} is {array[index]}{where}: {name} must be finite, "
+                f"{_entry(name, index)} is {value}{where}: {name} must be finite, "
                 f"with no inf, NaN or None{hint}"
             ) from None
 

@@ -21,7 +21,7 @@ _LP_OPENING = re.compile(r"\s*(\\|#|//|/\*|max|min)", re.IGNORECASE)
 
 
 def read(
-    path: str | os.PathLike[str] | IO[Any], relax: bool = False, *, max_size: int = files.MAX_SIZE
+    path: str | os.PathLike[str] | IO[Any], relax: bool = False, *, max_size: float = files.MAX_SIZE
 ) -> Problem:
     """Read an MPS or LP file, or an open file. Format, compression and encoding are detected.
 

@@ -27,7 +27,7 @@ _MARKS = (
 )
 
 
-def load(path: str | os.PathLike[str] | IO[Any], max_size: int) -> tuple[str, str]:
+def load(path: str | os.PathLike[str] | IO[Any], max_size: float) -> tuple[str, str]:
     """The text of a file, and a name for it in messages."""
     if hasattr(path, "read"):
         source = str(getattr(path, "name", "<stream>"))
@@ -50,7 +50,7 @@ def load(path: str | os.PathLike[str] | IO[Any], max_size: int) -> tuple[str, st
     return _decode(data, source), source
 
 
-def _read_within(file: Any, source: str, max_size: int) -> Any:
+def _read_within(file: Any, source: str, max_size: float) -> Any:
     pieces, size = [], 0
     while piece := file.read(2**20):
         pieces.append(piece)
