@@ -1,0 +1,147 @@
+"""Limits on size, pivots and time; interruption; threads and fork."""
+
+import multiprocessing
+import signal
+import sys
+import threading
+import time
+import tracemalloc
+from _thread import interrupt_main
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from samples import BACKENDS, SANITIZED, dense_batch, item, python
+
+from pivotlp import Problem, Status, TooLargeError, batch, linprog, linprog_batch, parse, solve
+
+SMALL = item(dense_batch(0, 1, 12, 2, 10), 0)
+
+
+@pytest.fixture(scope="module")
+def long_solve():
+    """Minutes of work under Bland's rule."""
+    return {**item(dense_batch(0, 1, 1100, 100, 1200), 0), "options": {"pricing": "bland"}}
+
+
+def test_a_large_problem_is_refused_before_anything_dense_is_made():
+    sparse = pytest.importorskip("scipy.sparse")
+    n = 20_000
+    A, ones = sparse.identity(n, format="csr"), np.ones(n)
+    text = "min x0 s.t.\n" + "\n".join(f"x{i} <= 1" for i in range(n))
+    models = Problem(ones, A, None, ones), parse(text)
+    calls = (
+        lambda: linprog(ones, A, ones),
+        lambda: linprog(ones, np.broadcast_to(np.int8(1), (n, n)), ones),
+        lambda: linprog_batch(ones, A_eq=A, b_eq=np.ones((2, n))),
+        lambda: solve(models[0]),
+        lambda: solve(models[1], backend="exact"),
+        lambda: models[1].A,
+    )
+    for call in calls:
+        tracemalloc.start()
+        with pytest.raises(TooLargeError, match=r"20,000 rows.*GiB.*2 GiB.*HiGHS"):
+            call()
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        assert peak < 2**23
+
+
+def test_the_limit_is_adjustable_and_bounds_what_is_allocated():
+    for shape in ((300, 0, 400), (5000, 0, 3), (2, 0, 5000)):
+        lp = item(dense_batch(0, 1, *shape), 0)
+        tracemalloc.start()
+        assert linprog(**lp).success
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        with pytest.raises(TooLargeError):
+            linprog(**lp, options={"max_memory": 0.9 * peak})
+        assert linprog(**lp, options={"max_memory": 2 * peak}).success
+
+
+def test_the_threads_together_keep_within_the_limit(monkeypatch):
+    used, share_out = [], batch.share_out
+    monkeypatch.setattr(batch, "share_out", lambda *a: used.append(a[2]) or share_out(*a))
+    lps = dense_batch(0, 6, 300, 0, 300)
+    for limit in (1.2e6, 2.5e6, 1e9):
+        assert linprog_batch(**lps, workers=4, options={"max_memory": limit}).success.all()
+    assert used == [1, 2, 4]
+
+
+@pytest.mark.skipif(sys.platform != "linux" or SANITIZED, reason="needs a limit on address space")
+def test_a_failed_allocation_raises_memory_error():
+    code = """if True:
+        import resource, numpy as np, pivotlp
+        A, ones = np.zeros((9000, 9000)), np.ones(9000)
+        pages = int(open("/proc/self/statm").read().split()[0])
+        resource.setrlimit(resource.RLIMIT_AS, (pages * resource.getpagesize() + 2**28, -1))
+        try:
+            pivotlp.linprog(ones, A, ones)
+        except MemoryError as error:
+            print(isinstance(error, pivotlp.TooLargeError), pivotlp.linprog([-1], [[1]], [2]).fun)
+    """
+    assert python("-c", code, text=True).stdout.split() == ["False", "-2.0"]
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_maxiter(backend):
+    needed = linprog(**SMALL, backend=backend).nit
+    for limit in (0, 1, needed - 1):
+        result = linprog(**SMALL, options={"maxiter": limit}, backend=backend)
+        assert (result.status, result.nit, result.x) == (Status.LIMIT, limit, None)
+    assert linprog(**SMALL, options={"maxiter": needed}, backend=backend).success
+
+
+def test_maxiter_is_for_each_problem_of_a_batch():
+    result = linprog_batch(**dense_batch(0, 200, 5, 1, 5), options={"maxiter": 4})
+    assert set(result.status) == {0, 1} and result.nit.max() == 4
+    assert np.isnan(result.fun[result.status == 1]).all()
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_no_time_gives_status_1(backend):
+    assert linprog(**SMALL, options={"time_limit": 0}, backend=backend).status == Status.LIMIT
+    many = linprog_batch(**dense_batch(0, 20, 3, 1, 3), options={"time_limit": 0}, backend=backend)
+    assert many.status.tolist() == [1] * 20 and np.isnan(many.x).all()
+
+
+def test_time_limit_ends_a_long_solve(long_solve):
+    result = linprog(**{**long_solve, "options": {"pricing": "bland", "time_limit": 0.2}})
+    assert result.status == Status.LIMIT
+
+
+@pytest.mark.parametrize("workers", [None, 1, 2])
+def test_ctrl_c_stops_the_work_and_leaves_the_library_usable(long_solve, workers):
+    threads, pressed = threading.active_count(), []
+    timer = threading.Timer(0.3, lambda: (pressed.append(time.monotonic()), interrupt_main()))
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with pytest.raises(KeyboardInterrupt):
+        timer.start()
+        if workers is None:
+            linprog(**long_solve)
+        else:
+            linprog_batch(**{**long_solve, "c": np.tile(long_solve["c"], (4, 1))}, workers=workers)
+    delay = time.monotonic() - pressed[0]
+    signal.signal(signal.SIGINT, previous)
+    timer.join()
+    assert delay < 0.5 or SANITIZED
+    assert threading.active_count() == threads
+    assert linprog(**SMALL).success
+
+
+def objectives(seed):
+    lps = dense_batch(seed, 150, 30, 4, 35)
+    return [*linprog_batch(**lps, workers=2).fun, linprog(**item(lps, 0)).fun, linprog(**SMALL).fun]
+
+
+def test_calls_from_many_threads():
+    with ThreadPoolExecutor(8) as pool:
+        assert list(pool.map(objectives, range(16))) == list(map(objectives, range(16)))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs fork")
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_calls_after_fork():
+    expected = [objectives(0), objectives(1)]
+    with multiprocessing.get_context("fork").Pool(2) as pool:
+        assert pool.map_async(objectives, [0, 1]).get(60) == expected

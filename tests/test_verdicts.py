@@ -1,0 +1,238 @@
+"""Right and proven on degenerate, badly scaled and real problems."""
+
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from proofs import assert_proven
+from samples import (
+    BACKENDS,
+    HARD_CASES,
+    METHODS,
+    SHARED,
+    TEXTBOOK,
+    as_problem,
+    degenerate_batch,
+    dense_batch,
+    item,
+    shared_cases,
+    small_problems,
+)
+
+from pivotlp import Problem, Status, linprog, linprog_batch, parse, read, solve
+from pivotlp.options import PRICING_RULES
+
+pytestmark = pytest.mark.usefixtures("each_build")
+
+
+def assert_same_verdict(found, expected):
+    assert found.status == expected.status
+    if expected.success:
+        assert found.fun == pytest.approx(float(expected.fun), rel=1e-8, abs=1e-8)
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("case", TEXTBOOK, ids=lambda case: case["name"])
+def test_textbook_optima(case, backend):
+    problem = parse(case["lp"])
+    solution = solve(problem, backend=backend)
+    expected = [Fraction(case["objective"]), *map(Fraction, case["x"].values())]
+    assert [solution.fun, *solution.x] == (expected if backend == "exact" else pytest.approx(expected))
+    assert_proven(problem, solution)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("case", HARD_CASES, ids=lambda case: case["name"])
+def test_hard_cases(case, method):
+    lp = {name: case[name] for name in ("c", "A_ub", "b_ub", "A_eq", "b_eq", "bounds")}
+    one = linprog(**lp, method=method)
+    many = linprog_batch(**{**lp, "c": [lp["c"]] * 16}, method=method)
+    assert one.status == many.status[-1] == Status[case["status"].upper()]
+    if one.success:
+        assert [one.fun, many.fun[-1]] == pytest.approx([case["objective"]] * 2, rel=1e-9, abs=1e-9)
+    assert_proven(problem := as_problem(**lp), solve(problem, method))
+
+
+@pytest.mark.parametrize("entry", shared_cases("netlib.json", lambda e: e["rows"] * e["columns"] <= 300_000))
+def test_netlib(entry):
+    problem = read(SHARED / entry["file"])
+    assert problem.shape == (entry["rows"], entry["columns"])
+    for method in ("primal", "dual"):
+        solution = solve(problem, method)
+        assert solution.status.name.lower() == entry["status"]
+        assert not solution.success or solution.fun == pytest.approx(entry["objective"], rel=1e-8)
+        assert_proven(problem, solution)
+
+
+@settings(max_examples=250)
+@given(small_problems())
+def test_every_method_rule_and_backend_agrees_with_exact_arithmetic(problem):
+    exact = solve(problem, backend="exact")
+    others = [solve(problem, m, options={"pricing": rule}) for m in METHODS for rule in PRICING_RULES]
+    for solution in (exact, solve(problem, backend="python"), *others):
+        assert_same_verdict(solution, exact)
+        assert_proven(problem, solution)
+
+
+@settings(max_examples=150)
+@given(small_problems(), st.integers(0, 999))
+def test_order_units_and_repeated_rows_change_nothing(p, seed):
+    rng, (m, n) = np.random.default_rng(seed), p.shape
+    rows, columns = rng.permutation(np.r_[np.arange(m), np.arange(m)[::2]]), rng.permutation(n)
+    r, s = 10 ** rng.uniform(-4, 4, len(rows)), 10 ** rng.uniform(-4, 4, n)
+    changed = Problem(
+        p.c[columns] * s,
+        p.A[rows][:, columns] * r[:, None] * s,
+        p.row_lower[rows] * r,
+        p.row_upper[rows] * r,
+        p.lower[columns] / s,
+        p.upper[columns] / s,
+        offset=p.offset,
+        maximize=p.maximize,
+    )
+    for method in METHODS:
+        assert_same_verdict(solve(changed, method), solve(p))
+
+
+@settings(max_examples=100)
+@given(small_problems())
+def test_the_dual_problem_has_the_same_optimum(problem):
+    primal, dual = solve(problem, backend="exact"), solve(problem.dual(), backend="exact")
+    assert dual.status in {0: [0], 2: [2, 3], 3: [2]}[primal.status]
+    assert dual.fun == primal.fun
+
+
+@pytest.mark.parametrize("method", ["auto", "primal"])
+@pytest.mark.parametrize(("values", "costs"), [(1e12, 1e11), (1e-12, 1e-11), (1e9, 1e-9)])
+def test_huge_and_tiny_units(method, values, costs):
+    batch, rng = degenerate_batch(4, 3000), np.random.default_rng(0)
+    plain, s = linprog_batch(**batch), rng.uniform(0.1, 10, (3000, 1, 4))
+    result = linprog_batch(
+        batch["c"] * s[:, 0] * costs,
+        batch["A_ub"] * s,
+        batch["b_ub"] * values,
+        batch["A_eq"] * s,
+        batch["b_eq"] * values,
+        batch["bounds"] / s.transpose(0, 2, 1) * values,
+        method=method,
+    )
+    assert result.status.tolist() == plain.status.tolist()
+    np.testing.assert_allclose(result.fun / values / costs, plain.fun, atol=1e-8)
+
+
+@pytest.mark.parametrize("method", ["auto", "primal"])
+@pytest.mark.parametrize(("name", "size"), [("A_ub", 1e-30), ("A_ub", 5e-17), ("b_ub", 5e-17), ("c", 5e-17)])
+def test_round_off_in_place_of_zeros_changes_nothing(method, name, size):
+    batch = degenerate_batch(5, 3000)
+    plain, array = linprog_batch(**batch), batch[name]
+    # A row, a column or a vector of nothing but tiny numbers is data in a small unit.
+    beside_data = array.any(axis=-1, keepdims=True) & array.any(axis=1, keepdims=True)
+    noise = np.random.default_rng(0).normal(0, size, array.shape)
+    result = linprog_batch(**{**batch, name: array + noise * (array == 0) * beside_data}, method=method)
+    assert result.status.tolist() == plain.status.tolist()
+    np.testing.assert_allclose(result.fun, plain.fun, atol=1e-8)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    ("lp", "status", "fun"),
+    [
+        (([1], [[1], [-1]], [1e9, -1e9 - 1]), 2, None),
+        (([1], [[1], [-1]], [1e12, -1e12 - 1]), 2, None),
+        (([1], [[1], [-1]], [1e-12, -2e-12]), 2, None),
+        (([-1, 0], [[1, 0], [0, 1], [0, -1]], [1e18, 1, -1.001]), 2, None),
+        (([1, -1e-12], [[1, 0]], [1]), 3, None),
+        (([-1, 0], [[1, -1], [-1, 1 + 2**-33]], [0, 1]), 0, -(2**33)),
+        (([0, 1], [[-1, 1], [1, -1 - 2**-33]], [-1, 0]), 0, 2**33),
+        (([-1], [[1e-30]], [1]), 0, -1e30),
+        (([-1], None, None, None, None, (0, 1e18)), 0, -1e18),
+        (([-1], None, None, None, None, (0, 1e20)), 3, None),
+        (([1, 1, -1], None, None, None, None, [(1e18, 1e18), (1, 1), (1e18, 1e18)]), 0, 1),
+        (([1, 1], [[-1, 0], [0, -3]], [-0.1, -1], None, None, (-1e18, 1e18)), 0, 0.1 + 1 / 3),
+        (([-1, -1], [[0, 1], [0, -1]], [1, -2]), 2, None),  # infeasible wins over unbounded
+    ],
+)
+def test_small_differences_between_large_numbers(lp, status, fun, method):
+    lp = (*lp, None, None, (0, None))[:6] if len(lp) == 3 else lp
+    result = linprog(*lp, method=method)
+    assert (result.status, result.fun) == (status, fun and pytest.approx(fun, rel=1e-9))
+    assert linprog_batch([lp[0]] * 8, *lp[1:], method=method).status.tolist() == [status] * 8
+
+
+def klee_minty(n):
+    i, j = np.indices((n, n))
+    A = np.where(j < i, 2.0 ** (i - j + 1), i == j)
+    return -(2.0 ** np.arange(n)[::-1]), A, 5.0 ** np.arange(1, n + 1), -(5.0**n)
+
+
+BEALE = [-0.75, 20, -0.5, 6], [[0.25, -8, -1, 9], [0.5, -12, -0.5, 3], [0, 0, 1, 0]], [0, 0, 1], -1.25
+KUHN = [-2, -3, 1, 12], [[-2, -9, 1, 9], [1 / 3, 1, -1 / 3, -2], [2, 3, -1, -12]], [0, 0, 2], -2
+
+
+@pytest.mark.parametrize("rule", PRICING_RULES)
+@pytest.mark.parametrize("case", [BEALE, KUHN, klee_minty(8), klee_minty(16)], ids=["beale", "kuhn", "km8", "km16"])
+def test_classic_traps_and_their_duals(case, rule):
+    *lp, optimum = case
+    problem = as_problem(*lp)
+    for method in METHODS:
+        for model in (problem, problem.dual()):
+            assert solve(model, method, options={"pricing": rule}).fun == pytest.approx(optimum)
+    if len(lp[0]) < 10:
+        assert solve(problem, backend="python", options={"pricing": rule}).fun == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize("rule", PRICING_RULES)
+@pytest.mark.parametrize("method", METHODS)
+def test_a_very_degenerate_problem_does_not_stall(method, rule):
+    rng, size = np.random.default_rng(0), 14
+    rows = np.vstack([np.repeat(np.eye(size), size, axis=1), np.tile(np.eye(size), size)])
+    assignment = Problem(rng.integers(0, 3, size * size), rows, 1, 1)
+    cone = Problem(rng.normal(size=30), rng.integers(-1, 2, (90, 30)), None, 0, -1, 1)
+    for problem in (assignment, cone):
+        solution = solve(problem, method, options={"pricing": rule})
+        assert_proven(problem, solution)
+        assert solution.nit < 20 * sum(problem.shape)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("shape", [(380, 40, 520), (900, 0, 30), (20, 5, 2000)], ids=str)
+def test_problems_beyond_the_cache(shape, method):
+    problem = as_problem(**item(dense_batch(0, 1, *shape), 0))
+    assert solve(problem, method).success
+    assert_proven(problem, solve(problem, method))
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("degree", [6, 10, 14, 20])
+def test_an_ill_conditioned_fit_is_proven_or_not_claimed(method, degree):
+    t = np.linspace(0, 1, 80)
+    V, f, one = np.vander(t, degree), np.abs(t - 0.4), np.ones((80, 1))
+    problem = Problem([0] * degree + [1], np.block([[V, -one], [-V, -one]]), None, np.r_[f, -f], None)
+    solution = solve(problem, method)
+    assert solution.success or (degree > 10 and solution.status == Status.NUMERICAL)
+    if solution.success:
+        assert_proven(problem, solution)
+
+
+def test_what_cannot_be_proven_is_status_4():
+    overflowing = linprog([-1e308, -1e308], [[1e-290, 1e-290]], [1e19])
+    assert overflowing.status == Status.NUMERICAL and overflowing.x is None
+    # The textbook solver does not scale, and takes 1e-12 for zero.
+    assert linprog([-1], [[1e-12]], [1], backend="python").status == Status.NUMERICAL
+
+
+def test_the_check_reads_the_callers_data_and_not_the_tableau():
+    """The data change behind the tableau's back, which is drift as large as it can be."""
+    lp = {name: np.array(value) for name, value in item(dense_batch(3, 1, 8, 0, 6), 0).items()}
+    original = linprog(**lp).fun
+
+    def tamper(state):
+        if state.nit == 1:
+            lp["A_ub"] *= np.linspace(1, 1.01, 6)
+
+    result = linprog(**lp, callback=tamper)
+    expected = linprog(**lp).fun
+    assert abs(expected - original) > 1e-4
+    assert result.fun == pytest.approx(expected, rel=1e-9)
