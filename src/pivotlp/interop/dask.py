@@ -25,6 +25,7 @@ __all__ = ["linprog_batch"]
 
 _CHUNK_BYTES, _CHUNK_PROBLEMS = 64 * 2**20, 50_000
 _INPUT_AXES = {"c": "n", "A_ub": "p,n", "b_ub": "p", "A_eq": "q,n", "b_eq": "q", "bounds": "k,two"}
+_DTYPES: dict[str, type] = {"status": np.int8, "nit": np.int64}
 _OUTPUT_AXES = {
     **dict.fromkeys(("status", "nit", "fun"), ""),
     **{"x": "n", "feasible_point": "n", "certificate": "longer"},
@@ -110,26 +111,18 @@ def linprog_batch(
     given = {
         name: array.toarray() if is_sparse(array) else array
         for name, array in arrays._asdict().items()
-        if array is not None and 0 not in _core(name, array)[: None if name == "c" else 1]
-    } | {"c": arrays.c}
-    chunks = _batch_chunks(given, lead, size)
-    # A task learns where its chunk lies from these, so that an error can name the problem.
-    places = [
-        da.arange(length, chunks=(chunks[axis],)).reshape(-1, *[1] * (len(lead) - axis - 1))
-        for axis, length in enumerate(lead)
-    ]
+        if array is not None
+    }
     keywords = {"maximize": maximize, "method": method, "backend": backend, "options": options}
-    leads = {name: _lead(name, array) for name, array in given.items()}
-    inputs = [f"({_INPUT_AXES[name]})" for name in given] + ["()"] * len(places)
-    outputs = da.apply_gufunc(
-        partial(_solve_chunk, leads, {**keywords, "workers": workers or 1}),
-        f"{','.join(inputs)}->{','.join(f'({axes})' for axes in _OUTPUT_AXES.values())}",
-        *(_chunked(name, array, chunks) for name, array in given.items()),
-        *places,
-        output_sizes={"p": m_ub, "q": m_eq, "longer": max(m_ub + m_eq, n)},
-        meta=tuple(np.empty(0, {"status": "i1", "nit": "i8"}.get(name)) for name in _OUTPUT_AXES),
-    )
-    found = dict(zip(_OUTPUT_AXES, outputs, strict=True))
+    sizes = {"p": m_ub, "q": m_eq, "n": n, "longer": max(m_ub + m_eq, n)}
+    if 0 in lead:
+        found = {
+            name: da.empty(lead + ((sizes[axis],) if axis else ()), dtype=_DTYPES.get(name, float), chunks=-1)
+            for name, axis in _OUTPUT_AXES.items()
+        }
+    else:
+        chunks = _batch_chunks(given, lead, size)
+        found = _map_chunks(given, chunks, sizes, {**keywords, "workers": workers or 1})
     parts = {
         part: LazyPart(found.pop(f"{part}.residual"), found.pop(f"{part}.marginals"))
         for part in ("ineqlin", "eqlin", "lower", "upper")
@@ -141,6 +134,26 @@ def linprog_batch(
         slack=parts["ineqlin"].residual,
         con=parts["eqlin"].residual,
     )
+
+
+def _map_chunks(
+    given: dict[str, Any], chunks: tuple[Any, ...], sizes: dict[str, int], keywords: dict[str, Any]
+) -> dict[str, Any]:
+    # A task learns where its chunk lies from these, so that an error can name the problem.
+    places = [
+        da.arange(sum(cuts), chunks=(cuts,)).reshape(-1, *[1] * (len(chunks) - axis - 1))
+        for axis, cuts in enumerate(chunks)
+    ]
+    inputs = [f"({_INPUT_AXES[name]})" for name in given] + ["()"] * len(places)
+    outputs = da.apply_gufunc(
+        partial(_solve_chunk, {name: _lead(name, array) for name, array in given.items()}, keywords),
+        f"{','.join(inputs)}->{','.join(f'({axes})' for axes in _OUTPUT_AXES.values())}",
+        *(_chunked(name, array, chunks) for name, array in given.items()),
+        *places,
+        output_sizes=sizes,
+        meta=tuple(np.empty(0, _DTYPES.get(name, float)) for name in _OUTPUT_AXES),
+    )
+    return dict(zip(_OUTPUT_AXES, outputs, strict=True))
 
 
 def _convert(name: str, value: Any) -> Any:
@@ -157,18 +170,14 @@ def _lead(name: str, array: Any) -> tuple[int, ...]:
     return tuple(array.shape[: array.ndim - getattr(CORE_AXES, name)])
 
 
-def _core(name: str, array: Any) -> tuple[int, ...]:
-    return tuple(array.shape[len(_lead(name, array)) :])
-
-
 def _batch_chunks(given: dict[str, Any], lead: tuple[int, ...], size: int) -> tuple[Any, ...]:
     """Along each axis, the finest chunks of any Dask argument; or else chunks of a handy size."""
-    found: list[Any] = ["auto" if length else -1 for length in lead]
+    found: list[Any] = ["auto"] * len(lead)
     for name, array in given.items():
         own = _lead(name, array) if isinstance(array, da.Array) else ()
         for axis in range(-len(own), 0):
             cuts = array.chunks[len(own) + axis]
-            if own[axis] == lead[axis] and (found[axis] in ("auto", -1) or len(cuts) > len(found[axis])):
+            if own[axis] == lead[axis] and (found[axis] == "auto" or len(cuts) > len(found[axis])):
                 found[axis] = cuts
     problems = max(1, min(_CHUNK_PROBLEMS, _CHUNK_BYTES // max(1, size)))
     return tuple(da.core.normalize_chunks(tuple(found), lead, limit=problems, dtype=np.int8))

@@ -1,0 +1,175 @@
+"""The rivals, each at its best: only its native solve is on the clock.
+
+A peer takes a list of problems and returns the seconds and the objectives. HiGHS and GLPK keep
+their basis from one problem to the next if the matrix is shared.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cache, partial
+from time import perf_counter
+from typing import Any, NamedTuple
+
+import numpy as np
+from families import Batch
+
+Timing = tuple[float, list[float]]
+
+
+class Rows(NamedTuple):
+    """floor <= A x <= ceiling, with the same bounds on every variable."""
+
+    c: Any
+    A: Any
+    floor: Any
+    ceiling: Any
+    lower: float
+    upper: float
+
+    @classmethod
+    def of(cls, lp: Batch) -> Rows:
+        kinds = [kind for kind in ("ub", "eq") if f"A_{kind}" in lp]
+        A, b = (np.concatenate([lp[f"{part}_{kind}"] for kind in kinds]) for part in "Ab")
+        floor = np.where(np.arange(len(b)) < len(lp.get("b_ub", ())), -np.inf, b)
+        return cls(np.array(lp["c"]), A, floor, b, *map(float, lp["bounds"]))
+
+    def bound_vectors(self) -> tuple[Any, Any]:
+        return np.full(len(self.c), self.lower), np.full(len(self.c), self.upper)
+
+
+def _in_turn(
+    problems: list[Batch], load: Callable[[Rows], None], revise: Callable[[Rows], None], run: Callable[[], Any], value: Callable[[], float]
+) -> Timing:
+    seconds, objectives, last = 0.0, [], None
+    for rows in map(Rows.of, problems):
+        if last is None or not np.array_equal(rows.A, last):
+            load(rows)
+        revise(rows)
+        last = rows.A
+        seconds -= perf_counter()
+        run()
+        seconds += perf_counter()
+        objectives.append(value())
+    return seconds, objectives
+
+
+def highs(problems: list[Batch], primal: bool) -> Timing:
+    import highspy
+    from scipy.sparse import csr_array
+
+    solver = highspy.Highs()
+    solver.silent()
+    solver.setOptionValue("presolve", "off")
+    solver.setOptionValue("simplex_strategy", 4 if primal else 1)
+
+    def load(rows: Rows) -> None:
+        A = csr_array(rows.A)
+        solver.clearModel()
+        solver.addVars(len(rows.c), *rows.bound_vectors())
+        solver.addRows(len(rows.A), rows.floor, rows.ceiling, A.nnz, A.indptr, A.indices, A.data)
+
+    def revise(rows: Rows) -> None:
+        solver.changeColsCost(len(rows.c), np.arange(len(rows.c)), rows.c)
+        for i, limits in enumerate(zip(rows.floor, rows.ceiling, strict=True)):
+            solver.changeRowBounds(i, *limits)
+
+    return _in_turn(problems, load, revise, solver.run, solver.getObjectiveValue)
+
+
+def glpk(problems: list[Batch], primal: bool) -> Timing:
+    import swiglpk as api
+
+    model, control = api.glp_create_prob(), api.glp_smcp()
+    api.glp_init_smcp(control)
+    control.msg_lev = api.GLP_MSG_OFF
+    control.meth = api.GLP_PRIMAL if primal else api.GLP_DUALP
+
+    def limits(low: float, high: float) -> tuple[int, float, float]:
+        kinds = [[api.GLP_FR, api.GLP_UP], [api.GLP_LO, api.GLP_FX if low == high else api.GLP_DB]]
+        return kinds[low > -np.inf][high < np.inf], low, high
+
+    def load(rows: Rows) -> None:
+        api.glp_erase_prob(model)
+        api.glp_add_rows(model, len(rows.A))
+        api.glp_add_cols(model, len(rows.c))
+        for i, row in enumerate(rows.A, 1):
+            used = np.flatnonzero(row)
+            places, values = api.as_intArray((used + 1).tolist()), api.as_doubleArray(row[used].tolist())
+            api.glp_set_mat_row(model, i, len(used), places, values)
+        for j in range(len(rows.c)):
+            api.glp_set_col_bnds(model, j + 1, *limits(rows.lower, rows.upper))
+
+    def revise(rows: Rows) -> None:
+        for j, cost in enumerate(rows.c.tolist(), 1):
+            api.glp_set_obj_coef(model, j, cost)
+        for i, ends in enumerate(zip(rows.floor.tolist(), rows.ceiling.tolist(), strict=True), 1):
+            api.glp_set_row_bnds(model, i, *limits(*ends))
+
+    run, value = partial(api.glp_simplex, model, control), partial(api.glp_get_obj_val, model)
+    timing = _in_turn(problems, load, revise, run, value)
+    api.glp_delete_prob(model)
+    return timing
+
+
+@cache
+def _numba_loop() -> Any:
+    import numba
+    from quantecon.optimize import linprog_simplex
+
+    def each(gains: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any, maxima: Any) -> None:
+        for k in range(maxima.size):
+            maxima[k] = linprog_simplex(gains[k], A_ub[k], b_ub[k], A_eq[k], b_eq[k]).fun
+
+    return numba.njit(each)
+
+
+def quantecon(problems: list[Batch]) -> Timing:
+    """It takes only x >= 0, so x = start + spread @ u, with rows for the upper bounds."""
+    forms, constants = [], []
+    for rows in map(Rows.of, problems):
+        unit, equal = np.eye(len(rows.c)), rows.floor == rows.ceiling
+        start = np.full(len(unit), rows.lower if rows.lower > -np.inf else 0)
+        spread = unit if rows.lower > -np.inf else np.hstack([unit, -unit])
+        caps = len(unit) * (rows.upper < np.inf)
+        A, b = rows.A @ spread, rows.ceiling - rows.A @ start
+        A_ub, b_ub = np.vstack([A[~equal], spread[:caps]]), np.append(b[~equal], (rows.upper - start)[:caps])
+        forms.append((-rows.c @ spread, A_ub, b_ub, A[equal], b[equal]))
+        constants.append(rows.c @ start)
+    stacks, maxima = [np.stack(part) for part in zip(*forms, strict=True)], np.empty(len(forms))
+    _numba_loop()(*stacks, maxima[:0])  # compile
+    begin = perf_counter()
+    _numba_loop()(*stacks, maxima)
+    return perf_counter() - begin, list(constants - maxima)
+
+
+def daqp(problems: list[Batch]) -> Timing:
+    """By its own clock, which covers set-up and solve."""
+    from daqp import solve
+
+    seconds, objectives = 0.0, []
+    for rows in map(Rows.of, problems):
+        lower, upper = rows.bound_vectors()
+        low, high = (np.append(*ends).clip(-1e30, 1e30) for ends in ((lower, rows.floor), (upper, rows.ceiling)))
+        flags = np.where(low == high, 5, 0).astype(np.intc)  # 5: always active
+        x, _, _, clock = solve(None, rows.c, rows.A, high, low, flags, eps_prox=1, iter_limit=1_000_000)
+        seconds += clock["setup_time"] + clock["solve_time"]
+        objectives.append(rows.c @ x)
+    return seconds, objectives
+
+
+def whole_calls(linprog: Callable[..., Any], problems: list[Batch]) -> Timing:
+    """A Python loop, wrapper and all."""
+    begin = perf_counter()
+    objectives = [linprog(**lp).fun for lp in problems]
+    return perf_counter() - begin, objectives
+
+
+PEERS: dict[str, Callable[[list[Batch]], Timing]] = {
+    "DAQP": daqp,
+    "QuantEcon": quantecon,
+    "HiGHS dual": partial(highs, primal=False),
+    "HiGHS primal": partial(highs, primal=True),
+    "GLPK dual": partial(glpk, primal=False),
+    "GLPK primal": partial(glpk, primal=True),
+}

@@ -1,0 +1,118 @@
+"""One thread of pivotlp, checks included, against the fastest peer on each workload.
+
+python benchmarks/race.py [--others] [--chart FILE] [WORD ...]
+"""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+from functools import partial
+from statistics import geometric_mean, median
+from time import perf_counter
+from typing import NamedTuple
+
+os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", NUMBA_NUM_THREADS="1")
+
+import numpy as np
+import scipy.optimize
+from families import HEADLINE, OTHERS, Workload, problem_at, sparse
+from peers import PEERS, whole_calls
+
+import pivotlp
+
+
+class Line(NamedTuple):
+    """Seconds a problem. Pure Python and SciPy are NaN where they would take minutes."""
+
+    workload: str
+    python: float
+    scipy: float
+    peer: float
+    ours: float
+    peer_name: str
+    ratio: float
+
+
+def measure(workload: Workload) -> Line:
+    batch, cells = workload.batch(), workload.m * workload.n
+    problems = [problem_at(batch, i) for i in range(min(workload.count, 300, 200_000 // cells + 1))]
+    # On a large dense problem the sparse codes take minutes, and on a sparse one the dense codes.
+    names = list(PEERS)
+    if cells > 500_000:
+        names = names[2:] if workload.family is sparse else names[:2]
+    trials = {name: PEERS[name](problems) for name in names}
+    expected = trials.get("HiGHS dual", trials[names[0]])[1]
+
+    def agrees(objectives: object) -> bool:
+        return np.allclose(np.array(objectives, float), expected, rtol=1e-6, atol=1e-6)
+
+    rival = min((name for name in names if agrees(trials[name][1])), key=lambda name: trials[name][0])
+    # In turns, so that both see the same state of the machine.
+    pairs = []
+    for _ in range(5 if trials[rival][0] < 1 else 3):
+        theirs = PEERS[rival](problems)[0] / len(problems)
+        begin = perf_counter()
+        result = pivotlp.linprog_batch(**batch, workers=1)
+        pairs.append((theirs, (perf_counter() - begin) / workload.count))
+        if not (result.success.all() and agrees(result.fun[: len(problems)])):
+            sys.exit(f"{workload}: pivotlp's answer is wrong")
+
+    few = problems[: 2000 // cells + 2]
+    loops = [
+        whole_calls(linprog, few)[0] / len(few) if cells <= limit else np.nan
+        for linprog, limit in (
+            (partial(pivotlp.linprog, backend="python"), 10_000),
+            (scipy.optimize.linprog, 500_000),
+        )
+    ]
+    medians = map(median, zip(*pairs, strict=True))
+    return Line(str(workload), *loops, *medians, rival, median(a / b for a, b in pairs))
+
+
+def microseconds(seconds: float) -> str:
+    return "" if np.isnan(seconds) else f"{float(f'{seconds * 1e6:.3g}'):,.10g}"
+
+
+def draw(lines: list[Line], path: str) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(9, 5.5), layout="constrained")
+    axes, labels = figure.subplots(), [line.workload for line in lines]
+    for field, label, style in (
+        ("python", "pure Python", "C7s"),
+        ("scipy", "SciPy loop", "C1^"),
+        ("peer", "fastest peer", "C2D"),
+        ("ours", "pivotlp", "C0o"),
+    ):
+        axes.semilogx([getattr(line, field) * 1e6 for line in lines], labels, style, label=label)
+    axes.invert_yaxis()
+    axes.grid(alpha=0.3)
+    axes.set_xlabel("microseconds a problem, on one thread (less is better)")
+    axes.legend()
+    figure.savefig(path, dpi=100)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("words", nargs="*", help="only the workloads whose name holds one")
+    parser.add_argument("--others", action="store_true", help="the second set of workloads")
+    parser.add_argument("--chart", metavar="FILE")
+    parsed = parser.parse_args()
+    print("| workload | pure Python | SciPy | fastest peer | pivotlp | peer | ratio |")
+    print("|:--|--:|--:|--:|--:|:--|--:|")
+    lines = []
+    for workload in OTHERS if parsed.others else HEADLINE:
+        if any(word in str(workload) for word in parsed.words or [""]):
+            lines.append(line := measure(workload))
+            times = " | ".join(map(microseconds, line[1:5]))
+            print(f"| {workload} | {times} | {line.peer_name} | {line.ratio:.3g} |", flush=True)
+    ratios = [line.ratio for line in lines]
+    print(f"\nMicroseconds a problem. Geometric mean {geometric_mean(ratios):.1f}, lowest {min(ratios):.2g}.")
+    if parsed.chart:
+        draw(lines, parsed.chart)
+
+
+if __name__ == "__main__":
+    main()
