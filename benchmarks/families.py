@@ -101,7 +101,9 @@ def games(rng: Generator, count: int, m: int, n: int) -> Batch:
 def sparse(rng: Generator, count: int, m: int, n: int) -> Batch:
     """Packing with about three entries a column: a problem for a sparse solver."""
     batch = packing(rng, count, m, n)
-    batch["A_ub"] *= (rng.random((count, m, n)) < 2 / m) | np.eye(m, dtype=bool)[:, np.arange(n) % m]
+    batch["A_ub"] *= (rng.random((count, m, n)) < 2 / m) | np.eye(m, dtype=bool)[
+        :, np.arange(n) % m
+    ]
     return batch
 
 

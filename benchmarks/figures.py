@@ -45,7 +45,9 @@ def call() -> None:
         partial(seconds, lambda: pivotlp.linprog(**lp).fun, 2000),
         25,
     )
-    print(f"one 5x5 call: SciPy {theirs * 1e6:.0f} us, pivotlp {ours * 1e6:.1f} us, ratio {ratio:.0f}")
+    print(
+        f"one 5x5 call: SciPy {theirs * 1e6:.0f} us, pivotlp {ours * 1e6:.1f} us, ratio {ratio:.0f}"
+    )
 
 
 def workers() -> None:
@@ -62,14 +64,21 @@ def workers() -> None:
 
 def memory() -> None:
     batch = Workload(general, 10, 10, 1_000_000).batch()
-    tenth = {name: value[:100_000] if np.ndim(value) > 1 else value for name, value in batch.items()}
+    tenth = {
+        name: value[:100_000] if np.ndim(value) > 1 else value for name, value in batch.items()
+    }
     tracemalloc.start()
     result = pivotlp.linprog_batch(**batch)
     kept, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
-    print(f"{result.message} Results {kept / 1e6:.0f} MB; at the peak {(peak - kept) / 1e6:.1f} MB more")
+    print(
+        f"{result.message} Results {kept / 1e6:.0f} MB; at the peak {(peak - kept) / 1e6:.1f} MB more"
+    )
     whole, _, ratio = in_turns(
-        *(partial(seconds, partial(pivotlp.linprog_batch, **lps, workers=1)) for lps in (batch, tenth))
+        *(
+            partial(seconds, partial(pivotlp.linprog_batch, **lps, workers=1))
+            for lps in (batch, tenth)
+        )
     )
     print(f"on one thread they take {whole:.2f} s, {ratio:.1f} times as long as a tenth of them")
 
@@ -77,13 +86,20 @@ def memory() -> None:
 def this_build() -> None:
     for workload in (HEADLINE[k] for k in (1, 2, 6, 7, 13)):
         solve = partial(pivotlp.linprog_batch, **workload.batch(), workers=1)
-        print(f"{workload} {min(seconds(solve) for _ in range(9)) / workload.count * 1e6:.3g} us", end="; ")
+        print(
+            f"{workload} {min(seconds(solve) for _ in range(9)) / workload.count * 1e6:.3g} us",
+            end="; ",
+        )
 
 
 def builds() -> None:
     for isa in dispatch.supported:
         print(f"\n{isa}: ", end="", flush=True)
-        subprocess.run([sys.executable, __file__, "this_build"], env={**os.environ, "PIVOTLP_ISA": isa}, check=True)
+        subprocess.run(
+            [sys.executable, __file__, "this_build"],
+            env={**os.environ, "PIVOTLP_ISA": isa},
+            check=True,
+        )
     print()
 
 
@@ -101,9 +117,17 @@ def flops() -> None:
 
         rates = [
             2e-9 * size**2 * pivots / min(seconds(work) for _ in range(5))
-            for work, pivots in ((eliminate, 40), (solve, solve().nit.sum()), (partial(np.dot, matrix, matrix), size))
+            for work, pivots in (
+                (eliminate, 40),
+                (solve, solve().nit.sum()),
+                (partial(np.dot, matrix, matrix), size),
+            )
         ]
-        print("{0}x{0} GFLOP/s: kernel.pivot {1:.1f}, whole solve {2:.1f}, DGEMM {3:.1f}".format(size, *rates))
+        print(
+            "{0}x{0} GFLOP/s: kernel.pivot {1:.1f}, whole solve {2:.1f}, DGEMM {3:.1f}".format(
+                size, *rates
+            )
+        )
 
 
 if __name__ == "__main__":

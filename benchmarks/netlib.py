@@ -19,7 +19,9 @@ import pivotlp
 def main(folder: str, method: str = "auto") -> bool:
     entries = json.loads((Path(folder) / "netlib.json").read_text())
     wrong, ratios = 0, {"up to 25,000": [], "up to 500,000": [], "more": []}
-    print(f"{'problem':28} {'cells':>9} {'status':>10} {'error':>7} {'pivots':>6} {'seconds':>8} {'HiGHS':>8}")
+    print(
+        f"{'problem':28} {'cells':>9} {'status':>10} {'error':>7} {'pivots':>6} {'seconds':>8} {'HiGHS':>8}"
+    )
     for entry in sorted(entries, key=lambda entry: entry["rows"] * entry["columns"]):
         path, cells = Path(folder) / entry["file"], entry["rows"] * entry["columns"]
         problem, highs = pivotlp.read(path), highspy.Highs()
@@ -32,7 +34,11 @@ def main(folder: str, method: str = "auto") -> bool:
         ours, theirs = middle - begin, perf_counter() - middle
 
         status = solution.status.name.lower()
-        error = abs(solution.fun / entry["objective"] - 1) if status == entry["status"] == "optimal" else 0
+        error = (
+            abs(solution.fun / entry["objective"] - 1)
+            if status == entry["status"] == "optimal"
+            else 0
+        )
         right = status == entry["status"] and error <= 1e-7
         wrong += not right
         ratios[list(ratios)[(cells > 25_000) + (cells > 500_000)]].append(ours / theirs)
@@ -43,7 +49,9 @@ def main(folder: str, method: str = "auto") -> bool:
         )
     print(f"{len(entries) - wrong} of {len(entries)} right. Time over HiGHS's, by cells:")
     for size, found in ratios.items():
-        print(f"  {size}: {len(found)} problems, geometric mean {geometric_mean(found):.2g}, worst {max(found):.3g}")
+        print(
+            f"  {size}: {len(found)} problems, geometric mean {geometric_mean(found):.2g}, worst {max(found):.3g}"
+        )
     return wrong > 0
 
 

@@ -39,7 +39,11 @@ class Rows(NamedTuple):
 
 
 def _in_turn(
-    problems: list[Batch], load: Callable[[Rows], None], revise: Callable[[Rows], None], run: Callable[[], Any], value: Callable[[], float]
+    problems: list[Batch],
+    load: Callable[[Rows], None],
+    revise: Callable[[Rows], None],
+    run: Callable[[], Any],
+    value: Callable[[], float],
 ) -> Timing:
     seconds, objectives, last = 0.0, [], None
     for rows in map(Rows.of, problems):
@@ -95,7 +99,9 @@ def glpk(problems: list[Batch], primal: bool) -> Timing:
         api.glp_add_cols(model, len(rows.c))
         for i, row in enumerate(rows.A, 1):
             used = np.flatnonzero(row)
-            places, values = api.as_intArray((used + 1).tolist()), api.as_doubleArray(row[used].tolist())
+            places, values = api.intArray(len(used) + 1), api.doubleArray(len(used) + 1)
+            for k, j in enumerate(used.tolist(), 1):
+                places[k], values[k] = j + 1, row[j]
             api.glp_set_mat_row(model, i, len(used), places, values)
         for j in range(len(rows.c)):
             api.glp_set_col_bnds(model, j + 1, *limits(rows.lower, rows.upper))
@@ -133,7 +139,10 @@ def quantecon(problems: list[Batch]) -> Timing:
         spread = unit if rows.lower > -np.inf else np.hstack([unit, -unit])
         caps = len(unit) * (rows.upper < np.inf)
         A, b = rows.A @ spread, rows.ceiling - rows.A @ start
-        A_ub, b_ub = np.vstack([A[~equal], spread[:caps]]), np.append(b[~equal], (rows.upper - start)[:caps])
+        A_ub, b_ub = (
+            np.vstack([A[~equal], spread[:caps]]),
+            np.append(b[~equal], (rows.upper - start)[:caps]),
+        )
         forms.append((-rows.c @ spread, A_ub, b_ub, A[equal], b[equal]))
         constants.append(rows.c @ start)
     stacks, maxima = [np.stack(part) for part in zip(*forms, strict=True)], np.empty(len(forms))
@@ -150,9 +159,14 @@ def daqp(problems: list[Batch]) -> Timing:
     seconds, objectives = 0.0, []
     for rows in map(Rows.of, problems):
         lower, upper = rows.bound_vectors()
-        low, high = (np.append(*ends).clip(-1e30, 1e30) for ends in ((lower, rows.floor), (upper, rows.ceiling)))
+        low, high = (
+            np.append(*ends).clip(-1e30, 1e30)
+            for ends in ((lower, rows.floor), (upper, rows.ceiling))
+        )
         flags = np.where(low == high, 5, 0).astype(np.intc)  # 5: always active
-        x, _, _, clock = solve(None, rows.c, rows.A, high, low, flags, eps_prox=1, iter_limit=1_000_000)
+        x, _, _, clock = solve(
+            None, rows.c, rows.A, high, low, flags, eps_prox=1, iter_limit=1_000_000
+        )
         seconds += clock["setup_time"] + clock["solve_time"]
         objectives.append(rows.c @ x)
     return seconds, objectives

@@ -48,7 +48,9 @@ def measure(workload: Workload) -> Line:
     def agrees(objectives: object) -> bool:
         return np.allclose(np.array(objectives, float), expected, rtol=1e-6, atol=1e-6)
 
-    rival = min((name for name in names if agrees(trials[name][1])), key=lambda name: trials[name][0])
+    rival = min(
+        (name for name in names if agrees(trials[name][1])), key=lambda name: trials[name][0]
+    )
     # In turns, so that both see the same state of the machine.
     pairs = []
     for _ in range(5 if trials[rival][0] < 1 else 3):
@@ -61,10 +63,10 @@ def measure(workload: Workload) -> Line:
 
     few = problems[: 2000 // cells + 2]
     loops = [
-        whole_calls(linprog, few)[0] / len(few) if cells <= limit else np.nan
-        for linprog, limit in (
-            (partial(pivotlp.linprog, backend="python"), 10_000),
-            (scipy.optimize.linprog, 500_000),
+        whole_calls(linprog, few)[0] / len(few) if affordable else np.nan
+        for linprog, affordable in (
+            (partial(pivotlp.linprog, backend="python"), workload.m + workload.n <= 510),
+            (scipy.optimize.linprog, cells <= 500_000),
         )
     ]
     medians = map(median, zip(*pairs, strict=True))
@@ -109,7 +111,9 @@ def main() -> None:
             times = " | ".join(map(microseconds, line[1:5]))
             print(f"| {workload} | {times} | {line.peer_name} | {line.ratio:.3g} |", flush=True)
     ratios = [line.ratio for line in lines]
-    print(f"\nMicroseconds a problem. Geometric mean {geometric_mean(ratios):.1f}, lowest {min(ratios):.2g}.")
+    print(
+        f"\nMicroseconds a problem. Geometric mean {geometric_mean(ratios):.1f}, lowest {min(ratios):.2g}."
+    )
     if parsed.chart:
         draw(lines, parsed.chart)
 

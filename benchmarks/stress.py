@@ -31,8 +31,12 @@ def degenerate(rng: np.random.Generator, count: int) -> Batch:
         A[::3, -1] = A[::3, 0] * rng.choice([-1, 1, 2])
     lower, upper = point - np.abs(integers(n)), point + np.abs(integers(n))
     kind = rng.integers(0, 6, (count, n))
-    lower = np.select([kind == 0, kind == 1, kind == 2, kind == 3], [0, -np.inf, -np.inf, -np.inf], lower)
-    upper = np.select([kind == 0, kind == 1, kind == 2, kind == 4], [np.inf, 0, np.inf, np.inf], upper)
+    lower = np.select(
+        [kind == 0, kind == 1, kind == 2, kind == 3], [0, -np.inf, -np.inf, -np.inf], lower
+    )
+    upper = np.select(
+        [kind == 0, kind == 1, kind == 2, kind == 4], [np.inf, 0, np.inf, np.inf], upper
+    )
     # Most problems have many rows through one point; the rest are left to chance.
     b = np.einsum("kmn,kn->km", A, np.clip(point, lower, upper))
     b[:, :m_ub] += np.abs(integers(m_ub)) * (rng.random((count, m_ub)) < 0.4)
@@ -80,7 +84,9 @@ def main(count: int) -> int:
         for units, data in (("as given", batch), ("rescaled", rescaled(rng, batch))):
             for method in ("auto", "primal", "dual"):
                 found = pivotlp.linprog_batch(**data, method=method)
-                totals[units, method] = np.add(totals.get((units, method), 0), compare(found, exact))
+                totals[units, method] = np.add(
+                    totals.get((units, method), 0), compare(found, exact)
+                )
     print(f"{sum(verdicts.values()):,} problems: {dict(verdicts)}")
     for (units, method), (wrong, unproven) in totals.items():
         print(f"{units:9} {method:7} wrong {wrong}   status 4 {unproven}")

@@ -25,7 +25,9 @@ def assert_optimal(p, x, y, reduced, fun):
     size = 1 + np.abs(p.c) + np.abs(y) @ np.abs(p.A)
     assert np.all(np.abs(p.c - y @ p.A - reduced) <= TOLERANCE * size)
     sense = -1 if p.maximize else 1
-    terms = np.r_[support(sense * y, p.row_lower, p.row_upper), support(sense * reduced, p.lower, p.upper)]
+    terms = np.r_[
+        support(sense * y, p.row_lower, p.row_upper), support(sense * reduced, p.lower, p.upper)
+    ]
     assert np.isfinite(terms).all()
     slack = TOLERANCE * (1 + np.abs(terms).sum() + np.abs(p.c) @ np.abs(x))
     assert abs(sense * terms.sum() - p.c @ x) <= slack

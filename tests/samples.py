@@ -51,7 +51,9 @@ def dense_batch(seed, count, m_ub, m_eq, n):
     upper = np.where(kind == 7, lower, upper)
     y = rng.normal(size=(count, m))
     y[:, :m_ub] = -np.abs(y[:, :m_ub])
-    reduced = rng.random((count, n)) * np.isfinite(lower) - rng.random((count, n)) * np.isfinite(upper)
+    reduced = rng.random((count, n)) * np.isfinite(lower) - rng.random((count, n)) * np.isfinite(
+        upper
+    )
     b = np.einsum("kmn,kn->km", A, point)
     return {
         "c": reduced + np.einsum("kmn,km->kn", A, y),
@@ -103,7 +105,14 @@ def small_problems(draw):
         pairs = []
         for _ in range(count):
             low, width = draw(entry), draw(st.sampled_from([0, 1, 4]))
-            choices = [(low, INF), (-INF, low), (low, low + width), (0, INF), (-INF, 0), (-INF, INF)]
+            choices = [
+                (low, INF),
+                (-INF, low),
+                (low, low + width),
+                (0, INF),
+                (-INF, 0),
+                (-INF, INF),
+            ]
             pairs.append(draw(st.sampled_from(choices)))
         return np.array(pairs, float).reshape(count, 2).T
 

@@ -36,9 +36,20 @@ def with_shared_matrix(count, m_ub, n, varying):
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(
     "shape",
-    [(1, 0, 1), (0, 2, 3), (4, 1, 5), (7, 2, 9), (17, 3, 16), (33, 0, 3), (150, 2, 5), (3, 1, 130), (60, 9, 75), (140, 5, 47)],
+    [
+        (1, 0, 1),
+        (0, 2, 3),
+        (4, 1, 5),
+        (7, 2, 9),
+        (17, 3, 16),
+        (33, 0, 3),
+        (150, 2, 5),
+        (3, 1, 130),
+        (60, 9, 75),
+        (140, 5, 47),
+    ],
     ids=str,
-)  # fmt: skip
+)
 def test_each_shape_gives_proven_optima(shape, method):
     batch = dense_batch(sum(shape), 19, *shape)
     result = linprog_batch(**batch, method=method)
@@ -60,7 +71,9 @@ def test_each_problem_has_its_own_status(method):
 
 
 @pytest.mark.parametrize("size", [(6, 5), (40, 45), (90, 70)], ids=str)
-@pytest.mark.parametrize("varying", [["c"], ["b_ub"], ["bounds"], ["c", "b_ub", "b_eq", "bounds"]], ids=str)
+@pytest.mark.parametrize(
+    "varying", [["c"], ["b_ub"], ["bounds"], ["c", "b_ub", "b_eq", "bounds"]], ids=str
+)
 def test_warm_starts_agree_with_cold_ones(size, varying):
     batch = with_shared_matrix(600 if size[0] < 10 else 60, *size, varying)
     warm, cold = (linprog_batch(**batch, options={"warm_start": w}) for w in (True, False))
@@ -75,16 +88,22 @@ def test_a_long_chain_of_warm_starts_does_not_drift():
     for m, n in ((12, 4), (300, 6)):
         A, c = rng.normal(size=(m, n)), rng.normal(size=(8000, n))
         warm, cold = (
-            linprog_batch(c, A, np.ones(m), bounds=(-9, 9), options={"warm_start": w}) for w in (1, 0)
+            linprog_batch(c, A, np.ones(m), bounds=(-9, 9), options={"warm_start": w})
+            for w in (1, 0)
         )
         np.testing.assert_allclose(warm.fun, cold.fun, rtol=1e-10)
 
 
 @pytest.mark.parametrize(
     "batch",
-    [degenerate_batch(1, 30_000), dense_batch(2, 300, 40, 5, 45), with_shared_matrix(9000, 9, 12, ["c"]), with_shared_matrix(500, 50, 60, ["b_ub"])],
+    [
+        degenerate_batch(1, 30_000),
+        dense_batch(2, 300, 40, 5, 45),
+        with_shared_matrix(9000, 9, 12, ["c"]),
+        with_shared_matrix(500, 50, 60, ["b_ub"]),
+    ],
     ids=["lanes", "slots", "warm lanes", "warm slots"],
-)  # fmt: skip
+)
 def test_results_are_bit_identical_for_any_workers(batch):
     first, *others = (linprog_batch(**batch, workers=workers) for workers in (1, 2, 5, None))
     shape = first.slack.shape[1], first.con.shape[1], first.x.shape[1]
@@ -116,7 +135,10 @@ def test_leading_axes_broadcast(backend, convert):
     assert result.x.shape == result.upper.residual.shape == (2, 3, 4, 3)
     assert result.con.shape == (2, 3, 4, 0)
     for index in np.ndindex(2, 3, 4):
-        one = {k: np.broadcast_to(v, (2, 3, 4, *v.shape[-CORE_AXES[k] :]))[index] for k, v in batch.items()}
+        one = {
+            k: np.broadcast_to(v, (2, 3, 4, *v.shape[-CORE_AXES[k] :]))[index]
+            for k, v in batch.items()
+        }
         assert result.fun[index] == pytest.approx(linprog(**one).fun)
 
 

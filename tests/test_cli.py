@@ -63,7 +63,11 @@ def test_a_certificate_is_shown_by_name(run):
 
 def test_the_exact_backend_prints_fractions(run):
     model = "max x st 3x <= 0.1; x <= 0.1"
-    assert table(run("solve", "-", "--backend", "exact", "--duals", stdin=model)[1])["c2"] == ["1/30", "1/15", "0"]
+    assert table(run("solve", "-", "--backend", "exact", "--duals", stdin=model)[1])["c2"] == [
+        "1/30",
+        "1/15",
+        "0",
+    ]
     data = strict_json(run("solve", "-", "--backend", "exact", "--json", stdin=model)[1])
     assert (data["objective"], data["exact"]["objective"]) == (1 / 30, "1/30")
 
@@ -101,7 +105,9 @@ def test_convert(run, tmp_path):
 
 
 def test_explain(run, tmp_path):
-    data = strict_json(run("explain", WORKSHOP, "--format", "json", "--enter", "chairs", "--bases")[1])
+    data = strict_json(
+        run("explain", WORKSHOP, "--format", "json", "--enter", "chairs", "--bases")[1]
+    )
     assert (data["steps"][0]["entering"], data["objective"]) == ("chairs", "280")
     assert "minimize profit = 48 lumber" in run("explain", WORKSHOP, "--dual")[1]
     assert run("explain", WORKSHOP, "-o", tmp_path / "w.tex") == (0, "", "")
@@ -129,6 +135,14 @@ def test_a_console_that_is_not_utf_8(command):
 def test_a_closed_pipe_is_no_error():
     reader, writer = os.pipe()
     os.close(reader)
-    done = python("-m", "pivotlp", "solve", WORKSHOP, capture_output=False, stdout=writer, stderr=subprocess.PIPE)
+    done = python(
+        "-m",
+        "pivotlp",
+        "solve",
+        WORKSHOP,
+        capture_output=False,
+        stdout=writer,
+        stderr=subprocess.PIPE,
+    )
     os.close(writer)
     assert (done.returncode, done.stderr) == (141, b"")

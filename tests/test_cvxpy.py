@@ -10,7 +10,7 @@ from pivotlp.interop.cvxpy import PivotLP  # noqa: E402
 def test_values_and_duals_agree_with_highs(sense):
     rng = np.random.default_rng(0)
     x, Y = cp.Variable(5, bounds=[-1, 2]), cp.Variable((2, 2), nonneg=True)
-    constraints = [rng.normal(size=(6, 5)) @ x <= 0.3, cp.sum(x) == 1, Y >= rng.random((2, 2))]
+    constraints = [rng.normal(size=(6, 5)) @ x <= 0.3, cp.sum(x) == 1, rng.random((2, 2)) <= Y]
     cost = cp.norm1(rng.normal(size=(8, 5)) @ x - 1) + cp.sum(Y) + 7
     problem = cp.Problem(cp.Minimize(cost) if sense > 0 else cp.Maximize(-cost), constraints)
     found = []
@@ -32,9 +32,16 @@ def test_parameters_and_no_constraints():
 
 def test_infeasible_and_unbounded():
     x = cp.Variable()
-    for constraints, status, value in (([x >= 2, x <= 1], cp.INFEASIBLE, -np.inf), ([x >= 2, x <= np.inf], cp.UNBOUNDED, np.inf)):
+    for constraints, status, value in (
+        ([x >= 2, x <= 1], cp.INFEASIBLE, -np.inf),
+        ([x >= 2, x <= np.inf], cp.UNBOUNDED, np.inf),
+    ):
         problem = cp.Problem(cp.Maximize(x), constraints)
-        assert (problem.solve(solver=PivotLP("primal")), problem.status, x.value) == (value, status, None)
+        assert (problem.solve(solver=PivotLP("primal")), problem.status, x.value) == (
+            value,
+            status,
+            None,
+        )
 
 
 def test_a_limit_is_not_an_inaccurate_optimum():
@@ -47,6 +54,9 @@ def test_a_limit_is_not_an_inaccurate_optimum():
 
 def test_what_is_not_an_lp_is_refused():
     x, k = cp.Variable(2), cp.Variable(integer=True)
-    for problem in (cp.Problem(cp.Minimize(cp.norm2(x - 1))), cp.Problem(cp.Minimize(k), [k >= 0.5])):
+    for problem in (
+        cp.Problem(cp.Minimize(cp.norm2(x - 1))),
+        cp.Problem(cp.Minimize(k), [k >= 0.5]),
+    ):
         with pytest.raises(cp.SolverError):
             problem.solve(solver=PivotLP())

@@ -13,7 +13,9 @@ from pivotlp.interop.dask import linprog_batch  # noqa: E402
 
 
 def lazy(batch, size):
-    return {name: da.from_array(array, (size, *[2] * (array.ndim - 1))) for name, array in batch.items()}
+    return {
+        name: da.from_array(array, (size, *[2] * (array.ndim - 1))) for name, array in batch.items()
+    }
 
 
 def assert_same(found, expected):
@@ -39,7 +41,13 @@ def test_it_is_lazy_and_solves_each_chunk_once(monkeypatch):
 def test_broadcasting(wrap):
     rng = np.random.default_rng(0)
     c, A, b = rng.random((5, 3)), rng.random((4, 1, 2, 3)), [1, 2]
-    for lp in ((c, A, b), (c[0], A[0, 0], b), (c[:0], A, b), (c, None, None), (c, A[..., :0, :], [])):
+    for lp in (
+        (c, A, b),
+        (c[0], A[0, 0], b),
+        (c[:0], A, b),
+        (c, None, None),
+        (c, A[..., :0, :], []),
+    ):
         keywords = {"bounds": [(0, None), (0, 1), (-1, 1)], "maximize": True}
         found = linprog_batch(*(v if v is None else wrap(np.array(v)) for v in lp), **keywords)
         assert_same(found.compute(), pivotlp.linprog_batch(*lp, **keywords))
@@ -69,9 +77,13 @@ def test_on_a_cluster(lose_a_worker, tmp_path):
 
     c = da.from_array(batch["c"], (20, 5)).map_blocks(fetch, meta=np.empty((0, 0)))
     cluster = distributed.LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", scheduler_port=0,
-        dashboard_address="127.0.0.1:0", local_directory=str(tmp_path),
-    )  # fmt: skip
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        scheduler_port=0,
+        dashboard_address="127.0.0.1:0",
+        local_directory=str(tmp_path),
+    )
     with cluster, distributed.Client(cluster):
         found = linprog_batch(**{**batch, "c": c}).compute()
     assert os.path.exists(marker) == lose_a_worker

@@ -34,33 +34,55 @@ def test_every_pivot_ratio_and_tableau(case):
     assert (data["objective"], data["x"]) == (case["objective"], case["x"])
     if "start" in case:
         assert data["start"] == case["start"]
-        assert [{key: step[key] for key in case["steps"][0]} for step in data["steps"]] == case["steps"]
+        assert [{key: step[key] for key in case["steps"][0]} for step in data["steps"]] == case[
+            "steps"
+        ]
 
 
 def test_standard_form():
     problem = Problem(
-        [1, 2, 3, 4], [[1, 1, 1, 1], [1, 0, 0, 0]], [None, 1], [-3, 2], [0, None, None, 2], [None, 0, None, 5],
-        column_names=["s2", "n", "f", "b"], offset=1,
-    )  # fmt: skip
+        [1, 2, 3, 4],
+        [[1, 1, 1, 1], [1, 0, 0, 0]],
+        [None, 1],
+        [-3, 2],
+        [0, None, None, 2],
+        [None, 0, None, 5],
+        column_names=["s2", "n", "f", "b"],
+        offset=1,
+    )
     trace = explain(problem)
     form = trace.standard_form
     assert form.columns == ["s2", "n'", "f+", "f-", "b'", "e1", "s2'", "e3", "s4", "a1", "a3"]
     assert (form.A[0], form.b) == ([-1, 1, -1, 1, -1, -1, 0, 0, 0, 1, 0], [5, 2, 1, 3])
     assert (form.c[:5], form.constant, form.sense) == ([-1, 2, -3, 3, -4], -9, -1)
     assert form.recover([1, 2, 3, 4, 5]) == [1, -2, -1, 7]
-    for fact in ("n = -n'", "f = f+ - f-", "b = 2 + b'", "Constraint 1 is negated", "upper bound of b"):
+    for fact in (
+        "n = -n'",
+        "f = f+ - f-",
+        "b = 2 + b'",
+        "Constraint 1 is negated",
+        "upper bound of b",
+    ):
         assert fact in words(trace)
 
 
 def test_infeasible():
     trace = explain(parse(INFEASIBLE))
-    assert (trace.status, trace.x, trace.certificate) == (Status.INFEASIBLE, None, {"c1": -2, "c2": 1})
+    assert (trace.status, trace.x, trace.certificate) == (
+        Status.INFEASIBLE,
+        None,
+        {"c1": -2, "c2": 1},
+    )
     assert "2 (1) - (2): x + 2 s1 + e2 = -2" in words(trace)
 
 
 def test_unbounded():
     trace = explain(parse(UNBOUNDED))
-    assert (trace.status, trace.objective, trace.ray) == (3, None, {"x": Fraction(1, 2), "y": Fraction(1, 2)})
+    assert (trace.status, trace.objective, trace.ray) == (
+        3,
+        None,
+        {"x": Fraction(1, 2), "y": Fraction(1, 2)},
+    )
     assert "direction x = 1/2, y = 1/2" in words(trace)
 
 
@@ -150,7 +172,14 @@ def test_directions_at_a_degenerate_vertex():
 def test_all_basic_solutions():
     trace = explain(parse(textbook("two-products")))
     found = {tuple(s.x.values()): s.feasible for s in trace.basic_solutions()}
-    assert found == {(20, 20): True, (30, 0): True, (40, 0): False, (0, 60): False, (0, 40): True, (0, 0): True}
+    assert found == {
+        (20, 20): True,
+        (30, 0): True,
+        (40, 0): False,
+        (0, 60): False,
+        (0, 40): True,
+        (0, 0): True,
+    }
     assert "There are 6, of which 4 are feasible" in words(trace, bases=True)
     assert len(explain(parse(REDUNDANT)).basic_solutions()) == 2
     assert explain(parse("max x st x = 1; x = 2")).basic_solutions() == []
@@ -162,7 +191,9 @@ def test_the_dual_of_a_textbook_problem():
 
 
 def test_decimals():
-    assert "z = 24.6 at x1 = 0.8" in words(explain(parse(textbook("mixed-constraints"))), decimals=True)
+    assert "z = 24.6 at x1 = 0.8" in words(
+        explain(parse(textbook("mixed-constraints"))), decimals=True
+    )
     assert "x = 0.3333" in words(explain(parse("max x st 3x <= 1")), decimals=True)
 
 
@@ -202,19 +233,32 @@ def test_names_stay_text_in_latex(awkward, tmp_path):
     if not shutil.which("pdflatex"):
         pytest.skip("pdflatex is not installed")
     (tmp_path / "steps.tex").write_text(page, encoding="utf-8")
-    subprocess.run(["pdflatex", "-halt-on-error", "steps.tex"], cwd=tmp_path, check=True, stdin=subprocess.DEVNULL)
+    subprocess.run(
+        ["pdflatex", "-halt-on-error", "steps.tex"],
+        cwd=tmp_path,
+        check=True,
+        stdin=subprocess.DEVNULL,
+    )
 
 
 @pytest.mark.parametrize(
     ("text", "shown", "absent"),
     [
         (textbook("minimise-two-surplus"), {"feasible region", "phase I", "optimum"}, "phase II"),
-        (textbook("mixed-constraints"), {"feasible region", "phase I", "phase II", "c3"}, "unbounded direction"),
+        (
+            textbook("mixed-constraints"),
+            {"feasible region", "phase I", "phase II", "c3"},
+            "unbounded direction",
+        ),
         (UNBOUNDED, {"feasible region", "unbounded direction"}, "optimum"),
         (INFEASIBLE, {"c1", "c2", "basic solution"}, "feasible region"),
-        ("max x + y st 0x <= 1; x, y free", {"feasible region", "unbounded direction"}, "basic solution"),
+        (
+            "max x + y st 0x <= 1; x, y free",
+            {"feasible region", "unbounded direction"},
+            "basic solution",
+        ),
     ],
-)  # fmt: skip
+)
 def test_the_plane(text, shown, absent):
     pytest.importorskip("matplotlib")
     plane, _ = explain(parse(text)).plot().axes

@@ -68,7 +68,13 @@ def test_a_wrong_tableau_is_refused(tableau, change, error, cause):
 
 @pytest.mark.parametrize(
     ("row", "column", "error"),
-    [(3, 0, IndexError), (-1, 0, IndexError), (0, 4, IndexError), (0.0, 0, TypeError), (0, 3, ValueError)],
+    [
+        (3, 0, IndexError),
+        (-1, 0, IndexError),
+        (0, 4, IndexError),
+        (0.0, 0, TypeError),
+        (0, 3, ValueError),
+    ],
 )
 def test_a_wrong_pivot_is_refused_and_changes_nothing(tableau, row, column, error):
     before = tableau.copy()

@@ -159,7 +159,12 @@ def test_bad_input_names_its_cause(change, error, cause, backend):
 
 @pytest.mark.parametrize("method", ["highs", "HiGHS-DS", "highs-ipm", "revised simplex"])
 def test_scipys_methods_and_options_are_accepted(method):
-    options = {"presolve": False, "maxiter": None, "dual_feasibility_tolerance": 1e-7, "bland": True}
+    options = {
+        "presolve": False,
+        "maxiter": None,
+        "dual_feasibility_tolerance": 1e-7,
+        "bland": True,
+    }
     assert linprog(**LP, method=method, options=options, integrality=0).fun == pytest.approx(-24.6)
 
 
@@ -181,7 +186,9 @@ def test_disp(capsys):
     assert "-24.6" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize(("method", "backend"), [*((m, "cython") for m in METHODS), ("auto", "python")])
+@pytest.mark.parametrize(
+    ("method", "backend"), [*((m, "cython") for m in METHODS), ("auto", "python")]
+)
 def test_the_callback_sees_each_iteration(method, backend):
     lp, seen = item(dense_batch(1, 1, 12, 2, 10), 0), []
     result = linprog(**lp, method=method, callback=seen.append, backend=backend)

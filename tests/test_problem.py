@@ -57,8 +57,12 @@ def test_a_bad_problem_names_its_cause(keywords, cause):
 
 
 def test_exact_numbers_last_until_they_are_changed():
-    problem = Problem([1], [[Fraction(1, 3)]], Decimal("0.12345678901234567891"), offset=Fraction(1, 7))
-    assert solve(problem, backend="exact").fun == Fraction("0.37037036703703703673") + Fraction(1, 7)
+    problem = Problem(
+        [1], [[Fraction(1, 3)]], Decimal("0.12345678901234567891"), offset=Fraction(1, 7)
+    )
+    assert solve(problem, backend="exact").fun == Fraction("0.37037036703703703673") + Fraction(
+        1, 7
+    )
     problem.A[0, 0], problem.row_lower[0] = 0.1, 1
     assert solve(problem, backend="exact").x.tolist() == [10]
 
@@ -163,7 +167,9 @@ def test_the_ranges_agree_with_highs(seed, tmp_path):
     theirs, solution = highs.getRanging()[1], solve(problem)
     cost, rhs = solution.ranging()
     n, active = problem.shape[1], np.array(solution.basis.rows) != "basic"
-    np.testing.assert_allclose(cost.T, [theirs.col_cost_dn.value_[:n], theirs.col_cost_up.value_[:n]], atol=1e-9)
+    np.testing.assert_allclose(
+        cost.T, [theirs.col_cost_dn.value_[:n], theirs.col_cost_up.value_[:n]], atol=1e-9
+    )
     # For a row with slack HiGHS reports something else: how far the activity can be forced.
     limits = np.transpose([theirs.row_bound_dn.value_, theirs.row_bound_up.value_])
     np.testing.assert_allclose(rhs[active], limits[active], atol=1e-9)

@@ -26,7 +26,9 @@ def workshop(sense=1, category="Continuous"):
 def test_values_duals_and_slacks(sense):
     model, x, y, w = workshop(sense)
     assert status(model) == 1
-    assert [pulp.value(model.objective), x.value(), y.value(), w.dj] == pytest.approx([145 * sense, 20, 20, -sense])
+    assert [pulp.value(model.objective), x.value(), y.value(), w.dj] == pytest.approx(
+        [145 * sense, 20, 20, -sense]
+    )
     rows = [model.get_constraint_by_name(name) for name in "abc"]
     assert [row.pi for row in rows] == pytest.approx([2 * sense, sense, 0])
     assert [row.slack for row in rows] == pytest.approx([0, 0, -15])

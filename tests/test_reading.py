@@ -55,10 +55,19 @@ Bounds
 End
 """
 MODEL = Problem(
-    [1.5, 1], [[2, 0], [0, 1], [1, -1]], [None, 1, -2], [8, None, 0], [None, 0], [None, 5],
-    offset=3, maximize=True, name="café", objective_name="profit",
-    row_names=["crème", "floor", "band"], column_names=["thé", "RHS"],
-)  # fmt: skip
+    [1.5, 1],
+    [[2, 0], [0, 1], [1, -1]],
+    [None, 1, -2],
+    [8, None, 0],
+    [None, 0],
+    [None, 5],
+    offset=3,
+    maximize=True,
+    name="café",
+    objective_name="profit",
+    row_names=["crème", "floor", "band"],
+    column_names=["thé", "RHS"],
+)
 
 
 def expecting_warning(due):
@@ -82,15 +91,26 @@ def test_the_shared_files(entry):
 @pytest.mark.parametrize(
     "save",
     [
-        *(lambda t, e=e: t.encode(e) for e in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "utf-32", "cp1252")),
-        *(lambda t, end=end: t.replace("\n", end).encode() for end in ("\r\n", "\r", "\n\n", " \t\n")),
+        *(
+            lambda t, e=e: t.encode(e)
+            for e in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "utf-32", "cp1252")
+        ),
+        *(
+            lambda t, end=end: t.replace("\n", end).encode()
+            for end in ("\r\n", "\r", "\n\n", " \t\n")
+        ),
         *(lambda t, c=c: c.compress(t.encode("utf-16")) for c in (gzip, bz2, lzma)),
         lambda t: t.strip().encode(),
         lambda t: f"\n\n{t}\x1a".encode(),
         lambda t: t.replace("-", "−").replace("  ", " \xa0").encode(),
-        lambda t: t.replace("ROWS", "rows").replace(" UP ", " up ").replace("Subject To", "SUBJECT  to").encode(),
+        lambda t: (
+            t.replace("ROWS", "rows")
+            .replace(" UP ", " up ")
+            .replace("Subject To", "SUBJECT  to")
+            .encode()
+        ),
     ],
-)  # fmt: skip
+)
 def test_however_it_was_saved_it_is_the_same_model(text, save, tmp_path):
     path = tmp_path / "MODEL.TXT"
     path.write_bytes(save(text))
@@ -111,7 +131,13 @@ def test_fixed_format_names_may_hold_spaces():
         ("R         band ", "R         crème", "row_lower", [6, 1, 0], False),
         ("crème                8", "crème 0.8D+1", "row_upper", [8, INF, 0], False),
         ("crème                8", "crème 1e20", "row_upper", [INF, INF, 0], False),
-        ("    B         floor                1", "    floor 2 $ a comment", "row_lower", [-INF, 2, -2], False),
+        (
+            "    B         floor                1",
+            "    floor 2 $ a comment",
+            "row_lower",
+            [-INF, 2, -2],
+            False,
+        ),
         ("    B         floor", "    B2        floor", "row_lower", [-INF, 0, -2], True),
         ("RHS                  5", "RHS -5", "lower", [-INF, -INF], True),
         ("RHS                  5", "RHS -5\n LO BND RHS -7", "lower", [-INF, -7], False),
@@ -126,7 +152,9 @@ def test_mps_rules(old, new, field, expected, warns):
 
 
 def test_integers_need_relax():
-    marked = MPS.replace("COLUMNS", "COLUMNS\n M 'MARKER' 'INTORG'").replace(" MI BND       thé\n", "")
+    marked = MPS.replace("COLUMNS", "COLUMNS\n M 'MARKER' 'INTORG'").replace(
+        " MI BND       thé\n", ""
+    )
     for text, upper in ((marked, [1, 5]), (LP.replace("End", "Binaries\n RHS\nEnd"), [INF, 1])):
         with pytest.raises(ParseError, match="relax"):
             parse(text)
@@ -136,21 +164,35 @@ def test_integers_need_relax():
 @pytest.mark.parametrize(
     ("text", "same_as"),
     [
-        ("max z = 7x1 + 5x2\ns.t. 3x1 + 2*x2 ≤ 10\n−x1 + x2 == 3\nx1, x2 ≥ 0", "max 7 x1 + 5 x2 st 3 x1 + 2 x2 <= 10; - x1 + x2 = 3"),
-        ("Minimise: x/2 + (1/4)y\nsubject to:\n 2(x + y) - 1 => x\n x >= 0, y >= 0", "min 0.5 x + 0.25 y st x + 2 y >= 1"),
-        ("max x + x - 3 # twice\ns.t.: 4 > x + y\n y unrestricted in sign", "max 2 x - 3 st x + y <= 4; y free"),
-        ("min x\nst\n x +\n y\n + w >=\n 1\n -x - y >= -5", "min x st x + y + w >= 1; -x - y >= -5"),
+        (
+            "max z = 7x1 + 5x2\ns.t. 3x1 + 2*x2 ≤ 10\n−x1 + x2 == 3\nx1, x2 ≥ 0",
+            "max 7 x1 + 5 x2 st 3 x1 + 2 x2 <= 10; - x1 + x2 = 3",
+        ),
+        (
+            "Minimise: x/2 + (1/4)y\nsubject to:\n 2(x + y) - 1 => x\n x >= 0, y >= 0",
+            "min 0.5 x + 0.25 y st x + 2 y >= 1",
+        ),
+        (
+            "max x + x - 3 # twice\ns.t.: 4 > x + y\n y unrestricted in sign",
+            "max 2 x - 3 st x + y <= 4; y free",
+        ),
+        (
+            "min x\nst\n x +\n y\n + w >=\n 1\n -x - y >= -5",
+            "min x st x + y + w >= 1; -x - y >= -5",
+        ),
         ("max x + y st x, y <= 5", "max x + y st x <= 5; y <= 5"),
         ("max x st c1: x <= 1 c2: x <= 2", "max x st x <= 1; x <= 2"),
         ("max x st x <= 1 \\* a comment *\\\n\\ x <= 0\nend", "max x st x <= 1"),
     ],
-)  # fmt: skip
+)
 def test_typed_spellings(text, same_as):
     assert parse(text) == parse(same_as)
 
 
 def test_keywords_can_be_labels_and_variables():
-    problem = parse("max x[1,a] + bin + f(1,2)\nst\n end: bin + x[1,a] <= 4\n bin + f(1,2) <= 3\nend")
+    problem = parse(
+        "max x[1,a] + bin + f(1,2)\nst\n end: bin + x[1,a] <= 4\n bin + f(1,2) <= 3\nend"
+    )
     assert (problem.row_names, problem.column_names) == (["end", "c2"], ["x[1,a]", "bin", "f(1,2)"])
 
 
@@ -180,7 +222,11 @@ def test_domains(lines, rows, bounds, warns):
 def test_numbers_reach_the_exact_backend_as_typed():
     problem = parse("max x + 0.1 + 0.2 st 1/3 x + 0.1 <= 0.3000000000000000000001")
     assert solve(problem, backend="exact").fun == Fraction("0.9000000000000000000003")
-    ranged = parse(MPS.replace("band                -2", "floor 0.2").replace("B         floor                1", "B floor 0.1"))
+    ranged = parse(
+        MPS.replace("band                -2", "floor 0.2").replace(
+            "B         floor                1", "B floor 0.1"
+        )
+    )
     assert solve(ranged, backend="exact").x[1] == Fraction(3, 10)
 
 
@@ -267,12 +313,28 @@ def test_a_mutated_file_gives_a_model_or_a_parse_error():
     with pytest.warns(PivotLPWarning):
         texts = [MPS, LP, to_text(MODEL, "lp"), to_text(MODEL, "mps")]
     texts.append("max z = 1/2 x + 3(y - 1)\ns.t. x <= y; -1 <= y <= 2\nx, w >= 0\nu free")
-    words = [*" \n\t:,;$*\\/()[]+-<=>0\0é", "inf", "-inf", "1e308", "1e-400", "end", "free", "st", "RHS", "N"]
+    words = [
+        *" \n\t:,;$*\\/()[]+-<=>0\0é",
+        "inf",
+        "-inf",
+        "1e308",
+        "1e-400",
+        "end",
+        "free",
+        "st",
+        "RHS",
+        "N",
+    ]
     for _ in range(6000):
         data = bytearray(texts[rng.integers(len(texts))].encode())
         for _ in range(rng.integers(1, 4)):
             at, other = rng.integers(len(data) + 1, size=2)
-            insert = [b"", words[rng.integers(len(words))].encode(), data[other : other + 30], rng.bytes(1)]
+            insert = [
+                b"",
+                words[rng.integers(len(words))].encode(),
+                data[other : other + 30],
+                rng.bytes(1),
+            ]
             data[at : at + rng.choice([0, 1, 5, 40])] = insert[rng.integers(4)]
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", PivotLPWarning)

@@ -39,7 +39,9 @@ def test_textbook_optima(case, backend):
     problem = parse(case["lp"])
     solution = solve(problem, backend=backend)
     expected = [Fraction(case["objective"]), *map(Fraction, case["x"].values())]
-    assert [solution.fun, *solution.x] == (expected if backend == "exact" else pytest.approx(expected))
+    assert [solution.fun, *solution.x] == (
+        expected if backend == "exact" else pytest.approx(expected)
+    )
     assert_proven(problem, solution)
 
 
@@ -55,7 +57,9 @@ def test_hard_cases(case, method):
     assert_proven(problem := as_problem(**lp), solve(problem, method))
 
 
-@pytest.mark.parametrize("entry", shared_cases("netlib.json", lambda e: e["rows"] * e["columns"] <= 300_000))
+@pytest.mark.parametrize(
+    "entry", shared_cases("netlib.json", lambda e: e["rows"] * e["columns"] <= 300_000)
+)
 def test_netlib(entry):
     problem = read(SHARED / entry["file"])
     assert problem.shape == (entry["rows"], entry["columns"])
@@ -70,7 +74,9 @@ def test_netlib(entry):
 @given(small_problems())
 def test_every_method_rule_and_backend_agrees_with_exact_arithmetic(problem):
     exact = solve(problem, backend="exact")
-    others = [solve(problem, m, options={"pricing": rule}) for m in METHODS for rule in PRICING_RULES]
+    others = [
+        solve(problem, m, options={"pricing": rule}) for m in METHODS for rule in PRICING_RULES
+    ]
     for solution in (exact, solve(problem, backend="python"), *others):
         assert_same_verdict(solution, exact)
         assert_proven(problem, solution)
@@ -123,14 +129,18 @@ def test_huge_and_tiny_units(method, values, costs):
 
 
 @pytest.mark.parametrize("method", ["auto", "primal"])
-@pytest.mark.parametrize(("name", "size"), [("A_ub", 1e-30), ("A_ub", 5e-17), ("b_ub", 5e-17), ("c", 5e-17)])
+@pytest.mark.parametrize(
+    ("name", "size"), [("A_ub", 1e-30), ("A_ub", 5e-17), ("b_ub", 5e-17), ("c", 5e-17)]
+)
 def test_round_off_in_place_of_zeros_changes_nothing(method, name, size):
     batch = degenerate_batch(5, 3000)
     plain, array = linprog_batch(**batch), batch[name]
     # A row, a column or a vector of nothing but tiny numbers is data in a small unit.
     beside_data = array.any(axis=-1, keepdims=True) & array.any(axis=1, keepdims=True)
     noise = np.random.default_rng(0).normal(0, size, array.shape)
-    result = linprog_batch(**{**batch, name: array + noise * (array == 0) * beside_data}, method=method)
+    result = linprog_batch(
+        **{**batch, name: array + noise * (array == 0) * beside_data}, method=method
+    )
     assert result.status.tolist() == plain.status.tolist()
     np.testing.assert_allclose(result.fun, plain.fun, atol=1e-8)
 
@@ -167,12 +177,19 @@ def klee_minty(n):
     return -(2.0 ** np.arange(n)[::-1]), A, 5.0 ** np.arange(1, n + 1), -(5.0**n)
 
 
-BEALE = [-0.75, 20, -0.5, 6], [[0.25, -8, -1, 9], [0.5, -12, -0.5, 3], [0, 0, 1, 0]], [0, 0, 1], -1.25
+BEALE = (
+    [-0.75, 20, -0.5, 6],
+    [[0.25, -8, -1, 9], [0.5, -12, -0.5, 3], [0, 0, 1, 0]],
+    [0, 0, 1],
+    -1.25,
+)
 KUHN = [-2, -3, 1, 12], [[-2, -9, 1, 9], [1 / 3, 1, -1 / 3, -2], [2, 3, -1, -12]], [0, 0, 2], -2
 
 
 @pytest.mark.parametrize("rule", PRICING_RULES)
-@pytest.mark.parametrize("case", [BEALE, KUHN, klee_minty(8), klee_minty(16)], ids=["beale", "kuhn", "km8", "km16"])
+@pytest.mark.parametrize(
+    "case", [BEALE, KUHN, klee_minty(8), klee_minty(16)], ids=["beale", "kuhn", "km8", "km16"]
+)
 def test_classic_traps_and_their_duals(case, rule):
     *lp, optimum = case
     problem = as_problem(*lp)
@@ -180,7 +197,9 @@ def test_classic_traps_and_their_duals(case, rule):
         for model in (problem, problem.dual()):
             assert solve(model, method, options={"pricing": rule}).fun == pytest.approx(optimum)
     if len(lp[0]) < 10:
-        assert solve(problem, backend="python", options={"pricing": rule}).fun == pytest.approx(optimum)
+        assert solve(problem, backend="python", options={"pricing": rule}).fun == pytest.approx(
+            optimum
+        )
 
 
 @pytest.mark.parametrize("rule", PRICING_RULES)
@@ -209,7 +228,9 @@ def test_problems_beyond_the_cache(shape, method):
 def test_an_ill_conditioned_fit_is_proven_or_not_claimed(method, degree):
     t = np.linspace(0, 1, 80)
     V, f, one = np.vander(t, degree), np.abs(t - 0.4), np.ones((80, 1))
-    problem = Problem([0] * degree + [1], np.block([[V, -one], [-V, -one]]), None, np.r_[f, -f], None)
+    problem = Problem(
+        [0] * degree + [1], np.block([[V, -one], [-V, -one]]), None, np.r_[f, -f], None
+    )
     solution = solve(problem, method)
     assert solution.success or (degree > 10 and solution.status == Status.NUMERICAL)
     if solution.success:

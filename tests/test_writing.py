@@ -22,7 +22,9 @@ def any_problems(draw):
     m, n = draw(st.integers(0, 4)), draw(st.integers(0, 4))
     number = st.floats(allow_nan=False, allow_infinity=False) | st.sampled_from([0, 0, 1, -1, 0.1])
     limit = number | st.sampled_from([INF, -INF]) | st.floats(-1e6, 1e6)
-    name = st.sampled_from(AWKWARD) | st.text(max_size=5) | st.from_regex("[a-z]{1,3}", fullmatch=True)
+    name = (
+        st.sampled_from(AWKWARD) | st.text(max_size=5) | st.from_regex("[a-z]{1,3}", fullmatch=True)
+    )
 
     def listed(kind, count, unique=False):
         return draw(st.lists(kind, min_size=count, max_size=count, unique=unique))
@@ -47,7 +49,9 @@ def test_any_model_comes_back_equal(problem, format):
     assert parse(to_text(problem, format)) == problem
 
 
-@pytest.mark.parametrize("entry", shared_cases("netlib.json", lambda e: e["rows"] * e["columns"] < 10**5))
+@pytest.mark.parametrize(
+    "entry", shared_cases("netlib.json", lambda e: e["rows"] * e["columns"] < 10**5)
+)
 def test_netlib_comes_back_equal(entry):
     problem = read(SHARED / entry["file"])
     assert all(parse(to_text(problem, format)) == problem for format in FORMATS)
@@ -66,10 +70,19 @@ def awkward_model():
 @pytest.mark.parametrize("format", FORMATS)
 def test_files_of_format_1_still_open(format):
     assert read(ROOT / f"tests/data/format1.{format}") == Problem(
-        [1, -2], [[1, 1], [0.1, 0]], [1, 5], [3.5, 4], [None, 0], [7, None],
-        offset=2.5, maximize=True, name="two\nlines", objective_name="net profit",
-        row_names=["a range", "crossed"], column_names=["x[0]", "y z"],
-    )  # fmt: skip
+        [1, -2],
+        [[1, 1], [0.1, 0]],
+        [1, 5],
+        [3.5, 4],
+        [None, 0],
+        [7, None],
+        offset=2.5,
+        maximize=True,
+        name="two\nlines",
+        objective_name="net profit",
+        row_names=["a range", "crossed"],
+        column_names=["x[0]", "y z"],
+    )
 
 
 def test_a_replaced_name_warns_and_a_plain_one_does_not(tmp_path):
@@ -140,7 +153,11 @@ def test_glpk_reads_our_files_and_we_read_its(format, tmp_path):
         ours, theirs = (str(tmp_path / f"{name}.{format}") for name in ("ours", "theirs"))
         problem.write(ours)
         model, mps = glpk.glp_create_prob(), format == "mps"
-        assert not (glpk.glp_read_mps(model, glpk.GLP_MPS_FILE, None, ours) if mps else glpk.glp_read_lp(model, None, ours))
+        assert not (
+            glpk.glp_read_mps(model, glpk.GLP_MPS_FILE, None, ours)
+            if mps
+            else glpk.glp_read_lp(model, None, ours)
+        )
         glpk.glp_simplex(model, None)
         assert glpk.glp_get_obj_val(model) == pytest.approx(solve(problem).fun)
         if mps:

@@ -106,20 +106,13 @@ def _solve(
     watch: Watch | None = should_stop if workers > 1 else out_of_time
 
     def work(numbers: Iterator[int]) -> None:
-        blocks: list[build.Workspace] = []
+        solver = two_phase.Solver(watch, size)
         for number in numbers:
             start, stop = number * size, min(count, (number + 1) * size)
             operands = Operands._make([stack and stack.take(start, stop) for stack in stacks])
             targets = Answers._make([array[start:stop] for array in answers])
             if settings.backend == "cython":
-                job = build.Job(shape, operands, targets, settings, maximize)
-                if not blocks:
-                    if build.suits_lanes(job, size):
-                        blocks.append(build.Lanes(job, watch, size))
-                    blocks.append(build.Block(job, watch, None, size))
-                for block in blocks:  # each takes the problems that are still unsolved
-                    block.assign(job)
-                    two_phase.run(block)
+                solver.solve(build.Job(shape, operands, targets, settings, maximize))
             else:
                 solve_each(shape, operands, targets, settings, maximize, watch)
             advance(stop - start)

@@ -8,7 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from .inputs import CORE_AXES, FLOAT, bounds_array, count_rows, float_array, matrix_or_none, real_array
+from .inputs import (
+    CORE_AXES,
+    FLOAT,
+    bounds_array,
+    count_rows,
+    float_array,
+    matrix_or_none,
+    real_array,
+)
 from .records import Array, Operands, Shape
 
 

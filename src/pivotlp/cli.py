@@ -84,7 +84,9 @@ def _parser() -> argparse.ArgumentParser:
         epilog="examples:\n" + "".join(_EXAMPLES.values()) + _EXIT_CODES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    parser.add_argument("--version", action="version", version=f"pivotlp {__version__} ({kernel.isa})")
+    parser.add_argument(
+        "--version", action="version", version=f"pivotlp {__version__} ({kernel.isa})"
+    )
     commands = parser.add_subparsers(required=True, metavar="COMMAND", dest="command")
 
     def command(name: str, run: Any, summary: str) -> Any:
@@ -96,11 +98,16 @@ def _parser() -> argparse.ArgumentParser:
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
         sub.set_defaults(run=run)
-        sub.add_argument("--relax", action="store_true", help="read integer variables as continuous")
         sub.add_argument(
-            "--max-size", type=_amount, default=files.MAX_SIZE / 2**20, metavar="MIB",
+            "--relax", action="store_true", help="read integer variables as continuous"
+        )
+        sub.add_argument(
+            "--max-size",
+            type=_amount,
+            default=files.MAX_SIZE / 2**20,
+            metavar="MIB",
             help="largest file to read, once decompressed (default: %(default)g)",
-        )  # fmt: skip
+        )
         return sub.add_argument
 
     add = command("solve", _solve, "solve models and print the answers")
@@ -117,7 +124,13 @@ def _parser() -> argparse.ArgumentParser:
     add("file", metavar="FILE", help="a small MPS or LP file; - is standard input")
     add("--format", choices=trace.FORMATS, help="default: by the output's extension, or text")
     add("-o", "--output", metavar="FILE", help="write here, not to standard output")
-    add("--rule", choices=trace.RULES, default="dantzig", type=str.lower, help="what picks the entering variable")
+    add(
+        "--rule",
+        choices=trace.RULES,
+        default="dantzig",
+        type=str.lower,
+        help="what picks the entering variable",
+    )
     add("--enter", default="", metavar="NAMES", help="the first entering variables, as x1,e2,x2")
     add("--basis", metavar="NAMES", help="a feasible basis to start from")
     add("--decimals", action="store_true", help="show decimals, not fractions")
@@ -191,7 +204,9 @@ def _explain(parsed: argparse.Namespace) -> int:
     extension = os.path.splitext(parsed.output or "")[1][1:].lower()
     guess = {"md": "markdown", "tex": "latex", "htm": "html"}.get(extension, extension)
     format = parsed.format or (guess if guess in trace.FORMATS else "text")
-    page = steps.render(format, decimals=parsed.decimals, bases=parsed.bases, inspect=parsed.inspect)
+    page = steps.render(
+        format, decimals=parsed.decimals, bases=parsed.bases, inspect=parsed.inspect
+    )
     if parsed.plot:
         steps.plot(parsed.plot)
     if parsed.output:

@@ -35,7 +35,9 @@ def dual(problem: Problem) -> Problem:
     # A bound of zero needs no variable: its multiplier is the slack of the column's row.
     least, most = c.copy(), c.copy()
     for j, name in enumerate(problem.column_names):
-        for side, bound, signs in zip(("lower", "upper"), bounds[j], (for_lower, for_upper), strict=True):
+        for side, bound, signs in zip(
+            ("lower", "upper"), bounds[j], (for_lower, for_upper), strict=True
+        ):
             if bound == 0 and signs[1] > 0:
                 least[j] = -inf
             elif bound == 0:

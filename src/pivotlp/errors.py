@@ -36,7 +36,9 @@ class ParseError(ValueError):
 
 def printable(text: str, limit: int = 400) -> str:
     """Text from a file, cut short and with no control character left to reach a terminal."""
-    shown = "".join(ch if ch.isprintable() or ch == "\t" else ascii(ch)[1:-1] for ch in text[:limit])
+    shown = "".join(
+        ch if ch.isprintable() or ch == "\t" else ascii(ch)[1:-1] for ch in text[:limit]
+    )
     return shown + ("..." if len(text) > limit else "")
 
 

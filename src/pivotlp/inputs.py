@@ -32,7 +32,9 @@ def real_array(name: str, value: Any) -> Array:
     try:
         array = np.asarray(value)
     except ValueError as error:
-        raise ValueError(f"{name} must be a rectangular array; its rows differ in length") from error
+        raise ValueError(
+            f"{name} must be a rectangular array; its rows differ in length"
+        ) from error
     if array.dtype.kind in "fiub":
         return array
     entries = np.asarray(value, dtype=object)
@@ -41,7 +43,9 @@ def real_array(name: str, value: Any) -> Array:
         # In a complex array every entry is complex; the one to name has an imaginary part.
         if not is_real and not (array.dtype.kind == "c" and entry.imag == 0):
             kind = "text" if isinstance(entry, str | bytes) else type(entry).__name__
-            raise TypeError(f"{_entry(name, index)} must be a real number, not {kind} ({entry!r:.60})")
+            raise TypeError(
+                f"{_entry(name, index)} must be a real number, not {kind} ({entry!r:.60})"
+            )
     if array.dtype.kind != "O":
         raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
     try:

@@ -112,9 +112,17 @@ def _observer(callback: Callable[[Result], object], data: Operands) -> Observer:
         )
         callback(
             Result(
-                x=x, fun=float(data.c @ x), slack=slack, con=con, phase=phase, nit=nit,
-                status=0, success=False, complete=False, message="",
+                x=x,
+                fun=float(data.c @ x),
+                slack=slack,
+                con=con,
+                phase=phase,
+                nit=nit,
+                status=0,
+                success=False,
+                complete=False,
+                message="",
             )
-        )  # fmt: skip
+        )
 
     return observe

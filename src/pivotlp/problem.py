@@ -150,7 +150,15 @@ class Problem:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Problem):
             return NotImplemented
-        plain = ("shape", "offset", "maximize", "name", "objective_name", "row_names", "column_names")
+        plain = (
+            "shape",
+            "offset",
+            "maximize",
+            "name",
+            "objective_name",
+            "row_names",
+            "column_names",
+        )
         return (
             all(getattr(self, name) == getattr(other, name) for name in plain)
             and all(np.array_equal(getattr(self, v), getattr(other, v)) for v in ("c", *_LIMITS))

@@ -63,9 +63,13 @@ class Report:
             "status": solution.status.name.lower(),
             "objective": None if solution.fun is None else _text(solution.fun),
             "pivots": solution.nit,
-            "time": f"{self.seconds:.3g} s" if self.seconds >= 1 else f"{self.seconds * 1e3:.3g} ms",
+            "time": f"{self.seconds:.3g} s"
+            if self.seconds >= 1
+            else f"{self.seconds * 1e3:.3g} ms",
         }
-        head = "\n".join(f"{key + ':':11}{value}" for key, value in facts.items() if value is not None)
+        head = "\n".join(
+            f"{key + ':':11}{value}" for key, value in facts.items() if value is not None
+        )
         return "\n\n".join([head, *self._details()])
 
     def _details(self) -> Iterator[str]:
@@ -80,7 +84,9 @@ class Report:
             yield solution.message
         elif solution.certificate is not None and solution.certificate.any():
             yield "These rows, with the variables' bounds, contradict each other:"
-            yield _table("row", problem.row_names, {"multiplier": solution.certificate}, nonzero=True)
+            yield _table(
+                "row", problem.row_names, {"multiplier": solution.certificate}, nonzero=True
+            )
         else:
             yield "No value lies between these limits:"
             for kind, names, lower, upper in (

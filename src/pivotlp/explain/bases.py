@@ -93,7 +93,9 @@ class Bases:
         tableau = self.tableau(basis)
         for name, row in zip(basis, tableau.rows, strict=True):
             if row[-1] < 0:
-                raise ValueError(f"the basis is infeasible: it makes {name} = {row[-1]}, below zero")
+                raise ValueError(
+                    f"the basis is infeasible: it makes {name} = {row[-1]}, below zero"
+                )
         return tableau
 
     def solution(self, basis: Sequence[str]) -> BasicSolution:

@@ -28,7 +28,9 @@ def half_planes(model: Model) -> list[HalfPlane]:
     one, zero = Fraction(1), Fraction(0)
     normals = [*model.rows, [one, zero], [zero, one]]
     found = []
-    for i, ((a, b), (low, high)) in enumerate(zip(normals, model.row_limits + model.bounds, strict=True)):
+    for i, ((a, b), (low, high)) in enumerate(
+        zip(normals, model.row_limits + model.bounds, strict=True)
+    ):
         row = i if i < len(model.rows) else None
         found += [HalfPlane(a, b, high, row)] if high < inf else []
         found += [HalfPlane(-a, -b, -low, row)] if low > -inf else []
@@ -71,7 +73,9 @@ def clip(polygon: list[Point], planes: list[HalfPlane]) -> list[Point]:
                 kept.append(start)
             if before * after < 0:
                 t = before / (before - after)
-                kept.append((start[0] + t * (end[0] - start[0]), start[1] + t * (end[1] - start[1])))
+                kept.append(
+                    (start[0] + t * (end[0] - start[0]), start[1] + t * (end[1] - start[1]))
+                )
         polygon = list(dict.fromkeys(kept))
     return polygon
 

@@ -86,9 +86,13 @@ class _Story:
                 f"{'maximize' if model.maximize else 'minimize'} {self.objective} = {goal}",
                 *(
                     f"{name}: {self.limited(self.total(row, self.names), *limits)}"
-                    for name, row, limits in zip(trace.row_names, model.rows, model.row_limits, strict=True)
+                    for name, row, limits in zip(
+                        trace.row_names, model.rows, model.row_limits, strict=True
+                    )
                 ),
-                ", ".join(self.limited(n, *b) for n, b in zip(self.names, model.bounds, strict=True)),
+                ", ".join(
+                    self.limited(n, *b) for n, b in zip(self.names, model.bounds, strict=True)
+                ),
             ]
         )
 
@@ -117,7 +121,11 @@ class _Story:
             ">=": "each >= row loses a surplus variable (e) and gains an artificial one (a)",
             "=": "each = row gains an artificial variable (a)",
         }
-        kinds = [text for kind, text in added.items() if any(e.relation == kind for e in form.constraints)]
+        kinds = [
+            text
+            for kind, text in added.items()
+            if any(e.relation == kind for e in form.constraints)
+        ]
         if kinds:
             yield f"To make equations with an obvious first basis, {'; '.join(kinds)}."
         yield Lines(
@@ -137,16 +145,22 @@ class _Story:
         if start.phase1_row is not None:
             yield Heading(2, "Phase I: find a feasible basis")
             artificials = self.form.columns[self.form.first_artificial :]
-            rewritten = self.total([*(-a for a in start.phase1_row[:-1]), start.phase1_row[-1]], start.columns)
+            rewritten = self.total(
+                [*(-a for a in start.phase1_row[:-1]), start.phase1_row[-1]], start.columns
+            )
             yield (
                 f"Maximise {self.w} = {self.total([-ONE] * len(artificials), artificials)}, which "
                 "is 0 only at a feasible point. Substituting for the artificial variables from "
                 f"their rows gives {self.w} = {rewritten}. The {self.z} row is carried along."
             )
-            yield from (b for number, step in steps if step.phase == 1 for b in self.step(number, step))
+            yield from (
+                b for number, step in steps if step.phase == 1 for b in self.step(number, step)
+            )
             if method.phase_two_start is None:
                 return
-            yield from self.transition(next((s.tableau for _, s in steps[::-1] if s.phase == 1), start))
+            yield from self.transition(
+                next((s.tableau for _, s in steps[::-1] if s.phase == 1), start)
+            )
         yield Heading(2, "Phase II: find the optimum")
         if trace._from_basis:
             yield f"The given basis, {', '.join(start.basis)}, is feasible, so phase I is not needed."
@@ -300,7 +314,9 @@ class _Story:
             if found is None:
                 rows.append([", ".join(basis), *["-"] * (len(names) + 1), "no solution"])
                 continue
-            kind = ("feasible" if found.feasible else "infeasible") + ", degenerate" * found.degenerate
+            kind = (
+                "feasible" if found.feasible else "infeasible"
+            ) + ", degenerate" * found.degenerate
             numbers = map(self.number, (*found.values.values(), found.objective))
             rows.append([", ".join(basis), *numbers, kind])
         solutions = [found for found in survey.values() if found]

@@ -58,17 +58,29 @@ def _draw_plane(axes: Any, trace: Trace) -> None:
     vertices = geometry.crossings(lines)
     feasible = [point for point in vertices if all(plane.room(point) >= 0 for plane in planes)]
     visited = [(x, y) for x, y in (trace.start.point, *(s.tableau.point for s in trace.steps))]
-    frame = _frame(feasible + visited, vertices or [*map(geometry.nearest_point, lines)], not feasible)
+    frame = _frame(
+        feasible + visited, vertices or [*map(geometry.nearest_point, lines)], not feasible
+    )
     region = geometry.clip(frame, planes)
 
     _draw_constraints(axes, lines, frame, trace.row_names)
     if len(region) > 2:
         axes.fill(*_coordinates(region), color=_REGION, alpha=0.25, lw=0, label="feasible region")
     elif region:
-        axes.plot(*_coordinates(region), "o-", color=_REGION, alpha=0.4, lw=9, ms=9, label="feasible region")
+        axes.plot(
+            *_coordinates(region),
+            "o-",
+            color=_REGION,
+            alpha=0.4,
+            lw=9,
+            ms=9,
+            label="feasible region",
+        )
     for points, fill, kind in ((vertices, "white", "basic"), (feasible, "black", "feasible basic")):
         if points:
-            axes.plot(*_coordinates(points), "o", color="black", mfc=fill, ms=5, label=f"{kind} solution")
+            axes.plot(
+                *_coordinates(points), "o", color="black", mfc=fill, ms=5, label=f"{kind} solution"
+            )
     _draw_path(axes, trace, visited)
 
     (left, right), (bottom, top) = _coordinates(frame[::2])
@@ -83,7 +95,15 @@ def _draw_plane(axes: Any, trace: Trace) -> None:
         _arrow(axes, (x, y), (x + reach * dx, y + reach * dy), "#c00000")
         axes.plot([], [], color="#c00000", lw=2, label="unbounded direction")
     elif trace.status == Status.OPTIMAL:
-        axes.plot(*_coordinates(visited[-1:]), "*", color="#f2b600", mec="black", ms=17, label="optimum", zorder=5)
+        axes.plot(
+            *_coordinates(visited[-1:]),
+            "*",
+            color="#f2b600",
+            mec="black",
+            ms=17,
+            label="optimum",
+            zorder=5,
+        )
     names = [_label(item.name) for item in trace.standard_form.substitutions]
     title = "infeasible: the region is empty" if not region else trace.status.name.lower()
     axes.set(xlim=(left, right), ylim=(bottom, top), xlabel=names[0], ylabel=names[1], title=title)
@@ -97,13 +117,16 @@ def _frame(essential: list[Point], others: list[Point], show_all: bool) -> list[
     near = [
         (x, y)
         for x, y in others
-        if show_all or len(set(essential)) < 2
+        if show_all
+        or len(set(essential)) < 2
         or (left - width <= x <= right + width and bottom - height <= y <= top + height)
-    ]  # fmt: skip
+    ]
     return geometry.window(essential + near)
 
 
-def _draw_constraints(axes: Any, lines: list[HalfPlane], frame: list[Point], names: list[str]) -> None:
+def _draw_constraints(
+    axes: Any, lines: list[HalfPlane], frame: list[Point], names: list[str]
+) -> None:
     labelled = set()
     for line in lines:
         ends = _coordinates(geometry.boundary(line, frame))
@@ -112,7 +135,9 @@ def _draw_constraints(axes: Any, lines: list[HalfPlane], frame: list[Point], nam
         else:
             label = None if line.row in labelled else _label(names[line.row])
             style = ("-", "--", ":", "-.")[line.row // len(_ROW_COLOURS) % 4]
-            axes.plot(*ends, style, color=_ROW_COLOURS[line.row % len(_ROW_COLOURS)], lw=1.2, label=label)
+            axes.plot(
+                *ends, style, color=_ROW_COLOURS[line.row % len(_ROW_COLOURS)], lw=1.2, label=label
+            )
             labelled.add(line.row)
 
 
@@ -139,7 +164,11 @@ def _draw_progress(axes: Any, trace: Trace) -> None:
     if trace.start.phase1_row is not None:
         axes.plot(values[: turn + 1], "o--", color=_PHASE_COLOURS[1], label="phase I (infeasible)")
     if trace.status != Status.INFEASIBLE:
-        axes.plot(range(turn, len(values)), values[turn:], "o-", color=_PHASE_COLOURS[2], label="phase II")
+        axes.plot(
+            range(turn, len(values)), values[turn:], "o-", color=_PHASE_COLOURS[2], label="phase II"
+        )
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    axes.set(xlabel="iteration", ylabel=_label(trace.objective_name), title="objective by iteration")
+    axes.set(
+        xlabel="iteration", ylabel=_label(trace.objective_name), title="objective by iteration"
+    )
     axes.legend(frameon=False)

@@ -57,7 +57,9 @@ def _text_heading(heading: Heading) -> str:
 def _text_paragraph(text: str) -> str:
     """No line ends within "x = 3"."""
     joined = _plain(text).replace(" = ", "\0=\0")
-    return textwrap.fill(joined, 88, break_long_words=False, break_on_hyphens=False).replace("\0", " ")
+    return textwrap.fill(joined, 88, break_long_words=False, break_on_hyphens=False).replace(
+        "\0", " "
+    )
 
 
 def display_width(text: str) -> int:
@@ -126,7 +128,9 @@ def _latex(text: str) -> str:
 
 
 def _latex_table(table: Table) -> str:
-    columns = "l" + "".join("|" * (k in table.column_rules) + "r" for k in range(1, len(table.header)))
+    columns = "l" + "".join(
+        "|" * (k in table.column_rules) + "r" for k in range(1, len(table.header))
+    )
     lines = [
         ("\\hline\n" if k == 1 or k - 1 in table.row_rules else "") + " & ".join(row) + r" \\"
         for k, row in enumerate(_cells(table, _latex, r"\fbox{%s}"))
@@ -216,9 +220,11 @@ RENDERERS = {
     "latex": Renderer(
         lambda heading: f"\\{'sub' * (heading.level - 1)}section*{{{_latex(heading.text)}}}",
         _latex,
-        lambda block: "\\begin{quote}\n"
-        + " \\\\\n".join(_latex(line) for line in block.lines if line)
-        + "\n\\end{quote}",
+        lambda block: (
+            "\\begin{quote}\n"
+            + " \\\\\n".join(_latex(line) for line in block.lines if line)
+            + "\n\\end{quote}"
+        ),
         _latex_table,
         lambda _, body: _LATEX_PAGE % body,
     ),

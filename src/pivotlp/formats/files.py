@@ -17,7 +17,11 @@ from ..options import describe_bytes
 MAX_SIZE = 256 * 2**20
 
 # Extension, module, magic bytes. The modules are imported on use: Python may be built without some.
-_COMPRESSIONS = ((".gz", "gzip", b"\x1f\x8b"), (".bz2", "bz2", b"BZh"), (".xz", "lzma", b"\xfd7zXZ"))
+_COMPRESSIONS = (
+    (".gz", "gzip", b"\x1f\x8b"),
+    (".bz2", "bz2", b"BZh"),
+    (".xz", "lzma", b"\xfd7zXZ"),
+)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -100,7 +104,9 @@ def split_compression(name: str) -> tuple[str, str | None]:
     return name, None
 
 
-def save(path: str | os.PathLike[str], content: str | bytes, compression: str | None = None) -> None:
+def save(
+    path: str | os.PathLike[str], content: str | bytes, compression: str | None = None
+) -> None:
     """Write beside the target and rename, so that a failure leaves any earlier file whole."""
     data = content.encode() if isinstance(content, str) else content
     if compression:

@@ -84,9 +84,11 @@ def _read_factor(cursor: Cursor, depth: int) -> Expression:
         cursor.take()
         return Expression(constant=inf)
     # A keyword alone on its line is a section that came too early, and not a variable.
-    opens_section = cursor.starts_line() and cursor.keyword() and (
-        cursor.starts_line(1) or cursor.peek(1).kind == "name"
-    )  # fmt: skip
+    opens_section = (
+        cursor.starts_line()
+        and cursor.keyword()
+        and (cursor.starts_line(1) or cursor.peek(1).kind == "name")
+    )
     if token.kind == "name" and not opens_section and not cursor.at_label():
         if token.text.lower() == "nan":
             raise cursor.draft.error(token.line, "NaN is not a number or a name")

@@ -148,7 +148,9 @@ class _Reader:
         if cursor.at_label():
             label = cursor.peek().text
             cursor.take(2)
-        elif cursor.peek().text.lower() in ("and", "with", "where") and cursor.peek(1).kind == "name":
+        elif (
+            cursor.peek().text.lower() in ("and", "with", "where") and cursor.peek(1).kind == "name"
+        ):
             cursor.take()
         line = cursor.peek().line
         # HiGHS writes a row with no entries as a label and a relation.
@@ -175,7 +177,11 @@ class _Reader:
         cursor = self.cursor
         first = cursor.place
         side = [read_expression(cursor, wraps)]
-        if side[0].terms and cursor.place == first + 1 and (wraps or cursor.peek(-3).kind == "number"):
+        if (
+            side[0].terms
+            and cursor.place == first + 1
+            and (wraps or cursor.peek(-3).kind == "number")
+        ):
             while cursor.peek().kind == "," and cursor.peek(1).kind == "name":
                 side.append(Expression({self.draft.column(cursor.take(2).text).name: 1.0}))
         return side
@@ -198,10 +204,11 @@ class _Reader:
         if len(lists) > 1 or any(side[0].terms for side in parts if len(side) == 1):
             raise self.draft.error(line, "a list of variables can only be compared with numbers")
         return [
-            self.relate(None, [item if len(side) > 1 else side[0] for side in parts], relations, line)
-            ._replace(is_typed=True)
+            self.relate(
+                None, [item if len(side) > 1 else side[0] for side in parts], relations, line
+            )._replace(is_typed=True)
             for item in parts[lists[0]]
-        ]  # fmt: skip
+        ]
 
     def relate(
         self, label: str | None, parts: list[Expression], relations: list[str], line: int
@@ -253,6 +260,7 @@ class _Reader:
 
     def set_domains(self, typed: bool) -> list[_Statement]:
         """Take out the statements that give a variable's domain, and return the rest."""
+
         def is_candidate(item: _Statement) -> bool:
             return item.label is None and (typed or item.is_typed) and item.is_on_one_variable()
 

@@ -100,16 +100,22 @@ class Cursor:
         first, second = self.peek(), self.peek(1)
         if first.kind != "name":
             return None
-        if not self.starts_line(1) and (pair := KEYWORDS.get(f"{first.text} {second.text}".lower())):
+        if not self.starts_line(1) and (
+            pair := KEYWORDS.get(f"{first.text} {second.text}".lower())
+        ):
             return pair, 2
         section = KEYWORDS.get(first.text.lower())
         if section is None or second.kind == ":":
             return None
         # A variable may have a keyword's name; then an operator follows it on the line.
         operators = [*RELATIONS, "*", "/", ","]
-        if section not in ("max", "min", "rows") and not self.peek(2).text.lower().startswith("cont"):
+        if section not in ("max", "min", "rows") and not self.peek(2).text.lower().startswith(
+            "cont"
+        ):
             operators += "+-"
-        if not self.starts_line(1) and (second.kind in operators or second.text.lower() in FREE_WORDS):
+        if not self.starts_line(1) and (
+            second.kind in operators or second.text.lower() in FREE_WORDS
+        ):
             return None
         return (section, 1) if section == "rows" or self.starts_line() else None
 

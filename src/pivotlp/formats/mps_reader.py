@@ -253,7 +253,9 @@ class _Reader:
         for side, bound in (("lower", lower), ("upper", upper)):
             if bound is not None:
                 if (column.name, side) in self.bound_lines and bound != getattr(column, side):
-                    self.draft.warn(self.number, f"this replaces the {side} bound of {column.name!r}")
+                    self.draft.warn(
+                        self.number, f"this replaces the {side} bound of {column.name!r}"
+                    )
                 self.bound_lines[column.name, side] = self.number
                 setattr(column, side, bound)
 

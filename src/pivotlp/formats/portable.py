@@ -33,9 +33,13 @@ class Portable:
                 f"{self._replaced[0]!r:.60}. They are replaced; pivotlp restores them on reading."
             )
 
-        costs, lower, upper = (array.tolist() for array in (problem.c, problem.lower, problem.upper))
+        costs, lower, upper = (
+            array.tolist() for array in (problem.c, problem.lower, problem.upper)
+        )
         self.columns = list(map(Column, column_names, costs, lower, upper))
-        self.rows = list(map(Row, row_names, problem.row_lower.tolist(), problem.row_upper.tolist()))
+        self.rows = list(
+            map(Row, row_names, problem.row_lower.tolist(), problem.row_upper.tolist())
+        )
         for i, j, value in zip(*(part.tolist() for part in problem._triplets()[1:]), strict=True):
             self.rows[i].entries[column_names[j]] = value
 

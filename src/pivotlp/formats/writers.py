@@ -17,7 +17,9 @@ from .portable import Portable
 _MPS_WORDS = {*SECTIONS, *UNSUPPORTED, "'MARKER'", "MAX", "MIN"}
 _LP_WORDS = {*FREE_WORDS, "is", "and", "with", "where", *" ".join(KEYWORDS).split()} - {"s.", "t."}
 # HiGHS reads a word that begins with inf or nan as a number, and has no / [ ] or ; in names.
-_LP_NAME = re.compile(r"""(?!inf|nan)[a-z_!"#$%&()?@'`{}|~][\w!"#$%&(),.?@'`{}|~]{0,254}""", re.A | re.I)
+_LP_NAME = re.compile(
+    r"""(?!inf|nan)[a-z_!"#$%&()?@'`{}|~][\w!"#$%&(),.?@'`{}|~]{0,254}""", re.A | re.I
+)
 _LINE_WIDTH = 100
 
 
@@ -168,6 +170,8 @@ def _lp_bound(column: Column) -> str:
     if column.lower == column.upper:
         return f" {column.name} = {_text(column.lower)}"
     if column.upper == inf:
-        return f" {column.name} " + ("free" if column.lower == -inf else f">= {_text(column.lower)}")
+        return f" {column.name} " + (
+            "free" if column.lower == -inf else f">= {_text(column.lower)}"
+        )
     lower = "-inf" if column.lower == -inf else _text(column.lower)
     return f" {lower} <= {column.name} <= {_text(column.upper)}"

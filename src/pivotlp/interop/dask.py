@@ -117,7 +117,9 @@ def linprog_batch(
     sizes = {"p": m_ub, "q": m_eq, "n": n, "longer": max(m_ub + m_eq, n)}
     if 0 in lead:
         found = {
-            name: da.empty(lead + ((sizes[axis],) if axis else ()), dtype=_DTYPES.get(name, float), chunks=-1)
+            name: da.empty(
+                lead + ((sizes[axis],) if axis else ()), dtype=_DTYPES.get(name, float), chunks=-1
+            )
             for name, axis in _OUTPUT_AXES.items()
         }
     else:
@@ -146,7 +148,9 @@ def _map_chunks(
     ]
     inputs = [f"({_INPUT_AXES[name]})" for name in given] + ["()"] * len(places)
     outputs = da.apply_gufunc(
-        partial(_solve_chunk, {name: _lead(name, array) for name, array in given.items()}, keywords),
+        partial(
+            _solve_chunk, {name: _lead(name, array) for name, array in given.items()}, keywords
+        ),
         f"{','.join(inputs)}->{','.join(f'({axes})' for axes in _OUTPUT_AXES.values())}",
         *(_chunked(name, array, chunks) for name, array in given.items()),
         *places,

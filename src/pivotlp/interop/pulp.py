@@ -61,7 +61,9 @@ class PivotLP(pulp.LpSolver):  # type: ignore[misc]
 
         code = _CODES.get(solution.status)
         if not _IS_PULP_4:
-            lp.assignStatus(code or (_NOT_SOLVED if solution.status == Status.LIMIT else _UNDEFINED))
+            lp.assignStatus(
+                code or (_NOT_SOLVED if solution.status == Status.LIMIT else _UNDEFINED)
+            )
             return lp.status
         if solution.status == Status.LIMIT:
             out_of_pivots = solution.nit == options.get("maxiter")

@@ -5,7 +5,7 @@ cimport cython
 cimport numpy as cnp
 from libc.math cimport INFINITY, NAN, exp2, fabs, floor, sqrt
 from libc.stdint cimport int8_t, int64_t, uint64_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memchr, memcpy, memset
 
 from pivotlp.kernel.vector cimport *
 

@@ -134,6 +134,9 @@ cdef class Job:
         self.targets.duals = <double*>target(duals, cnp.NPY_FLOAT64, count * m)
         memset(self.targets.status, UNSOLVED, count)
 
+    def is_done(self):
+        return memchr(self.targets.status, UNSOLVED, self.count) == NULL
+
 
 cdef inline Data problem_at(const Sources* sources, Index i) noexcept nogil:
     return Data(

@@ -15,7 +15,8 @@ cdef struct Tally:
 
 
 cdef inline Index slots_for(Index wanted, size_t slot_size) noexcept nogil:
-    return max(1, min(wanted, MOST_SLOTS, <Index>(BLOCK_BYTES // slot_size)))
+    # Touching a slot's memory for the first time costs more than a round, so each is used again.
+    return max(1, min((wanted + 7) // 8, MOST_SLOTS, <Index>(BLOCK_BYTES // slot_size)))
 
 
 cdef class Workspace:
@@ -74,7 +75,7 @@ cdef class Workspace:
     cdef Index run(self, Step step) except -1:
         cdef Settings* settings = &self.shared.settings
         cdef Index count
-        if self.capacity * (settings.m + 1) * (settings.n + 1) <= BRIEF_CELLS:
+        if self.job.count * (settings.m + 1) * (settings.n + 1) <= BRIEF_CELLS:
             count = self.perform(step)
         else:
             with nogil:

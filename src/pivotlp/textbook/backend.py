@@ -6,7 +6,17 @@ import numpy as np
 
 from ..inputs import CORE_AXES
 from ..options import PRICING_RULES, Options
-from ..records import Answers, Array, Observer, Operands, Position, Shape, Status, Watch, new_answers
+from ..records import (
+    Answers,
+    Array,
+    Observer,
+    Operands,
+    Position,
+    Shape,
+    Status,
+    Watch,
+    new_answers,
+)
 from .method import TwoPhase
 from .model import Model, Number
 from .proof import Prover
@@ -55,7 +65,9 @@ def solve_textbook(
 
     method = _Supervised(Tableau(standardize(model), model.tolerance), options, watch, observer)
     status = method.run()
-    if status not in (Status.LIMIT, Status.NUMERICAL) and not _prove(status, method, model, answers):
+    if status not in (Status.LIMIT, Status.NUMERICAL) and not _prove(
+        status, method, model, answers
+    ):
         status = Status.NUMERICAL
     answers.status[0], answers.nit[0] = status, method.iterations
     if status != Status.OPTIMAL:

@@ -52,7 +52,9 @@ class StandardForm:
     def recover(self, values: list[Number], direction: bool = False) -> list[Number]:
         """The user's variables at a point of this form, or along a direction in it."""
         return [
-            sum((sign * values[j] for j, sign in variable.terms), 0 if direction else variable.shift)
+            sum(
+                (sign * values[j] for j, sign in variable.terms), 0 if direction else variable.shift
+            )
             for variable in self.substitutions
         ]
 
