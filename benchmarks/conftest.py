@@ -1,4 +1,4 @@
-"""A round of a benchmark is a whole batch, so the times a solve and a pivot get a table of their own."""
+"""A round of a benchmark is a whole batch, so this adds the times a solve and a pivot."""
 
 import pytest
 

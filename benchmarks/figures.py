@@ -72,7 +72,8 @@ def memory() -> None:
     kept, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     print(
-        f"{result.message} Results {kept / 1e6:.0f} MB; at the peak {(peak - kept) / 1e6:.1f} MB more"
+        f"{result.message} Results {kept / 1e6:.0f} MB; "
+        f"at the peak {(peak - kept) / 1e6:.1f} MB more"
     )
     whole, _, ratio = in_turns(
         *(

@@ -20,7 +20,8 @@ def main(folder: str, method: str = "auto") -> bool:
     entries = json.loads((Path(folder) / "netlib.json").read_text())
     wrong, ratios = 0, {"up to 25,000": [], "up to 500,000": [], "more": []}
     print(
-        f"{'problem':28} {'cells':>9} {'status':>10} {'error':>7} {'pivots':>6} {'seconds':>8} {'HiGHS':>8}"
+        f"{'problem':28} {'cells':>9} {'status':>10} {'error':>7} "
+        f"{'pivots':>6} {'seconds':>8} {'HiGHS':>8}"
     )
     for entry in sorted(entries, key=lambda entry: entry["rows"] * entry["columns"]):
         path, cells = Path(folder) / entry["file"], entry["rows"] * entry["columns"]
@@ -50,7 +51,8 @@ def main(folder: str, method: str = "auto") -> bool:
     print(f"{len(entries) - wrong} of {len(entries)} right. Time over HiGHS's, by cells:")
     for size, found in ratios.items():
         print(
-            f"  {size}: {len(found)} problems, geometric mean {geometric_mean(found):.2g}, worst {max(found):.3g}"
+            f"  {size}: {len(found)} problems, "
+            f"geometric mean {geometric_mean(found):.2g}, worst {max(found):.3g}"
         )
     return wrong > 0
 

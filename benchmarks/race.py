@@ -112,7 +112,8 @@ def main() -> None:
             print(f"| {workload} | {times} | {line.peer_name} | {line.ratio:.3g} |", flush=True)
     ratios = [line.ratio for line in lines]
     print(
-        f"\nMicroseconds a problem. Geometric mean {geometric_mean(ratios):.1f}, lowest {min(ratios):.2g}."
+        f"\nMicroseconds a problem. "
+        f"Geometric mean {geometric_mean(ratios):.1f}, lowest {min(ratios):.2g}."
     )
     if parsed.chart:
         draw(lines, parsed.chart)

@@ -14,7 +14,9 @@ from pivotlp.formats import FORMATS, to_text
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*cannot hold:pivotlp.PivotLPWarning")
 INF = np.inf
-AWKWARD = ["", "a b", "1", ".5", "e1", "inflow", "free", "End", "st", "RHS", "RHS1", "x_1", "$", "*", "'MARKER'", "x[0]", "é", "a:b", "x+y", "a\nb", "obj", "constant", "z", "n" * 300]  # fmt: skip
+AWKWARD = ["", "a b", "1", ".5", "e1", "inflow", "free", "End", "st", "RHS", "RHS1", "x_1"]
+AWKWARD += ["$", "*", "'MARKER'", "x[0]", "é", "a:b", "x+y", "a\nb"]
+AWKWARD += ["obj", "constant", "z", "n" * 300]
 
 
 @st.composite

@@ -125,7 +125,7 @@ def _solve(
 
 
 def _chunk_size(shape: Shape, count: int, sharing: int) -> int:
-    """Problems to a chunk. Warm starts stay within a chunk, so this must not depend on `workers`."""
+    """Problems to a chunk. Warm starts stay within a chunk, so `workers` must not affect this."""
     m, n = shape[0] + shape[1], shape[2]
     seconds = 1e-7 + 1e-8 * (m + n) + 3e-10 * m * n * (min(m, n) + 8)  # a rough cold solve
     size = max(1, int(_CHUNK_SECONDS / seconds))

@@ -19,7 +19,7 @@ class TooLargeError(ValueError, MemoryError):
 
 
 class ParseError(ValueError):
-    """A model file cannot be read. `line_number` counts from 1, and is None if no line is to blame."""
+    """A model file cannot be read. `line_number` is None if no one line is to blame."""
 
     def __init__(
         self, cause: str, source: str = "<text>", line_number: int | None = None, line: str = ""

@@ -156,7 +156,10 @@ def exact_entries(value: Any) -> dict[int, Fraction]:
         index: to_fraction(entry)
         for index, entry in enumerate(np.asarray(value, dtype=object).flat)
         if (isinstance(entry, Decimal) and entry.is_finite())
-        or (isinstance(entry, Rational) and (entry.denominator != 1 or abs(int(entry)) >= 10**15))
+        or (
+            isinstance(entry, Rational)
+            and (entry.denominator != 1 or abs(float(entry)) >= 1e15)
+        )
     }
 
 

@@ -43,8 +43,8 @@ class Problem:
     lower <= x <= upper.
 
     The arguments are copied, and become attributes that may be changed between solves. A limit may
-    be one number for all; None, an infinity or a size of 1e20 or more is no limit. A sparse `A` stays
-    sparse until it is solved or read. Fractions and Decimals reach the exact backend unrounded.
+    be one number for all; None, an infinity or a size of 1e20 or more is no limit. A sparse `A`
+    stays sparse until it is solved or read. Fractions and Decimals reach the exact backend whole.
     """
 
     c: Array
@@ -53,6 +53,7 @@ class Problem:
     lower: Array
     upper: Array
     offset: float
+    _matrix: Array | Triplets
 
     def __init__(
         self,
@@ -90,7 +91,8 @@ class Problem:
                 size = self.shape[0 if name.startswith("row") else 1]
                 if value.ndim == 0:
                     given, value = [given] * size, np.full(size, value)
-                value[np.equal(np.asarray(given, dtype=object), None)] = _LIMITS[name]  # type: ignore[call-overload]
+                if np.isnan(value).any():
+                    value[np.asarray(given, dtype=object) == None] = _LIMITS[name]  # noqa: E711
                 value = _infinite_if_huge(value)
             elif name == "offset":
                 if value.ndim or not np.isfinite(value):
@@ -111,8 +113,7 @@ class Problem:
 
     @A.setter
     def A(self, given: Any) -> None:
-        self._matrix: Array | Triplets
-        matrix = given if isinstance(given, Triplets) else matrix_or_none("A", given)
+        matrix: Any = given if isinstance(given, Triplets) else matrix_or_none("A", given)
         if matrix is None:
             matrix = np.zeros((0, len(self.c)))
         if len(matrix.shape) != 2:
@@ -142,7 +143,7 @@ class Problem:
         write(self, path, format)
 
     def dual(self) -> Problem:
-        """The dual problem. It has the same optimum, and its first variables are this one's duals."""
+        """The dual problem. It has the same optimum, and its first variables are the duals."""
         from .duality import dual
 
         return dual(self)
@@ -162,7 +163,7 @@ class Problem:
         return (
             all(getattr(self, name) == getattr(other, name) for name in plain)
             and all(np.array_equal(getattr(self, v), getattr(other, v)) for v in ("c", *_LIMITS))
-            and all(map(np.array_equal, self._triplets(), other._triplets()))
+            and all(map(np.array_equal, self._triplets()[1:], other._triplets()[1:]))
         )
 
     def __repr__(self) -> str:

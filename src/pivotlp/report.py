@@ -77,7 +77,7 @@ class Report:
         if solution.status == Status.OPTIMAL:
             yield from self._optimum()
         elif solution.status == Status.UNBOUNDED:
-            yield "From this feasible point, the objective improves without end along the direction:"
+            yield "From this feasible point, the objective improves without end in this direction:"
             columns = {"value": solution.x, "direction": solution.certificate}
             yield _table("variable", problem.column_names, columns, nonzero=True)
         elif solution.status != Status.INFEASIBLE:

@@ -64,7 +64,7 @@ def window(points: list[Point]) -> list[Point]:
 
 
 def clip(polygon: list[Point], planes: list[HalfPlane]) -> list[Point]:
-    """The part of a convex polygon within every half-plane: a polygon, segment, point or nothing."""
+    """The part of a convex polygon in every half-plane; perhaps a segment, a point or empty."""
     for plane in planes:
         kept = []
         for start, end in zip(polygon, polygon[1:] + polygon[:1], strict=True):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
-from itertools import zip_longest
+from itertools import chain
 from math import inf
 from typing import TYPE_CHECKING
 
@@ -44,7 +44,7 @@ class _Story:
 
     def total(self, values: Iterable[Fraction], names: Iterable[str]) -> str:
         """A value past the last name is a constant."""
-        return sum_text(zip_longest(values, names, fillvalue=""), self.decimals)  # type: ignore[arg-type]
+        return sum_text(zip(values, chain(names, [""]), strict=False), self.decimals)
 
     def listed(self, values: Mapping[str, Fraction] | None) -> str:
         return ", ".join(f"{name} = {self.number(v)}" for name, v in (values or {}).items())
@@ -73,8 +73,8 @@ class _Story:
         if step is not None and with_ratios:
             table.header.append("ratio")
             ratios = ["-" if ratio is None else self.number(ratio) for ratio in step.ratios]
-            for row, ratio in zip_longest(table.rows, ratios, fillvalue=""):
-                row.append(ratio)  # type: ignore[union-attr]
+            for row, ratio in zip(table.rows, [*ratios, "", ""], strict=False):
+                row.append(ratio)
         return table
 
     def problem(self) -> Blocks:
@@ -110,12 +110,13 @@ class _Story:
                 side = "lower" if terms[0][0] > 0 else "upper"
                 yield f"{item.name} is measured from its {side} bound: {formula}."
         for equation in form.constraints:
+            subject = f"Constraint {equation.number}"
             if equation.variable is not None:
-                yield f"Constraint {equation.number} is the upper bound of {self.names[equation.variable]}."
+                yield f"{subject} is the upper bound of {self.names[equation.variable]}."
             elif equation.row is not None and equation.number != equation.row + 1:
-                yield f"Constraint {equation.number} is the lower limit of {self.trace.row_names[equation.row]}."
+                yield f"{subject} is the lower limit of {self.trace.row_names[equation.row]}."
             if equation.negated:
-                yield f"Constraint {equation.number} is negated, since its right-hand side is negative."
+                yield f"{subject} is negated, since its right-hand side is negative."
         added = {
             "<=": "each <= row gains a slack variable (s)",
             ">=": "each >= row loses a surplus variable (e) and gains an artificial one (a)",
@@ -163,7 +164,7 @@ class _Story:
             )
         yield Heading(2, "Phase II: find the optimum")
         if trace._from_basis:
-            yield f"The given basis, {', '.join(start.basis)}, is feasible, so phase I is not needed."
+            yield f"The basis {', '.join(start.basis)} is feasible, so phase I is not needed."
         elif start.phase1_row is None:
             yield "The slack variables are a feasible basis, so phase I is not needed."
         yield from (b for number, step in steps if step.phase == 2 for b in self.step(number, step))
@@ -286,7 +287,7 @@ class _Story:
                 else "Pivoting further on columns with a zero entry"
             )
             yield (
-                f"{how} gives alternative optima without end, along the direction {self.listed(other.x)}."
+                f"{how} gives alternative optima all along the direction {self.listed(other.x)}."
                 if other.is_ray
                 else f"{how} gives the alternative optimum {self.listed(other.x)}."
             )
@@ -321,7 +322,8 @@ class _Story:
             rows.append([", ".join(basis), *numbers, kind])
         solutions = [found for found in survey.values() if found]
         yield Heading(2, "All basic solutions")
-        yield f"There are {len(solutions)}, of which {sum(s.feasible for s in solutions)} are feasible."
+        feasible = sum(found.feasible for found in solutions)
+        yield f"There are {len(solutions)}, of which {feasible} are feasible."
         yield Table(["basis", *names, self.objective, "kind"], rows, (), (1, len(names) + 1))
 
     def one_basis(self, basis: list[str]) -> Blocks:

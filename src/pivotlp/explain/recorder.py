@@ -29,7 +29,7 @@ class Snapshot:
 
 @dataclass(frozen=True)
 class Step:
-    """A pivot from `before` to `tableau`. `reason` is "dantzig", "bland", "chosen" or "drive out"."""
+    """A pivot from `before` to `tableau`, for a `reason`: dantzig, bland, chosen or drive out."""
 
     phase: int
     entering: str

@@ -103,19 +103,22 @@ _LATEX_SYMBOLS = {
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
     **{"<=": r"$\le$", ">=": r"$\ge$", "<": "$<$", ">": "$>$", "|": "$|$", "-": "$-$", "'": "'{}"},
 }
-_GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa mu nu xi pi rho sigma tau phi chi psi omega"
+_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
+    "upsilon phi chi psi omega"
+)
 
 
 def _latex_symbol(match: re.Match[str]) -> str:
     symbol = match[0]
     if symbol in _LATEX_SYMBOLS:
         return _LATEX_SYMBOLS[symbol]
-    base, *accents = unicodedata.normalize("NFD", symbol)
-    if "\xc0" <= symbol <= "\xff" or (symbol < "\u0180" and base.isascii() and accents):
+    base = unicodedata.normalize("NFD", symbol)[0]
+    if "\xc0" <= symbol <= "\xff" or (symbol < "\u0180" and base.isascii()):
         return symbol
     letter = unicodedata.name(symbol, "").removeprefix("GREEK SMALL LETTER ").lower()
     letter = letter.replace("lamda", "lambda")
-    if letter in (*_GREEK.split(), "lambda"):
+    if letter in _GREEK.split():
         return f"$\\{letter}$"
     return f"{{[}}U+{ord(symbol):04X}{{]}}"  # pdfLaTeX has no glyph for it
 
@@ -152,7 +155,8 @@ _LATEX_PAGE = r"""\documentclass{article}
 \renewcommand{\arraystretch}{1.35}
 \newsavebox{\tableau}
 \newcommand{\fitted}[1]{\sbox{\tableau}{#1}\par
-  \ifdim\wd\tableau>\linewidth\resizebox{\linewidth}{!}{\usebox{\tableau}}\else\usebox{\tableau}\fi\par}
+  \ifdim\wd\tableau>\linewidth\resizebox{\linewidth}{!}{\usebox{\tableau}}%%
+  \else\usebox{\tableau}\fi\par}
 \begin{document}
 
 %s
@@ -194,7 +198,7 @@ _HTML_PAGE = """<!DOCTYPE html>
 .pivotlp th:first-child { text-align: left }
 .pivotlp tr.rule { border-top: 1px solid #888 }
 .pivotlp th.rule, .pivotlp td.rule { border-left: 1px solid #888 }
-.pivotlp mark { background: #ffd54a; color: #000; padding: .15em .4em; margin: -.4em; border-radius: .3em }
+.pivotlp mark { background: #ffd54a; color: #000; padding: .15em .4em; margin: -.4em }
 </style>
 </head>
 <body>

@@ -34,7 +34,7 @@ class Trace:
 
     `standard_form` is what the tableaux hold. `start` is the first of them, and `steps` the pivots
     of both phases. By `status`, the end is `objective`, `x`, `duals` and `alternatives`; a
-    `certificate` of infeasibility by row; or `x` and an unbounded `ray`. What does not apply is None.
+    `certificate` of infeasibility by row; or `x` and an unbounded `ray`. The others are None.
     """
 
     def __init__(

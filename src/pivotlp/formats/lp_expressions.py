@@ -61,7 +61,7 @@ def _read_term(cursor: Cursor, wraps: bool, depth: int) -> Expression:
         if token.kind == "/":
             if factor.terms:
                 raise cursor.draft.unsupported(token.line, "divisions by a variable")
-            if not 0 < abs(factor.constant) < inf:
+            if not (factor.constant and isfinite(factor.constant)):
                 raise cursor.draft.error(token.line, f"this divides by {float(factor.constant):g}")
             term = Expression().gain(term, divide(1.0, factor.constant))
         elif term.terms and factor.terms:

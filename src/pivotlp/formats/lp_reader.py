@@ -156,7 +156,7 @@ class _Reader:
         # HiGHS writes a row with no entries as a label and a relation.
         empty = label is not None and cursor.peek().kind in RELATIONS
         parts = [[Expression()] if empty else self.read_side(wraps=True)]
-        relations = []
+        relations: list[str] = []
         if cursor.peek().text.lower() == "is":
             cursor.take()
         if cursor.peek().text.lower() in FREE_WORDS:

@@ -283,9 +283,9 @@ class _Reader:
             if width is None or abs(limit) == inf:
                 continue
             if kind == "G" or (kind == "E" and width > 0):
-                row.upper = add(limit, abs(width))
+                row.upper = add(limit, max(width, -width))
             else:
-                row.lower = add(limit, -abs(width))
+                row.lower = add(limit, min(width, -width))
         draft.rows = list(self.rows.values())
 
     def set_default_bounds(self) -> None:

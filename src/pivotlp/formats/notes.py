@@ -8,11 +8,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterable
-from math import inf
-from typing import TYPE_CHECKING
-
-from .numbers import add
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .draft import Draft
@@ -45,19 +41,14 @@ def restore(draft: Draft) -> None:
     for name, _ in _pairs(notes, "constant")[:1]:
         column = draft.columns.get(name)
         unused = not any(row.entries.get(name) for row in draft.rows)
-        if column and unused and column.lower == column.upper == 1:
-            if abs(total := add(draft.offset, column.cost)) < inf:
-                draft.offset = total
-                del draft.columns[name]
-                for row in draft.rows:
-                    row.entries.pop(name, None)
+        if column and unused and column.lower == column.upper == 1 and not draft.offset:
+            draft.offset = column.cost
+            del draft.columns[name]
+            for row in draft.rows:
+                row.entries.pop(name, None)
 
-    for kind, items in (("row", draft.rows), ("column", list(draft.columns.values()))):
-        originals = dict(_pairs(notes, kind))
-        names = [originals.get(item.name or "", item.name) for item in items]
-        if _distinct(name for name in names if name is not None):
-            for item, restored in zip(items, names, strict=True):
-                item.name = restored
+    _rename(draft.rows, dict(_pairs(notes, "row")))
+    _rename(list(draft.columns.values()), dict(_pairs(notes, "column")))
     draft.objective_name = dict(_pairs(notes, "objective")).get(
         draft.objective_name, draft.objective_name
     )
@@ -83,6 +74,10 @@ def _pairs(notes: list[tuple[str, str, str]], wanted: str) -> list[tuple[str, st
     return [(first, last) for kind, first, last in notes if kind == wanted]
 
 
-def _distinct(names: Iterable[str]) -> bool:
-    listed = list(names)
-    return len(set(listed)) == len(listed)
+def _rename(items: list[Any], originals: dict[str, str]) -> None:
+    """Unless an edit has brought in a name that would then be used twice."""
+    named = [item for item in items if item.name is not None]
+    names = [originals.get(item.name, item.name) for item in named]
+    if len(set(names)) == len(names):
+        for item, name in zip(named, names, strict=True):
+            item.name = name

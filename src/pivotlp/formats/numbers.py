@@ -58,5 +58,5 @@ def _bounded(value: Fraction) -> Number:
 
 
 def number_text(value: float) -> str:
-    """The shortest text that reads back as the same float. Infinity is spelled as all readers can."""
+    """The shortest text that reads back as the same float. Infinity is 1e30."""
     return repr(math.copysign(1e30, value) if math.isinf(value) else value + 0.0).removesuffix(".0")

@@ -99,7 +99,7 @@ def _range(row: Row) -> tuple[str, Number, str] | None:
     if not (isfinite(row.lower) and isfinite(row.upper) and row.lower < row.upper):
         return None
     # From the limit nearer zero, so that other readers lose nothing to cancellation either.
-    from_lower = abs(row.lower) <= abs(row.upper)
+    from_lower = -row.lower <= row.upper
     near, far = (row.lower, row.upper) if from_lower else (row.upper, row.lower)
     for digits in range(15, 25):
         width = Context(prec=digits).subtract(Decimal(_text(row.upper)), Decimal(_text(row.lower)))
@@ -157,7 +157,7 @@ def lp_lines(problem: Problem) -> Iterator[str]:
 def _lp_sum(label: str | None, terms: Iterable[tuple[str, Number]], ending: str) -> Iterator[str]:
     line = f" {label}:"
     for name, value in terms:
-        size = "" if abs(value) == 1 else f"{_text(abs(value))} "
+        size = "" if abs(value) == 1 else f"{_text(max(value, -value))} "
         term = f" {'-' if value < 0 else '+'} {size}{name}"
         if len(line) + len(term) > _LINE_WIDTH:
             yield line

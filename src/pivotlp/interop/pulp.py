@@ -23,7 +23,7 @@ _NOT_SOLVED, _UNDEFINED = 0, -3
 
 
 class PivotLP(pulp.LpSolver):  # type: ignore[misc]
-    """`mip=False` solves the relaxation of an integer model. Other keywords are pivotlp's options."""
+    """`mip=False` solves the relaxation of an integer model. Other keywords are options."""
 
     name = "PivotLP"
 
@@ -96,7 +96,7 @@ def _store(solution: Solution, variables: list[Any], rows: list[Any]) -> None:
     """With no optimum, the values of an earlier solve are cleared."""
 
     def listed(array: Any, count: int) -> list[Any]:
-        return array.tolist() if solution.success else [None] * count  # type: ignore[no-any-return]
+        return array.tolist() if solution.success else [None] * count
 
     values, reduced = (listed(v, len(variables)) for v in (solution.x, solution.reduced_costs))
     for variable, value, cost in zip(variables, values, reduced, strict=True):

@@ -114,7 +114,7 @@ cdef struct Arena:
 
 cdef inline void* carve(Arena* arena, size_t size) noexcept nogil:
     cdef char* start = arena.base + arena.used if arena.base else NULL
-    cdef size_t whole = off_page((size + GUARD_BYTES + sizeof(vec) - 1) // sizeof(vec) * sizeof(vec))
+    cdef size_t whole = off_page((size + GUARD_BYTES + 63) // 64 * 64)
     if start:
         forbid(start + size, whole - size)
     arena.used += whole

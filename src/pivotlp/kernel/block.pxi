@@ -55,11 +55,12 @@ cdef class Block(Workspace):
         cdef Index m = self.shared.settings.m, n = self.shared.settings.n
         cdef cnp.npy_intp size = n + m
         cdef cnp.ndarray positions = cnp.PyArray_EMPTY(1, &size, cnp.NPY_INT8, 0)
+        cdef char* entries = cnp.PyArray_BYTES(positions)
         if not self.slots[0].tableau.usable:
             return None
         record_basis(&self.slots[0])
-        memcpy(cnp.PyArray_BYTES(positions), self.shared.position, n)
-        memcpy(cnp.PyArray_BYTES(positions) + n, self.shared.position + self.shared.first_logical, m)
+        memcpy(entries, self.shared.position, n)
+        memcpy(entries + n, self.shared.position + self.shared.first_logical, m)
         return positions
 
     cdef Index perform(self, Step step) noexcept nogil:
@@ -105,7 +106,8 @@ cdef class Block(Workspace):
         if lp != self.slots and not same_matrix(lp, &data) and same_matrix(lp - 1, &data):
             copy_tableau(lp, lp - 1)
         known = same_matrix(lp, &data)
-        lp.index, lp.iterations, lp.method, lp.warm = index, 0, settings.method, known and prefer_warm
+        lp.index, lp.iterations, lp.method = index, 0, settings.method
+        lp.warm = known and prefer_warm
         lp.values_perturbed = lp.costs_perturbed = False
         set_rung(lp, 0)
         new_costs = not lp.warm or lp.tableau.worn or data.c != lp.tableau.data.c
@@ -129,7 +131,9 @@ cdef class Block(Workspace):
 
         if self.given_basis:
             memcpy(shared.position, self.given_basis, settings.n)
-            memcpy(shared.position + shared.first_logical, self.given_basis + settings.n, settings.m)
+            memcpy(
+                shared.position + shared.first_logical, self.given_basis + settings.n, settings.m
+            )
             lp.warm = True
             install_basis(lp)
             refine_solution(lp)

@@ -182,7 +182,9 @@ cdef bint proves_infeasible(Lp* lp, double cut) noexcept nogil:
         dual[lp.basic.variable[i]] = -lp.basic.penalty[i]
     for k in range(logical, shared.variable_vectors):
         V(dual)[k] = usable_multiplier(V(dual)[k], V(lp.lower)[k], V(lp.upper)[k])
-    noise = vset(finish_certificate(lp, dual + first, lp.inverse_scale + first, lp.basic.vectors, cut))
+    noise = vset(
+        finish_certificate(lp, dual + first, lp.inverse_scale + first, lp.basic.vectors, cut)
+    )
     fill(dual, logical, 0)
     subtract_columns(lp)
     for k in range(shared.variable_vectors):
@@ -194,6 +196,11 @@ cdef bint proves_infeasible(Lp* lp, double cut) noexcept nogil:
         term = vmul(multiplier, resting_limit(multiplier, V(lp.lower)[k], V(lp.upper)[k]))
         margin, size = vadd(margin, term), vadd(size, vabs(term))
     return clears_margin(lp, margin, size)
+
+
+cdef inline mask is_stopped(vec move, vec lower, vec upper) noexcept nogil:
+    """The move is toward a finite limit, or is zero."""
+    return is_finite(resting_limit(move, upper, lower))
 
 
 cdef bint proves_ray(Lp* lp, double cut) noexcept nogil:
@@ -209,16 +216,16 @@ cdef bint proves_ray(Lp* lp, double cut) noexcept nogil:
     ray[lp.nonbasic.variable[lp.ray]] = 1
     for k in range(logical):
         term = vmul(V(ray)[k], direction)
-        V(ray)[k] = vkeep(mnot(is_finite(resting_limit(term, V(lp.upper)[k], V(lp.lower)[k]))), term)
+        V(ray)[k] = vkeep(mnot(is_stopped(term, V(lp.lower)[k], V(lp.upper)[k])), term)
     noise = vset(finish_certificate(lp, ray, lp.scale, logical, cut))
     multiply_rows(lp)
     for k in range(logical):
         term = vmul(V(lp.cost)[k], V(ray)[k])
         gain, size = vsub(gain, term), vadd(size, vabs(term))
     for k in range(logical, shared.variable_vectors):
-        term = resting_limit(V(ray)[k], V(lp.upper)[k], V(lp.lower)[k])
+        term = vkeep(is_stopped(V(ray)[k], V(lp.lower)[k], V(lp.upper)[k]), vabs(V(ray)[k]))
         audit_error(
-            &audit, vkeep(is_finite(term), vabs(V(ray)[k])), V(shared.size)[k],
+            &audit, term, V(shared.size)[k],
             vfma(V(shared.size)[k], vset(CERTIFICATE_TOLERANCE), vmul(noise, V(lp.scale)[k])),
         )
     copy(shared.dual, ray, logical)

@@ -26,7 +26,8 @@ cdef void perturb_values(Lp* lp) noexcept nogil:
     cdef Index i
     for i in range(side.count):
         above, below = side.upper[i] - side.value[i], side.value[i] - side.lower[i]
-        amount = nudge(lp, side.variable[i], lp.primal_tolerance) * (1 + fabs(side.value[i]) + noise / PERTURBATION)
+        amount = nudge(lp, side.variable[i], lp.primal_tolerance)
+        amount += amount * fabs(side.value[i]) + noise
         if above + below > 4 * amount and -lp.primal_tolerance <= min(above, below) < amount / 2:
             side.value[i] += amount if below < above else -amount
     lp.values_perturbed = True
@@ -38,7 +39,7 @@ cdef void perturb_costs(Lp* lp) noexcept nogil:
     cdef double noise = ROUNDING * largest(side.cost, side.vectors), amount
     cdef Index j
     for j in range(side.count):
-        amount = nudge(lp, side.variable[j], lp.dual_tolerance) * (1 + noise / PERTURBATION)
+        amount = nudge(lp, side.variable[j], lp.dual_tolerance) + noise
         if fabs(side.cost[j]) < amount / 2:
             side.cost[j] += amount * (
                 (side.value[j] == side.lower[j]) - (side.value[j] == side.upper[j])
@@ -79,7 +80,8 @@ cdef bint violation_is_noise(Lp* lp, double shortfall, double bound) noexcept no
     """Whether rounding the data could explain the violation in the fetched row."""
     cdef Side* side = &lp.nonbasic
     cdef double size = fabs(bound) + coupling(lp, lp.basic.value, side.value, side.slice)
-    return shortfall <= CANCELLATION_NOISE * (size + absolute_dot(side.slice, side.value, side.vectors))
+    size += absolute_dot(side.slice, side.value, side.vectors)
+    return shortfall <= CANCELLATION_NOISE * size
 
 
 cdef bint cost_is_noise(Lp* lp, Index column) noexcept nogil:

@@ -155,7 +155,9 @@ cdef inline vec favoured_value(
     return vselect(up, upper, vselect(down, lower, value))
 
 
-cdef inline mask improves(vec value, vec lower, vec upper, vec cost, double tolerance) noexcept nogil:
+cdef inline mask improves(
+    vec value, vec lower, vec upper, vec cost, double tolerance
+) noexcept nogil:
     """The variable is free to move in the direction that lowers the objective."""
     return mor(
         mand(vlt(cost, vset(-tolerance)), vlt(value, upper)),

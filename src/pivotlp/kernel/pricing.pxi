@@ -17,7 +17,9 @@ cdef inline vec merit(vec size, vec weight, bint steepest) noexcept nogil:
     return vabs(size)
 
 
-cdef inline vec entering_merit(vec value, vec lower, vec upper, vec cost, vec weight) noexcept nogil:
+cdef inline vec entering_merit(
+    vec value, vec lower, vec upper, vec cost, vec weight
+) noexcept nogil:
     cdef vec score = merit(cost, weight, True)
     cdef mask free = mand(vlt(lower, value), vlt(value, upper))
     return vselect(free, vmul(score, vset(FREE_PREFERENCE)), score)
@@ -38,7 +40,9 @@ cdef inline Index best_entering(Lp* lp, const double* costs, bint steepest) noex
     for k in range(side.vectors):
         value, lower, upper = V(side.value)[k], V(side.lower)[k], V(side.upper)[k]
         cost = V(costs)[k]
-        score = entering_merit(value, lower, upper, cost, V(side.weight)[k]) if steepest else vabs(cost)
+        score = vabs(cost)
+        if steepest:
+            score = entering_merit(value, lower, upper, cost, V(side.weight)[k])
         score = vkeep(improves(value, lower, upper, cost, lp.dual_tolerance), vtag(score, tags))
         best = vmax(score, best)
         tags = vnext_tags(tags)

@@ -1,7 +1,11 @@
-# Ratio tests. Primal and dual pivots measure their candidates differently, and then share the search.
+# Ratio tests. Primal and dual pivots measure their candidates differently, and share the search.
 #
 # A candidate is a breakpoint: it is reached after a step of gap / rate, and passing it takes `drop`
 # off the objective's slope. Anything else has an infinite gap.
+
+
+cdef inline vec room_to_move(mask rising, vec value, vec lower, vec upper) noexcept nogil:
+    return vselect(rising, vsub(upper, value), vsub(value, lower))
 
 
 cdef inline void measure_basic(Lp* lp, double direction) noexcept nogil:
@@ -13,9 +17,7 @@ cdef inline void measure_basic(Lp* lp, double direction) noexcept nogil:
     cdef Index k
     for k in range(side.vectors):
         speed, value = vmul(V(side.slice)[k], vset(direction)), V(side.value)[k]
-        room = vselect(
-            vgt(speed, vzero()), vsub(V(side.upper)[k], value), vsub(value, V(side.lower)[k])
-        )
+        room = room_to_move(vgt(speed, vzero()), value, V(side.lower)[k], V(side.upper)[k])
         rate[k] = vabs(speed)
         gap[k] = vselect(vgt(vabs(speed), smallest), room, vset(INFINITY))
 
@@ -60,7 +62,7 @@ cdef inline void measure_nonbasic(Lp* lp, double direction) noexcept nogil:
     for k in range(side.vectors):
         speed, value = vmul(V(side.slice)[k], vset(direction)), V(side.value)[k]
         rising = vgt(speed, vzero())
-        room = vselect(rising, vsub(V(side.upper)[k], value), vsub(value, V(side.lower)[k]))
+        room = room_to_move(rising, value, V(side.lower)[k], V(side.upper)[k])
         speed = rate[k] = vabs(speed)
         gap[k] = vselect(
             mand(vgt(speed, smallest), vgt(room, vzero())),

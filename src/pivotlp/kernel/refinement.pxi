@@ -147,7 +147,7 @@ cdef bint verify_pivot(Lp* lp, Index row, Index column) noexcept nogil:
 
 
 cdef inline bint trust_pivot(Lp* lp, Index row, Index column) noexcept nogil:
-    """Whether to pivot on the fetched row and column. Small pivots, and some others, are verified."""
+    """Whether to use the fetched row and column. Small pivots, and one in 256, are verified."""
     cdef Side* short = lp.lines
     cdef double pivot = lp.basic.slice[row]
     cdef double squares = 1 + dot(short.slice, short.slice, short.vectors)

@@ -142,7 +142,8 @@ cdef void shift_costs(Lp* lp) noexcept nogil:
     cdef mask wrong
     cdef Index k
     for k in range(side.vectors):
-        value, lower, upper, cost = V(side.work)[k], V(side.lower)[k], V(side.upper)[k], V(side.cost)[k]
+        value, cost = V(side.work)[k], V(side.cost)[k]
+        lower, upper = V(side.lower)[k], V(side.upper)[k]
         V(side.work)[k] = vsub(value, V(side.value)[k])
         V(side.value)[k] = value
         wrong = improves(value, lower, upper, cost, lp.dual_tolerance)
@@ -185,7 +186,9 @@ cdef void dual_phase_one(Lp* lp) noexcept nogil:
         measure_nonbasic(lp, direction)
         turn = 0
         if lp.tableau.boxed and not lp.bland:
-            column = long_step(lp, nonbasic, shortfall - lp.primal_tolerance, lp.dual_tolerance, &turn)
+            column = long_step(
+                lp, nonbasic, shortfall - lp.primal_tolerance, lp.dual_tolerance, &turn
+            )
         else:
             column = harris(lp, nonbasic, lp.dual_tolerance)
         if column < 0:

@@ -1,5 +1,5 @@
 # Every numerical threshold of the kernel. The caller's two tolerances are in options.py.
-# "Scaled" means: the largest entry of each row and column, and a typical limit and cost, are near 1.
+# Once scaled, the largest entry of each row and column, and a typical limit and cost, are near 1.
 
 # The convention of MPS files and of other solvers.
 cdef const double INFINITE_BOUND = 1e20
@@ -21,7 +21,7 @@ cdef const double FAR_BOUND = 1e6
 # --- Pivoting, in scaled units
 # Seven digits above the noise of a fresh tableau. Repair lowers it.
 cdef const double PIVOT_TOLERANCE = 1e-9
-# Entries this far below the pivot tolerance are dropped, so that noise does not fill a sparse model.
+# Entries this far below the pivot tolerance are dropped, or noise would fill a sparse model.
 cdef const double DROP_FRACTION = 1e-5
 # A pivot this small beside its row or column may be noise, and is verified before use.
 cdef const double SUSPECT_PIVOT = 1e-5
@@ -52,5 +52,5 @@ cdef const double PLAIN_MARGIN = 1e-7
 cdef const double REFINED_MARGIN = 1e-14
 # An objective this small beside its terms has lost four digits, and is summed again exactly.
 cdef const double HEAVY_CANCELLATION = 1e-4
-# A tableau whose answer used this share of the check's allowance is rebuilt before its next problem.
+# A tableau whose answer used this share of the check's allowance is rebuilt before its next use.
 cdef const double WEAR_LIMIT = 0.01

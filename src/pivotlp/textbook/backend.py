@@ -54,7 +54,7 @@ def solve_textbook(
     exact = options.backend == "exact"
     model = Model.from_operands(shape, data, maximize, exact)
     answers = new_answers((), len(model.rows), len(model.c), object if exact else float)
-    for array in answers[2:]:
+    for array in (answers.fun, answers.x, answers.rows, answers.reduced_costs, answers.duals):
         array[:] = np.nan
     answers.status[0], answers.nit[0] = Status.LIMIT, 0
     if watch is not None and watch():

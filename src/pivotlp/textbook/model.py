@@ -34,7 +34,8 @@ class Model:
                 return missing
             return number(value) if abs(value) < INFINITE_BOUND else math.copysign(math.inf, value)
 
-        rows, limits = [], []
+        rows: list[list[Number]] = []
+        limits: list[tuple[Number, Number]] = []
         if m_ub:
             floors = [-math.inf] * m_ub if data.b_lb is None else data.b_lb.tolist()
             rows += data.A_ub.tolist()

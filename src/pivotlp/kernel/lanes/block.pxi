@@ -56,7 +56,7 @@ cdef class Lanes(Workspace):
 
     cdef Index load_groups(self) noexcept nogil:
         cdef Settings* settings = &self.shared.settings
-        cdef Index work = 4 * WIDTH * (settings.m + 4) * (settings.n + 4) * min(settings.m, settings.n)
+        cdef Index work = 64 * WIDTH * (settings.m + 4) * (settings.n + 4)
         cdef bint prefer_warm = self.prefers_warm()
         cdef Group* group
         self.loaded = 0

@@ -104,7 +104,9 @@ cdef mask lanes_prove_infeasible(Group* group) noexcept nogil:
     return mand(group.infeasible, vgt(margin, vmul(size, vset(PLAIN_MARGIN))))
 
 
-cdef inline void write_lane(double* target, const vec* source, Index count, int lane) noexcept nogil:
+cdef inline void write_lane(
+    double* target, const vec* source, Index count, int lane
+) noexcept nogil:
     cdef Index k
     for k in range(count):
         target[k] = (<const double*>source)[k * WIDTH + lane]

@@ -120,7 +120,9 @@ cdef inline vec unit_within(Extent extent) noexcept nogil:
 
 cdef void lanes_set_bounds(Group* group) noexcept nogil:
     cdef Index m = group.basic.count, n = group.nonbasic.count, k
-    cdef vec dust = dust_level(vmax(lanes_largest(group.lower, n), lanes_largest(group.upper, n + m)))
+    cdef vec dust = dust_level(
+        vmax(lanes_largest(group.lower, n), lanes_largest(group.upper, n + m))
+    )
     cdef Extent empty = Extent(vset(INFINITY), vzero()), columns
     cdef Extent rows = widened(empty, group.upper + n, group.inverse_scale + n, m, dust)
     cdef mask bare = veq(rows.most, vzero())
@@ -164,6 +166,7 @@ cdef void lanes_load(Group* group, const Sources* sources, bint prefer_warm) noe
     cdef bint known = group.has_matrix and not (sources.A_ub.step or sources.A_eq.step)
     cdef mask kept = group.reusable if known and prefer_warm else mnone()
     cdef vec lower, upper, value, moved = vzero()
+    cdef double tied = group.shared.settings.dual_tolerance
     if not known:
         lanes_read_matrix(group, sources)
     if many(mnot(kept)):
@@ -182,10 +185,7 @@ cdef void lanes_load(Group* group, const Sources* sources, bint prefer_warm) noe
         lower, upper = side.lower[k], side.upper[k]
         value = value_on(side.slice[k], lower, upper)
         if group.boxed:
-            value = vselect(
-                kept, value,
-                favoured_value(value, lower, upper, side.cost[k], group.shared.settings.dual_tolerance),
-            )
+            value = vselect(kept, value, favoured_value(value, lower, upper, side.cost[k], tied))
         side.value[k] = value
         moved = vmax(vabs(value), moved)
     fill(<double*>group.basic.value, m, 0)

@@ -96,7 +96,7 @@ cdef inline mask lanes_ratio(
     for k in range(side.count):
         speed = vmul(side.slice[k], direction)
         rising = vgt(speed, vzero())
-        gap = vselect(rising, vsub(side.upper[k], side.value[k]), vsub(side.value[k], side.lower[k]))
+        gap = room_to_move(rising, side.value[k], side.lower[k], side.upper[k])
         speed = vabs(speed)
         better = vgt(speed, vset(PIVOT_TOLERANCE))
         if side == &group.nonbasic:
@@ -117,11 +117,12 @@ cdef inline void lanes_flip(Group* group, mask active, Places* column, vec bound
     cdef LaneSide* basic = &group.basic
     cdef LaneSide* nonbasic = &group.nonbasic
     cdef vec change = vkeep(active, vsub(bound, pick(nonbasic.value, column))), place = vzero()
+    cdef vec flipped = vselect(active, column.index, vset(-1))
     cdef Index k
     for k in range(basic.count):
         basic.value[k] = vfma(change, basic.slice[k], basic.value[k])
     for k in range(nonbasic.count):
-        nonbasic.value[k] = vselect(mand(active, veq(place, column.index)), bound, nonbasic.value[k])
+        nonbasic.value[k] = vselect(veq(place, flipped), bound, nonbasic.value[k])
         place = vadd(place, vset(1))
 
 
@@ -177,9 +178,11 @@ cdef inline mask lanes_shift_costs(Group* group, mask active) noexcept nogil:
     cdef Index k
     for k in range(side.count):
         value, lower, upper, cost = side.value[k], side.lower[k], side.upper[k], side.cost[k]
-        nudged = vmul(side_of(value, lower, upper), vset(-PERTURBATION * (1 + (k * 37 % 64) / 64.0)))
+        nudged = vset(-PERTURBATION * (1 + (k * 37 % 64) / 64.0))  # different for each column
+        nudged = vmul(nudged, side_of(value, lower, upper))
         cost = vselect(
-            improves(value, lower, upper, cost, tolerance), mirrored_cost(value, lower, upper, cost),
+            improves(value, lower, upper, cost, tolerance),
+            mirrored_cost(value, lower, upper, cost),
             vselect(vle(vabs(cost), vset(tolerance)), nudged, cost),
         )
         cost = vselect(active, cost, side.cost[k])
@@ -263,7 +266,7 @@ cdef void lanes_phase_two(Group* group) noexcept nogil:
     cdef LaneSide* basic = &group.basic
     cdef LaneSide* nonbasic = &group.nonbasic
     cdef Places row, column
-    cdef vec direction, speed, bound, far, reach
+    cdef vec direction, speed, bound, far, reach, gap
     cdef mask active, rising, blocked, flipped
     if not many(lanes_in_need(group, nonbasic)):
         return
@@ -284,7 +287,8 @@ cdef void lanes_phase_two(Group* group) noexcept nogil:
         flipped = mand(active, is_finite(far))
         if many(flipped):
             reach = vabs(vmul(speed, vsub(far, pick(nonbasic.value, &column))))
-            flipped = mbut(flipped, mand(blocked, vlt(vabs(vsub(bound, pick(basic.value, &row))), reach)))
+            gap = vabs(vsub(bound, pick(basic.value, &row)))
+            flipped = mbut(flipped, mand(blocked, vlt(gap, reach)))
             lanes_flip(group, flipped, &column, far)
             group.iterations = vadd(group.iterations, vkeep(flipped, vset(1)))
             active = mbut(active, flipped)
