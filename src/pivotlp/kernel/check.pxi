@@ -75,11 +75,11 @@ cdef double propose_duals(Lp* lp, double cut) noexcept nogil:
 cdef struct Audit:
     # Running totals over the conditions of an optimum.
     mask failed, worn
-    vec gap, gap_allowance
+    vec gap, objective_size, gap_rounding
 
 
 cdef inline Audit new_audit() noexcept nogil:
-    return Audit(mnone(), mnone(), vzero(), vzero())
+    return Audit(mnone(), mnone(), vzero(), vzero(), vzero())
 
 
 cdef inline void audit_error(Audit* audit, vec error, vec size, vec allowed) noexcept nogil:
@@ -91,16 +91,13 @@ cdef inline void audit_rows(
     Audit* audit, vec activity, vec lower, vec upper, vec y, vec size, vec noise, double tolerance
 ) noexcept nogil:
     """The rows are satisfied, and each that has a dual is at the limit that its sign names."""
-    cdef vec limit = resting_limit(y, lower, upper), term = vmul(y, limit)
+    cdef vec limit = resting_limit(y, lower, upper)
     cdef vec error = vselect(
         vne(y, vzero()), vabs(vsub(activity, limit)), violation(activity, lower, upper)
     )
     audit_error(audit, error, size, allowance(size, noise, tolerance))
-    audit.gap = vsub(audit.gap, term)
-    audit.gap_allowance = vadd(
-        vfma(vabs(term), vset(tolerance), audit.gap_allowance),
-        vmul(vabs(y), vfma(size, vset(ROUNDING), noise)),
-    )
+    audit.gap = vfma(vneg(y), limit, audit.gap)
+    audit.gap_rounding = vfma(vabs(y), vfma(size, vset(ROUNDING), noise), audit.gap_rounding)
 
 
 cdef inline vec audit_columns(
@@ -111,16 +108,27 @@ cdef inline vec audit_columns(
     cdef vec valid = valid_cost(x, lower, upper, reduced), term = vmul(cost, x)
     audit_error(audit, vabs(vsub(reduced, valid)), size, allowance(size, noise, tolerance))
     audit.gap = vadd(audit.gap, vsub(term, vmul(valid, x)))
-    audit.gap_allowance = vadd(
-        vfma(vabs(term), vset(tolerance), audit.gap_allowance),
-        vmul(vabs(x), vfma(size, vset(ROUNDING), noise)),
-    )
+    audit.objective_size = vadd(audit.objective_size, vabs(term))
+    audit.gap_rounding = vfma(vabs(x), vfma(size, vset(ROUNDING), noise), audit.gap_rounding)
     return valid
+
+
+cdef inline mask closes_gap(Audit* audit, Settings* settings, vec unit) noexcept nogil:
+    """Rounding excuses a gap only up to the tolerance times `unit`, the objective's.
+
+    Ill-conditioning shows as a large rounding term. The unit is infinite once refinement has
+    taken away all the error that it can.
+    """
+    cdef vec tolerance = vset(max(settings.primal_tolerance, settings.dual_tolerance))
+    cdef vec excused = vmin(vmul(unit, tolerance), audit.gap_rounding)
+    cdef vec allowed = vfma(audit.objective_size, tolerance, excused)
+    return mand(vle(vabs(audit.gap), allowed), is_finite(allowed))
 
 
 cdef bint proves_optimal(Lp* lp, double cut) noexcept nogil:
     cdef Shared* shared = lp.shared
     cdef vec row_noise = vset(propose_point(lp, cut)), column_noise = vset(propose_duals(lp, cut))
+    cdef double unit = INFINITY if is_refined(lp) else lp.tableau.value_unit * lp.tableau.cost_unit
     cdef Audit audit = new_audit()
     cdef Index k
     for k in range(lp.nonbasic.vectors):
@@ -135,7 +143,9 @@ cdef bint proves_optimal(Lp* lp, double cut) noexcept nogil:
             V(shared.size)[k], vmul(row_noise, V(lp.scale)[k]), shared.settings.primal_tolerance,
         )
     lp.tableau.worn |= many(audit.worn)
-    return not many(audit.failed) and fabs(hsum(audit.gap)) <= hsum(audit.gap_allowance) < INFINITY
+    audit.gap, audit.gap_rounding = vset(hsum(audit.gap)), vset(hsum(audit.gap_rounding))
+    audit.objective_size = vset(hsum(audit.objective_size))
+    return not many(audit.failed) and many(closes_gap(&audit, &shared.settings, vset(unit)))
 
 
 cdef double finish_certificate(
@@ -158,7 +168,7 @@ cdef double finish_certificate(
 
 
 cdef inline bint clears_margin(Lp* lp, vec margin, vec size) noexcept nogil:
-    return hsum(margin) > (REFINED_MARGIN if lp.rung % RUNGS else PLAIN_MARGIN) * hsum(size)
+    return hsum(margin) > (REFINED_MARGIN if is_refined(lp) else PLAIN_MARGIN) * hsum(size)
 
 
 cdef inline vec usable_multiplier(vec y, vec lower, vec upper) noexcept nogil:
@@ -255,7 +265,7 @@ cdef double[4] CERTIFICATE_CUTS = [1e-11, 1e-14, 1e-24, 0]
 
 cdef inline bint holds(Proof proof, Lp* lp, const double* cuts) noexcept nogil:
     cdef int attempt
-    for attempt in range(4 if lp.rung % RUNGS else 1):
+    for attempt in range(4 if is_refined(lp) else 1):
         if spend(lp.shared, 2 * lp.lines.count * lp.shared.stride):
             break
         if proof(lp, cuts[attempt]):
@@ -265,7 +275,7 @@ cdef inline bint holds(Proof proof, Lp* lp, const double* cuts) noexcept nogil:
 
 cdef bint is_proven(Lp* lp) noexcept nogil:
     """Check lp.status. On success the proof is in shared.primal and shared.dual."""
-    cdef int steps = REFINEMENT_STEPS if lp.rung % RUNGS else 0, _step
+    cdef int steps = REFINEMENT_STEPS if is_refined(lp) else 0, _step
     if lp.status == INFEASIBLE:
         fill(lp.nonbasic.penalty, lp.nonbasic.vectors, 0)
         fill(lp.nonbasic.work, lp.nonbasic.vectors, 0)

@@ -15,7 +15,7 @@ cdef inline double nudge(Lp* lp, int variable, double tolerance) noexcept nogil:
     cdef uint64_t bits = (<uint64_t>variable + (<uint64_t>lp.iterations << 32) + 1)
     bits *= 0x9E3779B97F4A7C15ULL
     bits = (bits ^ (bits >> 29)) * 0x9E3779B97F4A7C15ULL
-    cdef double size = PERTURBATION / (<int64_t>1 << (2 * (lp.removals + lp.rung % 7)))
+    cdef double size = PERTURBATION / (<int64_t>1 << (2 * (lp.removals + lp.rung % RUNGS)))
     return max(size, 10 * tolerance) * (1 + (bits >> 40) / 16777216.0)
 
 

@@ -9,9 +9,6 @@ cdef struct Rung:
     double feasibility, pivot  # factors on the feasibility tolerances and on PIVOT_TOLERANCE
 
 
-cdef enum:
-    RUNGS = 7
-
 # Pivoting gets stricter from rung to rung; the check never changes. Rung 0 is the first attempt.
 # After the last, the ladder is climbed once more from a restart with the other phase I.
 cdef Rung[RUNGS] LADDER = [
@@ -23,6 +20,11 @@ cdef Rung[RUNGS] LADDER = [
     Rung(REFINE, 1e-14, 1e-11),
     Rung(REBUILD, 1e-25, 1e-26),
 ]
+
+
+cdef inline bint is_refined(Lp* lp) noexcept nogil:
+    """Whether verdicts on this rung are refined before their check."""
+    return lp.rung % RUNGS > 0
 
 
 cdef void set_rung(Lp* lp, int rung) noexcept nogil:

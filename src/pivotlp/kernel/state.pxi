@@ -29,6 +29,7 @@ cdef enum Trouble:
 
 cdef enum:
     MOST_DELAY = 16
+    RUNGS = 7  # of the ladder in repair.pxi
     POLL_CELLS = 1 << 24  # some milliseconds of work
 
 

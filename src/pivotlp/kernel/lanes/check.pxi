@@ -68,7 +68,7 @@ cdef mask lanes_prove_optimal(Group* group) noexcept nogil:
     group.reusable = mbut(group.live, audit.worn)
     return mand(
         mbut(group.live, audit.failed),
-        mand(vle(vabs(audit.gap), audit.gap_allowance), is_finite(audit.gap_allowance)),
+        closes_gap(&audit, settings, vmul(group.value_unit, group.cost_unit)),
     )
 
 
