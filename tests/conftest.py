@@ -1,3 +1,4 @@
+import sys
 from importlib import import_module
 
 import pytest
@@ -15,12 +16,20 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+_HOLDERS = [
+    (module, name)
+    for path, module in list(sys.modules.items())
+    if path.startswith("pivotlp")
+    for name in ("build", "_build")
+    if vars(module).get(name) is dispatch.build
+]
+
+
 @pytest.fixture(params=dispatch.supported, scope="module")
 def each_build(request):
     """Run a module's tests on every build of the kernel that this CPU supports."""
     build = import_module(f"pivotlp.kernel._{request.param}")
     with pytest.MonkeyPatch.context() as patch:
-        for user in ("backends", "batch", "linprog"):
-            patch.setattr(import_module(f"pivotlp.{user}"), "build", build)
-        patch.setattr(import_module("pivotlp.kernel"), "_build", build)
+        for module, name in _HOLDERS:
+            patch.setattr(module, name, build)
         yield request.param

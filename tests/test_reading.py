@@ -189,6 +189,11 @@ def test_typed_spellings(text, same_as):
     assert parse(text) == parse(same_as)
 
 
+def test_a_programs_file_that_repeats_a_variable_warns():
+    with pytest.warns(PivotLPWarning, match="two variables one name"):
+        assert parse(LP.replace("2 thé", "thé + thé")) == MODEL
+
+
 def test_keywords_can_be_labels_and_variables():
     problem = parse(
         "max x[1,a] + bin + f(1,2)\nst\n end: bin + x[1,a] <= 4\n bin + f(1,2) <= 3\nend"

@@ -64,7 +64,8 @@ def linprog_batch(
         if count:
             threads = int(min(workers or usable_cores(), room))
             _solve(arrays, shape, batch, answers, settings, bool(maximize), threads, advance)
-    answers = Answers._make(array.reshape(batch + array.shape[1:]) for array in answers)
+    if len(batch) != 1:
+        answers = Answers._make(array.reshape(batch + array.shape[1:]) for array in answers)
     result = batch_result(answers, shape[0], without_repeats(arrays.bounds, 2), bool(maximize))
     if settings.disp:
         print(result.message)

@@ -49,7 +49,7 @@ def check_shapes(
         if array is not None
     }
     try:
-        batch = np.broadcast_shapes(*leads.values())
+        batch = np.broadcast_shapes(*set(leads.values()))
     except ValueError:
         found = ", ".join(f"{name} has {lead}" for name, lead in leads.items() if lead)
         raise ValueError(f"the leading (batch) axes do not broadcast: {found}") from None
@@ -66,23 +66,28 @@ class Stack:
     """One argument across the batch. Whatever has to be converted is, a chunk at a time."""
 
     def __init__(self, name: str, array: Array, core: int, batch: tuple[int, ...]) -> None:
-        array = without_repeats(array, core)
-        array = array.reshape((1,) * (len(batch) + core - array.ndim) + array.shape)
-        self._batch, self._lead = batch, array.shape[: len(batch)]
-        self._name, self._array = name, array
-        self._flat: Array | None = None
-        own, core_shape = math.prod(self._lead), array.shape[len(batch) :]
+        self._name, self._batch = name, batch
+        self._whole: Array | None = None
+        if 0 in array.strides:
+            array = without_repeats(array, core)
+        lead, core_shape = array.shape[:-core], array.shape[-core:]
+        own = math.prod(lead)
         #: How many problems there are to each distinct array.
         self.sharing = math.prod(batch) // own
-        self._whole = float_array(name, array.reshape(core_shape)) if own == 1 else None
-        is_view = array.flags.c_contiguous or own == max(self._lead, default=1)
-        if own > 1 and is_view:
-            self._flat = array.reshape(own, *core_shape)
+        if own == 1:
+            self._whole = float_array(name, array.reshape(core_shape))
+            return
+        self._lead = (1,) * (len(batch) - len(lead)) + lead
+        self._array = array.reshape(self._lead + core_shape)
+        flags = array.flags
+        is_view = flags.c_contiguous or own == max(lead)
+        self._flat = array.reshape(own, *core_shape) if is_view else None
+        #: Whether the kernel can read the arrays where they are.
         self._ready = (
             self._flat is not None
             and array.dtype == FLOAT
-            and array.flags.aligned
-            and self._flat[0].flags.c_contiguous
+            and flags.aligned
+            and (flags.c_contiguous or self._flat[0].flags.c_contiguous)
         )
 
     def take(self, start: int, stop: int) -> Array | tuple[Array, Array]:

@@ -25,9 +25,11 @@ def is_sparse(value: object) -> bool:
 
 def real_array(name: str, value: Any) -> Array:
     """`value` as an array of a real dtype, not copied if it is one. None becomes NaN."""
+    if type(value) is np.ndarray and value.dtype is FLOAT:
+        return value
     if is_sparse(value):
         value = value.toarray()
-    if type(value) is not np.ndarray and hasattr(value, "_mask") and np.ma.is_masked(value):
+    if hasattr(value, "_mask") and np.ma.is_masked(value):
         raise ValueError(f"{name} has masked entries; fill them first")
     try:
         array = np.asarray(value)
@@ -56,7 +58,8 @@ def real_array(name: str, value: Any) -> Array:
 
 def float_array(name: str, value: Any) -> Array:
     """`value` as the kernel reads it: aligned, C-contiguous float64."""
-    return np.require(real_array(name, value), FLOAT, ["C_CONTIGUOUS", "ALIGNED"])
+    array = np.asarray(real_array(name, value), FLOAT, order="C")
+    return array if array.flags.aligned else array.copy()
 
 
 def bounds_array(array: Array | None, n: int) -> Array:
@@ -156,10 +159,7 @@ def exact_entries(value: Any) -> dict[int, Fraction]:
         index: to_fraction(entry)
         for index, entry in enumerate(np.asarray(value, dtype=object).flat)
         if (isinstance(entry, Decimal) and entry.is_finite())
-        or (
-            isinstance(entry, Rational)
-            and (entry.denominator != 1 or abs(float(entry)) >= 1e15)
-        )
+        or (isinstance(entry, Rational) and (entry.denominator != 1 or abs(float(entry)) >= 1e15))
     }
 
 

@@ -169,19 +169,22 @@ def single_result(answers: Answers, m_ub: int, bounds: Array) -> Result:
 def batch_result(answers: Answers, m_ub: int, bounds: Array, maximize: bool) -> Result:
     """`answers` have the batch's shape. Their proofs are moved out, and NaN is left in place."""
     status = answers.status
-    infeasible, unbounded = status == Status.INFEASIBLE, status == Status.UNBOUNDED
-    farkas, rays = _move_out(answers.duals, infeasible), _move_out(answers.reduced_costs, unbounded)
-    points = _move_out(answers.x, unbounded)
+    success = np.asarray(status == 0)
+    farkas = rays = points = None
+    if not success.all():
+        infeasible, unbounded = status == Status.INFEASIBLE, status == Status.UNBOUNDED
+        farkas = _move_out(answers.duals, infeasible)
+        rays, points = _move_out(answers.reduced_costs, unbounded), _move_out(answers.x, unbounded)
     m, n = answers.duals.shape[-1], answers.x.shape[-1]
 
-    def spread(width: int, *parts: tuple[Array, Array]) -> Array:
+    def spread(width: int, *parts: tuple[Array, Array] | None) -> Array:
         whole = np.full((*status.shape, width), np.nan)
-        for where, values in parts:
+        for where, values in filter(None, parts):
             whole[..., : values.shape[-1]][where] = values
         return whole
 
     result = Result(
-        success=np.asarray(status == Status.OPTIMAL),
+        success=success,
         status=status,
         fun=answers.fun,
         x=answers.x,
@@ -189,17 +192,17 @@ def batch_result(answers: Answers, m_ub: int, bounds: Array, maximize: bool) -> 
     )
     makers: dict[str, Callable[[Source], Any]] = {
         **_VECTORS,
-        "certificate": lambda _: spread(max(m, n), (infeasible, farkas), (unbounded, rays)),
-        "feasible_point": lambda _: spread(n, (unbounded, points)),
+        "certificate": lambda _: spread(max(m, n), farkas, rays),
+        "feasible_point": lambda _: spread(n, points),
         "message": lambda _: summarize(status),
     }
     return _defer(result, makers, (answers, answers.x, m_ub, bounds.copy(), maximize))
 
 
-def _move_out(array: Array, where: Array) -> Array:
+def _move_out(array: Array, where: Array) -> tuple[Array, Array]:
     moved: Array = array[where]
     array[where] = np.nan
-    return moved
+    return where, moved
 
 
 def summarize(statuses: Array) -> str:

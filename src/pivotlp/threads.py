@@ -32,6 +32,9 @@ def share_out(
 
     The first exception, Ctrl-C included, sets `cancel` and is raised once every thread has ended.
     """
+    if workers == 1:
+        work(iter(range(chunks)))
+        return
     numbers, lock = iter(range(chunks)), threading.Lock()
     errors: list[BaseException] = []
 

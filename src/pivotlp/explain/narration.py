@@ -212,7 +212,11 @@ class _Story:
             for label, row in rows
             if row[step.column]
         ]
-        sequel = "The row operations, in order:" if lines else "No row changes."
+        sequel = (
+            "The operations on the rows (R1 is the first), in order:"
+            if lines
+            else "No row changes."
+        )
         yield f"The pivot is {self.number(pivot)}. {sequel}"
         if lines:
             yield Lines(lines)

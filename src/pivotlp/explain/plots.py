@@ -76,6 +76,11 @@ def _draw_plane(axes: Any, trace: Trace) -> None:
             ms=9,
             label="feasible region",
         )
+    else:  # each row's own side, so that it shows why none is common to all
+        for line in lines:
+            if line.row is not None:
+                side = _coordinates(geometry.clip(frame, [line]))
+                axes.fill(*side, color=_ROW_COLOURS[line.row % len(_ROW_COLOURS)], alpha=0.15, lw=0)
     for points, fill, kind in ((vertices, "white", "basic"), (feasible, "black", "feasible basic")):
         if points:
             axes.plot(
@@ -113,7 +118,7 @@ def _draw_plane(axes: Any, trace: Trace) -> None:
 def _frame(essential: list[Point], others: list[Point], show_all: bool) -> list[Point]:
     """Nearly parallel lines cross far away, and would shrink the rest to a dot."""
     (left, bottom), _, (right, top), _ = geometry.window(essential)
-    width, height = 3 * (right - left), 3 * (top - bottom)
+    width, height = (right - left) * 2 / 3, (top - bottom) * 2 / 3
     near = [
         (x, y)
         for x, y in others
@@ -162,7 +167,7 @@ def _draw_progress(axes: Any, trace: Trace) -> None:
     values = [float(trace.standard_form.sense * t.objective_row[-1]) for t in tableaux]
     turn = sum(step.phase == 1 for step in trace.steps)
     if trace.start.phase1_row is not None:
-        axes.plot(values[: turn + 1], "o--", color=_PHASE_COLOURS[1], label="phase I (infeasible)")
+        axes.plot(values[: turn + 1], "o--", color=_PHASE_COLOURS[1], label="phase I")
     if trace.status != Status.INFEASIBLE:
         axes.plot(
             range(turn, len(values)), values[turn:], "o-", color=_PHASE_COLOURS[2], label="phase II"

@@ -38,7 +38,14 @@ def read_expression(cursor: Cursor, wraps: bool, depth: int = 0) -> Expression:
         sign = 1.0
         while token := cursor.accept("+", "-"):
             sign = -sign if token.kind == "-" else sign
-        total.gain(_read_term(cursor, wraps, depth), sign)
+        term = _read_term(cursor, wraps, depth)
+        if cursor.by_program and not total.terms.keys().isdisjoint(term.terms):
+            cursor.draft.warn(
+                cursor.peek(-1).line,
+                f"the terms in {next(iter(term.terms))!r} are added together; the program that "
+                "wrote this file may have given two variables one name",
+            )
+        total.gain(term, sign)
         if cursor.peek().kind not in ("+", "-") or (not wraps and cursor.starts_line()):
             return total
 

@@ -48,8 +48,7 @@ def read_lp(text: str, source: str, from_file: bool) -> Draft:
 class _Reader:
     def __init__(self, text: str, source: str) -> None:
         self.text, self.draft = text, Draft(text, source)
-        self.by_program = bool(_SIGNATURE.match(text))
-        self.cursor = Cursor(text, self.draft, self.by_program)
+        self.cursor = Cursor(text, self.draft, by_program=bool(_SIGNATURE.match(text)))
         self.statements: list[_Statement] = []
         self.sections: set[str] = set()
         self.bound_lines: dict[tuple[str, str], int] = {}  # by column name and side
@@ -250,7 +249,7 @@ class _Reader:
         """With no End, the text is a typed model or a file cut short. Its style tells which."""
         line, statements = self.cursor.peek().line, self.statements
         cause = "the model stops with no End, so it may be truncated; if it is whole, add End"
-        if self.by_program or self.sections != {"rows"} or not statements:
+        if self.cursor.by_program or self.sections != {"rows"} or not statements:
             raise self.draft.error(line, cause)
         if sense_alone and not any(item.is_typed or _is_sign_rule(item) for item in statements):
             if from_file and all(item.label for item in statements):

@@ -39,7 +39,7 @@ _LETTER = r"""[^\W\d²³¼-¾⅐-⅞]|[!"$%&?@'`{}|~]"""
 _INNER = r"""[^\W²³]|[!"#$%&?@'`{}|~.\u0300-\u036f′]"""
 _INDEX = r"\[[^\s\[\]^]*\]"
 # A program may put any of , ; / ( ) in a name. A person means them as punctuation.
-_WRITTEN_NAME = rf"(?:{_LETTER}|[#(),;])(?:{_INNER}|[(),;/]|{_INDEX})*"
+_WRITTEN_NAME = rf"(?:{_LETTER}|[#(),;.])(?:{_INNER}|[(),;/]|{_INDEX})*"
 _TYPED_NAME = rf"(?:{_LETTER})(?:{_INNER}|{_INDEX}|\([^\s()+\-*^<>=]*\))*"
 _PATTERN = r"""[^\S\n]*(?:
       (?P<skip>\n | {comment} | \\\*[^\\]*\*\\ | \\.* | $)
@@ -64,7 +64,7 @@ class Token(NamedTuple):
 
 class Cursor:
     def __init__(self, text: str, draft: Draft, by_program: bool) -> None:
-        self.draft, self.place = draft, 0
+        self.draft, self.by_program, self.place = draft, by_program, 0
         self.tokens: list[Token] = []
         line = 1
         for match in (_WRITTEN if by_program else _TYPED).finditer(text):
@@ -125,7 +125,9 @@ class Cursor:
             return self.draft.unsupported(token.line, "quadratic terms")
         if token.kind == "->":
             return self.draft.unsupported(token.line, "indicator constraints")
-        if token.kind == "?" or token.text == "?":
+        if token.kind == "number" == self.peek(-1).kind:
+            expected += " (a name cannot start with a digit, nor a number hold a space)"
+        if token.text == "?":
             expected += " (was a symbol lost when the file was saved?)"
         found = repr(token.text) if token.kind else "the end of the text; it may be truncated"
         return self.draft.error(token.line, f"expected {expected}, but found {found}")
