@@ -238,6 +238,7 @@ def test_names_stay_text_in_latex(awkward, tmp_path):
         cwd=tmp_path,
         check=True,
         stdin=subprocess.DEVNULL,
+        capture_output=True,
     )
 
 

@@ -151,6 +151,14 @@ def test_mps_rules(old, new, field, expected, warns):
         assert np.array_equal(getattr(parse(MPS.replace(old, new)), field), expected)
 
 
+@pytest.mark.parametrize("cost", ["3.000000000000e+00", "-3.000000000000e0"], ids=["3", "4"])
+def test_pulp_4_negates_the_costs_under_its_sense_comment(cost):
+    text = f"*SENSE:Maximize\nNAME\nROWS\n N OBJ\nCOLUMNS\n x OBJ {cost}\nENDATA"
+    with pytest.warns(PivotLPWarning, match="maximising"):
+        problem = parse(text)
+    assert (problem.maximize, problem.c.tolist()) == (True, [3])
+
+
 def test_integers_need_relax():
     marked = MPS.replace("COLUMNS", "COLUMNS\n M 'MARKER' 'INTORG'").replace(
         " MI BND       thé\n", ""

@@ -28,6 +28,9 @@ _SENSES = {
 }
 # Fields start in columns 2, 5, 15, 25, 40 and 50; columns 73 to 80 may hold a sequence number.
 _FIXED_LINE = re.compile(r" (..) (.{8})  (.{8})  (.{14}) (.{8})  (.{23}).{8}")
+# PuLP 3 and 4 write the same *SENSE comment over opposite costs. Only their exponents differ:
+# 3 writes e+00 and e-03, where 4 writes e0 and e-3.
+_PULP_4_NUMBER = re.compile(r"\s-?[0-9]\.[0-9]{12}e(?:[0-9]+|-[0-9])\s*$")
 _FIXED_COMMENT = re.compile(r"(.{14}|.{39})(\$.{0,7})")
 
 
@@ -85,8 +88,8 @@ class _Reader:
             raise self.fail("the file ends with no ENDATA: it may be truncated")
         if self.sense is None and seen & {"OBJSENSE", "OBJSENS"}:
             raise self.fail("the OBJSENSE section says neither MAX nor MIN")
-        self.set_sense()
         self.set_rows()
+        self.set_sense()
         self.set_default_bounds()
         return self.draft
 
@@ -260,11 +263,17 @@ class _Reader:
                 setattr(column, side, bound)
 
     def set_sense(self) -> None:
-        self.draft.maximize = bool(self.sense)
-        for number, line in enumerate(self.draft.lines if self.sense is None else (), 1):
+        draft = self.draft
+        draft.maximize = bool(self.sense)
+        for number, line in enumerate(draft.lines if self.sense is None else (), 1):
             if line.upper().startswith("*SENSE:MAX"):
-                self.draft.maximize = True
-                self.draft.warn(number, "maximising, as this comment says; other solvers minimise")
+                draft.maximize = True
+                message = "maximising, as this comment says; other solvers minimise"
+                if any(map(_PULP_4_NUMBER.search, draft.lines)):
+                    message += ". PuLP 4 wrote the costs negated, and they are restored"
+                    for column in draft.columns.values():
+                        column.cost = 0 - column.cost
+                draft.warn(number, message)
                 return
 
     def set_rows(self) -> None:

@@ -15,6 +15,7 @@ with needs_extra("cvxpy", "pivotlp.interop.cvxpy"):
     from cvxpy import SolverError, settings
     from cvxpy.reductions.solution import Solution, failure_solution
     from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
+    from cvxpy.reductions.solvers.utilities import extract_dual_value, get_dual_values
 
 __all__ = ["PivotLP"]
 
@@ -53,8 +54,9 @@ class PivotLP(ConicSolver):  # type: ignore[misc]
         c, A, b = data[settings.C], data[settings.A].tocsr(), data[settings.B]
         equalities = data[self.DIMS].zero
         bounds = np.empty((len(c), 2))
-        for side, key in enumerate((settings.LOWER_BOUNDS, settings.UPPER_BOUNDS)):
-            bounds[:, side] = np.nan if data.get(key) is None else data[key]
+        model = data[settings.PARAM_PROB]
+        for side, given in enumerate((model.lower_bounds, model.upper_bounds)):
+            bounds[:, side] = np.nan if given is None else given
         options = {key: value for key, value in solver_opts.items() if key != "use_quad_obj"}
         start = time.perf_counter()
         result = linprog(
@@ -80,13 +82,9 @@ class PivotLP(ConicSolver):  # type: ignore[misc]
             return failure_solution(
                 settings.INFEASIBLE if infeasible else settings.UNBOUNDED, statistics
             )
-        found = {
-            "status": settings.OPTIMAL,
-            "value": result.fun,
-            "primal": result.x,
-            "eq_dual": 0 - result.eqlin.marginals,
-            "ineq_dual": 0 - result.ineqlin.marginals,
-        }
-        inverted = super().invert(found, inverse_data)
-        inverted.attr.update(statistics)
-        return inverted
+        duals: dict[int, Any] = {}
+        for part, kind in ((result.eqlin, self.EQ_CONSTR), (result.ineqlin, self.NEQ_CONSTR)):
+            duals |= get_dual_values(0 - part.marginals, extract_dual_value, inverse_data[kind])
+        value = result.fun + inverse_data[settings.OFFSET]
+        primal = {inverse_data[self.VAR_ID]: result.x}
+        return Solution(settings.OPTIMAL, value, primal, duals, statistics)
