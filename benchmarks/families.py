@@ -62,7 +62,12 @@ def dea(rng: Generator, count: int, m: int, n: int) -> Batch:
     signed = rng.uniform(10, 100, (m, n - 1)) * np.where(is_input, 1, -1)[:, None]
     own = signed.T[:count]
     A = np.dstack([-own * is_input, np.broadcast_to(signed, (count, m, n - 1))])
-    return {"c": np.eye(n)[0], "A_ub": A, "b_ub": own * ~is_input, "bounds": NONNEGATIVE}
+    return {
+        "c": np.eye(n)[0],
+        "A_ub": A.copy(order="C"),
+        "b_ub": own * ~is_input,
+        "bounds": NONNEGATIVE,
+    }
 
 
 def support(rng: Generator, count: int, m: int, n: int) -> Batch:

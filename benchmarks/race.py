@@ -42,15 +42,17 @@ def measure(workload: Workload) -> Line:
     names = list(PEERS)
     if cells > 500_000:
         names = names[2:] if workload.family is sparse else names[:2]
+    if workload.m > 2000:
+        names.remove("QuantEcon")  # its tableau has a column for every row
     trials = {name: PEERS[name](problems) for name in names}
     expected = trials.get("HiGHS dual", trials[names[0]])[1]
 
-    def agrees(objectives: object) -> bool:
-        return np.allclose(np.array(objectives, float), expected, rtol=1e-6, atol=1e-6)
+    def share_right(objectives: object) -> float:
+        return np.isclose(np.array(objectives, float), expected, rtol=1e-6, atol=1e-6).mean()
 
-    rival = min(
-        (name for name in names if agrees(trials[name][1])), key=lambda name: trials[name][0]
-    )
+    # A peer is forgiven a few wrong answers, and pivotlp none.
+    sound = [name for name in names if share_right(trials[name][1]) >= 0.9]
+    rival = min(sound, key=lambda name: trials[name][0])
     # In turns, so that both see the same state of the machine.
     pairs = []
     for _ in range(5 if trials[rival][0] < 1 else 3):
@@ -58,7 +60,7 @@ def measure(workload: Workload) -> Line:
         begin = perf_counter()
         result = pivotlp.linprog_batch(**batch, workers=1)
         pairs.append((theirs, (perf_counter() - begin) / workload.count))
-        if not (result.success.all() and agrees(result.fun[: len(problems)])):
+        if not (result.success.all() and share_right(result.fun[: len(problems)]) == 1):
             sys.exit(f"{workload}: pivotlp's answer is wrong")
 
     few = problems[: 2000 // cells + 2]

@@ -257,3 +257,38 @@ def test_the_check_reads_the_callers_data_and_not_the_tableau():
     expected = linprog(**lp).fun
     assert abs(expected - original) > 1e-4
     assert result.fun == pytest.approx(expected, rel=1e-9)
+
+
+@pytest.mark.parametrize("method", ["primal", "dual"])
+def test_a_wide_range_of_entries_does_not_widen_the_tolerance(method):
+    """Scaling such a matrix makes some values huge, and the noise floor must not follow them."""
+    rng, proven = np.random.default_rng(0), 0
+    for _ in range(150):
+        A = rng.normal(size=(40, 30)) * 10 ** rng.uniform(-3, 3, (40, 30))
+        A *= rng.random(A.shape) < 0.1
+        b = A @ rng.integers(0, 2, 30)
+        problem = Problem(
+            rng.normal(size=30), A, np.where(rng.random(40) < 0.4, b, -np.inf), b, 0, 2
+        )
+        solution = solve(problem, method)
+        assert solution.status in (Status.OPTIMAL, Status.NUMERICAL)
+        if solution.success:
+            proven += 1
+            excess = np.maximum(A @ solution.x - b, problem.row_lower - A @ solution.x)
+            assert np.all(excess <= 1.001e-9 * (1 + np.abs(A) @ solution.x))
+    assert proven >= 148
+
+
+@pytest.mark.parametrize("method", ["primal", "dual"])
+def test_overflow_and_cancellation_stay_within_the_arrays(method):
+    """They put NaN in the vectors' padding. The sanitised build sees any stray address."""
+    rng, statuses = np.random.default_rng(0), set()
+    for m, n in ((3, 2), (5, 9), (13, 3), (21, 19), (75, 67)):
+        batch = degenerate_batch(m, 3000 // m, m, 2, n)
+        for name in ("c", "A_ub", "b_ub", "A_eq"):
+            wild = rng.random(batch[name].shape) < rng.random()
+            batch[name] = batch[name] * 10.0 ** (wild * rng.integers(-300, 300, wild.shape))
+        result = linprog_batch(**batch, method=method, options={"maxiter": 300})
+        assert np.isfinite(result.x[result.success]).all()
+        statuses.update(result.status)
+    assert statuses >= {0, 2, 3, 4}

@@ -68,9 +68,9 @@ cdef inline void drop_below(double* array, Index vectors, double limit) noexcept
         V(array)[k] = vkeep(vgt(vabs(V(array)[k]), vset(limit)), V(array)[k])
 
 
-cdef inline Index list_nonzeros(const double* array, Index vectors, int* places) noexcept nogil:
+cdef inline Index list_nonzeros(const double* array, Index length, int* places) noexcept nogil:
     """Write the positions of the nonzero entries and return their number."""
-    cdef Index count = 0, first = 0, k
+    cdef Index vectors = vectors_for(length), count = 0, first = 0, k
     cdef uint64_t bits
     while first < vectors:
         bits = 0
@@ -81,6 +81,9 @@ cdef inline Index list_nonzeros(const double* array, Index vectors, int* places)
             count += 1
             bits &= bits - 1
         first += 64 // WIDTH
+    # An overflow turns padding into NaN, and these positions are used as addresses.
+    while count and places[count - 1] >= length:
+        count -= 1
     return count
 
 

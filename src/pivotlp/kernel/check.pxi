@@ -7,8 +7,8 @@
 
 cdef inline vec allowance(vec size, vec noise, double tolerance) noexcept nogil:
     """The error that a sum may have, given the size of its terms and the noise floor."""
-    cdef vec stated = vmin(vfma(size, vset(tolerance), noise), vset(max(tolerance, ABSOLUTE_CAP)))
-    return vfma(size, vset(ROUNDING), stated)
+    cdef vec stated = vfma(size, vset(tolerance), vmin(noise, vset(tolerance)))
+    return vfma(size, vset(ROUNDING), vmin(stated, vset(max(tolerance, ABSOLUTE_CAP))))
 
 
 cdef inline vec resting_limit(vec multiplier, vec lower, vec upper) noexcept nogil:
@@ -283,7 +283,12 @@ cdef bint is_proven(Lp* lp) noexcept nogil:
         for _step in range(steps):
             refine_costs(lp, lp.nonbasic.penalty, lp.basic.penalty, lp.nonbasic.work)
         return holds(proves_infeasible, lp, CERTIFICATE_CUTS)
-    if steps:
+    if steps and lp.shifts:
+        # A shift may be below the limit's last place, and then only the values remember it.
+        copy(lp.basic.penalty, lp.basic.value, lp.basic.vectors)
+        refine_solution(lp)
+        copy(lp.basic.value, lp.basic.penalty, lp.basic.vectors)
+    elif steps:
         refine_solution(lp)
     if lp.status == OPTIMAL:
         return holds(proves_optimal, lp, POINT_CUTS)

@@ -84,6 +84,29 @@ cdef bint violation_is_noise(Lp* lp, double shortfall, double bound) noexcept no
     return shortfall <= CANCELLATION_NOISE * size
 
 
+cdef void absorb_violation(Lp* lp, Index row, double bound) noexcept nogil:
+    """Remove a violation that is noise, by moving the limit of the row that most amplified it.
+
+    There the error is mere rounding. Left in the basic variable, it could fail the check.
+    """
+    cdef Side* side = &lp.nonbasic
+    cdef const double* share = lp.shared.ratio
+    cdef double shortfall = bound - lp.basic.value[row], shift
+    cdef Index column = 0, j
+    for j in range(side.count):
+        column = j if share[j] > share[column] else column
+    # One shift can undo another, so their number is limited.
+    if lp.shifts < side.count and fabs(shortfall) <= LIMIT_SHIFT * share[column]:
+        lp.shifts += 1
+        shift = shortfall / side.slice[column]
+        side.value[column] += shift
+        side.lower[column] += shift
+        side.upper[column] += shift
+        fetch_column(lp, column)
+        add_multiple(lp.basic.value, shift, lp.basic.slice, lp.basic.vectors)
+    lp.basic.value[row] = bound
+
+
 cdef bint cost_is_noise(Lp* lp, Index column) noexcept nogil:
     """Whether rounding the data could explain the reduced cost of the fetched column."""
     cdef Side* basic = &lp.basic

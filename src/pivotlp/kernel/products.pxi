@@ -30,7 +30,7 @@ cdef void subtract_columns(Lp* lp) noexcept nogil:
     """The columns' part of shared.dual -= y A, and the sizes of those sums."""
     cdef Shared* shared = lp.shared
     cdef const double* y = shared.dual + shared.first_logical
-    cdef Index count = list_nonzeros(y, lp.basic.vectors, shared.places)
+    cdef Index count = list_nonzeros(y, lp.basic.count, shared.places)
     cdef Index n = lp.nonbasic.count, vectors = lp.nonbasic.vectors, i, k
     cdef vec* total = V(shared.dual)
     cdef vec* size = V(shared.size)
@@ -48,7 +48,10 @@ cdef void subtract_columns(Lp* lp) noexcept nogil:
 cdef double coupling(
     Lp* lp, const double* basic_x, const double* nonbasic_x, const double* nonbasic_y
 ) noexcept nogil:
-    """|y| |A| |x| in scaled units: how far y A x can move when the entries of A are rounded."""
+    """|y| |A| |x| in scaled units: how far y A x can move when the entries of A are rounded.
+
+    Each row's share is left in shared.ratio, at the position of its nonbasic logical.
+    """
     cdef Shared* shared = lp.shared
     cdef double total = 0
     cdef Index variable, k
@@ -59,6 +62,9 @@ cdef double coupling(
     multiply_rows(lp)
     for k in range(lp.nonbasic.count):
         variable = lp.nonbasic.variable[k]
+        shared.ratio[k] = 0
         if variable >= shared.first_logical:
-            total += fabs(nonbasic_y[k]) * shared.size[variable] * lp.inverse_scale[variable]
+            shared.ratio[k] = fabs(nonbasic_y[k]) * shared.size[variable]
+            shared.ratio[k] *= lp.inverse_scale[variable]
+        total += shared.ratio[k]
     return total

@@ -137,6 +137,10 @@ cdef bint verify_pivot(Lp* lp, Index row, Index column) noexcept nogil:
     if fabs(accurate - used) <= PIVOT_AGREEMENT * fabs(used):
         fetch_row(lp, row)
         return True
+    lp.corrections += 1
+    if lp.corrections > 100 + basic.count + lp.nonbasic.count:  # they are not converging
+        send_to_repair(lp, UNPROVEN)
+        return False
     if lp.tableau.pending:
         flush(lp)
     if lp.shared.by_rows:

@@ -48,7 +48,7 @@ cdef void add_product(Lp* lp, Side* source, const double* amount, double* total)
     """total += T amount for amounts of the nonbasic side, and amount T for the basic side."""
     cdef Side* target = lp.lines if source == lp.cross else lp.cross
     cdef int* places = lp.shared.places
-    cdef Index count = list_nonzeros(amount, source.vectors, places), stride = lp.shared.stride
+    cdef Index count = list_nonzeros(amount, source.count, places), stride = lp.shared.stride
     cdef Index update, i, k
     cdef const double* factor
     cdef double overlap

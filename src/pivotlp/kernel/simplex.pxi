@@ -193,7 +193,7 @@ cdef void dual_phase_one(Lp* lp) noexcept nogil:
             column = harris(lp, nonbasic, lp.dual_tolerance)
         if column < 0:
             if violation_is_noise(lp, shortfall, bound):
-                basic.value[row] = bound
+                absorb_violation(lp, row, bound)
                 continue
             fill(basic.penalty, basic.vectors, 0)
             basic.penalty[row] = -direction

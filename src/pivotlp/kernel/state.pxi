@@ -125,7 +125,7 @@ cdef struct Lp:
     bint warm
     int64_t iterations, patience
     double primal_tolerance, dual_tolerance, pivot_tolerance
-    Index stalls, removals
+    Index stalls, removals, shifts, corrections
     bint bland, values_perturbed, costs_perturbed
     Index ray  # the position of the column that proves unboundedness
 

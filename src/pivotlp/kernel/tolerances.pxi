@@ -37,6 +37,8 @@ cdef const double LONG_STEP_PIVOT = 0.01
 cdef const double PERTURBATION = 1e-6
 # A violation this small beside the terms that sum to it is their rounding error.
 cdef const double CANCELLATION_NOISE = 5e-14
+# A row's limit may move by this share of the row's size to absorb such noise: far within the check.
+cdef const double LIMIT_SHIFT = 1e-12
 
 # --- The check, on the caller's data
 # Large units never excuse more than this absolute error (HiGHS's default), rounding apart.

@@ -56,7 +56,7 @@ cdef void update_weighing_lines(
 ) noexcept nogil:
     """Two lines at a time, leaving out those with a zero multiplier."""
     cdef int* active = lp.shared.places
-    cdef Index count = list_nonzeros(multiplier, lp.lines.vectors, active)
+    cdef Index count = list_nonzeros(multiplier, lp.lines.count, active)
     cdef Index vectors = lp.cross.vectors, pair, k
     cdef double* weight = lp.lines.weight
     cdef vec one = vkeep(veq(vlane_numbers(), vzero()), vset(1))
@@ -153,7 +153,7 @@ cdef void flush(Lp* lp) noexcept nogil:
     for update in range(lp.tableau.pending):
         for k in range(lines.vectors):
             V(reach)[k] = vadd(V(reach)[k], vabs(V(pending_factor(lines, update))[k]))
-    count = list_nonzeros(reach, lines.vectors, active)
+    count = list_nonzeros(reach, lines.count, active)
     for i in range(TILE):
         active[count + i] = <int>lines.count
     if weigh_cross:
