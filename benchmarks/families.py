@@ -122,7 +122,7 @@ class Workload(NamedTuple):
         return f"{self.family.__name__} {self.m}x{self.n}"
 
     def batch(self) -> Batch:
-        return self.family(np.random.default_rng(2), self.count, self.m, self.n)
+        return self.family(np.random.default_rng(1), self.count, self.m, self.n)
 
 
 HEADLINE = [

@@ -11,13 +11,13 @@ import sys
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
-from statistics import median
+from statistics import mean, median
 from time import perf_counter
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
-from families import HEADLINE, Workload, general, problem_at, scenarios
+from families import HEADLINE, Batch, Workload, general, problem_at, scenarios
 
 import pivotlp
 from pivotlp.kernel import dispatch
@@ -64,9 +64,13 @@ def workers() -> None:
 
 def memory() -> None:
     batch = Workload(general, 10, 10, 1_000_000).batch()
-    tenth = {
-        name: value[:100_000] if np.ndim(value) > 1 else value for name, value in batch.items()
-    }
+    tenths = [
+        {
+            name: value[k : k + 100_000] if np.ndim(value) > 1 else value
+            for name, value in batch.items()
+        }
+        for k in range(0, 1_000_000, 100_000)
+    ]
     tracemalloc.start()
     result = pivotlp.linprog_batch(**batch)
     kept, peak = tracemalloc.get_traced_memory()
@@ -75,12 +79,11 @@ def memory() -> None:
         f"{result.message} Results {kept / 1e6:.0f} MB; "
         f"at the peak {(peak - kept) / 1e6:.1f} MB more"
     )
-    whole, _, ratio = in_turns(
-        *(
-            partial(seconds, partial(pivotlp.linprog_batch, **lps, workers=1))
-            for lps in (batch, tenth)
-        )
-    )
+
+    def timed(lps: Batch) -> float:
+        return seconds(partial(pivotlp.linprog_batch, **lps, workers=1))
+
+    whole, _, ratio = in_turns(partial(timed, batch), lambda: mean(map(timed, tenths)), 5)
     print(f"on one thread they take {whole:.2f} s, {ratio:.1f} times as long as a tenth of them")
 
 

@@ -44,8 +44,12 @@ def measure(workload: Workload) -> Line:
         names = names[2:] if workload.family is sparse else names[:2]
     if workload.m > 2000:
         names.remove("QuantEcon")  # its tableau has a column for every row
+    judge = "HiGHS dual" if "HiGHS dual" in names else names[0]
+    if len(problems) > 3:  # a heat, so that a peer ten times slower than the best takes no minutes
+        heat = {name: PEERS[name](problems[:3])[0] for name in names}
+        names = [name for name in names if name == judge or heat[name] < 10 * min(heat.values())]
     trials = {name: PEERS[name](problems) for name in names}
-    expected = trials.get("HiGHS dual", trials[names[0]])[1]
+    expected = trials[judge][1]
 
     def share_right(objectives: object) -> float:
         return np.isclose(np.array(objectives, float), expected, rtol=1e-6, atol=1e-6).mean()
