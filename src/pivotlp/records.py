@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[Any]  # float64, or Fractions for the exact backend
+Array = NDArray[Any]  # values are float64, or Fractions for the exact backend
 
 #: Inequality rows, equality rows, columns.
 Shape = tuple[int, int, int]
@@ -76,8 +76,9 @@ class Answers(NamedTuple):
     certificate in `duals`. An unbounded one has a feasible `x`, and its ray in `reduced_costs`.
     """
 
-    status: NDArray[np.int8]
-    nit: NDArray[np.int64]
+    # One type for all fields: mypy's type for a loop over mixed fields varies from run to run.
+    status: Array
+    nit: Array
     fun: Array
     x: Array
     rows: Array
