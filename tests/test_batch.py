@@ -9,8 +9,9 @@ import pytest
 from proofs import assert_batch_proven
 from samples import BACKENDS, CORE_AXES, METHODS, as_problem, degenerate_batch, dense_batch, item
 
-from pivotlp import linprog, linprog_batch
+from pivotlp import linprog, linprog_batch, two_phase
 from pivotlp.batch import _chunk_size
+from pivotlp.records import new_answers
 
 pytestmark = pytest.mark.usefixtures("each_build")
 
@@ -81,6 +82,59 @@ def test_warm_starts_agree_with_cold_ones(size, varying):
     np.testing.assert_allclose(warm.fun, cold.fun, rtol=1e-8, atol=1e-8)
     assert_all_proven(batch, warm)
     assert len(varying) > 1 or warm.nit.sum() < cold.nit.sum()
+
+
+@pytest.mark.parametrize("varying", ["c", "b_ub", "bounds"])
+def test_a_basis_that_recurs_is_not_searched_for_again(varying):
+    batch, rng = with_shared_matrix(4, 40, 45, [varying]), np.random.default_rng(0)
+    kinds = rng.integers(0, 4, 4000)
+    each = linprog_batch(**batch, options={"warm_start": False})
+    result = linprog_batch(**{**batch, varying: batch[varying][kinds]})
+    np.testing.assert_allclose(result.fun, each.fun[kinds], rtol=1e-9)
+    assert (result.nit == 0).mean() > 0.85  # in the given order it would be a quarter
+
+
+@pytest.mark.parametrize("size", [(6, 5), (40, 45)], ids=str)
+@pytest.mark.parametrize("models_first", [True, False])
+def test_several_shared_matrices(size, models_first):
+    batch, rng = dense_batch(0, 3, size[0], 0, size[1]), np.random.default_rng(0)
+    batch["b_ub"] = batch["b_ub"] + 0.02 * rng.random((700, 3, size[0]))
+    if models_first:
+        batch = {k: v.swapaxes(0, 1) if k == "b_ub" else v[:, None] for k, v in batch.items()}
+    warm, cold = (linprog_batch(**batch, options={"warm_start": w}) for w in (True, False))
+    assert warm.success.all()
+    np.testing.assert_allclose(warm.fun, cold.fun, rtol=1e-8, atol=1e-8)
+    assert warm.nit.sum() < cold.nit.sum() / 2 or not (models_first or size[0] > 10)
+
+
+def test_ordering_survives_extreme_and_bad_values():
+    batch, rng = with_shared_matrix(700, 40, 45, ["c", "b_ub"]), np.random.default_rng(0)
+    batch["c"][0] *= 1e-290
+    batch["b_ub"][rng.random((700, 40)) < 0.01] = 1e300
+    warm, cold = (linprog_batch(**batch, options={"warm_start": w}) for w in (True, False))
+    assert warm.status.tolist() == cold.status.tolist()
+    np.testing.assert_allclose(warm.fun, cold.fun, rtol=1e-8, atol=1e-8)
+    batch["c"][333, 3] = np.nan
+    with pytest.raises(ValueError, match="problem 333"):
+        linprog_batch(**batch)
+
+
+def test_lanes_prove_every_kind_of_verdict(monkeypatch):
+    left, solve_rest = [], two_phase.build.Block
+
+    def count_unsolved(job, *arguments):
+        left.append(np.count_nonzero(answers.status < 0))
+        return solve_rest(job, *arguments)
+
+    rng = np.random.default_rng(0)
+    batch = {"c": (300, 5), "A_ub": (300, 5, 5), "b_ub": (300, 5)}
+    batch = {name: rng.normal(size=shape) for name, shape in batch.items()}
+    answers = new_answers((300,), 5, 5)
+    monkeypatch.setattr("pivotlp.batch.new_answers", lambda *_: answers)
+    monkeypatch.setattr(two_phase.build, "Block", count_unsolved)
+    result = linprog_batch(**batch)
+    assert np.bincount(result.status)[[0, 2, 3]].min() > 50 and sum(left) < 3
+    assert_all_proven(batch, result)
 
 
 def test_a_long_chain_of_warm_starts_does_not_drift():

@@ -146,6 +146,27 @@ def test_round_off_in_place_of_zeros_changes_nothing(method, name, size):
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("huge", [1e12, 1e15, 1e18])
+@pytest.mark.parametrize("where", ["rows", "bounds"])
+@pytest.mark.parametrize("homogeneous", [False, True])
+def test_stand_ins_for_infinity_may_outnumber_the_real_limits(method, huge, where, homogeneous):
+    batch, rng = degenerate_batch(6, 3000, n=6), np.random.default_rng(0)
+    batch["bounds"][:, 0] = (1, 2)
+    if homogeneous:
+        batch["b_ub"][:], batch["b_eq"][:] = 0, 0
+    plain = linprog_batch(**batch)
+    if where == "bounds":
+        batch["bounds"][:, 1:] = batch["bounds"][:, 1:].clip(-huge, huge)
+    else:
+        batch["A_ub"] = np.hstack([batch["A_ub"], rng.integers(-2, 3, (3000, 9, 6))])
+        batch["b_ub"] = np.hstack([batch["b_ub"], np.full((3000, 9), huge)])
+    kept = plain.status != Status.UNBOUNDED
+    result = linprog_batch(**item(batch, kept), method=method)
+    assert result.status.tolist() == plain.status[kept].tolist()
+    np.testing.assert_allclose(result.fun, plain.fun[kept], atol=1e-8)
+
+
+@pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(
     ("lp", "status", "fun"),
     [
@@ -161,6 +182,7 @@ def test_round_off_in_place_of_zeros_changes_nothing(method, name, size):
         (([-1], None, None, None, None, (0, 1e20)), 3, None),
         (([1, 1, -1], None, None, None, None, [(1e18, 1e18), (1, 1), (1e18, 1e18)]), 0, 1),
         (([1, 1], [[-1, 0], [0, -3]], [-0.1, -1], None, None, (-1e18, 1e18)), 0, 0.1 + 1 / 3),
+        (([1, 1, -1], [[0, -1, 1]], [0], None, None, [(-1, 1), (-1e18, 1e18), (0, 1e18)]), 0, -1),
         (([-1, -1], [[0, 1], [0, -1]], [1, -2]), 2, None),  # infeasible wins over unbounded
     ],
 )

@@ -27,6 +27,7 @@ class Solver:
 
     def solve(self, job: build.Job) -> None:
         """Small problems go to vector lanes first. The general block takes whatever is left."""
+        build.order_by_likeness(job)  # so that a warm start comes from a similar problem
         if build.suits_lanes(job, self._size):
             self._lanes = self._lanes or build.Lanes(job, self._watch, self._size)
             self._lanes.assign(job)

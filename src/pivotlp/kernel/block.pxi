@@ -28,7 +28,7 @@ cdef class Block(Workspace):
         choose_layout(&self.shared)
 
         carve_lp(&model, &self.shared, &arena)
-        self.capacity = slots_for(problems, arena.used + sizeof(Lp))
+        self.deal.hands = self.capacity = slots_for(problems, arena.used + sizeof(Lp))
         arena.used *= self.capacity
         carve(&arena, self.capacity * sizeof(Lp))
         carve_shared(&self.shared, &arena)
@@ -82,15 +82,15 @@ cdef class Block(Workspace):
 
     cdef Index load_slots(self) noexcept nogil:
         cdef Sources* sources = &self.job.sources
-        cdef Index room = self.capacity, count = self.job.count
+        cdef Index room = self.capacity, count = self.job.count, index
         cdef bint prefer_warm = self.prefers_warm()
         if self.next == 0 and prefer_warm and not (sources.A_ub.step or sources.A_eq.step):
             room = min(room, 1 + count // 256, 4)  # a few cold solves give the others their start
         self.loaded = 0
         while self.loaded < room and self.next < count and not self.not_finite:
-            if self.job.targets.status[self.next] == UNSOLVED:
-                self.loaded += self.load_slot(self.slots + self.loaded, self.next, prefer_warm)
-            self.next += 1
+            index = self.next_problem()
+            if self.job.targets.status[index] == UNSOLVED:
+                self.loaded += self.load_slot(self.slots + self.loaded, index, prefer_warm)
         return self.loaded
 
     cdef bint load_slot(self, Lp* lp, Index index, bint prefer_warm) noexcept nogil:
@@ -103,7 +103,8 @@ cdef class Block(Workspace):
         if spend(shared, 256 * (settings.m + settings.n + 4)):
             write_blank(&self.job.targets, settings, index, LIMIT, 0)
             return False
-        if lp != self.slots and not same_matrix(lp, &data) and same_matrix(lp - 1, &data):
+        lp.borrowed = lp != self.slots and not same_matrix(lp, &data) and same_matrix(lp - 1, &data)
+        if lp.borrowed:
             copy_tableau(lp, lp - 1)
         known = same_matrix(lp, &data)
         lp.index, lp.iterations, lp.method = index, 0, settings.method
@@ -154,7 +155,8 @@ cdef class Block(Workspace):
                 send_to_repair(lp, UNPROVEN)
             return False
         write_answer(&self.job.targets, lp)
-        self.record(lp.warm, lp.iterations)
+        if not (lp.warm and lp.borrowed):
+            self.record(lp.warm, lp.iterations)
         # A repaired tableau may be rescaled or ill-conditioned: no start for the next problem.
         if lp.rung and self.job.count > 1:
             lp.tableau.usable = False

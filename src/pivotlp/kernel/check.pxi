@@ -213,6 +213,18 @@ cdef inline mask is_stopped(vec move, vec lower, vec upper) noexcept nogil:
     return is_finite(resting_limit(move, upper, lower))
 
 
+cdef inline vec unstopped(vec move, vec lower, vec upper) noexcept nogil:
+    return vkeep(mnot(is_stopped(move, lower, upper)), move)
+
+
+cdef inline void audit_move(
+    Audit* audit, vec move, vec lower, vec upper, vec size, vec noise
+) noexcept nogil:
+    """Along a ray, a row moves toward no finite limit."""
+    cdef vec error = vkeep(is_stopped(move, lower, upper), vabs(move))
+    audit_error(audit, error, size, vfma(size, vset(CERTIFICATE_TOLERANCE), noise))
+
+
 cdef bint proves_ray(Lp* lp, double cut) noexcept nogil:
     """The column in basic.work lowers the objective and runs into no limit. Kept in shared.dual."""
     cdef Shared* shared = lp.shared
@@ -225,18 +237,16 @@ cdef bint proves_ray(Lp* lp, double cut) noexcept nogil:
     scatter(ray, &lp.basic, lp.basic.work)
     ray[lp.nonbasic.variable[lp.ray]] = 1
     for k in range(logical):
-        term = vmul(V(ray)[k], direction)
-        V(ray)[k] = vkeep(mnot(is_stopped(term, V(lp.lower)[k], V(lp.upper)[k])), term)
+        V(ray)[k] = unstopped(vmul(V(ray)[k], direction), V(lp.lower)[k], V(lp.upper)[k])
     noise = vset(finish_certificate(lp, ray, lp.scale, logical, cut))
     multiply_rows(lp)
     for k in range(logical):
         term = vmul(V(lp.cost)[k], V(ray)[k])
         gain, size = vsub(gain, term), vadd(size, vabs(term))
     for k in range(logical, shared.variable_vectors):
-        term = vkeep(is_stopped(V(ray)[k], V(lp.lower)[k], V(lp.upper)[k]), vabs(V(ray)[k]))
-        audit_error(
-            &audit, term, V(shared.size)[k],
-            vfma(V(shared.size)[k], vset(CERTIFICATE_TOLERANCE), vmul(noise, V(lp.scale)[k])),
+        audit_move(
+            &audit, V(ray)[k], V(lp.lower)[k], V(lp.upper)[k], V(shared.size)[k],
+            vmul(noise, V(lp.scale)[k]),
         )
     copy(shared.dual, ray, logical)
     return not many(audit.failed) and clears_margin(lp, gain, size)

@@ -16,6 +16,11 @@ cdef inline const double* locate(const Source* source, Index i) noexcept nogil:
     return <const double*>(source.base + source.step * (source.which[i] if source.which else i))
 
 
+cdef inline bint is_shared(const Source* source) noexcept nogil:
+    """Whether problems can have the same array."""
+    return source.step == 0 or source.which != NULL
+
+
 cdef bint has_core(cnp.ndarray array, int core, Index rows, Index columns) noexcept:
     """Whether the last `core` axes are aligned, contiguous float64 of the given lengths."""
     cdef int ndim = cnp.PyArray_NDIM(array), axis
@@ -93,8 +98,9 @@ cdef class Job:
     cdef Sources sources
     cdef Targets targets
     cdef Index count
-    cdef bint warm_start
-    cdef object arrays  # kept alive for the pointers
+    cdef bint can_start_warm
+    cdef Index* order  # NULL, or see ordering.pxi
+    cdef object arrays, order_memory  # kept alive for the pointers
 
     def __cinit__(self, tuple shape, operands, answers, options, bint maximize):
         cdef Settings* settings = &self.settings
@@ -113,7 +119,6 @@ cdef class Job:
         settings.maxiter = options.maxiter
         settings.primal_tolerance = options.primal_tolerance
         settings.dual_tolerance = options.dual_tolerance
-        self.warm_start = options.warm_start
 
         pairs = bounds[0] if type(bounds) is tuple else bounds
         settings.bounds_step = 0 if has_core(pairs, 2, 1, 2) else 2
@@ -124,6 +129,9 @@ cdef class Job:
         self.sources.A_eq = describe(A_eq, count, 2, m_eq, n)
         self.sources.b_eq = describe(b_eq, count, 1, 1, m_eq)
         self.sources.bounds = describe(bounds, count, 2, n if settings.bounds_step else 1, 2)
+        self.can_start_warm = (
+            is_shared(&self.sources.A_ub) and is_shared(&self.sources.A_eq) and options.warm_start
+        )
 
         self.targets.status = <int8_t*>target(status, cnp.NPY_INT8, count)
         self.targets.nit = <int64_t*>target(nit, cnp.NPY_INT64, count)
@@ -136,6 +144,13 @@ cdef class Job:
 
     def is_done(self):
         return memchr(self.targets.status, UNSOLVED, self.count) == NULL
+
+
+cdef inline bint share_matrix(const Sources* sources, Index i, Index j) noexcept nogil:
+    return (
+        locate(&sources.A_ub, i) == locate(&sources.A_ub, j)
+        and locate(&sources.A_eq, i) == locate(&sources.A_eq, j)
+    )
 
 
 cdef inline Data problem_at(const Sources* sources, Index i) noexcept nogil:

@@ -87,19 +87,17 @@ cdef void set_bounds(Lp* lp) noexcept nogil:
     cdef double* lower = shared.primal
     cdef double* upper = shared.dual
     cdef Index first = shared.first_logical, k
-    cdef double size
-    cdef vec most = vzero(), dust, inverse
+    cdef vec most = vzero(), dust, inverse, size
     for k in range(shared.variable_vectors):
         most = vmax(vmax(finite_size(V(lp.lower)[k]), finite_size(V(lp.upper)[k])), most)
     dust = dust_level(vset(hmax(most)))
     for k in range(shared.variable_vectors):
         V(lower)[k] = vmul(without_dust(V(lp.lower)[k], dust), V(lp.inverse_scale)[k])
         V(upper)[k] = vmul(without_dust(V(lp.upper)[k], dust), V(lp.inverse_scale)[k])
-    # The rows come first, since bounds are often large stand-ins for infinity.
-    size = typical_size(lower + first, upper + first, lp.basic.vectors)
-    if size == 0:
-        size = typical_size(lower, upper, lp.nonbasic.vectors)
-    lp.tableau.value_unit = unit_of(size)
+    size = vset(typical_size(lower + first, upper + first, lp.basic.vectors))
+    if many(rows_may_mislead(size)):
+        size = size_of_values(size, vset(typical_size(lower, upper, lp.nonbasic.vectors)))
+    lp.tableau.value_unit = unit_of(hmax(size))
     for k in range(shared.variable_vectors):
         inverse = vmul(V(lp.inverse_scale)[k], vset(1 / lp.tableau.value_unit))
         V(lower)[k] = vmul(V(lp.lower)[k], inverse)

@@ -1,7 +1,7 @@
 # Scale factors. All are powers of two, so scaling and unscaling round nothing.
 #
 # Rows and columns are scaled from A alone, so that problems with one matrix can share a tableau.
-# Each problem then gets a unit for its values and another for its costs.
+# Each problem then gets a unit for its values and another for its costs: see units.pxi.
 
 
 cdef inline vec vunit_of(vec size) noexcept nogil:
@@ -187,50 +187,3 @@ cdef bint scale_matrix(Lp* lp, bint thorough) noexcept nogil:
     for k in range(logical, lp.shared.variable_vectors):
         V(lp.scale)[k] = vinverse_power(V(lp.inverse_scale)[k])
     return True
-
-
-cdef inline vec dust_level(vec largest) noexcept nogil:
-    return vmul(vmin(largest, vset(100)), vset(DUST))
-
-
-cdef inline vec finite_size(vec a) noexcept nogil:
-    return vkeep(is_finite(a), vabs(a))
-
-
-cdef inline vec without_dust(vec a, vec level) noexcept nogil:
-    return vkeep(vge(vabs(a), level), a)
-
-
-cdef Index count_up_to(
-    const double* a, const double* b, Index vectors, double limit
-) noexcept nogil:
-    cdef Index count = 0, k
-    for k in range(vectors):
-        count += mcount(mand(vne(V(a)[k], vzero()), vlt(vabs(V(a)[k]), vset(limit))))
-        count += mcount(mand(vne(V(b)[k], vzero()), vlt(vabs(V(b)[k]), vset(limit))))
-    return count
-
-
-cdef double typical_size(const double* a, const double* b, Index vectors) noexcept nogil:
-    """A size amid the finite nonzero entries of two arrays, or 0 if there is none."""
-    cdef vec most = vzero(), least = vset(INFINITY), size
-    cdef double low, high, middle
-    cdef Index count, k
-    for k in range(2 * vectors):
-        size = vabs(V(a)[k] if k < vectors else V(b)[k - vectors])
-        most = vmax(finite_size(size), most)
-        least = vmin(vselect(vgt(size, vzero()), size, vset(INFINITY)), least)
-    low, high = hmin(least), hmax(most)
-    if high == 0:
-        return 0
-    if high <= low * OUTLIER_SPREAD:
-        return low * sqrt(high / low)
-    # The lower median: a unit that is too small costs less than one that is too large.
-    count = count_up_to(a, b, vectors, INFINITY)
-    while high > 4 * low:
-        middle = sqrt(low) * sqrt(high)
-        if 2 * count_up_to(a, b, vectors, middle) >= count:
-            high = middle
-        else:
-            low = middle
-    return low

@@ -123,6 +123,7 @@ cdef struct Lp:
     Trouble trouble
     int status, method, rung
     bint warm
+    bint borrowed  # T came from another slot, so this start is no measure of the usual warm one
     int64_t iterations, patience
     double primal_tolerance, dual_tolerance, pivot_tolerance
     Index stalls, removals, shifts, corrections

@@ -11,7 +11,7 @@ cdef const double MILD_SPREAD = 1e6
 cdef const double IGNORED_EXPONENT = -43
 # A scaled entry within 16 units in the last place of zero is the round-off of the caller's formula.
 cdef const double ROUND_OFF_ENTRY = 3.6e-15
-# Limits or costs that spread wider than this have outliers; their median is then the unit.
+# Limits or costs that spread wider than this have outliers, which must not set the unit.
 cdef const double OUTLIER_SPREAD = 1e9
 # A limit or cost this small beside the largest, or beside 100, is a rounded zero and sets no unit.
 cdef const double DUST = 1e-14

@@ -14,6 +14,12 @@ cdef struct Tally:
     double pivots, solves
 
 
+cdef struct Deal:
+    # Each of the hands (tableaux) gets `share` problems, and the first `extra` of them one more.
+    Index hands, share, extra
+    Index hand, round  # whose turn it is
+
+
 cdef inline Index slots_for(Index wanted, size_t slot_size) noexcept nogil:
     # Touching a slot's memory for the first time costs more than a round, so each is used again.
     return max(1, min((wanted + 7) // 8, MOST_SLOTS, <Index>(BLOCK_BYTES // slot_size)))
@@ -28,6 +34,7 @@ cdef class Workspace:
     cdef Index capacity, loaded, next
     cdef Job job
     cdef Memory memory
+    cdef Deal deal
     cdef Tally warm, cold
     cdef bint not_finite
     cdef object watch, error
@@ -48,7 +55,8 @@ cdef class Workspace:
         self.job = job
         self.shared.settings = job.settings
         self.shared.fuel = -1 if self.watch is not None else POLL_CELLS
-        self.loaded = self.next = 0
+        self.loaded = self.next = self.deal.hand = self.deal.round = 0
+        self.deal.share, self.deal.extra = divmod(job.count, self.deal.hands)
         self.warm = self.cold = Tally(0, 0)
         self.forget()
 
@@ -94,6 +102,19 @@ cdef class Workspace:
     cdef void forget(self) noexcept:
         """Drop the tableaux."""
 
+    cdef inline Index next_problem(self) noexcept nogil:
+        """The problems are dealt in rounds. Each tableau works along its stretch of an order."""
+        cdef Deal* deal = &self.deal
+        cdef Index place = self.next
+        self.next += 1
+        if not self.job.order:
+            return place
+        place = deal.hand * deal.share + min(deal.hand, deal.extra) + deal.round
+        deal.hand += 1
+        if deal.hand == deal.hands:
+            deal.hand, deal.round = 0, deal.round + 1
+        return self.job.order[place]
+
     cdef inline void record(self, bint warm, double pivots) noexcept nogil:
         cdef Tally* tally = &self.warm if warm else &self.cold
         tally.pivots += pivots
@@ -101,7 +122,7 @@ cdef class Workspace:
 
     cdef inline bint prefers_warm(self) noexcept nogil:
         """Warm starts go on while they need no more pivots than cold ones, loading included."""
-        return self.job.warm_start and (
+        return self.job.can_start_warm and (
             self.warm.pivots * self.cold.solves
             <= (self.cold.pivots + 2 * self.cold.solves) * self.warm.solves
         )

@@ -25,6 +25,7 @@ cdef class Lanes(Workspace):
         self.prepare(job, watch)
         carve_group(&model, &model, &self.shared, &arena)
         self.capacity = slots_for(vectors_for(problems), arena.used + sizeof(Group))
+        self.deal.hands = self.capacity * WIDTH
         arena.used *= self.capacity
         carve(&arena, self.capacity * sizeof(Group))
         self.memory = allocate(&arena)
@@ -59,13 +60,18 @@ cdef class Lanes(Workspace):
         cdef Index work = 64 * WIDTH * (settings.m + 4) * (settings.n + 4)
         cdef bint prefer_warm = self.prefers_warm()
         cdef Group* group
+        cdef Index lane
         self.loaded = 0
         while self.loaded < self.capacity and self.next < self.job.count:
             if spend(&self.shared, work):
                 break
             group = &self.groups[self.loaded]
-            group.first, group.members = self.next, min(<Index>WIDTH, self.job.count - self.next)
+            group.members = min(<Index>WIDTH, self.job.count - self.next)
+            for lane in range(WIDTH):
+                group.previous[lane] = group.problem[lane]
+                group.problem[lane] = (
+                    self.next_problem() if lane < group.members else group.problem[0]
+                )
             lanes_load(group, &self.job.sources, prefer_warm)
             self.loaded += 1
-            self.next += group.members
         return self.loaded

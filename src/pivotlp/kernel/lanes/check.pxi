@@ -1,4 +1,4 @@
-# The conditions of check.pxi, for a problem in each lane, and the storing of what passes.
+# The conditions of check.pxi, for a problem in each lane.
 
 
 cdef void lanes_multiply(Group* group) noexcept nogil:
@@ -27,16 +27,20 @@ cdef inline vec lanes_noise(Group* group, vec size, vec unit) noexcept nogil:
     return vkeep(group.mild, vmul(vmax(size, vset(1)), vmul(unit, vset(NOISE_FLOOR))))
 
 
-cdef mask lanes_prove_optimal(Group* group) noexcept nogil:
+cdef mask lanes_prove_points(Group* group) noexcept nogil:
+    """The live lanes whose x is optimal, and the unbounded ones whose x is feasible."""
     cdef Settings* settings = &group.shared.settings
     cdef LaneSide* side = &group.nonbasic
     cdef Index m = group.basic.count, n = side.count, k
     cdef vec size, factor, row_noise, column_noise
     cdef Audit audit = new_audit()
+    cdef mask feasible, closed
     lanes_scatter(&group.basic, group.primal, group.basic.value)
     lanes_scatter(side, group.primal, side.value)
     for k in range(n):
-        side.slice[k] = valid_cost(side.value[k], side.lower[k], side.upper[k], side.cost[k])
+        side.slice[k] = vkeep(
+            group.live, valid_cost(side.value[k], side.lower[k], side.upper[k], side.cost[k])
+        )
     fill(<double*>(group.dual + n), m, 0)
     lanes_scatter(side, group.dual, side.slice)
 
@@ -55,21 +59,20 @@ cdef mask lanes_prove_optimal(Group* group) noexcept nogil:
         group.dual[k] = vmul(without_dust(group.dual[k], size), factor)
 
     lanes_multiply(group)
-    for k in range(n):
-        group.dual[k] = audit_columns(
-            &audit, group.primal[k], group.lower[k], group.upper[k], group.cost[k], group.dual[k],
-            group.size[k], vmul(column_noise, group.inverse_scale[k]), settings.dual_tolerance,
-        )
     for k in range(n, n + m):
         audit_rows(
             &audit, group.primal[k], group.lower[k], group.upper[k], group.dual[k], group.size[k],
             vmul(row_noise, group.scale[k]), settings.primal_tolerance,
         )
-    group.reusable = mbut(group.live, audit.worn)
-    return mand(
-        mbut(group.live, audit.failed),
-        closes_gap(&audit, settings, vmul(group.value_unit, group.cost_unit)),
-    )
+    feasible, group.reusable = mbut(group.unbounded, audit.failed), mnot(audit.worn)
+    for k in range(n):
+        group.dual[k] = audit_columns(
+            &audit, group.primal[k], group.lower[k], group.upper[k], group.cost[k], group.dual[k],
+            group.size[k], vmul(column_noise, group.inverse_scale[k]), settings.dual_tolerance,
+        )
+    group.reusable = mbut(group.reusable, mand(group.live, audit.worn))
+    closed = closes_gap(&audit, settings, vmul(group.value_unit, group.cost_unit))
+    return mor(feasible, mand(mbut(group.live, audit.failed), closed))
 
 
 cdef mask lanes_prove_infeasible(Group* group) noexcept nogil:
@@ -79,12 +82,12 @@ cdef mask lanes_prove_infeasible(Group* group) noexcept nogil:
     cdef vec margin = vzero(), size, term
     cdef vec* y = group.dual
     cdef Places row
-    set_places(&row, vkeep(group.infeasible, group.blocked_row))
+    set_places(&row, vkeep(group.infeasible, group.proof_place))
     lanes_fetch(group, nonbasic, basic, &row)
     for k in range(n):
-        nonbasic.slice[k] = vmul(nonbasic.slice[k], vneg(group.blocked_direction))
+        nonbasic.slice[k] = vmul(nonbasic.slice[k], vneg(group.proof_direction))
     for k in range(m):
-        basic.slice[k] = vkeep(veq(row.index, vset(k)), group.blocked_direction)
+        basic.slice[k] = vkeep(veq(row.index, vset(k)), group.proof_direction)
     lanes_scatter(basic, y, basic.slice)
     lanes_scatter(nonbasic, y, nonbasic.slice)
 
@@ -104,51 +107,35 @@ cdef mask lanes_prove_infeasible(Group* group) noexcept nogil:
     return mand(group.infeasible, vgt(margin, vmul(size, vset(PLAIN_MARGIN))))
 
 
-cdef inline void write_lane(
-    double* target, const vec* source, Index count, int lane
-) noexcept nogil:
-    cdef Index k
-    for k in range(count):
-        target[k] = (<const double*>source)[k * WIDTH + lane]
-
-
-cdef void lanes_settle(Group* group, const Targets* targets) noexcept nogil:
-    cdef Settings* settings = &group.shared.settings
-    cdef Index m = settings.m, n = settings.n, i, k
-    cdef mask proven = lanes_prove_optimal(group), infeasible = mnone(), cancels
-    cdef vec sense = vset(settings.sense), value = vzero(), size = vzero(), term
-    cdef double[WIDTH] fun, iterations
-    cdef int lane
+cdef mask lanes_prove_ray(Group* group) noexcept nogil:
+    """The ray is left in group.primal."""
+    cdef LaneSide* basic = &group.basic
+    cdef LaneSide* nonbasic = &group.nonbasic
+    cdef Index m = basic.count, n = nonbasic.count, k
+    cdef vec gain = vzero(), size, term
+    cdef vec* ray = group.primal
+    cdef Audit audit = new_audit()
+    cdef Places column
+    set_places(&column, vkeep(group.unbounded, group.proof_place))
+    lanes_fetch(group, basic, nonbasic, &column)
     for k in range(n):
-        term = vmul(group.cost[k], group.primal[k])
-        value, size = vadd(value, term), vadd(size, vabs(term))
-    cancels = vlt(vabs(value), vmul(size, vset(HEAVY_CANCELLATION)))
-    if many(cancels):
-        term = size = vzero()
-        for k in range(n):
-            add_exactly(&term, &size, group.cost[k], group.primal[k])
-        value = vselect(cancels, vadd(term, size), value)
-    vstore(fun, vfma(value, sense, vzero()))
-    vstore(iterations, group.iterations)
-    for k in range(n + m):
-        group.dual[k] = vfma(group.dual[k], sense, vzero())
-    for k in range(n, n + m):
-        group.primal[k] = vsub(group.limit[k - n], group.primal[k])
-    for lane in range(WIDTH):
-        if mbits(proven) >> lane & 1:
-            i = group.first + lane
-            targets.status[i], targets.nit[i] = OPTIMAL, <int64_t>iterations[lane]
-            targets.fun[i] = fun[lane]
-            write_lane(targets.x + i * n, group.primal, n, lane)
-            write_lane(targets.rows + i * m, group.primal + n, m, lane)
-            write_lane(targets.reduced_costs + i * n, group.dual, n, lane)
-            write_lane(targets.duals + i * m, group.dual + n, m, lane)
+        nonbasic.slice[k] = vkeep(veq(column.index, vset(k)), vset(1))
+    lanes_scatter(basic, ray, basic.slice)
+    lanes_scatter(nonbasic, ray, nonbasic.slice)
 
-    if many(group.infeasible):
-        infeasible = lanes_prove_infeasible(group)
-        for lane in range(WIDTH):
-            if mbits(infeasible) >> lane & 1:
-                i = group.first + lane
-                write_blank(targets, settings, i, INFEASIBLE, <int64_t>iterations[lane])
-                write_lane(targets.duals + i * m, group.dual + n, m, lane)
-    group.reusable = mor(mand(group.reusable, proven), infeasible)
+    for k in range(n):
+        ray[k] = unstopped(vmul(ray[k], group.proof_direction), group.lower[k], group.upper[k])
+    size = vmul(lanes_largest(ray, n), vset(CERTIFICATE_CUTS[0]))
+    for k in range(n):
+        ray[k] = vmul(without_dust(ray[k], size), group.scale[k])
+    size = lanes_largest(ray, n)
+    for k in range(n):
+        ray[k] = vadd(vdiv(ray[k], size), vzero())
+    lanes_multiply(group)
+    size = vzero()
+    for k in range(n):
+        term = vmul(group.cost[k], ray[k])
+        gain, size = vsub(gain, term), vadd(size, vabs(term))
+    for k in range(n, n + m):
+        audit_move(&audit, ray[k], group.lower[k], group.upper[k], group.size[k], vzero())
+    return mand(mbut(group.unbounded, audit.failed), vgt(gain, vmul(size, vset(PLAIN_MARGIN))))

@@ -5,7 +5,7 @@ cdef void read_lanes(
     Group* group, const Source* source, vec* target, Index count, Index skip=0, Index step=1
 ) noexcept nogil:
     """Entries skip, skip + step, ... of each problem's array."""
-    cdef const double* start = locate(source, group.first)
+    cdef const double* start = locate(source, group.problem[0])
     cdef Index[WIDTH] offset
     cdef Index k
     if not source.step:
@@ -13,7 +13,7 @@ cdef void read_lanes(
             target[k] = vset(start[skip + k * step])
         return
     for k in range(WIDTH):
-        offset[k] = locate(source, group.first + min(k, group.members - 1)) - start
+        offset[k] = locate(source, group.problem[k]) - start
     for k in range(count):
         target[k] = vcollect(start + skip + k * step, offset)
 
@@ -112,10 +112,10 @@ cdef inline Extent widened(
     return extent
 
 
-cdef inline vec unit_within(Extent extent) noexcept nogil:
-    """The geometric middle, or nearer the low end if there are outliers."""
+cdef inline vec size_within(Extent extent) noexcept nogil:
+    """The geometric middle, or nearer the low end if there are outliers; 0 if it is empty."""
     cdef vec spread = vmin(vdiv(extent.most, extent.least), vset(OUTLIER_SPREAD))
-    return vunit_of(vmul(extent.least, vsqrt(spread)))
+    return vkeep(vgt(extent.most, vzero()), vmul(extent.least, vsqrt(spread)))
 
 
 cdef void lanes_set_bounds(Group* group) noexcept nogil:
@@ -124,14 +124,13 @@ cdef void lanes_set_bounds(Group* group) noexcept nogil:
         vmax(lanes_largest(group.lower, n), lanes_largest(group.upper, n + m))
     )
     cdef Extent empty = Extent(vset(INFINITY), vzero()), columns
-    cdef Extent rows = widened(empty, group.upper + n, group.inverse_scale + n, m, dust)
-    cdef mask bare = veq(rows.most, vzero())
+    cdef vec size = size_within(widened(empty, group.upper + n, group.inverse_scale + n, m, dust))
     cdef vec inverse, factor
-    group.value_unit = unit_within(rows)
-    if many(bare):
+    if many(rows_may_mislead(size)):
         columns = widened(empty, group.lower, group.inverse_scale, n, dust)
         columns = widened(columns, group.upper, group.inverse_scale, n, dust)
-        group.value_unit = vselect(bare, unit_within(columns), group.value_unit)
+        size = size_of_values(size, size_within(columns))
+    group.value_unit = vunit_of(size)
     inverse = vinverse_power(group.value_unit)
     for k in range(n + m):
         factor = vmul(group.inverse_scale[k], inverse)
@@ -145,8 +144,8 @@ cdef void lanes_set_bounds(Group* group) noexcept nogil:
 cdef void lanes_set_costs(Group* group) noexcept nogil:
     cdef Index m = group.basic.count, n = group.nonbasic.count, k
     cdef vec dust = dust_level(lanes_largest(group.cost, n)), inverse
-    group.cost_unit = unit_within(
-        widened(Extent(vset(INFINITY), vzero()), group.cost, group.scale, n, dust)
+    group.cost_unit = vunit_of(
+        size_within(widened(Extent(vset(INFINITY), vzero()), group.cost, group.scale, n, dust))
     )
     inverse = vinverse_power(group.cost_unit)
     for k in range(n + m):
@@ -160,21 +159,34 @@ cdef void lanes_set_costs(Group* group) noexcept nogil:
             )
 
 
+cdef inline mask lanes_same_matrix(Group* group, const Sources* sources) noexcept nogil:
+    """The lanes whose problem has the matrix of the one before."""
+    cdef double[WIDTH] same
+    cdef int lane
+    if not (group.has_matrix and is_shared(&sources.A_ub) and is_shared(&sources.A_eq)):
+        return mnone()
+    if not (sources.A_ub.step or sources.A_eq.step):
+        return mnot(mnone())
+    for lane in range(WIDTH):
+        same[lane] = share_matrix(sources, group.problem[lane], group.previous[lane])
+    return vne(vload(same), vzero())
+
+
 cdef void lanes_load(Group* group, const Sources* sources, bint prefer_warm) noexcept nogil:
     cdef LaneSide* side = &group.nonbasic
     cdef Index m = group.basic.count, n = side.count, k
-    cdef bint known = group.has_matrix and not (sources.A_ub.step or sources.A_eq.step)
-    cdef mask kept = group.reusable if known and prefer_warm else mnone()
+    cdef mask known = lanes_same_matrix(group, sources)
+    cdef mask kept = mand(known, group.reusable) if prefer_warm else mnone()
     cdef vec lower, upper, value, moved = vzero()
     cdef double tied = group.shared.settings.dual_tolerance
-    if not known:
+    if many(mnot(known)):
         lanes_read_matrix(group, sources)
     if many(mnot(kept)):
         lanes_reset(group, kept)
     group.has_matrix, group.warm = True, many(kept)
     group.live = mand(group.finite, lanes_read_vectors(group, sources))
     group.live = mand(group.live, vlt(vlane_numbers(), vset(group.members)))
-    group.infeasible, group.iterations = mnone(), vzero()
+    group.infeasible, group.unbounded, group.iterations = mnone(), mnone(), vzero()
 
     for k in range(n):
         side.slice[k] = vkeep(kept, side_of(side.value[k], side.lower[k], side.upper[k]))

@@ -226,6 +226,15 @@ cdef inline mask lanes_long_step(
         lanes_flip(group, passed, column, far)
 
 
+cdef inline void lanes_retire(
+    Group* group, mask lanes, mask* verdict, vec place, vec direction
+) noexcept nogil:
+    """These lanes have no optimum, as the row or column at `place` should prove."""
+    group.live, verdict[0] = mbut(group.live, lanes), mor(verdict[0], lanes)
+    group.proof_place = vselect(lanes, place, group.proof_place)
+    group.proof_direction = vselect(lanes, direction, group.proof_direction)
+
+
 cdef void lanes_phase_one(Group* group) noexcept nogil:
     cdef LaneSide* basic = &group.basic
     cdef LaneSide* nonbasic = &group.nonbasic
@@ -251,9 +260,7 @@ cdef void lanes_phase_one(Group* group) noexcept nogil:
         bound = vselect(below, lower, pick(basic.upper, &row))
         blocked = mbut(active, lanes_long_step(group, active, &row, &column, direction, bound))
         if many(blocked):
-            group.live, group.infeasible = mbut(group.live, blocked), mor(group.infeasible, blocked)
-            group.blocked_row = vselect(blocked, row.index, group.blocked_row)
-            group.blocked_direction = vselect(blocked, direction, group.blocked_direction)
+            lanes_retire(group, blocked, &group.infeasible, row.index, direction)
         lanes_exchange(group, mbut(active, blocked), &row, &column, bound)
         if shifted:
             lanes_carry(group, shift, &column)
@@ -292,7 +299,8 @@ cdef void lanes_phase_two(Group* group) noexcept nogil:
             lanes_flip(group, flipped, &column, far)
             group.iterations = vadd(group.iterations, vkeep(flipped, vset(1)))
             active = mbut(active, flipped)
-        group.live = mbut(group.live, mbut(active, blocked))  # unbounded
+        if many(mbut(active, blocked)):
+            lanes_retire(group, mbut(active, blocked), &group.unbounded, column.index, direction)
         if many(mand(active, blocked)):
             lanes_fetch(group, nonbasic, basic, &row)
             lanes_exchange(group, mand(active, blocked), &row, &column, bound)

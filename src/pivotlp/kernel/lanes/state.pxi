@@ -1,8 +1,8 @@
 # One problem in each vector lane: the fast path for batches of small problems.
 #
 # A small problem's pivot is mostly selection, which cannot fill a vector. Across WIDTH problems it
-# does, with no branch and no reduction. Lanes settle only what is routine: an optimum or a Farkas
-# certificate that passes the same check at the first attempt. The rest stay unsolved, for a Block.
+# does, with no branch and no reduction. Lanes settle only what is routine: a verdict that passes
+# the same check at the first attempt. The rest stay unsolved, for a Block.
 #
 # Every array here holds a vector for each entry. Column j is variable j, and row i is n + i.
 
@@ -19,7 +19,7 @@ cdef struct LaneSide:
 
 
 cdef struct Group:
-    # WIDTH consecutive problems of a job.
+    # WIDTH problems of a job.
     Shared* shared
     LaneSide basic, nonbasic
     vec* cells
@@ -35,12 +35,14 @@ cdef struct Group:
     vec* size
     LaneSide* weighed
 
-    Index first, members  # problems of the job; spare lanes repeat the last
+    Index members
+    Index[WIDTH] problem  # in the job; spare lanes repeat the first member
+    Index[WIDTH] previous  # the problem whose tableau each lane has
     bint has_matrix, warm, boxed
     mask finite, mild     # of the matrix: whether it is, and whether equilibration is enough
-    mask live, infeasible, reusable
+    mask live, infeasible, unbounded, reusable
     vec value_unit, cost_unit, iterations
-    vec blocked_row, blocked_direction  # the proof of an infeasible lane
+    vec proof_place, proof_direction  # the row of an infeasible lane, or the column of a ray
 
 
 cdef inline vec* carve_lanes(Arena* arena, Index count) noexcept nogil:

@@ -1,0 +1,94 @@
+# Storing the verdicts of the lanes that pass their check.
+
+
+cdef inline void write_lane(
+    double* target, const vec* source, Index count, int lane
+) noexcept nogil:
+    cdef Index k
+    for k in range(count):
+        target[k] = (<const double*>source)[k * WIDTH + lane]
+
+
+cdef inline int64_t lane_iterations(Group* group, int lane) noexcept nogil:
+    cdef double[WIDTH] iterations
+    vstore(iterations, group.iterations)
+    return <int64_t>iterations[lane]
+
+
+cdef inline vec lanes_objective(Group* group) noexcept nogil:
+    cdef Index n = group.nonbasic.count, k
+    cdef vec value = vzero(), size = vzero(), high = vzero(), low = vzero(), term
+    cdef mask cancels
+    for k in range(n):
+        term = vmul(group.cost[k], group.primal[k])
+        value, size = vadd(value, term), vadd(size, vabs(term))
+    cancels = mand(group.live, vlt(vabs(value), vmul(size, vset(HEAVY_CANCELLATION))))
+    if many(cancels):
+        for k in range(n):
+            add_exactly(&high, &low, group.cost[k], group.primal[k])
+    return vselect(cancels, vadd(high, low), value)
+
+
+cdef void lanes_write_optima(Group* group, const Targets* targets, mask lanes) noexcept nogil:
+    cdef Index m = group.basic.count, n = group.nonbasic.count, i, k
+    cdef vec sense = vset(group.shared.settings.sense)
+    cdef double[WIDTH] fun
+    cdef int lane
+    vstore(fun, vfma(lanes_objective(group), sense, vzero()))
+    for k in range(n + m):
+        group.dual[k] = vfma(group.dual[k], sense, vzero())
+    for k in range(n, n + m):
+        group.primal[k] = vsub(group.limit[k - n], group.primal[k])
+    for lane in range(WIDTH):
+        if mbits(lanes) >> lane & 1:
+            i = group.problem[lane]
+            targets.status[i], targets.nit[i] = OPTIMAL, lane_iterations(group, lane)
+            targets.fun[i] = fun[lane]
+            write_lane(targets.x + i * n, group.primal, n, lane)
+            write_lane(targets.rows + i * m, group.primal + n, m, lane)
+            write_lane(targets.reduced_costs + i * n, group.dual, n, lane)
+            write_lane(targets.duals + i * m, group.dual + n, m, lane)
+
+
+cdef mask lanes_settle_unbounded(Group* group, const Targets* targets) noexcept nogil:
+    """For lanes whose point in group.primal is feasible. Return those that have a ray, too."""
+    cdef Settings* settings = &group.shared.settings
+    cdef Index n = settings.n, i
+    cdef vec* point = group.nonbasic.weight
+    cdef mask proven
+    cdef int lane
+    copy(<double*>point, <double*>group.primal, n)
+    group.weighed = NULL
+    proven = lanes_prove_ray(group)
+    for lane in range(WIDTH):
+        if mbits(proven) >> lane & 1:
+            i = group.problem[lane]
+            write_blank(targets, settings, i, UNBOUNDED, lane_iterations(group, lane))
+            write_lane(targets.x + i * n, point, n, lane)
+            write_lane(targets.reduced_costs + i * n, group.primal, n, lane)
+    return proven
+
+
+cdef mask lanes_settle_infeasible(Group* group, const Targets* targets) noexcept nogil:
+    cdef Settings* settings = &group.shared.settings
+    cdef mask proven = lanes_prove_infeasible(group)
+    cdef Index i
+    cdef int lane
+    for lane in range(WIDTH):
+        if mbits(proven) >> lane & 1:
+            i = group.problem[lane]
+            write_blank(targets, settings, i, INFEASIBLE, lane_iterations(group, lane))
+            write_lane(targets.duals + i * settings.m, group.dual + settings.n, settings.m, lane)
+    return proven
+
+
+cdef void lanes_settle(Group* group, const Targets* targets) noexcept nogil:
+    cdef mask points = lanes_prove_points(group), settled = mand(points, group.live)
+    lanes_write_optima(group, targets, settled)
+    # A ray must tell zeros from small entries, which takes the Block's scaling.
+    group.unbounded = mand(mand(group.unbounded, points), group.mild)
+    if many(group.unbounded):
+        settled = mor(settled, lanes_settle_unbounded(group, targets))
+    group.reusable = mand(group.reusable, settled)
+    if many(group.infeasible):
+        group.reusable = mor(group.reusable, lanes_settle_infeasible(group, targets))

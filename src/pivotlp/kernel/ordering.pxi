@@ -1,0 +1,155 @@
+# The order in which problems that share a matrix are solved: each after the one most like it.
+#
+# A warm start costs few pivots from a similar problem, and none from one with the same basis. So
+# where few bases recur, each is found about once. The order is a guess, and affects no verdict.
+
+cdef enum:
+    SKETCH_SIZE = 32  # the numbers that vary are summed into at most this many coordinates
+    WINDOW = 256      # problems that are compared with each other; the search is quadratic
+    SKETCH_STRIDE = WINDOW + 8  # a power of two would crowd a few cache sets
+    SEARCH_BREADTH = 4          # vectors of distances that are summed side by side
+    WORTH_ORDERING = 900        # (m + 4) (n + 4); below this the search costs more than it saves
+
+# How far apart the sketch puts problems with different matrices; the rest of it is near 1.
+cdef const double OTHER_MATRIX = 1e3
+# Neighbours this near, in squared distance beside problems half a window apart, are a sweep.
+cdef const double SWEEP_RATIO = 0.02
+
+
+cdef struct Sketch:
+    # Consecutive problems as points. Coordinate k of point i is at [k * SKETCH_STRIDE + i].
+    Index first, count, terms
+    double* points
+
+
+cdef inline Index coordinates(Sketch* sketch) noexcept nogil:
+    return min(sketch.terms, <Index>SKETCH_SIZE)
+
+
+cdef inline double* next_coordinate(Sketch* sketch) noexcept nogil:
+    cdef double* coordinate = sketch.points + sketch.terms % SKETCH_SIZE * SKETCH_STRIDE
+    if sketch.terms < SKETCH_SIZE:
+        fill(coordinate, WINDOW // WIDTH, 0)
+    sketch.terms += 1
+    return coordinate
+
+
+cdef void sketch_vectors(Sketch* sketch, const Source* source, Index length) noexcept nogil:
+    """Add a vector that varies, in the unit of its largest entry. Infinities count as zero."""
+    cdef Index[WINDOW] offsets
+    cdef const double* first = locate(source, sketch.first)
+    cdef Index vectors = vectors_for(sketch.count), i, k
+    cdef double size = 0
+    cdef vec factor, entry
+    cdef vec* coordinate
+    if not source.step:
+        return
+    for i in range(vectors * WIDTH):
+        offsets[i] = locate(source, sketch.first + min(i, sketch.count - 1)) - first
+    for k in range(length):
+        size = max(size, fabs(first[k])) if fabs(first[k]) < INFINITE_BOUND else size
+    factor = vset(1 / unit_of(size))
+    for k in range(length):
+        coordinate = V(next_coordinate(sketch))
+        for i in range(vectors):
+            entry = vcollect(first + k, offsets + i * WIDTH)
+            entry = vkeep(vlt(vabs(entry), vset(INFINITE_BOUND)), entry)
+            coordinate[i] = vfma(entry, factor, coordinate[i])
+
+
+cdef void sketch_matrix(Sketch* sketch, const Source* source) noexcept nogil:
+    cdef double* coordinate
+    cdef Index i
+    if source.which:
+        coordinate = next_coordinate(sketch)
+        for i in range(sketch.count):
+            coordinate[i] += OTHER_MATRIX * source.which[sketch.first + i]
+
+
+cdef double squared_steps(Sketch* sketch, Index lag) noexcept nogil:
+    """The sum of the squared distances from each point of the first half to the one `lag` later."""
+    cdef const double* coordinate
+    cdef vec total = vzero(), step
+    cdef Index half = sketch.count // 2, i, k
+    for k in range(coordinates(sketch)):
+        coordinate = sketch.points + k * SKETCH_STRIDE
+        for i in range(vectors_for(half)):
+            step = vsub(load_part(coordinate + lag, half, i), load_part(coordinate, half, i))
+            total = vfma(step, step, total)
+    return hsum(total)
+
+
+cdef inline Index nearest_point(Sketch* sketch, const double* here) noexcept nogil:
+    cdef vec best = vzero(), tags = vfirst_tags(), left = vset(sketch.count), step, closeness
+    cdef vec[SEARCH_BREADTH] distance
+    cdef const vec* points = V(sketch.points)
+    cdef Index _group, k
+    cdef int j
+    for _group in range((vectors_for(sketch.count) + SEARCH_BREADTH - 1) // SEARCH_BREADTH):
+        for j in range(SEARCH_BREADTH):
+            distance[j] = vset(1e-30)  # so that its inverse is finite
+        for k in range(coordinates(sketch)):
+            for j in range(SEARCH_BREADTH):
+                step = vsub(vset(here[k]), points[k * (SKETCH_STRIDE // WIDTH) + j])
+                distance[j] = vfma(step, step, distance[j])
+        for j in range(SEARCH_BREADTH):
+            closeness = vtag(vrough_div(vset(1), distance[j]), tags)
+            best = vmax(vkeep(vlt(vlane_numbers(), left), closeness), best)
+            tags, left = vnext_tags(tags), vsub(left, vset(WIDTH))
+        points += SEARCH_BREADTH
+    return max(0, best_tag(best))  # after an overflow none is nearest, and any will do
+
+
+cdef void tour(Sketch* sketch, Index* order) noexcept nogil:
+    """Rearrange the points' entries of `order`: from the first, always to the nearest left."""
+    cdef double[SKETCH_SIZE] here
+    cdef Index[WINDOW] problem
+    cdef Index count = sketch.count, chosen = 0, i, k
+    cdef double* coordinate
+    memcpy(problem, order, count * sizeof(Index))
+    for i in range(count):
+        sketch.count -= 1
+        order[i], problem[chosen] = problem[chosen], problem[sketch.count]
+        for k in range(coordinates(sketch)):
+            coordinate = sketch.points + k * SKETCH_STRIDE
+            here[k], coordinate[chosen] = coordinate[chosen], coordinate[sketch.count]
+        chosen = nearest_point(sketch, here)
+
+
+cdef void order_window(Job job, Sketch* sketch) noexcept nogil:
+    cdef Sources* sources = &job.sources
+    cdef Settings* settings = &job.settings
+    cdef Index i
+    for i in range(sketch.first, sketch.first + sketch.count):
+        job.order[i] = i
+    sketch.terms = 0
+    sketch_matrix(sketch, &sources.A_ub)
+    sketch_matrix(sketch, &sources.A_eq)
+    sketch_vectors(sketch, &sources.c, settings.n)
+    sketch_vectors(sketch, &sources.b_ub, settings.m_ub)
+    sketch_vectors(sketch, &sources.b_eq, settings.m - settings.m_ub)
+    sketch_vectors(sketch, &sources.bounds, 2 * settings.n if settings.bounds_step else 2)
+    if squared_steps(sketch, 1) > SWEEP_RATIO * squared_steps(sketch, sketch.count // 2):
+        tour(sketch, job.order + sketch.first)
+
+
+cdef void carve_order(Job job, Sketch* sketch, Arena* arena) noexcept:
+    job.order = <Index*>carve(arena, job.count * sizeof(Index))
+    sketch.points = <double*>carve(arena, SKETCH_SIZE * SKETCH_STRIDE * sizeof(double))
+
+
+def order_by_likeness(Job job not None):
+    """Give the job an order, if warm starts can gain by one."""
+    cdef Arena arena = Arena(NULL, 0)
+    cdef Sketch sketch
+    cdef Index window
+    if not (job.can_start_warm and (job.settings.m + 4) * (job.settings.n + 4) >= WORTH_ORDERING):
+        return
+    carve_order(job, &sketch, &arena)
+    job.order_memory = allocate(&arena)
+    carve_order(job, &sketch, &arena)
+    with nogil:
+        for window in range((job.count + WINDOW - 1) // WINDOW):
+            sketch.first = window * WINDOW
+            sketch.count = min(<Index>WINDOW, job.count - sketch.first)
+            order_window(job, &sketch)
