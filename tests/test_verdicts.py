@@ -167,6 +167,45 @@ def test_stand_ins_for_infinity_may_outnumber_the_real_limits(method, huge, wher
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("huge", [1e12, 1e18])
+def test_a_warm_start_does_not_inherit_a_place_at_a_huge_bound(method, huge):
+    for seed in range(20):
+        batch = degenerate_batch(seed, 400, 2, 1, 6)
+        batch["A_ub"], batch["A_eq"] = batch["A_ub"][0], batch["A_eq"][0]
+        batch["bounds"][:, 0] = (1, 2)
+        plain = linprog_batch(**batch)
+        result = linprog_batch(
+            **{**batch, "bounds": batch["bounds"].clip(-huge, huge)}, method=method
+        )
+        kept = plain.status != Status.UNBOUNDED
+        assert result.status[kept].tolist() == plain.status[kept].tolist()
+        np.testing.assert_allclose(result.fun[kept], plain.fun[kept], atol=1e-8)
+
+
+def test_a_given_basis_does_not_hold_a_variable_at_a_huge_bound():
+    problem = Problem([0, -1, 0], [[1, -1, 1]], 0, 0, [0, 0, 1], [1e18, 1e18, 2])
+    far = solve(problem)
+    assert far.fun == -1e18
+    problem.c = [1, -1, 0]
+    assert solve(problem, basis=far.basis).fun == -2
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_large_penalty_does_not_magnify_rounding(method):
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        A, b = (
+            rng.integers(-2, 3, (5, 3)) * rng.uniform(0.5, 2, (5, 1)),
+            rng.integers(0, 2, (400, 5)),
+        )
+        c = rng.integers(-1, 3, (400, 3))
+        plain = linprog_batch(c, A, b, bounds=(0, 1))
+        c, A = np.hstack([c, np.full((400, 5), 1e9)]), np.hstack([A, -np.eye(5)])
+        elastic = linprog_batch(c, A, b, bounds=(0, 1), method=method)
+        np.testing.assert_allclose(elastic.fun, plain.fun, atol=1e-8)
+
+
+@pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(
     ("lp", "status", "fun"),
     [

@@ -136,7 +136,7 @@ cdef class Block(Workspace):
                 shared.position + shared.first_logical, self.given_basis + settings.n, settings.m
             )
             lp.warm = True
-            install_basis(lp)
+            install_basis(lp, FAR_BOUND)
             refine_solution(lp)
         else:
             start(lp, new_costs)

@@ -33,14 +33,14 @@ cdef double propose_point(Lp* lp, double cut) noexcept nogil:
     fill(x, vectors, 0)
     scatter(x, &lp.basic, lp.basic.value)
     scatter(x, &lp.nonbasic, lp.nonbasic.value)
-    size = largest(x, vectors)
+    size = max(1.0, largest(x, vectors))
     for k in range(vectors):
         factor = vmul(V(lp.scale)[k], vset(lp.tableau.value_unit))
         V(x)[k] = tidy_value(
             vmul(V(x)[k], factor), V(lp.lower)[k], V(lp.upper)[k], vmul(factor, vset(cut * size))
         )
     multiply_rows(lp)
-    return NOISE_FLOOR * max(1.0, size) * lp.tableau.value_unit
+    return NOISE_FLOOR * size * lp.tableau.value_unit
 
 
 cdef inline vec valid_cost(vec value, vec lower, vec upper, vec cost) noexcept nogil:

@@ -168,12 +168,15 @@ cdef inline vec side_of(vec value, vec lower, vec upper) noexcept nogil:
     return vsub(vkeep(veq(value, upper), vset(1)), vkeep(veq(value, lower), vset(1)))
 
 
-cdef inline vec value_on(vec side, vec lower, vec upper) noexcept nogil:
-    """The bound on that side, if there is one."""
-    return vselect(
-        mand(vgt(side, vzero()), is_finite(upper)), upper,
-        vselect(mand(vlt(side, vzero()), is_finite(lower)), lower, anchor(lower, upper)),
-    )
+cdef inline vec value_on(vec side, vec lower, vec upper, double reach) noexcept nogil:
+    """The bound on that side, if it is within reach.
+
+    Only a rebuild may return to a far bound. A new problem that started there would be blind to
+    its own limits, and might never have a reason to leave.
+    """
+    cdef vec bound = vselect(vgt(side, vzero()), upper, lower)
+    cdef mask taken = mand(vne(side, vzero()), vlt(vabs(bound), vset(reach)))
+    return vselect(taken, bound, anchor(lower, upper))
 
 
 cdef void remember_sides(Lp* lp) noexcept nogil:
@@ -183,12 +186,12 @@ cdef void remember_sides(Lp* lp) noexcept nogil:
         V(side.penalty)[k] = side_of(V(side.value)[k], V(side.lower)[k], V(side.upper)[k])
 
 
-cdef void place_nonbasic(Lp* lp) noexcept nogil:
+cdef void place_nonbasic(Lp* lp, double reach) noexcept nogil:
     """Put each nonbasic variable on the side that nonbasic.penalty names."""
     cdef Side* side = &lp.nonbasic
     cdef Index k
     for k in range(side.vectors):
-        V(side.value)[k] = value_on(V(side.penalty)[k], V(side.lower)[k], V(side.upper)[k])
+        V(side.value)[k] = value_on(V(side.penalty)[k], V(side.lower)[k], V(side.upper)[k], reach)
 
 
 cdef struct CostSurvey:
@@ -221,7 +224,7 @@ cdef void start(Lp* lp, bint new_costs) noexcept nogil:
     set_bounds(lp)
     if new_costs:
         compute_costs(lp)
-    place_nonbasic(lp)
+    place_nonbasic(lp, FAR_BOUND)
     # Following the costs gives up a warm basis's feasibility, so there it must buy optimality.
     if lp.tableau.boxed and (survey_costs(lp).improving == 0 or not lp.warm):
         copy(lp.nonbasic.value, lp.nonbasic.work, lp.nonbasic.vectors)

@@ -55,7 +55,7 @@ cdef void record_basis(Lp* lp) noexcept nogil:
         )
 
 
-cdef void install_basis(Lp* lp) noexcept nogil:
+cdef void install_basis(Lp* lp, double reach) noexcept nogil:
     """Pivot from the logical basis to the one in shared.position, and set up the problem on it.
 
     A column that depends on those before it stays nonbasic, and a logical stays in its place, so
@@ -89,7 +89,7 @@ cdef void install_basis(Lp* lp) noexcept nogil:
         k = position[lp.nonbasic.variable[column]]
         lp.nonbasic.penalty[column] = (k == AT_UPPER) - (k == AT_LOWER)
     set_bounds(lp)
-    place_nonbasic(lp)
+    place_nonbasic(lp, reach)
 
 
 cdef void rebuild(Lp* lp, bint rescale) noexcept nogil:
@@ -99,7 +99,7 @@ cdef void rebuild(Lp* lp, bint rescale) noexcept nogil:
         scale_matrix(lp, True)
     else:
         apply_scale(lp)
-    install_basis(lp)
+    install_basis(lp, INFINITY)
 
 
 cdef void repair(Lp* lp) noexcept nogil:

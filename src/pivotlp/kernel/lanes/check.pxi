@@ -44,7 +44,7 @@ cdef mask lanes_prove_points(Group* group) noexcept nogil:
     fill(<double*>(group.dual + n), m, 0)
     lanes_scatter(side, group.dual, side.slice)
 
-    size = lanes_largest(group.primal, n)
+    size = vmax(lanes_largest(group.primal, n), vset(1))
     row_noise, size = lanes_noise(group, size, group.value_unit), vmul(size, vset(POINT_CUTS[0]))
     for k in range(n):
         factor = vmul(group.scale[k], group.value_unit)

@@ -195,7 +195,7 @@ cdef void lanes_load(Group* group, const Sources* sources, bint prefer_warm) noe
         lanes_set_costs(group)
     for k in range(n):
         lower, upper = side.lower[k], side.upper[k]
-        value = value_on(side.slice[k], lower, upper)
+        value = value_on(side.slice[k], lower, upper, FAR_BOUND)
         if group.boxed:
             value = vselect(kept, value, favoured_value(value, lower, upper, side.cost[k], tied))
         side.value[k] = value
