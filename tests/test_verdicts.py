@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from proofs import assert_proven
+from proofs import assert_feasible, assert_proven
 from samples import (
     BACKENDS,
     HARD_CASES,
@@ -338,6 +338,22 @@ def test_a_wide_range_of_entries_does_not_widen_the_tolerance(method):
             excess = np.maximum(A @ solution.x - b, problem.row_lower - A @ solution.x)
             assert np.all(excess <= 1.001e-9 * (1 + np.abs(A) @ solution.x))
     assert proven >= 148
+
+
+@pytest.mark.parametrize("method", ["primal", "dual"])
+def test_a_ray_that_only_rounding_made_does_not_end_in_status_4(method):
+    """c combines nearly opposite rows, so each problem has an optimum, but for rounding."""
+    rng = np.random.default_rng(0)
+    for _ in range(800):
+        A = rng.normal(size=(3, 5))
+        A = np.vstack([A, -A + 10 ** rng.uniform(-9, -6) * rng.normal(size=A.shape)])
+        y, b = -rng.integers(0, 2, 6), rng.integers(0, 2, 6)
+        problem = Problem(y @ A, A, None, b, None)
+        solution = solve(problem, method)
+        assert solution.success and solution.fun >= y @ b - 1e-6
+        assert_feasible(problem, solution.x)
+        if np.abs(solution.x).max() < 1e8:  # beyond, rounding c alone opens a gap
+            assert_proven(problem, solution)
 
 
 @pytest.mark.parametrize("method", ["primal", "dual"])

@@ -293,13 +293,8 @@ cdef bint is_proven(Lp* lp) noexcept nogil:
         for _step in range(steps):
             refine_costs(lp, lp.nonbasic.penalty, lp.basic.penalty, lp.nonbasic.work)
         return holds(proves_infeasible, lp, CERTIFICATE_CUTS)
-    if steps and lp.shifts:
-        # A shift may be below the limit's last place, and then only the values remember it.
-        copy(lp.basic.penalty, lp.basic.value, lp.basic.vectors)
-        refine_solution(lp)
-        copy(lp.basic.value, lp.basic.penalty, lp.basic.vectors)
-    elif steps:
-        refine_solution(lp)
+    if steps:
+        refine_keeping_shifts(lp)
     if lp.status == OPTIMAL:
         return holds(proves_optimal, lp, POINT_CUTS)
     refined_column(lp, lp.ray, steps)

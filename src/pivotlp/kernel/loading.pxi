@@ -87,17 +87,17 @@ cdef void set_bounds(Lp* lp) noexcept nogil:
     cdef double* lower = shared.primal
     cdef double* upper = shared.dual
     cdef Index first = shared.first_logical, k
-    cdef vec most = vzero(), dust, inverse, size
+    cdef double size
+    cdef Extent ordinary = ordinary_extent(lp.lower, lp.upper, shared.variable_vectors)
+    cdef vec inverse
     for k in range(shared.variable_vectors):
-        most = vmax(vmax(finite_size(V(lp.lower)[k]), finite_size(V(lp.upper)[k])), most)
-    dust = dust_level(vset(hmax(most)))
-    for k in range(shared.variable_vectors):
-        V(lower)[k] = vmul(without_dust(V(lp.lower)[k], dust), V(lp.inverse_scale)[k])
-        V(upper)[k] = vmul(without_dust(V(lp.upper)[k], dust), V(lp.inverse_scale)[k])
-    size = vset(typical_size(lower + first, upper + first, lp.basic.vectors))
-    if many(rows_may_mislead(size)):
-        size = size_of_values(size, vset(typical_size(lower, upper, lp.nonbasic.vectors)))
-    lp.tableau.value_unit = unit_of(hmax(size))
+        V(lower)[k] = vmul(if_within(V(lp.lower)[k], ordinary), V(lp.inverse_scale)[k])
+        V(upper)[k] = vmul(if_within(V(lp.upper)[k], ordinary), V(lp.inverse_scale)[k])
+    # The rows come first, since bounds are often loose.
+    size = typical_size(lower + first, upper + first, lp.basic.vectors)
+    if size == 0:
+        size = typical_size(lower, upper, lp.nonbasic.vectors)
+    lp.tableau.value_unit = unit_of(size)
     for k in range(shared.variable_vectors):
         inverse = vmul(V(lp.inverse_scale)[k], vset(1 / lp.tableau.value_unit))
         V(lower)[k] = vmul(V(lp.lower)[k], inverse)
@@ -112,9 +112,10 @@ cdef void gather_costs(Lp* lp, double* nonbasic_cost) noexcept nogil:
     """Choose the unit of the costs, and put the scaled costs in basic.cost and nonbasic_cost."""
     cdef double* cost = lp.shared.dual
     cdef Index logical = lp.nonbasic.vectors, k
-    cdef vec dust = dust_level(vset(largest(lp.cost, logical))), inverse
+    cdef Extent ordinary = ordinary_extent(lp.cost, lp.cost, logical)
+    cdef vec inverse
     for k in range(logical):
-        V(cost)[k] = vmul(without_dust(V(lp.cost)[k], dust), V(lp.scale)[k])
+        V(cost)[k] = vmul(if_within(V(lp.cost)[k], ordinary), V(lp.scale)[k])
     lp.tableau.cost_unit = unit_of(typical_size(cost, cost, logical))
     inverse = vset(1 / lp.tableau.cost_unit)
     for k in range(lp.shared.variable_vectors):

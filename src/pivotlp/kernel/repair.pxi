@@ -34,7 +34,7 @@ cdef void set_rung(Lp* lp, int rung) noexcept nogil:
     lp.primal_tolerance = settings.primal_tolerance * factors.feasibility
     lp.dual_tolerance = settings.dual_tolerance * factors.feasibility
     lp.pivot_tolerance = PIVOT_TOLERANCE * factors.pivot
-    lp.removals = lp.shifts = lp.corrections = 0
+    lp.removals = lp.limit_shifts = lp.cost_shifts = lp.corrections = 0
     # Steepest edge needs a few pivots a variable. The other rules may honestly need very many.
     lp.patience = 1000 + 100 * (settings.m + settings.n)
     if settings.pricing != STEEPEST:

@@ -267,7 +267,7 @@ cdef void phase_two(Lp* lp) noexcept nogil:
             if primal_step(lp, harris(lp, basic, lp.primal_tolerance), column, direction):
                 continue
             if cost_is_noise(lp, column):
-                cost[column] = 0
+                absorb_cost(lp, column)
             else:
                 lp.ray = column
                 finish_phase_two(lp, UNBOUNDED)

@@ -126,7 +126,7 @@ cdef struct Lp:
     bint borrowed  # T came from another slot, so this start is no measure of the usual warm one
     int64_t iterations, patience
     double primal_tolerance, dual_tolerance, pivot_tolerance
-    Index stalls, removals, shifts, corrections
+    Index stalls, removals, limit_shifts, cost_shifts, corrections
     bint bland, values_perturbed, costs_perturbed
     Index ray  # the position of the column that proves unboundedness
 

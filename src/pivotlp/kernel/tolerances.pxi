@@ -11,10 +11,12 @@ cdef const double MILD_SPREAD = 1e6
 cdef const double IGNORED_EXPONENT = -43
 # A scaled entry within 16 units in the last place of zero is the round-off of the caller's formula.
 cdef const double ROUND_OFF_ENTRY = 3.6e-15
-# Limits or costs that spread wider than this have outliers, which must not set the unit.
+# Limits or costs that spread wider than this have outliers; their median is then the unit.
 cdef const double OUTLIER_SPREAD = 1e9
 # A limit or cost this small beside the largest, or beside 100, is a rounded zero and sets no unit.
 cdef const double DUST = 1e-14
+# A limit or cost this large beside the least, and beside 1, stands for infinity and sets no unit.
+cdef const double STAND_IN = 1e9
 # Starting at a scaled bound beyond this would cost six digits of every basic value.
 cdef const double FAR_BOUND = 1e6
 

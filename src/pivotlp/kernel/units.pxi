@@ -15,6 +15,37 @@ cdef inline vec without_dust(vec a, vec level) noexcept nogil:
     return vkeep(vge(vabs(a), level), a)
 
 
+cdef inline vec least_above(vec a, vec dust, vec least) noexcept nogil:
+    return vmin(vselect(vgt(vabs(a), dust), vabs(a), vset(INFINITY)), least)
+
+
+cdef inline vec stand_in_level(vec least) noexcept nogil:
+    """From this size up an entry is taken for infinity, however many there are of its kind."""
+    return vmul(vmax(least, vset(1)), vset(STAND_IN))
+
+
+cdef struct Extent:
+    vec least, most
+
+
+cdef inline Extent ordinary_extent(const double* a, const double* b, Index vectors) noexcept nogil:
+    """The sizes between which the entries of two arrays are neither dust nor stand-ins."""
+    cdef vec most = vzero(), least = vset(INFINITY), dust
+    cdef Index k
+    for k in range(vectors):
+        most = vmax(vmax(finite_size(V(a)[k]), finite_size(V(b)[k])), most)
+    dust = dust_level(vset(hmax(most)))
+    if not many(vge(most, vset(STAND_IN))):
+        return Extent(dust, least)
+    for k in range(vectors):
+        least = least_above(V(a)[k], dust, least_above(V(b)[k], dust, least))
+    return Extent(dust, stand_in_level(vset(hmin(least))))
+
+
+cdef inline vec if_within(vec a, Extent extent) noexcept nogil:
+    return vkeep(vlt(vabs(a), extent.most), without_dust(a, extent.least))
+
+
 cdef Index count_up_to(
     const double* a, const double* b, Index vectors, double limit
 ) noexcept nogil:
@@ -39,9 +70,7 @@ cdef double typical_size(const double* a, const double* b, Index vectors) noexce
         return 0
     if high <= low * OUTLIER_SPREAD:
         return low * sqrt(high / low)
-    # The lower median: a unit that is too small costs less than one that is too large. Even most
-    # entries may be stand-ins for infinity, so it goes above 1 only as far as the least entry does.
-    high = min(high, max(low, 1.0))
+    # The lower median: a unit that is too small costs less than one that is too large.
     count = count_up_to(a, b, vectors, INFINITY)
     while high > 4 * low:
         middle = sqrt(low) * sqrt(high)
@@ -50,17 +79,3 @@ cdef double typical_size(const double* a, const double* b, Index vectors) noexce
         else:
             low = middle
     return low
-
-
-cdef inline mask rows_may_mislead(vec row_size) noexcept nogil:
-    """The rows' limits set the unit of the values, unless they are all zero or all huge."""
-    return mor(veq(row_size, vzero()), vgt(row_size, vset(OUTLIER_SPREAD)))
-
-
-cdef inline vec size_of_values(vec row_size, vec bound_size) noexcept nogil:
-    """The rows' size; or the bounds', if the rows have none or only stand-ins for infinity."""
-    cdef vec modest = vmax(bound_size, vset(1))
-    cdef mask dwarfed = mand(
-        vgt(bound_size, vzero()), vgt(row_size, vmul(modest, vset(OUTLIER_SPREAD)))
-    )
-    return vselect(veq(row_size, vzero()), bound_size, vselect(dwarfed, modest, row_size))

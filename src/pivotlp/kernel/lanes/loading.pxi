@@ -93,44 +93,49 @@ cdef mask lanes_read_vectors(Group* group, const Sources* sources) noexcept nogi
     return mbut(is_finite(poison), crossed)
 
 
-cdef struct Extent:
-    vec least, most
+cdef inline Extent lanes_ordinary_extent(const vec* a, const vec* b, Index count) noexcept nogil:
+    cdef vec most = vmax(lanes_largest(a, count), lanes_largest(b, count))
+    cdef vec dust = dust_level(most), least = vset(INFINITY)
+    cdef Index k
+    if many(vge(most, vset(STAND_IN))):
+        for k in range(count):
+            least = least_above(a[k], dust, least_above(b[k], dust, least))
+    return Extent(dust, stand_in_level(least))
 
 
 cdef inline Extent widened(
-    Extent extent, const vec* array, const vec* factor, Index count, vec dust
+    Extent extent, const vec* array, const vec* factor, Index count, Extent ordinary
 ) noexcept nogil:
-    """Take in the scaled sizes of the entries that are finite and above the dust."""
+    """Take in the scaled sizes of the ordinary entries."""
     cdef vec size
     cdef mask counted
     cdef Index k
     for k in range(count):
-        counted = mand(vgt(vabs(array[k]), dust), is_finite(array[k]))
+        counted = mand(vgt(vabs(array[k]), ordinary.least), vlt(vabs(array[k]), ordinary.most))
         size = vmul(vabs(array[k]), factor[k])
         extent.least = vmin(vselect(counted, size, vset(INFINITY)), extent.least)
         extent.most = vmax(vkeep(counted, size), extent.most)
     return extent
 
 
-cdef inline vec size_within(Extent extent) noexcept nogil:
-    """The geometric middle, or nearer the low end if there are outliers; 0 if it is empty."""
+cdef inline vec unit_within(Extent extent) noexcept nogil:
+    """The geometric middle, or nearer the low end if there are outliers."""
     cdef vec spread = vmin(vdiv(extent.most, extent.least), vset(OUTLIER_SPREAD))
-    return vkeep(vgt(extent.most, vzero()), vmul(extent.least, vsqrt(spread)))
+    return vunit_of(vmul(extent.least, vsqrt(spread)))
 
 
 cdef void lanes_set_bounds(Group* group) noexcept nogil:
     cdef Index m = group.basic.count, n = group.nonbasic.count, k
-    cdef vec dust = dust_level(
-        vmax(lanes_largest(group.lower, n), lanes_largest(group.upper, n + m))
-    )
+    cdef Extent ordinary = lanes_ordinary_extent(group.lower, group.upper, n + m)
     cdef Extent empty = Extent(vset(INFINITY), vzero()), columns
-    cdef vec size = size_within(widened(empty, group.upper + n, group.inverse_scale + n, m, dust))
+    cdef Extent rows = widened(empty, group.upper + n, group.inverse_scale + n, m, ordinary)
+    cdef mask bare = veq(rows.most, vzero())
     cdef vec inverse, factor
-    if many(rows_may_mislead(size)):
-        columns = widened(empty, group.lower, group.inverse_scale, n, dust)
-        columns = widened(columns, group.upper, group.inverse_scale, n, dust)
-        size = size_of_values(size, size_within(columns))
-    group.value_unit = vunit_of(size)
+    group.value_unit = unit_within(rows)
+    if many(bare):
+        columns = widened(empty, group.lower, group.inverse_scale, n, ordinary)
+        columns = widened(columns, group.upper, group.inverse_scale, n, ordinary)
+        group.value_unit = vselect(bare, unit_within(columns), group.value_unit)
     inverse = vinverse_power(group.value_unit)
     for k in range(n + m):
         factor = vmul(group.inverse_scale[k], inverse)
@@ -143,9 +148,10 @@ cdef void lanes_set_bounds(Group* group) noexcept nogil:
 
 cdef void lanes_set_costs(Group* group) noexcept nogil:
     cdef Index m = group.basic.count, n = group.nonbasic.count, k
-    cdef vec dust = dust_level(lanes_largest(group.cost, n)), inverse
-    group.cost_unit = vunit_of(
-        size_within(widened(Extent(vset(INFINITY), vzero()), group.cost, group.scale, n, dust))
+    cdef Extent ordinary = lanes_ordinary_extent(group.cost, group.cost, n)
+    cdef vec inverse
+    group.cost_unit = unit_within(
+        widened(Extent(vset(INFINITY), vzero()), group.cost, group.scale, n, ordinary)
     )
     inverse = vinverse_power(group.cost_unit)
     for k in range(n + m):
