@@ -350,7 +350,9 @@ def test_a_ray_that_only_rounding_made_does_not_end_in_status_4(method):
         y, b = -rng.integers(0, 2, 6), rng.integers(0, 2, 6)
         problem = Problem(y @ A, A, None, b, None)
         solution = solve(problem, method)
-        assert solution.success and solution.fun >= y @ b - 1e-6
+        assert solution.success
+        allowed = 1e-7 + 2e-13 * np.abs(A) @ np.abs(solution.x)  # in a row: docs/numerics.md
+        assert solution.fun >= y @ (b + allowed)
         assert_feasible(problem, solution.x)
         if np.abs(solution.x).max() < 1e8:  # beyond, rounding c alone opens a gap
             assert_proven(problem, solution)
