@@ -208,3 +208,10 @@ def test_the_exact_backend_takes_numbers_as_they_were_meant():
     result = linprog([-1, -1], [[3, 0], [0, Fraction(1, 3)]], [0.1, 10**17 + 1], backend="exact")
     assert result.x.tolist() == [Fraction(1, 30), 3 * 10**17 + 3]
     assert linprog([-1], [[1]], [2.0**-70], backend="exact").fun == -Fraction(1, 2**70)
+
+
+def test_the_exact_backend_gives_the_bounds_residuals_in_fractions():
+    bounds = [(0.1, Fraction(1, 3)), (None, 2)]
+    result = linprog([-1, -1], [[1, 7]], [1], bounds=bounds, backend="exact")
+    assert result.lower.residual.tolist() == [Fraction(7, 30), np.inf]
+    assert result.upper.residual.tolist() == [0, Fraction(40, 21)]

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from proofs import assert_proven
-from samples import BACKENDS, as_problem, dense_batch, item, small_problems, textbook
+from samples import BACKENDS, ROOT, as_problem, dense_batch, item, small_problems, textbook
 
 from pivotlp import Basis, Problem, Status, parse, solve
 
@@ -74,6 +74,20 @@ def test_problems_and_solutions_pickle():
     assert solve(revived, backend="exact").fun == Fraction(1, 3)
     solution = pickle.loads(pickle.dumps(solve(problem)))
     assert solution.ranging().rhs.tolist() == [[0, INF]]
+
+
+@pytest.mark.skipif(int(np.__version__.split(".")[0]) < 2, reason="it holds NumPy 2's arrays")
+def test_what_the_first_release_pickled_still_opens():
+    """Never regenerate this file: it stands for what users have stored."""
+    problem, solution, one, many = pickle.loads((ROOT / "tests/data/format1.pickle").read_bytes())
+    assert problem == parse("max 1/3 x + y s.t. r: x + 4.00000000000000000001 y <= 3; x <= 2")
+    expected = Fraction(2, 3) + 1 / Fraction("4.00000000000000000001")
+    assert solve(problem, backend="exact").fun == expected
+    assert solution.success and solution.x.tolist() == [2, 0.25]
+    assert solution.ranging().rhs.tolist() == [[2, INF], [0, 3]]
+    assert solve(problem, basis=solution.basis).nit == 0
+    assert (one.status, one.fun, one.ineqlin.marginals.tolist()) == (Status.OPTIMAL, -2, [-1])
+    assert many.status.tolist() == [0, 2] and many.certificate[1].tolist() == [-1]
 
 
 @pytest.mark.usefixtures("each_build")

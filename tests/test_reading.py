@@ -232,6 +232,25 @@ def test_domains(lines, rows, bounds, warns):
     assert (problem.shape[0], [problem.lower[0], problem.upper[0]]) == (rows, bounds)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "max {a} x - {b} y + 0 u - {c} s.t. r: {d} x - {a} y + u <= {e}\n"
+        "bounds\n{b} <= y <= {b}\nend",
+        "max -{c} - ({b}) y + x * {a} s.t. r: {e} >= -(y * {a} - {d} x); y = {b}",
+        "NAME\nOBJSENSE\n MAX\nROWS\n N z\n L r\nCOLUMNS\n x z {a} r {d}\n y z -{b} r -{a}\n"
+        "RHS\n b z {c} r {e}\nBOUNDS\n FX b y {b}\nENDATA",
+    ],
+    ids=["lp", "typed", "mps"],
+)
+def test_long_numbers_keep_every_digit_in_every_place(text):
+    digits = {name: f"{k}.{'0' * 35}{k + 2}" for k, name in enumerate("abcde", 1)}
+    a, b, c, d, e = map(Fraction, digits.values())
+    problem = pickle.loads(pickle.dumps(parse(text.format(**digits))))
+    assert solve(problem, backend="exact").fun == a * (e + a * b) / d - b * b - c
+    assert solve(problem.dual(), backend="exact").fun == solve(problem, backend="exact").fun
+
+
 def test_numbers_reach_the_exact_backend_as_typed():
     problem = parse("max x + 0.1 + 0.2 st 1/3 x + 0.1 <= 0.3000000000000000000001")
     assert solve(problem, backend="exact").fun == Fraction("0.9000000000000000000003")

@@ -46,7 +46,7 @@ def linprog_batch(
     and holds NaN where a problem's own `status` defines nothing.
 
     `workers` is the most threads to use, by default the usable cores; the results do not depend on
-    it. Where problems share their matrices, each starts from an earlier one's basis, so the vertex
+    it. Where problems share their matrices, each starts from a similar one's basis, so the vertex
     chosen among tied optima may depend on their order; options={"warm_start": False} prevents that.
     """
     settings = resolve(method, backend, options)

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import math
 from decimal import Decimal
-from fractions import Fraction
 from itertools import zip_longest
-from numbers import Rational, Real
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,7 @@ FLOAT = np.dtype(np.float64)
 CORE_AXES = Operands(c=1, A_ub=2, b_lb=1, b_ub=1, A_eq=2, b_eq=1, bounds=2)
 NONNEGATIVE = np.array([[0, np.inf]])
 NONNEGATIVE.flags.writeable = False
+_REAL = (Real, Decimal, np.bool_, type(None))
 
 
 def is_sparse(value: object) -> bool:
@@ -40,20 +40,24 @@ def real_array(name: str, value: Any) -> Array:
     if array.dtype.kind in "fiub":
         return array
     entries = np.asarray(value, dtype=object)
-    for index, entry in np.ndenumerate(entries):
-        is_real = entry is None or isinstance(entry, Real | Decimal | np.bool_)
-        # In a complex array every entry is complex; the one to name has an imaginary part.
-        if not is_real and not (array.dtype.kind == "c" and entry.imag == 0):
-            kind = "text" if isinstance(entry, str | bytes) else type(entry).__name__
-            raise TypeError(
-                f"{_entry(name, index)} must be a real number, not {kind} ({entry!r:.60})"
-            )
+    if not all(issubclass(kind, _REAL) for kind in set(map(type, entries.flat))):
+        _refuse_first_unreal(name, entries, array.dtype.kind == "c")
     if array.dtype.kind != "O":
         raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
     try:
         return entries.astype(FLOAT)
     except OverflowError as error:
         raise ValueError(f"{name} holds a number too large for float64") from error
+
+
+def _refuse_first_unreal(name: str, entries: Array, all_complex: bool) -> None:
+    for index, entry in np.ndenumerate(entries):
+        # In a complex array the entry to name is one with an imaginary part.
+        if not isinstance(entry, _REAL) and not (all_complex and entry.imag == 0):
+            kind = "text" if isinstance(entry, str | bytes) else type(entry).__name__
+            raise TypeError(
+                f"{_entry(name, index)} must be a real number, not {kind} ({entry!r:.60})"
+            )
 
 
 def float_array(name: str, value: Any) -> Array:
@@ -137,36 +141,3 @@ def require_finite(name: str, array: Array, core: int, origin: tuple[int, ...] =
 
 def _entry(name: str, index: tuple[int, ...]) -> str:
     return f"{name}[{', '.join(map(str, index))}]" if index else name
-
-
-def to_fraction(value: Any) -> Fraction:
-    """The number that its author meant: 0.1 is 1/10, and 2.0**-60 is a power of two."""
-    if isinstance(value, Rational):
-        return Fraction(int(value.numerator), int(value.denominator))
-    if isinstance(value, Decimal):
-        return Fraction(value)
-    number = float(value)
-    short_in_binary = (math.frexp(number)[0] * 2**24).is_integer()
-    decimal = f"{number:.15g}"
-    return Fraction(number if short_in_binary or float(decimal) != number else decimal)
-
-
-def exact_entries(value: Any) -> dict[int, Fraction]:
-    """The entries of an argument that a float may not hold exactly, by flat index."""
-    if value is None or is_sparse(value) or getattr(value, "dtype", np.dtype("O")).kind in "fb":
-        return {}
-    return {
-        index: to_fraction(entry)
-        for index, entry in enumerate(np.asarray(value, dtype=object).flat)
-        if (isinstance(entry, Decimal) and entry.is_finite())
-        or (isinstance(entry, Rational) and (entry.denominator != 1 or abs(float(entry)) >= 1e15))
-    }
-
-
-def with_exact_entries(array: Array, entries: dict[int, Fraction]) -> Array:
-    """An object array in which those entries replace the floats that they still round to."""
-    merged = array.astype(object)
-    for index, entry in entries.items():
-        if index < array.size and float(entry) == array.flat[index]:
-            merged.flat[index] = entry
-    return merged

@@ -10,7 +10,8 @@ import numpy as np
 from .backends import solve_one
 from .broadcasting import check_shapes, convert_argument
 from .errors import warn
-from .inputs import exact_entries, float_array, real_array, refuse_not_finite, with_exact_entries
+from .exact import exact_entries, with_exact_entries
+from .inputs import float_array, real_array, refuse_not_finite
 from .kernel.dispatch import build
 from .options import Options, resolve
 from .records import Observer, Operands, Shape
@@ -56,7 +57,6 @@ def linprog(
     else:
         shape, operands = plain[0], tuple.__new__(Operands, plain[1])
         settings.admit(shape[0] + shape[1], shape[2])
-    pairs = operands.bounds
 
     observer = None if callback is None else _observer(callback, operands)
     if settings.backend != "cython":
@@ -68,7 +68,7 @@ def linprog(
             for array, original in zip(operands, given, strict=True)
         )
     answers, _ = solve_one(shape, operands, settings, False, observer)
-    result = single_result(answers, shape[0], pairs)
+    result = single_result(answers, shape[0], operands.bounds)
     if settings.disp:
         print_summary(result.status, result.fun, result.nit)
     return result

@@ -5,19 +5,12 @@ from __future__ import annotations
 import os
 from collections import Counter
 from collections.abc import Iterable
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .inputs import (
-    exact_entries,
-    float_array,
-    is_sparse,
-    matrix_or_none,
-    require_finite,
-    with_exact_entries,
-)
+from .exact import Entries, exact_entries, with_exact_entries
+from .inputs import float_array, is_sparse, matrix_or_none, require_finite
 from .options import Options
 from .records import INFINITE_BOUND, Array, Operands
 
@@ -71,8 +64,7 @@ class Problem:
         row_names: Iterable[str] | None = None,
         column_names: Iterable[str] | None = None,
     ) -> None:
-        # Numbers that a float does not hold, by attribute and flat index.
-        self._exact: dict[str, dict[int, Fraction]] = {}
+        self._exact: dict[str, Entries] = {}  # by attribute
         self.c = c
         self.A = A
         self.row_lower, self.row_upper = row_lower, row_upper
@@ -125,7 +117,7 @@ class Problem:
         if isinstance(matrix, Triplets):
             places = matrix.rows.astype(np.int64) * matrix.shape[1] + matrix.columns
             exact = exact_entries(matrix.values)
-            self._exact["A"] = {int(places[k]): entry for k, entry in exact.items()}
+            self._exact["A"] = dict(zip(places[list(exact)].tolist(), exact.values(), strict=True))
             self._matrix = matrix._replace(values=float_array("A", matrix.values))
         else:
             self._exact["A"] = exact_entries(given)

@@ -54,9 +54,8 @@ def compute_ranges(data: Operands, maximize: bool, positions: Array) -> Ranging:
     limits[:, 0] = np.where(at_upper & ~fixed, np.maximum(limits[:, 0], lower), limits[:, 0])
     slack = ~(at_lower | at_upper)
     limits[slack, 0] = np.where(np.isfinite(upper), value, -np.inf)[slack]
-    limits[slack, 1] = np.where(fixed | (np.isfinite(lower) & np.isinf(upper)), value, np.inf)[
-        slack
-    ]
+    held_from_below = fixed | (np.isfinite(lower) & np.isinf(upper))
+    limits[slack, 1] = np.where(held_from_below, value, np.inf)[slack]
     return Ranging((-costs[:, ::-1] if maximize else costs) + 0.0, limits[n:] + 0.0)
 
 

@@ -10,9 +10,9 @@ from fractions import Fraction
 from typing import Any
 
 from .errors import printable
+from .exact import to_fraction
 from .explain.document import Table
 from .explain.renderers import text_table
-from .inputs import to_fraction
 from .problem import Problem
 from .records import Status
 from .solution import Solution

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .exact import to_fraction
 from .records import INFINITE_BOUND, MESSAGES, Answers, Array, Status
 
 _STATUSES = tuple(Status)
@@ -109,6 +110,9 @@ def _bound_part(source: Source, upper: bool) -> Result:
     sign = 1 if upper else -1
     bound = bounds[..., int(upper)].astype(float)
     bound = np.where(sign * bound < INFINITE_BOUND, bound, sign * np.inf)  # NaN is no bound, too
+    if x.dtype == object:
+        given = zip(bounds[:, int(upper)], bound, strict=True)
+        bound = np.array([b if np.isinf(b) else to_fraction(exact) for exact, b in given], object)
     reduced = answers.reduced_costs
     marginals = np.maximum(reduced, 0) if upper == maximize else np.minimum(reduced, 0)
     return Result(residual=bound - x if upper else x - bound, marginals=marginals)

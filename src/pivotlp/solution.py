@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .backends import Positions, solve_one
-from .inputs import to_fraction
+from .exact import to_fraction
 from .options import resolve
 from .problem import Problem
 from .ranging import Ranging, compute_ranges

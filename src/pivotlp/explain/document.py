@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -36,6 +36,7 @@ class Table:
 
 #: A string is a paragraph.
 Block = Heading | Lines | Table | str
+Blocks = Iterator[Block]
 
 
 def number_text(value: Fraction, decimals: bool) -> str:

@@ -2,81 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
-from itertools import chain
-from math import inf
 from typing import TYPE_CHECKING
 
 from ..records import Status
-from .bases import NoBasicSolution
-from .document import Block, Heading, Lines, Table, number_text, sum_text
+from .document import Block, Blocks, Heading, Lines, Table, sum_text
+from .inspection import Inspection
 from .recorder import Snapshot, Step
+from .wording import Wording
 
 if TYPE_CHECKING:
     from .trace import Trace
 
-Blocks = Iterator[Block]
 ONE = Fraction(1)
 
 
 def narrate(trace: Trace, decimals: bool, bases: bool, inspect: list[str] | None) -> list[Block]:
-    story = _Story(trace, decimals)
+    story, inspection = _Story(trace, decimals), Inspection(trace, decimals)
     blocks = [*story.problem(), *story.standard_form(), *story.phases(), *story.ending()]
     if bases:
-        blocks += story.all_bases()
+        blocks += inspection.all_bases()
     if inspect is not None:
-        blocks += story.one_basis(inspect)
+        blocks += inspection.one_basis(inspect)
     return blocks
 
 
-class _Story:
-    def __init__(self, trace: Trace, decimals: bool) -> None:
-        self.trace, self.form, self.decimals = trace, trace.standard_form, decimals
-        self.names = [item.name for item in self.form.substitutions]
-        self.objective = trace.objective_name
-        #: What the tableau maximises, in each phase.
-        self.z = self.objective if self.form.sense > 0 else f"-{self.objective}"
-        self.w = "w" + "'" * ("w" in (self.objective, *self.form.columns))
-
-    def number(self, value: Fraction) -> str:
-        return number_text(value, self.decimals)
-
-    def total(self, values: Iterable[Fraction], names: Iterable[str]) -> str:
-        """A value past the last name is a constant."""
-        return sum_text(zip(values, chain(names, [""]), strict=False), self.decimals)
-
-    def listed(self, values: Mapping[str, Fraction] | None) -> str:
-        return ", ".join(f"{name} = {self.number(v)}" for name, v in (values or {}).items())
-
-    def limited(self, text: str, low: Fraction, high: Fraction) -> str:
-        if low == high:
-            return f"{text} = {self.number(low)}"
-        if high == inf:
-            return f"{text} free" if low == -inf else f"{text} >= {self.number(low)}"
-        return f"{'' if low == -inf else self.number(low) + ' <= '}{text} <= {self.number(high)}"
-
-    def tableau(
-        self, tableau: Snapshot, step: Step | None = None, with_ratios: bool = False
-    ) -> Table:
-        labelled = [*zip(tableau.basis, tableau.rows, strict=True), (self.z, tableau.objective_row)]
-        if tableau.phase1_row is not None:
-            labelled.append((self.w, tableau.phase1_row))
-        width = len(tableau.columns)
-        table = Table(
-            ["basis", *tableau.columns, "rhs"],
-            [[label, *map(self.number, row)] for label, row in labelled],
-            (len(tableau.rows),),
-            (1, width + 1, width + 2),
-            None if step is None else (step.row, step.column + 1),
-        )
-        if step is not None and with_ratios:
-            table.header.append("ratio")
-            ratios = ["-" if ratio is None else self.number(ratio) for ratio in step.ratios]
-            for row, ratio in zip(table.rows, [*ratios, "", ""], strict=False):
-                row.append(ratio)
-        return table
-
+class _Story(Wording):
     def problem(self) -> Blocks:
         trace, model = self.trace, self.trace._model
         yield Heading(1, "The simplex method" + (f": {trace.name}" if trace.name else ""))
@@ -311,46 +262,3 @@ class _Story:
         yield f"To see it directly, leave out the artificial variables and form {combination}:"
         yield Lines([f"{self.total(row[: len(real)], real)} = {self.number(row[-1])}"])
         yield "The left side cannot be negative, and the right side is."
-
-    def all_bases(self) -> Blocks:
-        survey, names = self.trace._bases.survey(), self.trace._bases.names
-        rows = []
-        for basis, found in survey.items():
-            if found is None:
-                rows.append([", ".join(basis), *["-"] * (len(names) + 1), "no solution"])
-                continue
-            kind = (
-                "feasible" if found.feasible else "infeasible"
-            ) + ", degenerate" * found.degenerate
-            numbers = map(self.number, (*found.values.values(), found.objective))
-            rows.append([", ".join(basis), *numbers, kind])
-        solutions = [found for found in survey.values() if found]
-        yield Heading(2, "All basic solutions")
-        feasible = sum(found.feasible for found in solutions)
-        yield f"There are {len(solutions)}, of which {feasible} are feasible."
-        yield Table(["basis", *names, self.objective, "kind"], rows, (), (1, len(names) + 1))
-
-    def one_basis(self, basis: list[str]) -> Blocks:
-        yield Heading(2, f"The variables {', '.join(basis)}")
-        try:
-            found = self.trace.basic_solution(basis)
-        except NoBasicSolution as reason:
-            yield f"There is no basic solution: {reason}."
-            return
-        yield (
-            f"The basic solution is {self.listed(found.values)}, with {self.objective} = "
-            f"{self.number(found.objective)}. It is {'' if found.feasible else 'in'}feasible and "
-            f"{'' if found.degenerate else 'not '}degenerate."
-        )
-        if found.feasible:
-            yield "The simplex directions, each for one unit of a nonbasic variable:"
-            rows = [
-                [
-                    edge.entering,
-                    *map(self.number, (*edge.change.values(), edge.reduced_cost)),
-                    "no limit" if edge.step is None else self.number(edge.step),
-                ]
-                for edge in self.trace.directions(basis)
-            ]
-            header = ["entering", *found.values, "reduced cost", "maximum step"]
-            yield Table(header, rows, (), (1, len(found.values) + 1))

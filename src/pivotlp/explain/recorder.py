@@ -121,9 +121,8 @@ class Recorder(TwoPhase):
     def break_cycle(self) -> bool:
         self.steps[-1] = replace(self.steps[-1], cycled=True)
         super().break_cycle()
-        return (
-            True  # in fractions only the user's choices can make Bland's rule cycle, and they end
-        )
+        # In fractions only the user's choices can make Bland's rule cycle, and they end.
+        return True
 
     def drive_out(self, row: int, column: int) -> None:
         before = snapshot(self.tableau)

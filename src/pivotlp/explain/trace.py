@@ -10,7 +10,7 @@ from math import inf
 from typing import Any
 
 from ..errors import TooLargeError
-from ..inputs import to_fraction
+from ..exact import to_fraction
 from ..problem import Problem
 from ..records import Status
 from ..textbook.model import Model

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from fractions import Fraction
 from math import inf
 from typing import Any
 
@@ -43,10 +42,24 @@ class Draft:
         self.rows: list[Row] = []
         #: The first line that makes a variable integer.
         self.integer_line: int | None = None
+        #: The line that states each bound, by column name and side.
+        self.bound_lines: dict[tuple[str, str], int] = {}
         self.warnings: list[str] = []
 
     def column(self, name: str) -> Column:
         return self.columns.get(name) or self.columns.setdefault(name, Column(name))
+
+    def set_bounds(
+        self, line_number: int, name: str, lower: Number | None, upper: Number | None
+    ) -> None:
+        """None leaves a side as it is."""
+        column = self.columns[name]
+        for side, bound in (("lower", lower), ("upper", upper)):
+            if bound is not None:
+                if (name, side) in self.bound_lines and bound != getattr(column, side):
+                    self.warn(line_number, f"this replaces the {side} bound of {name!r}")
+                self.bound_lines[name, side] = line_number
+                setattr(column, side, bound)
 
     def error(self, line_number: int, cause: str) -> ParseError:
         return ParseError(cause, self.source, line_number, self.lines[line_number - 1])
@@ -102,4 +115,4 @@ class Draft:
 
 
 def _array(numbers: list[Number]) -> Any:
-    return np.array(numbers, object if Fraction in set(map(type, numbers)) else float)
+    return np.array(numbers, float if set(map(type, numbers)) <= {float} else object)

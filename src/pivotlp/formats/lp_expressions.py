@@ -5,10 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from math import inf, isfinite
 
-from .lp_tokens import INFINITIES, Cursor
+from .lp_tokens import INFINITIES, KEYWORDS, Cursor
 from .numbers import Number, add, divide, multiply, parse_number
 
 _MOST_NESTING = 20
+_SIGNS = ("+", "-")
+_RESERVED = {*KEYWORDS, *INFINITIES, "nan"}
 
 
 @dataclass(slots=True)
@@ -35,8 +37,10 @@ def read_expression(cursor: Cursor, wraps: bool, depth: int = 0) -> Expression:
     """A sum of terms. Unless it `wraps`, it ends with a line that leaves no operator open."""
     total = Expression()
     while True:
+        if wraps:
+            _read_plain_terms(cursor, total.terms)
         sign = 1.0
-        while token := cursor.accept("+", "-"):
+        while token := cursor.accept(*_SIGNS):
             sign = -sign if token.kind == "-" else sign
         term = _read_term(cursor, wraps, depth)
         if cursor.by_program and not total.terms.keys().isdisjoint(term.terms):
@@ -46,8 +50,24 @@ def read_expression(cursor: Cursor, wraps: bool, depth: int = 0) -> Expression:
                 "wrote this file may have given two variables one name",
             )
         total.gain(term, sign)
-        if cursor.peek().kind not in ("+", "-") or (not wraps and cursor.starts_line()):
+        if cursor.peek().kind not in _SIGNS or (not wraps and cursor.starts_line()):
             return total
+
+
+def _read_plain_terms(cursor: Cursor, terms: dict[str, Number]) -> None:
+    """Take each `+ 3 x` or `- x` that another term follows. They are most of a large file."""
+    tokens, place = cursor.tokens, cursor.place
+    while (sign := tokens[place].kind) in _SIGNS:
+        has_number = tokens[place + 1].kind == "number"
+        kind, name, _ = tokens[place + 1 + has_number]
+        if kind != "name" or tokens[place + 2 + has_number].kind not in _SIGNS:
+            break
+        value = parse_number(tokens[place + 1].text) if has_number else 1.0
+        if value is None or name in terms or name.lower() in _RESERVED:
+            break
+        terms[cursor.draft.column(name).name] = value if sign == "+" else -value
+        place += 2 + has_number
+    cursor.place = place
 
 
 def _read_term(cursor: Cursor, wraps: bool, depth: int) -> Expression:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from .draft import Draft, Row
 from .lp_expressions import Expression, read_expression
 from .lp_tokens import FREE_WORDS, RELATIONS, Cursor
-from .numbers import Number, add, divide, parse_number
+from .numbers import Number, add, divide, negate, parse_number
 
 # How pivotlp, HiGHS, CPLEX, Gurobi, and GLPK and PuLP begin their files.
 _SIGNATURE = re.compile(
@@ -51,7 +51,6 @@ class _Reader:
         self.cursor = Cursor(text, self.draft, by_program=bool(_SIGNATURE.match(text)))
         self.statements: list[_Statement] = []
         self.sections: set[str] = set()
-        self.bound_lines: dict[tuple[str, str], int] = {}  # by column name and side
         self.binaries: list[str] = []
 
     def read(self, from_file: bool) -> Draft:
@@ -227,7 +226,7 @@ class _Reader:
             if not parts[0].terms and parts[1].terms:
                 parts, relation = parts[::-1], {"<=": ">=", ">=": "<=", "=": "="}[relation]
             body = Expression(dict(parts[0].terms), parts[0].constant).gain(parts[1], -1.0)
-            limit = 0 - body.constant
+            limit = negate(body.constant)
             lower, upper = None if relation == "<=" else limit, None if relation == ">=" else limit
         if not body.is_sound() or lower != lower or upper != upper:
             raise self.draft.error(line, "only a limit may be infinite, and not a coefficient")
@@ -237,13 +236,7 @@ class _Reader:
         if not statement.is_on_one_variable():
             raise self.draft.error(statement.line, "a bound must be on one variable")
         (name,) = statement.terms
-        for side, bound in zip(("lower", "upper"), statement.interval(), strict=True):
-            column = self.draft.columns[name]
-            if bound is not None:
-                if (name, side) in self.bound_lines and bound != getattr(column, side):
-                    self.draft.warn(statement.line, f"this replaces the {side} bound of {name!r}")
-                self.bound_lines[name, side] = statement.line
-                setattr(column, side, bound)
+        self.draft.set_bounds(statement.line, name, *statement.interval())
 
     def rule_out_truncation(self, sense_alone: bool, from_file: bool) -> None:
         """With no End, the text is a typed model or a file cut short. Its style tells which."""
@@ -265,7 +258,7 @@ class _Reader:
 
         rest = []
         for item in self.statements:
-            stated = any((name, "lower") in self.bound_lines for name in item.terms)
+            stated = any((name, "lower") in self.draft.bound_lines for name in item.terms)
             if is_candidate(item) and _is_sign_rule(item) and not stated:
                 self.set_bound(item)
             else:
@@ -276,7 +269,7 @@ class _Reader:
             low, high = item.interval() if is_candidate(item) else (None, None)
             negative = (low is not None and low < 0) or (high is not None and high <= 0)
             name = next(iter(item.terms), "")
-            if not negative or (name, "lower") in self.bound_lines:
+            if not negative or (name, "lower") in self.draft.bound_lines:
                 rows.append(item)
                 continue
             column = self.draft.columns[name]
@@ -303,8 +296,8 @@ class _Reader:
             )
 
     def finish_bounds(self) -> None:
-        for (name, side), line in self.bound_lines.items():
-            lone = side == "upper" and (name, "lower") not in self.bound_lines
+        for (name, side), line in self.draft.bound_lines.items():
+            lone = side == "upper" and (name, "lower") not in self.draft.bound_lines
             if lone and self.draft.columns[name].upper < 0:
                 self.draft.warn(
                     line,

@@ -8,7 +8,7 @@ from math import inf
 
 from ..errors import ParseError
 from .draft import Column, Draft, Row
-from .numbers import Number, add, parse_number
+from .numbers import Number, add, negate, parse_number
 
 UNSUPPORTED = {
     **dict.fromkeys(("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "QUADS"), "quadratic terms"),
@@ -59,7 +59,6 @@ class _Reader:
         self.last_column = ""
         self.in_integers = False
         self.integers: list[Column] = []
-        self.bound_lines: dict[tuple[str, str], int] = {}  # by column name and side
 
     def fail(self, cause: str) -> ParseError:
         return self.draft.error(self.number, cause)
@@ -252,15 +251,7 @@ class _Reader:
             self.draft.note_integer(self.number)
         lower = {"LO": value, "LI": value, "FX": value, "FR": -inf, "MI": -inf, "BV": 0.0}.get(kind)
         upper = {"UP": value, "UI": value, "FX": value, "FR": inf, "PL": inf, "BV": 1.0}.get(kind)
-        column = columns[rest[-1]]
-        for side, bound in (("lower", lower), ("upper", upper)):
-            if bound is not None:
-                if (column.name, side) in self.bound_lines and bound != getattr(column, side):
-                    self.draft.warn(
-                        self.number, f"this replaces the {side} bound of {column.name!r}"
-                    )
-                self.bound_lines[column.name, side] = self.number
-                setattr(column, side, bound)
+        self.draft.set_bounds(self.number, rest[-1], lower, upper)
 
     def set_sense(self) -> None:
         draft = self.draft
@@ -272,7 +263,7 @@ class _Reader:
                 if any(map(_PULP_4_NUMBER.search, draft.lines)):
                     message += ". PuLP 4 wrote the costs negated, and they are restored"
                     for column in draft.columns.values():
-                        column.cost = 0 - column.cost
+                        column.cost = negate(column.cost)
                 draft.warn(number, message)
                 return
 
@@ -281,7 +272,8 @@ class _Reader:
         if self.objective is not None:
             if self.kinds.get(self.objective) != "N":
                 raise self.fail(f"OBJNAME names {self.objective!r}, which is not an N row")
-            draft.objective_name, draft.offset = self.objective, 0 - rhs.get(self.objective, 0.0)
+            draft.objective_name = self.objective
+            draft.offset = negate(rhs.get(self.objective, 0.0))
             for name, cost in self.rows.pop(self.objective).entries.items():
                 draft.columns[name].cost = cost
         for name, row in self.rows.items():
@@ -298,7 +290,7 @@ class _Reader:
         draft.rows = list(self.rows.values())
 
     def set_default_bounds(self) -> None:
-        stated = self.bound_lines
+        stated = self.draft.bound_lines
         for column in self.integers:
             if (column.name, "lower") not in stated and (column.name, "upper") not in stated:
                 column.upper = 1.0

@@ -7,9 +7,9 @@ import re
 from decimal import Decimal
 from fractions import Fraction
 
-from ..inputs import to_fraction
+from ..exact import long_decimal, to_fraction
 
-#: A float where to_fraction gives back the typed value, and a Fraction otherwise.
+#: to_fraction gives back its typed value. Arithmetic keeps that only through the functions here.
 Number = float | Fraction
 
 DECIMAL = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
@@ -25,8 +25,13 @@ def parse_number(text: str) -> Number | None:
         return None
     value = float(text)
     if 15 < len(text) < _MOST_DIGITS and 0 < abs(value) < math.inf:
-        return Fraction(Decimal(text))
+        return long_decimal(value, Decimal(text))
     return value
+
+
+def negate(a: Number) -> Number:
+    """With no negative zero."""
+    return -a if a else 0.0
 
 
 def add(a: Number, b: Number) -> Number:
@@ -36,9 +41,9 @@ def add(a: Number, b: Number) -> Number:
 
 
 def multiply(a: Number, b: Number) -> Number:
-    if abs(a) == 1 or abs(b) == 1:
-        sign, other = (a, b) if abs(a) == 1 else (b, a)
-        return other if sign > 0 else -other
+    for sign, other in ((a, b), (b, a)):
+        if type(sign) is float and abs(sign) == 1:
+            return other if sign > 0 else -other
     if not (math.isfinite(a) and math.isfinite(b)):
         return a * b
     return _bounded(to_fraction(a) * to_fraction(b))
