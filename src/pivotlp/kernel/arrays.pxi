@@ -7,6 +7,14 @@ cdef inline vec* V(const double* array) noexcept nogil:
     return <vec*>array
 
 
+cdef inline double* D(const vec* array) noexcept nogil:
+    return <double*>array
+
+
+cdef inline void swap(double* a, double* b) noexcept nogil:
+    a[0], b[0] = b[0], a[0]
+
+
 cdef inline Index vectors_for(Index count) noexcept nogil:
     return (count + WIDTH - 1) // WIDTH
 

@@ -85,31 +85,49 @@ cdef inline mask within_budget(Group* group, mask active) noexcept nogil:
     return mand(active, group.live)
 
 
+cdef struct Candidate:
+    vec gap, rate, index
+
+
+cdef inline Candidate sooner(Candidate best, Candidate other) noexcept nogil:
+    """Compare by cross-multiplying. A zero rate never wins."""
+    cdef mask better = vlt(vmul(other.gap, best.rate), vmul(best.gap, other.rate))
+    return Candidate(
+        vselect(better, other.gap, best.gap), vselect(better, other.rate, best.rate),
+        vselect(better, other.index, best.index),
+    )
+
+
+cdef inline Candidate candidate(
+    LaneSide* side, Index k, vec index, vec direction, double tolerance, bint dual
+) noexcept nogil:
+    cdef vec speed = vmul(side.slice[k], direction)
+    cdef mask rising = vgt(speed, vzero()), usable = vgt(vabs(speed), vset(PIVOT_TOLERANCE))
+    cdef vec gap = room_to_move(rising, side.value[k], side.lower[k], side.upper[k])
+    if dual:
+        usable = mand(usable, vgt(gap, vzero()))
+        gap = vselect(rising, side.cost[k], vneg(side.cost[k]))
+    return Candidate(vadd(vmax(gap, vzero()), vset(tolerance)), vkeep(usable, vabs(speed)), index)
+
+
 cdef inline mask lanes_ratio(
     Group* group, LaneSide* side, vec direction, double tolerance, Places* chosen
 ) noexcept nogil:
     """The candidate with the least (gap + tolerance) / rate: among ties, the largest pivot."""
-    cdef vec best_gap = vset(1), best_rate = vzero(), index = vzero(), place = vzero()
-    cdef vec speed, gap
-    cdef mask rising, better
+    cdef Candidate even = Candidate(vset(1), vzero(), vzero()), odd = even
+    cdef bint dual = side == &group.nonbasic
+    cdef vec place = vzero()
     cdef Index k
-    for k in range(side.count):
-        speed = vmul(side.slice[k], direction)
-        rising = vgt(speed, vzero())
-        gap = room_to_move(rising, side.value[k], side.lower[k], side.upper[k])
-        speed = vabs(speed)
-        better = vgt(speed, vset(PIVOT_TOLERANCE))
-        if side == &group.nonbasic:
-            better = mand(better, vgt(gap, vzero()))
-            gap = vselect(rising, side.cost[k], vneg(side.cost[k]))
-        gap = vadd(vmax(gap, vzero()), vset(tolerance))
-        better = mand(better, vlt(vmul(gap, best_rate), vmul(best_gap, speed)))
-        best_gap = vselect(better, gap, best_gap)
-        best_rate = vselect(better, speed, best_rate)
-        index = vselect(better, place, index)
+    for k in range(side.count // 2):
+        even = sooner(even, candidate(side, 2 * k, place, direction, tolerance, dual))
         place = vadd(place, vset(1))
-    set_places(chosen, index)
-    return vgt(best_rate, vzero())
+        odd = sooner(odd, candidate(side, 2 * k + 1, place, direction, tolerance, dual))
+        place = vadd(place, vset(1))
+    if side.count & 1:
+        even = sooner(even, candidate(side, side.count - 1, place, direction, tolerance, dual))
+    even = sooner(even, odd)
+    set_places(chosen, even.index)
+    return vgt(even.rate, vzero())
 
 
 cdef inline void lanes_flip(Group* group, mask active, Places* column, vec bound) noexcept nogil:
@@ -136,33 +154,27 @@ cdef inline void lanes_exchange(
     cdef LaneSide basic = group.basic, nonbasic = group.nonbasic
     cdef vec inverse = vkeep(active, vdiv(vset(1), pick(basic.slice, row)))
     cdef vec change = vmul(vkeep(active, vsub(bound, pick(basic.value, row))), inverse)
-    cdef vec cost = pick(nonbasic.cost, column), place, entry
-    cdef vec value = vadd(pick(nonbasic.value, column), change)
-    cdef vec lower = pick(nonbasic.lower, column), upper = pick(nonbasic.upper, column)
-    cdef vec variable = pick(nonbasic.variable, column)
-    cdef vec old_lower = pick(basic.lower, row), old_upper = pick(basic.upper, row)
-    cdef vec old_variable = pick(basic.variable, row)
-    cdef mask here
-    cdef Index k
-    place = vselect(active, row.index, vset(-1))
+    cdef vec cost = pick(nonbasic.cost, column), entry
+    cdef vec entered = vadd(pick(nonbasic.value, column), change)
+    cdef unsigned lanes = mbits(active)
+    cdef Index i, j, k
+    cdef int lane
     for k in range(basic.count):
-        here, entry = veq(place, vzero()), basic.slice[k]
-        basic.value[k] = vselect(here, value, vfma(change, entry, basic.value[k]))
-        basic.lower[k] = vselect(here, lower, basic.lower[k])
-        basic.upper[k] = vselect(here, upper, basic.upper[k])
-        basic.variable[k] = vselect(here, variable, basic.variable[k])
-        basic.slice[k] = vselect(here, vadd(entry, vset(1)), entry)
-        place = vsub(place, vset(1))
-    place = vselect(active, column.index, vset(-1))
+        basic.value[k] = vfma(change, basic.slice[k], basic.value[k])
     for k in range(nonbasic.count):
-        here, entry = veq(place, vzero()), vmul(nonbasic.slice[k], vneg(inverse))
-        nonbasic.cost[k] = vselect(here, vmul(cost, inverse), vfma(cost, entry, nonbasic.cost[k]))
-        nonbasic.value[k] = vselect(here, bound, nonbasic.value[k])
-        nonbasic.lower[k] = vselect(here, old_lower, nonbasic.lower[k])
-        nonbasic.upper[k] = vselect(here, old_upper, nonbasic.upper[k])
-        nonbasic.variable[k] = vselect(here, old_variable, nonbasic.variable[k])
-        nonbasic.slice[k] = vselect(here, vsub(inverse, vset(1)), entry)
-        place = vsub(place, vset(1))
+        entry = nonbasic.slice[k] = vmul(nonbasic.slice[k], vneg(inverse))
+        nonbasic.cost[k] = vfma(cost, entry, nonbasic.cost[k])
+    # One entry of each array changes in a lane, which is cheaper than to select among them all.
+    while lanes:
+        lane = lowest_bit(lanes)
+        lanes &= lanes - 1
+        i, j = row.offset[lane], column.offset[lane]
+        D(basic.value)[i], D(nonbasic.value)[j] = D(&entered)[lane], D(&bound)[lane]
+        D(nonbasic.cost)[j] = D(&cost)[lane] * D(&inverse)[lane]
+        D(basic.slice)[i], D(nonbasic.slice)[j] = D(basic.slice)[i] + 1, D(&inverse)[lane] - 1
+        swap(D(basic.lower) + i, D(nonbasic.lower) + j)
+        swap(D(basic.upper) + i, D(nonbasic.upper) + j)
+        swap(D(basic.variable) + i, D(nonbasic.variable) + j)
     group.iterations = vadd(group.iterations, vkeep(active, vset(1)))
 
 
