@@ -1,5 +1,10 @@
 # The block of groups, with the steps of any Workspace.
 
+cdef enum:
+    # Beyond these sizes a problem fills the vectors by itself, and a group leaves the cache.
+    LANE_CELLS = 1024
+    LANE_COLUMNS = 56
+
 
 def suits_lanes(Job job not None, Index problems):
     """Whether to try lanes first, for jobs like this one with about that many problems."""
@@ -7,8 +12,7 @@ def suits_lanes(Job job not None, Index problems):
     return (
         WIDTH > 1 and problems >= WIDTH and job.sources.b_lb.base == NULL
         and settings.method != PRIMAL and settings.pricing == STEEPEST
-        # Beyond these sizes a problem fills the vectors by itself, and a group leaves the cache.
-        and 0 < settings.m * settings.n <= 128 * WIDTH and settings.n <= max(24, 7 * WIDTH)
+        and 0 < settings.m * settings.n <= LANE_CELLS and settings.n <= LANE_COLUMNS
     )
 
 
