@@ -3,8 +3,8 @@
 # Each rule ranks the same candidates: steepest edge by size^2 / weight, Dantzig by size, and
 # Bland by the lowest variable number.
 
-# A free variable never leaves the basis again, so it enters before a bounded one of similar merit.
-cdef const double FREE_PREFERENCE = 1e4
+cdef enum:
+    LINES_TO_BLEND = 200  # with fewer, the pivots saved do not pay for the blending
 
 
 cdef inline vec violation(vec value, vec lower, vec upper) noexcept nogil:
@@ -82,6 +82,29 @@ cdef Index choose_entering(Lp* lp, const double* cost) noexcept nogil:
             return -1
         weigh(lp, side)
     return best_entering(lp, cost, True)
+
+
+cdef Index choose_phase_one_entering(Lp* lp) noexcept nogil:
+    """Of the columns that reduce the violations, favour those that lower the objective too.
+
+    Phase I then ends nearer the optimum. Uses nonbasic.buffer.
+    """
+    cdef Side* side = &lp.nonbasic
+    cdef double own, other, weight
+    cdef vec penalty, blend
+    cdef mask agrees
+    cdef Index column = -1, k
+    if lp.lines.count >= LINES_TO_BLEND and not lp.bland and lp.shared.settings.pricing == STEEPEST:
+        own = dot(side.penalty, side.penalty, side.vectors)
+        other = dot(side.cost, side.cost, side.vectors)
+        weight = min(MOST_COST_WEIGHT, MOST_COST_SHARE * sqrt(own / other)) if other > 0 else 0
+        for k in range(side.vectors):
+            penalty = V(side.penalty)[k]
+            blend = vfma(vset(weight), V(side.cost)[k], penalty)
+            agrees = mand(vgt(vmul(penalty, blend), vzero()), vgt(vabs(penalty), vset(LEAST_SLOPE)))
+            V(side.buffer)[k] = vkeep(agrees, blend)
+        column = choose_entering(lp, side.buffer)
+    return column if column >= 0 else choose_entering(lp, side.penalty)
 
 
 cdef Index choose_leaving(Lp* lp) noexcept nogil:

@@ -112,7 +112,7 @@ cdef void primal_phase_one(Lp* lp) noexcept nogil:
         if not update_penalties(lp):
             lp.stage = PHASE_TWO
             return
-        column = choose_entering(lp, cost)
+        column = choose_phase_one_entering(lp)
         if column < 0:
             if not unperturb_values(lp):
                 conclude(lp, INFEASIBLE)
