@@ -6,7 +6,7 @@ cdef inline void write_lane(
 ) noexcept nogil:
     cdef Index k
     for k in range(count):
-        target[k] = (<const double*>source)[k * WIDTH + lane]
+        target[k] = D(source)[k * WIDTH + lane]
 
 
 cdef inline int64_t lane_iterations(Group* group, int lane) noexcept nogil:
@@ -57,7 +57,7 @@ cdef mask lanes_settle_unbounded(Group* group, const Targets* targets) noexcept 
     cdef vec* point = group.nonbasic.weight
     cdef mask proven
     cdef int lane
-    copy(<double*>point, <double*>group.primal, n)
+    copy(D(point), D(group.primal), n)
     group.weighed = NULL
     proven = lanes_prove_ray(group)
     for lane in range(WIDTH):

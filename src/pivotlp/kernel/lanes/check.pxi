@@ -41,7 +41,7 @@ cdef mask lanes_prove_points(Group* group) noexcept nogil:
         side.slice[k] = vkeep(
             group.live, valid_cost(side.value[k], side.lower[k], side.upper[k], side.cost[k])
         )
-    fill(<double*>(group.dual + n), m, 0)
+    fill(D(group.dual + n), m, 0)
     lanes_scatter(side, group.dual, side.slice)
 
     size = vmax(lanes_largest(group.primal, n), vset(1))

@@ -28,7 +28,7 @@ cdef void lanes_read_matrix(Group* group, const Sources* sources) noexcept nogil
     cdef const vec* row
     read_lanes(group, &sources.A_ub, group.matrix, upper_cells)
     read_lanes(group, &sources.A_eq, group.matrix + upper_cells, m * n - upper_cells)
-    fill(<double*>column_size, n, 0)
+    fill(D(column_size), n, 0)
     for i in range(m):
         row, row_size, row_least, row_total = group.matrix + i * n, vzero(), vset(INFINITY), vzero()
         for j in range(n):
@@ -66,20 +66,28 @@ cdef void lanes_reset(Group* group, mask kept) noexcept nogil:
     group.weighed = NULL
 
 
-cdef mask lanes_read_vectors(Group* group, const Sources* sources) noexcept nogil:
-    """Copy the costs and limits. Return the lanes where they are finite and do not cross."""
+cdef mask lanes_read_costs(Group* group, const Sources* sources) noexcept nogil:
+    """Return the lanes where they are finite."""
+    cdef Settings* settings = &group.shared.settings
+    cdef vec poison = vzero()
+    cdef Index k
+    read_lanes(group, &sources.c, group.cost, settings.n)
+    for k in range(settings.n):
+        group.cost[k] = vmul(group.cost[k], vset(settings.sense))
+        poison = vadd(poison, group.cost[k])
+    return is_finite(poison)
+
+
+cdef mask lanes_read_limits(Group* group, const Sources* sources) noexcept nogil:
+    """Return the lanes where the rows' limits are finite and no bounds cross."""
     cdef Settings* settings = &group.shared.settings
     cdef Index n = settings.n, m_ub = settings.m_ub, m_eq = settings.m - m_ub, k
     cdef vec poison = vzero(), lower, upper
     cdef mask crossed = mnone(), boxed = mnone()
-    read_lanes(group, &sources.c, group.cost, n)
     read_lanes(group, &sources.bounds, group.lower, n, 0, settings.bounds_step)
     read_lanes(group, &sources.bounds, group.upper, n, 1, settings.bounds_step)
     read_lanes(group, &sources.b_ub, group.limit, m_ub)
     read_lanes(group, &sources.b_eq, group.limit + m_ub, m_eq)
-    for k in range(n):
-        group.cost[k] = vmul(group.cost[k], vset(settings.sense))
-        poison = vadd(poison, group.cost[k])
     for k in range(settings.m):
         group.lower[n + k] = vset(-INFINITY) if k < m_ub else group.limit[k]
         group.upper[n + k] = group.limit[k]
@@ -178,27 +186,15 @@ cdef inline mask lanes_same_matrix(Group* group, const Sources* sources) noexcep
     return vne(vload(same), vzero())
 
 
-cdef void lanes_load(Group* group, const Sources* sources, bint prefer_warm) noexcept nogil:
+cdef void lanes_place(Group* group, mask kept) noexcept nogil:
+    """Scale the limits, and find the first point. A kept lane's variables stay on their sides."""
     cdef LaneSide* side = &group.nonbasic
     cdef Index m = group.basic.count, n = side.count, k
-    cdef mask known = lanes_same_matrix(group, sources)
-    cdef mask kept = mand(known, group.reusable) if prefer_warm else mnone()
     cdef vec lower, upper, value, moved = vzero()
     cdef double tied = group.shared.settings.dual_tolerance
-    if many(mnot(known)):
-        lanes_read_matrix(group, sources)
-    if many(mnot(kept)):
-        lanes_reset(group, kept)
-    group.has_matrix, group.warm = True, many(kept)
-    group.live = mand(group.finite, lanes_read_vectors(group, sources))
-    group.live = mand(group.live, vlt(vlane_numbers(), vset(group.members)))
-    group.infeasible, group.unbounded, group.iterations = mnone(), mnone(), vzero()
-
     for k in range(n):
         side.slice[k] = vkeep(kept, side_of(side.value[k], side.lower[k], side.upper[k]))
     lanes_set_bounds(group)
-    if sources.c.step or many(mnot(kept)):
-        lanes_set_costs(group)
     for k in range(n):
         lower, upper = side.lower[k], side.upper[k]
         value = value_on(side.slice[k], lower, upper, FAR_BOUND)
@@ -206,7 +202,30 @@ cdef void lanes_load(Group* group, const Sources* sources, bint prefer_warm) noe
             value = vselect(kept, value, favoured_value(value, lower, upper, side.cost[k], tied))
         side.value[k] = value
         moved = vmax(vabs(value), moved)
-    fill(<double*>group.basic.value, m, 0)
+    fill(D(group.basic.value), m, 0)
     if many(vgt(moved, vzero())):
         for k in range(m):
             group.basic.value[k] = lanes_dot(group.cells + k * n, 1, side.value, n)
+
+
+cdef void lanes_load(Group* group, const Sources* sources, bint prefer_warm) noexcept nogil:
+    """Set up the members. If every lane is kept, what the problems share is not read again."""
+    cdef mask known = lanes_same_matrix(group, sources)
+    cdef mask kept = mand(known, group.reusable) if prefer_warm else mnone()
+    cdef bint all_kept = not many(mnot(kept))
+    if many(mnot(known)):
+        lanes_read_matrix(group, sources)
+    if not all_kept:
+        lanes_reset(group, kept)
+    group.has_matrix, group.warm = True, many(kept)
+    group.live = mand(group.finite, vlt(vlane_numbers(), vset(group.members)))
+    group.infeasible, group.unbounded, group.iterations = mnone(), mnone(), vzero()
+    if sources.c.step or not all_kept:
+        group.live = mand(group.live, lanes_read_costs(group, sources))
+        lanes_set_costs(group)
+    if (
+        sources.b_ub.step or sources.b_eq.step or sources.bounds.step or not all_kept
+        or hmax(lanes_largest(group.nonbasic.value, group.nonbasic.count)) >= FAR_BOUND
+    ):
+        group.live = mand(group.live, lanes_read_limits(group, sources))
+        lanes_place(group, kept)

@@ -94,7 +94,7 @@ cdef inline void set_places(Places* places, vec index) noexcept nogil:
 
 
 cdef inline vec pick(const vec* array, const Places* places) noexcept nogil:
-    return vcollect(<const double*>array, places.offset)
+    return vcollect(D(array), places.offset)
 
 
 cdef inline void lanes_fetch(
@@ -102,7 +102,7 @@ cdef inline void lanes_fetch(
 ) noexcept nogil:
     """side.slice = the entries of T along `side`, at each lane's own place on the other side."""
     cdef Index[WIDTH] offset
-    cdef const double* cells = <double*>group.cells
+    cdef const double* cells = D(group.cells)
     cdef vec* target = side.slice
     cdef Index step = side.step * WIDTH, k
     for k in range(WIDTH):
@@ -115,20 +115,20 @@ cdef inline void lanes_fetch(
 cdef inline void lanes_gather(
     Group* group, LaneSide* side, vec* target, const vec* by_variable
 ) noexcept nogil:
-    cdef const double* variable = <double*>side.variable
+    cdef const double* variable = D(side.variable)
     cdef Index first = 0 if side == &group.nonbasic else group.nonbasic.count, k
     if not group.warm:
-        copy(<double*>target, <double*>(by_variable + first), side.count)
+        copy(D(target), D(by_variable + first), side.count)
         return
     for k in range(side.count * WIDTH):
-        (<double*>target)[k] = (<double*>by_variable)[<Index>variable[k]]
+        D(target)[k] = D(by_variable)[<Index>variable[k]]
 
 
 cdef inline void lanes_scatter(LaneSide* side, vec* by_variable, const vec* source) noexcept nogil:
-    cdef const double* variable = <double*>side.variable
+    cdef const double* variable = D(side.variable)
     cdef Index k
     for k in range(side.count * WIDTH):
-        (<double*>by_variable)[<Index>variable[k]] = (<double*>source)[k]
+        D(by_variable)[<Index>variable[k]] = D(source)[k]
 
 
 cdef inline vec lanes_largest(const vec* array, Index count) noexcept nogil:
