@@ -7,6 +7,7 @@ their basis from one problem to the next if the matrix is shared.
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import closing
 from functools import cache, partial
 from time import perf_counter
 from typing import Any, NamedTuple
@@ -172,6 +173,23 @@ def daqp(problems: list[Batch]) -> Timing:
     return seconds, objectives
 
 
+def manylp(problems: list[Batch]) -> Timing:
+    """A cache of bases, for problems that differ only in their rows' limits."""
+    from manylp import BatchLPSolver, LexLP
+
+    each = [Rows.of(lp) for lp in problems]
+    first, floors, ceilings = each[0], [r.floor for r in each], [r.ceiling for r in each]
+    every_row = np.arange(len(first.A))
+    model = LexLP(
+        first.A, -first.c, *first.bound_vectors(), first.floor, first.ceiling, param_rows=every_row
+    )
+    with closing(BatchLPSolver(n_workers=1)) as solver:
+        arguments = solver.register_group(model), np.array(floors), np.array(ceilings)
+        begin = perf_counter()
+        maxima = solver.solve_batch(*arguments).objective
+        return perf_counter() - begin, list(-maxima.ravel())
+
+
 def whole_calls(linprog: Callable[..., Any], problems: list[Batch]) -> Timing:
     """A Python loop, wrapper and all."""
     begin = perf_counter()
@@ -186,4 +204,5 @@ PEERS: dict[str, Callable[[list[Batch]], Timing]] = {
     "HiGHS primal": partial(highs, primal=True),
     "GLPK dual": partial(glpk, primal=False),
     "GLPK primal": partial(glpk, primal=True),
+    "manylp": manylp,
 }

@@ -13,12 +13,12 @@ from statistics import geometric_mean, median
 from time import perf_counter
 from typing import NamedTuple
 
-os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", NUMBA_NUM_THREADS="1")
+os.environ.update({f"{name}_NUM_THREADS": "1" for name in ("OPENBLAS", "OMP", "NUMBA", "MANYLP")})
 
 import numpy as np
 import scipy.optimize
-from families import HEADLINE, OTHERS, Workload, problem_at, sparse
-from peers import PEERS, whole_calls
+from families import HEADLINE, OTHERS, Batch, Workload, problem_at, scenarios, sparse
+from peers import PEERS, Timing, whole_calls
 
 import pivotlp
 
@@ -35,12 +35,11 @@ class Line(NamedTuple):
     ratio: float
 
 
-def measure(workload: Workload) -> Line:
-    batch, cells = workload.batch(), workload.m * workload.n
-    problems = [problem_at(batch, i) for i in range(min(workload.count, 300, 200_000 // cells + 1))]
+def entrants(workload: Workload, problems: list[Batch]) -> tuple[list[str], str]:
+    """The peers that are worth timing, and the one of them whose answers count as right."""
+    names = [name for name in PEERS if name != "manylp"]
     # On a large dense problem the sparse codes take minutes, and on a sparse one the dense codes.
-    names = list(PEERS)
-    if cells > 500_000:
+    if workload.m * workload.n > 500_000:
         names = names[2:] if workload.family is sparse else names[:2]
     if workload.m > 2000:
         names.remove("QuantEcon")  # its tableau has a column for every row
@@ -48,7 +47,24 @@ def measure(workload: Workload) -> Line:
     if len(problems) > 3:  # a heat, so that a peer ten times slower than the best takes no minutes
         heat = {name: PEERS[name](problems[:3])[0] for name in names}
         names = [name for name in names if name == judge or heat[name] < 10 * min(heat.values())]
-    trials = {name: PEERS[name](problems) for name in names}
+    return names + ["manylp"] * (workload.family is scenarios), judge
+
+
+def measure(workload: Workload) -> Line:
+    batch, cells = workload.batch(), workload.m * workload.n
+    problems = [problem_at(batch, i) for i in range(min(workload.count, 300, 200_000 // cells + 1))]
+    names, judge = entrants(workload, problems)
+
+    def run(name: str) -> Timing:
+        """Seconds a problem. A cache pays off over the whole batch, so manylp is given that."""
+        count = workload.count if name == "manylp" else len(problems)
+        seconds, objectives = PEERS[name]([problem_at(batch, i) for i in range(count)])
+        return seconds / count, objectives[: len(problems)]
+
+    trials = {name: run(name) for name in names}
+    for name in names:  # a first run may have paid for imports
+        if trials[name][0] * len(problems) < 0.3:
+            trials[name] = min(trials[name], run(name))
     expected = trials[judge][1]
 
     def share_right(objectives: object) -> float:
@@ -59,8 +75,8 @@ def measure(workload: Workload) -> Line:
     rival = min(sound, key=lambda name: trials[name][0])
     # In turns, so that both see the same state of the machine.
     pairs = []
-    for _ in range(5 if trials[rival][0] < 1 else 3):
-        theirs = PEERS[rival](problems)[0] / len(problems)
+    for _ in range(5 if trials[rival][0] * len(problems) < 1 else 3):
+        theirs = run(rival)[0]
         begin = perf_counter()
         result = pivotlp.linprog_batch(**batch, workers=1)
         pairs.append((theirs, (perf_counter() - begin) / workload.count))

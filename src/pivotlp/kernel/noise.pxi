@@ -46,7 +46,7 @@ cdef bint cost_is_noise(Lp* lp, Index column) noexcept nogil:
 
 
 cdef void absorb_cost(Lp* lp, Index column) noexcept nogil:
-    """Remove a reduced cost that is noise, through the cost of the column that most amplified it."""
+    """Remove a reduced cost that is noise, by moving the cost that most amplified it."""
     cdef Side* basic = &lp.basic
     cdef double most = 1
     cdef Index row = -1, i
