@@ -65,6 +65,7 @@ def highs(problems: list[Batch], primal: bool) -> Timing:
 
     solver = highspy.Highs()
     solver.silent()
+    solver.setOptionValue("threads", 1)  # HiGHS fixes this for the process, and manylp needs 1
     solver.setOptionValue("presolve", "off")
     solver.setOptionValue("simplex_strategy", 4 if primal else 1)
 
