@@ -1,25 +1,33 @@
 # The conditions of check.pxi, for a problem in each lane.
 
 
+cdef inline void add_products(
+    vec* total, vec* size, const vec* lines, Index count, Index line_step, const vec* amount,
+    Index length, Index step,
+) noexcept nogil:
+    """For each line of A, its product with `amount` and the size of that sum. Two at a time."""
+    cdef vec total_a, total_b, size_a, size_b, term
+    cdef Index pair, a, b, k
+    for pair in range((count + 1) // 2):
+        a, b = 2 * pair, min(2 * pair + 1, count - 1)
+        total_a, total_b = total[a], total[b]
+        size_a, size_b = vabs(total_a), vabs(total_b)
+        for k in range(length):
+            term = vmul(lines[a * line_step + k * step], amount[k])
+            total_a, size_a = vadd(total_a, term), vadd(size_a, vabs(term))
+            term = vmul(lines[b * line_step + k * step], amount[k])
+            total_b, size_b = vadd(total_b, term), vadd(size_b, vabs(term))
+        total[a], total[b], size[a], size[b] = total_a, total_b, size_a, size_b
+
+
 cdef void lanes_multiply(Group* group) noexcept nogil:
     """The activities of x, and the columns' part of group.dual -= y A, with their sizes."""
-    cdef Index m = group.basic.count, n = group.nonbasic.count, i, j
-    cdef const vec* x = group.primal
-    cdef const vec* y = group.dual + n
-    cdef const vec* matrix = group.matrix
-    cdef vec term, total, size
+    cdef Index m = group.basic.count, n = group.nonbasic.count, i
+    cdef vec* minus_y = group.basic.slice
     for i in range(m):
-        total = size = vzero()
-        for j in range(n):
-            term = vmul(matrix[i * n + j], x[j])
-            total, size = vadd(total, term), vadd(size, vabs(term))
-        group.primal[n + i], group.size[n + i] = total, size
-    for j in range(n):
-        total, size = group.dual[j], vabs(group.dual[j])
-        for i in range(m):
-            term = vmul(matrix[i * n + j], y[i])
-            total, size = vsub(total, term), vadd(size, vabs(term))
-        group.dual[j], group.size[j] = total, size
+        group.primal[n + i], minus_y[i] = vzero(), vneg(group.dual[n + i])
+    add_products(group.primal + n, group.size + n, group.matrix, m, n, group.primal, n, 1)
+    add_products(group.dual, group.size, group.matrix, n, 1, minus_y, m, n)
 
 
 cdef inline vec lanes_noise(Group* group, vec size, vec unit) noexcept nogil:

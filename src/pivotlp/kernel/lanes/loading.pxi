@@ -47,19 +47,27 @@ cdef void lanes_read_matrix(Group* group, const Sources* sources) noexcept nogil
     group.mild = vle(most, vmul(least, vset(MILD_SPREAD)))
 
 
+cdef inline void lanes_number(LaneSide* side, Index first, unsigned kept) noexcept nogil:
+    cdef Index* variable = side.variable
+    cdef Index k
+    if not kept:
+        for k in range(side.count * WIDTH):
+            variable[k] = first * WIDTH + k
+        return
+    for k in range(side.count * WIDTH):
+        variable[k] = variable[k] if kept >> k % WIDTH & 1 else first * WIDTH + k
+
+
 cdef void lanes_reset(Group* group, mask kept) noexcept nogil:
     """T = the scaled A, with every logical basic, in the lanes that are not kept."""
     cdef Index m = group.basic.count, n = group.nonbasic.count, i, j
-    cdef vec variable = vlane_numbers(), factor
     cdef const vec* scale = group.scale
     cdef const vec* row
     cdef vec* cells
-    for j in range(n):
-        group.nonbasic.variable[j] = vselect(kept, group.nonbasic.variable[j], variable)
-        variable = vadd(variable, vset(WIDTH))
+    cdef vec factor
+    lanes_number(&group.nonbasic, 0, mbits(kept))
+    lanes_number(&group.basic, n, mbits(kept))
     for i in range(m):
-        group.basic.variable[i] = vselect(kept, group.basic.variable[i], variable)
-        variable = vadd(variable, vset(WIDTH))
         row, cells, factor = group.matrix + i * n, group.cells + i * n, group.inverse_scale[n + i]
         for j in range(n):
             cells[j] = vselect(kept, cells[j], vmul(vmul(row[j], factor), scale[j]))

@@ -174,7 +174,7 @@ cdef inline void lanes_exchange(
         D(basic.slice)[i], D(nonbasic.slice)[j] = D(basic.slice)[i] + 1, D(&inverse)[lane] - 1
         swap(D(basic.lower) + i, D(nonbasic.lower) + j)
         swap(D(basic.upper) + i, D(nonbasic.upper) + j)
-        swap(D(basic.variable) + i, D(nonbasic.variable) + j)
+        basic.variable[i], nonbasic.variable[j] = nonbasic.variable[j], basic.variable[i]
     group.iterations = vadd(group.iterations, vkeep(active, vset(1)))
 
 

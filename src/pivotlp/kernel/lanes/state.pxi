@@ -9,7 +9,7 @@
 cdef struct LaneSide:
     Index count
     Index step     # vectors from one position to the next in `cells`
-    vec* variable  # where the lane's entry is in an array by variable, counted in doubles
+    Index* variable  # where the lane's entry is in an array by variable, counted in doubles
     vec* value
     vec* lower
     vec* upper
@@ -51,7 +51,7 @@ cdef inline vec* carve_lanes(Arena* arena, Index count) noexcept nogil:
 
 cdef void carve_lane_side(LaneSide* side, Index count, Index step, Arena* arena) noexcept nogil:
     side.count, side.step = count, step
-    side.variable = carve_lanes(arena, count)
+    side.variable = <Index*>carve(arena, count * WIDTH * sizeof(Index))
     side.value = carve_lanes(arena, count)
     side.lower = carve_lanes(arena, count)
     side.upper = carve_lanes(arena, count)
@@ -115,20 +115,22 @@ cdef inline void lanes_fetch(
 cdef inline void lanes_gather(
     Group* group, LaneSide* side, vec* target, const vec* by_variable
 ) noexcept nogil:
-    cdef const double* variable = D(side.variable)
+    cdef const Index* variable = side.variable
     cdef Index first = 0 if side == &group.nonbasic else group.nonbasic.count, k
     if not group.warm:
         copy(D(target), D(by_variable + first), side.count)
         return
-    for k in range(side.count * WIDTH):
-        D(target)[k] = D(by_variable)[<Index>variable[k]]
+    for k in range(side.count):
+        target[k] = vcollect(D(by_variable), variable + k * WIDTH)
 
 
 cdef inline void lanes_scatter(LaneSide* side, vec* by_variable, const vec* source) noexcept nogil:
-    cdef const double* variable = D(side.variable)
+    cdef const Index* variable = side.variable
     cdef Index k
-    for k in range(side.count * WIDTH):
-        D(by_variable)[<Index>variable[k]] = D(source)[k]
+    cdef int lane
+    for k in range(side.count):
+        for lane in range(WIDTH):
+            D(by_variable)[variable[k * WIDTH + lane]] = D(source + k)[lane]
 
 
 cdef inline vec lanes_largest(const vec* array, Index count) noexcept nogil:
