@@ -83,7 +83,7 @@ def memory() -> None:
     def timed(lps: Batch) -> float:
         return seconds(partial(pivotlp.linprog_batch, **lps, workers=1))
 
-    whole, _, ratio = in_turns(partial(timed, batch), lambda: mean(map(timed, tenths)), 5)
+    whole, _, ratio = in_turns(partial(timed, batch), lambda: mean(map(timed, tenths)), 15)
     print(f"on one thread they take {whole:.2f} s, {ratio:.1f} times as long as a tenth of them")
 
 
