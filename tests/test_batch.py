@@ -123,6 +123,8 @@ def test_lanes_prove_every_kind_of_verdict(monkeypatch):
     left, solve_rest = [], two_phase.build.Block
 
     def count_unsolved(job, *arguments):
+        if not two_phase.build.suits_lanes(job, 300):
+            pytest.skip("a build with no vectors has no lanes")
         left.append(np.count_nonzero(answers.status < 0))
         return solve_rest(job, *arguments)
 
