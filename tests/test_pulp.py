@@ -1,5 +1,7 @@
 """Runs against whichever of PuLP 3 and 4 is installed."""
 
+import math
+
 import pytest
 
 pulp = pytest.importorskip("pulp")
@@ -38,7 +40,9 @@ def test_infeasible_clears_the_earlier_values():
     model, x, _, _ = workshop()
     assert status(model) == 1
     model += x >= 99
-    assert status(model) == -1 and x.value() is None
+    assert status(model) == -1
+    row = model.get_constraint_by_name("a")
+    assert all(v is None or math.isnan(v) for v in (x.value(), x.dj, row.pi, row.slack))
 
 
 def test_unbounded_and_no_objective():

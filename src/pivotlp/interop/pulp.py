@@ -100,7 +100,14 @@ def _store(solution: Solution, variables: list[Any], rows: list[Any]) -> None:
 
     values, reduced = (listed(v, len(variables)) for v in (solution.x, solution.reduced_costs))
     for variable, value, cost in zip(variables, values, reduced, strict=True):
-        variable.varValue, variable.dj = value, cost
+        _assign(variable, varValue=value, dj=cost)
     activities, duals = (listed(v, len(rows)) for v in (solution.activities, solution.duals))
     for row, activity, dual in zip(rows, activities, duals, strict=True):
-        row.pi, row.slack = dual, None if activity is None else -row.constant - activity
+        _assign(row, pi=dual, slack=None if activity is None else -row.constant - activity)
+
+
+def _assign(item: Any, **values: float | None) -> None:
+    for name, value in values.items():
+        setattr(item, name, value)
+        if value is None and getattr(item, name) is not None:  # early PuLP 4 ignores None
+            setattr(item, name, np.nan)
