@@ -23,6 +23,11 @@ cdef inline mask is_finite(vec a) noexcept nogil:
     return vlt(vabs(a), vset(INFINITY))
 
 
+cdef inline vec least_above(vec a, vec level, vec least) noexcept nogil:
+    """A running minimum of the sizes above a level."""
+    return vmin(vselect(vgt(vabs(a), level), vabs(a), vset(INFINITY)), least)
+
+
 cdef inline void fill(double* array, Index vectors, double value) noexcept nogil:
     cdef Index k
     for k in range(vectors):

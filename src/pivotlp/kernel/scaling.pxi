@@ -81,7 +81,7 @@ cdef double equilibrate(Lp* lp) noexcept nogil:
         for k in range(vectors):
             size = vabs(cells[k])
             poison = vadd(poison, vmul(size, vzero()))
-            least = vmin(vselect(vgt(size, vzero()), size, vset(INFINITY)), least)
+            least = least_above(cells[k], vzero(), least)
             line_size = vmax(vmul(size, cross_factor[k]), line_size)
         most = vmax(line_size, most)
         line_factor[i] = 1 / unit_of(hmax(line_size))

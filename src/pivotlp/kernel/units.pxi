@@ -15,10 +15,6 @@ cdef inline vec without_dust(vec a, vec level) noexcept nogil:
     return vkeep(vge(vabs(a), level), a)
 
 
-cdef inline vec least_above(vec a, vec dust, vec least) noexcept nogil:
-    return vmin(vselect(vgt(vabs(a), dust), vabs(a), vset(INFINITY)), least)
-
-
 cdef inline vec stand_in_level(vec least) noexcept nogil:
     """From this size up an entry is taken for infinity, however many there are of its kind."""
     return vmul(vmax(least, vset(1)), vset(STAND_IN))
@@ -64,7 +60,7 @@ cdef double typical_size(const double* a, const double* b, Index vectors) noexce
     for k in range(2 * vectors):
         size = vabs(V(a)[k] if k < vectors else V(b)[k - vectors])
         most = vmax(finite_size(size), most)
-        least = vmin(vselect(vgt(size, vzero()), size, vset(INFINITY)), least)
+        least = least_above(size, vzero(), least)
     low, high = hmin(least), hmax(most)
     if high == 0:
         return 0

@@ -10,9 +10,7 @@ cdef inline void write_lane(
 
 
 cdef inline int64_t lane_iterations(Group* group, int lane) noexcept nogil:
-    cdef double[WIDTH] iterations
-    vstore(iterations, group.iterations)
-    return <int64_t>iterations[lane]
+    return <int64_t>D(&group.iterations)[lane]
 
 
 cdef inline vec lanes_objective(Group* group) noexcept nogil:
@@ -32,9 +30,8 @@ cdef inline vec lanes_objective(Group* group) noexcept nogil:
 cdef void lanes_write_optima(Group* group, const Targets* targets, mask lanes) noexcept nogil:
     cdef Index m = group.basic.count, n = group.nonbasic.count, i, k
     cdef vec sense = vset(group.shared.settings.sense)
-    cdef double[WIDTH] fun
+    cdef vec fun = vfma(lanes_objective(group), sense, vzero())
     cdef int lane
-    vstore(fun, vfma(lanes_objective(group), sense, vzero()))
     for k in range(n + m):
         group.dual[k] = vfma(group.dual[k], sense, vzero())
     for k in range(n, n + m):
@@ -43,7 +40,7 @@ cdef void lanes_write_optima(Group* group, const Targets* targets, mask lanes) n
         if mbits(lanes) >> lane & 1:
             i = group.problem[lane]
             targets.status[i], targets.nit[i] = OPTIMAL, lane_iterations(group, lane)
-            targets.fun[i] = fun[lane]
+            targets.fun[i] = D(&fun)[lane]
             write_lane(targets.x + i * n, group.primal, n, lane)
             write_lane(targets.rows + i * m, group.primal + n, m, lane)
             write_lane(targets.reduced_costs + i * n, group.dual, n, lane)
