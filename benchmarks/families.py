@@ -9,6 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 Batch = dict[str, Any]
+CORE_AXES = {"c": 1, "A_ub": 2, "b_ub": 1, "A_eq": 2, "b_eq": 1, "bounds": 2}
 NONNEGATIVE, FREE = (0, np.inf), (-np.inf, np.inf)
 
 
@@ -53,7 +54,7 @@ def chebyshev(rng: Generator, count: int, m: int, n: int) -> Batch:
     normals /= np.sqrt((normals**2).sum(axis=-1, keepdims=True))
     A[..., -1] = 1
     limits = times(normals, rng.normal(0, 3, (count, n - 1))) + 1 + rng.random((count, m))
-    return {"c": -np.eye(n)[-1], "A_ub": A, "b_ub": limits, "bounds": FREE}
+    return {"c": -unit_vector(n, n - 1), "A_ub": A, "b_ub": limits, "bounds": FREE}
 
 
 def dea(rng: Generator, count: int, m: int, n: int) -> Batch:
@@ -63,7 +64,7 @@ def dea(rng: Generator, count: int, m: int, n: int) -> Batch:
     own = signed.T[:count]
     A = np.dstack([-own * is_input, np.broadcast_to(signed, (count, m, n - 1))])
     return {
-        "c": np.eye(n)[0],
+        "c": unit_vector(n, 0),
         "A_ub": A.copy(order="C"),
         "b_ub": own * ~is_input,
         "bounds": NONNEGATIVE,
@@ -106,9 +107,8 @@ def games(rng: Generator, count: int, m: int, n: int) -> Batch:
 def sparse(rng: Generator, count: int, m: int, n: int) -> Batch:
     """Packing with about three entries a column: a problem for a sparse solver."""
     batch = packing(rng, count, m, n)
-    batch["A_ub"] *= (rng.random((count, m, n)) < 2 / m) | np.eye(m, dtype=bool)[
-        :, np.arange(n) % m
-    ]
+    diagonal = np.arange(m)[:, None] == np.arange(n) % m
+    batch["A_ub"] *= (rng.random((count, m, n)) < 2 / m) | diagonal
     return batch
 
 
@@ -158,9 +158,13 @@ OTHERS = [
 ]
 
 
-def problem_at(batch: Batch, i: int) -> Batch:
-    """One problem, as arguments of linprog."""
+def item(batch: Batch, i: Any) -> Batch:
+    """One problem, as arguments of linprog; or with an array or a slice, a smaller batch."""
     return {
-        name: value[i] if np.ndim(value) > 1 + name.startswith("A_") else value
+        name: value[i] if np.ndim(value) > CORE_AXES[name] else value
         for name, value in batch.items()
     }
+
+
+def unit_vector(n: int, j: int) -> Any:
+    return 1.0 * (np.arange(n) == j)

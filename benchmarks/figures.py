@@ -17,7 +17,7 @@ from time import perf_counter
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
-from families import HEADLINE, Batch, Workload, general, problem_at, scenarios
+from families import HEADLINE, Batch, Workload, general, item, scenarios
 
 import pivotlp
 from pivotlp.kernel import dispatch
@@ -39,7 +39,7 @@ def in_turns(slow: Callable[[], float], fast: Callable[[], float], turns: int = 
 def call() -> None:
     from scipy.optimize import linprog
 
-    lp = problem_at(Workload(general, 5, 5, 1).batch(), 0)
+    lp = item(Workload(general, 5, 5, 1).batch(), 0)
     theirs, ours, ratio = in_turns(
         partial(seconds, lambda: linprog(**lp).fun, 20),
         partial(seconds, lambda: pivotlp.linprog(**lp).fun, 2000),

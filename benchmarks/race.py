@@ -17,7 +17,7 @@ os.environ.update({f"{name}_NUM_THREADS": "1" for name in ("OPENBLAS", "OMP", "N
 
 import numpy as np
 import scipy.optimize
-from families import HEADLINE, OTHERS, Batch, Workload, problem_at, scenarios, sparse
+from families import HEADLINE, OTHERS, Batch, Workload, item, scenarios, sparse
 from peers import PEERS, Timing, whole_calls
 
 import pivotlp
@@ -52,13 +52,13 @@ def entrants(workload: Workload, problems: list[Batch]) -> tuple[list[str], str]
 
 def measure(workload: Workload) -> Line:
     batch, cells = workload.batch(), workload.m * workload.n
-    problems = [problem_at(batch, i) for i in range(min(workload.count, 300, 200_000 // cells + 1))]
+    problems = [item(batch, i) for i in range(min(workload.count, 300, 200_000 // cells + 1))]
     names, judge = entrants(workload, problems)
 
     def run(name: str) -> Timing:
         """Seconds a problem. A cache pays off over the whole batch, so manylp is given that."""
         count = workload.count if name == "manylp" else len(problems)
-        seconds, objectives = PEERS[name]([problem_at(batch, i) for i in range(count)])
+        seconds, objectives = PEERS[name]([item(batch, i) for i in range(count)])
         return seconds / count, objectives[: len(problems)]
 
     trials = {name: run(name) for name in names}

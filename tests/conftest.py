@@ -4,6 +4,7 @@ from importlib import import_module
 import pytest
 from hypothesis import HealthCheck, settings
 
+import pivotlp._engine.counts  # noqa: F401 (it holds the build too)
 from pivotlp.kernel import dispatch
 
 settings.register_profile(

@@ -2,7 +2,10 @@
 
 import numpy as np
 
+# Every allowance is relative, so the proofs mean the same in any units.
 TOLERANCE = 1e-8
+# For sums whose terms are all noise: this share of a large value, once the matrix is equilibrated.
+NOISE = 1e-12
 
 
 def floats(values):
@@ -14,24 +17,50 @@ def support(multipliers, lower, upper):
     return multipliers * np.where(multipliers > 0, lower, np.where(multipliers < 0, upper, 0))
 
 
+def units(A):
+    """Sizes for the rows and the columns, such that A over both has largest entries near 1."""
+    rows, columns = np.ones(len(A)), np.ones(A.shape[1])
+    for _ in range(6):
+        scaled = np.abs(A) / rows[:, None] / columns
+        for size, axis in ((rows, 1), (columns, 0)):
+            largest = scaled.max(axis, initial=0)
+            size *= np.sqrt(np.where(largest > 0, largest, 1))
+    return rows, columns
+
+
+def row_noise(p, x):
+    rows, columns = units(p.A)
+    limits = np.r_[p.row_lower / rows, p.row_upper / rows, p.lower * columns, p.upper * columns]
+    limits = np.abs(limits)
+    limits = limits[np.isfinite(limits) & (limits > 0)]
+    typical = np.sort(limits)[(len(limits) - 1) // 2] if len(limits) else 0
+    return NOISE * rows * np.abs(x * columns).max(initial=typical)
+
+
+def column_noise(p, y):
+    rows, columns = units(p.A)
+    return NOISE * columns * np.abs(np.r_[y * rows, p.c / columns]).max(initial=0)
+
+
 def assert_feasible(p, x):
     assert np.all((p.lower <= x) & (x <= p.upper))
-    activity, slack = p.A @ x, TOLERANCE * (1 + np.abs(p.A) @ np.abs(x))
+    activity, slack = p.A @ x, TOLERANCE * (np.abs(p.A) @ np.abs(x)) + row_noise(p, x)
     assert np.all((p.row_lower - slack <= activity) & (activity <= p.row_upper + slack))
 
 
 def assert_optimal(p, x, y, reduced, fun):
     assert_feasible(p, x)
-    size = 1 + np.abs(p.c) + np.abs(y) @ np.abs(p.A)
-    assert np.all(np.abs(p.c - y @ p.A - reduced) <= TOLERANCE * size)
+    size = np.abs(p.c) + np.abs(y) @ np.abs(p.A)
+    assert np.all(np.abs(p.c - y @ p.A - reduced) <= TOLERANCE * size + column_noise(p, y))
     sense = -1 if p.maximize else 1
     terms = np.r_[
         support(sense * y, p.row_lower, p.row_upper), support(sense * reduced, p.lower, p.upper)
     ]
     assert np.isfinite(terms).all()
-    slack = TOLERANCE * (1 + np.abs(terms).sum() + np.abs(p.c) @ np.abs(x))
+    slack = TOLERANCE * (np.abs(terms).sum() + np.abs(p.c) @ np.abs(x))
+    slack += np.abs(y) @ row_noise(p, x) + np.abs(x) @ column_noise(p, y)
     assert abs(sense * terms.sum() - p.c @ x) <= slack
-    assert abs(fun - p.offset - p.c @ x) <= slack
+    assert abs(fun - p.offset - p.c @ x) <= slack + 1e-15 * abs(p.offset)
 
 
 def assert_farkas(p, y):
@@ -70,7 +99,8 @@ def assert_batch_proven(p, result, i):
         reduced = result.lower.marginals[i] + result.upper.marginals[i]
         assert_optimal(p, result.x[i], y, reduced, result.fun[i])
         slacks = np.r_[result.slack[i], result.con[i]]
-        np.testing.assert_allclose(slacks, p.row_upper - p.A @ result.x[i], atol=1e-9)
+        size = np.abs(p.row_upper) + np.abs(p.A) @ np.abs(result.x[i])
+        assert np.all(np.abs(p.row_upper - p.A @ result.x[i] - slacks) <= NOISE * size)
     elif result.status[i] == 2:
         assert_farkas(p, result.certificate[i, :m])
     else:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from awkward import degenerate, every_bound
 from hypothesis import strategies as st
 
 from pivotlp import Problem
@@ -19,7 +20,6 @@ METHODS = ["auto", "primal", "dual"]
 BACKENDS = ["cython", "python", "exact"]
 TEXTBOOK = json.loads((ROOT / "tests/data/textbook.json").read_text())
 HARD_CASES = json.loads((ROOT / "tests/data/hard_cases.json").read_text())
-CORE_AXES = {"c": 1, "A_ub": 2, "b_ub": 1, "A_eq": 2, "b_eq": 1, "bounds": 2}
 SANITIZED = "PIVOTLP_SANITIZE" in os.environ
 
 
@@ -41,50 +41,11 @@ def python(*arguments, **keywords):
 
 
 def dense_batch(seed, count, m_ub, m_eq, n):
-    """Feasible, bounded problems with every kind of bound, whose origin is infeasible."""
-    rng = np.random.default_rng(seed)
-    m = m_ub + m_eq
-    A, point = rng.normal(size=(count, m, n)), rng.normal(size=(count, n))
-    kind = rng.integers(0, 8, (count, n))
-    lower = np.where(kind < 2, -INF, point - rng.random((count, n)) * (kind != 7))
-    upper = np.where((kind == 0) | (kind > 4), INF, point + rng.random((count, n)))
-    upper = np.where(kind == 7, lower, upper)
-    y = rng.normal(size=(count, m))
-    y[:, :m_ub] = -np.abs(y[:, :m_ub])
-    reduced = rng.random((count, n)) * np.isfinite(lower) - rng.random((count, n)) * np.isfinite(
-        upper
-    )
-    b = np.einsum("kmn,kn->km", A, point)
-    return {
-        "c": reduced + np.einsum("kmn,km->kn", A, y),
-        "A_ub": A[:, :m_ub],
-        "b_ub": b[:, :m_ub] + rng.random((count, m_ub)),
-        "A_eq": A[:, m_ub:],
-        "b_eq": b[:, m_ub:],
-        "bounds": np.stack([lower, upper], axis=-1),
-    }
+    return every_bound(np.random.default_rng(seed), count, m_ub, m_eq, n)
 
 
 def degenerate_batch(seed, count, m_ub=4, m_eq=1, n=4):
-    """Small integers: ties everywhere, and every status."""
-    rng = np.random.default_rng(seed)
-    pairs = np.array([(0, INF), (0, INF), (-INF, 0), (-INF, INF), (-1, 2), (1, 1), (-INF, 1)])
-
-    def integers(*shape):
-        return rng.integers(-2, 3, (count, *shape)) * (rng.random((count, *shape)) < 0.7) * 1.0
-
-    return {
-        "c": integers(n),
-        "A_ub": integers(m_ub, n),
-        "b_ub": integers(m_ub) + (rng.random((count, 1)) < 0.5),
-        "A_eq": integers(m_eq, n),
-        "b_eq": integers(m_eq),
-        "bounds": pairs[rng.integers(0, len(pairs), (count, n))],
-    }
-
-
-def item(batch, i):
-    return {k: v[i] if np.ndim(v) > CORE_AXES[k] else v for k, v in batch.items()}
+    return degenerate(np.random.default_rng(seed), count, m_ub, m_eq, n, 2)
 
 
 def as_problem(c, A_ub=None, b_ub=None, A_eq=None, b_eq=None, bounds=(0, None)):

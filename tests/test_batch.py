@@ -1,19 +1,22 @@
 """Batches: broadcasting, lanes, warm starts and threads."""
 
 import pickle
+import platform
 import sys
 import tracemalloc
 
 import numpy as np
 import pytest
+from families import CORE_AXES, item
 from proofs import assert_batch_proven
-from samples import BACKENDS, CORE_AXES, METHODS, as_problem, degenerate_batch, dense_batch, item
+from samples import BACKENDS, METHODS, as_problem, degenerate_batch, dense_batch
 
-from pivotlp import linprog, linprog_batch, two_phase
+from pivotlp import linprog, linprog_batch
+from pivotlp._engine.counts import counting
 from pivotlp.batch import _chunk_size
-from pivotlp.records import new_answers
 
 pytestmark = pytest.mark.usefixtures("each_build")
+VECTOR_MACHINES = ("x86_64", "amd64", "aarch64", "arm64")
 
 
 def assert_all_proven(batch, result):
@@ -81,7 +84,8 @@ def test_warm_starts_agree_with_cold_ones(size, varying):
     assert warm.status.tolist() == cold.status.tolist()
     np.testing.assert_allclose(warm.fun, cold.fun, rtol=1e-8, atol=1e-8)
     assert_all_proven(batch, warm)
-    assert len(varying) > 1 or warm.nit.sum() < cold.nit.sum()
+    # When everything varies a warm start may not pay, and is then given up after a trial.
+    assert warm.nit.sum() < (1 if len(varying) == 1 else 1.1) * cold.nit.sum()
 
 
 @pytest.mark.parametrize("varying", ["c", "b_ub", "bounds"])
@@ -94,9 +98,13 @@ def test_a_basis_that_recurs_is_not_searched_for_again(varying):
     assert (result.nit == 0).mean() > 0.85  # in the given order it would be a quarter
 
 
-@pytest.mark.parametrize("size", [(6, 5), (40, 45)], ids=str)
-@pytest.mark.parametrize("models_first", [True, False])
-def test_several_shared_matrices(size, models_first):
+@pytest.mark.parametrize(
+    ("size", "models_first", "share"),
+    # The smallest problems are not put in order, so there each matrix alternates with the others.
+    [((6, 5), True, 0.5), ((6, 5), False, 1.01), ((40, 45), True, 0.5), ((40, 45), False, 0.5)],
+    ids=str,
+)
+def test_several_shared_matrices(size, models_first, share):
     batch, rng = dense_batch(0, 3, size[0], 0, size[1]), np.random.default_rng(0)
     batch["b_ub"] = batch["b_ub"] + 0.02 * rng.random((700, 3, size[0]))
     if models_first:
@@ -104,7 +112,7 @@ def test_several_shared_matrices(size, models_first):
     warm, cold = (linprog_batch(**batch, options={"warm_start": w}) for w in (True, False))
     assert warm.success.all()
     np.testing.assert_allclose(warm.fun, cold.fun, rtol=1e-8, atol=1e-8)
-    assert warm.nit.sum() < cold.nit.sum() / 2 or not (models_first or size[0] > 10)
+    assert warm.nit.sum() < share * cold.nit.sum()
 
 
 def test_ordering_survives_extreme_and_bad_values():
@@ -119,23 +127,15 @@ def test_ordering_survives_extreme_and_bad_values():
         linprog_batch(**batch)
 
 
-def test_lanes_prove_every_kind_of_verdict(monkeypatch):
-    left, solve_rest = [], two_phase.build.Block
-
-    def count_unsolved(job, *arguments):
-        if not two_phase.build.suits_lanes(job, 300):
-            pytest.skip("a build with no vectors has no lanes")
-        left.append(np.count_nonzero(answers.status < 0))
-        return solve_rest(job, *arguments)
-
+def test_lanes_prove_every_kind_of_verdict():
     rng = np.random.default_rng(0)
     batch = {"c": (300, 5), "A_ub": (300, 5, 5), "b_ub": (300, 5)}
     batch = {name: rng.normal(size=shape) for name, shape in batch.items()}
-    answers = new_answers((300,), 5, 5)
-    monkeypatch.setattr("pivotlp.batch.new_answers", lambda *_: answers)
-    monkeypatch.setattr(two_phase.build, "Block", count_unsolved)
-    result = linprog_batch(**batch)
-    assert np.bincount(result.status)[[0, 2, 3]].min() > 50 and sum(left) < 3
+    with counting() as counts:
+        result = linprog_batch(**batch)
+    if not counts["lane_answers"] and platform.machine().lower() not in VECTOR_MACHINES:
+        pytest.skip("a build with no vectors has no lanes")
+    assert np.bincount(result.status)[[0, 2, 3]].min() > 50 and counts["lane_answers"] > 297
     assert_all_proven(batch, result)
 
 

@@ -11,7 +11,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from samples import BACKENDS, SANITIZED, dense_batch, item, python
+from families import item
+from samples import BACKENDS, SANITIZED, dense_batch, python
 
 from pivotlp import Problem, Status, TooLargeError, batch, linprog, linprog_batch, parse, solve
 

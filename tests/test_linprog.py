@@ -6,7 +6,8 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from samples import BACKENDS, METHODS, dense_batch, item
+from families import item
+from samples import BACKENDS, METHODS, dense_batch
 
 from pivotlp import PivotLPWarning, Status, linprog
 

@@ -7,9 +7,10 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from families import item
 from hypothesis import given, settings
 from proofs import assert_proven
-from samples import BACKENDS, ROOT, as_problem, dense_batch, item, small_problems, textbook
+from samples import BACKENDS, ROOT, as_problem, dense_batch, small_problems, textbook
 
 from pivotlp import Basis, Problem, Status, parse, solve
 

@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from families import item
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from proofs import assert_feasible, assert_proven
@@ -16,13 +17,12 @@ from samples import (
     as_problem,
     degenerate_batch,
     dense_batch,
-    item,
     shared_cases,
     small_problems,
 )
 
 from pivotlp import Problem, Status, linprog, linprog_batch, parse, read, solve
-from pivotlp.options import PRICING_RULES
+from pivotlp._input.options import PRICING_RULES
 
 pytestmark = pytest.mark.usefixtures("each_build")
 

@@ -5,9 +5,10 @@ import warnings
 
 import numpy as np
 import pytest
+from families import item
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from samples import ROOT, SHARED, as_problem, dense_batch, item, shared_cases
+from samples import ROOT, SHARED, as_problem, dense_batch, shared_cases
 
 from pivotlp import PivotLPWarning, Problem, parse, read, solve
 from pivotlp.formats import FORMATS, to_text

@@ -9,16 +9,16 @@ from contextlib import contextmanager
 from numbers import Integral
 from typing import Any
 
-from . import two_phase
-from .broadcasting import Stack, check_shapes, convert_argument, without_repeats
+from ._engine import two_phase
+from ._engine.threads import share_out, usable_cores
+from ._input.arrays import CORE_AXES, is_sparse, real_array, refuse_not_finite
+from ._input.broadcasting import Stack, check_shapes, convert_argument, without_repeats
+from ._input.options import Options, resolve
 from .errors import needs_extra
-from .inputs import CORE_AXES, is_sparse, real_array, refuse_not_finite
 from .kernel.dispatch import build
-from .options import Options, resolve
 from .records import Answers, Operands, Shape, Watch, new_answers
 from .result import Result, batch_result
 from .textbook.backend import solve_each
-from .threads import share_out, usable_cores
 
 # Long enough to hide Python's cost, and short enough to keep the threads evenly loaded.
 _CHUNK_SECONDS = 0.004
@@ -107,13 +107,13 @@ def _solve(
     watch: Watch | None = should_stop if workers > 1 else out_of_time
 
     def work(numbers: Iterator[int]) -> None:
-        solver = two_phase.Solver(watch, size)
+        worker = two_phase.Worker(watch, size)
         for number in numbers:
             start, stop = number * size, min(count, (number + 1) * size)
             operands = Operands._make([stack and stack.take(start, stop) for stack in stacks])
             targets = Answers._make([array[start:stop] for array in answers])
             if settings.backend == "cython":
-                solver.solve(build.Job(shape, operands, targets, settings, maximize))
+                worker.solve(build.Job(shape, operands, targets, settings, maximize))
             else:
                 solve_each(shape, operands, targets, settings, maximize, watch)
             advance(stop - start)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .options import Options
+from ._input.options import Options
 from .problem import Problem, unique_name
 
 

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from .backends import solve_one
-from .broadcasting import check_shapes, convert_argument
+from ._engine.backends import solve_one
+from ._input.arrays import float_array, real_array, refuse_not_finite
+from ._input.broadcasting import check_shapes, convert_argument
+from ._input.options import Options, resolve
+from ._input.rationals import exact_entries, with_exact_entries
 from .errors import warn
-from .exact import exact_entries, with_exact_entries
-from .inputs import float_array, real_array, refuse_not_finite
 from .kernel.dispatch import build
-from .options import Options, resolve
 from .records import Observer, Operands, Shape
 from .result import Result, print_summary, single_result
 

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .exact import Entries, exact_entries, with_exact_entries
-from .inputs import float_array, is_sparse, matrix_or_none, require_finite
-from .options import Options
+from ._input.arrays import float_array, is_sparse, matrix_or_none, require_finite
+from ._input.options import Options
+from ._input.rationals import Entries, exact_entries, with_exact_entries
 from .records import INFINITE_BOUND, Array, Operands
 
 _LIMITS = {"row_lower": -np.inf, "row_upper": np.inf, "lower": -np.inf, "upper": np.inf}

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .exact import to_fraction
+from ._input.rationals import to_fraction
 from .records import INFINITE_BOUND, MESSAGES, Answers, Array, Status
 
 _STATUSES = tuple(Status)

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .backends import Positions, solve_one
-from .exact import to_fraction
-from .options import resolve
+from ._engine.backends import Positions, solve_one
+from ._input.options import resolve
+from ._input.rationals import to_fraction
 from .problem import Problem
 from .ranging import Ranging, compute_ranges
 from .records import MESSAGES, Array, Operands, Position, Status

@@ -3,21 +3,18 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 from ..records import Status
 from .document import Block, Blocks, Heading, Lines, Table, sum_text
+from .history import History
 from .inspection import Inspection
 from .recorder import Snapshot, Step
 from .wording import Wording
 
-if TYPE_CHECKING:
-    from .trace import Trace
-
 ONE = Fraction(1)
 
 
-def narrate(trace: Trace, decimals: bool, bases: bool, inspect: list[str] | None) -> list[Block]:
+def narrate(trace: History, decimals: bool, bases: bool, inspect: list[str] | None) -> list[Block]:
     story, inspection = _Story(trace, decimals), Inspection(trace, decimals)
     blocks = [*story.problem(), *story.standard_form(), *story.phases(), *story.ending()]
     if bases:

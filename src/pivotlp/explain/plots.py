@@ -7,7 +7,7 @@ import os
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..errors import needs_extra, printable
 from ..formats.files import save
@@ -19,15 +19,14 @@ with needs_extra("plot", "a plot"):
     from matplotlib.figure import Figure
     from matplotlib.ticker import MaxNLocator
 
-if TYPE_CHECKING:
-    from .trace import Trace
+from .history import History
 
 _PHASE_COLOURS = {1: "#d55e00", 2: "#0057a8"}
 _ROW_COLOURS = ("#7a7a7a", "#9467bd", "#8c564b", "#17a2b0", "#c557a5", "#9a9a1e")
 _REGION = "#2ca25f"
 
 
-def draw(trace: Trace, path: str | os.PathLike[str] | None) -> Figure:
+def draw(trace: History, path: str | os.PathLike[str] | None) -> Figure:
     planar = len(trace.start.point) == 2
     figure = Figure(figsize=(11, 5) if planar else (6, 4), layout="constrained")
     if planar:
@@ -52,7 +51,7 @@ def _coordinates(points: Sequence[Sequence[Fraction]]) -> list[list[float]]:
     return [[float(point[axis]) for point in points] for axis in (0, 1)]
 
 
-def _draw_plane(axes: Any, trace: Trace) -> None:
+def _draw_plane(axes: Any, trace: History) -> None:
     planes = geometry.half_planes(trace._model)
     lines = [plane for plane in planes if plane.a or plane.b]
     vertices = geometry.crossings(lines)
@@ -151,7 +150,7 @@ def _arrow(axes: Any, start: Sequence[float], end: Sequence[float], colour: str)
     axes.annotate("", end, start, arrowprops=style)
 
 
-def _draw_path(axes: Any, trace: Trace, visited: list[Point]) -> None:
+def _draw_path(axes: Any, trace: History, visited: list[Point]) -> None:
     for step, (start, end) in zip(trace.steps, pairwise(visited), strict=True):
         if start != end:
             _arrow(axes, [*map(float, start)], [*map(float, end)], _PHASE_COLOURS[step.phase])
@@ -162,7 +161,7 @@ def _draw_path(axes: Any, trace: Trace, visited: list[Point]) -> None:
         axes.annotate(numbers, [*map(float, point)], (7, 7), textcoords="offset points", zorder=6)
 
 
-def _draw_progress(axes: Any, trace: Trace) -> None:
+def _draw_progress(axes: Any, trace: History) -> None:
     tableaux = [trace.start, *(step.tableau for step in trace.steps)]
     values = [float(trace.standard_form.sense * t.objective_row[-1]) for t in tableaux]
     turn = sum(step.phase == 1 for step in trace.steps)

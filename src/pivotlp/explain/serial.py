@@ -4,17 +4,15 @@ from __future__ import annotations
 
 from dataclasses import fields, is_dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .bases import NoBasicSolution
 from .document import number_text
+from .history import History
 from .recorder import Snapshot, Step
 
-if TYPE_CHECKING:
-    from .trace import Trace
 
-
-def trace_data(trace: Trace, decimals: bool, bases: bool, inspect: list[str] | None) -> Any:
+def trace_data(trace: History, decimals: bool, bases: bool, inspect: list[str] | None) -> Any:
     def plain(item: Any) -> Any:
         if isinstance(item, Fraction):
             return number_text(item, decimals)

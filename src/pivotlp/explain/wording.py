@@ -6,17 +6,14 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from itertools import chain
 from math import inf
-from typing import TYPE_CHECKING
 
 from .document import Table, number_text, sum_text
+from .history import History
 from .recorder import Snapshot, Step
-
-if TYPE_CHECKING:
-    from .trace import Trace
 
 
 class Wording:
-    def __init__(self, trace: Trace, decimals: bool) -> None:
+    def __init__(self, trace: History, decimals: bool) -> None:
         self.trace, self.form, self.decimals = trace, trace.standard_form, decimals
         self.names = [item.name for item in self.form.substitutions]
         self.objective = trace.objective_name

@@ -11,6 +11,7 @@ from ..problem import Problem
 from . import files
 from .lp_reader import read_lp
 from .mps_reader import read_mps
+from .notes import restore
 from .writers import lp_lines, mps_lines
 
 FORMATS = ("mps", "lp")
@@ -60,6 +61,7 @@ def _interpret(text: str, source: str, relax: bool, from_file: bool) -> Problem:
             text.count("\n", 0, opening.start()) + 1,
             opening[0],
         )
+    restore(draft)
     problem = draft.finish(relax)
     for message in draft.warnings:
         warn(message)

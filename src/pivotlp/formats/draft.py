@@ -10,7 +10,6 @@ import numpy as np
 
 from ..errors import ParseError, printable
 from ..problem import Problem, Triplets, unique_name
-from .notes import restore
 from .numbers import Number
 
 _MOST_WARNINGS = 20
@@ -85,7 +84,6 @@ class Draft:
                 "the model has integer or binary variables. Pass relax=True (--relax) to solve "
                 "its linear relaxation, or use an integer solver such as HiGHS",
             )
-        restore(self)
         rows, columns = self.rows, self.columns.values()
         place = {name: j for j, name in enumerate(self.columns)}
         taken = {row.name for row in rows if row.name is not None}

@@ -11,8 +11,8 @@ from contextlib import suppress
 from importlib import import_module
 from typing import IO, Any
 
+from .._input.options import describe_bytes
 from ..errors import ParseError, TooLargeError
-from ..options import describe_bytes
 
 MAX_SIZE = 256 * 2**20
 

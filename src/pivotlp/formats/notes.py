@@ -8,10 +8,9 @@ from __future__ import annotations
 
 import json
 import re
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    from .draft import Draft
+from .draft import Draft
 
 HEADER = "Written by pivotlp, format 1"
 _NOTE = re.compile(r"[*\\] pivotlp (\w+) (\[.*\])\s*")

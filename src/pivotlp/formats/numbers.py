@@ -7,7 +7,7 @@ import re
 from decimal import Decimal
 from fractions import Fraction
 
-from ..exact import long_decimal, to_fraction
+from .._input.rationals import long_decimal, to_fraction
 
 #: to_fraction gives back its typed value. Arithmetic keeps that only through the functions here.
 Number = float | Fraction

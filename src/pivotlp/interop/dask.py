@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from .. import batch
-from ..broadcasting import check_shapes, convert_argument
+from .._input.arrays import CORE_AXES, is_sparse, require_finite
+from .._input.broadcasting import check_shapes, convert_argument
+from .._input.options import resolve
 from ..errors import needs_extra, warn
-from ..inputs import CORE_AXES, is_sparse, require_finite
-from ..options import resolve
 from ..records import Operands
 
 with needs_extra("dask", "pivotlp.interop.dask"):

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..options import Options
+from .._input.options import Options
 from ..records import Answers, Observer, Operands, Shape, Watch
 
 class NotFinite(ValueError): ...
@@ -30,6 +30,7 @@ class Block(Workspace):
 class Lanes(Workspace):
     def __init__(self, job: Job, watch: Watch | None, problems: int) -> None: ...
 
+def counts() -> dict[str, int]: ...
 def order_by_likeness(job: Job) -> None: ...
 def suits_lanes(job: Job, problems: int) -> bool: ...
 def plain_problem(

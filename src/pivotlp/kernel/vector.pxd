@@ -49,7 +49,7 @@ cdef extern from "vector.h" nogil:
     mask mnot(mask)
     mask mbut(mask a, mask b)  # a and not b
     mask mnone()
-    bint many(mask)
+    bint any_lane(mask)
     int mcount(mask)
     unsigned mbits(mask)
     vec vselect(mask, vec if_true, vec if_false)
@@ -69,3 +69,4 @@ cdef extern from "vector.h" nogil:
     int lowest_bit(uint64_t)
     void forbid(void*, size_t)
     void permit(void*, size_t)
+    void spoil(void*, size_t)  # in a sanitised build, fill with NaN

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..inputs import CORE_AXES
-from ..options import PRICING_RULES, Options
+from .._input.arrays import CORE_AXES
+from .._input.options import PRICING_RULES, Options
 from ..records import (
     Answers,
     Array,

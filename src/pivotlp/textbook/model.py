@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from ..exact import to_fraction
+from .._input.rationals import to_fraction
 from ..records import INFINITE_BOUND, Operands, Shape
 
 Number = Any  # float or Fraction; a missing limit is a float infinity with either

@@ -38,7 +38,7 @@ PRIMITIVE mask vgt(vec a, vec b) { return vlt(b, a); }
 PRIMITIVE mask vge(vec a, vec b) { return vle(b, a); }
 PRIMITIVE mask mnone(void) { return vlt(vzero(), vzero()); }
 PRIMITIVE mask mbut(mask a, mask b) { return mand(a, mnot(b)); }
-PRIMITIVE int many(mask m) { return mbits(m) != 0; }
+PRIMITIVE int any_lane(mask m) { return mbits(m) != 0; }
 PRIMITIVE vec vpower_of_two(vec a) { return vand(a, vset_bits(EXPONENT_BITS)); }
 
 /* Inverting the exponent bits of 2^k gives 2^(1-k). */
@@ -106,7 +106,14 @@ PRIMITIVE int lowest_bit(uint64_t bits) {
 #define GUARD_BYTES 64
 #define forbid(address, size) __asan_poison_memory_region(address, size)
 #define permit(address, size) __asan_unpoison_memory_region(address, size)
+/* All ones is NaN as a double and -1 as an index. This writes over the poisoned gaps too. */
+__attribute__((no_sanitize("address", "undefined"), unused))
+static void spoil(void *address, size_t size) {
+    volatile int64_t *words = (volatile int64_t *)address;
+    for (size_t k = 0; k < size / sizeof *words; k++) words[k] = -1;
+}
 #else
+#define spoil(address, size) ((void)(address))
 #define GUARD_BYTES 0
 #define forbid(address, size) ((void)(address))
 #define permit(address, size) ((void)(address))

@@ -21,7 +21,7 @@ cdef inline vec lanes_objective(Group* group) noexcept nogil:
         term = vmul(group.cost[k], group.primal[k])
         value, size = vadd(value, term), vadd(size, vabs(term))
     cancels = mand(group.live, vlt(vabs(value), vmul(size, vset(HEAVY_CANCELLATION))))
-    if many(cancels):
+    if any_lane(cancels):
         for k in range(n):
             add_exactly(&high, &low, group.cost[k], group.primal[k])
     return vselect(cancels, vadd(high, low), value)
@@ -29,7 +29,7 @@ cdef inline vec lanes_objective(Group* group) noexcept nogil:
 
 cdef void lanes_write_optima(Group* group, const Targets* targets, mask lanes) noexcept nogil:
     cdef Index m = group.basic.count, n = group.nonbasic.count, i, k
-    cdef vec sense = vset(group.shared.settings.sense)
+    cdef vec sense = vset(group.settings.sense)
     cdef vec fun = vfma(lanes_objective(group), sense, vzero())
     cdef int lane
     for k in range(n + m):
@@ -49,13 +49,12 @@ cdef void lanes_write_optima(Group* group, const Targets* targets, mask lanes) n
 
 cdef mask lanes_settle_unbounded(Group* group, const Targets* targets) noexcept nogil:
     """For lanes whose point in group.primal is feasible. Return those that have a ray, too."""
-    cdef Settings* settings = &group.shared.settings
+    cdef const Settings* settings = group.settings
     cdef Index n = settings.n, i
-    cdef vec* point = group.nonbasic.weight
+    cdef vec* point = group.point
     cdef mask proven
     cdef int lane
     copy(D(point), D(group.primal), n)
-    group.weighed = NULL
     proven = lanes_prove_ray(group)
     for lane in range(WIDTH):
         if mbits(proven) >> lane & 1:
@@ -67,7 +66,7 @@ cdef mask lanes_settle_unbounded(Group* group, const Targets* targets) noexcept 
 
 
 cdef mask lanes_settle_infeasible(Group* group, const Targets* targets) noexcept nogil:
-    cdef Settings* settings = &group.shared.settings
+    cdef const Settings* settings = group.settings
     cdef mask proven = lanes_prove_infeasible(group)
     cdef Index i
     cdef int lane
@@ -79,13 +78,16 @@ cdef mask lanes_settle_infeasible(Group* group, const Targets* targets) noexcept
     return proven
 
 
-cdef void lanes_settle(Group* group, const Targets* targets) noexcept nogil:
-    cdef mask points = lanes_prove_points(group), settled = mand(points, group.live)
+cdef int lanes_settle(Group* group, const Targets* targets) noexcept nogil:
+    """Return how many lanes were settled."""
+    cdef mask points = lanes_prove_points(group), settled = mand(points, group.live), infeasible
     lanes_write_optima(group, targets, settled)
     # A ray must tell zeros from small entries, which takes the Block's scaling.
     group.unbounded = mand(mand(group.unbounded, points), group.mild)
-    if many(group.unbounded):
+    if any_lane(group.unbounded):
         settled = mor(settled, lanes_settle_unbounded(group, targets))
     group.reusable = mand(group.reusable, settled)
-    if many(group.infeasible):
-        group.reusable = mor(group.reusable, lanes_settle_infeasible(group, targets))
+    if any_lane(group.infeasible):
+        infeasible = lanes_settle_infeasible(group, targets)
+        settled, group.reusable = mor(settled, infeasible), mor(group.reusable, infeasible)
+    return mcount(settled)

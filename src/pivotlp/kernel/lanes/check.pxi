@@ -1,4 +1,4 @@
-# The conditions of check.pxi, for a problem in each lane.
+# The conditions of proof/conditions.pxi, for a problem in each lane.
 
 
 cdef inline void add_products(
@@ -37,7 +37,7 @@ cdef inline vec lanes_noise(Group* group, vec size, vec unit) noexcept nogil:
 
 cdef mask lanes_prove_points(Group* group) noexcept nogil:
     """The live lanes whose x is optimal, and the unbounded ones whose x is feasible."""
-    cdef Settings* settings = &group.shared.settings
+    cdef const Settings* settings = group.settings
     cdef LaneSide* side = &group.nonbasic
     cdef Index m = group.basic.count, n = side.count, k
     cdef vec size, factor, row_noise, column_noise
@@ -87,7 +87,8 @@ cdef mask lanes_prove_infeasible(Group* group) noexcept nogil:
     cdef LaneSide* basic = &group.basic
     cdef LaneSide* nonbasic = &group.nonbasic
     cdef Index m = basic.count, n = nonbasic.count, k
-    cdef vec margin = vzero(), size, term
+    cdef Margin margin = new_margin()
+    cdef vec size, term
     cdef vec* y = group.dual
     cdef Places row
     set_places(&row, vkeep(group.infeasible, group.proof_place))
@@ -107,12 +108,10 @@ cdef mask lanes_prove_infeasible(Group* group) noexcept nogil:
     for k in range(n + m):
         y[k] = vzero() if k < n else vdiv(y[k], size)
     lanes_multiply(group)
-    size = vzero()
     for k in range(n + m):
         term = uncancelled(y[k], group.size[k], vzero()) if k < n else y[k]
-        term = vmul(term, resting_limit(term, group.lower[k], group.upper[k]))
-        margin, size = vadd(margin, term), vadd(size, vabs(term))
-    return mand(group.infeasible, vgt(margin, vmul(size, vset(PLAIN_MARGIN))))
+        add_support(&margin, term, group.lower[k], group.upper[k])
+    return mand(group.infeasible, is_clear(margin, PLAIN_MARGIN))
 
 
 cdef mask lanes_prove_ray(Group* group) noexcept nogil:
@@ -120,7 +119,8 @@ cdef mask lanes_prove_ray(Group* group) noexcept nogil:
     cdef LaneSide* basic = &group.basic
     cdef LaneSide* nonbasic = &group.nonbasic
     cdef Index m = basic.count, n = nonbasic.count, k
-    cdef vec gain = vzero(), size, term
+    cdef Margin gain = new_margin()
+    cdef vec size
     cdef vec* ray = group.primal
     cdef Audit audit = new_audit()
     cdef Places column
@@ -140,10 +140,8 @@ cdef mask lanes_prove_ray(Group* group) noexcept nogil:
     for k in range(n):
         ray[k] = vadd(vdiv(ray[k], size), vzero())
     lanes_multiply(group)
-    size = vzero()
     for k in range(n):
-        term = vmul(group.cost[k], ray[k])
-        gain, size = vsub(gain, term), vadd(size, vabs(term))
+        add_gain(&gain, group.cost[k], ray[k])
     for k in range(n, n + m):
         audit_move(&audit, ray[k], group.lower[k], group.upper[k], group.size[k], vzero())
-    return mand(mbut(group.unbounded, audit.failed), vgt(gain, vmul(size, vset(PLAIN_MARGIN))))
+    return mand(mbut(group.unbounded, audit.failed), is_clear(gain, PLAIN_MARGIN))

@@ -21,7 +21,7 @@ cdef void read_lanes(
 cdef void lanes_read_matrix(Group* group, const Sources* sources) noexcept nogil:
     """Copy A and equilibrate it: the rows, then the columns."""
     cdef Index m = group.basic.count, n = group.nonbasic.count, i, j
-    cdef Index upper_cells = group.shared.settings.m_ub * n
+    cdef Index upper_cells = group.settings.m_ub * n
     cdef vec* column_size = group.scale
     cdef vec most = vzero(), least = vset(INFINITY), poison = vzero()
     cdef vec size, row_size, row_least, row_total, factor
@@ -76,7 +76,7 @@ cdef void lanes_reset(Group* group, mask kept) noexcept nogil:
 
 cdef mask lanes_read_costs(Group* group, const Sources* sources) noexcept nogil:
     """Return the lanes where they are finite."""
-    cdef Settings* settings = &group.shared.settings
+    cdef const Settings* settings = group.settings
     cdef vec poison = vzero()
     cdef Index k
     read_lanes(group, &sources.c, group.cost, settings.n)
@@ -88,7 +88,7 @@ cdef mask lanes_read_costs(Group* group, const Sources* sources) noexcept nogil:
 
 cdef mask lanes_read_limits(Group* group, const Sources* sources) noexcept nogil:
     """Return the lanes where the rows' limits are finite and no bounds cross."""
-    cdef Settings* settings = &group.shared.settings
+    cdef const Settings* settings = group.settings
     cdef Index n = settings.n, m_ub = settings.m_ub, m_eq = settings.m - m_ub, k
     cdef vec poison = vzero(), lower, upper
     cdef mask crossed = mnone(), boxed = mnone()
@@ -105,7 +105,7 @@ cdef mask lanes_read_limits(Group* group, const Sources* sources) noexcept nogil
         upper = group.upper[k] = clean_upper(group.upper[k])
         crossed = mor(crossed, are_crossed(lower, upper))
         boxed = mor(boxed, is_boxed(lower, upper))
-    group.boxed = many(boxed)
+    group.boxed = any_lane(boxed)
     return mbut(is_finite(poison), crossed)
 
 
@@ -113,7 +113,7 @@ cdef inline Extent lanes_ordinary_extent(const vec* a, const vec* b, Index count
     cdef vec most = vmax(lanes_largest(a, count), lanes_largest(b, count))
     cdef vec dust = dust_level(most), least = vset(INFINITY)
     cdef Index k
-    if many(vge(most, vset(STAND_IN))):
+    if any_lane(vge(most, vset(STAND_IN))):
         for k in range(count):
             least = least_above(a[k], dust, least_above(b[k], dust, least))
     return Extent(dust, stand_in_level(least))
@@ -148,18 +148,19 @@ cdef void lanes_set_bounds(Group* group) noexcept nogil:
     cdef mask bare = veq(rows.most, vzero())
     cdef vec inverse, factor
     group.value_unit = unit_within(rows)
-    if many(bare):
+    if any_lane(bare):
         columns = widened(empty, group.lower, group.inverse_scale, n, ordinary)
         columns = widened(columns, group.upper, group.inverse_scale, n, ordinary)
         group.value_unit = vselect(bare, unit_within(columns), group.value_unit)
     inverse = vinverse_power(group.value_unit)
     for k in range(n + m):
         factor = vmul(group.inverse_scale[k], inverse)
-        group.primal[k], group.dual[k] = vmul(group.lower[k], factor), vmul(group.upper[k], factor)
-    lanes_gather(group, &group.basic, group.basic.lower, group.primal)
-    lanes_gather(group, &group.basic, group.basic.upper, group.dual)
-    lanes_gather(group, &group.nonbasic, group.nonbasic.lower, group.primal)
-    lanes_gather(group, &group.nonbasic, group.nonbasic.upper, group.dual)
+        group.scaled_lower[k] = vmul(group.lower[k], factor)
+        group.scaled_upper[k] = vmul(group.upper[k], factor)
+    lanes_gather(group, &group.basic, group.basic.lower, group.scaled_lower)
+    lanes_gather(group, &group.basic, group.basic.upper, group.scaled_upper)
+    lanes_gather(group, &group.nonbasic, group.nonbasic.lower, group.scaled_lower)
+    lanes_gather(group, &group.nonbasic, group.nonbasic.upper, group.scaled_upper)
 
 
 cdef void lanes_set_costs(Group* group) noexcept nogil:
@@ -171,10 +172,10 @@ cdef void lanes_set_costs(Group* group) noexcept nogil:
     )
     inverse = vinverse_power(group.cost_unit)
     for k in range(n + m):
-        group.dual[k] = vmul(vmul(group.cost[k], group.scale[k]), inverse)
-    lanes_gather(group, &group.nonbasic, group.nonbasic.cost, group.dual)
+        group.scaled_cost[k] = vmul(vmul(group.cost[k], group.scale[k]), inverse)
+    lanes_gather(group, &group.nonbasic, group.nonbasic.cost, group.scaled_cost)
     if group.warm:
-        lanes_gather(group, &group.basic, group.basic.cost, group.dual)
+        lanes_gather(group, &group.basic, group.basic.cost, group.scaled_cost)
         for k in range(n):
             group.nonbasic.cost[k] = vadd(
                 group.nonbasic.cost[k], lanes_dot(group.cells + k, n, group.basic.cost, m)
@@ -199,7 +200,7 @@ cdef void lanes_place(Group* group, mask kept) noexcept nogil:
     cdef LaneSide* side = &group.nonbasic
     cdef Index m = group.basic.count, n = side.count, k
     cdef vec lower, upper, value, moved = vzero()
-    cdef double tied = group.shared.settings.dual_tolerance
+    cdef double tied = group.settings.dual_tolerance
     for k in range(n):
         side.slice[k] = vkeep(kept, side_of(side.value[k], side.lower[k], side.upper[k]))
     lanes_set_bounds(group)
@@ -211,7 +212,7 @@ cdef void lanes_place(Group* group, mask kept) noexcept nogil:
         side.value[k] = value
         moved = vmax(vabs(value), moved)
     fill(D(group.basic.value), m, 0)
-    if many(vgt(moved, vzero())):
+    if any_lane(vgt(moved, vzero())):
         for k in range(m):
             group.basic.value[k] = lanes_dot(group.cells + k * n, 1, side.value, n)
 
@@ -220,12 +221,12 @@ cdef void lanes_load(Group* group, const Sources* sources, bint prefer_warm) noe
     """Set up the members. If every lane is kept, what the problems share is not read again."""
     cdef mask known = lanes_same_matrix(group, sources)
     cdef mask kept = mand(known, group.reusable) if prefer_warm else mnone()
-    cdef bint all_kept = not many(mnot(kept))
-    if many(mnot(known)):
+    cdef bint all_kept = not any_lane(mnot(kept))
+    if any_lane(mnot(known)):
         lanes_read_matrix(group, sources)
     if not all_kept:
         lanes_reset(group, kept)
-    group.has_matrix, group.warm = True, many(kept)
+    group.has_matrix, group.warm = True, any_lane(kept)
     group.live = mand(group.finite, vlt(vlane_numbers(), vset(group.members)))
     group.infeasible, group.unbounded, group.iterations = mnone(), mnone(), vzero()
     if sources.c.step or not all_kept:

@@ -40,7 +40,7 @@ cdef void lanes_weigh(Group* group, LaneSide* side, LaneSide* other) noexcept no
 
 cdef inline mask lanes_price(Group* group, LaneSide* side, Places* chosen) noexcept nogil:
     """Choose on the basic side a row to leave, or on the other a column to enter."""
-    cdef Settings* settings = &group.shared.settings
+    cdef const Settings* settings = group.settings
     cdef vec best = vzero(), index = vzero(), place = vzero(), value, lower, upper, score
     cdef Index k
     for k in range(side.count):
@@ -64,7 +64,7 @@ cdef inline mask lanes_price(Group* group, LaneSide* side, Places* chosen) noexc
 
 cdef inline mask lanes_in_need(Group* group, LaneSide* side) noexcept nogil:
     """The lanes in which pricing would find a candidate."""
-    cdef Settings* settings = &group.shared.settings
+    cdef const Settings* settings = group.settings
     cdef mask found = mnone()
     cdef vec value, lower, upper
     cdef Index k
@@ -79,7 +79,7 @@ cdef inline mask lanes_in_need(Group* group, LaneSide* side) noexcept nogil:
 
 cdef inline mask within_budget(Group* group, mask active) noexcept nogil:
     """A lane that has stalled, or met the caller's limit, is left for the Block."""
-    cdef Settings* settings = &group.shared.settings
+    cdef const Settings* settings = group.settings
     cdef vec budget = vset(min(settings.maxiter, 2 * (settings.m + settings.n) + 8))
     group.live = mbut(group.live, mand(active, vge(group.iterations, budget)))
     return mand(active, group.live)
@@ -181,10 +181,10 @@ cdef inline void lanes_exchange(
 cdef inline mask lanes_shift_costs(Group* group, mask active) noexcept nogil:
     """Make the basis dual feasible, with no ties. Return the lanes whose costs were changed.
 
-    What must be added to restore them is left in nonbasic.weight.
+    What must be added to restore them is left in group.shift.
     """
     cdef LaneSide* side = &group.nonbasic
-    cdef double tolerance = group.shared.settings.dual_tolerance
+    cdef double tolerance = group.settings.dual_tolerance
     cdef vec value, lower, upper, cost, nudged
     cdef mask changed = mnone()
     cdef Index k
@@ -198,7 +198,7 @@ cdef inline mask lanes_shift_costs(Group* group, mask active) noexcept nogil:
             vselect(vle(vabs(cost), vset(tolerance)), nudged, cost),
         )
         cost = vselect(active, cost, side.cost[k])
-        side.weight[k] = vsub(side.cost[k], cost)
+        group.shift[k] = vsub(side.cost[k], cost)
         changed = mor(changed, vne(cost, side.cost[k]))
         side.cost[k] = cost
     return changed
@@ -218,7 +218,7 @@ cdef inline mask lanes_long_step(
 ) noexcept nogil:
     """The dual ratio test, flipping boxed variables while the row stays violated."""
     cdef LaneSide* side = &group.nonbasic
-    cdef Settings* settings = &group.shared.settings
+    cdef const Settings* settings = group.settings
     cdef vec speed, far, left
     cdef mask found, passed
     while True:
@@ -233,7 +233,7 @@ cdef inline mask lanes_long_step(
             vmul(speed, vsub(far, pick(side.value, column))),
         )
         passed = mand(mand(active, found), vgt(left, vset(settings.primal_tolerance)))
-        if not many(passed):
+        if not any_lane(passed):
             return found
         lanes_flip(group, passed, column, far)
 
@@ -250,20 +250,20 @@ cdef inline void lanes_retire(
 cdef void lanes_phase_one(Group* group) noexcept nogil:
     cdef LaneSide* basic = &group.basic
     cdef LaneSide* nonbasic = &group.nonbasic
-    cdef vec* shift = nonbasic.weight  # unused by dual pivots
+    cdef vec* shift = group.shift
     cdef mask active = lanes_in_need(group, basic), below, blocked
     cdef Places row, column
     cdef vec direction, bound, lower
     cdef bint shifted
     cdef Index k
-    if not many(active):
+    if not any_lane(active):
         return
-    shifted = many(lanes_shift_costs(group, active))
+    shifted = any_lane(lanes_shift_costs(group, active))
     if group.weighed != basic:
         lanes_weigh(group, basic, nonbasic)
     while True:
         active = within_budget(group, lanes_price(group, basic, &row))
-        if not many(active):
+        if not any_lane(active):
             break
         lanes_fetch(group, nonbasic, basic, &row)
         lower = pick(basic.lower, &row)
@@ -271,7 +271,7 @@ cdef void lanes_phase_one(Group* group) noexcept nogil:
         direction = vselect(below, vset(1), vset(-1))
         bound = vselect(below, lower, pick(basic.upper, &row))
         blocked = mbut(active, lanes_long_step(group, active, &row, &column, direction, bound))
-        if many(blocked):
+        if any_lane(blocked):
             lanes_retire(group, blocked, &group.infeasible, row.index, direction)
         lanes_exchange(group, mbut(active, blocked), &row, &column, bound)
         if shifted:
@@ -287,33 +287,33 @@ cdef void lanes_phase_two(Group* group) noexcept nogil:
     cdef Places row, column
     cdef vec direction, speed, bound, far, reach, gap
     cdef mask active, rising, blocked, flipped
-    if not many(lanes_in_need(group, nonbasic)):
+    if not any_lane(lanes_in_need(group, nonbasic)):
         return
     if group.weighed != nonbasic:
         lanes_weigh(group, nonbasic, basic)
     while True:
         active = within_budget(group, lanes_price(group, nonbasic, &column))
-        if not many(active):
+        if not any_lane(active):
             return
         lanes_fetch(group, basic, nonbasic, &column)
         rising = vlt(pick(nonbasic.cost, &column), vzero())
         direction = vselect(rising, vset(1), vset(-1))
-        blocked = lanes_ratio(group, basic, direction, group.shared.settings.primal_tolerance, &row)
+        blocked = lanes_ratio(group, basic, direction, group.settings.primal_tolerance, &row)
         speed = vmul(pick(basic.slice, &row), direction)
         bound = vselect(vgt(speed, vzero()), pick(basic.upper, &row), pick(basic.lower, &row))
 
         far = vselect(rising, pick(nonbasic.upper, &column), pick(nonbasic.lower, &column))
         flipped = mand(active, is_finite(far))
-        if many(flipped):
+        if any_lane(flipped):
             reach = vabs(vmul(speed, vsub(far, pick(nonbasic.value, &column))))
             gap = vabs(vsub(bound, pick(basic.value, &row)))
             flipped = mbut(flipped, mand(blocked, vlt(gap, reach)))
             lanes_flip(group, flipped, &column, far)
             group.iterations = vadd(group.iterations, vkeep(flipped, vset(1)))
             active = mbut(active, flipped)
-        if many(mbut(active, blocked)):
+        if any_lane(mbut(active, blocked)):
             lanes_retire(group, mbut(active, blocked), &group.unbounded, column.index, direction)
-        if many(mand(active, blocked)):
+        if any_lane(mand(active, blocked)):
             lanes_fetch(group, nonbasic, basic, &row)
             lanes_exchange(group, mand(active, blocked), &row, &column, bound)
             lanes_update(group, nonbasic, basic)

@@ -20,7 +20,7 @@ cdef struct LaneSide:
 
 cdef struct Group:
     # WIDTH problems of a job.
-    Shared* shared
+    const Settings* settings
     LaneSide basic, nonbasic
     vec* cells
     vec* matrix  # the caller's A, unscaled
@@ -30,9 +30,15 @@ cdef struct Group:
     vec* upper
     vec* scale
     vec* inverse_scale
-    vec* primal  # by variable, as in products.pxi; the groups of a block share these three
+    # The groups of a block share the rest. None outlives a step.
+    vec* primal  # by variable, as in products.pxi
     vec* dual
     vec* size
+    vec* point   # of an unbounded lane, while its ray is checked
+    vec* shift   # what phase I has taken from the reduced costs
+    vec* scaled_lower  # by variable, on their way to the sides
+    vec* scaled_upper
+    vec* scaled_cost
     LaneSide* weighed
 
     Index members
@@ -60,9 +66,11 @@ cdef void carve_lane_side(LaneSide* side, Index count, Index step, Arena* arena)
     side.slice = carve_lanes(arena, count)
 
 
-cdef void carve_group(Group* group, Group* first, Shared* shared, Arena* arena) noexcept nogil:
-    cdef Index m = shared.settings.m, n = shared.settings.n
-    group.shared = shared
+cdef void carve_group(
+    Group* group, Group* first, const Settings* settings, Arena* arena
+) noexcept nogil:
+    cdef Index m = settings.m, n = settings.n
+    group.settings = settings
     carve_lane_side(&group.basic, m, n, arena)
     carve_lane_side(&group.nonbasic, n, 1, arena)
     group.cells = carve_lanes(arena, m * n)
@@ -76,6 +84,11 @@ cdef void carve_group(Group* group, Group* first, Shared* shared, Arena* arena) 
     group.primal = carve_lanes(arena, n + m) if group == first else first.primal
     group.dual = carve_lanes(arena, n + m) if group == first else first.dual
     group.size = carve_lanes(arena, n + m) if group == first else first.size
+    group.point = carve_lanes(arena, n) if group == first else first.point
+    group.shift = carve_lanes(arena, n) if group == first else first.shift
+    group.scaled_lower = carve_lanes(arena, n + m) if group == first else first.scaled_lower
+    group.scaled_upper = carve_lanes(arena, n + m) if group == first else first.scaled_upper
+    group.scaled_cost = carve_lanes(arena, n + m) if group == first else first.scaled_cost
 
 
 cdef struct Places:

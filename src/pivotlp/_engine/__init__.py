@@ -1,0 +1,1 @@
+"""Running the backends: the orchestration of the kernel, and threads."""

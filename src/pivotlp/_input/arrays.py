@@ -1,0 +1,143 @@
+"""Turning what a caller passes into arrays of numbers, with errors that name the argument."""
+
+from __future__ import annotations
+
+import math
+from decimal import Decimal
+from itertools import zip_longest
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from ..records import Array, Operands
+
+FLOAT = np.dtype(np.float64)
+CORE_AXES = Operands(c=1, A_ub=2, b_lb=1, b_ub=1, A_eq=2, b_eq=1, bounds=2)
+NONNEGATIVE = np.array([[0, np.inf]])
+NONNEGATIVE.flags.writeable = False
+_REAL = (Real, Decimal, np.bool_, type(None))
+
+
+def is_sparse(value: object) -> bool:
+    return hasattr(value, "tocoo")
+
+
+def real_array(name: str, value: Any) -> Array:
+    """`value` as an array of a real dtype, not copied if it is one. None becomes NaN."""
+    if type(value) is np.ndarray and value.dtype is FLOAT:
+        return value
+    if is_sparse(value):
+        value = value.toarray()
+    if hasattr(value, "_mask") and np.ma.is_masked(value):
+        raise ValueError(f"{name} has masked entries; fill them first")
+    try:
+        array = np.asarray(value)
+    except ValueError as error:
+        raise ValueError(
+            f"{name} must be a rectangular array; its rows differ in length"
+        ) from error
+    if array.dtype.kind in "fiub":
+        return array
+    entries = np.asarray(value, dtype=object)
+    if not all(issubclass(kind, _REAL) for kind in set(map(type, entries.flat))):
+        _refuse_first_unreal(name, entries, array.dtype.kind == "c")
+    if array.dtype.kind != "O":
+        raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
+    try:
+        return entries.astype(FLOAT)
+    except OverflowError as error:
+        raise ValueError(f"{name} holds a number too large for float64") from error
+
+
+def _refuse_first_unreal(name: str, entries: Array, all_complex: bool) -> None:
+    for index, entry in np.ndenumerate(entries):
+        # In a complex array the entry to name is one with an imaginary part.
+        if not isinstance(entry, _REAL) and not (all_complex and entry.imag == 0):
+            kind = "text" if isinstance(entry, str | bytes) else type(entry).__name__
+            raise TypeError(
+                f"{_entry(name, index)} must be a real number, not {kind} ({entry!r:.60})"
+            )
+
+
+def float_array(name: str, value: Any) -> Array:
+    """`value` as the kernel reads it: aligned, C-contiguous float64."""
+    array = np.asarray(real_array(name, value), FLOAT, order="C")
+    return array if array.flags.aligned else array.copy()
+
+
+def bounds_array(array: Array | None, n: int) -> Array:
+    """Any of SciPy's spellings as an array of shape (..., n, 2) or (..., 1, 2); None is NaN."""
+    if array is None or array.shape in ((0,), (1, 0)):
+        return NONNEGATIVE
+    if array.shape in ((2,), (2, 1)):
+        return array.reshape(1, 2)
+    if array.shape[-2:] not in ((n, 2), (1, 2)):
+        raise ValueError(
+            f"bounds must be one (lower, upper) pair or a pair for each of the {n} variables, "
+            f"shape ({n}, 2); it has shape {array.shape}"
+        )
+    return array
+
+
+def count_rows(name: str, matrix: Any, limits: Array | None, n: int) -> int:
+    """Check the core shapes of A_ub and b_ub, or of A_eq and b_eq, and return the row count."""
+    if matrix is None:
+        if limits is not None and limits.size:
+            raise ValueError(f"b{name[1:]} is given without {name}")
+        return 0
+    shape: tuple[int, ...] = matrix.shape
+    if len(shape) < 2 or shape[-1] != n:
+        raise ValueError(
+            f"{name} must be a matrix with a column for each of the {n} entries of c; "
+            f"it has shape {shape}"
+        )
+    m = shape[-2]
+    if limits is None:
+        if m:
+            raise ValueError(f"{name} is given without b{name[1:]}")
+    elif limits.shape[-1] != m:
+        raise ValueError(
+            f"b{name[1:]} must have an entry for each of the {m} rows of {name}; "
+            f"it has shape {limits.shape}"
+        )
+    return m
+
+
+def matrix_or_none(name: str, value: Any) -> Any:
+    """A dense matrix as an array. A sparse one is left alone until its size has been admitted."""
+    if value is None or is_sparse(value):
+        return value
+    array = real_array(name, value)
+    return None if array.shape == (0,) else array
+
+
+def refuse_not_finite(operands: Operands) -> None:
+    """Raise for the first coefficient that is NaN or infinite."""
+    for name in ("c", "A_ub", "b_ub", "A_eq", "b_eq"):
+        array = getattr(operands, name)
+        if array is not None:
+            require_finite(name, array, getattr(CORE_AXES, name))
+
+
+def require_finite(name: str, array: Array, core: int, origin: tuple[int, ...] = ()) -> None:
+    """`origin` is where the array lies within the caller's, if it is a part of it."""
+    step = max(1, 2**20 // max(1, math.prod(array.shape[1:])))  # in slabs, to keep memory flat
+    for start in range(0, len(array), step):
+        with np.errstate(over="ignore"):
+            bad = ~np.isfinite(array[start : start + step].astype(FLOAT, copy=False))
+        if bad.any():
+            first, *rest = map(int, np.unravel_index(bad.argmax(), bad.shape))
+            value = array[(start + first, *rest)]
+            index = tuple(map(sum, zip_longest((start + first, *rest), origin, fillvalue=0)))
+            lead = index[: len(index) - core]
+            where = f" (problem {lead[0] if len(lead) == 1 else lead})" if lead else ""
+            hint = "; use 1e20 for a row with no limit" if name == "b_ub" else ""
+            raise ValueError(
+                f"{_entry(name, index)} is {value}{where}: {name} must be finite, "
+                f"with no inf, NaN or None{hint}"
+            ) from None
+
+
+def _entry(name: str, index: tuple[int, ...]) -> str:
+    return f"{name}[{', '.join(map(str, index))}]" if index else name

@@ -1,0 +1,173 @@
+"""The `method`, `backend` and `options` arguments, checked and given their defaults."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from numbers import Real
+from typing import Any
+
+from ..errors import TooLargeError, warn
+from ..records import Watch
+
+METHODS = ("auto", "primal", "dual")
+BACKENDS = ("cython", "python", "exact")
+PRICING_RULES = ("steepest", "dantzig", "bland")
+
+_SCIPY_METHODS = ("highs", "highs-ds", "highs-ipm", "simplex", "revised simplex", "interior-point")
+# These tune parts of SciPy's solvers that have no counterpart here, and change no answer.
+_SCIPY_TUNING = {
+    *("presolve", "autoscale", "rr", "rr_method", "maxupdate", "mast", "pivot"),
+    *("ipm_optimality_tolerance", "simplex_dual_edge_weight_strategy"),
+    *("mip_rel_gap", "mip_max_nodes", "alpha0", "beta", "sparse", "lstsq", "sym_pos"),
+    *("cholesky", "pc", "ip", "permc_spec"),
+}
+_UNLIMITED = 2**63 - 1
+
+
+@dataclass(frozen=True, slots=True)
+class Options:
+    """`method` and `pricing` are indices into METHODS and PRICING_RULES."""
+
+    method: int = 0
+    backend: str = "cython"
+    pricing: int = 0
+    maxiter: int = _UNLIMITED
+    time_limit: float = math.inf
+    # A hundred times stricter than is usual, which dense data of moderate size can afford.
+    primal_tolerance: float = 1e-9
+    dual_tolerance: float = 1e-9
+    warm_start: bool = True
+    max_memory: float = 2 * 2**30
+    disp: bool = False
+
+    def start_clock(self) -> Watch | None:
+        """A function that says whether the time limit has passed; None if there is no limit."""
+        if self.time_limit == math.inf:
+            return None
+        deadline = time.monotonic() + self.time_limit
+        return lambda: time.monotonic() >= deadline
+
+    def admit(self, m: int, n: int) -> int:
+        """Refuse a problem whose tableau is over the limit; else return its size in bytes."""
+        if self.backend == "cython":
+            # The padded tableau, and the vectors that go with each row and column.
+            size = 8 * ((min(m, n) + 1) * max(m, n) + 64 * (m + n))
+        else:
+            # A full tableau of Python numbers, with a slack and an artificial column a row.
+            size = 32 * m * (n + 2 * m)
+        if size > self.max_memory:
+            raise TooLargeError(
+                f"a problem of {m:,} rows and {n:,} columns is too large: its dense tableau needs "
+                f"{describe_bytes(size)}, above the limit of {describe_bytes(self.max_memory)}. "
+                "Use a sparse solver such as HiGHS (scipy.optimize.linprog), or raise the option "
+                "max_memory."
+            )
+        return size
+
+
+def describe_bytes(size: float) -> str:
+    for unit in ("bytes", "KiB", "MiB", "GiB"):
+        if size < 1024:
+            return f"{size:.4g} {unit}"
+        size /= 1024
+    return f"{size:.4g} TiB"
+
+
+def resolve(method: str, backend: str, options: Mapping[str, Any] | None) -> Options:
+    if options is None and type(method) is type(backend) is str:
+        return _defaults(method, backend)
+    return _parse(method, backend, options)
+
+
+@lru_cache(maxsize=32)
+def _defaults(method: str, backend: str) -> Options:
+    return _parse(method, backend, None)
+
+
+def _parse(method: str, backend: str, options: Mapping[str, Any] | None) -> Options:
+    if not isinstance(options, Mapping | None):
+        raise TypeError(f"options must be a dict, not {type(options).__name__}")
+    if isinstance(method, str) and method.lower() in _SCIPY_METHODS:
+        method = "auto"
+    found: dict[str, Any] = {
+        "method": _choice("method", method, METHODS),
+        "backend": BACKENDS[_choice("backend", backend, BACKENDS)],
+    }
+    unknown = []
+    for name, value in (options or {}).items():
+        if value is None and name in _READERS:
+            continue
+        if name in _READERS:
+            _READERS[name](found, name, value)
+        elif name not in _SCIPY_TUNING:
+            unknown.append(repr(name))
+    if unknown:
+        warn(f"unknown options, ignored: {', '.join(unknown)}. Known: {', '.join(_READERS)}")
+    return Options(**found)
+
+
+def _choice(name: str, value: object, choices: tuple[str, ...]) -> int:
+    if not isinstance(value, str) or value.lower() not in choices:
+        raise ValueError(f"unknown {name} {value!r}; choose from {', '.join(choices)}")
+    return choices.index(value.lower())
+
+
+def _amount(name: str, value: object) -> float:
+    if not isinstance(value, Real) or isinstance(value, bool):
+        raise TypeError(f"option {name} must be a number, not {value!r}")
+    if not float(value) >= 0:
+        raise ValueError(f"option {name} must be zero or more, not {value!r}")
+    return float(value)
+
+
+def _read_amount(found: dict[str, Any], name: str, value: object) -> None:
+    found[name] = _amount(name, value)
+
+
+def _read_maxiter(found: dict[str, Any], name: str, value: object) -> None:
+    count = min(_amount(name, value), _UNLIMITED)
+    if count != int(count):
+        raise ValueError(f"option maxiter must be a whole number, not {value!r}")
+    found[name] = int(count)
+
+
+def _read_tolerance(found: dict[str, Any], name: str, value: object) -> None:
+    tolerance = _amount(name, value)
+    if not 0 < tolerance < 1:
+        raise ValueError(f"option {name} must lie between 0 and 1, not {value!r}")
+    for side in ("primal", "dual"):
+        if name.startswith(side):
+            found[f"{side}_tolerance"] = tolerance
+        elif name == "tol":
+            found.setdefault(f"{side}_tolerance", tolerance)
+
+
+def _read_flag(found: dict[str, Any], name: str, value: object) -> None:
+    if value not in (True, False):
+        raise TypeError(f"option {name} must be True or False, not {value!r}")
+    if name != "bland":
+        found[name] = bool(value)
+    elif value:
+        found.setdefault("pricing", PRICING_RULES.index("bland"))
+
+
+def _read_pricing(found: dict[str, Any], name: str, value: object) -> None:
+    found[name] = _choice("pricing rule", value, PRICING_RULES)
+
+
+_READERS = {
+    "maxiter": _read_maxiter,
+    "time_limit": _read_amount,
+    "max_memory": _read_amount,
+    "tol": _read_tolerance,
+    "primal_feasibility_tolerance": _read_tolerance,
+    "dual_feasibility_tolerance": _read_tolerance,
+    "pricing": _read_pricing,
+    "bland": _read_flag,
+    "warm_start": _read_flag,
+    "disp": _read_flag,
+}

@@ -1,0 +1,152 @@
+"""What `pivotlp solve` prints about one model."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from .._input.rationals import to_fraction
+from ..errors import printable
+from ..explain.document import Table
+from ..explain.renderers import text_table
+from ..problem import Problem
+from ..records import Status
+from ..solution import Solution
+
+
+@dataclass
+class Report:
+    source: str
+    problem: Problem
+    solution: Solution
+    seconds: float
+    duals: bool
+    ranging: bool
+
+    def as_json(self) -> str:
+        """One line of strict JSON. An infinite end of a range, like anything undefined, is null."""
+        problem, solution = self.problem, self.solution
+        rows, columns = problem.row_names, problem.column_names
+        infeasible = solution.status == Status.INFEASIBLE
+        data = {
+            "file": self.source,
+            "status": solution.status.name.lower(),
+            "objective": _json_value(solution.fun),
+            "x": _by_name(columns, solution.x),
+            "pivots": solution.nit,
+            "seconds": self.seconds,
+            "certificate": _by_name(rows if infeasible else columns, solution.certificate),
+        }
+        if isinstance(solution.fun, Fraction) and solution.x is not None:
+            exact_x = dict(zip(columns, map(str, solution.x), strict=True))
+            data["exact"] = {"objective": str(solution.fun), "x": exact_x}
+        if self.duals:
+            data["slacks"] = _by_name(rows, self._slacks() if solution.success else None)
+            data["duals"] = _by_name(rows, solution.duals)
+            data["reduced_costs"] = _by_name(columns, solution.reduced_costs)
+        if self.ranging:
+            ranges = solution.ranging() if solution.success else None
+            data["ranging"] = ranges and {
+                "cost": _by_name(columns, ranges.cost.tolist()),
+                "rhs": _by_name(rows, ranges.rhs.tolist()),
+            }
+        return json.dumps(data, allow_nan=False)
+
+    def as_text(self) -> str:
+        solution = self.solution
+        facts = {
+            "file": printable(self.source),
+            "status": solution.status.name.lower(),
+            "objective": None if solution.fun is None else _text(solution.fun),
+            "pivots": solution.nit,
+            "time": f"{self.seconds:.3g} s"
+            if self.seconds >= 1
+            else f"{self.seconds * 1e3:.3g} ms",
+        }
+        head = "\n".join(
+            f"{key + ':':11}{value}" for key, value in facts.items() if value is not None
+        )
+        return "\n\n".join([head, *self._details()])
+
+    def _details(self) -> Iterator[str]:
+        problem, solution = self.problem, self.solution
+        if solution.status == Status.OPTIMAL:
+            yield from self._optimum()
+        elif solution.status == Status.UNBOUNDED:
+            yield "From this feasible point, the objective improves without end in this direction:"
+            columns = {"value": solution.x, "direction": solution.certificate}
+            yield _table("variable", problem.column_names, columns, nonzero=True)
+        elif solution.status != Status.INFEASIBLE:
+            yield solution.message
+        elif solution.certificate is not None and solution.certificate.any():
+            yield "These rows, with the variables' bounds, contradict each other:"
+            yield _table(
+                "row", problem.row_names, {"multiplier": solution.certificate}, nonzero=True
+            )
+        else:
+            yield "No value lies between these limits:"
+            for kind, names, lower, upper in (
+                ("variable", problem.column_names, problem.lower, problem.upper),
+                ("row", problem.row_names, problem.row_lower, problem.row_upper),
+            ):
+                crossed = (lower > upper) | (lower == math.inf) | (upper == -math.inf)
+                if crossed.any():
+                    shown = [name for name, wrong in zip(names, crossed, strict=True) if wrong]
+                    yield _table(kind, shown, {"lower": lower[crossed], "upper": upper[crossed]})
+
+    def _optimum(self) -> Iterator[str]:
+        problem, solution = self.problem, self.solution
+        columns: dict[str, Any] = {"value": solution.x}
+        rows: dict[str, Any] = {"activity": solution.activities}
+        if self.duals:
+            columns["reduced cost"] = solution.reduced_costs
+            rows |= {"slack": self._slacks(), "dual": solution.duals}
+        if self.ranging:
+            cost, rhs = solution.ranging()
+            columns |= {"cost": problem.c, "cost from": cost[:, 0], "cost to": cost[:, 1]}
+            rows |= {"rhs from": rhs[:, 0], "rhs to": rhs[:, 1]}
+        if len(columns) == 1 and not columns["value"].any():
+            yield "Every variable is zero."
+            return
+        yield _table("variable", problem.column_names, columns, nonzero=len(columns) == 1)
+        if len(rows) > 1 and problem.row_names:
+            yield _table("row", problem.row_names, rows)
+
+    def _slacks(self) -> list[Any]:
+        """Each row's distance from its nearer limit; zero where it has a dual, and so is active."""
+        solution, problem = self.solution, self.problem
+        exact = isinstance(solution.fun, Fraction)
+        limits = (problem._numbers(name, exact).tolist() for name in ("row_lower", "row_upper"))
+        assert solution.activities is not None and solution.duals is not None
+        found = []
+        for activity, dual, *ends in zip(solution.activities, solution.duals, *limits, strict=True):
+            low, high = (to_fraction(end) if exact and abs(end) < math.inf else end for end in ends)
+            found.append(0 if dual else max(0, min(high - activity, activity - low)))
+        return found
+
+
+def _text(value: Any) -> str:
+    return str(value) if isinstance(value, Fraction) else f"{value + 0.0:.10g}"
+
+
+def _table(kind: str, names: list[str], columns: dict[str, Any], nonzero: bool = False) -> str:
+    rows = [
+        [name, *map(_text, values)]
+        for name, *values in zip(names, *columns.values(), strict=True)
+        if any(values) or not nonzero
+    ]
+    return text_table(Table([kind, *columns], rows))
+
+
+def _json_value(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_json_value(item) for item in value]
+    return None if value is None or not math.isfinite(value) else float(value) + 0.0
+
+
+def _by_name(names: list[str], values: Iterable[Any] | None) -> dict[str, Any] | None:
+    return None if values is None else dict(zip(names, map(_json_value, values), strict=True))

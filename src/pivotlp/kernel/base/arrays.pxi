@@ -1,0 +1,116 @@
+# Loops over plain arrays. A workspace array is aligned and padded with zeros to whole vectors.
+
+ctypedef Py_ssize_t Index
+
+
+cdef inline vec* V(const double* array) noexcept nogil:
+    return <vec*>array
+
+
+cdef inline double* D(const vec* array) noexcept nogil:
+    return <double*>array
+
+
+cdef inline void swap(double* a, double* b) noexcept nogil:
+    a[0], b[0] = b[0], a[0]
+
+
+cdef inline Index vectors_for(Index count) noexcept nogil:
+    return (count + WIDTH - 1) // WIDTH
+
+
+cdef inline mask is_finite(vec a) noexcept nogil:
+    return vlt(vabs(a), vset(INFINITY))
+
+
+cdef inline vec least_above(vec a, vec level, vec least) noexcept nogil:
+    """A running minimum of the sizes above a level."""
+    return vmin(vselect(vgt(vabs(a), level), vabs(a), vset(INFINITY)), least)
+
+
+cdef inline void fill(double* array, Index vectors, double value) noexcept nogil:
+    cdef Index k
+    for k in range(vectors):
+        V(array)[k] = vset(value)
+
+
+cdef inline void copy(double* target, const double* source, Index vectors) noexcept nogil:
+    cdef Index k
+    for k in range(vectors):
+        V(target)[k] = V(source)[k]
+
+
+cdef inline void add_multiple(
+    double* target, double factor, const double* source, Index vectors
+) noexcept nogil:
+    cdef Index k
+    for k in range(vectors):
+        V(target)[k] = vfma(vset(factor), V(source)[k], V(target)[k])
+
+
+cdef inline double dot(const double* a, const double* b, Index vectors) noexcept nogil:
+    cdef vec even = vzero(), odd = vzero()
+    cdef Index k
+    for k in range(vectors // 2):
+        even = vfma(V(a)[2 * k], V(b)[2 * k], even)
+        odd = vfma(V(a)[2 * k + 1], V(b)[2 * k + 1], odd)
+    if vectors & 1:
+        even = vfma(V(a)[vectors - 1], V(b)[vectors - 1], even)
+    return hsum(vadd(even, odd))
+
+
+cdef inline double absolute_dot(const double* a, const double* b, Index vectors) noexcept nogil:
+    cdef vec total = vzero()
+    cdef Index k
+    for k in range(vectors):
+        total = vadd(total, vabs(vmul(V(a)[k], V(b)[k])))
+    return hsum(total)
+
+
+cdef inline double largest(const double* array, Index vectors) noexcept nogil:
+    cdef vec best = vzero()
+    cdef Index k
+    for k in range(vectors):
+        best = vmax(vabs(V(array)[k]), best)
+    return hmax(best)
+
+
+cdef inline void drop_below(double* array, Index vectors, double limit) noexcept nogil:
+    cdef Index k
+    for k in range(vectors):
+        V(array)[k] = vkeep(vgt(vabs(V(array)[k]), vset(limit)), V(array)[k])
+
+
+cdef inline Index list_nonzeros(const double* array, Index length, int* places) noexcept nogil:
+    """Write the positions of the nonzero entries and return their number."""
+    cdef Index vectors = vectors_for(length), count = 0, first = 0, k
+    cdef uint64_t bits
+    while first < vectors:
+        bits = 0
+        for k in range(min(64 // WIDTH, vectors - first)):
+            bits |= <uint64_t>mbits(vne(V(array)[first + k], vzero())) << (k * WIDTH)
+        while bits:
+            places[count] = <int>(first * WIDTH + lowest_bit(bits))
+            count += 1
+            bits &= bits - 1
+        first += 64 // WIDTH
+    # An overflow turns padding into NaN, and these positions are used as addresses.
+    while count and places[count - 1] >= length:
+        count -= 1
+    return count
+
+
+# The caller's arrays are neither aligned nor padded.
+
+cdef inline vec load_part(const double* source, Index count, Index k) noexcept nogil:
+    """Vector k of `count` entries, with zeros past their end."""
+    if (k + 1) * WIDTH <= count:
+        return vload(source + k * WIDTH)
+    return vload_first(source + k * WIDTH, count - k * WIDTH)
+
+
+cdef inline void store_part(double* target, Index count, Index k, vec value) noexcept nogil:
+    if (k + 1) * WIDTH <= count:
+        vstore(target + k * WIDTH, value)
+    else:
+        vstore_first(target + k * WIDTH, count - k * WIDTH, value)

@@ -1,0 +1,50 @@
+# One allocation, cut into aligned arrays.
+
+
+cdef inline size_t off_page(size_t size) noexcept nogil:
+    """Pad a distance that is near a multiple of 4 KiB: there, loads wait on unrelated stores."""
+    cdef size_t phase = (size + 320) % 4096
+    return size + 640 - phase if size > 2048 and phase < 640 else size
+
+
+cdef struct Arena:
+    # Hands out consecutive arrays. With a null base it only adds up their sizes.
+    char* base
+    size_t used
+
+
+cdef inline void* carve(Arena* arena, size_t size) noexcept nogil:
+    cdef char* start = arena.base + arena.used if arena.base else NULL
+    cdef size_t whole = off_page((size + GUARD_BYTES + 63) // 64 * 64)
+    if start:
+        forbid(start + size, whole - size)
+    arena.used += whole
+    return start
+
+
+cdef inline double* carve_vectors(Arena* arena, Index vectors) noexcept nogil:
+    return <double*>carve(arena, vectors * sizeof(vec))
+
+
+@cython.final
+cdef class Memory:
+    """Zeroed, aligned storage. NumPy allocates it: huge pages, accounting and MemoryError."""
+
+    cdef object owner
+    cdef char* base
+    cdef size_t size
+
+    def __dealloc__(self):
+        permit(self.base, self.size)
+
+
+cdef Memory allocate(Arena* arena):
+    """Back an arena that has been measured, and rewind it for the real carving."""
+    cdef Memory memory = Memory.__new__(Memory)
+    cdef cnp.npy_intp size = arena.used + 64
+    memory.owner = cnp.PyArray_ZEROS(1, &size, cnp.NPY_UINT8, 0)
+    memory.base = <char*>((<size_t>cnp.PyArray_DATA(memory.owner) + 63) // 64 * 64)
+    memory.size = arena.used
+    arena.base = memory.base
+    arena.used = 0
+    return memory

@@ -1,0 +1,86 @@
+# Every numerical threshold of the kernel. The caller's two tolerances are in options.py.
+# Once scaled, the largest entry of each row and column, and a typical limit and cost, are near 1.
+
+# The convention of MPS files and of other solvers.
+cdef const double INFINITE_BOUND = 1e20
+
+# --- Scaling
+# Up to this ratio of largest to smallest entry, one pass of equilibration is enough.
+cdef const double MILD_SPREAD = 1e6
+# An entry 2^43 times below its equilibrated neighbours must not pull the scale factors.
+cdef const double IGNORED_EXPONENT = -43
+# A scaled entry within 16 units in the last place of zero is the round-off of the caller's formula.
+cdef const double ROUND_OFF_ENTRY = 3.6e-15
+# Limits or costs that spread wider than this have outliers; their median is then the unit.
+cdef const double OUTLIER_SPREAD = 1e9
+# A limit or cost this small beside the largest is a rounded zero, and sets no unit.
+cdef const double DUST = 1e-14
+# The largest counts as at most this, or a stand-in for infinity would turn real data to dust.
+cdef const double DUST_CEILING = 100
+# Beyond this a unit, or its inverse, is too near overflow to be used.
+cdef const double WIDEST_UNIT = 1e300
+# Balancing ends once no factor's exponent moves by this much: rounding would undo the rest.
+cdef const double BALANCED = 0.25
+# A limit or cost this large beside the least, and beside 1, stands for infinity and sets no unit.
+cdef const double STAND_IN = 1e9
+# Starting at a scaled bound beyond this would cost six digits of every basic value.
+cdef const double FAR_BOUND = 1e6
+
+# --- Pricing
+# A free variable never leaves the basis again, so it enters before a bounded one of similar merit.
+cdef const double FREE_PREFERENCE = 1e4
+# The weight of the true costs in phase I's pricing: in scaled units, and as a share of the norm of
+# phase I's own. From a share of 1 up they take over, and phase I crawls.
+cdef const double MOST_COST_WEIGHT = 0.25
+cdef const double MOST_COST_SHARE = 0.8
+# The costs lend no weight to a column whose own slope is less than this; it may be noise.
+cdef const double LEAST_SLOPE = 1e-5
+
+# --- Pivoting, in scaled units
+# Seven digits above the noise of a fresh tableau. Repair lowers it.
+cdef const double PIVOT_TOLERANCE = 1e-9
+# A basis that is being installed has no other pivots to offer, so they may be this much smaller.
+cdef const double GIVEN_PIVOT_LEEWAY = 100
+# A few units in the last place: what one division and one product may lose.
+cdef const double LAST_PLACES = 1e-15
+# Phase I's slope counts as used up within this share of it, so that rounding passes no breakpoint.
+cdef const double FLAT_SLOPE = 1e-9
+# Entries this far below the pivot tolerance are dropped, or noise would fill a sparse model.
+cdef const double DROP_FRACTION = 1e-5
+# A pivot this small beside its row or column may be noise, and is verified before use.
+cdef const double SUSPECT_PIVOT = 1e-5
+# A verified pivot must keep this many digits.
+cdef const double PIVOT_AGREEMENT = 1e-6
+# A column with this relative error is about to mislead the ratio test: rebuild.
+cdef const double DRIFT_LIMIT = 1e-9
+# Dividing a slice by adding (1/p - 1) times itself loses log2(p) bits; five are acceptable.
+cdef const double ADDITIVE_PIVOT = 32
+# A long step falls back to an earlier breakpoint rather than pivot this far below the best passed.
+cdef const double LONG_STEP_PIVOT = 0.01
+# Far above the feasibility tolerance, so that it breaks ties; small enough to be cheap to remove.
+cdef const double PERTURBATION = 1e-6
+# A violation this small beside the terms that sum to it is their rounding error.
+cdef const double CANCELLATION_NOISE = 5e-14
+# A row's limit may move by this share of the row's size to absorb such noise: far within the check.
+cdef const double LIMIT_SHIFT = 1e-12
+
+# --- The check, on the caller's data
+# Large units never excuse more than this absolute error (HiGHS's default), rounding apart.
+cdef const double ABSOLUTE_CAP = 1e-7
+# What rounding alone may leave in a sum, relative to its terms. Above CANCELLATION_NOISE.
+cdef const double ROUNDING = 2e-13
+# Slack for a sum whose terms are all noise, relative to the largest scaled entry of the solution.
+cdef const double NOISE_FLOOR = 1e-13
+# A certificate extends to infinity, so its sums must cancel more exactly than a point's.
+cdef const double CERTIFICATE_TOLERANCE = 1e-11
+# A certificate's margin beside its terms: wide before refinement, below CANCELLATION_NOISE after.
+cdef const double PLAIN_MARGIN = 1e-7
+cdef const double REFINED_MARGIN = 1e-14
+# An objective this small beside its terms has lost four digits, and is summed again exactly.
+cdef const double HEAVY_CANCELLATION = 1e-4
+# Nothing tells a tiny entry from noise but whether the proof holds without it, so several cuts are
+# tried, each beside the largest entry. Any that passes is a proof.
+cdef double[4] POINT_CUTS = [1e-15, 0, 1e-13, 1e-11]
+cdef double[4] CERTIFICATE_CUTS = [1e-11, 1e-14, 1e-24, 0]
+# A tableau whose answer used this share of the check's allowance is rebuilt before its next use.
+cdef const double WEAR_LIMIT = 0.01

@@ -1,0 +1,161 @@
+# A block is a cache-sized set of slots that two_phase.py takes through the method, a step a call.
+# This is what the two kinds have in common.
+
+cdef enum:
+    BLOCK_BYTES = 384 * 1024  # with the inputs that stream past it, within a typical L2 cache
+    MOST_SLOTS = 256          # enough to share Python's cost among the smallest problems
+    BRIEF_CELLS = 1024        # a step on less is over before another thread could use the GIL
+
+cdef enum Step:
+    LOAD_STEP, PHASE_ONE_STEP, PHASE_TWO_STEP, CHECK_STEP, REPAIR_STEP
+
+
+cdef struct Tally:
+    double pivots, solves
+
+
+cdef struct Rota:
+    # Each tableau gets `share` problems of an order, and the first `extra` of them one more.
+    Index tableaux, share, extra
+    Index turn, round  # which tableau is next, and how many problems it has had
+
+
+cdef Counts totals  # of this process; changed only with the GIL
+
+
+def counts():
+    """What all solves have needed so far. See _engine/counts.py."""
+    return totals
+
+
+cdef void move_to_totals(Counts* counts) noexcept:
+    cdef size_t k
+    for k in range(sizeof(Counts) // sizeof(int64_t)):
+        (<int64_t*>&totals)[k] += (<int64_t*>counts)[k]
+    memset(counts, 0, sizeof(Counts))
+
+
+cdef inline Index slots_for(Index wanted, size_t slot_size) noexcept nogil:
+    # Touching a slot's memory for the first time costs more than a round, so each is used again.
+    return max(1, min((wanted + 7) // 8, MOST_SLOTS, <Index>(BLOCK_BYTES // slot_size)))
+
+
+cdef class Workspace:
+    """`watch()`, unless None, is called every few milliseconds. It may raise, or return True to
+    stop with status 1.
+    """
+
+    cdef Settings settings
+    cdef Watch watch
+    cdef Counts counts
+    cdef Index capacity, loaded, next
+    cdef Job job
+    cdef Memory memory
+    cdef Rota rota
+    cdef Tally warm, cold
+    cdef bint not_finite
+    cdef object should_stop, error
+
+    cdef prepare(self, Job job, watch):
+        self.should_stop = watch
+        self.settings = job.settings
+        self.watch.owner = <void*>self
+        self.watch.poll = poll_block
+
+    cpdef assign(self, Job job):
+        """Turn to another job. Nothing carries over, so its answers do not depend on the block."""
+        cdef Settings* own = &self.settings
+        if job is None or not (
+            job.settings.m_ub == own.m_ub and job.settings.m == own.m and job.settings.n == own.n
+        ):
+            raise ValueError("the job does not have the shape of the block")
+        self.job = job
+        self.settings = job.settings
+        self.watch.fuel = -1 if self.should_stop is not None else POLL_CELLS
+        self.loaded = self.next = self.rota.turn = self.rota.round = 0
+        self.rota.share, self.rota.extra = divmod(job.count, self.rota.tableaux)
+        self.warm = self.cold = Tally(0, 0)
+        self.forget()
+
+    def load(self):
+        """Fill the slots with the next problems. False when the job has none left."""
+        return self.next < self.job.count and self.run(LOAD_STEP) > 0
+
+    def phase_one(self):
+        """Find a feasible basis, or a reason to think that there is none."""
+        self.run(PHASE_ONE_STEP)
+
+    def phase_two(self):
+        """Find the optimum, or a ray."""
+        self.run(PHASE_TWO_STEP)
+
+    def check(self):
+        """Store the verdicts that the caller's data confirm. True if that settles the block."""
+        return self.run(CHECK_STEP) == 0
+
+    def repair(self):
+        """Give each unsettled problem its next remedy, and send it back to phase I."""
+        self.run(REPAIR_STEP)
+
+    cdef Index run(self, Step step) except -1:
+        cdef Settings* settings = &self.settings
+        cdef Index count
+        if self.job.count * (settings.m + 1) * (settings.n + 1) <= BRIEF_CELLS:
+            count = self.perform(step)
+        else:
+            with nogil:
+                count = self.perform(step)
+        move_to_totals(&self.counts)
+        if self.error is not None:
+            error, self.error = self.error, None
+            raise error
+        if self.not_finite:
+            raise NotFinite
+        return count
+
+    cdef Index perform(self, Step step) noexcept nogil:
+        """Take each slot through a step. Return how many were loaded, or are left unsettled."""
+        return 0
+
+    cdef void forget(self) noexcept:
+        """Drop the tableaux."""
+
+    cdef inline Index next_problem(self) noexcept nogil:
+        """The tableaux take turns, and each works along its own stretch of the order."""
+        cdef Rota* rota = &self.rota
+        cdef Index place = self.next
+        self.next += 1
+        if not self.job.order:
+            return place
+        place = rota.turn * rota.share + min(rota.turn, rota.extra) + rota.round
+        rota.turn += 1
+        if rota.turn == rota.tableaux:
+            rota.turn, rota.round = 0, rota.round + 1
+        return self.job.order[place]
+
+    cdef inline void record(self, bint warm, double pivots) noexcept nogil:
+        cdef Tally* tally = &self.warm if warm else &self.cold
+        tally.pivots += pivots
+        tally.solves += 1
+
+    cdef inline bint prefers_warm(self) noexcept nogil:
+        """Warm starts go on while they need no more pivots than cold ones, loading included."""
+        return self.job.can_start_warm and (
+            self.warm.pivots * self.cold.solves
+            <= (self.cold.pivots + 2 * self.cold.solves) * self.warm.solves
+        )
+
+
+cdef extern from "Python.h":
+    int PyErr_CheckSignals() except -1
+
+
+cdef bint poll_block(void* owner) noexcept nogil:
+    with gil:
+        block = <Workspace>owner
+        try:
+            PyErr_CheckSignals()
+            return block.should_stop is not None and block.should_stop()
+        except BaseException as error:
+            block.error = error
+            return True

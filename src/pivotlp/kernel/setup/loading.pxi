@@ -1,0 +1,160 @@
+# From the caller's arrays to a starting point: reading, units, and placing the variables.
+
+cdef enum Reading:
+    SOUND, NOT_FINITE, CROSSED
+
+
+cdef Reading read_vectors(Lp* lp, const Data* data) noexcept nogil:
+    """Copy the costs and limits, but for those that the last problem had too."""
+    cdef const Settings* settings = lp.settings
+    cdef Data* last = &lp.state.data
+    cdef Index n = settings.n, m_ub = settings.m_ub, logical = lp.nonbasic.vectors, i, k
+    cdef double* row_lower = lp.lower + lp.layout.first_logical
+    cdef double* row_upper = lp.upper + lp.layout.first_logical
+    cdef vec poison = vzero(), lower, upper
+    cdef mask crossed = mnone(), boxed = mnone()
+    if data.c != last.c:
+        for k in range(logical):
+            V(lp.cost)[k] = vmul(load_part(data.c, n, k), vset(settings.sense))
+            poison = vadd(poison, vmul(V(lp.cost)[k], vzero()))
+    if data.bounds != last.bounds:
+        for i in range(n):
+            lp.lower[i] = data.bounds[i * settings.bounds_step]
+            lp.upper[i] = data.bounds[i * settings.bounds_step + 1]
+    for i in range(m_ub):
+        row_lower[i] = data.b_lb[i] if data.b_lb else -INFINITY
+        row_upper[i] = data.b_ub[i]
+    for i in range(m_ub, settings.m):
+        row_lower[i] = row_upper[i] = data.b_eq[i - m_ub]
+    if not data.b_lb:
+        for k in range(lp.basic.vectors):
+            poison = vadd(poison, vmul(V(row_upper)[k], vzero()))
+    for k in range(lp.layout.variable_vectors):
+        lower = V(lp.lower)[k] = clean_lower(V(lp.lower)[k])
+        upper = V(lp.upper)[k] = clean_upper(V(lp.upper)[k])
+        crossed = mor(crossed, are_crossed(lower, upper))
+        boxed = mor(boxed, is_boxed(lower, upper))
+    lp.state.data = data[0]
+    lp.state.boxed = any_lane(boxed)
+    if any_lane(vne(poison, poison)):
+        return NOT_FINITE
+    return CROSSED if any_lane(crossed) else SOUND
+
+
+cdef void set_bounds(Lp* lp) noexcept nogil:
+    """Choose the unit of the values, and give both sides their scaled bounds."""
+    cdef double* lower = lp.scratch.loading.lower
+    cdef double* upper = lp.scratch.loading.upper
+    cdef Index first = lp.layout.first_logical, k
+    cdef double size
+    cdef Extent ordinary = ordinary_extent(lp.lower, lp.upper, lp.layout.variable_vectors)
+    cdef vec inverse
+    for k in range(lp.layout.variable_vectors):
+        V(lower)[k] = vmul(if_within(V(lp.lower)[k], ordinary), V(lp.inverse_scale)[k])
+        V(upper)[k] = vmul(if_within(V(lp.upper)[k], ordinary), V(lp.inverse_scale)[k])
+    # The rows come first, since bounds are often loose.
+    size = typical_size(lower + first, upper + first, lp.basic.vectors)
+    if size == 0:
+        size = typical_size(lower, upper, lp.nonbasic.vectors)
+    lp.state.value_unit = unit_of(size)
+    for k in range(lp.layout.variable_vectors):
+        inverse = vmul(V(lp.inverse_scale)[k], vset(1 / lp.state.value_unit))
+        V(lower)[k] = vmul(V(lp.lower)[k], inverse)
+        V(upper)[k] = vmul(V(lp.upper)[k], inverse)
+    gather(lp, lp.basic.lower, &lp.basic, lower)
+    gather(lp, lp.basic.upper, &lp.basic, upper)
+    gather(lp, lp.nonbasic.lower, &lp.nonbasic, lower)
+    gather(lp, lp.nonbasic.upper, &lp.nonbasic, upper)
+
+
+cdef void gather_costs(Lp* lp, double* nonbasic_cost) noexcept nogil:
+    """Choose the unit of the costs, and put the scaled costs in basic.cost and nonbasic_cost."""
+    cdef double* cost = lp.scratch.loading.cost
+    cdef Index logical = lp.nonbasic.vectors, k
+    cdef Extent ordinary = ordinary_extent(lp.cost, lp.cost, logical)
+    cdef vec inverse
+    for k in range(logical):
+        V(cost)[k] = vmul(if_within(V(lp.cost)[k], ordinary), V(lp.scale)[k])
+    lp.state.cost_unit = unit_of(typical_size(cost, cost, logical))
+    inverse = vset(1 / lp.state.cost_unit)
+    for k in range(lp.layout.variable_vectors):
+        V(cost)[k] = vmul(vmul(V(lp.cost)[k], V(lp.scale)[k]), inverse)
+    gather(lp, lp.basic.cost, &lp.basic, cost)
+    gather(lp, nonbasic_cost, &lp.nonbasic, cost)
+
+
+cdef void compute_costs(Lp* lp) noexcept nogil:
+    """The reduced costs from T; this also removes any perturbation of them."""
+    gather_costs(lp, lp.nonbasic.cost)
+    add_product(lp, &lp.basic, lp.basic.cost, lp.nonbasic.cost)
+    lp.costs_perturbed = False
+
+
+cdef void compute_values(Lp* lp) noexcept nogil:
+    """The basic values from T; this also removes any perturbation of them."""
+    fill(lp.basic.value, lp.basic.vectors, 0)
+    add_product(lp, &lp.nonbasic, lp.nonbasic.value, lp.basic.value)
+    lp.values_perturbed = False
+
+
+cdef void record_sides(const Lp* lp, double* sides) noexcept nogil:
+    cdef const Side* side = &lp.nonbasic
+    cdef Index k
+    for k in range(side.vectors):
+        V(sides)[k] = side_of(V(side.value)[k], V(side.lower)[k], V(side.upper)[k])
+
+
+cdef void place_nonbasic(Lp* lp, const double* sides, double reach) noexcept nogil:
+    """Put each nonbasic variable on the side of its range that `sides` names."""
+    cdef Side* side = &lp.nonbasic
+    cdef Index k
+    for k in range(side.vectors):
+        V(side.value)[k] = value_on(V(sides)[k], V(side.lower)[k], V(side.upper)[k], reach)
+
+
+cdef inline vec favoured_at(const Lp* lp, Index k) noexcept nogil:
+    cdef const Side* side = &lp.nonbasic
+    return favoured_value(
+        V(side.value)[k], V(side.lower)[k], V(side.upper)[k], V(side.cost)[k], lp.dual_tolerance
+    )
+
+
+cdef struct CostSurvey:
+    # Counts of nonbasic variables: not fixed; still improving at the favoured bound; indifferent.
+    Index movable, improving, tied
+
+
+cdef CostSurvey survey_costs(Lp* lp) noexcept nogil:
+    """How far from dual feasible the basis is."""
+    cdef Side* side = &lp.nonbasic
+    cdef CostSurvey survey = CostSurvey(0, 0, 0)
+    cdef double tolerance = lp.dual_tolerance
+    cdef vec lower, upper, cost, value
+    cdef Index k
+    for k in range(side.vectors):
+        lower, upper, cost = V(side.lower)[k], V(side.upper)[k], V(side.cost)[k]
+        value = favoured_at(lp, k)
+        survey.movable += mcount(vlt(lower, upper))
+        survey.improving += mcount(improves(value, lower, upper, cost, tolerance))
+        survey.tied += mcount(mand(vlt(lower, upper), vle(vabs(cost), vset(tolerance))))
+    return survey
+
+
+cdef void start(Lp* lp, bint new_costs) noexcept nogil:
+    """Set up the problem that was just read on the basis that T has."""
+    cdef double* sides = lp.scratch.loading.sides
+    cdef Side* side = &lp.nonbasic
+    cdef Index k
+    if lp.warm:
+        record_sides(lp, sides)
+    else:
+        fill(sides, side.vectors, 0)
+    set_bounds(lp)
+    if new_costs:
+        compute_costs(lp)
+    place_nonbasic(lp, sides, FAR_BOUND)
+    # Following the costs gives up a warm basis's feasibility, so there it must buy optimality.
+    if lp.state.boxed and (survey_costs(lp).improving == 0 or not lp.warm):
+        for k in range(side.vectors):
+            V(side.value)[k] = favoured_at(lp, k)
+    compute_values(lp)

@@ -1,0 +1,123 @@
+# Pricing: which variable enters (primal pivots) or leaves (dual pivots).
+#
+# Each rule ranks the same candidates: steepest edge by size^2 / weight, Dantzig by size, and
+# Bland by the lowest variable number.
+
+cdef enum:
+    LINES_TO_BLEND = 200  # with fewer, the pivots saved do not pay for the blending
+
+
+cdef inline vec merit(vec size, vec weight, bint steepest) noexcept nogil:
+    if steepest:
+        return vrough_div(vmul(size, size), weight)
+    return vabs(size)
+
+
+cdef inline vec entering_merit(
+    vec value, vec lower, vec upper, vec cost, vec weight
+) noexcept nogil:
+    cdef vec score = merit(cost, weight, True)
+    cdef mask free = mand(vlt(lower, value), vlt(value, upper))
+    return vselect(free, vmul(score, vset(FREE_PREFERENCE)), score)
+
+
+cdef Index lowest_numbered(Side* side, const double* is_candidate) noexcept nogil:
+    cdef Index best = -1, i
+    for i in range(side.count):
+        if is_candidate[i] > 0 and (best < 0 or side.variable[i] < side.variable[best]):
+            best = i
+    return best
+
+
+cdef inline Index best_entering(Lp* lp, const double* costs, bint steepest) noexcept nogil:
+    cdef Side* side = &lp.nonbasic
+    cdef vec best = vzero(), tags = vfirst_tags(), value, lower, upper, cost, score
+    cdef Index k
+    for k in range(side.vectors):
+        value, lower, upper = V(side.value)[k], V(side.lower)[k], V(side.upper)[k]
+        cost = V(costs)[k]
+        score = vabs(cost)
+        if steepest:
+            score = entering_merit(value, lower, upper, cost, V(side.weight)[k])
+        score = vkeep(improves(value, lower, upper, cost, lp.dual_tolerance), vtag(score, tags))
+        best = vmax(score, best)
+        tags = vnext_tags(tags)
+    return best_tag(best)
+
+
+cdef inline Index best_leaving(Lp* lp, bint steepest) noexcept nogil:
+    cdef Side* side = &lp.basic
+    cdef vec best = vzero(), tags = vfirst_tags(), size, score
+    cdef Index k
+    for k in range(side.vectors):
+        size = violation(V(side.value)[k], V(side.lower)[k], V(side.upper)[k])
+        score = vtag(merit(size, V(side.weight)[k], steepest), tags)
+        best = vmax(vkeep(vgt(size, vset(lp.primal_tolerance)), score), best)
+        tags = vnext_tags(tags)
+    return best_tag(best)
+
+
+cdef Index choose_entering(Lp* lp, const double* cost) noexcept nogil:
+    """The position of the entering column, or -1 if no reduced cost improves."""
+    cdef Side* side = &lp.nonbasic
+    cdef Index k
+    if lp.bland:
+        for k in range(side.vectors):
+            V(lp.scratch.pricing.candidates)[k] = vkeep(
+                improves(
+                    V(side.value)[k], V(side.lower)[k], V(side.upper)[k], V(cost)[k],
+                    lp.dual_tolerance,
+                ),
+                vset(1),
+            )
+        return lowest_numbered(side, lp.scratch.pricing.candidates)
+    if lp.settings.pricing == DANTZIG:
+        return best_entering(lp, cost, False)
+    if not lp.state.columns_weighed:
+        if best_entering(lp, cost, False) < 0:
+            return -1
+        weigh(lp, side)
+    return best_entering(lp, cost, True)
+
+
+cdef Index choose_phase_one_entering(Lp* lp) noexcept nogil:
+    """Of the columns that reduce the violations, favour those that lower the objective too.
+
+    Phase I then ends nearer the optimum.
+    """
+    cdef Side* side = &lp.nonbasic
+    cdef double own, other, weight
+    cdef vec penalty, blend
+    cdef mask agrees
+    cdef Index column = -1, k
+    if lp.lines.count >= LINES_TO_BLEND and not lp.bland and lp.settings.pricing == STEEPEST:
+        own = dot(side.penalty, side.penalty, side.vectors)
+        other = dot(side.cost, side.cost, side.vectors)
+        weight = min(MOST_COST_WEIGHT, MOST_COST_SHARE * sqrt(own / other)) if other > 0 else 0
+        for k in range(side.vectors):
+            penalty = V(side.penalty)[k]
+            blend = vfma(vset(weight), V(side.cost)[k], penalty)
+            agrees = mand(vgt(vmul(penalty, blend), vzero()), vgt(vabs(penalty), vset(LEAST_SLOPE)))
+            V(lp.scratch.pricing.blend)[k] = vkeep(agrees, blend)
+        column = choose_entering(lp, lp.scratch.pricing.blend)
+    return column if column >= 0 else choose_entering(lp, side.penalty)
+
+
+cdef Index choose_leaving(Lp* lp) noexcept nogil:
+    """The position of the leaving row, or -1 if the basis is feasible."""
+    cdef Side* side = &lp.basic
+    cdef Index k
+    if lp.bland:
+        for k in range(side.vectors):
+            V(lp.scratch.pricing.candidates)[k] = vsub(
+                violation(V(side.value)[k], V(side.lower)[k], V(side.upper)[k]),
+                vset(lp.primal_tolerance),
+            )
+        return lowest_numbered(side, lp.scratch.pricing.candidates)
+    if lp.settings.pricing == DANTZIG:
+        return best_leaving(lp, False)
+    if not lp.state.rows_weighed:
+        if best_leaving(lp, False) < 0:
+            return -1
+        weigh(lp, side)
+    return best_leaving(lp, True)

@@ -1,0 +1,137 @@
+# Rebuilding T from a basis, and the ladder of remedies for a verdict that failed its check.
+
+cdef enum Remedy:
+    REFINE, REBUILD, RESTART
+
+
+cdef struct Rung:
+    Remedy remedy
+    double feasibility, pivot  # factors on the feasibility tolerances and on PIVOT_TOLERANCE
+
+
+# Pivoting gets stricter from rung to rung; the check never changes. Rung 0 is the first attempt.
+# After the last, the ladder is climbed once more from a restart with the other phase I.
+cdef Rung[RUNGS] LADDER = [
+    Rung(RESTART, 1, 1),
+    Rung(REFINE, 1e-3, 1),
+    Rung(REFINE, 1e-5, 1e-2),
+    Rung(REBUILD, 1e-5, 1e-3),
+    Rung(REFINE, 1e-8, 1e-6),
+    Rung(REFINE, 1e-14, 1e-11),
+    Rung(REBUILD, 1e-25, 1e-26),
+]
+
+
+cdef inline bint is_refined(Lp* lp) noexcept nogil:
+    """Whether verdicts on this rung are refined before their check."""
+    return lp.rung % RUNGS > 0
+
+
+cdef void set_rung(Lp* lp, int rung) noexcept nogil:
+    cdef const Settings* settings = lp.settings
+    cdef Rung* factors = &LADDER[rung % RUNGS]
+    lp.rung = rung
+    lp.primal_tolerance = settings.primal_tolerance * factors.feasibility
+    lp.dual_tolerance = settings.dual_tolerance * factors.feasibility
+    lp.pivot_tolerance = PIVOT_TOLERANCE * factors.pivot
+    lp.removals = lp.limit_shifts = lp.cost_shifts = lp.corrections = 0
+    # Steepest edge needs a few pivots a variable. The other rules may honestly need very many.
+    lp.patience = 1000 + 100 * (settings.m + settings.n)
+    if settings.pricing != STEEPEST:
+        lp.patience *= 1000
+
+
+cdef void record_basis(const Lp* lp, signed char* position) noexcept nogil:
+    """Write each variable's place in the basis to `position`."""
+    cdef const Side* side = &lp.nonbasic
+    cdef Index i
+    for i in range(lp.basic.count):
+        position[lp.basic.variable[i]] = BASIC
+    for i in range(side.count):
+        position[side.variable[i]] = (
+            AT_LOWER if side.value[i] == side.lower[i]
+            else AT_UPPER if side.value[i] == side.upper[i] else AT_ZERO
+        )
+
+
+cdef void install_basis(Lp* lp, const signed char* position, double reach) noexcept nogil:
+    """Pivot from the logical basis to the one in `position`, and set up the problem on it.
+
+    A column that depends on those before it stays nonbasic, and a logical stays in its place, so
+    that a singular or miscounted basis becomes a sound one.
+    """
+    cdef Side* basic = &lp.basic
+    cdef double* may_leave = lp.scratch.repair.may_leave
+    cdef double* sides = lp.scratch.repair.sides
+    cdef double smallest = lp.pivot_tolerance / GIVEN_PIVOT_LEEWAY
+    cdef vec best, tags, size
+    cdef Index row, column, k
+    fill(may_leave, basic.vectors, 0)
+    for row in range(basic.count):
+        may_leave[row] = position[basic.variable[row]] != BASIC
+    for column in range(lp.nonbasic.count):
+        if position[column] != BASIC or spend(lp.watch, 64 * (basic.count + lp.nonbasic.count)):
+            continue
+        fetch_column(lp, column)
+        best, tags = vzero(), vfirst_tags()
+        for k in range(basic.vectors):
+            size = vmul(vabs(V(basic.slice)[k]), V(may_leave)[k])
+            best = vmax(vkeep(vgt(size, vset(smallest)), vtag(size, tags)), best)
+            tags = vnext_tags(tags)
+        row = best_tag(best)
+        if row >= 0:
+            may_leave[row] = 0
+            fetch_row(lp, row)
+            swap_variables(lp, row, column)
+            pivot_cells(lp, row, column, 1 / basic.slice[row])
+    lp.state.age = 0
+    fill(sides, lp.nonbasic.vectors, 0)
+    for column in range(lp.nonbasic.count):
+        k = position[lp.nonbasic.variable[column]]
+        sides[column] = (k == AT_UPPER) - (k == AT_LOWER)
+    set_bounds(lp)
+    place_nonbasic(lp, sides, reach)
+
+
+cdef void rebuild(Lp* lp, bint rescale) noexcept nogil:
+    cdef signed char* position = lp.scratch.repair.position
+    lp.counts.rebuilds += 1
+    record_basis(lp, position)
+    copy_matrix(lp)
+    if rescale:
+        scale_matrix(lp, True)
+    else:
+        apply_scale(lp)
+    install_basis(lp, position, INFINITY)
+
+
+cdef void repair(Lp* lp) noexcept nogil:
+    """Apply the remedy for lp.trouble and return to phase I, or give up."""
+    cdef Remedy remedy
+    lp.stage = PHASE_ONE
+    if lp.trouble == UNPERTURBED:
+        return
+    if lp.trouble == DRIFTED:
+        rebuild(lp, False)
+        refine_solution(lp)
+        return
+    lp.counts.repairs += 1
+    if lp.rung + 1 == 2 * RUNGS:
+        conclude(lp, NUMERICAL)
+        return
+    set_rung(lp, lp.rung + 1)
+    remedy = LADDER[lp.rung % RUNGS].remedy
+    lp.method = DUAL
+    if remedy == RESTART:
+        lp.warm = False
+        copy_matrix(lp)
+        scale_matrix(lp, True)
+        start(lp, True)
+        lp.method = lp.settings.method
+        if lp.method == AUTO:
+            lp.method = DUAL if suits_dual(lp, survey_costs(lp)) else PRIMAL
+        lp.method = PRIMAL + DUAL - lp.method
+        return
+    if remedy == REBUILD:
+        rebuild(lp, True)
+    refine_solution(lp)

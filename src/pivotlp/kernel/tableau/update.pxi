@@ -1,0 +1,187 @@
+# The arithmetic that touches every cell: T += multipliers (x) line, for one pivot or several.
+# The steepest-edge weights of one side are summed on the way, while each cell is in a register.
+
+
+cdef inline bint is_weighed(Lp* lp, Side* side) noexcept nogil:
+    return lp.state.rows_weighed if side == &lp.basic else lp.state.columns_weighed
+
+
+cdef inline void add_squares(double* total, const double* cells, Index vectors) noexcept nogil:
+    cdef Index k
+    for k in range(vectors):
+        V(total)[k] = vfma(V(cells)[k], V(cells)[k], V(total)[k])
+
+
+cdef inline void update_panel(
+    Lp* lp, const double* multiplier, const double* factor, Index first, const int breadth
+) noexcept nogil:
+    """`breadth` vectors of every line; a constant, so that they stay in registers."""
+    cdef vec[4] source, squares
+    cdef vec cell, times
+    cdef vec* cells = V(lp.cells) + first
+    cdef Index step = lp.layout.stride // WIDTH, i
+    cdef int k
+    for k in range(breadth):
+        source[k] = V(factor)[first + k]
+        squares[k] = vset(1)
+    for i in range(lp.lines.count):
+        times = vset(multiplier[i])
+        for k in range(breadth):
+            cell = vfma(times, source[k], cells[k])
+            cells[k] = cell
+            squares[k] = vfma(cell, cell, squares[k])
+        cells += step
+    for k in range(breadth):
+        V(lp.cross.weight)[first + k] = squares[k]
+
+
+cdef void update_weighing_cross(
+    Lp* lp, const double* multiplier, const double* factor
+) noexcept nogil:
+    cdef Index vectors = lp.cross.vectors, first = 0
+    while vectors - first >= 4 and vectors - first != 5:
+        update_panel(lp, multiplier, factor, first, 4)
+        first += 4
+    if vectors - first >= 3:
+        update_panel(lp, multiplier, factor, first, 3)
+        first += 3
+    if vectors - first == 2:
+        update_panel(lp, multiplier, factor, first, 2)
+    elif vectors - first == 1:
+        update_panel(lp, multiplier, factor, first, 1)
+
+
+cdef void update_weighing_lines(
+    Lp* lp, const double* multiplier, const double* factor
+) noexcept nogil:
+    """Two lines at a time, leaving out those with a zero multiplier."""
+    cdef int* active = lp.scratch.update.changed
+    cdef Index count = list_nonzeros(multiplier, lp.lines.count, active)
+    cdef Index vectors = lp.cross.vectors, pair, k
+    cdef double* weight = lp.lines.weight
+    cdef vec one = vkeep(veq(vlane_numbers(), vzero()), vset(1))
+    cdef vec a, b, times_a, times_b, squares_a, squares_b
+    cdef vec* line_a
+    cdef vec* line_b
+    active[count] = <int>lp.lines.count
+    for pair in range((count + 1) // 2):
+        line_a = V(line(lp, active[0]))
+        line_b = V(line(lp, active[1]))
+        times_a = vset(multiplier[active[0]])
+        times_b = vset(multiplier[active[1]])
+        squares_a = squares_b = one
+        for k in range(vectors):
+            a = vfma(times_a, V(factor)[k], line_a[k])
+            b = vfma(times_b, V(factor)[k], line_b[k])
+            line_a[k] = a
+            line_b[k] = b
+            squares_a = vfma(a, a, squares_a)
+            squares_b = vfma(b, b, squares_b)
+        hsum_pair(squares_a, squares_b, weight + active[0], weight + active[1])
+        active += 2
+
+
+cdef inline void update_tile(
+    vec** lines, const double* multipliers, Side* cross, Index updates, Index first,
+    const int breadth, vec* line_squares,
+) noexcept nogil:
+    """All pending updates on TILE lines by `breadth` vectors, with one load and store a cell."""
+    cdef vec[TILE][2] tile
+    cdef vec[2] source
+    cdef vec times, even, odd
+    cdef const vec* factor = V(cross.pending) + first
+    cdef Index step = cross.vectors + 1, update
+    cdef int i, k
+    for i in range(TILE):
+        for k in range(breadth):
+            tile[i][k] = lines[i][first + k]
+    for update in range(updates):
+        for k in range(breadth):
+            source[k] = factor[k]
+        for i in range(TILE):
+            times = vset(multipliers[update * TILE + i])
+            for k in range(breadth):
+                tile[i][k] = vfma(times, source[k], tile[i][k])
+        factor += step
+    for k in range(breadth):
+        for i in range(TILE):
+            lines[i][first + k] = tile[i][k]
+        if line_squares:
+            for i in range(TILE):
+                line_squares[i] = vfma(tile[i][k], tile[i][k], line_squares[i])
+        else:
+            even, odd = V(cross.weight)[first + k], vzero()
+            for i in range(TILE // 2):
+                even = vfma(tile[2 * i][k], tile[2 * i][k], even)
+                odd = vfma(tile[2 * i + 1][k], tile[2 * i + 1][k], odd)
+            V(cross.weight)[first + k] = vadd(even, odd)
+
+
+cdef void update_group(Lp* lp, const int* group, bint weigh_lines) noexcept nogil:
+    cdef double[MOST_DELAY * TILE] multipliers
+    cdef vec[TILE] squares
+    cdef (vec*)[TILE] lines
+    cdef vec* line_squares = &squares[0] if weigh_lines else NULL
+    cdef Index updates = lp.state.pending, vectors = lp.cross.vectors, update, pair
+    cdef const double* multiplier
+    cdef int i
+    for i in range(TILE):
+        lines[i] = V(line(lp, group[i]))
+        squares[i] = vzero()
+    for update in range(updates):
+        multiplier = pending_factor(lp.lines, update)
+        for i in range(TILE):
+            multipliers[update * TILE + i] = multiplier[group[i]]
+    for pair in range(vectors // 2):
+        update_tile(lines, multipliers, lp.cross, updates, 2 * pair, 2, line_squares)
+    if vectors & 1:
+        update_tile(lines, multipliers, lp.cross, updates, vectors - 1, 1, line_squares)
+    if weigh_lines:
+        for i in range(TILE):
+            lp.lines.weight[group[i]] = 1 + hsum(squares[i])
+
+
+cdef void flush(Lp* lp) noexcept nogil:
+    """Apply the delayed updates as one product, to the lines that any of them changes."""
+    cdef Side* lines = lp.lines
+    cdef Side* cross = lp.cross
+    cdef bint weigh_cross = is_weighed(lp, cross)
+    cdef int* active = lp.scratch.update.changed
+    cdef double* reach = lp.scratch.update.reach
+    cdef Index count, update, i, k
+    fill(reach, lines.vectors, 0)
+    for update in range(lp.state.pending):
+        for k in range(lines.vectors):
+            V(reach)[k] = vadd(V(reach)[k], vabs(V(pending_factor(lines, update))[k]))
+    count = list_nonzeros(reach, lines.count, active)
+    for i in range(TILE):
+        active[count + i] = <int>lines.count
+    if weigh_cross:
+        fill(cross.weight, cross.vectors, 1)
+        for i in range(lines.count):
+            if reach[i] == 0 and not spend(lp.watch, lp.layout.stride):
+                add_squares(cross.weight, line(lp, i), cross.vectors)
+    for i in range((count + TILE - 1) // TILE):
+        if spend(lp.watch, TILE * lp.layout.stride):
+            break
+        update_group(lp, active + i * TILE, not weigh_cross)
+    lp.state.pending = 0
+
+
+cdef void weigh(Lp* lp, Side* side) noexcept nogil:
+    """Compute the weights of one side afresh; the updates then keep them, and only them."""
+    cdef Index vectors = lp.cross.vectors, i
+    lp.state.rows_weighed = side == &lp.basic
+    lp.state.columns_weighed = side == &lp.nonbasic
+    if lp.state.pending:
+        flush(lp)
+        if side == lp.cross:
+            return
+    fill(side.weight, side.vectors, 1)
+    for i in range(lp.lines.count):
+        if spend(lp.watch, lp.layout.stride):
+            return
+        if side == lp.cross:
+            add_squares(side.weight, line(lp, i), vectors)
+        else:
+            side.weight[i] += dot(line(lp, i), line(lp, i), vectors)
