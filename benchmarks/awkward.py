@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
-from families import Batch, times
+from families import Batch, item, times, transport
 from numpy.random import Generator
+
+import pivotlp
 
 
 def degenerate(rng: Generator, count: int, m_ub: int, m_eq: int, n: int, size: int) -> Batch:
@@ -113,3 +118,108 @@ def every_bound(rng: Generator, count: int, m_ub: int, m_eq: int, n: int) -> Bat
 def sharing_one_matrix(batch: Batch) -> Batch:
     """Every problem gets the matrix of the first, so that each can start from another's basis."""
     return {name: value[0] if name.startswith("A_") else value for name, value in batch.items()}
+
+
+# Where real abscissas start, and how far apart they are: Unix times in seconds and milliseconds,
+# calendar years, map coordinates in metres, and degrees of latitude.
+ABSCISSAS = [
+    *((1.7e9, step) for step in (1, 60, 3600, 86400)),
+    (1.7e12, 1000),
+    (2000, 1),
+    (1990, 0.25),
+    (5e5, 1),
+    (4.6e6, 0.1),
+    (48.85, 1e-4),
+]
+
+
+def fit(design: Any, observed: Any, norm: str) -> Batch:
+    """The least maximum error, or with `norm` "l1" the least sum of the errors."""
+    count, samples, terms = design.shape
+    if norm == "l1":
+        errors = np.broadcast_to(np.identity(samples), (count, samples, samples))
+        rows = {"A_eq": np.dstack([design, errors, -errors]), "b_eq": observed}
+    else:
+        signed = np.hstack([design, -design])
+        A = np.dstack([signed, -np.ones((count, 2 * samples, 1))])
+        rows = {"A_ub": A, "b_ub": np.hstack([observed, -observed])}
+    is_error = np.arange(next(iter(rows.values())).shape[-1]) >= terms
+    bounds = [(0 if error else -np.inf, np.inf) for error in is_error]
+    return {"c": 1.0 * is_error, **rows, "bounds": np.array(bounds)}
+
+
+def raw_fits(rng: Generator, count: int, degree: int, norm: str) -> Batch:
+    """Polynomial fits on abscissas that nobody has centred."""
+    samples = degree + rng.integers(2, 8)
+    origin, step = np.array(ABSCISSAS)[rng.integers(0, len(ABSCISSAS), count)].T[..., None]
+    steps = np.cumsum(rng.integers(1, rng.choice([2, 6]), (count, samples)), axis=1)
+    observed = rng.integers(0, 21, (count, samples)) + rng.normal(size=(count, samples)) * (
+        rng.random((count, 1)) < 0.5
+    )
+    powers = np.arange(degree + 1)[:: rng.choice([-1, 1])]
+    return fit((origin + step * steps)[..., None] ** powers, observed, norm)
+
+
+def monomial_fits(rng: Generator, count: int) -> Batch:
+    """Minimax fits of high degree on the unit interval."""
+    degree = rng.integers(5, 13)
+    points = np.sort(rng.random((count, degree + 5)))
+    observed = np.sin(rng.uniform(2, 30, (count, 1)) * points)
+    return fit(points[..., None] ** np.arange(degree + 1), observed, "minimax")
+
+
+def hilbert(rng: Generator, count: int) -> Batch:
+    """Rows of a Hilbert matrix through one point, with costs that nearly combine them."""
+    n = rng.integers(4, 12)
+    A = 1 / (np.arange(n)[:, None] + np.arange(n) + rng.integers(1, 4, (count, 1, 1)))
+    point, prices = rng.integers(0, 3, (2, count, n))
+    c = np.where(rng.random((count, 1)) < 0.5, -times(A, prices), rng.integers(-3, 4, (count, n)))
+    slack = 10.0 ** rng.integers(-12, -2, (count, 1))
+    A, b = np.hstack([A, -A]), np.hstack([times(A, point) + slack, slack - times(A, point)])
+    return {"c": c, "A_ub": A, "b_ub": b, "bounds": np.array([[0, 10.0]])}
+
+
+def tiny_costs(rng: Generator, count: int) -> Batch:
+    """Some variables cost almost nothing, and can go far enough for that to count."""
+    m, n = rng.integers(1, 6), rng.integers(2, 7)
+    wide = 10.0 ** (rng.integers(8, 17, (count, n)) * (rng.random((count, n)) < 0.4))
+    A = rng.integers(-3, 4, (count, m, n)) * np.where(wide > 1, 0.0, 1)[:, None]
+    A -= (wide > 1)[:, None] * (rng.random((count, m, n)) < 0.3)
+    return {
+        "c": rng.integers(-9, 10, (count, n)) / wide * 10.0 ** rng.integers(0, 4, (count, n)),
+        "A_ub": A,
+        "b_ub": 1.0 * rng.integers(0, 9, (count, m)),
+        "bounds": np.stack([0 * wide, wide], axis=-1),
+    }
+
+
+def marginals(rng: Generator, count: int, side: int) -> Batch:
+    """Transport between two distributions, which balance only up to their rounding."""
+    batch = transport(rng, count, 2 * side, side * side)
+    return {**batch, "b_eq": np.hstack(rng.dirichlet(np.ones(side), (2, count)))}
+
+
+ILL_CONDITIONED: dict[str, Callable[[Generator, int], Batch]] = {
+    **{
+        f"{norm} fit, degree {degree}": partial(raw_fits, degree=degree, norm=norm)
+        for norm in ("minimax", "l1")
+        for degree in (1, 2, 3, 4)
+    },
+    "monomial basis": monomial_fits,
+    "Hilbert rows": hilbert,
+    "tiny costs": tiny_costs,
+}
+
+
+def exact_answers(batch: Batch) -> pivotlp.Result:
+    """Status and objective, with each float taken as the binary fraction that it is."""
+    count = len(batch["b_ub" if "b_ub" in batch else "b_eq"])
+    binary = np.vectorize(lambda v: Fraction(v) if np.isfinite(v) else v, [object])
+    answers = [
+        pivotlp.linprog(**{k: binary(v) for k, v in item(batch, i).items()}, backend="exact")
+        for i in range(count)
+    ]
+    return pivotlp.Result(
+        status=np.array([answer.status for answer in answers]),
+        fun=np.array([answer.fun for answer in answers], float),
+    )

@@ -1,6 +1,6 @@
 """Random awkward LPs against exact arithmetic.
 
-python benchmarks/stress.py [COUNT]
+python benchmarks/stress.py [DEGENERATE_COUNT [ILL_CONDITIONED_COUNT]]
 """
 
 from __future__ import annotations
@@ -10,13 +10,20 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 import numpy as np
-from awkward import degenerate, rescaled, sharing_one_matrix, with_bystanders
+from awkward import (
+    ILL_CONDITIONED,
+    degenerate,
+    exact_answers,
+    rescaled,
+    sharing_one_matrix,
+    with_bystanders,
+)
 from families import Batch
 
 import pivotlp
 from pivotlp._engine.counts import counting
 
-GROUP = 250  # problems of one shape
+GROUP, ILL_GROUP = 250, 20  # problems of one shape
 METHODS = ("auto", "primal", "dual")
 
 # What it is called, the problems, and their exact answers.
@@ -35,6 +42,12 @@ def degenerate_trials(rng: np.random.Generator) -> Iterator[Trial]:
     yield f"degenerate, {start}, delayed", with_bystanders(rng, batch, 70), exact
 
 
+def ill_conditioned_trials(rng: np.random.Generator) -> Iterator[Trial]:
+    for name, family in ILL_CONDITIONED.items():
+        batch = family(rng, ILL_GROUP)
+        yield name, batch, exact_answers(batch)
+
+
 def compare(found: pivotlp.Result, exact: pivotlp.Result) -> dict[str, int]:
     same = np.isclose(found.fun, exact.fun, rtol=1e-7, atol=1e-7, equal_nan=True)
     unproven = found.status == pivotlp.Status.NUMERICAL
@@ -42,11 +55,13 @@ def compare(found: pivotlp.Result, exact: pivotlp.Result) -> dict[str, int]:
     return {"solves": len(wrong), "wrong": int(wrong.sum()), "status 4": int(unproven.sum())}
 
 
-def main(count: int) -> bool:
+def main(count: int = 100_000, ill_count: int = 20_000) -> bool:
     rng = np.random.default_rng(0)
     totals: defaultdict[str, Counter[str]] = defaultdict(Counter)
-    for _ in range(count // GROUP):
-        for name, batch, exact in degenerate_trials(rng):
+    rounds = [degenerate_trials] * (count // GROUP)
+    rounds += [ill_conditioned_trials] * -(-ill_count // (ILL_GROUP * len(ILL_CONDITIONED)))
+    for trials in rounds:
+        for name, batch, exact in trials(rng):
             for method in METHODS:
                 with counting() as counts:
                     found = pivotlp.linprog_batch(**batch, method=method)
@@ -57,4 +72,4 @@ def main(count: int) -> bool:
 
 
 if __name__ == "__main__":
-    sys.exit(main(int(sys.argv[1]) if sys.argv[1:] else 100_000))
+    sys.exit(main(*map(int, sys.argv[1:])))

@@ -178,7 +178,8 @@ def test_what_is_ignored_warns_at_the_callers_line():
 
 def test_a_looser_tolerance_accepts_a_slight_conflict():
     lp = {"c": [1], "A_ub": [[1], [-1]], "b_ub": [1, -1 - 1e-7]}
-    assert linprog(**lp).status == Status.INFEASIBLE
+    with pytest.warns(PivotLPWarning, match="conflict by only 5e-08"):
+        assert linprog(**lp).status == Status.INFEASIBLE
     assert linprog(**lp, options={"primal_feasibility_tolerance": 1e-6}).success
 
 

@@ -225,6 +225,7 @@ def test_a_large_penalty_does_not_magnify_rounding(method):
         (([-1, -1], [[0, 1], [0, -1]], [1, -2]), 2, None),  # infeasible wins over unbounded
     ],
 )
+@pytest.mark.filterwarnings("ignore:The problem is infeasible, but")
 def test_small_differences_between_large_numbers(lp, status, fun, method):
     lp = (*lp, None, None, (0, None))[:6] if len(lp) == 3 else lp
     result = linprog(*lp, method=method)

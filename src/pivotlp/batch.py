@@ -11,7 +11,7 @@ from typing import Any
 
 from ._engine import two_phase
 from ._engine.threads import share_out, usable_cores
-from ._input.arrays import CORE_AXES, is_sparse, real_array, refuse_not_finite
+from ._input.arrays import CORE_AXES, is_sparse, precision_of, real_array, refuse_not_finite
 from ._input.broadcasting import Stack, check_shapes, convert_argument, without_repeats
 from ._input.options import Options, resolve
 from .errors import needs_extra
@@ -59,6 +59,7 @@ def linprog_batch(
         real_array(name, array) if is_sparse(array) else array
         for name, array in arrays._asdict().items()
     )
+    settings = settings.for_precision(*precision_of(arrays))
     answers = new_answers((count,), m, n)
     with _progress_bar(progress, count) as advance:
         if count:

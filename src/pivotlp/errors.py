@@ -11,7 +11,7 @@ from types import FrameType
 
 
 class PivotLPWarning(UserWarning):
-    """Something was ignored, renamed, or read in one of two possible ways."""
+    """Something was ignored, renamed or open to two readings, or rows conflict only slightly."""
 
 
 class TooLargeError(ValueError, MemoryError):

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ._engine.backends import solve_one
-from ._input.arrays import float_array, real_array, refuse_not_finite
+from ._engine.backends import message_for, solve_one
+from ._input.arrays import float_array, precision_of, real_array, refuse_not_finite
 from ._input.broadcasting import check_shapes, convert_argument
 from ._input.options import Options, resolve
 from ._input.rationals import exact_entries, with_exact_entries
@@ -53,37 +53,44 @@ def linprog(
 
     plain = build.plain_problem(c, A_ub, b_ub, A_eq, b_eq, bounds)
     if plain is None:
-        shape, operands = _convert(Operands(c, A_ub, None, b_ub, A_eq, b_eq, bounds), settings)
+        given = Operands(c, A_ub, None, b_ub, A_eq, b_eq, bounds)
+        shape, operands, settings = _convert(given, settings)
     else:
         shape, operands = plain[0], tuple.__new__(Operands, plain[1])
         settings.admit(shape[0] + shape[1], shape[2])
+        if plain[2]:
+            given = Operands(c, A_ub, None, b_ub, A_eq, b_eq, bounds)
+            settings = settings.for_precision(*precision_of(given))
 
     observer = None if callback is None else _observer(callback, operands)
     if settings.backend != "cython":
         refuse_not_finite(operands)
     if settings.backend == "exact":
-        given = (c, A_ub, None, b_ub, A_eq, b_eq, bounds)
+        given = Operands(c, A_ub, None, b_ub, A_eq, b_eq, bounds)
         operands = Operands._make(
             None if array is None else with_exact_entries(array, exact_entries(original))
             for array, original in zip(operands, given, strict=True)
         )
     answers, _ = solve_one(shape, operands, settings, False, observer)
     result = single_result(answers, shape[0], operands.bounds)
+    if not result["success"]:
+        result["message"] = message_for(answers, shape, operands, settings, False)
     if settings.disp:
-        print_summary(result.status, result.fun, result.nit)
+        print_summary(result.message, result.status, result.fun, result.nit)
     return result
 
 
-def _convert(given: Operands, settings: Options) -> tuple[Shape, Operands]:
+def _convert(given: Operands, settings: Options) -> tuple[Shape, Operands, Options]:
     """Any spelling that SciPy accepts, or an error that says what is wrong."""
     arrays, shape, _ = check_shapes(given, _one_problem)
     if arrays.bounds.ndim > 2:
         raise ValueError(f"bounds has shape {arrays.bounds.shape}{_BATCH_HINT}")
     settings.admit(shape[0] + shape[1], shape[2])
-    return shape, Operands._make(
+    operands = Operands._make(
         None if array is None else float_array(name, array)
         for name, array in arrays._asdict().items()
     )
+    return shape, operands, settings.for_precision(*precision_of(arrays))
 
 
 def _one_problem(name: str, value: Any) -> Any:

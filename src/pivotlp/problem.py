@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import os
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._input.arrays import float_array, is_sparse, matrix_or_none, require_finite
+from ._input.arrays import float_array, is_sparse, matrix_or_none, require_finite, spacing
 from ._input.options import Options
 from ._input.rationals import Entries, exact_entries, with_exact_entries
 from .records import INFINITE_BOUND, Array, Operands
@@ -47,6 +48,8 @@ class Problem:
     upper: Array
     offset: float
     _matrix: Array | Triplets
+    #: The spacing of the floats that each attribute was given in. Replaced, never changed.
+    _spacings: Mapping[str, float] = MappingProxyType({})
 
     def __init__(
         self,
@@ -78,6 +81,7 @@ class Problem:
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name in ("c", "offset", *_LIMITS):
+            self._note_spacing(name, value)
             given, value = value, np.array(float_array(name, value))
             if name in _LIMITS:
                 size = self.shape[0 if name.startswith("row") else 1]
@@ -106,6 +110,7 @@ class Problem:
     @A.setter
     def A(self, given: Any) -> None:
         matrix: Any = given if isinstance(given, Triplets) else matrix_or_none("A", given)
+        self._note_spacing("A", matrix)
         if matrix is None:
             matrix = np.zeros((0, len(self.c)))
         if len(matrix.shape) != 2:
@@ -164,6 +169,19 @@ class Problem:
         return f"<Problem{name}: {sense}, {self.shape[0]} rows, {self.shape[1]} columns>"
 
     # The rest is for the package's own use.
+
+    def _note_spacing(self, name: str, given: Any) -> None:
+        found = spacing(given)
+        if found or name in self._spacings:
+            self._spacings = {**self._spacings, name: found}
+
+    def _precision(self) -> tuple[float, float]:
+        """As arrays.precision_of."""
+        rows, costs = (
+            max(self._spacings.get(name, 0.0) for name in names)
+            for names in (("A", *_LIMITS), ("A", "c"))
+        )
+        return rows, costs
 
     def _validate(self) -> None:
         """Attributes can change, so whatever consumes a problem calls this first."""

@@ -20,6 +20,8 @@ Observer = Callable[[list[Any], int, int], None]
 
 #: A bound or a row limit of this size or more is no limit.
 INFINITE_BOUND = 1e20
+#: SciPy accepts rows that conflict by less than this, so such a verdict comes with a note.
+SLIGHT_CONFLICT = 1e-7
 
 
 class Status(IntEnum):
@@ -73,7 +75,8 @@ class Answers(NamedTuple):
     """The results of a run of problems, with NaN where the status defines nothing.
 
     `rows` holds activities if b_lb was given, and else slacks. An infeasible problem has its Farkas
-    certificate in `duals`. An unbounded one has a feasible `x`, and its ray in `reduced_costs`.
+    certificate in `duals`, and in `fun` the size of the conflict that this shows, if known. An
+    unbounded one has a feasible `x`, and its ray in `reduced_costs`.
     """
 
     # One type for all fields: mypy's type for a loop over mixed fields varies from run to run.

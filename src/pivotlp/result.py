@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ._input.rationals import to_fraction
-from .records import INFINITE_BOUND, MESSAGES, Answers, Array, Status
+from .records import INFINITE_BOUND, MESSAGES, SLIGHT_CONFLICT, Answers, Array, Status
 
 _STATUSES = tuple(Status)
 
@@ -175,8 +175,11 @@ def batch_result(answers: Answers, m_ub: int, bounds: Array, maximize: bool) -> 
     status = answers.status
     success = np.asarray(status == 0)
     farkas = rays = points = None
+    slight: Array = np.zeros(0)
     if not success.all():
         infeasible, unbounded = status == Status.INFEASIBLE, status == Status.UNBOUNDED
+        conflicts = _move_out(answers.fun, infeasible)[1]
+        slight = conflicts[conflicts < SLIGHT_CONFLICT]
         farkas = _move_out(answers.duals, infeasible)
         rays, points = _move_out(answers.reduced_costs, unbounded), _move_out(answers.x, unbounded)
     m, n = answers.duals.shape[-1], answers.x.shape[-1]
@@ -198,7 +201,7 @@ def batch_result(answers: Answers, m_ub: int, bounds: Array, maximize: bool) -> 
         **_VECTORS,
         "certificate": lambda _: spread(max(m, n), farkas, rays),
         "feasible_point": lambda _: spread(n, points),
-        "message": lambda _: summarize(status),
+        "message": lambda _: summarize(status, slight),
     }
     return _defer(result, makers, (answers, answers.x, m_ub, bounds.copy(), maximize))
 
@@ -209,15 +212,22 @@ def _move_out(array: Array, where: Array) -> tuple[Array, Array]:
     return where, moved
 
 
-def summarize(statuses: Array) -> str:
+def summarize(statuses: Array, slight_conflicts: Array) -> str:
     counts = ((np.count_nonzero(statuses == status), status.name.lower()) for status in Status)
     found = ", ".join(f"{count:,} {name}" for count, name in counts if count)
-    return f"{statuses.size:,} problems: {found or 'nothing to solve'}."
+    message = f"{statuses.size:,} problems: {found or 'nothing to solve'}."
+    if slight_conflicts.size:
+        message += (
+            f" In {slight_conflicts.size:,} of the infeasible ones the conflict that was found is "
+            f"only {slight_conflicts.max():.2g} or less. If that is rounding, a looser option tol, "
+            f"such as {SLIGHT_CONFLICT:g}, accepts it."
+        )
+    return message
 
 
-def print_summary(status: Status, fun: Any, nit: int) -> None:
+def print_summary(message: str, status: Status, fun: Any, nit: int) -> None:
     """What the option `disp` shows for one problem."""
-    print(MESSAGES[status])
+    print(message)
     if status == Status.OPTIMAL:
         print(f"Objective: {float(fun):.10g}")
     print(f"Iterations: {nit}")

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._engine.backends import Positions, solve_one
+from ._engine.backends import Positions, message_for, solve_one
 from ._input.options import resolve
 from ._input.rationals import to_fraction
 from .problem import Problem
@@ -45,6 +45,7 @@ class Solution:
     certificate: Array | None = None
     basis: Basis | None = field(default=None, repr=False)
     _solved: tuple[Operands, bool] | None = field(default=None, repr=False)
+    _message: str | None = field(default=None, repr=False)
 
     @property
     def success(self) -> bool:
@@ -52,7 +53,7 @@ class Solution:
 
     @property
     def message(self) -> str:
-        return MESSAGES[self.status]
+        return self._message or MESSAGES[self.status]
 
     def ranging(self) -> Ranging:
         """For each cost and right-hand side, the interval over which the basis stays optimal."""
@@ -80,7 +81,7 @@ def solve(
             f"solve takes a Problem, not {type(problem).__name__}; "
             "see pivotlp.read and pivotlp.parse, or pivotlp.linprog for arrays"
         )
-    settings = resolve(method, backend, options)
+    settings = resolve(method, backend, options).for_precision(*problem._precision())
     m, n = problem.shape
     settings.admit(m, n)
     problem._validate()
@@ -93,6 +94,7 @@ def solve(
 
     status = Status(answers.status.item())
     found: dict[str, Any] = {"certificate": certificate_of(answers)}
+    found["_message"] = message_for(answers, (m, 0, n), data, settings, problem.maximize)
     if positions is not None and status != Status.NUMERICAL:
         words = [_WORDS[position] for position in positions.tolist()]
         found["basis"] = Basis(tuple(words[:n]), tuple(words[n:]))
@@ -109,7 +111,7 @@ def solve(
         )
     solution = Solution(status, answers.nit.item(), **found)
     if settings.disp:
-        print_summary(status, solution.fun, solution.nit)
+        print_summary(solution.message, status, solution.fun, solution.nit)
     return solution
 
 

@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 from .._input.arrays import refuse_not_finite
 from .._input.options import Options
 from ..kernel.dispatch import build
-from ..records import Answers, Observer, Operands, Shape
+from ..records import MESSAGES, Answers, Observer, Operands, Shape, Status
 from ..textbook.backend import solve_textbook
 from . import two_phase
+from .conflicts import describe_infeasibility
 
 Positions = NDArray[np.int8]
 
@@ -37,3 +38,14 @@ def solve_one(
         refuse_not_finite(operands)
         raise
     return answers, block.basis()
+
+
+def message_for(
+    answers: Answers, shape: Shape, operands: Operands, options: Options, maximize: bool
+) -> str:
+    status = answers.status.item()
+    if status != Status.INFEASIBLE or options.backend != "cython":
+        return MESSAGES[status]
+    return describe_infeasibility(
+        answers, options, lambda looser: solve_one(shape, operands, looser, maximize)[0]
+    )

@@ -23,6 +23,24 @@ def is_sparse(value: object) -> bool:
     return hasattr(value, "tocoo")
 
 
+def spacing(*values: Any) -> float:
+    """The relative spacing of the coarsest floats among these arrays; 0 if none is below float64."""
+    kinds = [getattr(value, "dtype", None) for value in values]
+    return max(
+        (
+            float(np.finfo(kind).eps)
+            for kind in kinds
+            if isinstance(kind, np.dtype) and kind.kind == "f" and kind.itemsize < 8
+        ),
+        default=0.0,
+    )
+
+
+def precision_of(data: Operands) -> tuple[float, float]:
+    """The spacing of the numbers that make the rows, and of those that make the reduced costs."""
+    return spacing(*data[1:]), spacing(data.c, data.A_ub, data.A_eq)
+
+
 def real_array(name: str, value: Any) -> Array:
     """`value` as an array of a real dtype, not copied if it is one. None becomes NaN."""
     if type(value) is np.ndarray and value.dtype is FLOAT:

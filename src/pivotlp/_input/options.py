@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from numbers import Real
 from typing import Any
@@ -26,6 +26,8 @@ _SCIPY_TUNING = {
     *("cholesky", "pc", "ip", "permc_spec"),
 }
 _UNLIMITED = 2**63 - 1
+# A hundred times stricter than is usual, which dense data of moderate size can afford.
+_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,12 +39,19 @@ class Options:
     pricing: int = 0
     maxiter: int = _UNLIMITED
     time_limit: float = math.inf
-    # A hundred times stricter than is usual, which dense data of moderate size can afford.
-    primal_tolerance: float = 1e-9
-    dual_tolerance: float = 1e-9
+    primal_tolerance: float = _TOLERANCE
+    dual_tolerance: float = _TOLERANCE
+    # The share of a sum's size that the data's own rounding explains, if it is more than float64's.
+    # None means that the caller has set no tolerance, so that the data's precision decides.
+    row_rounding: float | None = None
+    cost_rounding: float | None = None
     warm_start: bool = True
     max_memory: float = 2 * 2**30
     disp: bool = False
+
+    def for_precision(self, rows: float, costs: float) -> Options:
+        """For data whose coarsest floats have these spacings, in the rows and in the costs."""
+        return _for_precision(self, rows, costs) if rows or costs else self
 
     def start_clock(self) -> Watch | None:
         """A function that says whether the time limit has passed; None if there is no limit."""
@@ -107,7 +116,22 @@ def _parse(method: str, backend: str, options: Mapping[str, Any] | None) -> Opti
             unknown.append(repr(name))
     if unknown:
         warn(f"unknown options, ignored: {', '.join(unknown)}. Known: {', '.join(_READERS)}")
+    if "primal_tolerance" in found:
+        found["row_rounding"] = 0.0
+    if "dual_tolerance" in found:
+        looser = found["dual_tolerance"] > _TOLERANCE
+        found["cost_rounding"] = found["dual_tolerance"] / 2 if looser else 0.0
     return Options(**found)
+
+
+@lru_cache(maxsize=32)
+def _for_precision(options: Options, rows: float, costs: float) -> Options:
+    # Data that were normalised or summed in their own type are off by a few spacings, not by one.
+    return replace(
+        options,
+        row_rounding=8 * rows if options.row_rounding is None else options.row_rounding,
+        cost_rounding=2 * costs if options.cost_rounding is None else options.cost_rounding,
+    )
 
 
 def _choice(name: str, value: object, choices: tuple[str, ...]) -> int:

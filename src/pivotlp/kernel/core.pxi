@@ -30,6 +30,8 @@ include "setup/loading.pxi"
 include "accuracy/products.pxi"
 include "accuracy/refinement.pxi"
 include "accuracy/noise.pxi"
+include "accuracy/verification.pxi"
+include "accuracy/vertex.pxi"
 
 include "simplex/pricing.pxi"
 include "simplex/ratio_test.pxi"
@@ -38,6 +40,9 @@ include "simplex/phases.pxi"
 include "simplex/repair.pxi"
 
 include "proof/conditions.pxi"
+include "proof/optimum.pxi"
+include "proof/certificates.pxi"
+include "proof/conflict.pxi"
 include "proof/check.pxi"
 
 include "lanes/state.pxi"

@@ -5,8 +5,9 @@
 
 
 cdef void multiply_rows(Lp* lp, double* primal, double* sizes) noexcept nogil:
-    """Read the columns' part of `primal`; write the rows' parts of it and of `sizes`."""
-    cdef Index first = lp.layout.first_logical, n = lp.nonbasic.count, last = lp.nonbasic.vectors - 1
+    """From the columns' part of `primal`, write the rows' parts of it and of `sizes`."""
+    cdef Index first = lp.layout.first_logical, n = lp.nonbasic.count
+    cdef Index last = lp.nonbasic.vectors - 1
     cdef const vec* x = V(primal)
     cdef const double* row
     cdef vec term, total, size
@@ -44,29 +45,35 @@ cdef void subtract_columns(Lp* lp, double* dual, double* sizes) noexcept nogil:
             total[k], size[k] = vsub(total[k], term), vadd(size[k], vabs(term))
 
 
-cdef double coupling(
-    Lp* lp, const double* basic_x, const double* nonbasic_x, const double* nonbasic_y,
-    double* share,
+cdef void exact_row_residuals(
+    Lp* lp, const double* point, const double* point_low, double* residual
 ) noexcept nogil:
-    """|y| |A| |x| in scaled units: how far y A x can move when the entries of A are rounded.
+    """A x less the activities, for a point in two parts. Each residual is rounded once."""
+    cdef Index first = lp.layout.first_logical, n = lp.nonbasic.count, i, k
+    cdef const double* row
+    cdef vec high, low, entries
+    for i in range(first, first + lp.basic.count):
+        if spend(lp.watch, 2 * n):
+            return
+        row, high, low = matrix_row(lp, i - first), vzero(), vzero()
+        for k in range(lp.nonbasic.vectors):
+            entries = load_part(row, n, k)
+            add_exactly(&high, &low, entries, V(point)[k])
+            low = vfma(entries, V(point_low)[k], low)
+        residual[i] = exact_total(high, low, -point[i]) - point_low[i]
 
-    Each row's share is written to `share`, at the position of its nonbasic logical.
-    """
-    cdef double* primal = lp.scratch.products.point
-    cdef double* sizes = lp.scratch.products.size
-    cdef double total = 0
-    cdef Index variable, k
-    fill(primal, lp.nonbasic.vectors, 0)
-    scatter(primal, &lp.basic, basic_x)
-    scatter(primal, &lp.nonbasic, nonbasic_x)
-    for k in range(lp.nonbasic.count):
-        primal[k] *= lp.scale[k]
-    multiply_rows(lp, primal, sizes)
-    for k in range(lp.nonbasic.count):
-        variable = lp.nonbasic.variable[k]
-        share[k] = 0
-        if variable >= lp.layout.first_logical:
-            share[k] = fabs(nonbasic_y[k]) * sizes[variable]
-            share[k] *= lp.inverse_scale[variable]
-        total += share[k]
-    return total
+
+cdef void subtract_columns_exactly(
+    Lp* lp, const double* y, const double* y_low, double* high, double* low
+) noexcept nogil:
+    """high + low -= (y + y_low) A, with y by row and the sums by column."""
+    cdef Index n = lp.nonbasic.count, i, k
+    cdef const double* row
+    cdef vec entries
+    for i in range(lp.basic.count):
+        if y[i] != 0 and not spend(lp.watch, 2 * n):
+            row = matrix_row(lp, i)
+            for k in range(lp.nonbasic.vectors):
+                entries = load_part(row, n, k)
+                add_exactly(V(high) + k, V(low) + k, entries, vset(-y[i]))
+                V(low)[k] = vfma(entries, vset(-y_low[i]), V(low)[k])

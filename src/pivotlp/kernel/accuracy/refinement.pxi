@@ -1,163 +1,161 @@
 # Iterative refinement: residuals against the caller's A in twice the working precision, and
 # corrections through T, which is an approximate inverse of the basis.
 
-
-cdef inline void add_exactly(vec* high, vec* low, vec a, vec b) noexcept nogil:
-    """high + low += a * b, with the rounding errors of product and sum gathered in low."""
-    cdef vec product = vmul(a, b)
-    cdef vec total = vadd(high[0], product)
-    cdef vec part = vsub(total, high[0])
-    cdef vec lost = vadd(vsub(high[0], vsub(total, part)), vsub(product, part))
-    high[0] = total
-    low[0] = vadd(low[0], vadd(lost, vproduct_error(a, b, product)))
+cdef enum:
+    MOST_CORRECTIONS = 16  # each must gain a digit; a sound basis needs one or two
 
 
-cdef double exact_residual(const double* row, const double* x, Index n, double b) noexcept nogil:
-    """row . x - b, rounded once."""
-    cdef vec high = vzero(), low = vzero(), total = vset(-b), lost = vzero()
-    cdef double[WIDTH] lanes
+cdef struct Refined:
+    # A vector by position, in two parts, with the last correction as a measure of its error.
+    double* high
+    double* low
+    double* change
+
+
+cdef struct Objective:
+    # Scaled costs by position. Nonbasic logicals cost nothing, so their reduced costs are duals.
+    const double* basic
+    const double* nonbasic
+    bint shifted  # whether lp.cost_shift applies
+
+
+cdef void unscale_point(
+    Lp* lp, const double* basic, const double* nonbasic, double* point
+) noexcept nogil:
+    """Write `point` by variable, in the caller's units over value_unit. A null part is zero."""
     cdef Index k
-    for k in range(vectors_for(n)):
-        add_exactly(&high, &low, load_part(row, n, k), V(x)[k])
-    vstore(lanes, high)
-    for k in range(WIDTH):
-        add_exactly(&total, &lost, vset(lanes[k]), vset(1))
-    return hmax(total) + (hmax(lost) + hsum(low))
-
-
-cdef void refine_values(Lp* lp, double* basic, const double* nonbasic) noexcept nogil:
-    """Move `basic` one step toward T nonbasic, for the T of exact arithmetic."""
-    cdef Index first = lp.layout.first_logical, n = lp.nonbasic.count, i, k
-    cdef double* point = lp.scratch.refinement.point
-    cdef double* residual = lp.scratch.refinement.residual
-    cdef double* correction = lp.scratch.refinement.nonbasic_step
     fill(point, lp.layout.variable_vectors, 0)
-    fill(residual, lp.layout.variable_vectors, 0)
-    scatter(point, &lp.basic, basic)
-    scatter(point, &lp.nonbasic, nonbasic)
+    if basic:
+        scatter(point, &lp.basic, basic)
+    if nonbasic:
+        scatter(point, &lp.nonbasic, nonbasic)
     for k in range(lp.layout.variable_vectors):
         V(point)[k] = vmul(V(point)[k], V(lp.scale)[k])
-    for i in range(first, first + lp.basic.count):
-        if spend(lp.watch, 2 * n):
-            return
-        residual[i] = exact_residual(matrix_row(lp, i - first), point, n, point[i])
-        residual[i] *= lp.inverse_scale[i]
-    # A basic logical takes up its own residual; a nonbasic one has to be moved back.
-    for i in range(lp.basic.count):
-        basic[i] += residual[lp.basic.variable[i]]
-    fill(correction, lp.nonbasic.vectors, 0)
-    for i in range(n):
-        correction[i] = -residual[lp.nonbasic.variable[i]]
-    add_product(lp, &lp.nonbasic, correction, basic)
 
 
-cdef void refine_costs(
-    Lp* lp, double* reduced, const double* basic_cost, const double* nonbasic_cost
+cdef void unscale_duals(
+    Lp* lp, const double* reduced, const Objective* objective, double* dual
 ) noexcept nogil:
-    """Move `reduced` one step toward nonbasic_cost + basic_cost T.
+    """Write the costs and then the row duals, in the caller's units over cost_unit.
 
-    Nonbasic logicals must cost nothing; their reduced costs are then the row duals.
+    A null objective costs nothing.
     """
-    cdef Index first = lp.layout.first_logical, n = lp.nonbasic.count, logical = lp.nonbasic.vectors
-    cdef double* dual = lp.scratch.refinement.dual
-    cdef double* high = lp.scratch.refinement.high
-    cdef double* low = lp.scratch.refinement.low
-    cdef double* correction = lp.scratch.refinement.basic_step
-    cdef const double* row
-    cdef Index i, k
-    fill(high, lp.layout.variable_vectors, 0)
-    fill(low, logical, 0)
-    scatter(high, &lp.basic, basic_cost)
-    scatter(high, &lp.nonbasic, nonbasic_cost)
+    cdef Index first = lp.layout.first_logical, variable, k
+    fill(dual, lp.layout.variable_vectors, 0)
+    for k in range(lp.basic.count if objective else 0):
+        variable = lp.basic.variable[k]
+        dual[variable] = objective.basic[k] if variable < first else -objective.basic[k]
+    for k in range(lp.nonbasic.count):
+        variable = lp.nonbasic.variable[k]
+        if variable >= first:
+            dual[variable] = reduced[k]
+        elif objective:
+            dual[variable] = objective.nonbasic[k]
     for k in range(lp.layout.variable_vectors):
-        V(dual)[k] = vneg(V(high)[k])
-        V(high)[k] = vmul(V(high)[k], V(lp.inverse_scale)[k])
-    scatter(dual, &lp.nonbasic, reduced)
-    for i in range(first, first + lp.basic.count):
-        if dual[i] != 0 and not spend(lp.watch, 2 * n):
-            row = matrix_row(lp, i - first)
-            for k in range(logical):
-                add_exactly(
-                    V(high) + k, V(low) + k, load_part(row, n, k),
-                    vset(-dual[i] * lp.inverse_scale[i]),
-                )
-    for k in range(logical):
-        V(dual)[k] = vmul(vadd(V(high)[k], V(low)[k]), V(lp.scale)[k])
-    gather(lp, reduced, &lp.nonbasic, dual)
-    fill(correction, lp.basic.vectors, 0)
-    for i in range(lp.basic.count):
-        correction[i] = dual[lp.basic.variable[i]] if lp.basic.variable[i] < first else 0
-    add_product(lp, &lp.basic, correction, reduced)
+        V(dual)[k] = vmul(V(dual)[k], V(lp.inverse_scale)[k])
 
 
-cdef enum:
-    # Each step gains the digits that T has, so two leave nothing that a third would find.
-    REFINEMENT_STEPS = 2
+cdef void value_correction(
+    Lp* lp, const double* basic, const double* low, const double* nonbasic, double* change
+) noexcept nogil:
+    """Write what basic + low lacks of T nonbasic, for the T of exact arithmetic."""
+    cdef RefinementScratch* scratch = &lp.scratch.refinement
+    cdef double* residual = scratch.residual
+    cdef Index k
+    unscale_point(lp, basic, nonbasic, scratch.point)
+    unscale_point(lp, low, NULL, scratch.point_low)
+    fill(residual, lp.layout.variable_vectors, 0)
+    exact_row_residuals(lp, scratch.point, scratch.point_low, residual)
+    for k in range(lp.layout.variable_vectors):
+        V(residual)[k] = vmul(V(residual)[k], V(lp.inverse_scale)[k])
+    # A basic logical takes up its own residual; a nonbasic one has to be moved back.
+    gather(lp, change, &lp.basic, residual)
+    gather(lp, scratch.nonbasic_step, &lp.nonbasic, residual)
+    for k in range(lp.nonbasic.vectors):
+        V(scratch.nonbasic_step)[k] = vneg(V(scratch.nonbasic_step)[k])
+    add_product(lp, &lp.nonbasic, scratch.nonbasic_step, change)
+
+
+cdef void cost_correction(Lp* lp, const Objective* objective, Refined reduced) noexcept nogil:
+    """Write to reduced.change what the reduced costs lack of their exact values."""
+    cdef RefinementScratch* scratch = &lp.scratch.refinement
+    cdef Index first = lp.layout.first_logical, columns = first // WIDTH, variable, k
+    cdef double* high = scratch.high
+    cdef double* low = scratch.low
+    unscale_duals(lp, reduced.high, objective, scratch.dual)
+    unscale_duals(lp, reduced.low, NULL, scratch.dual_low)
+    copy(high, scratch.dual, columns)
+    fill(low, columns, 0)
+    if objective.shifted:
+        add_multiple(low, 1 / lp.state.cost_unit, lp.cost_shift, columns)
+    subtract_columns_exactly(lp, scratch.dual + first, scratch.dual_low + first, high, low)
+    fill(reduced.change, lp.nonbasic.vectors, 0)
+    for k in range(lp.nonbasic.count):
+        variable = lp.nonbasic.variable[k]
+        if variable < first:
+            reduced.change[k] = high[variable] * lp.scale[variable] - reduced.high[k]
+            reduced.change[k] += low[variable] * lp.scale[variable] - reduced.low[k]
+    fill(scratch.basic_step, lp.basic.vectors, 0)
+    for k in range(lp.basic.count):
+        variable = lp.basic.variable[k]
+        if variable < first:
+            scratch.basic_step[k] = (high[variable] + low[variable]) * lp.scale[variable]
+    add_product(lp, &lp.basic, scratch.basic_step, reduced.change)
+
+
+cdef double apply_correction(Refined vector, Index vectors) noexcept nogil:
+    """Add the change. Return its size beside the vector's, or infinity if it is not finite."""
+    cdef vec rest, poison = vzero()
+    cdef Index k
+    for k in range(vectors):
+        rest = V(vector.low)[k]
+        add_exactly(V(vector.high) + k, &rest, V(vector.change)[k], vset(1))
+        V(vector.low)[k] = vzero()
+        add_exactly(V(vector.high) + k, V(vector.low) + k, rest, vset(1))
+        poison = vadd(poison, V(vector.low)[k])
+    if any_lane(mnot(is_finite(poison))):
+        return INFINITY
+    return largest(vector.change, vectors) / max(1.0, largest(vector.high, vectors))
+
+
+cdef bint refine(
+    Lp* lp, Refined vector, const double* nonbasic, const Objective* objective
+) noexcept nogil:
+    """Refine the basic values that go with `nonbasic`, or the reduced costs of `objective`.
+
+    The other of those two is null. Return whether the corrections converged.
+    """
+    cdef Index vectors = lp.nonbasic.vectors if objective else lp.basic.vectors, _step
+    cdef double size = INFINITY, before
+    fill(vector.low, vectors, 0)
+    for _step in range(MOST_CORRECTIONS):
+        if objective:
+            cost_correction(lp, objective, vector)
+        else:
+            value_correction(lp, vector.high, vector.low, nonbasic, vector.change)
+        before, size = size, apply_correction(vector, vectors)
+        if size <= (REFINED_NOISE if lp.state.delicate else LAST_CORRECTION):
+            return True
+        if not 10 * size < before:
+            break
+    return size <= CONVERGED
+
+
+cdef inline Objective true_objective(Lp* lp, double* nonbasic_cost) noexcept nogil:
+    """The problem's own costs. They are gathered into basic.cost and `nonbasic_cost`."""
+    gather_costs(lp, nonbasic_cost)
+    return Objective(lp.basic.cost, nonbasic_cost, lp.cost_shifts > 0)
 
 
 cdef void refine_solution(Lp* lp) noexcept nogil:
-    cdef double* nonbasic_cost = lp.scratch.refinement.nonbasic_cost
-    cdef int _step
+    """Compute the basic values and the reduced costs afresh, as exactly as T allows."""
+    cdef RefinementScratch* scratch = &lp.scratch.refinement
+    cdef Objective objective
     compute_values(lp)
     compute_costs(lp)
-    gather_costs(lp, nonbasic_cost)
-    for _step in range(REFINEMENT_STEPS):
-        refine_values(lp, lp.basic.value, lp.nonbasic.value)
-        refine_costs(lp, lp.nonbasic.cost, lp.basic.cost, nonbasic_cost)
-
-
-cdef void refined_column(Lp* lp, Index column, int steps, double* refined) noexcept nogil:
-    """Fetch a column, and put a more accurate copy in `refined`."""
-    cdef double* unit = lp.scratch.refinement.unit
-    cdef int _step
-    fetch_column(lp, column)
-    copy(refined, lp.basic.slice, lp.basic.vectors)
-    fill(unit, lp.nonbasic.vectors, 0)
-    unit[column] = 1
-    for _step in range(steps):
-        refine_values(lp, refined, unit)
-
-
-cdef bint verify_pivot(Lp* lp, Index row, Index column) noexcept nogil:
-    """Measure a column of T against the data, and say whether its pivot may be used.
-
-    If not, the problem is sent for a rebuild, or, where T is as good as a rebuild would make it,
-    the one entry is corrected so that the ratio test can choose again.
-    """
-    cdef Side* basic = &lp.basic
-    cdef double* refined = lp.scratch.refinement.column
-    cdef double used, accurate, size
-    refined_column(lp, column, 1, refined)
-    used, accurate = basic.slice[row], refined[row]
-    size = max(1.0, largest(refined, basic.vectors))
-    add_multiple(refined, -1, basic.slice, basic.vectors)
-    # A young tableau's error comes from the basis itself, and a rebuild would bring it back.
-    if lp.state.age > basic.count + 20 and not (
-        largest(refined, basic.vectors) <= DRIFT_LIMIT * size
-    ):
-        send_to_repair(lp, DRIFTED)
-        return False
-    if fabs(accurate - used) <= PIVOT_AGREEMENT * fabs(used):
-        fetch_row(lp, row)
-        return True
-    lp.corrections += 1
-    if lp.corrections > 100 + basic.count + lp.nonbasic.count:  # they are not converging
-        send_to_repair(lp, UNPROVEN)
-        return False
-    if lp.state.pending:
-        flush(lp)
-    if lp.layout.by_rows:
-        line(lp, row)[column] = accurate
-    else:
-        line(lp, column)[row] = accurate
-    return False
-
-
-cdef inline bint trust_pivot(Lp* lp, Index row, Index column) noexcept nogil:
-    """Whether to use the fetched row and column. Small pivots, and one in 256, are verified."""
-    cdef Side* short = lp.lines
-    cdef double pivot = lp.basic.slice[row]
-    cdef double squares = 1 + dot(short.slice, short.slice, short.vectors)
-    if pivot * pivot > SUSPECT_PIVOT * SUSPECT_PIVOT * squares and lp.state.age & 255 != 255:
-        return True
-    return verify_pivot(lp, row, column)
+    objective = true_objective(lp, scratch.nonbasic_cost)
+    refine(
+        lp, Refined(lp.basic.value, scratch.value_low, scratch.value_change), lp.nonbasic.value,
+        NULL,
+    )
+    refine(lp, Refined(lp.nonbasic.cost, scratch.cost_low, scratch.cost_change), NULL, &objective)

@@ -114,3 +114,34 @@ cdef inline void store_part(double* target, Index count, Index k, vec value) noe
         vstore(target + k * WIDTH, value)
     else:
         vstore_first(target + k * WIDTH, count - k * WIDTH, value)
+
+
+# Sums in twice the working precision.
+
+cdef inline void add_exactly(vec* high, vec* low, vec a, vec b) noexcept nogil:
+    """high + low += a * b, with the rounding errors of product and sum gathered in low."""
+    cdef vec product = vmul(a, b)
+    cdef vec total = vadd(high[0], product)
+    cdef vec part = vsub(total, high[0])
+    cdef vec lost = vadd(vsub(high[0], vsub(total, part)), vsub(product, part))
+    high[0] = total
+    low[0] = vadd(low[0], vadd(lost, vproduct_error(a, b, product)))
+
+
+cdef inline double exact_total(vec high, vec low, double start) noexcept nogil:
+    """The sum of `start` and of all lanes, rounded once."""
+    cdef vec total = vset(start), lost = vzero()
+    cdef double[WIDTH] lanes
+    cdef Index k
+    vstore(lanes, high)
+    for k in range(WIDTH):
+        add_exactly(&total, &lost, vset(lanes[k]), vset(1))
+    return hmax(total) + (hmax(lost) + hsum(low))
+
+
+cdef double exact_dot(const double* a, const double* b, Index vectors) noexcept nogil:
+    cdef vec high = vzero(), low = vzero()
+    cdef Index k
+    for k in range(vectors):
+        add_exactly(&high, &low, V(a)[k], V(b)[k])
+    return exact_total(high, low, 0)

@@ -32,29 +32,47 @@ cdef struct LoadingScratch:
 
 cdef struct ProductsScratch:
     int* places
-    double* point
-    double* size
 
 
 cdef struct RefinementScratch:
     double* point
+    double* point_low
     double* residual
     double* dual
+    double* dual_low
     double* high
     double* low
     double* nonbasic_step
     double* basic_step
     double* nonbasic_cost
-    double* unit
-    double* column
+    double* value_low
+    double* value_change
+    double* cost_low
+    double* cost_change
 
 
 cdef struct NoiseScratch:
-    double* share
-    double* nonbasic_cost
+    double* vector
+    double* size
+    double* amount
+
+
+cdef struct VerificationScratch:
     double* unit
-    double* values
-    double* costs
+    double* error
+
+
+cdef struct VertexScratch:
+    double* unit
+    double* ray
+    double* value_low
+    double* value_change
+    double* value_size
+    double* nonbasic_cost
+    double* cost_low
+    double* cost_change
+    double* cost_size
+    double* column_size
 
 
 cdef struct PricingScratch:
@@ -81,10 +99,18 @@ cdef struct RepairScratch:
     double* sides
 
 
-cdef struct CheckScratch:
+cdef struct OptimumScratch:
     double* valid
-    double* no_cost
+    double* error
+
+
+cdef struct ConflictScratch:
+    double* sides
+
+
+cdef struct CheckScratch:
     double* column
+    double* no_cost
 
 
 cdef struct BlockScratch:
@@ -105,10 +131,14 @@ cdef struct Scratch:
     ProductsScratch products
     RefinementScratch refinement
     NoiseScratch noise
+    VerificationScratch verification
+    VertexScratch vertex
     PricingScratch pricing
     RatioTestScratch ratio_test
     PhasesScratch phases
     RepairScratch repair
+    OptimumScratch optimum
+    ConflictScratch conflict
     CheckScratch check
     BlockScratch block
 
@@ -132,23 +162,35 @@ cdef void carve_scratch(Scratch* s, Index m, Index n, Arena* arena) noexcept nog
     s.loading.cost = carve_vectors(arena, variables)
     s.loading.sides = carve_vectors(arena, nonbasic)
     s.products.places = <int*>carve(arena, places)
-    s.products.point = carve_vectors(arena, variables)
-    s.products.size = carve_vectors(arena, variables)
     s.refinement.point = carve_vectors(arena, variables)
+    s.refinement.point_low = carve_vectors(arena, variables)
     s.refinement.residual = carve_vectors(arena, variables)
     s.refinement.dual = carve_vectors(arena, variables)
+    s.refinement.dual_low = carve_vectors(arena, variables)
     s.refinement.high = carve_vectors(arena, variables)
     s.refinement.low = carve_vectors(arena, variables)
     s.refinement.nonbasic_step = carve_vectors(arena, nonbasic)
     s.refinement.basic_step = carve_vectors(arena, basic)
     s.refinement.nonbasic_cost = carve_vectors(arena, nonbasic)
-    s.refinement.unit = carve_vectors(arena, nonbasic)
-    s.refinement.column = carve_vectors(arena, basic)
-    s.noise.share = carve_vectors(arena, nonbasic)
-    s.noise.nonbasic_cost = carve_vectors(arena, nonbasic)
-    s.noise.unit = carve_vectors(arena, nonbasic)
-    s.noise.values = carve_vectors(arena, basic)
-    s.noise.costs = carve_vectors(arena, nonbasic)
+    s.refinement.value_low = carve_vectors(arena, basic)
+    s.refinement.value_change = carve_vectors(arena, basic)
+    s.refinement.cost_low = carve_vectors(arena, nonbasic)
+    s.refinement.cost_change = carve_vectors(arena, nonbasic)
+    s.noise.vector = carve_vectors(arena, variables)
+    s.noise.size = carve_vectors(arena, variables)
+    s.noise.amount = carve_vectors(arena, longest)
+    s.verification.unit = carve_vectors(arena, nonbasic)
+    s.verification.error = carve_vectors(arena, basic)
+    s.vertex.unit = carve_vectors(arena, nonbasic)
+    s.vertex.ray = carve_vectors(arena, basic)
+    s.vertex.value_low = carve_vectors(arena, basic)
+    s.vertex.value_change = carve_vectors(arena, basic)
+    s.vertex.value_size = carve_vectors(arena, basic)
+    s.vertex.nonbasic_cost = carve_vectors(arena, nonbasic)
+    s.vertex.cost_low = carve_vectors(arena, nonbasic)
+    s.vertex.cost_change = carve_vectors(arena, nonbasic)
+    s.vertex.cost_size = carve_vectors(arena, nonbasic)
+    s.vertex.column_size = carve_vectors(arena, variables)
     s.pricing.candidates = carve_vectors(arena, longest)
     s.pricing.blend = carve_vectors(arena, nonbasic)
     s.ratio_test.gap = carve_vectors(arena, longest)
@@ -161,9 +203,11 @@ cdef void carve_scratch(Scratch* s, Index m, Index n, Arena* arena) noexcept nog
     s.repair.position = <signed char*>carve(arena, positions)
     s.repair.may_leave = carve_vectors(arena, basic)
     s.repair.sides = carve_vectors(arena, nonbasic)
-    s.check.valid = carve_vectors(arena, nonbasic)
-    s.check.no_cost = carve_vectors(arena, nonbasic)
+    s.optimum.valid = carve_vectors(arena, nonbasic)
+    s.optimum.error = carve_vectors(arena, variables)
+    s.conflict.sides = carve_vectors(arena, nonbasic)
     s.check.column = carve_vectors(arena, basic)
+    s.check.no_cost = carve_vectors(arena, nonbasic)
     s.block.primal = carve_vectors(arena, variables)
     s.block.dual = carve_vectors(arena, variables)
     s.block.size = carve_vectors(arena, variables)

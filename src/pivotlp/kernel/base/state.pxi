@@ -25,6 +25,7 @@ cdef enum Stage:
 cdef enum Trouble:
     DRIFTED        # a measured column was too far from the data
     UNPERTURBED    # without the perturbation the basis is infeasible
+    RELAXED        # rows have given way to a conflict that they can bear
     UNPROVEN       # the verdict failed its check, or pivoting got nowhere
 
 cdef enum:
@@ -51,6 +52,8 @@ cdef struct Settings:
     int method, pricing
     int64_t maxiter
     double primal_tolerance, dual_tolerance
+    double primal_pivoting, dual_pivoting  # the same for pivoting, in scaled units
+    double row_rounding, cost_rounding  # the share of a sum's size that the data's rounding explains
 
 
 cdef struct Layout:
@@ -71,7 +74,7 @@ cdef struct Watch:
 
 cdef struct Counts:
     # What the solves needed. Tests read them, since a repair would otherwise hide a bug.
-    int64_t lane_answers, cold_starts, warm_starts, rebuilds, repairs
+    int64_t lane_answers, cold_starts, warm_starts, refinements, relaxations, rebuilds, repairs
 
 
 cdef struct Side:
@@ -93,6 +96,7 @@ cdef struct TableauState:
     # What is known about T. A later problem with the same matrix takes this over with the cells.
     Data data
     bint usable, pivoted, worn, boxed
+    bint delicate  # a pivot had lost many digits to cancellation, so small numbers may matter
     bint rows_weighed, columns_weighed
     Index pending, age  # delayed updates, and pivots since T was built
     double value_unit, cost_unit
@@ -114,17 +118,20 @@ cdef struct Lp:
     double* upper
     double* scale  # caller's value = scaled value * scale * value_unit
     double* inverse_scale
+    double* give        # if `relaxations`: by how much each row's limits are widened
+    double* cost_shift  # if `cost_shifts`: what is added to each column's cost
     TableauState state
 
     Index index  # in the job
     Stage stage
     Trouble trouble
     int status, method, rung
+    int untried  # a bit for each method that has not had a cold start
     bint warm
     bint borrowed  # T came from another slot, so this start is no measure of the usual warm one
-    int64_t iterations, patience
+    int64_t iterations, earlier_iterations, patience
     double primal_tolerance, dual_tolerance, pivot_tolerance
-    Index stalls, removals, limit_shifts, cost_shifts, corrections
+    Index stalls, removals, relaxations, cost_shifts, corrections
     bint bland, values_perturbed, costs_perturbed
     Index ray  # the position of the column that proves unboundedness
 

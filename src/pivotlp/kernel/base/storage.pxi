@@ -47,6 +47,8 @@ cdef void carve_lp(Lp* lp, Index m, Index n, Arena* arena) noexcept nogil:
     lp.upper = carve_vectors(arena, layout.variable_vectors)
     lp.scale = carve_vectors(arena, layout.variable_vectors)
     lp.inverse_scale = carve_vectors(arena, layout.variable_vectors)
+    lp.give = carve_vectors(arena, lp.basic.vectors)
+    lp.cost_shift = carve_vectors(arena, lp.nonbasic.vectors)
     # One spare line of zeros fills up the last group of an update.
     lp.cells = carve_vectors(arena, (lp.lines.count + 1) * layout.stride // WIDTH)
 

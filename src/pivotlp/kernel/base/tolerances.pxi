@@ -59,10 +59,24 @@ cdef const double ADDITIVE_PIVOT = 32
 cdef const double LONG_STEP_PIVOT = 0.01
 # Far above the feasibility tolerance, so that it breaks ties; small enough to be cheap to remove.
 cdef const double PERTURBATION = 1e-6
-# A violation this small beside the terms that sum to it is their rounding error.
+# The feasibility tolerances of pivoting. A looser `tol` widens the check, but not these.
+cdef const double LOOSEST_PIVOTING = 1e-9
+# Merits are capped here, since an infinite one cannot carry a tag.
+cdef const double HIGHEST_MERIT = 1e300
+
+# --- Telling small numbers from noise, each beside the size of the terms that sum to it
+# Rounding each datum a few times explains this much, and a reduced cost no larger counts as zero.
+cdef const double DATA_ROUNDING = 2e-15
+# Data that were themselves computed by long sums explain this much of a violation, or a ray's gain.
 cdef const double CANCELLATION_NOISE = 5e-14
-# A row's limit may move by this share of the row's size to absorb such noise: far within the check.
-cdef const double LIMIT_SHIFT = 1e-12
+# What is left once refinement in twice the working precision has converged.
+cdef const double REFINED_NOISE = 1e-28
+# A correction this small leaves about its square, so that a sound basis needs no further one.
+cdef const double LAST_CORRECTION = 1e-13
+# If the corrections stall above this, T is too poor an inverse to decide anything.
+cdef const double CONVERGED = 1e-18
+# A reduced cost or a slack of this size, scaled, keeps its sign under any drift that is not wear.
+cdef const double CLEAR_OF_ZERO = 1e-7
 
 # --- The check, on the caller's data
 # Large units never excuse more than this absolute error (HiGHS's default), rounding apart.
@@ -73,14 +87,17 @@ cdef const double ROUNDING = 2e-13
 cdef const double NOISE_FLOOR = 1e-13
 # A certificate extends to infinity, so its sums must cancel more exactly than a point's.
 cdef const double CERTIFICATE_TOLERANCE = 1e-11
-# A certificate's margin beside its terms: wide before refinement, below CANCELLATION_NOISE after.
+# A certificate's margin beside its terms, before refinement and after it.
 cdef const double PLAIN_MARGIN = 1e-7
 cdef const double REFINED_MARGIN = 1e-14
 # An objective this small beside its terms has lost four digits, and is summed again exactly.
 cdef const double HEAVY_CANCELLATION = 1e-4
+# A row that gives way to a conflict gives this much more, or rounding its limit could undo that.
+cdef const double EXTRA_GIVE = 1e-15
 # Nothing tells a tiny entry from noise but whether the proof holds without it, so several cuts are
 # tried, each beside the largest entry. Any that passes is a proof.
-cdef double[4] POINT_CUTS = [1e-15, 0, 1e-13, 1e-11]
+cdef const double PLAIN_CUT = 1e-15  # for a point that has not been refined
+cdef double[4] POINT_CUTS = [0, 1e-15, 1e-13, 1e-11]
 cdef double[4] CERTIFICATE_CUTS = [1e-11, 1e-14, 1e-24, 0]
 # A tableau whose answer used this share of the check's allowance is rebuilt before its next use.
 cdef const double WEAR_LIMIT = 0.01

@@ -1,13 +1,6 @@
 # Storing one problem's verdict.
 
 
-cdef inline double objective_value(Lp* lp, const double* x) noexcept nogil:
-    cdef double value = dot(lp.cost, x, lp.nonbasic.vectors)
-    if fabs(value) < HEAVY_CANCELLATION * absolute_dot(lp.cost, x, lp.nonbasic.vectors):
-        return exact_residual(lp.cost, x, lp.nonbasic.count, 0)
-    return value
-
-
 cdef void write_answer(const Targets* targets, Lp* lp, const Proof* proof) noexcept nogil:
     cdef const Settings* settings = lp.settings
     cdef Data* data = &lp.state.data
@@ -17,6 +10,7 @@ cdef void write_answer(const Targets* targets, Lp* lp, const Proof* proof) noexc
     if lp.status != OPTIMAL:
         write_blank(targets, settings, i, lp.status, lp.iterations)
         if lp.status == INFEASIBLE:
+            targets.fun[i] = proof.conflict
             write_vector(targets.duals + i * m, proof.dual + first, m, 1)
         elif lp.status == UNBOUNDED:
             write_vector(targets.x + i * n, proof.primal, n, 1)
@@ -24,7 +18,7 @@ cdef void write_answer(const Targets* targets, Lp* lp, const Proof* proof) noexc
         return
     targets.status[i] = OPTIMAL
     targets.nit[i] = lp.iterations
-    targets.fun[i] = settings.sense * objective_value(lp, proof.primal) + 0.0
+    targets.fun[i] = settings.sense * proof.objective + 0.0
     write_vector(targets.x + i * n, proof.primal, n, 1)
     write_vector(targets.reduced_costs + i * n, proof.dual, n, settings.sense)
     write_vector(targets.duals + i * m, proof.dual + first, m, settings.sense)

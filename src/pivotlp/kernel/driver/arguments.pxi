@@ -65,9 +65,20 @@ cdef Index plain_length(value) except -2:
     return 0 if value is None else -1
 
 
+cdef inline bint is_short(value):
+    """Whether it is an array of floats that have fewer digits than float64."""
+    return cnp.PyArray_CheckExact(value) and (
+        cnp.PyArray_TYPE(value) == cnp.NPY_FLOAT32 or cnp.PyArray_TYPE(value) == cnp.NPY_FLOAT16
+    )
+
+
 def plain_problem(c, A_ub, b_ub, A_eq, b_eq, bounds):
-    """The shape and the operands of a call to linprog, or None."""
+    """The shape and operands of a call to linprog, and whether any has short floats; or None."""
     cdef Index n = plain_length(c), m_ub = plain_length(b_ub), m_eq = plain_length(b_eq)
+    cdef bint short = (
+        is_short(c) or is_short(A_ub) or is_short(b_ub) or is_short(A_eq) or is_short(b_eq)
+        or is_short(bounds)
+    )
     if not (0 < n < PLAIN_CELLS and m_ub >= 0 and m_eq >= 0 and (m_ub + m_eq) * n < PLAIN_CELLS):
         return None
     if A_ub is not None or b_ub is not None:
@@ -84,7 +95,7 @@ def plain_problem(c, A_ub, b_ub, A_eq, b_eq, bounds):
         pairs = plain_array(bounds, 2, n, 2, True)
     if c is None or pairs is None:
         return None
-    return (m_ub, m_eq, n), (c, A_ub, None, b_ub, A_eq, b_eq, pairs)
+    return (m_ub, m_eq, n), (c, A_ub, None, b_ub, A_eq, b_eq, pairs), short
 
 
 def answers_for_one(Index m, Index n):

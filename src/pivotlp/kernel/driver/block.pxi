@@ -112,15 +112,16 @@ cdef class Block(Workspace):
         if lp.borrowed:
             copy_tableau(lp, lp - 1)
         known = same_matrix(lp, &data)
-        lp.index, lp.iterations, lp.method = index, 0, settings.method
+        lp.index, lp.iterations, lp.untried = index, 0, 1 << PRIMAL | 1 << DUAL
         lp.warm = known and prefer_warm
-        lp.values_perturbed = lp.costs_perturbed = False
-        set_rung(lp, 0)
+        begin_attempt(lp, 0, settings.method)
         new_costs = not lp.warm or lp.state.worn or data.c != lp.state.data.c
         if lp.warm and lp.state.worn:
             rebuild(lp, False)
 
         reading = read_vectors(lp, &data)
+        if reading == CROSSED and uncross_rows(lp):
+            reading = SOUND
         if not lp.warm:
             copy_matrix(lp)
             if known:
@@ -151,21 +152,20 @@ cdef class Block(Workspace):
     cdef bint settle(self, Lp* lp) noexcept nogil:
         """Store the verdict if it needs no proof or has one; else mark it for repair."""
         cdef BlockScratch* room = &self.scratch.block
-        cdef Proof proof = Proof(room.primal, room.dual, room.size)
+        cdef Proof proof
+        proof.primal, proof.dual, proof.size = room.primal, room.dual, room.size
         cdef bint settled = lp.stage == VERDICT and (
             lp.status == LIMIT or lp.status == NUMERICAL or is_proven(lp, &proof)
         )
         if self.watch.stopped:
             lp.status = LIMIT
         elif not settled:
-            if lp.stage == VERDICT:
-                send_to_repair(lp, UNPROVEN)
             return False
         write_answer(&self.job.targets, lp, &proof)
         if not (lp.warm and lp.borrowed):
             self.record(lp.warm, lp.iterations)
         # A repaired tableau may be rescaled or ill-conditioned: no start for the next problem.
-        if lp.rung and self.job.count > 1:
+        if (lp.rung or lp.state.delicate) and self.job.count > 1:
             lp.state.usable = False
         lp.stage = IDLE
         return True

@@ -84,6 +84,10 @@ cdef class Job:
         settings.maxiter = options.maxiter
         settings.primal_tolerance = options.primal_tolerance
         settings.dual_tolerance = options.dual_tolerance
+        settings.primal_pivoting = min(settings.primal_tolerance, LOOSEST_PIVOTING)
+        settings.dual_pivoting = min(settings.dual_tolerance, LOOSEST_PIVOTING)
+        settings.row_rounding = max(ROUNDING, <double>(options.row_rounding or 0))
+        settings.cost_rounding = max(CANCELLATION_NOISE, <double>(options.cost_rounding or 0))
 
         pairs = bounds[0] if type(bounds) is tuple else bounds
         settings.bounds_step = 0 if has_core(pairs, 2, 1, 2) else 2

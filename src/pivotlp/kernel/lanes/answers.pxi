@@ -74,20 +74,21 @@ cdef mask lanes_settle_infeasible(Group* group, const Targets* targets) noexcept
         if mbits(proven) >> lane & 1:
             i = group.problem[lane]
             write_blank(targets, settings, i, INFEASIBLE, lane_iterations(group, lane))
+            targets.fun[i] = D(&group.conflict)[lane]
             write_lane(targets.duals + i * settings.m, group.dual + settings.n, settings.m, lane)
     return proven
 
 
 cdef int lanes_settle(Group* group, const Targets* targets) noexcept nogil:
     """Return how many lanes were settled."""
-    cdef mask points = lanes_prove_points(group), settled = mand(points, group.live), infeasible
+    cdef mask points = lanes_prove_points(group), settled = mand(points, group.live)
+    cdef mask infeasible = mnone()
     lanes_write_optima(group, targets, settled)
+    if any_lane(group.infeasible):
+        infeasible = lanes_settle_infeasible(group, targets)
     # A ray must tell zeros from small entries, which takes the Block's scaling.
     group.unbounded = mand(mand(group.unbounded, points), group.mild)
     if any_lane(group.unbounded):
         settled = mor(settled, lanes_settle_unbounded(group, targets))
-    group.reusable = mand(group.reusable, settled)
-    if any_lane(group.infeasible):
-        infeasible = lanes_settle_infeasible(group, targets)
-        settled, group.reusable = mor(settled, infeasible), mor(group.reusable, infeasible)
-    return mcount(settled)
+    group.reusable = mor(mand(group.reusable, settled), infeasible)
+    return mcount(mor(settled, infeasible))

@@ -35,14 +35,62 @@ cdef inline vec lanes_noise(Group* group, vec size, vec unit) noexcept nogil:
     return vkeep(group.mild, vmul(vmax(size, vset(1)), vmul(unit, vset(NOISE_FLOOR))))
 
 
+cdef mask lanes_with_ties(Group* group, const vec* valid, vec level) noexcept nogil:
+    cdef LaneSide* side = &group.nonbasic
+    cdef mask tied = mnone()
+    cdef Index k
+    for k in range(side.count):
+        tied = mor(tied, is_nearly_tied(side.lower[k], side.upper[k], valid[k], level))
+    return tied
+
+
+cdef mask lanes_with_faint_columns(Group* group) noexcept nogil:
+    cdef Index m = group.basic.count, n = group.nonbasic.count, i, j
+    cdef mask found = mnone()
+    cdef vec most, excess
+    for j in range(n):
+        most, excess = vset(1), vzero()
+        for i in range(m):
+            most = vmax(vabs(group.cells[i * n + j]), most)
+        for i in range(m):
+            excess = vadd(excess, faintness(group.cells[i * n + j], most))
+        found = mor(found, vgt(excess, vzero()))
+    return found
+
+
+cdef mask lanes_degenerate(Group* group) noexcept nogil:
+    cdef LaneSide* side = &group.basic
+    cdef vec level = vmul(vmax(lanes_largest(side.value, side.count), vset(1)), vset(CLEAR_OF_ZERO))
+    cdef mask tight = mnone()
+    cdef Index k
+    for k in range(side.count):
+        tight = mor(tight, is_nearly_tight(side.value[k], side.lower[k], side.upper[k], level))
+    return tight
+
+
+cdef vec lanes_exposure(Group* group, vec noise) noexcept nogil:
+    cdef Index n = group.nonbasic.count, k
+    cdef vec total = vzero(), widest = group.value_unit, size
+    for k in range(n + group.basic.count):
+        size = vmax(finite_size(group.lower[k]), finite_size(group.upper[k]))
+        widest = vmax(vmul(size, group.inverse_scale[k]), widest)
+    for k in range(n):
+        total = vadd(total, exposure(
+            group.error[k], group.lower[k], group.upper[k], group.size[k],
+            vmul(noise, group.inverse_scale[k]), vmul(widest, group.scale[k]),
+        ))
+    return total
+
+
 cdef mask lanes_prove_points(Group* group) noexcept nogil:
     """The live lanes whose x is optimal, and the unbounded ones whose x is feasible."""
     cdef const Settings* settings = group.settings
     cdef LaneSide* side = &group.nonbasic
     cdef Index m = group.basic.count, n = side.count, k
-    cdef vec size, factor, row_noise, column_noise
+    cdef vec size, factor, column_noise, allowed, excess = vzero()
+    cdef vec unit = vmul(group.value_unit, group.cost_unit)
     cdef Audit audit = new_audit()
-    cdef mask feasible, closed
+    cdef mask feasible, optimal, doubtful, tied
     lanes_scatter(&group.basic, group.primal, group.basic.value)
     lanes_scatter(side, group.primal, side.value)
     for k in range(n):
@@ -53,7 +101,8 @@ cdef mask lanes_prove_points(Group* group) noexcept nogil:
     lanes_scatter(side, group.dual, side.slice)
 
     size = vmax(lanes_largest(group.primal, n), vset(1))
-    row_noise, size = lanes_noise(group, size, group.value_unit), vmul(size, vset(POINT_CUTS[0]))
+    group.row_noise = lanes_noise(group, size, group.value_unit)
+    size = vmul(size, vset(PLAIN_CUT))
     for k in range(n):
         factor = vmul(group.scale[k], group.value_unit)
         group.primal[k] = tidy_value(
@@ -61,34 +110,48 @@ cdef mask lanes_prove_points(Group* group) noexcept nogil:
         )
         group.dual[k] = group.cost[k]
     size = lanes_largest(group.dual + n, m)
-    column_noise, size = lanes_noise(group, size, group.cost_unit), vmul(size, vset(POINT_CUTS[0]))
+    tied = lanes_with_ties(group, side.slice, vmul(vmax(size, vset(1)), vset(CLEAR_OF_ZERO)))
+    column_noise, size = lanes_noise(group, size, group.cost_unit), vmul(size, vset(PLAIN_CUT))
     for k in range(n, n + m):
         factor = vmul(group.inverse_scale[k], group.cost_unit)
         group.dual[k] = vmul(without_dust(group.dual[k], size), factor)
 
     lanes_multiply(group)
     for k in range(n, n + m):
-        audit_rows(
+        excess = vmax(excess, audit_rows(
             &audit, group.primal[k], group.lower[k], group.upper[k], group.dual[k], group.size[k],
-            vmul(row_noise, group.scale[k]), settings.primal_tolerance,
-        )
+            vmul(group.row_noise, group.scale[k]), settings,
+        ))
+    doubtful = vgt(excess, vzero())
+    if any_lane(mand(doubtful, mor(group.live, group.unbounded))):
+        doubtful = mand(doubtful, mor(audit.worn, lanes_degenerate(group)))
+    audit.failed = mor(audit.failed, doubtful)
     feasible, group.reusable = mbut(group.unbounded, audit.failed), mnot(audit.worn)
     for k in range(n):
-        group.dual[k] = audit_columns(
-            &audit, group.primal[k], group.lower[k], group.upper[k], group.cost[k], group.dual[k],
-            group.size[k], vmul(column_noise, group.inverse_scale[k]), settings.dual_tolerance,
+        group.error[k] = audit_columns(
+            &audit, group.primal[k], group.lower[k], group.upper[k], group.cost[k], group.dual + k,
+            group.size[k], vmul(column_noise, group.inverse_scale[k]), settings,
         )
     group.reusable = mbut(group.reusable, mand(group.live, audit.worn))
-    closed = closes_gap(&audit, settings, vmul(group.value_unit, group.cost_unit))
-    return mor(feasible, mand(mbut(group.live, audit.failed), closed))
+    allowed = objective_allowance(&audit, settings, unit)
+    optimal = mand(mbut(group.live, audit.failed), closes_gap(&audit, settings, unit))
+    optimal = mbut(optimal, hides_gap(&audit, allowed))
+    doubtful = mand(optimal, mor(tied, audit.worn))
+    if any_lane(doubtful):
+        optimal = mbut(optimal, mbut(doubtful, vle(lanes_exposure(group, column_noise), allowed)))
+    if any_lane(mand(optimal, tied)):
+        optimal = mbut(optimal, mand(tied, lanes_with_faint_columns(group)))
+    return mor(feasible, optimal)
 
 
 cdef mask lanes_prove_infeasible(Group* group) noexcept nogil:
+    """group.primal holds the point where phase I stopped, which gives the rows their sizes."""
     cdef LaneSide* basic = &group.basic
     cdef LaneSide* nonbasic = &group.nonbasic
     cdef Index m = basic.count, n = nonbasic.count, k
     cdef Margin margin = new_margin()
-    cdef vec size, term
+    cdef vec size, term, weight = vzero(), borne = vzero()
+    cdef mask rough = mnone()
     cdef vec* y = group.dual
     cdef Places row
     set_places(&row, vkeep(group.infeasible, group.proof_place))
@@ -108,10 +171,24 @@ cdef mask lanes_prove_infeasible(Group* group) noexcept nogil:
     for k in range(n + m):
         y[k] = vzero() if k < n else vdiv(y[k], size)
     lanes_multiply(group)
-    for k in range(n + m):
-        term = uncancelled(y[k], group.size[k], vzero()) if k < n else y[k]
+    for k in range(n):
+        term = uncancelled(y[k], group.size[k], vzero(), &rough)
         add_support(&margin, term, group.lower[k], group.upper[k])
-    return mand(group.infeasible, is_clear(margin, PLAIN_MARGIN))
+    for k in range(n, n + m):
+        add_support(&margin, y[k], group.lower[k], group.upper[k])
+        size = vmax(group.size[k], vabs(resting_limit(y[k], group.lower[k], group.upper[k])))
+        size = bearable(size, vmul(group.row_noise, group.scale[k]), group.settings)
+        weight, borne = vadd(weight, vabs(y[k])), vfma(vabs(y[k]), size, borne)
+    group.conflict = vdiv(margin.total, weight)
+    for k in range(n):
+        nonbasic.slice[k] = valid_cost(
+            nonbasic.value[k], nonbasic.lower[k], nonbasic.upper[k], nonbasic.slice[k]
+        )
+    rough = mand(rough, lanes_with_ties(group, nonbasic.slice, vset(CLEAR_OF_ZERO)))
+    return mand(
+        mbut(group.infeasible, rough),
+        mand(is_clear(margin, PLAIN_MARGIN), vgt(margin.total, borne)),
+    )
 
 
 cdef mask lanes_prove_ray(Group* group) noexcept nogil:
@@ -123,6 +200,7 @@ cdef mask lanes_prove_ray(Group* group) noexcept nogil:
     cdef vec size
     cdef vec* ray = group.primal
     cdef Audit audit = new_audit()
+    cdef mask rough = mnone(), blocked = mnone()
     cdef Places column
     set_places(&column, vkeep(group.unbounded, group.proof_place))
     lanes_fetch(group, basic, nonbasic, &column)
@@ -143,5 +221,12 @@ cdef mask lanes_prove_ray(Group* group) noexcept nogil:
     for k in range(n):
         add_gain(&gain, group.cost[k], ray[k])
     for k in range(n, n + m):
-        audit_move(&audit, ray[k], group.lower[k], group.upper[k], group.size[k], vzero())
+        rough = mor(rough, audit_move(
+            &audit, ray[k], group.lower[k], group.upper[k], group.size[k], vzero()
+        ))
+    for k in range(m):
+        blocked = mor(blocked, is_nearly_blocked(
+            vmul(basic.slice[k], group.proof_direction), basic.lower[k], basic.upper[k]
+        ))
+    audit.failed = mor(audit.failed, mand(rough, blocked))
     return mand(mbut(group.unbounded, audit.failed), is_clear(gain, PLAIN_MARGIN))

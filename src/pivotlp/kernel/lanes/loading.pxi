@@ -200,7 +200,7 @@ cdef void lanes_place(Group* group, mask kept) noexcept nogil:
     cdef LaneSide* side = &group.nonbasic
     cdef Index m = group.basic.count, n = side.count, k
     cdef vec lower, upper, value, moved = vzero()
-    cdef double tied = group.settings.dual_tolerance
+    cdef double tied = group.settings.dual_pivoting
     for k in range(n):
         side.slice[k] = vkeep(kept, side_of(side.value[k], side.lower[k], side.upper[k]))
     lanes_set_bounds(group)

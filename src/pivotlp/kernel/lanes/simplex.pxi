@@ -48,11 +48,11 @@ cdef inline mask lanes_price(Group* group, LaneSide* side, Places* chosen) noexc
         if side == &group.basic:
             score = violation(value, lower, upper)
             score = vkeep(
-                vgt(score, vset(settings.primal_tolerance)), merit(score, side.weight[k], True)
+                vgt(score, vset(settings.primal_pivoting)), merit(score, side.weight[k], True)
             )
         else:
             score = vkeep(
-                improves(value, lower, upper, side.cost[k], settings.dual_tolerance),
+                improves(value, lower, upper, side.cost[k], settings.dual_pivoting),
                 entering_merit(value, lower, upper, side.cost[k], side.weight[k]),
             )
         index = vselect(vgt(score, best), place, index)
@@ -71,9 +71,9 @@ cdef inline mask lanes_in_need(Group* group, LaneSide* side) noexcept nogil:
     for k in range(side.count):
         value, lower, upper = side.value[k], side.lower[k], side.upper[k]
         if side == &group.basic:
-            found = mor(found, vgt(violation(value, lower, upper), vset(settings.primal_tolerance)))
+            found = mor(found, vgt(violation(value, lower, upper), vset(settings.primal_pivoting)))
         else:
-            found = mor(found, improves(value, lower, upper, side.cost[k], settings.dual_tolerance))
+            found = mor(found, improves(value, lower, upper, side.cost[k], settings.dual_pivoting))
     return mand(group.live, found)
 
 
@@ -159,6 +159,8 @@ cdef inline void lanes_exchange(
     cdef unsigned lanes = mbits(active)
     cdef Index i, j, k
     cdef int lane
+    # Only a Block can verify a small pivot.
+    group.live = mand(group.live, vlt(vabs(inverse), vset(1 / SUSPECT_PIVOT)))
     for k in range(basic.count):
         basic.value[k] = vfma(change, basic.slice[k], basic.value[k])
     for k in range(nonbasic.count):
@@ -184,7 +186,7 @@ cdef inline mask lanes_shift_costs(Group* group, mask active) noexcept nogil:
     What must be added to restore them is left in group.shift.
     """
     cdef LaneSide* side = &group.nonbasic
-    cdef double tolerance = group.settings.dual_tolerance
+    cdef double tolerance = group.settings.dual_pivoting
     cdef vec value, lower, upper, cost, nudged
     cdef mask changed = mnone()
     cdef Index k
@@ -222,7 +224,7 @@ cdef inline mask lanes_long_step(
     cdef vec speed, far, left
     cdef mask found, passed
     while True:
-        found = lanes_ratio(group, side, direction, settings.dual_tolerance, column)
+        found = lanes_ratio(group, side, direction, settings.dual_pivoting, column)
         lanes_fetch(group, &group.basic, side, column)
         if not group.boxed:
             return found
@@ -232,7 +234,7 @@ cdef inline mask lanes_long_step(
             vmul(direction, vsub(bound, pick(group.basic.value, row))),
             vmul(speed, vsub(far, pick(side.value, column))),
         )
-        passed = mand(mand(active, found), vgt(left, vset(settings.primal_tolerance)))
+        passed = mand(mand(active, found), vgt(left, vset(settings.primal_pivoting)))
         if not any_lane(passed):
             return found
         lanes_flip(group, passed, column, far)
@@ -298,7 +300,7 @@ cdef void lanes_phase_two(Group* group) noexcept nogil:
         lanes_fetch(group, basic, nonbasic, &column)
         rising = vlt(pick(nonbasic.cost, &column), vzero())
         direction = vselect(rising, vset(1), vset(-1))
-        blocked = lanes_ratio(group, basic, direction, group.settings.primal_tolerance, &row)
+        blocked = lanes_ratio(group, basic, direction, group.settings.primal_pivoting, &row)
         speed = vmul(pick(basic.slice, &row), direction)
         bound = vselect(vgt(speed, vzero()), pick(basic.upper, &row), pick(basic.lower, &row))
 

@@ -34,6 +34,7 @@ cdef struct Group:
     vec* primal  # by variable, as in products.pxi
     vec* dual
     vec* size
+    vec* error   # of each reduced cost
     vec* point   # of an unbounded lane, while its ray is checked
     vec* shift   # what phase I has taken from the reduced costs
     vec* scaled_lower  # by variable, on their way to the sides
@@ -47,6 +48,7 @@ cdef struct Group:
     bint has_matrix, warm, boxed
     mask finite, mild     # of the matrix: whether it is, and whether equilibration is enough
     mask live, infeasible, unbounded, reusable
+    vec row_noise, conflict  # from the check
     vec value_unit, cost_unit, iterations
     vec proof_place, proof_direction  # the row of an infeasible lane, or the column of a ray
 
@@ -84,6 +86,7 @@ cdef void carve_group(
     group.primal = carve_lanes(arena, n + m) if group == first else first.primal
     group.dual = carve_lanes(arena, n + m) if group == first else first.dual
     group.size = carve_lanes(arena, n + m) if group == first else first.size
+    group.error = carve_lanes(arena, n) if group == first else first.error
     group.point = carve_lanes(arena, n) if group == first else first.point
     group.shift = carve_lanes(arena, n) if group == first else first.shift
     group.scaled_lower = carve_lanes(arena, n + m) if group == first else first.scaled_lower

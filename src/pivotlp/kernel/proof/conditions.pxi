@@ -3,10 +3,15 @@
 # Every comparison is written so that NaN fails it. docs/numerics.md states them in words.
 
 
-cdef inline vec allowance(vec size, vec noise, double tolerance) noexcept nogil:
+cdef inline vec allowance(vec size, vec noise, double tolerance, double rounding) noexcept nogil:
     """The error that a sum may have, given the size of its terms and the noise floor."""
     cdef vec stated = vfma(size, vset(tolerance), vmin(noise, vset(tolerance)))
-    return vfma(size, vset(ROUNDING), vmin(stated, vset(max(tolerance, ABSOLUTE_CAP))))
+    return vfma(size, vset(rounding), vmin(stated, vset(max(tolerance, ABSOLUTE_CAP))))
+
+
+cdef inline vec bearable(vec size, vec noise, const Settings* settings) noexcept nogil:
+    """How much of a conflict a row can take. The rest of its allowance is for the solve's errors."""
+    return allowance(size, noise, settings.primal_tolerance, settings.row_rounding / 2)
 
 
 cdef inline vec resting_limit(vec multiplier, vec lower, vec upper) noexcept nogil:
@@ -19,6 +24,11 @@ cdef inline vec tidy_value(vec value, vec lower, vec upper, vec near) noexcept n
     value = vkeep(mnot(vle(vabs(value), near)), value)
     value = vselect(vle(vsub(value, lower), near), lower, value)
     return vadd(vselect(vle(vsub(upper, value), near), upper, value), vzero())
+
+
+cdef inline mask is_stopped(vec move, vec lower, vec upper) noexcept nogil:
+    """The move is toward a finite limit, or is zero."""
+    return is_finite(resting_limit(move, upper, lower))
 
 
 cdef inline vec valid_cost(vec value, vec lower, vec upper, vec cost) noexcept nogil:
@@ -41,30 +51,82 @@ cdef inline void audit_error(Audit* audit, vec error, vec size, vec allowed) noe
     audit.worn = mor(audit.worn, vgt(error, vmul(allowed, vset(WEAR_LIMIT))))
 
 
-cdef inline void audit_rows(
-    Audit* audit, vec activity, vec lower, vec upper, vec y, vec size, vec noise, double tolerance
+cdef inline vec audit_rows(
+    Audit* audit, vec activity, vec lower, vec upper, vec y, vec size, vec noise,
+    const Settings* settings,
 ) noexcept nogil:
-    """The rows are satisfied, and each that has a dual is at the limit that its sign names."""
-    cdef vec limit = resting_limit(y, lower, upper)
+    """The rows are satisfied, and each that has a dual is at the limit that its sign names.
+
+    Return by how much their errors exceed what rounding leaves.
+    """
+    cdef vec limit = resting_limit(y, lower, upper), rounding = vfma(size, vset(ROUNDING), noise)
     cdef vec error = vselect(
         vne(y, vzero()), vabs(vsub(activity, limit)), violation(activity, lower, upper)
     )
-    audit_error(audit, error, size, allowance(size, noise, tolerance))
+    audit_error(
+        audit, error, size, allowance(size, noise, settings.primal_tolerance, settings.row_rounding)
+    )
     audit.gap = vfma(vneg(y), limit, audit.gap)
-    audit.gap_rounding = vfma(vabs(y), vfma(size, vset(ROUNDING), noise), audit.gap_rounding)
+    audit.gap_rounding = vfma(vabs(y), rounding, audit.gap_rounding)
+    return vsub(error, rounding)
 
 
 cdef inline vec audit_columns(
-    Audit* audit, vec x, vec lower, vec upper, vec cost, vec reduced, vec size, vec noise,
-    double tolerance,
+    Audit* audit, vec x, vec lower, vec upper, vec cost, vec* reduced, vec size, vec noise,
+    const Settings* settings,
 ) noexcept nogil:
-    """No column can improve the objective. Return the reduced costs without their errors."""
-    cdef vec valid = valid_cost(x, lower, upper, reduced), term = vmul(cost, x)
-    audit_error(audit, vabs(vsub(reduced, valid)), size, allowance(size, noise, tolerance))
+    """No column can improve the objective. Take the errors out of `reduced`, and return them."""
+    cdef vec valid = valid_cost(x, lower, upper, reduced[0]), term = vmul(cost, x)
+    cdef vec error = vabs(vsub(reduced[0], valid))
+    cdef double rounding = max(ROUNDING, 2 * settings.cost_rounding)
+    audit_error(audit, error, size, allowance(size, noise, settings.dual_tolerance, rounding))
     audit.gap = vadd(audit.gap, vsub(term, vmul(valid, x)))
     audit.objective_size = vadd(audit.objective_size, vabs(term))
-    audit.gap_rounding = vfma(vabs(x), vfma(size, vset(ROUNDING), noise), audit.gap_rounding)
-    return valid
+    audit.gap_rounding = vfma(vabs(x), vfma(size, vset(rounding), noise), audit.gap_rounding)
+    reduced[0] = valid
+    return error
+
+
+cdef inline mask is_beyond_data(vec error, vec size, vec noise) noexcept nogil:
+    """The error of a sum is more than the rounding of its data explains."""
+    return vgt(error, vmul(vfma(noise, vset(1 / NOISE_FLOOR), size), vset(DATA_ROUNDING)))
+
+
+cdef inline vec exposure(
+    vec error, vec lower, vec upper, vec size, vec noise, vec widest
+) noexcept nogil:
+    """What the error of a reduced cost could be worth, over the range of its variable."""
+    cdef vec room = vsub(upper, lower)
+    room = vselect(is_beyond_data(error, size, noise), room, vmin(room, widest))
+    return vkeep(vgt(error, vzero()), vmul(error, room))
+
+
+cdef inline mask is_nearly_tied(vec lower, vec upper, vec valid, vec level) noexcept nogil:
+    """The variable can move, and its valid reduced cost is not clearly against that."""
+    return mand(vlt(lower, upper), vle(vabs(valid), level))
+
+
+cdef inline mask is_nearly_tight(vec value, vec lower, vec upper, vec level) noexcept nogil:
+    return vge(violation(value, lower, upper), vneg(level))
+
+
+cdef inline mask is_nearly_blocked(vec move, vec lower, vec upper) noexcept nogil:
+    """Along a ray, the variable has a limit and does not clearly move away from it."""
+    cdef mask limited = mor(is_finite(lower), is_finite(upper))
+    return mand(limited, mor(is_stopped(move, lower, upper), vle(vabs(move), vset(CLEAR_OF_ZERO))))
+
+
+cdef inline vec objective_allowance(
+    const Audit* audit, const Settings* settings, vec unit
+) noexcept nogil:
+    """The error that the objective may have. `unit` is a typical limit times a typical cost."""
+    cdef double tolerance = max(settings.primal_tolerance, settings.dual_tolerance)
+    return vmul(vadd(audit.objective_size, unit), vset(tolerance))
+
+
+cdef inline mask hides_gap(const Audit* audit, vec allowed) noexcept nogil:
+    """The terms of the gap are so large that rounding them could have closed it by chance."""
+    return vgt(vmul(audit.gap_rounding, vset(DATA_ROUNDING / ROUNDING)), allowed)
 
 
 cdef inline mask closes_gap(Audit* audit, const Settings* settings, vec unit) noexcept nogil:
@@ -83,26 +145,24 @@ cdef inline vec usable_multiplier(vec y, vec lower, vec upper) noexcept nogil:
     return vkeep(is_finite(resting_limit(y, lower, upper)), y)
 
 
-cdef inline vec uncancelled(vec total, vec size, vec noise) noexcept nogil:
-    """A sum of a certificate, or zero if its terms cancel within the tolerance."""
-    return vkeep(mnot(vle(vabs(total), vfma(size, vset(CERTIFICATE_TOLERANCE), noise))), total)
-
-
-cdef inline mask is_stopped(vec move, vec lower, vec upper) noexcept nogil:
-    """The move is toward a finite limit, or is zero."""
-    return is_finite(resting_limit(move, upper, lower))
+cdef inline vec uncancelled(vec total, vec size, vec noise, mask* rough) noexcept nogil:
+    """A sum of a certificate, or zero if its terms cancel. `rough` gains those that barely do."""
+    cdef mask cancels = vle(vabs(total), vfma(size, vset(CERTIFICATE_TOLERANCE), noise))
+    rough[0] = mor(rough[0], mand(cancels, is_beyond_data(vabs(total), size, vzero())))
+    return vkeep(mnot(cancels), total)
 
 
 cdef inline vec unstopped(vec move, vec lower, vec upper) noexcept nogil:
     return vkeep(mnot(is_stopped(move, lower, upper)), move)
 
 
-cdef inline void audit_move(
+cdef inline mask audit_move(
     Audit* audit, vec move, vec lower, vec upper, vec size, vec noise
 ) noexcept nogil:
-    """Along a ray, a row moves toward no finite limit."""
+    """Along a ray, a row moves toward no finite limit. Return those that pass only barely."""
     cdef vec error = vkeep(is_stopped(move, lower, upper), vabs(move))
     audit_error(audit, error, size, vfma(size, vset(CERTIFICATE_TOLERANCE), noise))
+    return is_beyond_data(error, size, vzero())
 
 
 cdef struct Margin:
@@ -130,3 +190,10 @@ cdef inline void add_gain(Margin* margin, vec cost, vec move) noexcept nogil:
 
 cdef inline mask is_clear(Margin margin, double share) noexcept nogil:
     return vgt(margin.total, vmul(margin.size, vset(share)))
+
+
+cdef inline vec faintness(vec entry, vec largest) noexcept nogil:
+    """For an entry of T: 1 if it is too small to pivot on but is no noise, -1 if it is clear."""
+    cdef mask clear = vgt(vabs(entry), vmul(largest, vset(SUSPECT_PIVOT)))
+    cdef mask present = vgt(vabs(entry), vmul(largest, vset(CANCELLATION_NOISE)))
+    return vselect(clear, vset(-1), vkeep(present, vset(1)))

@@ -48,7 +48,7 @@ cdef void set_bounds(Lp* lp) noexcept nogil:
     cdef Index first = lp.layout.first_logical, k
     cdef double size
     cdef Extent ordinary = ordinary_extent(lp.lower, lp.upper, lp.layout.variable_vectors)
-    cdef vec inverse
+    cdef vec inverse, give
     for k in range(lp.layout.variable_vectors):
         V(lower)[k] = vmul(if_within(V(lp.lower)[k], ordinary), V(lp.inverse_scale)[k])
         V(upper)[k] = vmul(if_within(V(lp.upper)[k], ordinary), V(lp.inverse_scale)[k])
@@ -61,6 +61,9 @@ cdef void set_bounds(Lp* lp) noexcept nogil:
         inverse = vmul(V(lp.inverse_scale)[k], vset(1 / lp.state.value_unit))
         V(lower)[k] = vmul(V(lp.lower)[k], inverse)
         V(upper)[k] = vmul(V(lp.upper)[k], inverse)
+        if lp.relaxations and k * WIDTH >= first:
+            give = vmul(V(lp.give)[k - first // WIDTH], inverse)
+            V(lower)[k], V(upper)[k] = vsub(V(lower)[k], give), vadd(V(upper)[k], give)
     gather(lp, lp.basic.lower, &lp.basic, lower)
     gather(lp, lp.basic.upper, &lp.basic, upper)
     gather(lp, lp.nonbasic.lower, &lp.nonbasic, lower)
@@ -158,3 +161,13 @@ cdef void start(Lp* lp, bint new_costs) noexcept nogil:
         for k in range(side.vectors):
             V(side.value)[k] = favoured_at(lp, k)
     compute_values(lp)
+
+
+cdef double widest_limit(const Lp* lp) noexcept nogil:
+    """The largest finite limit, scaled: how far the data suggest that anything could move."""
+    cdef vec most = vzero(), size
+    cdef Index k
+    for k in range(lp.layout.variable_vectors):
+        size = vmax(finite_size(V(lp.lower)[k]), finite_size(V(lp.upper)[k]))
+        most = vmax(vmul(size, V(lp.inverse_scale)[k]), most)
+    return max(1.0, hmax(most) / lp.state.value_unit)

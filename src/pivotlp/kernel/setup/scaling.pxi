@@ -54,7 +54,7 @@ cdef void copy_matrix(Lp* lp) noexcept nogil:
     for j in range(n):
         lp.nonbasic.variable[j] = <int>j
     lp.state.pending = lp.state.age = 0
-    lp.state.pivoted = False
+    lp.state.pivoted = lp.state.delicate = False
     lp.state.rows_weighed = lp.state.columns_weighed = lp.state.worn = False
 
 

@@ -164,8 +164,6 @@ cdef void dual_phase_one(Lp* lp) noexcept nogil:
         entering = dual_column(lp, direction, fabs(bound - basic.value[row]))
         column = entering.position
         if column < 0:
-            if absorb_violation(lp, row, bound):
-                continue
             fill(basic.penalty, basic.vectors, 0)
             basic.penalty[row] = -direction
             conclude(lp, INFEASIBLE)
@@ -192,13 +190,18 @@ cdef inline bint suits_dual(Lp* lp, CostSurvey survey) noexcept nogil:
 
 cdef void phase_one(Lp* lp) noexcept nogil:
     cdef CostSurvey survey
+    cdef bint from_cold = lp.rung == 0 and lp.iterations == 0 and not lp.warm
     reset_stalls(lp)
     if is_feasible(lp):
+        if from_cold:
+            lp.untried = 0  # from a feasible start, the methods are the same
         lp.stage = PHASE_TWO
         return
     survey = survey_costs(lp)
     if lp.method == AUTO:
         lp.method = DUAL if suits_dual(lp, survey) else PRIMAL
+    if from_cold:
+        lp.untried &= ~(1 << lp.method)
     if lp.method == PRIMAL:
         primal_phase_one(lp)
         return
@@ -235,8 +238,6 @@ cdef void phase_two(Lp* lp) noexcept nogil:
             fetch_column(lp, column)
             if primal_step(lp, phase_two_row(lp, direction), column, direction):
                 continue
-            if cost_is_noise(lp, column):
-                absorb_cost(lp, column)
-            else:
+            if not absorb_cost(lp, column, direction):
                 lp.ray = column
                 finish_phase_two(lp, UNBOUNDED)

@@ -13,6 +13,10 @@ cdef inline vec merit(vec size, vec weight, bint steepest) noexcept nogil:
     return vabs(size)
 
 
+cdef inline vec tagged(vec score, vec tags) noexcept nogil:
+    return vtag(vmin(score, vset(HIGHEST_MERIT)), tags)
+
+
 cdef inline vec entering_merit(
     vec value, vec lower, vec upper, vec cost, vec weight
 ) noexcept nogil:
@@ -39,7 +43,7 @@ cdef inline Index best_entering(Lp* lp, const double* costs, bint steepest) noex
         score = vabs(cost)
         if steepest:
             score = entering_merit(value, lower, upper, cost, V(side.weight)[k])
-        score = vkeep(improves(value, lower, upper, cost, lp.dual_tolerance), vtag(score, tags))
+        score = vkeep(improves(value, lower, upper, cost, lp.dual_tolerance), tagged(score, tags))
         best = vmax(score, best)
         tags = vnext_tags(tags)
     return best_tag(best)
@@ -51,7 +55,7 @@ cdef inline Index best_leaving(Lp* lp, bint steepest) noexcept nogil:
     cdef Index k
     for k in range(side.vectors):
         size = violation(V(side.value)[k], V(side.lower)[k], V(side.upper)[k])
-        score = vtag(merit(size, V(side.weight)[k], steepest), tags)
+        score = tagged(merit(size, V(side.weight)[k], steepest), tags)
         best = vmax(vkeep(vgt(size, vset(lp.primal_tolerance)), score), best)
         tags = vnext_tags(tags)
     return best_tag(best)

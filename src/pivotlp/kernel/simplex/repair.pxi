@@ -10,7 +10,8 @@ cdef struct Rung:
 
 
 # Pivoting gets stricter from rung to rung; the check never changes. Rung 0 is the first attempt.
-# After the last, the ladder is climbed once more from a restart with the other phase I.
+# After the last, it is climbed again from a cold start with each phase I that has not had one. So
+# every method reaches any verdict that another can.
 cdef Rung[RUNGS] LADDER = [
     Rung(RESTART, 1, 1),
     Rung(REFINE, 1e-3, 1),
@@ -22,23 +23,26 @@ cdef Rung[RUNGS] LADDER = [
 ]
 
 
-cdef inline bint is_refined(Lp* lp) noexcept nogil:
-    """Whether verdicts on this rung are refined before their check."""
-    return lp.rung % RUNGS > 0
-
-
 cdef void set_rung(Lp* lp, int rung) noexcept nogil:
     cdef const Settings* settings = lp.settings
     cdef Rung* factors = &LADDER[rung % RUNGS]
     lp.rung = rung
-    lp.primal_tolerance = settings.primal_tolerance * factors.feasibility
-    lp.dual_tolerance = settings.dual_tolerance * factors.feasibility
+    lp.primal_tolerance = settings.primal_pivoting * factors.feasibility
+    lp.dual_tolerance = settings.dual_pivoting * factors.feasibility
     lp.pivot_tolerance = PIVOT_TOLERANCE * factors.pivot
-    lp.removals = lp.limit_shifts = lp.cost_shifts = lp.corrections = 0
+    lp.removals = lp.corrections = 0
     # Steepest edge needs a few pivots a variable. The other rules may honestly need very many.
     lp.patience = 1000 + 100 * (settings.m + settings.n)
     if settings.pricing != STEEPEST:
         lp.patience *= 1000
+
+
+cdef void begin_attempt(Lp* lp, int rung, int method) noexcept nogil:
+    """Forget what earlier attempts, or earlier problems, did to the limits and the costs."""
+    set_rung(lp, rung)
+    lp.method, lp.earlier_iterations = method, lp.iterations
+    lp.relaxations = lp.cost_shifts = 0
+    lp.values_perturbed = lp.costs_perturbed = False
 
 
 cdef void record_basis(const Lp* lp, signed char* position) noexcept nogil:
@@ -82,6 +86,7 @@ cdef void install_basis(Lp* lp, const signed char* position, double reach) noexc
         if row >= 0:
             may_leave[row] = 0
             fetch_row(lp, row)
+            note_cancellation(lp, row, column)
             swap_variables(lp, row, column)
             pivot_cells(lp, row, column, 1 / basic.slice[row])
     lp.state.age = 0
@@ -105,33 +110,34 @@ cdef void rebuild(Lp* lp, bint rescale) noexcept nogil:
     install_basis(lp, position, INFINITY)
 
 
+cdef void restart(Lp* lp) noexcept nogil:
+    cdef int method = DUAL if lp.untried & 1 << DUAL else PRIMAL
+    lp.untried &= ~(1 << method)
+    lp.warm = False
+    begin_attempt(lp, lp.rung + 1, method)
+    copy_matrix(lp)
+    scale_matrix(lp, False)
+    start(lp, True)
+
+
 cdef void repair(Lp* lp) noexcept nogil:
     """Apply the remedy for lp.trouble and return to phase I, or give up."""
-    cdef Remedy remedy
+    cdef Remedy remedy = LADDER[(lp.rung + 1) % RUNGS].remedy
     lp.stage = PHASE_ONE
     if lp.trouble == UNPERTURBED:
         return
     if lp.trouble == DRIFTED:
         rebuild(lp, False)
-        refine_solution(lp)
-        return
-    lp.counts.repairs += 1
-    if lp.rung + 1 == 2 * RUNGS:
-        conclude(lp, NUMERICAL)
-        return
-    set_rung(lp, lp.rung + 1)
-    remedy = LADDER[lp.rung % RUNGS].remedy
-    lp.method = DUAL
-    if remedy == RESTART:
-        lp.warm = False
-        copy_matrix(lp)
-        scale_matrix(lp, True)
-        start(lp, True)
-        lp.method = lp.settings.method
-        if lp.method == AUTO:
-            lp.method = DUAL if suits_dual(lp, survey_costs(lp)) else PRIMAL
-        lp.method = PRIMAL + DUAL - lp.method
-        return
-    if remedy == REBUILD:
-        rebuild(lp, True)
+    elif lp.trouble == UNPROVEN:
+        lp.counts.repairs += 1
+        if remedy == RESTART:
+            if lp.untried:
+                restart(lp)
+            else:
+                conclude(lp, NUMERICAL)
+            return
+        set_rung(lp, lp.rung + 1)
+        lp.method = DUAL
+        if remedy == REBUILD:
+            rebuild(lp, True)
     refine_solution(lp)

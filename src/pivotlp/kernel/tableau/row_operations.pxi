@@ -93,7 +93,7 @@ cdef void pivot_cells(Lp* lp, Index row, Index column, double inverse) noexcept 
     """
     cdef Side* lines = lp.lines
     cdef Side* cross = lp.cross
-    cdef Index own = row if lp.layout.by_rows else column, place = column if lp.layout.by_rows else row
+    cdef Index own = row if lp.layout.by_rows else column, place = row + column - own
     cdef Index pending = lp.state.pending, update, k
     cdef double sign = 1 if lp.layout.by_rows else -1, corner = sign * inverse
     cdef double* multiplier = lines.slice
@@ -167,3 +167,22 @@ cdef inline void scatter(double* by_variable, Side* side, const double* source) 
     cdef const int* variable = side.variable
     for i in range(side.count):
         by_variable[variable[i]] = source[i]
+
+
+cdef void add_absolute_product(
+    Lp* lp, Side* source, const double* amount, double* total
+) noexcept nogil:
+    """As add_product, with the magnitudes of T's entries. The amounts are not negative."""
+    cdef Index vectors = lp.cross.vectors, i, k
+    cdef const double* cells
+    if lp.state.pending:
+        flush(lp)
+    for i in range(lp.lines.count):
+        cells = line(lp, i)
+        if spend(lp.watch, lp.layout.stride):
+            return
+        if source == lp.cross:
+            total[i] += absolute_dot(cells, amount, vectors)
+        elif amount[i] != 0:
+            for k in range(vectors):
+                V(total)[k] = vfma(vabs(V(cells)[k]), vset(amount[i]), V(total)[k])

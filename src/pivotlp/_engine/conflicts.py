@@ -1,0 +1,39 @@
+"""Telling the caller of a conflict so slight that other solvers would have accepted it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from .._input.options import Options
+from ..errors import warn
+from ..records import MESSAGES, SLIGHT_CONFLICT, Answers, Status
+
+
+def describe_infeasibility(
+    answers: Answers, options: Options, solve_again: Callable[[Options], Answers]
+) -> str:
+    """The message for one infeasible problem. A slight conflict also draws a warning.
+
+    A certificate shows only that the conflict is at least so large. So the problem is solved again
+    under looser tolerances, to find the one that accepts it, or a second and larger conflict.
+    """
+    conflict, remedy = answers.fun.item(), ""
+    for power in range(8, 0, -1):
+        if remedy or not conflict < SLIGHT_CONFLICT:
+            break
+        if 10.0**-power > options.primal_tolerance:
+            again = solve_again(replace(options, primal_tolerance=10.0**-power))
+            if again.status.item() in (Status.OPTIMAL, Status.UNBOUNDED):
+                remedy = f'If that is rounding, options={{"tol": 1e-{power}}} accepts it.'
+            elif again.status.item() == Status.INFEASIBLE:
+                conflict = max(conflict, again.fun.item())
+    if not conflict < SLIGHT_CONFLICT:
+        return MESSAGES[Status.INFEASIBLE]
+    message = f"The problem is infeasible, but its rows conflict by only {conflict:.2g}. " + (
+        remedy
+        or "Those rows are themselves that small, so no value of the option tol accepts it; "
+        "if their limits are rounded zeros, set them to zero."
+    )
+    warn(message)
+    return message

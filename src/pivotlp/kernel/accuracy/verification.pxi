@@ -1,0 +1,64 @@
+# Measuring a doubtful pivot against the data before it is used.
+
+cdef enum:
+    ROUTINE_VERIFICATION = 256  # one pivot in this many is verified whatever its size
+
+
+cdef inline void set_unit(double* array, Index vectors, Index place) noexcept nogil:
+    fill(array, vectors, 0)
+    array[place] = 1
+
+
+cdef inline bint is_suspect(Lp* lp, Index row) noexcept nogil:
+    """Whether the pivot of the fetched row and column is small."""
+    cdef Side* short = lp.lines
+    cdef double pivot = lp.basic.slice[row]
+    cdef double squares = 1 + dot(short.slice, short.slice, short.vectors)
+    return not pivot * pivot > SUSPECT_PIVOT * SUSPECT_PIVOT * squares
+
+
+cdef void note_cancellation(Lp* lp, Index row, Index column) noexcept nogil:
+    """A small pivot is harmless if its data are small. If they cancelled, the basis is delicate."""
+    cdef double* unit = lp.scratch.verification.unit
+    if not lp.state.delicate and is_suspect(lp, row):
+        set_unit(unit, lp.nonbasic.vectors, column)
+        lp.state.delicate = fabs(lp.basic.slice[row]) < SUSPECT_PIVOT * pivot_size(lp, row, unit)
+
+
+cdef bint verify_pivot(Lp* lp, Index row, Index column) noexcept nogil:
+    """Measure the fetched column against the data, and say whether its pivot may be used.
+
+    If not, the problem is sent for a rebuild, or, where T is as good as a rebuild would make it,
+    the one entry is corrected so that the ratio test can choose again.
+    """
+    cdef Side* basic = &lp.basic
+    cdef double* unit = lp.scratch.verification.unit
+    cdef double* error = lp.scratch.verification.error
+    cdef double used = basic.slice[row], size = max(1.0, largest(basic.slice, basic.vectors))
+    set_unit(unit, lp.nonbasic.vectors, column)
+    value_correction(lp, basic.slice, NULL, unit, error)
+    # A young tableau's error comes from the basis itself, and a rebuild would bring it back.
+    if lp.state.age > basic.count + 20 and not largest(error, basic.vectors) <= DRIFT_LIMIT * size:
+        send_to_repair(lp, DRIFTED)
+        return False
+    if fabs(error[row]) <= PIVOT_AGREEMENT * fabs(used):
+        note_cancellation(lp, row, column)
+        return True
+    lp.corrections += 1
+    if lp.corrections > 100 + basic.count + lp.nonbasic.count:  # they are not converging
+        send_to_repair(lp, UNPROVEN)
+        return False
+    if lp.state.pending:
+        flush(lp)
+    if lp.layout.by_rows:
+        line(lp, row)[column] = used + error[row]
+    else:
+        line(lp, column)[row] = used + error[row]
+    return False
+
+
+cdef inline bint trust_pivot(Lp* lp, Index row, Index column) noexcept nogil:
+    """Whether to use the fetched row and column."""
+    if is_suspect(lp, row) or (lp.state.age + 1) % ROUTINE_VERIFICATION == 0:
+        return verify_pivot(lp, row, column)
+    return True

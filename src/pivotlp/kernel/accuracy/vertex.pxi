@@ -1,0 +1,157 @@
+# What the basis is in exact arithmetic: feasible, optimal, or the start of a ray.
+#
+# A small residual does not make a right objective, since a tiny reduced cost counts if its variable
+# can go far. So the vectors are refined, and each wrong sign that is left must be explained. The
+# rounding of the data explains one only if the basis is not delicate. In a delicate basis real
+# numbers are as small as noise, and only what refinement itself leaves is excused.
+
+
+cdef inline double refined_noise(Refined vector, Index i, double size) noexcept nogil:
+    return REFINED_NOISE * size + 4 * fabs(vector.change[i])
+
+
+cdef inline double room_for(const Side* side, Index i, double move) noexcept nogil:
+    """How far the variable can go in the direction of `move`."""
+    return side.upper[i] - side.value[i] if move > 0 else side.value[i] - side.lower[i]
+
+
+cdef bint is_true_ray(Lp* lp, Index column, double direction, double* refined) noexcept nogil:
+    """Whether nothing blocks a column, however small its entries. Write them to `refined`."""
+    cdef VertexScratch* scratch = &lp.scratch.vertex
+    cdef Side* basic = &lp.basic
+    cdef Refined ray = Refined(refined, scratch.value_low, scratch.value_change)
+    cdef double most, noise
+    cdef Index i
+    fetch_column(lp, column)
+    copy(refined, basic.slice, basic.vectors)
+    set_unit(scratch.unit, lp.nonbasic.vectors, column)
+    if not refine(lp, ray, scratch.unit, NULL):
+        return False
+    value_sizes(lp, refined, scratch.unit, scratch.value_size)
+    most = max(1.0, largest(refined, basic.vectors))
+    for i in range(basic.count):
+        noise = refined_noise(ray, i, scratch.value_size[i] + most)
+        if not lp.state.delicate:
+            noise = (DATA_ROUNDING + lp.state.round_off) * (scratch.value_size[i] + most)
+        if fabs(refined[i]) > noise and room_for(basic, i, direction * refined[i]) < INFINITY:
+            return False
+    return True
+
+
+cdef inline void shift_cost(Lp* lp, Index variable, double scaled) noexcept nogil:
+    if variable < lp.layout.first_logical:
+        lp.cost_shift[variable] += scaled * lp.inverse_scale[variable] * lp.state.cost_unit
+
+
+cdef bint absorb_cost(Lp* lp, Index column, double direction) noexcept nogil:
+    """If only the rounding of the data made this ray gain, shift its costs so that it does not.
+
+    Such a problem was meant to have an optimum. Each column's cost moves in proportion to its size.
+    """
+    cdef VertexScratch* scratch = &lp.scratch.vertex
+    cdef Side* basic = &lp.basic
+    cdef Objective objective = true_objective(lp, scratch.nonbasic_cost)
+    cdef double* sizes = scratch.column_size
+    cdef double* shift = scratch.value_size
+    cdef double cost = lp.nonbasic.cost[column], share
+    cdef Index entering = lp.nonbasic.variable[column], i
+    column_sizes(lp, lp.nonbasic.cost, &objective, sizes)
+    gather(lp, shift, basic, sizes)
+    share = -cost / (sizes[entering] + absolute_dot(shift, basic.slice, basic.vectors))
+    if not (
+        fabs(share) <= lp.settings.cost_rounding and is_true_ray(lp, column, direction, scratch.ray)
+    ):
+        return False
+    # One shift can undo another, so their number is limited.
+    if lp.cost_shifts <= 2 * lp.nonbasic.count:
+        if not lp.cost_shifts:
+            fill(lp.cost_shift, lp.layout.first_logical // WIDTH, 0)
+        lp.cost_shifts += 1
+        gather(lp, shift, basic, sizes)
+        for i in range(basic.count):
+            shift[i] *= share * ((scratch.ray[i] > 0) - (scratch.ray[i] < 0))
+            shift_cost(lp, basic.variable[i], shift[i])
+        shift_cost(lp, entering, share * sizes[entering])
+        add_product(lp, basic, shift, lp.nonbasic.cost)
+    lp.nonbasic.cost[column] = 0
+    return True
+
+
+cdef double possible_gain(Lp* lp, double* reduced, const Objective* objective) noexcept nogil:
+    """Refine the reduced costs, and bound how much the objective could still fall, scaled."""
+    cdef VertexScratch* scratch = &lp.scratch.vertex
+    cdef Side* side = &lp.nonbasic
+    cdef Refined costs = Refined(reduced, scratch.cost_low, scratch.cost_change)
+    cdef const double* sizes = scratch.cost_size
+    cdef double gain = 0, most = 1, widest = widest_limit(lp), cost, room
+    cdef Index j
+    if not refine(lp, costs, NULL, objective):
+        return INFINITY
+    cost_sizes(lp, reduced, objective, scratch.cost_size)
+    for j in range(side.count):
+        if side.variable[j] >= lp.layout.first_logical:
+            most = max(most, fabs(reduced[j]))
+    for j in range(side.count):
+        cost, room = fabs(reduced[j]), room_for(side, j, -reduced[j])
+        if room <= 0:
+            continue
+        if lp.state.delicate:
+            if cost <= refined_noise(costs, j, sizes[j] + most):
+                continue
+        else:
+            if cost <= DATA_ROUNDING * sizes[j] + REFINED_NOISE * most:
+                continue
+            if cost <= (DATA_ROUNDING + lp.state.round_off) * most:
+                room = min(room, widest)  # a rounded zero among the data
+        if room == INFINITY and not (
+            reduced == side.cost and cost <= lp.settings.cost_rounding * sizes[j]
+            and is_true_ray(lp, j, -reduced[j], scratch.ray)
+        ):
+            return INFINITY
+        gain += cost * room if room < INFINITY else 0
+    return gain
+
+
+cdef bint is_feasible_vertex(Lp* lp, double* objective_low) noexcept nogil:
+    """Refine the basic values, put those within noise of a bound on it, and judge the rest.
+
+    Write what rounding them to float64 takes from the objective, in the caller's units.
+    """
+    cdef VertexScratch* scratch = &lp.scratch.vertex
+    cdef Side* side = &lp.basic
+    cdef Refined values = Refined(side.value, scratch.value_low, scratch.value_change)
+    cdef const double* sizes = scratch.value_size
+    cdef double most, noise, excused, below, above
+    cdef Index i
+    if not refine(lp, values, lp.nonbasic.value, NULL):
+        return False
+    value_sizes(lp, side.value, lp.nonbasic.value, scratch.value_size)
+    most = max(1.0, largest(side.value, side.vectors))
+    objective_low[0] = 0
+    for i in range(side.count):
+        noise = excused = refined_noise(values, i, sizes[i] + most)
+        if not lp.state.delicate:
+            noise = LAST_PLACES * min(sizes[i], 1.0) + REFINED_NOISE * most
+            excused = CANCELLATION_NOISE * sizes[i] + min(NOISE_FLOOR * most, LOOSEST_PIVOTING)
+        below = side.value[i] - side.lower[i] + values.low[i]
+        above = side.upper[i] - side.value[i] - values.low[i]
+        if min(below, above) < -excused:
+            return False
+        if min(below, above) <= noise:
+            side.value[i] = side.lower[i] if below < above else side.upper[i]
+        elif fabs(side.value[i]) <= noise:
+            side.value[i] = 0
+        else:
+            objective_low[0] += (
+                lp.cost[side.variable[i]] * lp.scale[side.variable[i]] * values.low[i]
+            )
+    objective_low[0] *= lp.state.value_unit
+    return True
+
+
+cdef double possible_objective_gain(Lp* lp) noexcept nogil:
+    """In the caller's units."""
+    cdef Objective objective = true_objective(lp, lp.scratch.vertex.nonbasic_cost)
+    return (
+        possible_gain(lp, lp.nonbasic.cost, &objective) * lp.state.value_unit * lp.state.cost_unit
+    )

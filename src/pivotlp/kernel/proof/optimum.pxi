@@ -1,0 +1,213 @@
+# Checking a point, and its duals, against the caller's own unscaled arrays.
+#
+# T only proposes vectors; whether they prove anything is decided from A, the costs and the limits.
+
+cdef enum Finding:
+    FAILED
+    DOUBTFUL  # within the tolerances, but it takes refinement to tell whether that is enough
+    BEARABLE  # the rows conflict, by no more than they can bear
+    PROVEN
+
+
+cdef struct Proof:
+    # What a check writes. The arrays are by variable, as products.pxi lays them out.
+    double* primal
+    double* dual
+    double* size
+    const double* column    # by position: the column of T that is to be a ray
+    bint refined            # whether the vectors of T have been, and were found sound
+    double objective        # as it is minimised
+    double objective_low    # once refined: what rounding x takes from it,
+    double objective_gain   # how much lower it could be,
+    double uncut_objective  # and what it is before any small entry of x is dropped
+    double margin           # of a certificate of infeasibility, whose largest multiplier is 1,
+    double conflict         # and the least that it shows some row to be off by
+
+
+cdef double propose_point(Lp* lp, Proof* proof, double cut) noexcept nogil:
+    """Set x and its activities. Return the rows' noise floor, scaled."""
+    cdef double* x = proof.primal
+    cdef vec factor
+    cdef Index vectors = lp.nonbasic.vectors, k
+    cdef double size
+    fill(x, vectors, 0)
+    scatter(x, &lp.basic, lp.basic.value)
+    scatter(x, &lp.nonbasic, lp.nonbasic.value)
+    size = max(1.0, largest(x, vectors))
+    for k in range(vectors):
+        factor = vmul(V(lp.scale)[k], vset(lp.state.value_unit))
+        V(x)[k] = tidy_value(
+            vmul(V(x)[k], factor), V(lp.lower)[k], V(lp.upper)[k], vmul(factor, vset(cut * size))
+        )
+    multiply_rows(lp, proof.primal, proof.size)
+    return NOISE_FLOOR * size * lp.state.value_unit
+
+
+cdef double propose_duals(Lp* lp, Proof* proof, double cut) noexcept nogil:
+    """Set y, with valid signs, and the reduced costs. Return the columns' noise floor, scaled."""
+    cdef Side* side = &lp.nonbasic
+    cdef double* y = proof.dual + lp.layout.first_logical
+    cdef const vec* inverse_scale = V(lp.inverse_scale + lp.layout.first_logical)
+    cdef double size
+    cdef Index k
+    for k in range(side.vectors):
+        V(lp.scratch.optimum.valid)[k] = valid_cost(
+            V(side.value)[k], V(side.lower)[k], V(side.upper)[k], V(side.cost)[k]
+        )
+    fill(y, lp.basic.vectors, 0)
+    scatter(proof.dual, side, lp.scratch.optimum.valid)
+    size = largest(y, lp.basic.vectors)
+    if cut:
+        drop_below(y, lp.basic.vectors, cut * size)
+    for k in range(lp.basic.vectors):
+        V(y)[k] = vmul(V(y)[k], vmul(inverse_scale[k], vset(lp.state.cost_unit)))
+    copy(proof.dual, lp.cost, side.vectors)
+    subtract_columns(lp, proof.dual, proof.size)
+    return NOISE_FLOOR * max(1.0, size) * lp.state.cost_unit
+
+
+cdef bint has_ties(Lp* lp, const double* reduced, double level) noexcept nogil:
+    """If not, the basis is optimal for these reduced costs whatever their small errors."""
+    cdef Side* side = &lp.nonbasic
+    cdef mask tied = mnone()
+    cdef vec lower, upper, valid
+    cdef Index k
+    for k in range(side.vectors):
+        lower, upper = V(side.lower)[k], V(side.upper)[k]
+        valid = valid_cost(V(side.value)[k], lower, upper, V(reduced)[k])
+        tied = mor(tied, is_nearly_tied(lower, upper, valid, vset(level)))
+    return any_lane(tied)
+
+
+cdef bint has_faint_tie(Lp* lp, const Proof* proof, double level) noexcept nogil:
+    """Whether a tied column is nearly a combination of a few basic ones. T is then delicate.
+
+    Such a column can go so far that its reduced cost counts, even if that is lost in rounding.
+    """
+    cdef Side* side = &lp.nonbasic
+    cdef Side* basic = &lp.basic
+    cdef vec most, excess, score, best, tags
+    cdef Index variable, j, k
+    for j in range(side.count):
+        variable = side.variable[j]
+        if not (
+            fabs(side.cost[j]) <= level and side.lower[j] < side.upper[j]
+            and variable < lp.layout.first_logical and proof.size[variable] > 0
+        ):
+            continue
+        fetch_column(lp, j)
+        most = vset(max(1.0, largest(basic.slice, basic.vectors)))
+        excess, best, tags = vzero(), vzero(), vfirst_tags()
+        for k in range(basic.vectors):
+            score = faintness(V(basic.slice)[k], most)
+            excess = vadd(excess, score)
+            best = vmax(vkeep(vgt(score, vzero()), vtag(vabs(V(basic.slice)[k]), tags)), best)
+            tags = vnext_tags(tags)
+        if hsum(excess) > 0:
+            fetch_row(lp, best_tag(best))
+            note_cancellation(lp, best_tag(best), j)
+            if lp.state.delicate:
+                return True
+    return False
+
+
+cdef bint is_degenerate(Lp* lp) noexcept nogil:
+    """If not, the basis is feasible whatever the small errors of its values."""
+    cdef Side* side = &lp.basic
+    cdef vec level = vset(CLEAR_OF_ZERO * max(1.0, largest(side.value, side.vectors)))
+    cdef Index tight = side.count - side.vectors * WIDTH, k  # the padding counts as tight
+    for k in range(side.vectors):
+        tight += mcount(
+            is_nearly_tight(V(side.value)[k], V(side.lower)[k], V(side.upper)[k], level)
+        )
+    return tight > 0
+
+
+cdef bint audit_all_rows(
+    Lp* lp, Proof* proof, Audit* audit, double noise, bint priced
+) noexcept nogil:
+    """Return whether an error is beyond rounding, and beyond what its row was asked to give."""
+    cdef Index first = lp.layout.first_logical // WIDTH, k
+    cdef vec worst = vzero(), excess, y
+    for k in range(first, lp.layout.variable_vectors):
+        y = V(proof.dual)[k] if priced else vzero()
+        excess = audit_rows(
+            audit, V(proof.primal)[k], V(lp.lower)[k], V(lp.upper)[k], y, V(proof.size)[k],
+            vmul(vset(noise), V(lp.scale)[k]), lp.settings,
+        )
+        if lp.relaxations:
+            excess = vsub(excess, V(lp.give)[k - first])
+            audit.gap_rounding = vfma(vabs(y), V(lp.give)[k - first], audit.gap_rounding)
+        worst = vmax(excess, worst)
+    return hmax(worst) > 0
+
+
+cdef double total_exposure(Lp* lp, Proof* proof, double noise) noexcept nogil:
+    cdef vec total = vzero(), widest = vset(widest_limit(lp) * lp.state.value_unit)
+    cdef Index k
+    for k in range(lp.nonbasic.vectors):
+        total = vadd(total, exposure(
+            V(lp.scratch.optimum.error)[k], V(lp.lower)[k], V(lp.upper)[k], V(proof.size)[k],
+            vmul(vset(noise), V(lp.inverse_scale)[k]), vmul(widest, V(lp.scale)[k]),
+        ))
+    return hsum(total)
+
+
+cdef double objective_at(Lp* lp, const double* x, double size) noexcept nogil:
+    cdef double value = dot(lp.cost, x, lp.nonbasic.vectors)
+    if fabs(value) < HEAVY_CANCELLATION * size:
+        return exact_dot(lp.cost, x, lp.nonbasic.vectors)
+    return value
+
+
+cdef Finding check_optimum(Lp* lp, Proof* proof, double cut) noexcept nogil:
+    cdef double row_noise = propose_point(lp, proof, cut)
+    cdef double column_noise = propose_duals(lp, proof, cut)
+    cdef double unit = lp.state.value_unit * lp.state.cost_unit, allowed, level
+    cdef Audit audit = new_audit()
+    cdef bint rough_rows, tied
+    cdef Index k
+    for k in range(lp.nonbasic.vectors):
+        V(lp.scratch.optimum.error)[k] = audit_columns(
+            &audit, V(proof.primal)[k], V(lp.lower)[k], V(lp.upper)[k], V(lp.cost)[k],
+            V(proof.dual) + k, V(proof.size)[k], vmul(vset(column_noise), V(lp.inverse_scale)[k]),
+            lp.settings,
+        )
+    rough_rows = audit_all_rows(lp, proof, &audit, row_noise, True)
+    audit.gap, audit.gap_rounding = vset(hsum(audit.gap)), vset(hsum(audit.gap_rounding))
+    audit.objective_size = vset(hsum(audit.objective_size))
+    allowed = hmax(objective_allowance(&audit, lp.settings, vset(unit)))
+    proof.objective = objective_at(lp, proof.primal, hmax(audit.objective_size))
+    if cut == 0:
+        proof.uncut_objective = proof.objective
+    if not proof.refined:
+        lp.state.worn |= any_lane(mor(audit.worn, audit.failed)) and not lp.relaxations
+    if any_lane(audit.failed) or not any_lane(
+        closes_gap(&audit, lp.settings, vset(INFINITY if proof.refined else unit))
+    ):
+        return FAILED
+    level = CLEAR_OF_ZERO / NOISE_FLOOR * column_noise / lp.state.cost_unit
+    tied = has_ties(lp, lp.nonbasic.cost, level)
+    if tied and not lp.state.delicate and has_faint_tie(lp, proof, level):
+        proof.objective_gain = INFINITY
+        return DOUBTFUL
+    if proof.refined:
+        if not proof.objective_gain + fabs(proof.objective - proof.uncut_objective) <= allowed:
+            return FAILED
+        proof.objective += proof.objective_low
+        return PROVEN
+    if any_lane(hides_gap(&audit, vset(allowed))):
+        return DOUBTFUL
+    if rough_rows and (any_lane(audit.worn) or is_degenerate(lp)):
+        return DOUBTFUL
+    if any_lane(audit.worn) or tied:
+        return PROVEN if total_exposure(lp, proof, column_noise) <= allowed else DOUBTFUL
+    return PROVEN
+
+
+cdef Finding check_point(Lp* lp, Proof* proof, double cut) noexcept nogil:
+    cdef Audit audit = new_audit()
+    cdef bint rough = audit_all_rows(lp, proof, &audit, propose_point(lp, proof, cut), False)
+    if any_lane(audit.failed):
+        return FAILED
+    return DOUBTFUL if rough and not proof.refined and is_degenerate(lp) else PROVEN
