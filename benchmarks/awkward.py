@@ -211,15 +211,13 @@ ILL_CONDITIONED: dict[str, Callable[[Generator, int], Batch]] = {
 }
 
 
-def exact_answers(batch: Batch) -> pivotlp.Result:
-    """Status and objective, with each float taken as the binary fraction that it is."""
+def exact_answers(batch: Batch, wanted: Any = True) -> pivotlp.Result:
+    """Status and objective of the wanted problems, with each float as the fraction that it is."""
     count = len(batch["b_ub" if "b_ub" in batch else "b_eq"])
     binary = np.vectorize(lambda v: Fraction(v) if np.isfinite(v) else v, [object])
-    answers = [
-        pivotlp.linprog(**{k: binary(v) for k, v in item(batch, i).items()}, backend="exact")
-        for i in range(count)
-    ]
-    return pivotlp.Result(
-        status=np.array([answer.status for answer in answers]),
-        fun=np.array([answer.fun for answer in answers], float),
-    )
+    found = pivotlp.Result(status=np.full(count, -1), fun=np.full(count, np.nan))
+    for i in np.flatnonzero(np.broadcast_to(wanted, count)):
+        exact = {name: binary(value) for name, value in item(batch, i).items()}
+        answer = pivotlp.linprog(**exact, backend="exact")
+        found.status[i], found.fun[i] = answer.status, answer.fun if answer.success else np.nan
+    return found

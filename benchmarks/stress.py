@@ -45,7 +45,9 @@ def degenerate_trials(rng: np.random.Generator) -> Iterator[Trial]:
 def ill_conditioned_trials(rng: np.random.Generator) -> Iterator[Trial]:
     for name, family in ILL_CONDITIONED.items():
         batch = family(rng, ILL_GROUP)
-        yield name, batch, exact_answers(batch)
+        # Exact arithmetic is slow, and is needed only where there is a verdict to judge.
+        statuses = [pivotlp.linprog_batch(**batch, method=method).status for method in METHODS]
+        yield name, batch, exact_answers(batch, np.min(statuses, axis=0) < pivotlp.Status.NUMERICAL)
 
 
 def compare(found: pivotlp.Result, exact: pivotlp.Result) -> dict[str, int]:

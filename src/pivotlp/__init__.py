@@ -10,6 +10,7 @@ from .problem import Problem
 from .records import Status
 from .result import Result
 from .solution import Basis, Solution, solve
+from .solver import Solver
 
 __version__ = "0.1.0"
 
@@ -20,6 +21,7 @@ __all__ = [
     "Problem",
     "Result",
     "Solution",
+    "Solver",
     "Status",
     "TooLargeError",
     "Trace",

@@ -1,27 +1,20 @@
-"""Many problems in one call: cut into chunks that threads take in turn."""
+"""Many problems in one call."""
 
 from __future__ import annotations
 
 import math
-import threading
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from numbers import Integral
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ._engine import two_phase
-from ._engine.threads import share_out, usable_cores
-from ._input.arrays import CORE_AXES, is_sparse, precision_of, real_array, refuse_not_finite
-from ._input.broadcasting import Stack, check_shapes, convert_argument, without_repeats
-from ._input.options import Options, resolve
-from .errors import needs_extra
+from ._engine.chunks import CHUNK_SECONDS, Batch, cold_seconds
+from ._engine.storage import LEAST_CELLS, from_given
+from ._input.arrays import CORE_AXES, precision_of, refuse_not_finite
+from ._input.broadcasting import Supply, check_shapes, convert_argument, operand, without_repeats
+from ._input.options import Options, check_workers, resolve
 from .kernel.dispatch import build
-from .records import Answers, Operands, Shape, Watch, new_answers
-from .result import Result, batch_result
-from .textbook.backend import solve_each
-
-# Long enough to hide Python's cost, and short enough to keep the threads evenly loaded.
-_CHUNK_SECONDS = 0.004
+from .records import Answers, Compressed, Operands, Shape, new_answers
+from .result import BATCH_OUTPUTS, Result, batch_result, choose_outputs
 
 
 def linprog_batch(
@@ -38,6 +31,7 @@ def linprog_batch(
     workers: int | None = None,
     progress: bool = False,
     options: Mapping[str, Any] | None = None,
+    outputs: Iterable[str] | None = None,
 ) -> Result:
     """Solve many linear programs of one shape.
 
@@ -48,107 +42,69 @@ def linprog_batch(
     `workers` is the most threads to use, by default the usable cores; the results do not depend on
     it. Where problems share their matrices, each starts from a similar one's basis, so the vertex
     chosen among tied optima may depend on their order; options={"warm_start": False} prevents that.
+
+    `outputs` names the vector fields to keep: None is all, and () is none. "basic" adds each
+    optimum's basic variables and their values, which are far shorter than a wide problem's `x`.
     """
-    settings = resolve(method, backend, options)
-    check_workers(workers)
+    settings, maximize = resolve(method, backend, options), bool(maximize)
+    if workers is not None:
+        check_workers(workers)
+    if outputs is None and not progress and settings.backend == "cython":
+        plain = build.plain_batch(c, A_ub, b_ub, A_eq, b_eq, bounds)
+        if plain is not None and _is_brief(plain[0], plain[2]):
+            shape, arrays = plain[0], tuple.__new__(Operands, plain[1])
+            answers = _solve_at_once(shape, arrays, plain[2], settings, maximize)
+            return _shown(batch_result(answers, shape[0], arrays.bounds, maximize), settings)
+
+    fields, kept = choose_outputs(outputs, BATCH_OUTPUTS)
     given = Operands(c, A_ub, None, b_ub, A_eq, b_eq, bounds)
-    arrays, shape, batch = check_shapes(given, convert_argument)
-    m, n, count = shape[0] + shape[1], shape[2], math.prod(batch)
-    room = settings.max_memory / max(1, settings.admit(m, n))
-    arrays = Operands._make(
-        real_array(name, array) if is_sparse(array) else array
-        for name, array in arrays._asdict().items()
-    )
+    arrays, shape, lead = check_shapes(given, convert_argument)
     settings = settings.for_precision(*precision_of(arrays))
-    answers = new_answers((count,), m, n)
-    with _progress_bar(progress, count) as advance:
-        if count:
-            threads = int(min(workers or usable_cores(), room))
-            _solve(arrays, shape, batch, answers, settings, bool(maximize), threads, advance)
-    if len(batch) != 1:
-        answers = Answers._make(array.reshape(batch + array.shape[1:]) for array in answers)
-    result = batch_result(answers, shape[0], without_repeats(arrays.bounds, 2), bool(maximize))
-    if settings.disp:
-        print(result.message)
-    return result
-
-
-def check_workers(workers: object) -> None:
-    if workers is not None and (not isinstance(workers, Integral) or int(workers) < 1):
-        raise ValueError(f"workers must be a whole number, 1 or more, or None; not {workers!r}")
-
-
-def _solve(
-    arrays: Operands,
-    shape: Shape,
-    batch: tuple[int, ...],
-    answers: Answers,
-    settings: Options,
-    maximize: bool,
-    workers: int,
-    advance: Callable[[int], None],
-) -> None:
-    stacks = Operands._make(
-        None if array is None else Stack(name, array, core, batch)
-        for name, array, core in zip(Operands._fields, arrays, CORE_AXES, strict=True)
-    )
-    count = len(answers.status)
-    sharing = min((stack.sharing for stack in (stacks.A_ub, stacks.A_eq) if stack), default=1)
-    size = _chunk_size(shape, count, sharing if settings.warm_start else 1)
+    arrays = from_given(shape, arrays, settings)
+    count = math.prod(lead)
+    answers = new_answers((count,), shape[0] + shape[1], shape[2], kept=kept)
     if settings.backend != "cython":
         refuse_not_finite(arrays)
-        size = workers = 1  # pure Python holds the GIL
-    chunks = -(-count // size)
-    workers = min(workers, chunks)
-    cancel, out_of_time = threading.Event(), settings.start_clock()
-
-    def should_stop() -> bool:
-        return cancel.is_set() or (out_of_time is not None and out_of_time())
-
-    watch: Watch | None = should_stop if workers > 1 else out_of_time
-
-    def work(numbers: Iterator[int]) -> None:
-        worker = two_phase.Worker(watch, size)
-        for number in numbers:
-            start, stop = number * size, min(count, (number + 1) * size)
-            operands = Operands._make([stack and stack.take(start, stop) for stack in stacks])
-            targets = Answers._make([array[start:stop] for array in answers])
-            if settings.backend == "cython":
-                worker.solve(build.Job(shape, operands, targets, settings, maximize))
-            else:
-                solve_each(shape, operands, targets, settings, maximize, watch)
-            advance(stop - start)
-
+    parts = Operands._make(
+        array
+        if array is None or type(array) is Compressed or not count
+        else operand(name, array, core, lead)
+        for name, array, core in zip(Operands._fields, arrays, CORE_AXES, strict=True)
+    )
+    sharing = min(A.sharing if isinstance(A, Supply) else count for A in (parts.A_ub, parts.A_eq))
     try:
-        share_out(work, chunks, workers, cancel)
+        Batch(shape, parts, answers, settings, maximize, sharing).solve(workers, progress)
+    except ValueError:  # the kernel knows only that some number is not finite
+        refuse_not_finite(arrays)
+        raise
+    if len(lead) != 1:
+        answers = answers.each(lambda array: array.reshape(lead + array.shape[1:]))
+    pairs = without_repeats(arrays.bounds, 2)
+    return _shown(batch_result(answers, shape[0], pairs, maximize, fields), settings)
+
+
+def _is_brief(shape: Shape, count: int) -> bool:
+    """Whether the batch is one chunk of problems that are too small to be compressed."""
+    m, n = shape[0] + shape[1], shape[2]
+    return m * n < LEAST_CELLS and count * cold_seconds(m, n) < CHUNK_SECONDS
+
+
+def _solve_at_once(
+    shape: Shape, arrays: Operands, count: int, settings: Options, maximize: bool
+) -> Answers:
+    m, n = shape[0] + shape[1], shape[2]
+    settings.admit(m, n)
+    answers = tuple.__new__(Answers, build.plain_answers(m, n, count))
+    job = build.Job(shape, arrays, answers, settings, maximize)
+    try:
+        two_phase.Worker(settings.start_clock(), count).solve(job)
     except build.NotFinite:
         refuse_not_finite(arrays)
         raise
+    return answers
 
 
-def _chunk_size(shape: Shape, count: int, sharing: int) -> int:
-    """Problems to a chunk. Warm starts stay within a chunk, so `workers` must not affect this."""
-    m, n = shape[0] + shape[1], shape[2]
-    seconds = 1e-7 + 1e-8 * (m + n) + 3e-10 * m * n * (min(m, n) + 8)  # a rough cold solve
-    size = max(1, int(_CHUNK_SECONDS / seconds))
-    if sharing > 1:
-        # Each chunk pays for a cold start; eight chunks still occupy several threads.
-        size = max(size, min(count // 8, 256), min(count // 2, 8))
-    return -(-count // -(-count // size))  # evenly
-
-
-@contextmanager
-def _progress_bar(wanted: bool, total: int) -> Iterator[Callable[[int], None]]:
-    if not wanted:
-        yield lambda _: None
-        return
-    with needs_extra("progress", "progress=True"):
-        from tqdm.auto import tqdm
-    lock = threading.Lock()
-    with tqdm(total=total, unit="LP") as bar:
-
-        def advance(count: int) -> None:
-            with lock:
-                bar.update(count)
-
-        yield advance
+def _shown(result: Result, settings: Options) -> Result:
+    if settings.disp:
+        print(result.message)
+    return result

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from ._engine.backends import message_for, solve_one
+from ._engine.storage import from_given
 from ._input.arrays import float_array, precision_of, real_array, refuse_not_finite
 from ._input.broadcasting import check_shapes, convert_argument
 from ._input.options import Options, resolve
 from ._input.rationals import exact_entries, with_exact_entries
 from .errors import warn
 from .kernel.dispatch import build
-from .records import Observer, Operands, Shape
+from .records import Compressed, Observer, Operands, Shape
 from .result import Result, print_summary, single_result
 
 _BATCH_HINT = "; for many problems at once use linprog_batch"
@@ -49,12 +50,12 @@ def linprog(
             "Use scipy.optimize.milp (HiGHS), or leave it out to solve the relaxation."
         )
     if x0 is not None:
-        warn("x0 is not used; for a warm start see pivotlp.solve(problem, basis=...)")
+        warn("x0 is not used; for a warm start see pivotlp.Solver")
 
     plain = build.plain_problem(c, A_ub, b_ub, A_eq, b_eq, bounds)
     if plain is None:
         given = Operands(c, A_ub, None, b_ub, A_eq, b_eq, bounds)
-        shape, operands, settings = _convert(given, settings)
+        shape, operands, settings = _convert(given, settings, callback is not None)
     else:
         shape, operands = plain[0], tuple.__new__(Operands, plain[1])
         settings.admit(shape[0] + shape[1], shape[2])
@@ -80,15 +81,18 @@ def linprog(
     return result
 
 
-def _convert(given: Operands, settings: Options) -> tuple[Shape, Operands, Options]:
+def _convert(given: Operands, settings: Options, dense: bool) -> tuple[Shape, Operands, Options]:
     """Any spelling that SciPy accepts, or an error that says what is wrong."""
     arrays, shape, _ = check_shapes(given, _one_problem)
     if arrays.bounds.ndim > 2:
         raise ValueError(f"bounds has shape {arrays.bounds.shape}{_BATCH_HINT}")
-    settings.admit(shape[0] + shape[1], shape[2])
+    if dense:
+        settings.admit(shape[0] + shape[1], shape[2])
     operands = Operands._make(
-        None if array is None else float_array(name, array)
-        for name, array in arrays._asdict().items()
+        array if array is None or type(array) is Compressed else float_array(name, array)
+        for name, array in (arrays if dense else from_given(shape, arrays, settings))
+        ._asdict()
+        .items()
     )
     return shape, operands, settings.for_precision(*precision_of(arrays))
 

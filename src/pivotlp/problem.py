@@ -176,12 +176,7 @@ class Problem:
             self._spacings = {**self._spacings, name: found}
 
     def _precision(self) -> tuple[float, float]:
-        """As arrays.precision_of."""
-        rows, costs = (
-            max(self._spacings.get(name, 0.0) for name in names)
-            for names in (("A", *_LIMITS), ("A", "c"))
-        )
-        return rows, costs
+        return precision_from(self._spacings)
 
     def _validate(self) -> None:
         """Attributes can change, so whatever consumes a problem calls this first."""
@@ -233,6 +228,16 @@ class Problem:
             self._numbers(name, exact) for name in ("c", "A", *_LIMITS)
         )
         return Operands(c, A, row_lower, row_upper, None, None, np.stack([lower, upper], axis=1))
+
+
+def precision_from(spacings: Mapping[str, float]) -> tuple[float, float]:
+    """As arrays.precision_of, from the spacing of each attribute."""
+    if not spacings:
+        return 0.0, 0.0
+    rows, costs = (
+        max(spacings.get(name, 0.0) for name in names) for names in (("A", *_LIMITS), ("A", "c"))
+    )
+    return rows, costs
 
 
 def _infinite_if_huge(limits: Array) -> Array:

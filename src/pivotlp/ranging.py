@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .records import Array, Operands, Position
+from ._input.options import Options
+from .records import Array, Bounds, Compressed, Operands, Position
 
 # An entry of the tableau this small beside the terms that sum to it is a rounded zero.
 _NOISE = 1e-11
@@ -24,10 +25,13 @@ class Ranging(NamedTuple):
 
 
 def compute_ranges(data: Operands, maximize: bool, positions: Array) -> Ranging:
-    A = data.A_ub.astype(float)
-    m, n = A.shape
-    lower = np.concatenate([data.bounds[:, 0], data.b_lb]).astype(float)
-    upper = np.concatenate([data.bounds[:, 1], data.b_ub]).astype(float)
+    m, n = data.A_ub.shape
+    if type(data.A_ub) is Compressed:
+        Options().admit(m, n)
+    A = data.A_ub.dense() if type(data.A_ub) is Compressed else data.A_ub.astype(float)
+    bounds = data.bounds if type(data.bounds) is Bounds else data.bounds.T
+    lower = np.concatenate([bounds[0], data.b_lb]).astype(float)
+    upper = np.concatenate([bounds[1], data.b_ub]).astype(float)
     cost = np.concatenate([data.c.astype(float), np.zeros(m)]) * (-1 if maximize else 1)
     basic, nonbasic = (np.flatnonzero((positions == Position.BASIC) == side) for side in (1, 0))
     T = _tableau(A, basic, nonbasic)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from enum import IntEnum
 from typing import Any, NamedTuple
 
@@ -55,11 +55,45 @@ class Position(IntEnum):
     ZERO = 3
 
 
+class Compressed(NamedTuple):
+    """A matrix by rows: row i has entries starts[i] to starts[i + 1], in ascending columns."""
+
+    shape: tuple[int, int]
+    starts: Array  # intp
+    columns: Array  # intc
+    values: Array
+
+    @staticmethod
+    def of(shape: tuple[int, int], rows: Array, columns: Array, values: Array) -> Compressed:
+        """From entries in any order, no two in one place."""
+        order = np.argsort(rows.astype(np.int64) * shape[1] + columns, kind="stable")
+        starts = np.zeros(shape[0] + 1, np.intp)
+        np.cumsum(np.bincount(rows, minlength=shape[0]), out=starts[1:])
+        return Compressed(shape, starts, columns[order].astype(np.intc), values[order])
+
+    def rows(self) -> Array:
+        """The row of each entry."""
+        return np.repeat(np.arange(self.shape[0]), np.diff(self.starts))
+
+    def dense(self) -> Array:
+        matrix = np.zeros(self.shape)
+        matrix[self.rows(), self.columns] = self.values
+        return matrix
+
+
+class Bounds(NamedTuple):
+    """The bounds as two operands, in place of one array of pairs."""
+
+    lower: Any
+    upper: Any
+
+
 class Operands(NamedTuple):
     """b_lb <= A_ub x <= b_ub,  A_eq x = b_eq,  bounds[:, 0] <= x <= bounds[:, 1].
 
     Each is one array for all problems, has a leading axis, or is a pair (arrays, which).
     A missing part is None. Without b_lb, b_ub must be finite. `bounds` may have a single row.
+    If A_ub is Compressed, it has the equality rows too, after the others.
     """
 
     c: Any
@@ -76,28 +110,42 @@ class Answers(NamedTuple):
 
     `rows` holds activities if b_lb was given, and else slacks. An infeasible problem has its Farkas
     certificate in `duals`, and in `fun` the size of the conflict that this shows, if known. An
-    unbounded one has a feasible `x`, and its ray in `reduced_costs`.
+    unbounded one has a feasible `x`, and its ray in `reduced_costs`. `basic` lists an optimum's
+    basic columns in ascending order, and then -1. A vector that is not wanted is None.
     """
 
     # One type for all fields: mypy's type for a loop over mixed fields varies from run to run.
-    status: Array
-    nit: Array
-    fun: Array
-    x: Array
-    rows: Array
-    reduced_costs: Array
-    duals: Array
+    status: Any
+    nit: Any
+    fun: Any
+    x: Any
+    rows: Any
+    reduced_costs: Any
+    duals: Any
+    basic: Any = None
+    basic_values: Any = None
+
+    def each(self, change: Callable[[Array], Array]) -> Answers:
+        return Answers._make([None if array is None else change(array) for array in self])
 
 
-def new_answers(lead: tuple[int, ...], m: int, n: int, dtype: type = float) -> Answers:
+#: The vectors of Answers that are kept unless the caller says otherwise.
+USUAL_VECTORS = frozenset(("x", "rows", "reduced_costs", "duals"))
+
+
+def new_answers(
+    lead: tuple[int, ...], m: int, n: int, dtype: type = float, kept: Set[str] = USUAL_VECTORS
+) -> Answers:
     """Uninitialised answers. With `lead` empty they are one problem's, and the vectors are flat."""
     empty, count, by_column, by_row = np.empty, lead or 1, (*lead, n), (*lead, m)
     return Answers(
         empty(count, np.int8),
         empty(count, np.int64),
         empty(count, dtype),
-        empty(by_column, dtype),
-        empty(by_row, dtype),
-        empty(by_column, dtype),
-        empty(by_row, dtype),
+        empty(by_column, dtype) if "x" in kept else None,
+        empty(by_row, dtype) if "rows" in kept else None,
+        empty(by_column, dtype) if "reduced_costs" in kept else None,
+        empty(by_row, dtype) if "duals" in kept else None,
+        empty((*lead, min(m, n)), np.int64) if "basic" in kept else None,
+        empty((*lead, min(m, n)), dtype) if "basic" in kept else None,
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -26,7 +26,9 @@ class Result(dict[str, Any]):
         try:
             return self[name]
         except KeyError:
-            raise AttributeError(f"the result has no field {name!r}") from None
+            known = name in BATCH_OUTPUTS or name in VARIATION_OUTPUTS
+            hint = "; a batch has the vectors that its argument outputs names" if known else ""
+            raise AttributeError(f"the result has no field {name!r}{hint}") from None
 
     def __setattr__(self, name: str, value: Any) -> None:
         self[name] = value
@@ -95,18 +97,19 @@ def _defer(result: Result, makers: Mapping[str, Callable[[Any], Any]], source: A
     return result
 
 
-# The source of the deferred fields: answers, x, inequality rows, bounds, and whether to maximise.
-Source = tuple[Answers, Array, int, Array, bool]
+# The source of the deferred fields: answers, x, inequality rows, bounds, whether to maximise, and
+# for a batch its Proofs.
+Source = tuple[Answers, Array, int, Array, bool, Any]
 
 
 def _row_part(source: Source, equalities: bool) -> Result:
-    answers, _, m_ub, _, _ = source
+    answers, m_ub = source[0], source[2]
     rows = slice(m_ub, None) if equalities else slice(m_ub)
     return Result(residual=answers.rows[..., rows], marginals=answers.duals[..., rows])
 
 
 def _bound_part(source: Source, upper: bool) -> Result:
-    answers, x, _, bounds, maximize = source
+    answers, x, _, bounds, maximize, _ = source
     sign = 1 if upper else -1
     bound = bounds[..., int(upper)].astype(float)
     bound = np.where(sign * bound < INFINITE_BOUND, bound, sign * np.inf)  # NaN is no bound, too
@@ -125,8 +128,8 @@ _PARTS: dict[str, Callable[[Source], Any]] = {
     "upper": lambda source: _bound_part(source, True),
 }
 _VECTORS: dict[str, Callable[[Source], Any]] = {
-    "slack": lambda source: _row_part(source, False).residual,
-    "con": lambda source: _row_part(source, True).residual,
+    "slack": lambda source: source[0].rows[..., : source[2]],
+    "con": lambda source: source[0].rows[..., source[2] :],
     **_PARTS,
 }
 _SINGLE_FIELDS: dict[str, Callable[[Source], Any]] = {
@@ -167,62 +170,127 @@ def single_result(answers: Answers, m_ub: int, bounds: Array) -> Result:
             feasible_point=answers.x if status == Status.UNBOUNDED else None,
         )
     # The copies keep the deferred fields right if the caller changes x or the bounds first.
-    return _defer(result, _SINGLE_FIELDS, (answers, answers.x.copy(), m_ub, bounds.copy(), False))
+    source = (answers, answers.x.copy(), m_ub, bounds.copy(), False, None)
+    return _defer(result, _SINGLE_FIELDS, source)
 
 
-def batch_result(answers: Answers, m_ub: int, bounds: Array, maximize: bool) -> Result:
-    """`answers` have the batch's shape. Their proofs are moved out, and NaN is left in place."""
-    status = answers.status
-    success = np.asarray(status == 0)
-    farkas = rays = points = None
-    slight: Array = np.zeros(0)
-    if not success.all():
-        infeasible, unbounded = status == Status.INFEASIBLE, status == Status.UNBOUNDED
-        conflicts = _move_out(answers.fun, infeasible)[1]
-        slight = conflicts[conflicts < SLIGHT_CONFLICT]
-        farkas = _move_out(answers.duals, infeasible)
-        rays, points = _move_out(answers.reduced_costs, unbounded), _move_out(answers.x, unbounded)
-    m, n = answers.duals.shape[-1], answers.x.shape[-1]
+class Proofs:
+    """What a batch's problems with no optimum left in its answers. NaN is put in its place."""
 
-    def spread(width: int, *parts: tuple[Array, Array] | None) -> Array:
-        whole = np.full((*status.shape, width), np.nan)
-        for where, values in filter(None, parts):
+    def __init__(self, answers: Answers, keep_points: bool = False) -> None:
+        status = self._status = answers.status
+        self._answers, self._found = answers, {}
+        if np.count_nonzero(status):
+            infeasible, unbounded = status == Status.INFEASIBLE, status == Status.UNBOUNDED
+            places = {"fun": infeasible, "duals": infeasible, "reduced_costs": unbounded}
+            for name, where in (places if keep_points else {**places, "x": unbounded}).items():
+                if (array := getattr(answers, name)) is not None:
+                    self._found[name] = where, array[where]
+                    array[where] = np.nan
+
+    def spread(self, *names: str) -> Array:
+        width = max(getattr(self._answers, name).shape[-1] for name in names)
+        whole = np.full((*self._status.shape, width), np.nan)
+        for where, values in (self._found[name] for name in names if name in self._found):
             whole[..., : values.shape[-1]][where] = values
         return whole
 
-    result = Result(
-        success=success,
-        status=status,
-        fun=answers.fun,
-        x=answers.x,
-        nit=answers.nit,
-    )
-    makers: dict[str, Callable[[Source], Any]] = {
-        **_VECTORS,
-        "certificate": lambda _: spread(max(m, n), farkas, rays),
-        "feasible_point": lambda _: spread(n, points),
-        "message": lambda _: summarize(status, slight),
-    }
-    return _defer(result, makers, (answers, answers.x, m_ub, bounds.copy(), maximize))
+    def summary(self) -> str:
+        statuses = self._status
+        counts = ((np.count_nonzero(statuses == status), status.name.lower()) for status in Status)
+        found = ", ".join(f"{count:,} {name}" for count, name in counts if count)
+        message = f"{statuses.size:,} problems: {found or 'nothing to solve'}."
+        conflicts = self._found["fun"][1] if self._found else np.zeros(0)
+        slight = conflicts[conflicts < SLIGHT_CONFLICT]
+        if slight.size:
+            message += (
+                f" In {slight.size:,} of the infeasible ones the conflict that was found is only "
+                f"{slight.max():.2g} or less. If that is rounding, a looser option tol, such as "
+                f"{SLIGHT_CONFLICT:g}, accepts it."
+            )
+        return message
 
 
-def _move_out(array: Array, where: Array) -> tuple[Array, Array]:
-    moved: Array = array[where]
-    array[where] = np.nan
-    return where, moved
+_BATCH_FIELDS: dict[str, Callable[[Source], Any]] = {
+    **_VECTORS,
+    "certificate": lambda source: source[5].spread("duals", "reduced_costs"),
+    "feasible_point": lambda source: source[5].spread("x"),
+    "message": lambda source: source[5].summary(),
+}
+_ALWAYS = ("status", "success", "fun", "nit", "message")
+_BASIC = dict.fromkeys(("basic", "basic_values"), ("basic",))
+#: The fields that `outputs` may name, each with the vectors of Answers that it is made from.
+BATCH_OUTPUTS: dict[str, tuple[str, ...]] = {
+    **dict.fromkeys(("x", "feasible_point"), ("x",)),
+    **dict.fromkeys(("slack", "con"), ("rows",)),
+    **dict.fromkeys(("ineqlin", "eqlin"), ("rows", "duals")),
+    **dict.fromkeys(("lower", "upper"), ("x", "reduced_costs")),
+    "certificate": ("duals", "reduced_costs"),
+    **_BASIC,
+}
+VARIATION_OUTPUTS: dict[str, tuple[str, ...]] = {
+    "x": ("x",),
+    "activities": ("rows",),
+    "duals": ("duals",),
+    "reduced_costs": ("reduced_costs",),
+    "certificate": ("duals", "reduced_costs"),
+    **_BASIC,
+}
 
 
-def summarize(statuses: Array, slight_conflicts: Array) -> str:
-    counts = ((np.count_nonzero(statuses == status), status.name.lower()) for status in Status)
-    found = ", ".join(f"{count:,} {name}" for count, name in counts if count)
-    message = f"{statuses.size:,} problems: {found or 'nothing to solve'}."
-    if slight_conflicts.size:
-        message += (
-            f" In {slight_conflicts.size:,} of the infeasible ones the conflict that was found is "
-            f"only {slight_conflicts.max():.2g} or less. If that is rounding, a looser option tol, "
-            f"such as {SLIGHT_CONFLICT:g}, accepts it."
-        )
-    return message
+def choose_outputs(
+    outputs: Iterable[str] | None, known: dict[str, tuple[str, ...]]
+) -> tuple[set[str], set[str]]:
+    """The vector fields to give, and the vectors of Answers that they need."""
+    if outputs is None:
+        outputs = known.keys() - _BASIC.keys()
+    elif isinstance(outputs, str):
+        outputs = [outputs]
+    elif not isinstance(outputs, Iterable):
+        raise TypeError(f"outputs must be the names of fields, or None; not {outputs!r}")
+    fields = set()
+    for name in outputs:
+        if not (isinstance(name, str) and (name in known or name in _ALWAYS)):
+            raise ValueError(f"outputs names no field {name!r}; choose from {', '.join(known)}")
+        fields |= _BASIC.keys() if name in _BASIC else {name} - set(_ALWAYS)
+    return fields, {vector for name in fields for vector in known[name]}
+
+
+def _many(answers: Answers) -> Result:
+    status = answers.status
+    success = np.logical_not(status) if status.ndim else np.asarray(status == 0)
+    result = Result(success=success, status=status, fun=answers.fun, x=answers.x, nit=answers.nit)
+    if answers.basic is not None:
+        result.update(basic=answers.basic, basic_values=answers.basic_values)
+    return result
+
+
+def _only(fields: set[str], result: Result, source: Any) -> Result:
+    if "x" not in fields:
+        del result["x"]
+    makers = {name: make for name, make in _BATCH_FIELDS.items() if name in {*fields, "message"}}
+    return _defer(result, makers, source)
+
+
+def batch_result(
+    answers: Answers, m_ub: int, bounds: Array, maximize: bool, fields: set[str] | None = None
+) -> Result:
+    """`answers` have the batch's shape. `fields` are the vectors to give; by default the usual."""
+    if fields is None or not fields.isdisjoint(("lower", "upper")):
+        bounds = bounds.copy()
+    source = (answers, answers.x, m_ub, bounds, maximize, Proofs(answers))
+    if fields is None:
+        return _defer(_many(answers), _BATCH_FIELDS, source)
+    return _only(fields, _many(answers), source)
+
+
+def variations_result(answers: Answers, fields: set[str]) -> Result:
+    """The same, with the vectors of a Solution."""
+    proofs, result = Proofs(answers, keep_points=True), _many(answers)
+    for name in ("activities", "duals", "reduced_costs"):
+        if name in fields:
+            result[name] = getattr(answers, VARIATION_OUTPUTS[name][0])
+    return _only(fields, result, (answers, None, 0, None, False, proofs))
 
 
 def print_summary(message: str, status: Status, fun: Any, nit: int) -> None:

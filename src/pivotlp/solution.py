@@ -4,18 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ._engine.backends import Positions, message_for, solve_one
-from ._input.options import resolve
+from ._engine.storage import from_problem
+from ._input.options import Options, resolve
 from ._input.rationals import to_fraction
 from .problem import Problem
 from .ranging import Ranging, compute_ranges
-from .records import MESSAGES, Array, Operands, Position, Status
+from .records import MESSAGES, Answers, Array, Operands, Position, Status
 from .result import certificate_of, print_summary
 
+_STATUSES = tuple(Status)
 _WORDS = [position.name.lower() for position in Position]
 
 
@@ -28,7 +31,7 @@ class Basis(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """The outcome of `solve`. A field that the status does not define is None.
+    """The outcome of `solve`, or of `Solver.solve`. A field that the status does not define is None.
 
     `duals` and `reduced_costs` are the objective's rates of change with the active row limits and
     bounds. If the problem is infeasible, `certificate` has a Farkas multiplier for each row. If it
@@ -64,6 +67,20 @@ class Solution:
         return compute_ranges(data, maximize, positions)
 
 
+def _spell_basis(solution: Solution) -> Basis | None:
+    if "_places" not in vars(solution):
+        return None
+    positions, n = vars(solution)["_places"]
+    words = [_WORDS[position] for position in positions.tolist()]
+    return Basis(tuple(words[:n]), tuple(words[n:]))
+
+
+# The field's default gives way to a property, so that the words are made only when they are read.
+_lazy_basis = cached_property(_spell_basis)
+_lazy_basis.__set_name__(Solution, "basis")
+Solution.basis = _lazy_basis  # type: ignore[assignment,misc]
+
+
 def solve(
     problem: Problem,
     method: str = "auto",
@@ -83,33 +100,45 @@ def solve(
         )
     settings = resolve(method, backend, options).for_precision(*problem._precision())
     m, n = problem.shape
-    settings.admit(m, n)
-    problem._validate()
-    if basis is not None and settings.backend != "cython":
-        raise ValueError(f'only backend="cython" starts from a basis, not {settings.backend!r}')
-    start = None if basis is None else _positions(basis, m, n)
     exact = settings.backend == "exact"
-    data = problem._operands(exact)
+    if settings.backend == "cython":
+        data = from_problem(problem, settings)
+    else:
+        settings.admit(m, n)
+        problem._validate()
+        if basis is not None:
+            raise ValueError(f'only backend="cython" starts from a basis, not {settings.backend!r}')
+        data = problem._operands(exact)
+    start = None if basis is None else _positions(basis, m, n)
     answers, positions = solve_one((m, 0, n), data, settings, problem.maximize, None, start)
+    offset = to_fraction(problem._numbers("offset", exact).item()) if exact else problem.offset
+    return make_solution(answers, positions, data, settings, problem.maximize, offset)
 
-    status = Status(answers.status.item())
-    found: dict[str, Any] = {"certificate": certificate_of(answers)}
-    found["_message"] = message_for(answers, (m, 0, n), data, settings, problem.maximize)
-    if positions is not None and status != Status.NUMERICAL:
-        words = [_WORDS[position] for position in positions.tolist()]
-        found["basis"] = Basis(tuple(words[:n]), tuple(words[n:]))
-    if status in (Status.OPTIMAL, Status.UNBOUNDED):
-        found["x"] = answers.x
-    if status == Status.OPTIMAL:
-        offset = problem._numbers("offset", exact).item()
-        found.update(
-            fun=answers.fun.item() + (to_fraction(offset) if exact else offset),
-            activities=answers.rows,
-            duals=answers.duals,
-            reduced_costs=answers.reduced_costs,
-            _solved=(data, problem.maximize),
-        )
-    solution = Solution(status, answers.nit.item(), **found)
+
+def make_solution(
+    answers: Answers,
+    positions: Positions | None,
+    data: Operands,
+    settings: Options,
+    maximize: bool,
+    offset: Any,
+) -> Solution:
+    """Nothing may change `data` afterwards. Fields that are left out have their defaults."""
+    solution = object.__new__(Solution)
+    found = solution.__dict__  # a frozen class's own constructor takes longer than a small solve
+    status = found["status"] = _STATUSES[answers.status.item()]
+    found["nit"] = answers.nit.item()
+    if positions is not None and status is not Status.NUMERICAL:
+        found["_places"] = positions, len(data.c)
+    if status:
+        shape = len(data.b_ub), 0, len(data.c)
+        found["certificate"] = certificate_of(answers)
+        found["_message"] = message_for(answers, shape, data, settings, maximize)
+        found["x"] = answers.x if status is Status.UNBOUNDED else None
+    else:
+        found["fun"] = answers.fun.item() + offset
+        found["x"], found["activities"], found["reduced_costs"], found["duals"] = answers[3:7]
+        found["_solved"] = data, maximize
     if settings.disp:
         print_summary(solution.message, status, solution.fun, solution.nit)
     return solution

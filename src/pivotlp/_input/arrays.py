@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..records import Array, Operands
+from ..records import Array, Compressed, Operands
 
 FLOAT = np.dtype(np.float64)
 CORE_AXES = Operands(c=1, A_ub=2, b_lb=1, b_ub=1, A_eq=2, b_eq=1, bounds=2)
@@ -24,7 +24,7 @@ def is_sparse(value: object) -> bool:
 
 
 def spacing(*values: Any) -> float:
-    """The relative spacing of the coarsest floats among these arrays; 0 if none is below float64."""
+    """The relative spacing of the coarsest floats in these arrays; 0 if none is below float64."""
     kinds = [getattr(value, "dtype", None) for value in values]
     return max(
         (
@@ -134,8 +134,17 @@ def refuse_not_finite(operands: Operands) -> None:
     """Raise for the first coefficient that is NaN or infinite."""
     for name in ("c", "A_ub", "b_ub", "A_eq", "b_eq"):
         array = getattr(operands, name)
-        if array is not None:
+        if type(array) is Compressed:
+            _require_finite_entries(array, 0 if operands.b_ub is None else operands.b_ub.shape[-1])
+        elif array is not None:
             require_finite(name, array, getattr(CORE_AXES, name))
+
+
+def _require_finite_entries(matrix: Compressed, m_ub: int) -> None:
+    for k in np.flatnonzero(~np.isfinite(matrix.values))[:1]:
+        row = int(matrix.rows()[k])
+        name, row = ("A_ub", row) if row < m_ub else ("A_eq", row - m_ub)
+        require_finite(name, matrix.values[k].reshape(1, 1), 2, (row, int(matrix.columns[k])))
 
 
 def require_finite(name: str, array: Array, core: int, origin: tuple[int, ...] = ()) -> None:

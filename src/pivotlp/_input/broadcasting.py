@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any
 
@@ -48,12 +49,15 @@ def check_shapes(
         for name, array in arrays.items()
         if array is not None
     }
+    return Operands(**arrays), (m_ub, m_eq, n), common_shape(leads)
+
+
+def common_shape(leads: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
     try:
-        batch = np.broadcast_shapes(*set(leads.values()))
+        return np.broadcast_shapes(*set(leads.values()))
     except ValueError:
         found = ", ".join(f"{name} has {lead}" for name, lead in leads.items() if lead)
         raise ValueError(f"the leading (batch) axes do not broadcast: {found}") from None
-    return Operands(**arrays), (m_ub, m_eq, n), batch
 
 
 def without_repeats(array: Array, core: int) -> Array:
@@ -62,21 +66,44 @@ def without_repeats(array: Array, core: int) -> Array:
     return array[tuple(slice(1) if step == 0 else slice(None) for step in lead)]
 
 
-class Stack:
+class Supply(ABC):
+    """An operand that differs between the problems of a batch."""
+
+    #: How many problems there are to each distinct array.
+    sharing = 1
+
+    @abstractmethod
+    def take(self, start: int, stop: int) -> Array | tuple[Array, Array]:
+        """The operand for problems `start` to `stop` of the flattened batch."""
+
+
+def operand(name: str, array: Array, core: int, batch: tuple[int, ...]) -> Array | Supply:
+    """An argument as the one array that all the problems share, or as a supply of them."""
+    if 0 in array.strides and array.size:
+        array = without_repeats(array, core)
+    if math.prod(array.shape[: array.ndim - core]) == 1:
+        return float_array(name, array.reshape(array.shape[array.ndim - core :]))
+    return Stack(name, array, core, batch)
+
+
+class Picks(Supply):
+    """Problem i has arrays[which[i]]."""
+
+    def __init__(self, arrays: Array, which: Array) -> None:
+        self._arrays, self._which = arrays, which
+
+    def take(self, start: int, stop: int) -> tuple[Array, Array]:
+        return self._arrays, self._which[start:stop]
+
+
+class Stack(Supply):
     """One argument across the batch. Whatever has to be converted is, a chunk at a time."""
 
     def __init__(self, name: str, array: Array, core: int, batch: tuple[int, ...]) -> None:
         self._name, self._batch = name, batch
-        self._whole: Array | None = None
-        if 0 in array.strides:
-            array = without_repeats(array, core)
-        lead, core_shape = array.shape[:-core], array.shape[-core:]
+        lead, core_shape = array.shape[: array.ndim - core], array.shape[array.ndim - core :]
         own = math.prod(lead)
-        #: How many problems there are to each distinct array.
-        self.sharing = math.prod(batch) // own
-        if own == 1:
-            self._whole = float_array(name, array.reshape(core_shape))
-            return
+        self.sharing = math.prod(batch) // max(1, own)
         self._lead = (1,) * (len(batch) - len(lead)) + lead
         self._array = array.reshape(self._lead + core_shape)
         flags = array.flags
@@ -91,9 +118,6 @@ class Stack:
         )
 
     def take(self, start: int, stop: int) -> Array | tuple[Array, Array]:
-        """The operand for problems `start` to `stop` of the flattened batch."""
-        if self._whole is not None:
-            return self._whole
         if self._flat is not None and self.sharing == 1:
             part = self._flat[start:stop]
             return part if self._ready else float_array(self._name, part)

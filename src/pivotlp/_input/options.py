@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import lru_cache
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 from ..errors import TooLargeError, warn
@@ -53,6 +53,11 @@ class Options:
         """For data whose coarsest floats have these spacings, in the rows and in the costs."""
         return _for_precision(self, rows, costs) if rows or costs else self
 
+    def changed(self) -> dict[str, Any]:
+        """The fields that differ from their defaults."""
+        found = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: value for name, value in found.items() if value != getattr(Options(), name)}
+
     def start_clock(self) -> Watch | None:
         """A function that says whether the time limit has passed; None if there is no limit."""
         if self.time_limit == math.inf:
@@ -60,14 +65,19 @@ class Options:
         deadline = time.monotonic() + self.time_limit
         return lambda: time.monotonic() >= deadline
 
-    def admit(self, m: int, n: int) -> int:
-        """Refuse a problem whose tableau is over the limit; else return its size in bytes."""
+    def tableau_bytes(self, m: int, n: int) -> int:
         if self.backend == "cython":
             # The padded tableau, and the vectors that go with each row and column.
-            size = 8 * ((min(m, n) + 1) * max(m, n) + 64 * (m + n))
-        else:
-            # A full tableau of Python numbers, with a slack and an artificial column a row.
-            size = 32 * m * (n + 2 * m)
+            return 8 * (m * n + (m if m > n else n) + 72 * (m + n))
+        # A full tableau of Python numbers, with a slack and an artificial column a row.
+        return 32 * m * (n + 2 * m)
+
+    def fits(self, m: int, n: int) -> bool:
+        return self.tableau_bytes(m, n) <= self.max_memory
+
+    def admit(self, m: int, n: int) -> int:
+        """Refuse a problem whose tableau is over the limit; else return its size in bytes."""
+        size = self.tableau_bytes(m, n)
         if size > self.max_memory:
             raise TooLargeError(
                 f"a problem of {m:,} rows and {n:,} columns is too large: its dense tableau needs "
@@ -76,6 +86,11 @@ class Options:
                 "max_memory."
             )
         return size
+
+
+def check_workers(workers: object) -> None:
+    if workers is not None and (not isinstance(workers, Integral) or int(workers) < 1):
+        raise ValueError(f"workers must be a whole number, 1 or more, or None; not {workers!r}")
 
 
 def describe_bytes(size: float) -> str:

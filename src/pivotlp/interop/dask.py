@@ -13,7 +13,7 @@ import numpy as np
 from .. import batch
 from .._input.arrays import CORE_AXES, is_sparse, require_finite
 from .._input.broadcasting import check_shapes, convert_argument
-from .._input.options import resolve
+from .._input.options import check_workers, resolve
 from ..errors import needs_extra, warn
 from ..records import Operands
 
@@ -101,7 +101,7 @@ def linprog_batch(
     `workers` is the threads within a task, by default one, and `time_limit` applies to each task.
     """
     settings = resolve(method, backend, options)
-    batch.check_workers(workers)
+    check_workers(workers)
     if progress:
         warn("progress is ignored for Dask arrays; use Dask's own progress bar or dashboard")
     arrays, (m_ub, m_eq, n), lead = check_shapes(

@@ -5,9 +5,11 @@ cimport cython
 cimport numpy as cnp
 from libc.math cimport INFINITY, NAN, exp2, fabs, floor, sqrt
 from libc.stdint cimport int8_t, int64_t, uint64_t
-from libc.string cimport memchr, memcpy, memset
+from libc.string cimport memchr, memcpy, memmove, memset
 
 from pivotlp.kernel.vector cimport *
+
+from pivotlp.records import Bounds, Compressed
 
 cnp.import_array()
 
@@ -24,9 +26,13 @@ include "tableau/update.pxi"
 include "tableau/row_operations.pxi"
 
 include "setup/scaling.pxi"
+include "setup/sparse_scaling.pxi"
 include "setup/units.pxi"
+include "setup/matrix.pxi"
 include "setup/loading.pxi"
+include "setup/edits.pxi"
 
+include "accuracy/sparse_products.pxi"
 include "accuracy/products.pxi"
 include "accuracy/refinement.pxi"
 include "accuracy/noise.pxi"
@@ -44,6 +50,7 @@ include "proof/optimum.pxi"
 include "proof/certificates.pxi"
 include "proof/conflict.pxi"
 include "proof/check.pxi"
+include "proof/scan.pxi"
 
 include "lanes/state.pxi"
 include "lanes/loading.pxi"
@@ -51,11 +58,16 @@ include "lanes/simplex.pxi"
 include "lanes/check.pxi"
 include "lanes/answers.pxi"
 
-include "driver/job.pxi"
 include "driver/answers.pxi"
+include "driver/slot.pxi"
+include "driver/subset.pxi"
+include "driver/job.pxi"
+include "driver/compression.pxi"
 include "driver/ordering.pxi"
 include "driver/workspace.pxi"
 include "driver/block.pxi"
+include "driver/kept.pxi"
+include "driver/subset_block.pxi"
 include "driver/lanes_block.pxi"
 include "driver/arguments.pxi"
 include "driver/full_tableau.pxi"

@@ -37,6 +37,7 @@ cdef extern from "vector.h" nogil:
     vec vpower_of_two(vec)  # 2 ** floor(log2(|a|))
     vec vinverse_power(vec)  # 1 / a, for a power of two
     double power_of_two(double)
+    double exponent_of(double)
 
     mask vlt(vec, vec)
     mask vle(vec, vec)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._input.arrays import CORE_AXES
 from .._input.options import PRICING_RULES, Options
 from ..records import (
     Answers,
@@ -76,27 +75,6 @@ def solve_textbook(
         limits = [b for part in (data.b_ub, data.b_eq) if part is not None for b in part.tolist()]
         answers.rows[:] = [model.number(b) - a for b, a in zip(limits, answers.rows, strict=True)]
     return answers, _positions(method.tableau, model)
-
-
-def solve_each(
-    shape: Shape,
-    chunk: Operands,
-    targets: Answers,
-    options: Options,
-    maximize: bool,
-    watch: Watch | None,
-) -> None:
-    """A chunk of a batch, whose answers are rounded to float64."""
-    for i in range(len(targets.status)):
-        data = Operands._make(
-            item[0][item[1][i]]
-            if isinstance(item, tuple)
-            else (item if item is None or item.ndim == core else item[i])
-            for item, core in zip(chunk, CORE_AXES, strict=True)
-        )
-        answers, _ = solve_textbook(shape, data, options, maximize, watch, None)
-        for target, found in zip(targets, answers, strict=True):
-            target[i : i + 1] = found
 
 
 def _prove(status: Status, method: TwoPhase, model: Model, answers: Answers) -> bool:

@@ -14,7 +14,9 @@ cdef void multiply_rows(Lp* lp, double* primal, double* sizes) noexcept nogil:
     cdef Index i, k
     fill(primal + first, lp.basic.vectors, 0)
     fill(sizes + first, lp.basic.vectors, 0)
-    if n == 0:
+    if lp.settings.starts:
+        multiply_entries(lp, primal, primal + first, sizes + first)
+    if lp.settings.starts or n == 0:
         return
     for i in range(lp.basic.count):
         row = matrix_row(lp, i)
@@ -39,6 +41,9 @@ cdef void subtract_columns(Lp* lp, double* dual, double* sizes) noexcept nogil:
     for k in range(vectors):
         size[k] = vabs(total[k])
     for i in range(count):
+        if lp.settings.starts:
+            subtract_entries(lp, places[i], y[places[i]], dual, sizes)
+            continue
         row, times = matrix_row(lp, places[i]), vset(y[places[i]])
         for k in range(vectors):
             term = vmul(load_part(row, n, k), times)
@@ -53,6 +58,9 @@ cdef void exact_row_residuals(
     cdef const double* row
     cdef vec high, low, entries
     for i in range(first, first + lp.basic.count):
+        if lp.settings.starts:
+            residual[i] = exact_residual_of_entries(lp, i - first, point, point_low)
+            continue
         if spend(lp.watch, 2 * n):
             return
         row, high, low = matrix_row(lp, i - first), vzero(), vzero()
@@ -71,7 +79,9 @@ cdef void subtract_columns_exactly(
     cdef const double* row
     cdef vec entries
     for i in range(lp.basic.count):
-        if y[i] != 0 and not spend(lp.watch, 2 * n):
+        if y[i] != 0 and lp.settings.starts:
+            subtract_entries_exactly(lp, i, y[i], y_low[i], high, low)
+        elif y[i] != 0 and not spend(lp.watch, 2 * n):
             row = matrix_row(lp, i)
             for k in range(lp.nonbasic.vectors):
                 entries = load_part(row, n, k)

@@ -50,10 +50,7 @@ cdef bint verify_pivot(Lp* lp, Index row, Index column) noexcept nogil:
         return False
     if lp.state.pending:
         flush(lp)
-    if lp.layout.by_rows:
-        line(lp, row)[column] = used + error[row]
-    else:
-        line(lp, column)[row] = used + error[row]
+    cell_at(lp, row, column)[0] = used + error[row]
     return False
 
 

@@ -6,8 +6,9 @@
 
 
 cdef struct UpdateScratch:
-    int* changed  # the lines that an update changes
+    int* changed
     double* reach
+    int* filled
 
 
 cdef struct RowOperationsScratch:
@@ -28,6 +29,7 @@ cdef struct LoadingScratch:
     double* upper
     double* cost
     double* sides
+    double* values
 
 
 cdef struct ProductsScratch:
@@ -114,10 +116,34 @@ cdef struct CheckScratch:
 
 
 cdef struct BlockScratch:
+    double* iterate
+    signed char* position
+
+
+cdef struct SparseScalingScratch:
+    double* column_size
+    double* column_shift
+    double* row_shift
+    double* total
+    double* members
+
+
+cdef struct EditsScratch:
+    double* by_variable
+    double* entries
+    double* amount
+    double* values
+    int* numbers
+
+
+cdef struct SlotScratch:
     double* primal
     double* dual
     double* size
-    double* iterate
+    signed char* position
+
+
+cdef struct SubsetBlockScratch:
     signed char* position
 
 
@@ -141,15 +167,21 @@ cdef struct Scratch:
     ConflictScratch conflict
     CheckScratch check
     BlockScratch block
+    SparseScalingScratch sparse_scaling
+    EditsScratch edits
+    SlotScratch slot
+    SubsetBlockScratch subset_block
 
 
 cdef void carve_scratch(Scratch* s, Index m, Index n, Arena* arena) noexcept nogil:
     cdef Index basic = vectors_for(m), nonbasic = vectors_for(n)
     cdef Index longest = max(basic, nonbasic), variables = basic + nonbasic
     cdef size_t places = (longest * WIDTH + TILE) * sizeof(int), positions = variables * WIDTH
+    cdef size_t variable_places = positions * sizeof(int)
     cdef size_t begin = arena.used
     s.update.changed = <int*>carve(arena, places)
     s.update.reach = carve_vectors(arena, longest)
+    s.update.filled = <int*>carve(arena, places)
     s.row_operations.places = <int*>carve(arena, places)
     s.row_operations.across = carve_vectors(arena, longest)
     s.scaling.cross_size = carve_vectors(arena, longest)
@@ -161,6 +193,7 @@ cdef void carve_scratch(Scratch* s, Index m, Index n, Arena* arena) noexcept nog
     s.loading.upper = carve_vectors(arena, variables)
     s.loading.cost = carve_vectors(arena, variables)
     s.loading.sides = carve_vectors(arena, nonbasic)
+    s.loading.values = carve_vectors(arena, nonbasic)
     s.products.places = <int*>carve(arena, places)
     s.refinement.point = carve_vectors(arena, variables)
     s.refinement.point_low = carve_vectors(arena, variables)
@@ -208,11 +241,23 @@ cdef void carve_scratch(Scratch* s, Index m, Index n, Arena* arena) noexcept nog
     s.conflict.sides = carve_vectors(arena, nonbasic)
     s.check.column = carve_vectors(arena, basic)
     s.check.no_cost = carve_vectors(arena, nonbasic)
-    s.block.primal = carve_vectors(arena, variables)
-    s.block.dual = carve_vectors(arena, variables)
-    s.block.size = carve_vectors(arena, variables)
     s.block.iterate = carve_vectors(arena, variables)
     s.block.position = <signed char*>carve(arena, positions)
+    s.sparse_scaling.column_size = carve_vectors(arena, nonbasic)
+    s.sparse_scaling.column_shift = carve_vectors(arena, nonbasic)
+    s.sparse_scaling.row_shift = carve_vectors(arena, basic)
+    s.sparse_scaling.total = carve_vectors(arena, nonbasic)
+    s.sparse_scaling.members = carve_vectors(arena, nonbasic)
+    s.edits.by_variable = carve_vectors(arena, variables)
+    s.edits.entries = carve_vectors(arena, longest)
+    s.edits.amount = carve_vectors(arena, longest)
+    s.edits.values = carve_vectors(arena, nonbasic)
+    s.edits.numbers = <int*>carve(arena, variable_places)
+    s.slot.primal = carve_vectors(arena, variables)
+    s.slot.dual = carve_vectors(arena, variables)
+    s.slot.size = carve_vectors(arena, variables)
+    s.slot.position = <signed char*>carve(arena, positions)
+    s.subset_block.position = <signed char*>carve(arena, positions)
     s.start, s.size = arena.base + begin if arena.base else NULL, arena.used - begin
 
 

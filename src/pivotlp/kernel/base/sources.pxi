@@ -10,12 +10,21 @@ cdef struct Source:
     const cnp.npy_intp* which  # if set, problem i has array which[i]
 
 
+cdef struct Patch:
+    # Rows and columns that each problem has in place of the shared matrix's own.
+    Index rows, columns, entries
+    const cnp.npy_intp* lines   # the numbers of those rows, and then of those columns
+    const cnp.npy_intp* places  # in the matrix, of each of their entries
+    Source values
+
+
 cdef struct Sources:
-    Source c, A_ub, b_lb, b_ub, A_eq, b_eq, bounds
+    Source c, A_ub, b_lb, b_ub, A_eq, b_eq, lower, upper
+    Patch patch
 
 
 cdef struct Targets:
-    # See records.Answers.
+    # See records.Answers. A vector that is not wanted is null.
     int8_t* status
     int64_t* nit
     double* fun
@@ -23,6 +32,8 @@ cdef struct Targets:
     double* rows
     double* reduced_costs
     double* duals
+    int64_t* basic
+    double* basic_values
 
 
 cdef inline const double* locate(const Source* source, Index i) noexcept nogil:
@@ -47,19 +58,47 @@ cdef inline Data problem_at(const Sources* sources, Index i) noexcept nogil:
     return Data(
         locate(&sources.c, i), locate(&sources.A_ub, i), locate(&sources.b_lb, i),
         locate(&sources.b_ub, i), locate(&sources.A_eq, i), locate(&sources.b_eq, i),
-        locate(&sources.bounds, i),
+        locate(&sources.lower, i), locate(&sources.upper, i),
     )
 
 
-cdef inline void write_vector(
-    double* target, const double* source, Index count, double factor
-) noexcept nogil:
-    """Adding zero turns -0.0 into 0.0. A null source writes the factor itself."""
+cdef void apply_patch(const Sources* sources, Index i) noexcept nogil:
+    """Write problem i's own lines into the matrix, of which each thread then has a copy."""
+    cdef const double* values = locate(&sources.patch.values, i)
+    cdef double* matrix = <double*>sources.A_ub.base
     cdef Index k
-    for k in range(vectors_for(count)):
+    for k in range(sources.patch.entries):
+        matrix[sources.patch.places[k]] = values[k]
+
+
+cdef inline void write_vector(
+    double* vectors, Index i, Index count, const double* source, double factor
+) noexcept nogil:
+    """Write vector i, if it is wanted. A null source writes the factor itself; -0.0 becomes 0.0."""
+    cdef Index k
+    for k in range(vectors_for(count) if vectors else 0):
         store_part(
-            target, count, k, vfma(V(source)[k], vset(factor), vzero()) if source else vset(factor)
+            vectors + i * count, count, k,
+            vfma(V(source)[k], vset(factor), vzero()) if source else vset(factor),
         )
+
+
+cdef void clear_basic(const Targets* targets, Index i, Index width, double value) noexcept nogil:
+    cdef Index k
+    for k in range(i * width, (i + 1) * width if targets.basic else 0):
+        targets.basic[k], targets.basic_values[k] = -1, value
+
+
+cdef void insert_basic(
+    const Targets* targets, Index start, Index count, Index column, double value
+) noexcept nogil:
+    """Add a basic column to the `count` from `start` on, which are in ascending order."""
+    cdef Index k = start + count
+    while k > start and targets.basic[k - 1] > column:
+        targets.basic[k] = targets.basic[k - 1]
+        targets.basic_values[k] = targets.basic_values[k - 1]
+        k -= 1
+    targets.basic[k], targets.basic_values[k] = column, value
 
 
 cdef void write_blank(
@@ -68,7 +107,8 @@ cdef void write_blank(
     targets.status[i] = status
     targets.nit[i] = iterations
     targets.fun[i] = NAN
-    write_vector(targets.x + i * settings.n, NULL, settings.n, NAN)
-    write_vector(targets.reduced_costs + i * settings.n, NULL, settings.n, NAN)
-    write_vector(targets.rows + i * settings.m, NULL, settings.m, NAN)
-    write_vector(targets.duals + i * settings.m, NULL, settings.m, NAN)
+    write_vector(targets.x, i, settings.n, NULL, NAN)
+    write_vector(targets.reduced_costs, i, settings.n, NULL, NAN)
+    write_vector(targets.rows, i, settings.m, NULL, NAN)
+    write_vector(targets.duals, i, settings.m, NULL, NAN)
+    clear_basic(targets, i, min(settings.m, settings.n), NAN)

@@ -31,36 +31,45 @@ cdef enum Trouble:
 cdef enum:
     MOST_DELAY = 16
     RUNGS = 7  # of the ladder in repair.pxi
+    MILD_RUNGS = 2  # those that only refine, at a pivot tolerance that still means something
     POLL_CELLS = 1 << 24  # some milliseconds of work
+
+cdef const int64_t NEVER = 0x7fffffffffffffffLL  # fuel that does not run out
 
 
 cdef struct Data:
-    # One problem in the caller's memory. b_lb, if given, makes the rows of A_ub ranged.
+    # One problem in the caller's memory. b_lb, if given, makes the rows of A_ub ranged. If the
+    # matrix is compressed, A_ub has the nonzero entries of all its rows.
     const double* c
     const double* A_ub
     const double* b_lb
     const double* b_ub
     const double* A_eq
     const double* b_eq
-    const double* bounds
+    const double* lower
+    const double* upper
 
 
 cdef struct Settings:
     Index m_ub, m, n
-    Index bounds_step  # 2, or 0 if one pair serves every column
+    Index row_step     # doubles from one row of a dense matrix to the next
+    const cnp.npy_intp* starts  # of the rows of a compressed matrix; null for a dense one
+    const int* columns          # of its entries
+    Index bounds_step  # doubles from one column's bound to the next; 0 if one serves them all
     double sense       # -1 to maximise
     int method, pricing
     int64_t maxiter
     double primal_tolerance, dual_tolerance
     double primal_pivoting, dual_pivoting  # the same for pivoting, in scaled units
-    double row_rounding, cost_rounding  # the share of a sum's size that the data's rounding explains
+    double row_rounding, cost_rounding  # the share of a sum that the data's rounding explains
 
 
 cdef struct Layout:
     Index first_logical, variable_vectors
     Index stride  # doubles from one line to the next
     bint by_rows
-    Index delay   # pivots that are gathered into one update of T
+    Index delay   # pivots that are gathered into one update of T,
+    Index most_delay  # and how many there is room for
 
 
 cdef struct Watch:
@@ -74,12 +83,14 @@ cdef struct Watch:
 
 cdef struct Counts:
     # What the solves needed. Tests read them, since a repair would otherwise hide a bug.
-    int64_t lane_answers, cold_starts, warm_starts, refinements, relaxations, rebuilds, repairs
+    int64_t lane_answers, subset_answers, seen_answers, scans
+    int64_t cold_starts, warm_starts, base_starts, refinements, relaxations, rebuilds, repairs
 
 
 cdef struct Side:
     # The basic or the nonbasic variables, by position, scaled. Padding is fixed at zero.
     Index count, vectors
+    Index capacity, step  # the count that there is room for; vectors between pending factors
     int* variable
     double* value
     double* lower
@@ -95,12 +106,18 @@ cdef struct Side:
 cdef struct TableauState:
     # What is known about T. A later problem with the same matrix takes this over with the cells.
     Data data
-    bint usable, pivoted, worn, boxed
+    bint usable, pivoted, boxed
+    bint worn       # its errors have grown, so it is rebuilt before its next use
+    bint misscaled  # an edit did not suit the scale factors, so the same, with new factors
+    bint current    # the sides hold the bounds, values and costs of `data`, with nothing changed
+    bint carried    # the values were carried over from an earlier problem, not computed afresh
     bint delicate  # a pivot had lost many digits to cancellation, so small numbers may matter
     bint rows_weighed, columns_weighed
     Index pending, age  # delayed updates, and pivots since T was built
+    Index flushed       # the age at which no update was last pending
     double value_unit, cost_unit
     double round_off  # the largest scaled entry that counts as zero in a certificate
+    double least_entry  # a new row or column with a smaller scaled entry is misscaled
 
 
 cdef struct Lp:
@@ -128,7 +145,7 @@ cdef struct Lp:
     int status, method, rung
     int untried  # a bit for each method that has not had a cold start
     bint warm
-    bint borrowed  # T came from another slot, so this start is no measure of the usual warm one
+    bint blank  # the cells are still the zeros that were allocated
     int64_t iterations, earlier_iterations, patience
     double primal_tolerance, dual_tolerance, pivot_tolerance
     Index stalls, removals, relaxations, cost_shifts, corrections
@@ -141,14 +158,31 @@ cdef inline double* line(Lp* lp, Index i) noexcept nogil:
 
 
 cdef inline double* pending_factor(Side* side, Index update) noexcept nogil:
-    return side.pending + update * (side.vectors + 1) * WIDTH
+    return side.pending + update * side.step * WIDTH
+
+
+cdef inline Side* opposite(Lp* lp, const Side* side) noexcept nogil:
+    return &lp.basic if side == &lp.nonbasic else &lp.nonbasic
+
+
+cdef inline double* cell_at(Lp* lp, Index row, Index column) noexcept nogil:
+    return line(lp, row) + column if lp.layout.by_rows else line(lp, column) + row
+
+
+cdef inline const double* dense_row(
+    const Settings* settings, const Data* data, Index i
+) noexcept nogil:
+    if i < settings.m_ub:
+        return data.A_ub + i * settings.row_step
+    return data.A_eq + (i - settings.m_ub) * settings.row_step
 
 
 cdef inline const double* matrix_row(Lp* lp, Index i) noexcept nogil:
-    cdef const Settings* settings = lp.settings
-    if i < settings.m_ub:
-        return lp.state.data.A_ub + i * settings.n
-    return lp.state.data.A_eq + (i - settings.m_ub) * settings.n
+    return dense_row(lp.settings, &lp.state.data, i)
+
+
+cdef inline Index matrix_entries(const Settings* settings) noexcept nogil:
+    return settings.starts[settings.m] if settings.starts else settings.m * settings.n
 
 
 cdef inline bint spend(Watch* watch, int64_t cells) noexcept nogil:

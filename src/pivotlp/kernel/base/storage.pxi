@@ -1,9 +1,16 @@
 # The layout of a problem in memory.
 
 
+cdef inline Index delay_for(Index lines, Index stride) noexcept nogil:
+    """Delaying costs work per pivot and stale weights; it pays once T has outgrown the L1 cache."""
+    if lines < 16 or lines * stride <= 4500:
+        return 1
+    return min(8 if lines * stride <= 200000 else 16, lines // 4)
+
+
 cdef Layout choose_layout(Index m, Index n) noexcept nogil:
     cdef Layout layout
-    cdef Index lines, cells
+    cdef Index lines
     layout.first_logical = vectors_for(n) * WIDTH
     layout.variable_vectors = vectors_for(n) + vectors_for(m)
     # Rows are the caller's own layout, so they get the benefit of the doubt.
@@ -13,26 +20,24 @@ cdef Layout choose_layout(Index m, Index n) noexcept nogil:
     layout.stride = off_page(layout.stride * sizeof(double)) // sizeof(double)
     if layout.stride % 64 == 0 and lines > 32:
         layout.stride += 8  # or a slice across the lines would fall into a few cache sets
-    # Delaying costs work per pivot and stale weights; it pays once T has outgrown the L1 cache.
-    cells = lines * layout.stride
-    layout.delay = 1 if cells <= 4500 else 8 if cells <= 200000 else 16
-    layout.delay = min(layout.delay, lines // 4) if lines >= 16 else 1
+    layout.delay = layout.most_delay = delay_for(lines, layout.stride)
     return layout
 
 
 cdef void carve_side(Side* side, Index count, Index delay, Arena* arena) noexcept nogil:
     # The arrays with one vector more have an entry for the spare line.
-    side.count = count
+    side.count = side.capacity = count
     side.vectors = vectors_for(count)
+    side.step = side.vectors + 1
     side.variable = <int*>carve(arena, count * sizeof(int))
     side.value = carve_vectors(arena, side.vectors)
     side.lower = carve_vectors(arena, side.vectors)
     side.upper = carve_vectors(arena, side.vectors)
-    side.weight = carve_vectors(arena, side.vectors + 1)
+    side.weight = carve_vectors(arena, side.step)
     side.cost = carve_vectors(arena, side.vectors)
     side.penalty = carve_vectors(arena, side.vectors)
-    side.pending = carve_vectors(arena, (side.vectors + 1) * delay)
-    side.buffer = carve_vectors(arena, side.vectors + 1)
+    side.pending = carve_vectors(arena, side.step * delay)
+    side.buffer = carve_vectors(arena, side.step)
 
 
 cdef void carve_lp(Lp* lp, Index m, Index n, Arena* arena) noexcept nogil:
@@ -51,26 +56,100 @@ cdef void carve_lp(Lp* lp, Index m, Index n, Arena* arena) noexcept nogil:
     lp.cost_shift = carve_vectors(arena, lp.nonbasic.vectors)
     # One spare line of zeros fills up the last group of an update.
     lp.cells = carve_vectors(arena, (lp.lines.count + 1) * layout.stride // WIDTH)
+    lp.blank = True
 
 
-cdef void copy_side(Side* target, const Side* source, Index delay) noexcept nogil:
+cdef inline void fill_between(double* array, Index start, Index stop, double value) noexcept nogil:
+    cdef Index k
+    for k in range(start, stop):
+        array[k] = value
+
+
+cdef void resize_side(Side* side, Index count, Index delay) noexcept nogil:
+    cdef Index kept = min(count, side.count), end = vectors_for(count) * WIDTH, update
+    side.count, side.vectors = count, vectors_for(count)
+    fill_between(side.value, kept, end, 0)
+    fill_between(side.lower, kept, end, 0)
+    fill_between(side.upper, kept, end, 0)
+    fill_between(side.cost, kept, end, 0)
+    fill_between(side.penalty, kept, end, 0)
+    fill_between(side.buffer, kept, end + WIDTH, 0)
+    for update in range(delay):
+        V(pending_factor(side, update))[side.vectors] = vzero()
+
+
+cdef void resize_factors(Lp* lp, double* factor, Index m, Index n) noexcept nogil:
+    cdef Index first = vectors_for(n) * WIDTH, kept = min(m, lp.basic.count)
+    if first != lp.layout.first_logical:
+        memmove(factor + first, factor + lp.layout.first_logical, kept * sizeof(double))
+    fill_between(factor, min(n, lp.nonbasic.count), first, 1)
+    fill_between(factor + first, kept, vectors_for(m) * WIDTH, 1)
+
+
+cdef inline void forget_vectors(Lp* lp) noexcept nogil:
+    """The next problem's costs and limits will be read, even from the same addresses."""
+    lp.state.data.c = lp.state.data.b_ub = lp.state.data.lower = NULL
+    lp.state.current = False
+
+
+cdef void resize(Lp* lp, Index m, Index n) noexcept nogil:
+    """Use m rows and n columns of the capacity. No update may be pending.
+
+    The positions that stay keep their cells. New ones are zero, and have no variable yet.
+    """
+    cdef Layout* layout = &lp.layout
+    cdef Index lines = lp.lines.count, length = lp.cross.count, end, i
+    cdef int first = <int>layout.first_logical, shift = <int>(vectors_for(n) * WIDTH) - first
+    cdef Side* basic = &lp.basic
+    cdef Side* nonbasic = &lp.nonbasic
+    resize_factors(lp, lp.scale, m, n)
+    resize_factors(lp, lp.inverse_scale, m, n)
+    resize_side(basic, m, layout.most_delay)
+    resize_side(nonbasic, n, layout.most_delay)
+    for i in range(m if shift else 0):
+        basic.variable[i] += shift if basic.variable[i] >= first else 0
+    for i in range(n if shift else 0):
+        nonbasic.variable[i] += shift if nonbasic.variable[i] >= first else 0
+    layout.first_logical += shift
+    layout.variable_vectors = basic.vectors + nonbasic.vectors
+    end, lines = lp.cross.vectors * WIDTH, min(lines, lp.lines.count)
+    layout.delay = min(delay_for(lp.lines.count, end), layout.most_delay)
+    if not lp.blank:
+        for i in range(lines if length != lp.cross.count else 0):
+            fill_between(line(lp, i), min(length, lp.cross.count), end, 0)
+        for i in range(lines, lp.lines.count + 1):
+            fill(line(lp, i), lp.cross.vectors, 0)
+    fill(lp.cost, layout.variable_vectors, 0)
+    fill(lp.lower, layout.variable_vectors, 0)
+    fill(lp.upper, layout.variable_vectors, 0)
+    forget_vectors(lp)
+
+
+cdef void copy_side(Side* target, const Side* source) noexcept nogil:
     memcpy(target.variable, source.variable, source.count * sizeof(int))
     copy(target.value, source.value, source.vectors)
     copy(target.lower, source.lower, source.vectors)
     copy(target.upper, source.upper, source.vectors)
     copy(target.weight, source.weight, source.vectors)
     copy(target.cost, source.cost, source.vectors)
-    copy(target.pending, source.pending, (source.vectors + 1) * delay)
 
 
-cdef void copy_tableau(Lp* target, const Lp* source) noexcept nogil:
-    cdef Index vectors = source.layout.variable_vectors
-    target.state = source.state
-    copy_side(&target.basic, &source.basic, source.state.pending)
-    copy_side(&target.nonbasic, &source.nonbasic, source.state.pending)
+cdef void copy_tableau(Lp* target, Lp* source) noexcept nogil:
+    """The two have the same counts, in any layouts, and the source has no pending update."""
+    cdef Index vectors = source.layout.variable_vectors, i, k
+    target.state, target.blank = source.state, False
+    copy_side(&target.basic, &source.basic)
+    copy_side(&target.nonbasic, &source.nonbasic)
     copy(target.cost, source.cost, vectors)
     copy(target.lower, source.lower, vectors)
     copy(target.upper, source.upper, vectors)
     copy(target.scale, source.scale, vectors)
     copy(target.inverse_scale, source.inverse_scale, vectors)
-    copy(target.cells, source.cells, source.lines.count * source.layout.stride // WIDTH)
+    for i in range(target.lines.count):
+        if target.layout.by_rows == source.layout.by_rows:
+            copy(line(target, i), line(source, i), target.cross.vectors)
+            continue
+        fill(line(target, i), target.cross.vectors, 0)
+        for k in range(target.cross.count):
+            line(target, i)[k] = line(source, k)[i]
+    fill(line(target, target.lines.count), target.cross.vectors, 0)

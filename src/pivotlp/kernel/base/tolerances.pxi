@@ -25,6 +25,8 @@ cdef const double BALANCED = 0.25
 cdef const double STAND_IN = 1e9
 # Starting at a scaled bound beyond this would cost six digits of every basic value.
 cdef const double FAR_BOUND = 1e6
+# An edit's entry must be this far below the least that scaling left before it brings a new scaling.
+cdef const double RESCALING_MARGIN = 1e-3
 
 # --- Pricing
 # A free variable never leaves the basis again, so it enters before a bounded one of similar merit.
@@ -57,6 +59,8 @@ cdef const double DRIFT_LIMIT = 1e-9
 cdef const double ADDITIVE_PIVOT = 32
 # A long step falls back to an earlier breakpoint rather than pivot this far below the best passed.
 cdef const double LONG_STEP_PIVOT = 0.01
+# An edited line returns to its place in the basis if that pivot has this share of its slice.
+cdef const double RETURNING_PIVOT = 0.01
 # Far above the feasibility tolerance, so that it breaks ties; small enough to be cheap to remove.
 cdef const double PERTURBATION = 1e-6
 # The feasibility tolerances of pivoting. A looser `tol` widens the check, but not these.
@@ -99,5 +103,13 @@ cdef const double EXTRA_GIVE = 1e-15
 cdef const double PLAIN_CUT = 1e-15  # for a point that has not been refined
 cdef double[4] POINT_CUTS = [0, 1e-15, 1e-13, 1e-11]
 cdef double[4] CERTIFICATE_CUTS = [1e-11, 1e-14, 1e-24, 0]
+# A line outside a working set must meet its condition by this share of its size, or it is taken in.
+cdef const double CLEAR_OUTSIDE = 1e-9
 # A tableau whose answer used this share of the check's allowance is rebuilt before its next use.
 cdef const double WEAR_LIMIT = 0.01
+
+
+cdef Py_ssize_t[32] TUNE
+TUNE[:8] = [4, 4, 16, 768, 256, 24, 3, 4]
+def tune(int k, Py_ssize_t v):
+    TUNE[k] = v

@@ -1,31 +1,100 @@
 # Storing one problem's verdict.
 
 
+cdef void write_basic(
+    const Targets* targets, Index i, Index width, Lp* lp, const double* x, const int* columns
+) noexcept nogil:
+    """`columns`, if given, are the caller's numbers for those of the Lp."""
+    cdef Index count = 0, j, k
+    clear_basic(targets, i, width, 0)
+    for k in range(lp.basic.count if targets.basic else 0):
+        j = lp.basic.variable[k]
+        if j < lp.layout.first_logical:
+            insert_basic(targets, i * width, count, columns[j] if columns else j, x[j])
+            count += 1
+
+
+cdef inline double row_output(
+    const Settings* settings, const Data* data, Index i, double activity
+) noexcept nogil:
+    if data.b_lb:
+        return activity + 0.0
+    return (data.b_ub[i] if i < settings.m_ub else data.b_eq[i - settings.m_ub]) - activity
+
+
 cdef void write_answer(const Targets* targets, Lp* lp, const Proof* proof) noexcept nogil:
     cdef const Settings* settings = lp.settings
-    cdef Data* data = &lp.state.data
+    cdef Data data = lp.state.data
     cdef Index i = lp.index, m = settings.m, n = settings.n, first = lp.layout.first_logical, k
-    cdef double* rows = targets.rows + i * m
-    cdef const double* activity = proof.primal + first
     if lp.status != OPTIMAL:
         write_blank(targets, settings, i, lp.status, lp.iterations)
         if lp.status == INFEASIBLE:
             targets.fun[i] = proof.conflict
-            write_vector(targets.duals + i * m, proof.dual + first, m, 1)
+            write_vector(targets.duals, i, m, proof.dual + first, 1)
         elif lp.status == UNBOUNDED:
-            write_vector(targets.x + i * n, proof.primal, n, 1)
-            write_vector(targets.reduced_costs + i * n, proof.dual, n, 1)
+            write_vector(targets.x, i, n, proof.primal, 1)
+            write_vector(targets.reduced_costs, i, n, proof.dual, 1)
         return
     targets.status[i] = OPTIMAL
     targets.nit[i] = lp.iterations
     targets.fun[i] = settings.sense * proof.objective + 0.0
-    write_vector(targets.x + i * n, proof.primal, n, 1)
-    write_vector(targets.reduced_costs + i * n, proof.dual, n, settings.sense)
-    write_vector(targets.duals + i * m, proof.dual + first, m, settings.sense)
-    if data.b_lb:
-        write_vector(rows, activity, m, 1)
-        return
-    for k in range(settings.m_ub):
-        rows[k] = data.b_ub[k] - activity[k]
-    for k in range(settings.m_ub, m):
-        rows[k] = data.b_eq[k - settings.m_ub] - activity[k]
+    write_vector(targets.x, i, n, proof.primal, 1)
+    write_vector(targets.reduced_costs, i, n, proof.dual, settings.sense)
+    write_vector(targets.duals, i, m, proof.dual + first, settings.sense)
+    write_basic(targets, i, min(m, n), lp, proof.primal, NULL)
+    for k in range(m if targets.rows else 0):
+        targets.rows[i * m + k] = row_output(settings, &data, k, proof.primal[first + k])
+
+
+cdef void write_crossed(const Targets* targets, const Settings* settings, Index i) noexcept nogil:
+    """Limits that cross are their own proof: the certificate needs no row."""
+    write_blank(targets, settings, i, INFEASIBLE, 0)
+    write_vector(targets.duals, i, settings.m, NULL, 0)
+
+
+cdef struct Ends:
+    # For a job whose problems each push one variable toward one of its limits. Column j has the
+    # ends 2 j (lower) and 2 j + 1 (upper), and row i follows as if it were column n + i.
+    Index count, first
+    const cnp.npy_intp* problem  # for each end: `first` more than its problem's index, or -1
+    cnp.npy_bool* reached        # for each problem
+    bint of_rows
+
+
+cdef inline Index reach_end(
+    const Ends* ends, const Targets* targets, Index end, double limit
+) noexcept nogil:
+    cdef Index i = ends.problem[end] - ends.first
+    if ends.problem[end] < 0 or not 0 <= i < ends.count:
+        return 0
+    ends.reached[i] = True
+    if targets.status[i] != UNSOLVED:
+        return 0
+    targets.status[i], targets.nit[i] = OPTIMAL, 0
+    targets.fun[i] = -limit if end & 1 else limit
+    return 1
+
+
+cdef void answer_ends(
+    const Ends* ends, const Targets* targets, Lp* lp, const Proof* proof
+) noexcept nogil:
+    """A proven point answers every problem whose column it has at that limit.
+
+    A row counts only at a vertex with no other tight limit, where it is shown to be a facet too.
+    """
+    cdef Side* side = &lp.nonbasic
+    cdef Index n = side.count, first = lp.layout.first_logical, found = 0, variable, j
+    cdef bint upper
+    for j in range(n):
+        if proof.primal[j] == lp.lower[j]:
+            found += reach_end(ends, targets, 2 * j, lp.lower[j])
+        if proof.primal[j] == lp.upper[j]:
+            found += reach_end(ends, targets, 2 * j + 1, lp.upper[j])
+    for j in range(n if ends.of_rows and not (lp.relaxations or is_degenerate(lp)) else 0):
+        variable, upper = side.variable[j], side.value[j] == side.upper[j]
+        if variable >= first and (upper or side.value[j] == side.lower[j]):
+            found += reach_end(
+                ends, targets, 2 * (n + variable - first) + upper,
+                lp.upper[variable] if upper else lp.lower[variable],
+            )
+    lp.counts.seen_answers += found

@@ -1,6 +1,6 @@
-# The usual spellings of one small problem, converted without the cost of Python.
+# The usual spellings of small problems and of edits, converted without the cost of Python.
 #
-# Nothing is diagnosed here: whatever is not plainly right is left to linprog.py and inputs.py.
+# Nothing is diagnosed here: whatever is not plainly right is left to the Python layer.
 
 cdef enum:
     PLAIN_CELLS = 1 << 16  # beyond this the solve dwarfs the validation
@@ -98,11 +98,90 @@ def plain_problem(c, A_ub, b_ub, A_eq, b_eq, bounds):
     return (m_ub, m_eq, n), (c, A_ub, None, b_ub, A_eq, b_eq, pairs), short
 
 
-def answers_for_one(Index m, Index n):
-    """The arrays of records.new_answers((), m, n)."""
+cdef plain_operand(value, int core, Index rows, Index columns, Index* count):
+    """A float64 array of that core shape, alone or `count` times over; or None."""
+    if not (cnp.PyArray_CheckExact(value) and cnp.PyArray_NDIM(value) == core + 1):
+        return None if is_short(value) else plain_array(value, core, rows, columns)
+    if not (cnp.PyArray_ISCARRAY_RO(value) and has_core(value, core, rows, columns, columns)):
+        return None
+    if count[0] < 0:
+        count[0] = cnp.PyArray_DIM(value, 0)
+    return value if count[0] == cnp.PyArray_DIM(value, 0) else None
+
+
+cdef Index last_length(value) except -2:
+    if cnp.PyArray_CheckExact(value) and cnp.PyArray_NDIM(value) == 2:
+        return cnp.PyArray_DIM(value, 1)
+    return plain_length(value)
+
+
+def plain_batch(c, A_ub, b_ub, A_eq, b_eq, bounds):
+    """The shape, operands and count of a call to linprog_batch with one batch axis; or None."""
+    cdef Index n = last_length(c), m_ub = last_length(b_ub), m_eq = last_length(b_eq), count = -1
+    if not (0 < n < PLAIN_CELLS and m_ub >= 0 and m_eq >= 0 and (m_ub + m_eq) * n < PLAIN_CELLS):
+        return None
+    if A_ub is not None or b_ub is not None:
+        A_ub = plain_operand(A_ub, 2, m_ub, n, &count)
+        b_ub = plain_operand(b_ub, 1, 1, m_ub, &count)
+        if A_ub is None or b_ub is None:
+            return None
+    if A_eq is not None or b_eq is not None:
+        A_eq = plain_operand(A_eq, 2, m_eq, n, &count)
+        b_eq = plain_operand(b_eq, 1, 1, m_eq, &count)
+        if A_eq is None or b_eq is None:
+            return None
+    c, pairs = plain_operand(c, 1, 1, n, &count), plain_array((bounds,), 2, 1, 2, True)
+    if pairs is None and cnp.PyArray_CheckExact(bounds):
+        pairs = plain_operand(bounds, 2, n, 2, &count)
+    elif pairs is None:
+        pairs = plain_array(bounds, 2, n, 2, True)
+    if c is None or pairs is None or count < 2:
+        return None
+    return (m_ub, m_eq, n), (c, A_ub, None, b_ub, A_eq, b_eq, pairs), count
+
+
+def plain_vector(value, Index size, double none, cnp.ndarray start=None):
+    """A new array: any `start`, and then `size` costs or limits. None unless they are plainly that.
+
+    `none` is what None stands for, or NaN for costs, which must be finite.
+    """
+    cdef Index first = 0 if start is None else len(start), k
+    cdef cnp.ndarray array = new_array(cnp.NPY_FLOAT64, 1, 1, first + size)
+    cdef double* numbers = <double*>cnp.PyArray_DATA(array) + first
+    cdef bint is_limit = none == none
+    if value is None or isinstance(value, float) or (type(value) is int and abs(value) < 1e300):
+        fill_between(numbers, 0, size, none if value is None else value)
+    else:
+        value = None if is_short(value) else plain_array(value, 1, 1, size)
+        if value is None:
+            return None
+        memcpy(numbers, cnp.PyArray_DATA(value), size * sizeof(double))
+    for k in range(size):
+        if not fabs(numbers[k]) < (INFINITE_BOUND if is_limit else INFINITY):
+            if not (is_limit and numbers[k] == numbers[k]):
+                return None
+            numbers[k] *= INFINITY
+    if first:
+        memcpy(numbers - first, readable(start, cnp.NPY_FLOAT64, first), first * sizeof(double))
+    return array
+
+
+def are_finite(cnp.ndarray array not None):
+    cdef Index size = cnp.PyArray_SIZE(array), k
+    cdef const double* numbers = <double*>readable(array, cnp.NPY_FLOAT64, size)
+    cdef mask found = mnone()
+    for k in range(vectors_for(size)):
+        found = mor(found, mnot(is_finite(load_part(numbers, size, k))))
+    return not any_lane(found)
+
+
+def plain_answers(Index m, Index n, Index count=0):
+    """The arrays of records.new_answers((count,), m, n); or with no count, of one problem."""
+    cdef int ndim = 2 if count else 1
+    cdef Index size = max(1, count)
     return (
-        new_array(cnp.NPY_INT8, 1, 1, 1), new_array(cnp.NPY_INT64, 1, 1, 1),
-        new_array(cnp.NPY_FLOAT64, 1, 1, 1), new_array(cnp.NPY_FLOAT64, 1, 1, n),
-        new_array(cnp.NPY_FLOAT64, 1, 1, m), new_array(cnp.NPY_FLOAT64, 1, 1, n),
-        new_array(cnp.NPY_FLOAT64, 1, 1, m),
+        new_array(cnp.NPY_INT8, 1, 1, size), new_array(cnp.NPY_INT64, 1, 1, size),
+        new_array(cnp.NPY_FLOAT64, 1, 1, size), new_array(cnp.NPY_FLOAT64, ndim, size, n),
+        new_array(cnp.NPY_FLOAT64, ndim, size, m), new_array(cnp.NPY_FLOAT64, ndim, size, n),
+        new_array(cnp.NPY_FLOAT64, ndim, size, m), None, None,
     )

@@ -1,12 +1,6 @@
 # The general block: a problem in each slot, of any size, with every remedy.
 
 
-cdef inline bint same_matrix(Lp* lp, const Data* data) noexcept nogil:
-    cdef Data* own = &lp.state.data
-    return lp.state.usable and own.A_ub == data.A_ub and own.A_eq == data.A_eq
-
-
-@cython.final
 cdef class Block(Workspace):
     """Block(job, watch, observer, problems): for jobs of that shape and about that many problems.
 
@@ -16,19 +10,27 @@ cdef class Block(Workspace):
     cdef Lp* slots
     cdef Scratch scratch
     cdef const signed char* given_basis
+    cdef bint has_basis
+    cdef Block base
+    cdef bint one_matrix  # every job has T's matrix, wherever that lies
+    cdef double cold_pivots  # of the latest cold start
     cdef object observer, basis_owner
 
     def __init__(self, Job job not None, watch, observer, Index problems=1):
-        cdef Arena arena = Arena(NULL, 0)
-        cdef Lp model
-        cdef Index m = job.settings.m, n = job.settings.n, i
         self.prepare(job, watch)
         self.observer = observer
         if observer is not None:
             self.watch.report = report_iteration
+        # Each warm start needs the tableau of the problem before it.
+        self.make_room(job.settings.m, job.settings.n, 1 if job.is_chain() else problems)
+        self.assign(job)
 
+    cdef make_room(self, Index m, Index n, Index problems):
+        cdef Arena arena = Arena(NULL, 0)
+        cdef Lp model
+        cdef Index i
         carve_lp(&model, m, n, &arena)
-        self.rota.tableaux = self.capacity = slots_for(problems, arena.used + sizeof(Lp))
+        self.capacity = self.rota.tableaux = slots_for(problems, arena.used + sizeof(Lp))
         arena.used *= self.capacity
         carve(&arena, self.capacity * sizeof(Lp))
         carve_scratch(&self.scratch, m, n, &arena)
@@ -37,137 +39,132 @@ cdef class Block(Workspace):
         carve_scratch(&self.scratch, m, n, &arena)
         for i in range(self.capacity):
             carve_lp(&self.slots[i], m, n, &arena)
-            self.slots[i].settings, self.slots[i].watch = &self.settings, &self.watch
-            self.slots[i].counts, self.slots[i].scratch = &self.counts, &self.scratch
-        self.assign(job)
+            attach(&self.slots[i], &self.settings, &self.watch, &self.counts, &self.scratch)
 
     cdef void forget(self) noexcept:
         cdef Index i
         for i in range(self.capacity):
             memset(&self.slots[i].state, 0, sizeof(TableauState))
+        if self.base is not None and self.base.cold_pivots:
+            self.cold = Tally(self.base.cold_pivots, 1)
 
     def start_from(self, cnp.ndarray positions):
-        """Start from a basis: an int8 position for each column, then for each row."""
+        """Start the next problem from a basis: an int8 position for each column and each row."""
         cdef Settings* settings = &self.settings
         self.given_basis = <signed char*>target(positions, cnp.NPY_INT8, settings.n + settings.m)
         self.basis_owner = positions
 
     def basis(self):
-        """The last basis of the first slot, as `start_from` takes it."""
-        cdef Index m = self.settings.m, n = self.settings.n
+        """The last basis of the first slot, as `start_from` takes it; or None."""
+        cdef Index m = self.slots.basic.count, n = self.slots.nonbasic.count
         cdef cnp.npy_intp size = n + m
-        cdef cnp.ndarray positions = cnp.PyArray_EMPTY(1, &size, cnp.NPY_INT8, 0)
-        cdef char* entries = cnp.PyArray_BYTES(positions)
         cdef signed char* position = self.scratch.block.position
-        if not self.slots[0].state.usable:
+        cdef cnp.ndarray positions
+        if not self.has_basis:
             return None
-        record_basis(&self.slots[0], position)
-        memcpy(entries, position, n)
-        memcpy(entries + n, position + self.slots.layout.first_logical, m)
+        positions = cnp.PyArray_EMPTY(1, &size, cnp.NPY_INT8, 0)
+        record_basis(self.slots, position)
+        memcpy(cnp.PyArray_BYTES(positions), position, n)
+        memcpy(cnp.PyArray_BYTES(positions) + n, position + self.slots.layout.first_logical, m)
         return positions
+
+    def make_base(self):
+        """Get the first slot's tableau ready for other blocks to follow. False if it is of no use."""
+        cdef Lp* lp = self.slots
+        if lp.state.usable:
+            with nogil:
+                if (lp.state.worn and not lp.state.carried) or lp.state.delicate:
+                    rebuild(lp, False)
+                    refine_solution(lp)
+                if lp.state.pending:
+                    flush(lp)
+            lp.state.usable &= not self.watch.stopped
+            self.report_errors()
+        return lp.state.usable
+
+    def follow(self, Block base not None):
+        """Start each job from a base that has its matrix, and return there from a poor tableau."""
+        if (base.slots.basic.count, base.slots.nonbasic.count) != (self.settings.m, self.settings.n):
+            raise ValueError("the base does not have the shape of the block")
+        self.base, self.one_matrix = base, True
 
     cdef Index perform(self, Step step) noexcept nogil:
         cdef Index unsettled = 0, i
-        cdef Lp* lp
         if step == LOAD_STEP:
             return self.load_slots()
         for i in range(self.loaded):
-            lp = &self.slots[i]
-            spoil_scratch(&self.scratch)
-            if step == PHASE_ONE_STEP and lp.stage == PHASE_ONE:
-                phase_one(lp)
-            elif step == PHASE_TWO_STEP and lp.stage == PHASE_TWO:
-                phase_two(lp)
-            elif step == REPAIR_STEP and lp.stage == REPAIR:
-                repair(lp)
-            elif step == CHECK_STEP and lp.stage != IDLE:
-                unsettled += not self.settle(lp)
+            advance(&self.slots[i], step)
+            if step == CHECK_STEP and self.slots[i].stage != IDLE:
+                unsettled += not self.settle(&self.slots[i])
         return unsettled
 
     cdef Index load_slots(self) noexcept nogil:
-        cdef Sources* sources = &self.job.sources
-        cdef Index room = self.capacity, count = self.job.count, index
-        cdef bint prefer_warm = self.prefers_warm()
-        if self.next == 0 and prefer_warm and not (sources.A_ub.step or sources.A_eq.step):
-            room = min(room, 1 + count // 256, 4)  # a few cold solves give the others their start
+        cdef Index index
         self.loaded = 0
-        while self.loaded < room and self.next < count and not self.not_finite:
+        while self.loaded < self.capacity and self.next < self.job.count and not self.not_finite:
             index = self.next_problem()
             if self.job.targets.status[index] == UNSOLVED:
-                self.loaded += self.load_slot(self.slots + self.loaded, index, prefer_warm)
+                self.loaded += self.load_slot(self.slots + self.loaded, index)
         return self.loaded
 
-    cdef bint load_slot(self, Lp* lp, Index index, bint prefer_warm) noexcept nogil:
+    cdef Start choose_start(self, Lp* lp, const Data* data, Index index) noexcept nogil:
+        """Give the slot the best tableau that there is for this problem."""
+        cdef const Patch* patch = &self.job.sources.patch
+        cdef TableauState* state = &lp.state
+        cdef bint warm = self.prefers_warm()
+        cdef bint known = state.usable and (
+            self.one_matrix or (state.data.A_ub == data.A_ub and state.data.A_eq == data.A_eq)
+        )
+        if warm and self.base is not None and (not known or (state.worn and not state.carried)):
+            copy_tableau(lp, self.base.slots)
+            if self.settings.sense != self.base.settings.sense:
+                state.data.c = NULL
+            spend(&self.watch, lp.lines.count * lp.layout.stride)
+            self.counts.base_starts += 1
+            known = True
+        if patch.entries:
+            apply_patch(&self.job.sources, index)
+            known = known and warm and replace_patched(lp, patch, index)
+        return NEW_MATRIX if not known else WARM_START if warm else SAME_MATRIX
+
+    cdef bint load_slot(self, Lp* lp, Index index) noexcept nogil:
         """Set up one problem. False if it needs no slot, being answered already."""
-        cdef signed char* position = self.scratch.block.position
         cdef const Settings* settings = &self.settings
         cdef Data data = problem_at(&self.job.sources, index)
-        cdef bint known, new_costs
+        cdef const signed char* basis = NULL
+        cdef Start kind = NEW_MATRIX
         cdef Reading reading
-        if spend(&self.watch, 256 * (settings.m + settings.n + 4)):
+        self.has_basis = False
+        if spend(&self.watch, 64 * (settings.m + settings.n + 16)):
             write_blank(&self.job.targets, settings, index, LIMIT, 0)
             return False
-        spoil_scratch(&self.scratch)
-        lp.borrowed = lp != self.slots and not same_matrix(lp, &data) and same_matrix(lp - 1, &data)
-        if lp.borrowed:
-            copy_tableau(lp, lp - 1)
-        known = same_matrix(lp, &data)
-        lp.index, lp.iterations, lp.untried = index, 0, 1 << PRIMAL | 1 << DUAL
-        lp.warm = known and prefer_warm
-        begin_attempt(lp, 0, settings.method)
-        new_costs = not lp.warm or lp.state.worn or data.c != lp.state.data.c
-        if lp.warm and lp.state.worn:
-            rebuild(lp, False)
-
-        reading = read_vectors(lp, &data)
-        if reading == CROSSED and uncross_rows(lp):
-            reading = SOUND
-        if not lp.warm:
-            copy_matrix(lp)
-            if known:
-                apply_scale(lp)
-            elif not scale_matrix(lp, False):
-                reading = NOT_FINITE
-        lp.state.usable = reading == SOUND
+        if self.given_basis:
+            basis, self.given_basis = self.given_basis, NULL
+        else:
+            kind = self.choose_start(lp, &data, index)
+        lp.index, lp.iterations = index, 0
+        reading = take_problem(lp, &data, kind, basis)
         if reading != SOUND:
             self.not_finite = reading == NOT_FINITE
-            # Bounds that cross are their own proof: the certificate needs no row.
-            write_blank(&self.job.targets, settings, index, INFEASIBLE, 0)
-            write_vector(self.job.targets.duals + index * settings.m, NULL, settings.m, 0)
+            write_crossed(&self.job.targets, settings, index)
             return False
-
-        if self.given_basis:
-            memcpy(position, self.given_basis, settings.n)
-            memcpy(position + lp.layout.first_logical, self.given_basis + settings.n, settings.m)
-            lp.warm = True
-            install_basis(lp, position, FAR_BOUND)
-            refine_solution(lp)
-        else:
-            start(lp, new_costs)
         self.counts.warm_starts += lp.warm
         self.counts.cold_starts += not lp.warm
-        lp.stage = PHASE_ONE
         return True
 
     cdef bint settle(self, Lp* lp) noexcept nogil:
-        """Store the verdict if it needs no proof or has one; else mark it for repair."""
-        cdef BlockScratch* room = &self.scratch.block
         cdef Proof proof
-        proof.primal, proof.dual, proof.size = room.primal, room.dual, room.size
-        cdef bint settled = lp.stage == VERDICT and (
-            lp.status == LIMIT or lp.status == NUMERICAL or is_proven(lp, &proof)
-        )
-        if self.watch.stopped:
-            lp.status = LIMIT
-        elif not settled:
+        if not is_settled(lp, &proof):
             return False
         write_answer(&self.job.targets, lp, &proof)
-        if not (lp.warm and lp.borrowed):
-            self.record(lp.warm, lp.iterations)
-        # A repaired tableau may be rescaled or ill-conditioned: no start for the next problem.
-        if (lp.rung or lp.state.delicate) and self.job.count > 1:
+        if self.job.ends.count and (lp.status == OPTIMAL or lp.status == UNBOUNDED):
+            answer_ends(&self.job.ends, &self.job.targets, lp, &proof)
+        self.record(lp.warm, lp.iterations)
+        self.has_basis = True
+        if not lp.warm:
+            self.cold_pivots = lp.iterations
+        if self.job.count > 1 and is_poor_start(lp):
             lp.state.usable = False
-        lp.stage = IDLE
         return True
 
 

@@ -1,8 +1,45 @@
 # A job: the caller's arrays for a run of same-shaped problems, and the arrays for their answers.
 
 
-cdef bint has_core(cnp.ndarray array, int core, Index rows, Index columns) noexcept:
-    """Whether the last `core` axes are aligned, contiguous float64 of the given lengths."""
+cdef inline tuple plain_tuple(record):
+    """A plain tuple is unpacked much faster than a named one."""
+    if not isinstance(record, tuple):
+        raise TypeError("the kernel was given something other than a record")
+    return (<tuple>record)[:]
+
+
+cdef void* readable(cnp.ndarray array, int kind, Index size) except NULL:
+    if array is None or not (
+        cnp.PyArray_EquivTypenums(cnp.PyArray_TYPE(array), kind)
+        and cnp.PyArray_ISCARRAY_RO(array) and cnp.PyArray_SIZE(array) == size
+    ):
+        raise ValueError("the kernel was given an array of the wrong type, size or layout")
+    return cnp.PyArray_DATA(array)
+
+
+cdef void* target(cnp.ndarray array, int kind, Index size) except NULL:
+    if array is not None and not cnp.PyArray_ISWRITEABLE(array):
+        raise ValueError("the kernel was given a read-only array to write to")
+    return readable(array, kind, size)
+
+
+cdef inline double* optional_target(object array, Index size) except? NULL:
+    return NULL if array is None else <double*>target(array, cnp.NPY_FLOAT64, size)
+
+
+cdef const cnp.npy_intp* indices(cnp.ndarray array, Index size, Index limit) except NULL:
+    cdef const cnp.npy_intp* found = <cnp.npy_intp*>readable(array, cnp.NPY_INTP, size)
+    cdef Index i
+    for i in range(size):
+        if not 0 <= found[i] < limit:
+            raise IndexError("the kernel was given an index beyond its array")
+    return found
+
+
+cdef bint has_core(
+    cnp.ndarray array, int core, Index rows, Index columns, Index row_step
+) noexcept:
+    """Whether the last `core` axes are aligned float64 of these lengths, with contiguous rows."""
     cdef int ndim = cnp.PyArray_NDIM(array), axis
     cdef Index step = sizeof(double)
     if cnp.PyArray_TYPE(array) != cnp.NPY_FLOAT64 or not cnp.PyArray_ISBEHAVED_RO(array):
@@ -14,22 +51,24 @@ cdef bint has_core(cnp.ndarray array, int core, Index rows, Index columns) noexc
             return False
         if cnp.PyArray_DIM(array, axis) > 1 and cnp.PyArray_STRIDE(array, axis) != step:
             return cnp.PyArray_SIZE(array) == 0
-        step *= columns
+        step *= row_step
     return True
 
 
-cdef Source describe(object operand, Index count, int core, Index rows, Index columns) except *:
+cdef Source describe(
+    object operand, Index count, int core, Index rows, Index columns, Index row_step=0
+) except *:
     """An operand is one array for all, an array for each, or a pair (arrays, which)."""
     cdef Source source = Source(NULL, 0, NULL)
     cdef cnp.ndarray array, which = None
-    cdef Index available, i
+    cdef Index available
     if operand is None and rows * columns == 0:
         return source
     if type(operand) is tuple:
         array, which = operand
     else:
         array = operand
-    if array is None or not has_core(array, core, rows, columns):
+    if array is None or not has_core(array, core, rows, columns, row_step or columns):
         raise ValueError("the kernel was given an array of the wrong type, shape or layout")
     source.base = cnp.PyArray_BYTES(array)
     if cnp.PyArray_NDIM(array) == core:
@@ -37,22 +76,19 @@ cdef Source describe(object operand, Index count, int core, Index rows, Index co
     source.step = cnp.PyArray_STRIDE(array, 0)
     available = cnp.PyArray_DIM(array, 0)
     if which is not None:
-        source.which = <cnp.npy_intp*>target(which, cnp.NPY_INTP, count)
-        for i in range(count):
-            if not 0 <= source.which[i] < available:
-                raise IndexError("the kernel was given an index beyond its array")
+        source.which = indices(which, count, available)
     elif available != count:
         raise ValueError("the kernel was given arrays for different numbers of problems")
     return source
 
 
-cdef void* target(cnp.ndarray array, int kind, Index size) except NULL:
-    if array is None or not (
-        cnp.PyArray_EquivTypenums(cnp.PyArray_TYPE(array), kind)
-        and cnp.PyArray_ISCARRAY(array) and cnp.PyArray_SIZE(array) == size
-    ):
-        raise ValueError("the kernel was given an array of the wrong type, size or layout")
-    return cnp.PyArray_DATA(array)
+cdef void set_defaults(Settings* settings, double primal, double dual) noexcept nogil:
+    """Everything but the shape, given the two tolerances."""
+    settings.sense, settings.method, settings.pricing, settings.maxiter = 1, AUTO, STEEPEST, NEVER
+    settings.primal_tolerance, settings.dual_tolerance = primal, dual
+    settings.primal_pivoting = min(primal, LOOSEST_PIVOTING)
+    settings.dual_pivoting = min(dual, LOOSEST_PIVOTING)
+    settings.row_rounding, settings.cost_rounding = ROUNDING, CANCELLATION_NOISE
 
 
 @cython.final
@@ -62,54 +98,117 @@ cdef class Job:
     cdef Settings settings
     cdef Sources sources
     cdef Targets targets
+    cdef Ends ends
     cdef Index count
     cdef bint can_start_warm
     cdef Index* order  # NULL, or see ordering.pxi
-    cdef object arrays, order_memory  # kept alive for the pointers
+    cdef object operands, answers, extras, order_memory  # kept alive for the pointers
 
     def __cinit__(self, tuple shape, operands, answers, options, bint maximize):
         cdef Settings* settings = &self.settings
-        cdef Index m_ub, m_eq, m, n, count
+        cdef Sources* sources = &self.sources
+        cdef Index m_ub, m_eq, n, count
         m_ub, m_eq, n = shape
-        c, A_ub, b_lb, b_ub, A_eq, b_eq, bounds = operands
-        status, nit, fun, x, rows, reduced_costs, duals = answers
-        m = m_ub + m_eq
-        if m + n > 2**31 - 64:
+        c, A_ub, b_lb, b_ub, A_eq, b_eq, bounds = plain_tuple(operands)
+        if m_ub + m_eq + n > 2**31 - 64:
             raise MemoryError("the kernel numbers its variables with 31 bits")
-        self.arrays = (operands, answers)
-        self.count = count = len(status)
-        settings.m_ub, settings.m, settings.n = m_ub, m, n
+        self.operands, self.answers, self.extras = operands, answers, ()
+        set_defaults(settings, options.primal_tolerance, options.dual_tolerance)
+        settings.m_ub, settings.m, settings.n = m_ub, m_ub + m_eq, n
         settings.sense = -1 if maximize else 1
         settings.method, settings.pricing = options.method, options.pricing
         settings.maxiter = options.maxiter
-        settings.primal_tolerance = options.primal_tolerance
-        settings.dual_tolerance = options.dual_tolerance
-        settings.primal_pivoting = min(settings.primal_tolerance, LOOSEST_PIVOTING)
-        settings.dual_pivoting = min(settings.dual_tolerance, LOOSEST_PIVOTING)
         settings.row_rounding = max(ROUNDING, <double>(options.row_rounding or 0))
         settings.cost_rounding = max(CANCELLATION_NOISE, <double>(options.cost_rounding or 0))
 
-        pairs = bounds[0] if type(bounds) is tuple else bounds
-        settings.bounds_step = 0 if has_core(pairs, 2, 1, 2) else 2
-        self.sources.c = describe(c, count, 1, 1, n)
-        self.sources.A_ub = describe(A_ub, count, 2, m_ub, n)
-        self.sources.b_lb = describe(b_lb, count, 1, b_lb is not None, m_ub)
-        self.sources.b_ub = describe(b_ub, count, 1, 1, m_ub)
-        self.sources.A_eq = describe(A_eq, count, 2, m_eq, n)
-        self.sources.b_eq = describe(b_eq, count, 1, 1, m_eq)
-        self.sources.bounds = describe(bounds, count, 2, n if settings.bounds_step else 1, 2)
+        self.aim_at(plain_tuple(answers))
+        count = self.count
+        sources.c = describe(c, count, 1, 1, n)
+        sources.b_lb = describe(b_lb, count, 1, b_lb is not None, m_ub)
+        sources.b_ub = describe(b_ub, count, 1, 1, m_ub)
+        sources.b_eq = describe(b_eq, count, 1, 1, m_eq)
+        self.find_matrix(A_ub, A_eq)
+        self.find_bounds(bounds)
         self.can_start_warm = (
-            is_shared(&self.sources.A_ub) and is_shared(&self.sources.A_eq) and options.warm_start
+            is_shared(&sources.A_ub) and is_shared(&sources.A_eq) and options.warm_start
         )
 
-        self.targets.status = <int8_t*>target(status, cnp.NPY_INT8, count)
-        self.targets.nit = <int64_t*>target(nit, cnp.NPY_INT64, count)
-        self.targets.fun = <double*>target(fun, cnp.NPY_FLOAT64, count)
-        self.targets.x = <double*>target(x, cnp.NPY_FLOAT64, count * n)
-        self.targets.rows = <double*>target(rows, cnp.NPY_FLOAT64, count * m)
-        self.targets.reduced_costs = <double*>target(reduced_costs, cnp.NPY_FLOAT64, count * n)
-        self.targets.duals = <double*>target(duals, cnp.NPY_FLOAT64, count * m)
-        memset(self.targets.status, UNSOLVED, count)
+    cdef aim_at(self, tuple answers):
+        cdef Targets* targets = &self.targets
+        cdef Index m = self.settings.m, n = self.settings.n, count
+        status, nit, fun, x, rows, reduced_costs, duals, basic, basic_values = answers
+        self.count = count = len(status)
+        targets.status = <int8_t*>target(status, cnp.NPY_INT8, count)
+        targets.nit = <int64_t*>target(nit, cnp.NPY_INT64, count)
+        targets.fun = <double*>target(fun, cnp.NPY_FLOAT64, count)
+        targets.x = optional_target(x, count * n)
+        targets.rows = optional_target(rows, count * m)
+        targets.reduced_costs = optional_target(reduced_costs, count * n)
+        targets.duals = optional_target(duals, count * m)
+        if basic is not None:
+            targets.basic = <int64_t*>target(basic, cnp.NPY_INT64, count * min(m, n))
+            targets.basic_values = <double*>target(basic_values, cnp.NPY_FLOAT64, count * min(m, n))
+        memset(targets.status, UNSOLVED, count)
+
+    cdef find_matrix(self, A_ub, A_eq):
+        cdef Settings* settings = &self.settings
+        cdef Index m_ub = settings.m_ub, m = settings.m, n = settings.n, size
+        settings.row_step = n
+        if type(A_ub) is Compressed:  # its makers vouch for its indices
+            size = len(A_ub.values)
+            settings.starts = <cnp.npy_intp*>readable(A_ub.starts, cnp.NPY_INTP, m + 1)
+            settings.columns = <int*>readable(A_ub.columns, cnp.NPY_INT, size)
+            self.sources.A_ub = describe(A_ub.values, self.count, 1, 1, size)
+            if A_ub.shape != (m, n) or settings.starts[m] != size:
+                raise ValueError("the kernel was given a compressed matrix of the wrong shape")
+            return
+        if m == m_ub > 1 and cnp.PyArray_CheckExact(A_ub) and cnp.PyArray_NDIM(A_ub) == 2:
+            settings.row_step = max(n, cnp.PyArray_STRIDE(A_ub, 0) // <Index>sizeof(double))
+        self.sources.A_ub = describe(A_ub, self.count, 2, m_ub, n, settings.row_step)
+        self.sources.A_eq = describe(A_eq, self.count, 2, m - m_ub, n)
+
+    cdef find_bounds(self, bounds):
+        cdef Sources* sources = &self.sources
+        cdef Index n = self.settings.n
+        if type(bounds) is Bounds:
+            lower, upper = plain_tuple(bounds)
+            self.settings.bounds_step = 1
+            sources.lower = describe(lower, self.count, 1, 1, n)
+            sources.upper = describe(upper, self.count, 1, 1, n)
+            return
+        pairs = bounds[0] if type(bounds) is tuple else bounds
+        self.settings.bounds_step = 0 if has_core(pairs, 2, 1, 2, 2) else 2
+        sources.lower = describe(bounds, self.count, 2, n if self.settings.bounds_step else 1, 2)
+        sources.upper = sources.lower
+        sources.upper.base += sizeof(double)
+
+    def patch(self, Index rows, cnp.ndarray lines, cnp.ndarray places, values):
+        """Give each problem its own lines; see Patch. The kernel will write them into the matrix."""
+        cdef Patch* patch = &self.sources.patch
+        cdef Settings* settings = &self.settings
+        cdef Index columns = len(lines) - rows, size = matrix_entries(settings)
+        cdef Index entries = rows * settings.n + columns * settings.m
+        matrix = self.operands[1]
+        target(matrix.values if settings.starts else matrix, cnp.NPY_FLOAT64, size)
+        indices(lines[:rows], rows, settings.m)
+        indices(lines[rows:], columns, settings.n)
+        patch.lines = <cnp.npy_intp*>readable(lines, cnp.NPY_INTP, rows + columns)
+        patch.places = indices(places, entries, size)
+        patch.values = describe(values, self.count, 1, 1, entries)
+        patch.rows, patch.columns, patch.entries = rows, columns, entries
+        self.extras += (lines, places, values)
+
+    def seek_ends(self, cnp.ndarray problem, Index first, cnp.ndarray reached, bint of_rows):
+        """Say that the problems push variables toward their limits; see Ends."""
+        cdef Index size = 2 * (self.settings.n + self.settings.m)
+        self.ends = Ends(
+            self.count, first, <cnp.npy_intp*>readable(problem, cnp.NPY_INTP, size),
+            <cnp.npy_bool*>target(reached, cnp.NPY_BOOL, self.count), of_rows,
+        )
+        self.extras += (problem, reached)
+
+    cdef bint is_chain(self) noexcept:
+        return self.can_start_warm or self.sources.patch.entries
 
     def is_done(self):
         return memchr(self.targets.status, UNSOLVED, self.count) == NULL

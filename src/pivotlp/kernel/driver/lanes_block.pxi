@@ -10,7 +10,8 @@ def suits_lanes(Job job not None, Index problems):
     """Whether to try lanes first, for jobs like this one with about that many problems."""
     cdef Settings* settings = &job.settings
     return (
-        WIDTH > 1 and problems >= WIDTH and job.sources.b_lb.base == NULL
+        WIDTH > 1 and problems >= WIDTH and job.ends.count == 0
+        and not settings.starts and settings.row_step == settings.n
         and settings.method != PRIMAL and settings.pricing == STEEPEST
         and 0 < settings.m * settings.n <= LANE_CELLS and settings.n <= LANE_COLUMNS
     )

@@ -128,7 +128,13 @@ cdef void order_window(Job job, Sketch* sketch) noexcept nogil:
     sketch_vectors(sketch, &sources.c, settings.n)
     sketch_vectors(sketch, &sources.b_ub, settings.m_ub)
     sketch_vectors(sketch, &sources.b_eq, settings.m - settings.m_ub)
-    sketch_vectors(sketch, &sources.bounds, 2 * settings.n if settings.bounds_step else 2)
+    sketch_vectors(sketch, &sources.b_lb, settings.m_ub)
+    if settings.bounds_step == 1:
+        sketch_vectors(sketch, &sources.lower, settings.n)
+        sketch_vectors(sketch, &sources.upper, settings.n)
+    else:  # in pairs
+        sketch_vectors(sketch, &sources.lower, 2 * settings.n if settings.bounds_step else 2)
+    sketch_vectors(sketch, &sources.patch.values, sources.patch.entries)
     if squared_steps(sketch, 1) > SWEEP_RATIO * squared_steps(sketch, sketch.count // 2):
         tour(sketch, job.order + sketch.first)
 
@@ -144,6 +150,8 @@ def order_by_likeness(Job job not None):
     cdef Sketch sketch
     cdef Index window
     if not (job.can_start_warm and (job.settings.m + 4) * (job.settings.n + 4) >= WORTH_ORDERING):
+        return
+    if job.count < 3 or (job.ends.count and not job.ends.of_rows):  # no two unit costs are alike
         return
     carve_order(job, &sketch, &arena)
     job.order_memory = allocate(&arena)

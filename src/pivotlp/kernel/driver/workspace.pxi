@@ -1,13 +1,11 @@
 # A block is a cache-sized set of slots that two_phase.py takes through the method, a step a call.
-# This is what the two kinds have in common.
+# This is what the kinds of block have in common.
 
 cdef enum:
     BLOCK_BYTES = 384 * 1024  # with the inputs that stream past it, within a typical L2 cache
     MOST_SLOTS = 256          # enough to share Python's cost among the smallest problems
+    WARM_TRIALS = 4           # warm starts that are tried before they are judged
     BRIEF_CELLS = 1024        # a step on less is over before another thread could use the GIL
-
-cdef enum Step:
-    LOAD_STEP, PHASE_ONE_STEP, PHASE_TWO_STEP, CHECK_STEP, REPAIR_STEP
 
 
 cdef struct Tally:
@@ -69,13 +67,16 @@ cdef class Workspace:
             job.settings.m_ub == own.m_ub and job.settings.m == own.m and job.settings.n == own.n
         ):
             raise ValueError("the job does not have the shape of the block")
-        self.job = job
-        self.settings = job.settings
+        self.turn_to(job)
+        self.forget()
+
+    cdef void turn_to(self, Job job) noexcept:
+        self.job, self.settings = job, job.settings
         self.watch.fuel = -1 if self.should_stop is not None else POLL_CELLS
         self.loaded = self.next = self.rota.turn = self.rota.round = 0
-        self.rota.share, self.rota.extra = divmod(job.count, self.rota.tableaux)
+        self.rota.share = job.count // self.rota.tableaux
+        self.rota.extra = job.count % self.rota.tableaux
         self.warm = self.cold = Tally(0, 0)
-        self.forget()
 
     def load(self):
         """Fill the slots with the next problems. False when the job has none left."""
@@ -97,21 +98,47 @@ cdef class Workspace:
         """Give each unsettled problem its next remedy, and send it back to phase I."""
         self.run(REPAIR_STEP)
 
+    def is_chain(self):
+        """Whether several problems must take turns in one slot."""
+        return self.capacity == 1 and self.job.count > 1
+
+    def run_chain(self):
+        """The loop of two_phase.run without the GIL, which a chain would need at every step."""
+        self.run(EVERY_STEP)
+        self.next = self.job.count
+
+    cdef Index take(self, Step step) noexcept nogil:
+        if step != EVERY_STEP:
+            return self.perform(step)
+        while self.next < self.job.count and self.perform(LOAD_STEP):
+            while True:
+                self.perform(PHASE_ONE_STEP)
+                self.perform(PHASE_TWO_STEP)
+                if not self.perform(CHECK_STEP):
+                    break
+                self.perform(REPAIR_STEP)
+        return 0
+
     cdef Index run(self, Step step) except -1:
         cdef Settings* settings = &self.settings
         cdef Index count
         if self.job.count * (settings.m + 1) * (settings.n + 1) <= BRIEF_CELLS:
-            count = self.perform(step)
+            count = self.take(step)
         else:
             with nogil:
-                count = self.perform(step)
+                count = self.take(step)
+        self.report_errors()
+        return count
+
+    cdef int report_errors(self) except -1:
         move_to_totals(&self.counts)
         if self.error is not None:
             error, self.error = self.error, None
             raise error
         if self.not_finite:
+            self.not_finite = False
             raise NotFinite
-        return count
+        return 0
 
     cdef Index perform(self, Step step) noexcept nogil:
         """Take each slot through a step. Return how many were loaded, or are left unsettled."""
@@ -141,7 +168,7 @@ cdef class Workspace:
     cdef inline bint prefers_warm(self) noexcept nogil:
         """Warm starts go on while they need no more pivots than cold ones, loading included."""
         return self.job.can_start_warm and (
-            self.warm.pivots * self.cold.solves
+            self.warm.solves < WARM_TRIALS or self.warm.pivots * self.cold.solves
             <= (self.cold.pivots + 2 * self.cold.solves) * self.warm.solves
         )
 

@@ -84,6 +84,12 @@ PRIMITIVE double power_of_two(double a) {
     return a;
 }
 
+PRIMITIVE double exponent_of(double a) {
+    int64_t bits;
+    memcpy(&bits, &a, sizeof bits);
+    return (double)(((bits & EXPONENT_BITS) >> 52) - 1023);
+}
+
 PRIMITIVE int mcount(mask m) {
     unsigned bits = mbits(m);
     return (int)((0x4332322132212110ULL >> 4 * (bits & 15) & 15) +

@@ -2,11 +2,24 @@
 
 
 cdef inline void write_lane(
-    double* target, const vec* source, Index count, int lane
+    double* vectors, Index i, Index count, const vec* source, int lane
 ) noexcept nogil:
     cdef Index k
-    for k in range(count):
-        target[k] = D(source)[k * WIDTH + lane]
+    for k in range(count if vectors else 0):
+        vectors[i * count + k] = D(source)[k * WIDTH + lane]
+
+
+cdef void write_lane_basic(Group* group, const Targets* targets, int lane) noexcept nogil:
+    cdef Index m = group.basic.count, n = group.nonbasic.count, count = 0, place, k
+    clear_basic(targets, group.problem[lane], min(m, n), 0)
+    for k in range(m):
+        place = group.basic.variable[k * WIDTH + lane]
+        if place < n * WIDTH:
+            insert_basic(
+                targets, group.problem[lane] * min(m, n), count, place // WIDTH,
+                D(group.primal)[place],
+            )
+            count += 1
 
 
 cdef inline int64_t lane_iterations(Group* group, int lane) noexcept nogil:
@@ -34,17 +47,19 @@ cdef void lanes_write_optima(Group* group, const Targets* targets, mask lanes) n
     cdef int lane
     for k in range(n + m):
         group.dual[k] = vfma(group.dual[k], sense, vzero())
-    for k in range(n, n + m):
+    for k in range(n, n if group.ranged else n + m):
         group.primal[k] = vsub(group.limit[k - n], group.primal[k])
     for lane in range(WIDTH):
         if mbits(lanes) >> lane & 1:
             i = group.problem[lane]
             targets.status[i], targets.nit[i] = OPTIMAL, lane_iterations(group, lane)
             targets.fun[i] = D(&fun)[lane]
-            write_lane(targets.x + i * n, group.primal, n, lane)
-            write_lane(targets.rows + i * m, group.primal + n, m, lane)
-            write_lane(targets.reduced_costs + i * n, group.dual, n, lane)
-            write_lane(targets.duals + i * m, group.dual + n, m, lane)
+            write_lane(targets.x, i, n, group.primal, lane)
+            write_lane(targets.rows, i, m, group.primal + n, lane)
+            write_lane(targets.reduced_costs, i, n, group.dual, lane)
+            write_lane(targets.duals, i, m, group.dual + n, lane)
+            if targets.basic:
+                write_lane_basic(group, targets, lane)
 
 
 cdef mask lanes_settle_unbounded(Group* group, const Targets* targets) noexcept nogil:
@@ -60,8 +75,8 @@ cdef mask lanes_settle_unbounded(Group* group, const Targets* targets) noexcept 
         if mbits(proven) >> lane & 1:
             i = group.problem[lane]
             write_blank(targets, settings, i, UNBOUNDED, lane_iterations(group, lane))
-            write_lane(targets.x + i * n, point, n, lane)
-            write_lane(targets.reduced_costs + i * n, group.primal, n, lane)
+            write_lane(targets.x, i, n, point, lane)
+            write_lane(targets.reduced_costs, i, n, group.primal, lane)
     return proven
 
 
@@ -75,7 +90,7 @@ cdef mask lanes_settle_infeasible(Group* group, const Targets* targets) noexcept
             i = group.problem[lane]
             write_blank(targets, settings, i, INFEASIBLE, lane_iterations(group, lane))
             targets.fun[i] = D(&group.conflict)[lane]
-            write_lane(targets.duals + i * settings.m, group.dual + settings.n, settings.m, lane)
+            write_lane(targets.duals, i, settings.m, group.dual + settings.n, lane)
     return proven
 
 

@@ -28,6 +28,8 @@ cdef void lanes_read_matrix(Group* group, const Sources* sources) noexcept nogil
     cdef const vec* row
     read_lanes(group, &sources.A_ub, group.matrix, upper_cells)
     read_lanes(group, &sources.A_eq, group.matrix + upper_cells, m * n - upper_cells)
+    for i in range(sources.patch.entries):
+        read_lanes(group, &sources.patch.values, group.matrix + sources.patch.places[i], 1, i)
     fill(D(column_size), n, 0)
     for i in range(m):
         row, row_size, row_least, row_total = group.matrix + i * n, vzero(), vset(INFINITY), vzero()
@@ -92,14 +94,17 @@ cdef mask lanes_read_limits(Group* group, const Sources* sources) noexcept nogil
     cdef Index n = settings.n, m_ub = settings.m_ub, m_eq = settings.m - m_ub, k
     cdef vec poison = vzero(), lower, upper
     cdef mask crossed = mnone(), boxed = mnone()
-    read_lanes(group, &sources.bounds, group.lower, n, 0, settings.bounds_step)
-    read_lanes(group, &sources.bounds, group.upper, n, 1, settings.bounds_step)
+    read_lanes(group, &sources.lower, group.lower, n, 0, settings.bounds_step)
+    read_lanes(group, &sources.upper, group.upper, n, 0, settings.bounds_step)
     read_lanes(group, &sources.b_ub, group.limit, m_ub)
     read_lanes(group, &sources.b_eq, group.limit + m_ub, m_eq)
     for k in range(settings.m):
         group.lower[n + k] = vset(-INFINITY) if k < m_ub else group.limit[k]
         group.upper[n + k] = group.limit[k]
         poison = vadd(poison, group.limit[k])
+    if sources.b_lb.base:
+        read_lanes(group, &sources.b_lb, group.lower + n, m_ub)
+        poison = vzero()
     for k in range(n + settings.m):
         lower = group.lower[k] = clean_lower(group.lower[k])
         upper = group.upper[k] = clean_upper(group.upper[k])
@@ -145,8 +150,11 @@ cdef void lanes_set_bounds(Group* group) noexcept nogil:
     cdef Extent ordinary = lanes_ordinary_extent(group.lower, group.upper, n + m)
     cdef Extent empty = Extent(vset(INFINITY), vzero()), columns
     cdef Extent rows = widened(empty, group.upper + n, group.inverse_scale + n, m, ordinary)
-    cdef mask bare = veq(rows.most, vzero())
+    cdef mask bare
     cdef vec inverse, factor
+    if group.ranged:
+        rows = widened(rows, group.lower + n, group.inverse_scale + n, m, ordinary)
+    bare = veq(rows.most, vzero())
     group.value_unit = unit_within(rows)
     if any_lane(bare):
         columns = widened(empty, group.lower, group.inverse_scale, n, ordinary)
@@ -188,6 +196,8 @@ cdef inline mask lanes_same_matrix(Group* group, const Sources* sources) noexcep
     cdef int lane
     if not (group.has_matrix and is_shared(&sources.A_ub) and is_shared(&sources.A_eq)):
         return mnone()
+    if sources.patch.entries:
+        return mnone()
     if not (sources.A_ub.step or sources.A_eq.step):
         return mnot(mnone())
     for lane in range(WIDTH):
@@ -226,14 +236,15 @@ cdef void lanes_load(Group* group, const Sources* sources, bint prefer_warm) noe
         lanes_read_matrix(group, sources)
     if not all_kept:
         lanes_reset(group, kept)
-    group.has_matrix, group.warm = True, any_lane(kept)
+    group.has_matrix, group.warm, group.ranged = True, any_lane(kept), sources.b_lb.base != NULL
     group.live = mand(group.finite, vlt(vlane_numbers(), vset(group.members)))
     group.infeasible, group.unbounded, group.iterations = mnone(), mnone(), vzero()
     if sources.c.step or not all_kept:
         group.live = mand(group.live, lanes_read_costs(group, sources))
         lanes_set_costs(group)
     if (
-        sources.b_ub.step or sources.b_eq.step or sources.bounds.step or not all_kept
+        sources.b_lb.step or sources.b_ub.step or sources.b_eq.step or sources.lower.step
+        or sources.upper.step or not all_kept
         or hmax(lanes_largest(group.nonbasic.value, group.nonbasic.count)) >= FAR_BOUND
     ):
         group.live = mand(group.live, lanes_read_limits(group, sources))

@@ -45,7 +45,7 @@ cdef struct Group:
     Index members
     Index[WIDTH] problem  # in the job; spare lanes repeat the first member
     Index[WIDTH] previous  # the problem whose tableau each lane has
-    bint has_matrix, warm, boxed
+    bint has_matrix, warm, boxed, ranged
     mask finite, mild     # of the matrix: whether it is, and whether equilibration is enough
     mask live, infeasible, unbounded, reusable
     vec row_noise, conflict  # from the check

@@ -10,7 +10,7 @@ cdef Finding try_cuts(
     cdef Finding best = FAILED, found
     cdef int attempt
     for attempt in range(4):
-        if best >= wanted or spend(lp.watch, 2 * lp.lines.count * lp.layout.stride):
+        if best >= wanted or spend(lp.watch, 4 * matrix_entries(lp.settings)):
             break
         found = test(lp, proof, cuts[attempt])
         best = found if found > best else best
@@ -18,7 +18,7 @@ cdef Finding try_cuts(
 
 
 cdef bint is_plainly_proven(Lp* lp, Proof* proof) noexcept nogil:
-    if spend(lp.watch, 2 * lp.lines.count * lp.layout.stride):
+    if spend(lp.watch, 4 * matrix_entries(lp.settings)):
         return False
     if lp.status == OPTIMAL:
         return check_optimum(lp, proof, PLAIN_CUT) == PROVEN

@@ -10,7 +10,7 @@ cdef inline vec allowance(vec size, vec noise, double tolerance, double rounding
 
 
 cdef inline vec bearable(vec size, vec noise, const Settings* settings) noexcept nogil:
-    """How much of a conflict a row can take. The rest of its allowance is for the solve's errors."""
+    """How much of a conflict a row can take. The rest of its allowance is for rounding."""
     return allowance(size, noise, settings.primal_tolerance, settings.row_rounding / 2)
 
 

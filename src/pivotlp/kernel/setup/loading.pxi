@@ -4,23 +4,32 @@ cdef enum Reading:
     SOUND, NOT_FINITE, CROSSED
 
 
-cdef Reading read_vectors(Lp* lp, const Data* data) noexcept nogil:
-    """Copy the costs and limits, but for those that the last problem had too."""
+cdef inline bint same_bounds(const Data* a, const Data* b) noexcept nogil:
+    return a.lower == b.lower and a.upper == b.upper
+
+
+cdef inline bint same_limits(const Data* a, const Data* b) noexcept nogil:
+    return same_bounds(a, b) and a.b_lb == b.b_lb and a.b_ub == b.b_ub and a.b_eq == b.b_eq
+
+
+cdef Reading read_costs(Lp* lp, const Data* data) noexcept nogil:
+    cdef vec poison = vzero()
+    cdef Index k
+    for k in range(lp.nonbasic.vectors):
+        V(lp.cost)[k] = vmul(load_part(data.c, lp.settings.n, k), vset(lp.settings.sense))
+        poison = vadd(poison, vmul(V(lp.cost)[k], vzero()))
+    return NOT_FINITE if any_lane(vne(poison, poison)) else SOUND
+
+
+cdef Reading read_limits(Lp* lp, const Data* data) noexcept nogil:
     cdef const Settings* settings = lp.settings
-    cdef Data* last = &lp.state.data
-    cdef Index n = settings.n, m_ub = settings.m_ub, logical = lp.nonbasic.vectors, i, k
+    cdef Index m_ub = settings.m_ub, step = settings.bounds_step, i, k
     cdef double* row_lower = lp.lower + lp.layout.first_logical
     cdef double* row_upper = lp.upper + lp.layout.first_logical
     cdef vec poison = vzero(), lower, upper
     cdef mask crossed = mnone(), boxed = mnone()
-    if data.c != last.c:
-        for k in range(logical):
-            V(lp.cost)[k] = vmul(load_part(data.c, n, k), vset(settings.sense))
-            poison = vadd(poison, vmul(V(lp.cost)[k], vzero()))
-    if data.bounds != last.bounds:
-        for i in range(n):
-            lp.lower[i] = data.bounds[i * settings.bounds_step]
-            lp.upper[i] = data.bounds[i * settings.bounds_step + 1]
+    for i in range(0 if same_bounds(data, &lp.state.data) else settings.n):
+        lp.lower[i], lp.upper[i] = data.lower[i * step], data.upper[i * step]
     for i in range(m_ub):
         row_lower[i] = data.b_lb[i] if data.b_lb else -INFINITY
         row_upper[i] = data.b_ub[i]
@@ -34,7 +43,6 @@ cdef Reading read_vectors(Lp* lp, const Data* data) noexcept nogil:
         upper = V(lp.upper)[k] = clean_upper(V(lp.upper)[k])
         crossed = mor(crossed, are_crossed(lower, upper))
         boxed = mor(boxed, is_boxed(lower, upper))
-    lp.state.data = data[0]
     lp.state.boxed = any_lane(boxed)
     if any_lane(vne(poison, poison)):
         return NOT_FINITE
@@ -97,7 +105,7 @@ cdef void compute_values(Lp* lp) noexcept nogil:
     """The basic values from T; this also removes any perturbation of them."""
     fill(lp.basic.value, lp.basic.vectors, 0)
     add_product(lp, &lp.nonbasic, lp.nonbasic.value, lp.basic.value)
-    lp.values_perturbed = False
+    lp.values_perturbed = lp.state.carried = False
 
 
 cdef void record_sides(const Lp* lp, double* sides) noexcept nogil:
@@ -143,24 +151,49 @@ cdef CostSurvey survey_costs(Lp* lp) noexcept nogil:
     return survey
 
 
-cdef void start(Lp* lp, bint new_costs) noexcept nogil:
+cdef bint carry_values(Lp* lp, double* before, double unit_before) noexcept nogil:
+    """Move the basic values by the change from `before`, if that takes far fewer columns of T."""
+    cdef Side* side = &lp.nonbasic
+    cdef Index changes = 0, nonzeros = 0, k
+    if unit_before != lp.state.value_unit or largest(before, side.vectors) > FAR_BOUND:
+        return False
+    for k in range(side.vectors):
+        V(before)[k] = vsub(V(side.value)[k], V(before)[k])
+        changes += mcount(vne(V(before)[k], vzero()))
+        nonzeros += mcount(vne(V(side.value)[k], vzero()))
+    if 2 * changes + 4 > nonzeros:
+        return False
+    add_product(lp, side, before, lp.basic.value)
+    lp.state.carried = True
+    return True
+
+
+cdef void start(Lp* lp, bint new_costs, bint new_limits) noexcept nogil:
     """Set up the problem that was just read on the basis that T has."""
     cdef double* sides = lp.scratch.loading.sides
+    cdef double* before = lp.scratch.loading.values
+    cdef double unit_before = lp.state.value_unit
     cdef Side* side = &lp.nonbasic
     cdef Index k
+    if new_costs:
+        compute_costs(lp)
+    # With the same limits the point is still feasible; but see value_on about far bounds.
+    if not new_limits and largest(side.value, side.vectors) < FAR_BOUND:
+        lp.state.carried = True
+        return
     if lp.warm:
         record_sides(lp, sides)
+        copy(before, side.value, side.vectors)
     else:
         fill(sides, side.vectors, 0)
     set_bounds(lp)
-    if new_costs:
-        compute_costs(lp)
     place_nonbasic(lp, sides, FAR_BOUND)
     # Following the costs gives up a warm basis's feasibility, so there it must buy optimality.
-    if lp.state.boxed and (survey_costs(lp).improving == 0 or not lp.warm):
+    if lp.state.boxed and (not lp.warm or survey_costs(lp).improving == 0):
         for k in range(side.vectors):
             V(side.value)[k] = favoured_at(lp, k)
-    compute_values(lp)
+    if not (lp.state.current and carry_values(lp, before, unit_before)):
+        compute_values(lp)
 
 
 cdef double widest_limit(const Lp* lp) noexcept nogil:

@@ -117,7 +117,7 @@ cdef void restart(Lp* lp) noexcept nogil:
     begin_attempt(lp, lp.rung + 1, method)
     copy_matrix(lp)
     scale_matrix(lp, False)
-    start(lp, True)
+    start(lp, True, True)
 
 
 cdef void repair(Lp* lp) noexcept nogil:

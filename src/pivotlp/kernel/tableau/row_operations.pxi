@@ -3,16 +3,21 @@
 
 cdef void add_pending(Lp* lp, Side* side, Side* other, Index place) noexcept nogil:
     """Bring side.slice, which is at `place` on the other side, up to date in side.buffer."""
-    cdef Index updates = lp.state.pending, step = side.vectors + 1, update, k
+    cdef Index updates = 0, update, k
     cdef vec smallest = vset(lp.pivot_tolerance * DROP_FRACTION), total
     cdef vec[MOST_DELAY] times
-    for update in range(updates):
-        times[update] = vset(pending_factor(other, update)[place])
+    cdef (vec*)[MOST_DELAY] factors
+    cdef const vec* source = V(side.slice)
+    cdef vec* target = V(side.buffer)
+    for update in range(lp.state.pending):
+        times[updates] = vset(pending_factor(other, update)[place])
+        factors[updates] = V(pending_factor(side, update))
+        updates += pending_factor(other, update)[place] != 0
     for k in range(side.vectors):
-        total = V(side.slice)[k]
+        total = source[k]
         for update in range(updates):
-            total = vfma(times[update], V(side.pending)[update * step + k], total)
-        V(side.buffer)[k] = vkeep(vgt(vabs(total), smallest), total)
+            total = vfma(times[update], factors[update][k], total)
+        target[k] = vkeep(vgt(vabs(total), smallest), total)
     side.slice = side.buffer
 
 
@@ -33,7 +38,7 @@ cdef inline void fetch(Lp* lp, Side* side, Index place) noexcept nogil:
         gather_across(lp, place, side.buffer)
         side.slice = side.buffer
     if lp.layout.delay > 1:
-        add_pending(lp, side, lp.lines if side == lp.cross else lp.cross, place)
+        add_pending(lp, side, opposite(lp, side), place)
 
 
 cdef inline void fetch_row(Lp* lp, Index row) noexcept nogil:
@@ -46,7 +51,7 @@ cdef inline void fetch_column(Lp* lp, Index column) noexcept nogil:
 
 cdef void add_product(Lp* lp, Side* source, const double* amount, double* total) noexcept nogil:
     """total += T amount for amounts of the nonbasic side, and amount T for the basic side."""
-    cdef Side* target = lp.lines if source == lp.cross else lp.cross
+    cdef Side* target = opposite(lp, source)
     cdef int* places = lp.scratch.row_operations.places
     cdef Index count = list_nonzeros(amount, source.count, places), stride = lp.layout.stride
     cdef Index update, i, k
@@ -102,12 +107,14 @@ cdef void pivot_cells(Lp* lp, Index row, Index column, double inverse) noexcept 
     cdef const vec* source = V(cross.slice)
     cdef vec lanes = vlane_numbers(), entry
     cdef mask here
+    cdef bint sparse
 
     if fabs(inverse) * ADDITIVE_PIVOT >= 1:
         corner -= 1
     else:
         for k in range(lines.count):
-            lp.cells[k * lp.layout.stride + place] = 0
+            lines.weight[k] = max(1.0, lines.weight[k] - line(lp, k)[place] * line(lp, k)[place])
+            line(lp, k)[place] = 0
         for update in range(pending):
             pending_factor(cross, update)[place] = 0
     for k in range(cross.vectors):
@@ -121,21 +128,25 @@ cdef void pivot_cells(Lp* lp, Index row, Index column, double inverse) noexcept 
 
     if not is_weighed(lp, cross):
         lines.weight[own] = 1 + dot(<double*>own_line, <double*>own_line, cross.vectors)
-    if lp.layout.delay == 1:
+    sparse = lp.settings.starts != NULL and update_sparsely(lp, multiplier, factor, own)
+    if lp.layout.delay == 1 and not sparse:
         multiplier[own] = 0
         if is_weighed(lp, cross):
             update_weighing_cross(lp, multiplier, factor)
         else:
             update_weighing_lines(lp, multiplier, factor)
         return
-    # Until the flush, only the weight of the exchanged variable is kept exact.
+    # Of a delayed update, only the weight of the exchanged variable is kept exact until the flush.
     if is_weighed(lp, cross):
         cross.weight[place] = (1 + dot(multiplier, multiplier, lines.vectors)) * inverse * inverse
-    copy(pending_factor(lines, pending), multiplier, lines.vectors)
-    for update in range(pending + 1):
+    if not pending:
+        lp.state.flushed = lp.state.age
+    if not sparse:
+        copy(pending_factor(lines, pending), multiplier, lines.vectors)
+        pending = lp.state.pending = pending + 1
+    for update in range(pending):
         pending_factor(lines, update)[own] = 0
-    lp.state.pending += 1
-    if lp.state.pending == lp.layout.delay:
+    if pending == lp.layout.delay or lp.state.age - lp.state.flushed > 3 * lp.layout.delay:
         flush(lp)
 
 

@@ -1,6 +1,10 @@
 # The arithmetic that touches every cell: T += multipliers (x) line, for one pivot or several.
 # The steepest-edge weights of one side are summed on the way, while each cell is in a register.
 
+cdef enum:
+    SPARSE_COST = 3    # of changing a vector on its own, beside its share of a delayed update,
+    SPARSE_SPREAD = 4  # which reaches about this many times the lines of one of its pivots
+
 
 cdef inline bint is_weighed(Lp* lp, Side* side) noexcept nogil:
     return lp.state.rows_weighed if side == &lp.basic else lp.state.columns_weighed
@@ -81,6 +85,62 @@ cdef void update_weighing_lines(
         active += 2
 
 
+cdef inline void update_line_sparsely(
+    Lp* lp, Index i, double multiplier, const double* factor, const int* filled, Index count,
+    const bint weigh_cross,
+) noexcept nogil:
+    cdef vec* cells = V(line(lp, i))
+    cdef vec* weight = V(lp.cross.weight)
+    cdef vec times = vset(multiplier), change = vzero(), old, new
+    cdef Index j, k
+    for j in range(count):
+        k = filled[j]
+        old = cells[k]
+        new = cells[k] = vfma(times, V(factor)[k], old)
+        if weigh_cross:
+            weight[k] = vfma(vsub(new, old), vadd(new, old), weight[k])
+        else:
+            change = vfma(vsub(new, old), vadd(new, old), change)
+    if not weigh_cross:
+        lp.lines.weight[i] = max(1.0, lp.lines.weight[i] + hsum(change))
+
+
+cdef bint update_sparsely(
+    Lp* lp, const double* multiplier, const double* factor, Index own
+) noexcept nogil:
+    """If few cells change, change only those, and move the weights by the difference.
+
+    Updates commute, so this one need not wait for those that are pending.
+    """
+    cdef int* active = lp.scratch.update.changed
+    cdef int* filled = lp.scratch.update.filled
+    cdef const double* own_line = line(lp, own)
+    cdef vec* weight = V(lp.cross.weight)
+    cdef Index lines = list_nonzeros(multiplier, lp.lines.count, active), count = 0, i, k
+    cdef Index vectors = lp.cross.vectors
+    cdef bint weigh_cross = is_weighed(lp, lp.cross)
+    cdef vec change
+    for k in range(vectors):
+        filled[count] = <int>k
+        count += any_lane(vne(V(factor)[k], vzero()))
+    if TUNE[6] * (lines - 1) * count > (min(lp.lines.count, TUNE[7] * lines) + 8) * vectors:
+        return False
+    spend(lp.watch, 4 * WIDTH * lines * count)
+    for i in range(lines):
+        k = active[i]
+        if k != own and weigh_cross:
+            update_line_sparsely(lp, k, multiplier[k], factor, filled, count, True)
+        elif k != own:
+            update_line_sparsely(lp, k, multiplier[k], factor, filled, count, False)
+    if weigh_cross:
+        # The pivot's line was the pivot times what it is now.
+        change = vset(1 - multiplier[own] * multiplier[own])
+        for i in range(count):
+            k = filled[i]
+            weight[k] = vmax(vfma(vmul(V(own_line)[k], V(own_line)[k]), change, weight[k]), vset(1))
+    return True
+
+
 cdef inline void update_tile(
     vec** lines, const double* multipliers, Side* cross, Index updates, Index first,
     const int breadth, vec* line_squares,
@@ -90,7 +150,7 @@ cdef inline void update_tile(
     cdef vec[2] source
     cdef vec times, even, odd
     cdef const vec* factor = V(cross.pending) + first
-    cdef Index step = cross.vectors + 1, update
+    cdef Index step = cross.step, update
     cdef int i, k
     for i in range(TILE):
         for k in range(breadth):
@@ -168,6 +228,17 @@ cdef void flush(Lp* lp) noexcept nogil:
     lp.state.pending = 0
 
 
+cdef void weigh_entries(Lp* lp, Side* side) noexcept nogil:
+    """While T is a compressed A, only the cells of its entries count."""
+    cdef const Settings* settings = lp.settings
+    cdef double entry
+    cdef Index i, k
+    for i in range(settings.m):
+        for k in range(settings.starts[i], settings.starts[i + 1]):
+            entry = cell_at(lp, i, settings.columns[k])[0]
+            side.weight[i if side == &lp.basic else settings.columns[k]] += entry * entry
+
+
 cdef void weigh(Lp* lp, Side* side) noexcept nogil:
     """Compute the weights of one side afresh; the updates then keep them, and only them."""
     cdef Index vectors = lp.cross.vectors, i
@@ -178,6 +249,9 @@ cdef void weigh(Lp* lp, Side* side) noexcept nogil:
         if side == lp.cross:
             return
     fill(side.weight, side.vectors, 1)
+    if lp.settings.starts and not lp.state.pivoted:
+        weigh_entries(lp, side)
+        return
     for i in range(lp.lines.count):
         if spend(lp.watch, lp.layout.stride):
             return

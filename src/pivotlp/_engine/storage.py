@@ -1,0 +1,81 @@
+"""Choosing between the two forms of a matrix: dense, or compressed to its nonzero entries."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .._input.arrays import float_array, is_sparse
+from .._input.options import Options
+from ..kernel.dispatch import build
+from ..problem import Problem, Triplets
+from ..records import Bounds, Compressed, Operands, Shape
+
+#: Below this many cells, vectors of zeros cost less than skipping them.
+LEAST_CELLS = 1500
+#: An entry of a compressed matrix costs about as much as seven cells of a dense one.
+MOST_DENSITY = 0.15
+
+
+def compressed_if_sparse(shape: Shape, data: Operands) -> Operands:
+    """For one problem's matrix, or one that all the problems share."""
+    if (shape[0] + shape[1]) * shape[2] < LEAST_CELLS or type(data.A_ub) is Compressed:
+        return data
+    matrix = build.compress(shape, data.A_ub, data.A_eq, MOST_DENSITY)
+    return data if matrix is None else data._replace(A_ub=matrix, A_eq=None)
+
+
+def is_worth_compressing(m: int, n: int, entries: int) -> bool:
+    return m * n >= LEAST_CELLS and entries <= MOST_DENSITY * m * n
+
+
+def from_given(shape: Shape, data: Operands, options: Options) -> Operands:
+    """Convert any of SciPy's sparse matrices. They are made dense only once that is admitted."""
+    m, n = shape[0] + shape[1], shape[2]
+    parts = {"A_ub": data.A_ub, "A_eq": data.A_eq}
+    if options.backend == "cython" and any(map(is_sparse, parts.values())):
+        given = [part for part in parts.values() if part is not None]
+        count = sum(part.nnz if is_sparse(part) else np.count_nonzero(part) for part in given)
+        if all(part.ndim == 2 for part in given) and is_worth_compressing(m, n, count):
+            return data._replace(A_ub=_stacked((m, n), parts), A_eq=None)
+    options.admit(m, n)
+    return data._replace(
+        **{name: float_array(name, part) for name, part in parts.items() if is_sparse(part)}
+    )
+
+
+def _stacked(shape: tuple[int, int], parts: dict[str, Any]) -> Compressed:
+    lengths, columns, values = [np.zeros(1, np.intp)], [], []
+    for name, part in parts.items():
+        if is_sparse(part):
+            rows = part.tocsr(copy=True)
+            rows.sum_duplicates()
+            rows.check_format()
+            lengths.append(np.diff(rows.indptr))
+            columns.append(rows.indices)
+            values.append(float_array(name, rows.data))
+        elif part is not None:
+            lengths.append(np.count_nonzero(part, axis=1))
+            columns.append(np.nonzero(part)[1])
+            values.append(float_array(name, part[np.nonzero(part)]))
+    starts = np.cumsum(np.concatenate(lengths), dtype=np.intp)
+    return Compressed(shape, starts, np.concatenate(columns, dtype=np.intc), np.concatenate(values))
+
+
+def from_problem(problem: Problem, options: Options) -> Operands:
+    """A checked copy of the data, for the kernel. A sparse matrix is compressed, not made dense."""
+    (m, n), A = problem.shape, problem._matrix
+    if isinstance(A, Triplets) and is_worth_compressing(m, n, len(A.values)):
+        problem._validate()
+        matrix: Any = Compressed.of(*A)
+    else:
+        options.admit(m, n)
+        problem._validate()
+        dense = A.dense() if isinstance(A, Triplets) else A
+        large = m * n >= LEAST_CELLS
+        matrix = build.compress((m, 0, n), dense, None, MOST_DENSITY) if large else None
+        matrix = dense.copy() if matrix is None else matrix
+    limits = problem.row_lower.copy(), problem.row_upper.copy()
+    bounds = Bounds(problem.lower.copy(), problem.upper.copy())
+    return Operands(problem.c.copy(), matrix, *limits, None, None, bounds)

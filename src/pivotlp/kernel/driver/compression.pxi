@@ -1,0 +1,52 @@
+# Finding the nonzero entries of a dense matrix that has few.
+
+
+cdef Index count_nonzeros(const double* entries, Index size, Index limit) noexcept nogil:
+    """NaN counts. The count stops soon after it passes the limit."""
+    cdef Index count = 0, start, length, k
+    for start in range(0, size, 256):
+        length = min(<Index>256, size - start)
+        for k in range(vectors_for(length)):
+            count += mcount(vne(load_part(entries + start, length, k), vzero()))
+        if count > limit:
+            break
+    return count
+
+
+def compress(tuple shape, A_ub, A_eq, double most_density):
+    """All the rows as one Compressed matrix, or None if it would be denser than that."""
+    cdef Settings settings
+    cdef Data data
+    cdef Index m_eq, m, n, limit, count = 0, i, k
+    cdef cnp.npy_intp rows, size
+    cdef const double* row
+    cdef unsigned bits
+    settings.m_ub, m_eq, n = shape
+    m, settings.row_step = settings.m_ub + m_eq, n
+    data.A_ub = <const double*>describe(A_ub, 1, 2, settings.m_ub, n).base
+    data.A_eq = <const double*>describe(A_eq, 1, 2, m_eq, n).base
+    limit = <Index>(most_density * m * n)
+    size = count_nonzeros(data.A_ub, settings.m_ub * n, limit)
+    size += count_nonzeros(data.A_eq, m_eq * n, limit - size)
+    if size > limit:
+        return None
+    rows = m + 1
+    found = Compressed(
+        (m, n), cnp.PyArray_ZEROS(1, &rows, cnp.NPY_INTP, 0),
+        cnp.PyArray_EMPTY(1, &size, cnp.NPY_INT, 0),
+        cnp.PyArray_EMPTY(1, &size, cnp.NPY_FLOAT64, 0),
+    )
+    cdef cnp.npy_intp* starts = <cnp.npy_intp*>cnp.PyArray_DATA(found.starts)
+    cdef int* columns = <int*>cnp.PyArray_DATA(found.columns)
+    cdef double* values = <double*>cnp.PyArray_DATA(found.values)
+    for i in range(m):
+        row = dense_row(&settings, &data, i)
+        for k in range(vectors_for(n)):
+            bits = mbits(vne(load_part(row, n, k), vzero()))
+            while bits and count < size:
+                columns[count] = <int>(k * WIDTH + lowest_bit(bits))
+                values[count] = row[columns[count]]
+                count += 1
+                bits &= bits - 1
+        starts[i + 1] = count
+    return found

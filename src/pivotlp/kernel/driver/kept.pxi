@@ -1,0 +1,95 @@
+# The block of a Solver: one slot with room to grow, whose tableau outlives its jobs.
+
+
+@cython.final
+cdef class Kept(Block):
+    """Kept(origin, rows, columns): room for that size, for a job or for a copy of another Kept.
+
+    An edit that cannot be made on T just drops it, and the next problem starts cold.
+    """
+
+    def __init__(self, origin, Index rows, Index columns):
+        cdef Kept source = None if type(origin) is Job else origin
+        self.job = origin if source is None else source.job
+        self.prepare(self.job, None)
+        self.one_matrix = True
+        if source is not None:
+            self.settings = source.settings
+        if rows < self.settings.m or columns < self.settings.n:
+            raise ValueError("the block has no room for the job")
+        self.make_room(rows, columns, 1)
+        resize(self.slots, self.settings.m, self.settings.n)
+        if source is not None and source.is_editable():
+            if source.slots.state.pending:
+                flush(source.slots)
+            copy_tableau(self.slots, source.slots)
+            self.cold_pivots, self.has_basis = source.cold_pivots, source.has_basis
+
+    def room(self):
+        """The rows and columns that it can hold."""
+        return self.slots.basic.capacity, self.slots.nonbasic.capacity
+
+    def resume(self, Job job not None, watch):
+        """Turn to a job of one problem, whose matrix is T's with every edit made."""
+        cdef Lp* lp = self.slots
+        cdef Data data = problem_at(&job.sources, 0)
+        if job.count != 1 or (job.settings.m, job.settings.n) != (self.settings.m, self.settings.n):
+            raise ValueError("the job does not have the shape of the block")
+        if lp.stage != IDLE:  # an exception came between two steps
+            lp.stage, lp.state.usable = IDLE, False
+        # The last job's arrays are about to be freed, and their addresses may be used again.
+        if data.c != lp.state.data.c:
+            lp.state.data.c = NULL
+        if not same_bounds(&data, &lp.state.data):
+            lp.state.data.lower = NULL
+        if not same_limits(&data, &lp.state.data):
+            lp.state.data.b_ub = NULL
+        self.should_stop, self.watch.stopped = watch, False
+        self.turn_to(job)
+
+    cdef bint is_editable(self) noexcept:
+        """An edit is short, so nothing may stop it halfway."""
+        self.watch.stopped, self.watch.fuel = False, NEVER
+        self.slots.state.usable &= self.slots.stage == IDLE
+        return self.slots.state.usable
+
+    cdef void set_shape(self, Index m, Index n) noexcept:
+        if not self.slots.state.usable:
+            self.slots.state.pending, self.has_basis = 0, False
+            resize(self.slots, m, n)
+        self.settings.m = self.settings.m_ub = m
+        self.settings.n = n
+
+    def append(self, bint rows, cnp.ndarray lines not None):
+        """Add rows or columns, each given as one row of `lines`."""
+        cdef Lp* lp = self.slots
+        cdef Side* home = home_of(lp, rows)
+        cdef Index count = len(lines), length = opposite(lp, home).count, first, i
+        cdef const double* values = <double*>readable(lines, cnp.NPY_FLOAT64, count * length)
+        cdef Index m = lp.basic.count + count * rows, n = lp.nonbasic.count + count * (not rows)
+        if home.count + count > home.capacity:
+            raise ValueError("the block has no room for these lines")
+        if self.is_editable():
+            first = add_lines(lp, rows, count)
+            for i in range(count):
+                lp.state.usable &= write_line(lp, rows, first + i, values + i * length, 1)
+        self.set_shape(m, n)
+
+    def replace(self, bint row, Index number, cnp.ndarray coefficients not None):
+        cdef Lp* lp = self.slots
+        cdef Side* home = home_of(lp, row)
+        cdef const double* values = <double*>readable(
+            coefficients, cnp.NPY_FLOAT64, opposite(lp, home).count
+        )
+        if not 0 <= number < home.count:
+            raise IndexError("the block has no such line")
+        lp.state.usable = self.is_editable() and replace_line(lp, row, number, values, 1)
+        self.has_basis &= lp.state.usable
+
+    def remove(self, bint rows, cnp.ndarray doomed not None):
+        cdef Lp* lp = self.slots
+        cdef const char* marks = <char*>readable(doomed, cnp.NPY_BOOL, home_of(lp, rows).count)
+        cdef Index count = doomed.sum()
+        cdef Index m = lp.basic.count - count * rows, n = lp.nonbasic.count - count * (not rows)
+        lp.state.usable = self.is_editable() and remove_lines(lp, rows, marks)
+        self.set_shape(m, n)

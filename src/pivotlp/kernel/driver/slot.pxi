@@ -1,0 +1,102 @@
+# One problem's way into an Lp and out of it. Every workspace but the lanes takes it.
+
+cdef enum Step:
+    LOAD_STEP, PHASE_ONE_STEP, PHASE_TWO_STEP, CHECK_STEP, REPAIR_STEP, EVERY_STEP
+
+cdef enum Start:
+    NEW_MATRIX   # T has nothing to do with the problem
+    SAME_MATRIX  # a cold start, with T's scale factors
+    WARM_START
+
+
+cdef void attach(
+    Lp* lp, const Settings* settings, Watch* watch, Counts* counts, Scratch* scratch
+) noexcept nogil:
+    lp.settings, lp.watch, lp.counts, lp.scratch = settings, watch, counts, scratch
+
+
+cdef Reading read_problem(Lp* lp, const Data* data, bint new_limits) noexcept nogil:
+    cdef Reading costs = read_costs(lp, data) if data.c != lp.state.data.c else SOUND
+    cdef Reading limits = read_limits(lp, data) if new_limits else SOUND
+    lp.state.data = data[0]
+    if limits == CROSSED and uncross_rows(lp):
+        limits = SOUND
+    return limits if costs == SOUND else costs
+
+
+cdef Reading take_problem(
+    Lp* lp, const Data* data, Start kind, const signed char* basis
+) noexcept nogil:
+    """Read a problem and, if it is sound, leave it ready for phase I. `basis` may be null."""
+    cdef TableauState* state = &lp.state
+    cdef bint warm = kind == WARM_START, fresh = not (warm and state.current)
+    cdef bint new_costs, new_limits
+    cdef signed char* position = lp.scratch.slot.position
+    cdef Reading reading
+    if warm and (state.worn or state.misscaled):
+        fresh, state.current = True, False
+        state.worn &= not state.carried  # the wear may be in the values alone
+    new_costs = fresh or data.c != state.data.c
+    new_limits = fresh or not same_limits(data, &state.data)
+    spoil_scratch(lp.scratch)
+    lp.warm, lp.untried = warm, 1 << PRIMAL | 1 << DUAL
+    begin_attempt(lp, 0, lp.settings.method)
+    reading = read_problem(lp, data, new_limits)
+    if not warm:
+        copy_matrix(lp)
+        if kind == SAME_MATRIX:
+            apply_scale(lp)
+        elif not scale_matrix(lp, False):
+            reading = NOT_FINITE
+    state.usable = reading == SOUND or (warm and reading == CROSSED)
+    if reading != SOUND:
+        forget_vectors(lp)
+        return reading
+    if basis:
+        lp.warm = True
+        memcpy(position, basis, lp.settings.n)
+        memcpy(position + lp.layout.first_logical, basis + lp.settings.n, lp.settings.m)
+        install_basis(lp, position, FAR_BOUND)
+        refine_solution(lp)
+    else:
+        if state.worn or state.misscaled:
+            rebuild(lp, state.misscaled)
+        start(lp, new_costs, new_limits)
+    state.current, lp.stage = False, PHASE_ONE
+    return SOUND
+
+
+cdef inline void advance(Lp* lp, Step step) noexcept nogil:
+    spoil_scratch(lp.scratch)
+    if step == PHASE_ONE_STEP and lp.stage == PHASE_ONE:
+        phase_one(lp)
+    elif step == PHASE_TWO_STEP and lp.stage == PHASE_TWO:
+        phase_two(lp)
+    elif step == REPAIR_STEP and lp.stage == REPAIR:
+        repair(lp)
+
+
+cdef bint is_settled(Lp* lp, Proof* proof) noexcept nogil:
+    """Whether the verdict needs no proof, or now has one in `proof`; else it awaits repair."""
+    cdef SlotScratch* room = &lp.scratch.slot
+    cdef bint settled
+    proof.primal, proof.dual, proof.size = room.primal, room.dual, room.size
+    settled = lp.stage == VERDICT and (
+        lp.status == LIMIT or lp.status == NUMERICAL or is_proven(lp, proof)
+    )
+    if lp.watch.stopped:
+        lp.status = LIMIT
+    elif not settled:
+        return False
+    lp.stage = IDLE
+    # Whatever was stopped may have been left half done.
+    lp.state.usable = not lp.watch.stopped and lp.status != NUMERICAL
+    lp.state.current = lp.status != LIMIT and not (
+        lp.relaxations or lp.cost_shifts or lp.values_perturbed or lp.costs_perturbed
+    )
+    return True
+
+
+cdef inline bint is_poor_start(const Lp* lp) noexcept nogil:
+    """For another problem: T may be ill-conditioned, or scaled for a hard case."""
+    return lp.rung > MILD_RUNGS or lp.state.delicate

@@ -1,0 +1,156 @@
+# The block of one working set, with the steps of any Workspace.
+
+cdef enum:
+    # A set pays for its scans and its edits once the long side is this long, and this many times
+    # the short side. A row is slower to scan than a column.
+    LEAST_WIDE = 256
+    LEAST_TALL = 768
+    LEAST_RATIO = 24
+
+
+cdef Index forced_members(Job job) noexcept:
+    cdef const Patch* patch = &job.sources.patch
+    if job.settings.m > job.settings.n:
+        return patch.rows + job.settings.m - job.settings.m_ub
+    return patch.columns
+
+
+cdef Index restless_columns(Job job) noexcept:
+    """Of a sample of the first problem's columns, the percentage that would not start at zero."""
+    cdef const Settings* settings = &job.settings
+    cdef Data data = problem_at(&job.sources, 0)
+    cdef Index count = 0, j, k
+    cdef double lower, upper
+    for k in range(100):
+        j = (2 * k + 1) * settings.n // 200
+        lower, upper = data.lower[j * settings.bounds_step], data.upper[j * settings.bounds_step]
+        if settings.sense * data.c[j] < 0 and upper < INFINITE_BOUND:
+            count += upper != 0
+        elif settings.sense * data.c[j] > 0 and lower > -INFINITE_BOUND:
+            count += lower != 0
+        else:
+            count += lower != 0 and upper != 0
+    return count
+
+
+def has_long_side(Index m, Index n):
+    """Whether a problem of this shape is tall or wide enough for a working set."""
+    if m > n:
+        return n > 0 and m >= max(TUNE[3], TUNE[5] * n)
+    return m > 0 and n >= max(TUNE[4], TUNE[5] * m)
+
+
+def suits_working_set(Job job not None):
+    cdef Settings* settings = &job.settings
+    return (
+        not settings.starts and not job.ends.count and has_long_side(settings.m, settings.n)
+        and forced_members(job) <= 2 * min(settings.m, settings.n)
+        and (settings.m > settings.n or restless_columns(job) <= 3)
+    )
+
+
+@cython.final
+cdef class WorkingSet(Workspace):
+    """WorkingSet(job, watch). It leaves what it cannot settle unsolved, for a Block."""
+
+    cdef Subset subset
+    cdef Scratch scratch
+    cdef Index settled, abandoned
+    cdef bint warm_start
+
+    def __init__(self, Job job not None, watch):
+        cdef Arena arena = Arena(NULL, 0)
+        cdef Subset* subset = &self.subset
+        self.prepare(job, watch)
+        self.capacity = self.rota.tableaux = 1
+        carve_subset(subset, &self.settings, forced_members(job), &self.scratch, &arena)
+        self.memory = allocate(&arena)
+        carve_subset(subset, &self.settings, forced_members(job), &self.scratch, &arena)
+        attach(&subset.lp, &subset.settings, &self.watch, &self.counts, &self.scratch)
+        fill_between(subset.outside, 0, subset.length, 1)
+        self.assign(job)
+
+    def basis(self):
+        """The last problem's basis, as Block.basis gives it."""
+        cdef Subset* subset = &self.subset
+        cdef Index m = self.settings.m, n = self.settings.n, k
+        cdef cnp.npy_intp size = n + m
+        cdef cnp.ndarray positions = cnp.PyArray_ZEROS(1, &size, cnp.NPY_INT8, 0)  # all basic
+        cdef char* entries = cnp.PyArray_BYTES(positions)
+        cdef signed char* position = self.scratch.subset_block.position
+        record_basis(&subset.lp, position)
+        for k in range(n):
+            entries[k] = (
+                AT_LOWER if subset.data.lower[k * self.settings.bounds_step] == 0 else AT_UPPER
+            )
+        for k in range(subset.settings.n):
+            entries[whole_column(subset, k)] = position[k]
+        for k in range(subset.settings.m):
+            entries[n + whole_row(subset, k)] = position[subset.lp.layout.first_logical + k]
+        return positions if subset.lp.state.usable else None
+
+    cdef void forget(self) noexcept:
+        self.subset.lp.state.usable = False
+        self.settled = self.abandoned = self.subset.turn = 0
+
+    cdef Index perform(self, Step step) noexcept nogil:
+        cdef Lp* lp = &self.subset.lp
+        if step == LOAD_STEP:
+            # Where sets keep failing, the problems do not suit them after all.
+            while self.next < self.job.count and self.abandoned <= 2 + self.settled:
+                if spend(&self.watch, 1024):
+                    break
+                if self.load_subset(self.next_problem()):
+                    return 1
+                self.abandon()
+            return 0
+        advance(lp, step)
+        return step == CHECK_STEP and lp.stage != IDLE and not self.settle()
+
+    cdef bint load_subset(self, Index index) noexcept nogil:
+        """Where the matrix is shared the members stay, and become the lines that ever matter."""
+        cdef Subset* subset = &self.subset
+        cdef const Sources* sources = &self.job.sources
+        cdef Data data = problem_at(sources, index)
+        cdef Start kind = WARM_START if self.prefers_warm() else SAME_MATRIX
+        cdef bint known = (
+            subset.lp.state.usable and self.job.can_start_warm
+            and data.A_ub == subset.data.A_ub and data.A_eq == subset.data.A_eq
+        )
+        apply_patch(sources, index)
+        subset.data, subset.lp.index, subset.lp.iterations = data, index, 0
+        subset.turn += 1
+        if not (known and (subset.count <= subset.kept or drop_idle_members(subset))):
+            subset.finite, kind = False, NEW_MATRIX
+            choose_first_members(subset, &sources.patch)
+        elif sources.patch.entries and not renew_patched(subset, &sources.patch, kind):
+            kind = NEW_MATRIX
+        self.warm_start = kind == WARM_START
+        return take_subset(subset, kind)
+
+    cdef void abandon(self) noexcept nogil:
+        self.subset.lp.stage, self.subset.lp.state.usable = IDLE, False
+        self.abandoned += 1
+
+    cdef bint settle(self) noexcept nogil:
+        """Whether the set is done with this problem, with an answer or without."""
+        cdef Subset* subset = &self.subset
+        cdef Lp* lp = &subset.lp
+        cdef Proof proof
+        cdef Index found = -1
+        if not is_settled(lp, &proof):
+            return False
+        if lp.status == LIMIT:
+            found = 0
+        elif lp.status != NUMERICAL and not is_poor_start(lp):
+            found = extend_proof(subset, &proof, &self.job.targets)
+        if found > 0 and take_in(subset, found):
+            return False
+        if found:
+            self.abandon()
+            return True
+        write_whole_answer(subset, &self.job.targets, &proof)
+        self.record(self.warm_start, lp.iterations)
+        self.settled += 1
+        self.counts.subset_answers += 1
+        return True

@@ -1,0 +1,124 @@
+# Making the first tableau: T = A, scaled.
+
+
+cdef void copy_transposed(Lp* lp, const double* rows, Index first, Index count) noexcept nogil:
+    """`count` of the caller's rows become entries first, first + 1, ... of every line."""
+    cdef Index n = lp.nonbasic.count, stride = lp.layout.stride, whole = count // WIDTH, i, j
+    cdef Index step = lp.settings.row_step
+    cdef double* cells = lp.cells + first
+    for i in range(whole):
+        if spend(lp.watch, 4 * WIDTH * n):
+            return
+        for j in range(n):
+            vstore(cells + j * stride + i * WIDTH, vgather(rows + i * WIDTH * step + j, step))
+    for i in range(whole * WIDTH, count):
+        for j in range(n):
+            cells[j * stride + i] = rows[i * step + j]
+
+
+cdef void copy_matrix(Lp* lp) noexcept nogil:
+    """T = A, with every logical basic. Padding is rewritten too: an overflow may have spoilt it."""
+    cdef Index m = lp.basic.count, m_ub = lp.settings.m_ub, n = lp.nonbasic.count, i, j
+    cdef const double* row
+    cdef vec* cells
+    if lp.settings.starts:  # apply_scale writes the entries
+        for i in range(0 if lp.blank else lp.lines.count):
+            if not spend(lp.watch, lp.layout.stride):
+                fill(line(lp, i), lp.cross.vectors, 0)
+    elif lp.layout.by_rows:
+        for i in range(m):
+            if spend(lp.watch, 4 * n):
+                break
+            row, cells = matrix_row(lp, i), V(line(lp, i))
+            for j in range(vectors_for(n)):
+                cells[j] = load_part(row, n, j)
+    else:
+        for j in range(n):
+            V(line(lp, j))[lp.basic.vectors - 1] = vzero()
+        copy_transposed(lp, lp.state.data.A_ub, 0, m_ub)
+        copy_transposed(lp, lp.state.data.A_eq, m_ub, m - m_ub)
+    fill(line(lp, lp.lines.count), lp.cross.vectors, 0)
+    for i in range(m):
+        lp.basic.variable[i] = <int>(lp.layout.first_logical + i)
+    for j in range(n):
+        lp.nonbasic.variable[j] = <int>j
+    lp.state.pending = lp.state.age = 0
+    lp.state.pivoted = lp.state.delicate = lp.state.current = lp.blank = False
+    lp.state.rows_weighed = lp.state.columns_weighed = lp.state.worn = False
+
+
+cdef void scatter_entries(Lp* lp) noexcept nogil:
+    cdef const Settings* settings = lp.settings
+    cdef const double* row_factor = factors_of(lp, &lp.basic)
+    cdef Index i, j, k
+    for i in range(settings.m):
+        if spend(lp.watch, settings.n):  # fresh pages are slow to touch
+            return
+        for k in range(settings.starts[i], settings.starts[i + 1]):
+            j = settings.columns[k]
+            cell_at(lp, i, j)[0] = lp.state.data.A_ub[k] * row_factor[i] * lp.scale[j]
+
+
+cdef void apply_scale(Lp* lp) noexcept nogil:
+    cdef const double* line_factor = factors_of(lp, lp.lines)
+    cdef const vec* cross_factor = V(factors_of(lp, lp.cross))
+    cdef Index vectors = lp.cross.vectors, i, k
+    cdef vec* cells
+    if lp.settings.starts:
+        scatter_entries(lp)
+        return
+    for i in range(lp.lines.count):
+        if spend(lp.watch, lp.layout.stride):
+            return
+        cells = V(line(lp, i))
+        for k in range(vectors):
+            cells[k] = vmul(vmul(cells[k], vset(line_factor[i])), cross_factor[k])
+
+
+cdef inline void take_in_size(Extent* small, vec entry) noexcept nogil:
+    """Keep the least nonzero size, and the greatest that is round-off."""
+    small.least = least_above(entry, vzero(), small.least)
+    small.most = vmax(vkeep(vlt(vabs(entry), vset(ROUND_OFF_ENTRY)), vabs(entry)), small.most)
+
+
+cdef void note_small_entries(Lp* lp) noexcept nogil:
+    cdef const Settings* settings = lp.settings
+    cdef Extent small = Extent(vset(1), vzero())
+    cdef Index i, k
+    if settings.starts:
+        for i in range(settings.m):
+            for k in range(settings.starts[i], settings.starts[i + 1]):
+                take_in_size(&small, vset(cell_at(lp, i, settings.columns[k])[0]))
+    else:
+        for i in range(lp.lines.count):
+            for k in range(0 if spend(lp.watch, lp.layout.stride) else lp.cross.vectors):
+                take_in_size(&small, V(line(lp, i))[k])
+    lp.state.round_off = hmax(small.most)
+    lp.state.least_entry = min(lp.state.least_entry, RESCALING_MARGIN * hmin(small.least))
+
+
+cdef bint scale_matrix(Lp* lp, bint thorough) noexcept nogil:
+    """Find and apply the factors for a freshly copied A. False if an entry is not finite."""
+    cdef Index logical = lp.nonbasic.vectors, k
+    cdef double spread
+    fill(lp.scale, logical, 1)
+    fill(lp.inverse_scale + lp.layout.first_logical, lp.basic.vectors, 1)
+    spread = equilibrate_entries(lp) if lp.settings.starts else equilibrate(lp)
+    if spread != spread:
+        return False
+    thorough = thorough or spread > MILD_SPREAD
+    if thorough and lp.settings.starts:
+        balance_entries(lp)
+        equilibrate_entries(lp)
+    elif thorough:
+        balance(lp)
+        equilibrate(lp)
+    apply_scale(lp)
+    lp.state.round_off, lp.state.least_entry, lp.state.misscaled = 0, 1 / MILD_SPREAD, False
+    if thorough:
+        note_small_entries(lp)
+    for k in range(logical):
+        V(lp.inverse_scale)[k] = vinverse_power(V(lp.scale)[k])
+    for k in range(logical, lp.layout.variable_vectors):
+        V(lp.scale)[k] = vinverse_power(V(lp.inverse_scale)[k])
+    return True

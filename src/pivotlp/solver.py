@@ -1,0 +1,327 @@
+"""One model that is changed and solved again, on a tableau that is kept."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from ._engine import extents, redundancy
+from ._engine.resolving import Model
+from ._engine.storage import from_problem
+from ._engine.variations import Variations
+from ._input import edits
+from ._input.arrays import FLOAT, float_array, spacing
+from ._input.options import Options, check_workers, resolve
+from .kernel.dispatch import build
+from .problem import Problem, Triplets, precision_from
+from .records import Array, Bounds, Compressed, Operands, new_answers
+from .result import VARIATION_OUTPUTS, Result, choose_outputs, variations_result
+from .solution import Solution, make_solution
+
+
+class _Unchanged:
+    def __repr__(self) -> str:
+        return "<unchanged>"
+
+
+_SAME: Any = _Unchanged()
+
+
+class Solver:
+    """A copy of a Problem, with its tableau. Each solve starts where the last one ended.
+
+    A row or a column is given by its index or its name. A bad edit raises, and changes nothing.
+    Threads that share a solver take turns; give each a `copy()` to run them side by side.
+    """
+
+    def __init__(
+        self, problem: Problem, method: str = "auto", options: Mapping[str, Any] | None = None
+    ) -> None:
+        if not isinstance(problem, Problem):
+            raise TypeError(f"Solver takes a Problem, not {type(problem).__name__}")
+        self._adopt(problem, resolve(method, "cython", options))
+
+    def _adopt(self, problem: Problem, options: Options) -> None:
+        self._lock, self._options = threading.Lock(), options
+        options = options.for_precision(*problem._precision())
+        self._model = Model(from_problem(problem, options), options, problem.maximize)
+        self._model.admit(self._model.data)
+        self._rows = edits.Names("row", problem.row_names)
+        self._columns = edits.Names("column", problem.column_names)
+        self._offset, self._titles = problem.offset, (problem.name, problem.objective_name)
+        self._spacings, self._exact = dict(problem._spacings), dict(problem._exact)
+
+    def solve(self) -> Solution:
+        """Solve the problem as it now stands. Later edits do not change the solution."""
+        with self._lock:
+            model = self._model
+            answers, positions = model.solve()
+            data, options = model.data, model.options
+        return make_solution(answers, positions, data, options, model.maximize, self._offset)
+
+    def update(
+        self,
+        *,
+        c: Any = _SAME,
+        row_lower: Any = _SAME,
+        row_upper: Any = _SAME,
+        lower: Any = _SAME,
+        upper: Any = _SAME,
+        rows: Mapping[Any, Any] | None = None,
+        columns: Mapping[Any, Any] | None = None,
+    ) -> None:
+        """Change costs, limits, or whole rows and columns of the matrix.
+
+        A vector is given whole, as one number for all, or as {index or name: value}. As in a
+        Problem, None is no limit. `rows` and `columns` are {index or name: coefficients}.
+        """
+        with self._lock:
+            model = self._model
+            costs, A, b_lb, b_ub, _, _, bounds = model.data
+            found: dict[str, float] = {}
+            if c is not _SAME and c is not None:
+                costs = self._vector("c", c, costs, self._columns, found)
+            if row_lower is not _SAME:
+                b_lb = self._vector("row_lower", row_lower, b_lb, self._rows, found)
+            if row_upper is not _SAME:
+                b_ub = self._vector("row_upper", row_upper, b_ub, self._rows, found)
+            if lower is not _SAME:
+                bounds = Bounds(
+                    self._vector("lower", lower, bounds[0], self._columns, found), bounds[1]
+                )
+            if upper is not _SAME:
+                bounds = Bounds(
+                    bounds[0], self._vector("upper", upper, bounds[1], self._columns, found)
+                )
+            data = tuple.__new__(Operands, (costs, A, b_lb, b_ub, None, None, bounds))
+            if rows is None and columns is None:
+                model.data = data
+            else:
+                model.replace(
+                    data,
+                    self._lines("rows", rows, self._rows, self._columns, found),
+                    self._lines("columns", columns, self._columns, self._rows, found),
+                )
+            if found:
+                self._note_spacings(found)
+
+    def add_rows(self, A: Any, lower: Any = None, upper: Any = None, names: Any = None) -> None:
+        """Add the rows  lower <= A @ x <= upper.  A vector, or {column: value}, is one row."""
+        with self._lock:
+            data, found = self._model.data, {}
+            lines = self._new_lines(A, True, self._columns, found)
+            b_lb = self._longer("row_lower", "lower", lower, data.b_lb, len(lines), found)
+            b_ub = self._longer("row_upper", "upper", upper, data.b_ub, len(lines), found)
+            new = self._rows.new(names, len(lines))
+            data = tuple.__new__(Operands, (data.c, data.A_ub, b_lb, b_ub, None, None, data.bounds))
+            self._model.append(data, True, lines)
+            self._rows.extend(new)
+            if found:
+                self._note_spacings(found)
+
+    def add_columns(
+        self, A: Any, c: Any = 0, lower: Any = 0, upper: Any = None, names: Any = None
+    ) -> None:
+        """Add variables, with a column of A for each. A vector, or {row: value}, is one column."""
+        with self._lock:
+            data, found = self._model.data, {}
+            lines = self._new_lines(A, False, self._rows, found)
+            costs = self._longer("c", "c", c, data.c, len(lines), found)
+            bounds = Bounds(
+                self._longer("lower", "lower", lower, data.bounds.lower, len(lines), found),
+                self._longer("upper", "upper", upper, data.bounds.upper, len(lines), found),
+            )
+            new = self._columns.new(names, len(lines))
+            self._model.append(data._replace(c=costs, bounds=bounds), False, lines)
+            self._columns.extend(new)
+            if found:
+                self._note_spacings(found)
+
+    def delete_rows(self, which: Any) -> None:
+        """Delete rows, given as indices, names or a mask. The others keep their order."""
+        with self._lock:
+            self._rows = self._delete(True, self._rows, which)
+
+    def delete_columns(self, which: Any) -> None:
+        """Delete columns, given as indices, names or a mask. The others keep their order."""
+        with self._lock:
+            self._columns = self._delete(False, self._columns, which)
+
+    def solve_batch(
+        self,
+        *,
+        c: Any = _SAME,
+        row_lower: Any = _SAME,
+        row_upper: Any = _SAME,
+        lower: Any = _SAME,
+        upper: Any = _SAME,
+        rows: Mapping[Any, Any] | None = None,
+        columns: Mapping[Any, Any] | None = None,
+        outputs: Iterable[str] | None = None,
+        workers: int | None = None,
+        progress: bool = False,
+    ) -> Result:
+        """Solve variations of the problem, which stays as it is.
+
+        The arguments are those of `update`, with leading axes that broadcast. The result has
+        `status`, `fun` and `nit`, and the vectors of a Solution that `outputs` names.
+        """
+        check_workers(workers)
+        fields, kept = choose_outputs(outputs, VARIATION_OUTPUTS)
+        given = (_SAME if c is None else c, row_lower, row_upper, lower, upper)
+        vectors = {k: v for k, v in zip(edits.NO_LIMIT, given, strict=True) if v is not _SAME}
+        lines = {k: v for k, v in (("rows", rows), ("columns", columns)) if v is not None}
+        with self._lock:
+            model = self._model
+            many = Variations(model.data, (self._rows, self._columns), vectors, lines)
+            answers = new_answers((many.count,), *model.shape, kept=kept)
+            coarser = {k: max(v, self._spacings.get(k, 0.0)) for k, v in many.spacings.items()}
+            options = self._options.for_precision(*precision_from({**self._spacings, **coarser}))
+            if many.count:
+                parts, patch = many.parts()
+                model.solve_many(parts, answers, options, model.maximize, workers, progress, patch)
+        np.add(answers.fun, self._offset, out=answers.fun, where=answers.status == 0)
+        result = variations_result(
+            answers.each(lambda array: array.reshape(many.lead + array.shape[1:])), fields
+        )
+        if options.disp:
+            print(result.message)
+        return result
+
+    def variable_ranges(
+        self, columns: Any = None, workers: int | None = None, progress: bool = False
+    ) -> Array:
+        """The least and the greatest feasible value of each variable, as rows of (low, high).
+
+        An end that does not exist is infinite. One that could not be proven is NaN, with a warning.
+        """
+        check_workers(workers)
+        with self._lock:
+            chosen = self._columns.select("columns", slice(None) if columns is None else columns)
+            return extents.variable_ranges(self._model, chosen, workers, progress)
+
+    def redundant_rows(self, workers: int | None = None, progress: bool = False) -> Array:
+        """A mask of rows that can all be deleted without changing the feasible region.
+
+        Of duplicates the first is kept. So is a row whose solve proves nothing, with a warning.
+        """
+        check_workers(workers)
+        with self._lock:
+            return redundancy.redundant_rows(self._model, workers, progress)
+
+    def copy(self) -> Solver:
+        """An independent solver with the same problem and a copy of the tableau."""
+        twin = object.__new__(type(self))
+        with self._lock:
+            vars(twin).update(vars(self), _lock=threading.Lock(), _model=self._model.copy())
+            twin._rows = edits.Names("row", self._rows.names)
+            twin._columns = edits.Names("column", self._columns.names)
+        return twin
+
+    @property
+    def problem(self) -> Problem:
+        """A copy of the problem as it now stands. Changing it does not change the solver."""
+        with self._lock:
+            return self._as_problem()
+
+    def __copy__(self) -> Solver:
+        return self.copy()
+
+    def __deepcopy__(self, memo: object) -> Solver:
+        return self.copy()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The tableau belongs to one build of the kernel, so only its basis is stored."""
+        with self._lock:
+            basis, options = self._model.last_basis(), self._options.changed()
+            return {"problem": self._as_problem(), "options": options, "basis": basis}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._adopt(state["problem"], Options(**state["options"]))
+        self._model.basis = None if state["basis"] is None else np.array(state["basis"])
+
+    def __repr__(self) -> str:
+        return f"<Solver: {len(self._rows)} rows, {len(self._columns)} columns>"
+
+    def _as_problem(self) -> Problem:
+        c, A, b_lb, b_ub, _, _, bounds = self._model.data
+        if type(A) is Compressed:
+            A = Triplets(A.shape, A.rows(), A.columns.copy(), A.values.copy())
+        problem = Problem(
+            *(c, A, b_lb, b_ub, *bounds),
+            offset=self._offset,
+            maximize=self._model.maximize,
+            name=self._titles[0],
+            objective_name=self._titles[1],
+            row_names=self._rows.names,
+            column_names=self._columns.names,
+        )
+        problem._exact = dict(self._exact)
+        if self._spacings:
+            problem._spacings = self._spacings
+        return problem
+
+    # Each of these readers adds to `found` any change that it makes to the data's precision.
+
+    def _vector(
+        self, name: str, value: Any, old: Array, names: edits.Names, found: dict[str, float]
+    ) -> Array:
+        new = build.plain_vector(value, len(old), edits.NO_LIMIT[name])
+        if new is None and isinstance(value, Mapping):
+            self._note_part(name, found, *value.values())
+            return edits.changed(name, old, value, names)
+        if new is None or self._spacings:
+            found[name] = spacing(value)
+        return edits.vector(name, value, len(old), edits.NO_LIMIT[name]) if new is None else new
+
+    def _longer(
+        self, name: str, label: str, value: Any, old: Array, count: int, found: dict[str, float]
+    ) -> Array:
+        new = build.plain_vector(value, count, edits.NO_LIMIT[name], old)
+        if new is None:
+            self._note_part(name, found, value)
+            return np.concatenate([old, edits.vector(label, value, count, edits.NO_LIMIT[name])])
+        return new
+
+    def _lines(
+        self, name: str, given: Any, own: edits.Names, across: edits.Names, found: dict[str, float]
+    ) -> dict[int, Array]:
+        lines = {}
+        for number, label, value in own.find_each(name, {} if given is None else given):
+            plain = type(value) in (list, np.ndarray)
+            line = build.plain_vector(value, len(across), math.nan) if plain else None
+            if line is None:
+                line = edits.coefficients(label, value, across)
+                if line.ndim != 1:
+                    raise ValueError(f"{label} must be a vector; it has shape {line.shape}")
+                self._note_part("A", found, line)
+            lines[number] = float_array(label, line)
+        return lines
+
+    def _new_lines(self, A: Any, rows: bool, across: edits.Names, found: dict[str, float]) -> Array:
+        if rows and type(A) is np.ndarray and A.dtype is FLOAT and A.shape[1:] == (len(across),):
+            lines = A.copy()
+            if build.are_finite(lines):
+                return lines
+        self._note_part("A", found, A)
+        return edits.new_lines(A, rows, across)
+
+    def _note_part(self, name: str, found: dict[str, float], *values: Any) -> None:
+        coarsest = spacing(*values)
+        if coarsest > max(found.get(name, 0.0), self._spacings.get(name, 0.0)):
+            found[name] = coarsest
+
+    def _note_spacings(self, found: dict[str, float]) -> None:
+        self._spacings = {k: v for k, v in {**self._spacings, **found}.items() if v}
+        self._model.options = self._options.for_precision(*precision_from(self._spacings))
+
+    def _delete(self, rows: bool, names: edits.Names, which: Any) -> edits.Names:
+        doomed = np.zeros(len(names), bool)
+        doomed[names.select("which", which)] = True
+        left = names.without(doomed)
+        self._model.remove(rows, doomed)
+        return left

@@ -1,0 +1,205 @@
+"""Many problems from one model: solve_batch, outputs, variable_ranges and redundant_rows."""
+
+import tracemalloc
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from proofs import assert_optimal
+from samples import INF, dense_batch, small_problems
+
+from pivotlp import PivotLPWarning, Problem, Solver, Status, linprog_batch, solve
+from pivotlp._engine.counts import counting
+
+pytestmark = pytest.mark.usefixtures("each_build")
+NAMES = ("c", "A", "row_lower", "row_upper", "lower", "upper")
+
+
+def changed(problem, **changes):
+    data = {name: getattr(problem, name) for name in NAMES}
+    return Problem(**{**data, "offset": problem.offset, "maximize": problem.maximize, **changes})
+
+
+def model(m, n, density=1):
+    rng = np.random.default_rng(0)
+    A = rng.normal(size=(m, n)) * (rng.random((m, n)) < density)
+    lower, upper = (0, None) if n > 20 * m else (-3, 3)
+    c = -1 - rng.random(n) if n > 20 * m else rng.normal(size=n)
+    limits = (0.5, 2) if n > 20 * m else (-1 - rng.random(m), 1 + rng.random(m))
+    return Problem(c, A, *limits, lower, upper, offset=7, maximize=True)
+
+
+@pytest.mark.parametrize(
+    "varied", ["c", "row_upper lower", "rows", "columns", "rows columns row_lower"]
+)
+@pytest.mark.parametrize(
+    ("m", "n", "density"), [(4, 6, 1), (40, 70, 1), (70, 90, 0.08), (1000, 4, 1), (4, 400, 1)]
+)
+def test_each_variation_is_the_problem_that_it_describes(m, n, density, varied):
+    rng, problem, count = np.random.default_rng(1), model(m, n, density), 24
+    every = {
+        "c": problem.c * rng.uniform(0.5, 1.5, (count, n)),
+        "row_lower": problem.row_lower - rng.random((count, m)),
+        "row_upper": problem.row_upper + rng.random((count, m)),
+        "lower": {1: -rng.random(count)},
+        "rows": {2: rng.normal(size=(count, n)), "c1": rng.normal(size=n)},
+        "columns": {3: rng.normal(size=(count, m))},
+    }
+    given = {name: every[name] for name in varied.split()}
+    solver = Solver(problem)
+    found = solver.solve_batch(**given, workers=1)
+    assert solver.problem == problem
+    assert solver.solve_batch(**given, workers=3).x.tobytes() == found.x.tobytes()
+    for k in range(0, count, 3):
+        own = changed(problem, **{n: v[k] for n, v in given.items() if not isinstance(v, dict)})
+        if "lower" in given:
+            own.lower[1] = given["lower"][1][k]
+        if "rows" in given:
+            own.A[2], own.A[0] = given["rows"][2][k], given["rows"]["c1"]
+        if "columns" in given:
+            own.A[:, 3] = given["columns"][3][k]
+        assert found.status[k] == Status.OPTIMAL
+        assert_optimal(own, found.x[k], found.duals[k], found.reduced_costs[k], found.fun[k])
+        assert found.activities[k] == pytest.approx(own.A @ found.x[k], abs=1e-9)
+
+
+def test_leading_axes_broadcast_and_each_problem_has_its_own_status():
+    solver = Solver(Problem([1, 1], [[1, -1]], None, 1))
+    found = solver.solve_batch(c=[[[1, 1]], [[-1, 0]]], upper=[[None, None], [2, 3], [-1, 0]])
+    assert found.status.tolist() == [[0, 0, 2], [3, 0, 2]]
+    assert np.array_equal(found.fun, [[0, 0, np.nan], [np.nan, -2, np.nan]], equal_nan=True)
+    assert found.certificate[1, 0].tolist() == [1, 1] and np.isfinite(found.x[1, 0]).all()
+    assert found.message.startswith("6 problems: 3 optimal")
+    assert solver.solve_batch(c=np.zeros((0, 2))).x.shape == (0, 2)
+
+
+def test_every_chunk_starts_from_the_solvers_tableau():
+    problem = model(120, 150)
+    solver = Solver(problem)
+    solver.solve()
+    with counting() as counts:
+        found = solver.solve_batch(c=problem.c * np.linspace(1, 2, 900)[:, None], workers=2)
+    assert counts["cold_starts"] == found.nit.max() == 0 and counts["base_starts"] > 1
+
+
+@pytest.mark.parametrize("backend", ["cython", "exact"])
+@pytest.mark.parametrize("shape", [(3, 1, 5), (6, 2, 60)])
+def test_outputs_keep_only_what_they_name(shape, backend):
+    batch = dense_batch(0, 16 if backend == "cython" else 1, *shape)
+    whole = linprog_batch(**batch)
+    for outputs in [(), "x", ["slack", "lower"], ["ineqlin", "certificate"]]:
+        found = linprog_batch(**batch, outputs=outputs, backend=backend)
+        named = {outputs} if isinstance(outputs, str) else set(outputs)
+        assert set(found) == {"status", "success", "fun", "nit", "message", *named}
+        assert found.fun == pytest.approx(whole.fun)
+    assert found.ineqlin.marginals == pytest.approx(whole.ineqlin.marginals)
+    with pytest.raises(AttributeError, match="outputs"):
+        _ = found.x
+    found = linprog_batch(**batch, outputs=["basic"], backend=backend)
+    for k, (basic, values) in enumerate(zip(found.basic, found.basic_values, strict=True)):
+        inside = (batch["bounds"][k, :, 0] < whole.x[k]) & (whole.x[k] < batch["bounds"][k, :, 1])
+        assert set(np.flatnonzero(inside & (whole.x[k] != 0))) <= set(basic)
+        assert values[basic >= 0] == pytest.approx(whole.x[k, basic[basic >= 0]])
+        assert (np.diff(basic[basic >= 0]) > 0).all() and not values[basic < 0].any()
+
+
+def test_efficiency_analysis_needs_memory_for_its_changes_alone():
+    units, is_input = 3000, np.arange(6) < 3
+    own = np.random.default_rng(0).uniform(1, 10, (units, 6)) * np.where(is_input, 1, -1)
+    solver = Solver(Problem(np.arange(units + 1) == 0, np.c_[np.zeros(6), own.T]))
+    tracemalloc.start()
+    found = solver.solve_batch(
+        row_upper=own * ~is_input, columns={0: -own * is_input}, outputs=["basic"], workers=1
+    )
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 5e6 and found.success.all() and found.fun.max() == pytest.approx(1)
+    for k in range(0, units, 300):
+        solver.update(row_upper=own[k] * ~is_input, columns={0: -own[k] * is_input})
+        alone = solver.solve()
+        assert found.fun[k] == pytest.approx(alone.fun)
+        used = found.basic[k] >= 0
+        assert found.basic_values[k, used] == pytest.approx(alone.x[found.basic[k, used]])
+
+
+def extreme(problem, direction):
+    found = solve(changed(problem, c=direction, offset=0, maximize=False), backend="exact")
+    return found.fun if found.success else -INF
+
+
+def is_feasible(problem):
+    return solve(problem, backend="exact").status != Status.INFEASIBLE
+
+
+@settings(max_examples=120)
+@given(small_problems())
+def test_variable_ranges_agree_with_exact_arithmetic(problem):
+    if not is_feasible(problem):
+        with pytest.raises(ValueError, match=r"variable_ranges .* infeasible"):
+            Solver(problem).variable_ranges()
+        return
+    units = np.identity(problem.shape[1])
+    exact = np.array([[extreme(problem, e), -extreme(problem, -e)] for e in units], float)
+    assert Solver(problem).variable_ranges() == pytest.approx(exact, abs=1e-9)
+    assert Solver(problem).variable_ranges([-1, "x1"]) == pytest.approx(exact[[-1, 0]], abs=1e-9)
+
+
+def exactly_redundant(problem):
+    """Take rows out from the last to the first, where the others imply them."""
+    stays = np.ones(problem.shape[0], bool)
+    for i in range(len(stays))[::-1]:
+        stays[i] = False
+        rest = changed(problem, **{name: getattr(problem, name)[stays] for name in NAMES[1:4]})
+        row, low, high = problem.A[i], problem.row_lower[i], problem.row_upper[i]
+        stays[i] = (low > -INF and extreme(rest, row) < low) or (
+            high < INF and -extreme(rest, -row) > high
+        )
+    return ~stays
+
+
+@settings(max_examples=120)
+@given(small_problems())
+def test_redundant_rows_agree_with_exact_arithmetic(problem):
+    if is_feasible(problem):
+        assert Solver(problem).redundant_rows().tolist() == exactly_redundant(problem).tolist()
+    else:
+        with pytest.raises(ValueError, match=r"redundant_rows .* infeasible"):
+            Solver(problem).redundant_rows()
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_redundant_rows_of_degenerate_polytopes(seed):
+    rng = np.random.default_rng(seed)
+    A, centre = rng.integers(-2, 3, (14, 3)), rng.integers(-9, 10, 3)
+    A[9:12] = A[:3] * [[1], [2], [-1]]
+    slack = rng.integers(0 if seed % 2 else 1, 3, (2, 14))
+    lower = np.where(rng.random(14) < 0.2, A @ centre - slack[0], -INF)
+    problem = Problem(np.zeros(3), A, lower, A @ centre + slack[1], None, None)
+    expected = exactly_redundant(problem).tolist()
+    assert Solver(problem).redundant_rows().tolist() == expected
+    unit = 10.0 ** rng.integers(-6, 7, 14)
+    limits = problem.row_lower * unit, problem.row_upper * unit
+    scaled = Problem(np.zeros(3), A * unit[:, None], *limits, None, None)
+    assert Solver(scaled).redundant_rows().tolist() == expected
+
+
+@pytest.mark.parametrize(("m", "n", "shift"), [(150, 5, 0), (60, 12, 4), (3000, 3, 9)])
+def test_the_facets_of_a_polytope_are_the_vertices_of_its_polar(m, n, shift):
+    rng = np.random.default_rng(0)
+    A, b = rng.normal(size=(m, n)), rng.uniform(1, 3, m)
+    polar = A / b[:, None]
+    solver = Solver(Problem(np.zeros(n), A, None, b + shift * A.sum(axis=1), None, None))
+    found = solver.redundant_rows()
+    # A row can go if its pole lies in the hull of the origin and the poles of the rows that stay.
+    others = np.where(np.arange(m)[:, None] == np.flatnonzero(~found), 0, INF)
+    bounds = np.stack([np.zeros_like(others), others], axis=-1)
+    hull = linprog_batch(np.ones(others.shape[1]), A_eq=polar[~found].T, b_eq=polar, bounds=bounds)
+    assert found.tolist() == (hull.fun <= 1).tolist() and 0 < found.sum() < m
+
+
+def test_no_guess_is_made_where_a_solve_proves_nothing():
+    solver = Solver(changed(model(30, 4), c=np.zeros(4)), options={"maxiter": 0})
+    with pytest.warns(PivotLPWarning, match="8 of the ends are NaN"):
+        assert np.isnan(solver.variable_ranges()).all()
+    with pytest.warns(PivotLPWarning, match="left unmarked"):
+        assert not solver.redundant_rows().any()
