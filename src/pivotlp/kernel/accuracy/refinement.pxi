@@ -55,10 +55,11 @@ cdef void unscale_duals(
         V(dual)[k] = vmul(V(dual)[k], V(lp.inverse_scale)[k])
 
 
-cdef void value_correction(
-    Lp* lp, const double* basic, const double* low, const double* nonbasic, double* change
+cdef void value_residuals(
+    Lp* lp, const double* basic, const double* low, const double* nonbasic, double* change,
+    double* step,
 ) noexcept nogil:
-    """Write what basic + low lacks of T nonbasic, for the T of exact arithmetic."""
+    """What basic + low lacks of the exact T nonbasic is change + T step. Write those two."""
     cdef RefinementScratch* scratch = &lp.scratch.refinement
     cdef double* residual = scratch.residual
     cdef Index k
@@ -70,10 +71,17 @@ cdef void value_correction(
         V(residual)[k] = vmul(V(residual)[k], V(lp.inverse_scale)[k])
     # A basic logical takes up its own residual; a nonbasic one has to be moved back.
     gather(lp, change, &lp.basic, residual)
-    gather(lp, scratch.nonbasic_step, &lp.nonbasic, residual)
+    gather(lp, step, &lp.nonbasic, residual)
     for k in range(lp.nonbasic.vectors):
-        V(scratch.nonbasic_step)[k] = vneg(V(scratch.nonbasic_step)[k])
-    add_product(lp, &lp.nonbasic, scratch.nonbasic_step, change)
+        V(step)[k] = vneg(V(step)[k])
+
+
+cdef void value_correction(
+    Lp* lp, const double* basic, const double* low, const double* nonbasic, double* change
+) noexcept nogil:
+    cdef double* step = lp.scratch.refinement.nonbasic_step
+    value_residuals(lp, basic, low, nonbasic, change, step)
+    add_product(lp, &lp.nonbasic, step, change)
 
 
 cdef void cost_correction(Lp* lp, const Objective* objective, Refined reduced) noexcept nogil:

@@ -33,8 +33,9 @@ cdef double exact_residual_of_entries(
     cdef vec high = vset(-point[logical]), low = vset(-point_low[logical]), entry
     for k in range(lp.settings.starts[i], lp.settings.starts[i + 1]):
         j, entry = lp.settings.columns[k], vset(lp.state.data.A_ub[k])
-        add_exactly(&high, &low, entry, vset(point[j]))
-        low = vfma(entry, vset(point_low[j]), low)
+        if point[j] != 0:
+            add_exactly(&high, &low, entry, vset(point[j]))
+            low = vfma(entry, vset(point_low[j]), low)
     return hmax(vadd(high, low))
 
 

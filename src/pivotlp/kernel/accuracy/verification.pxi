@@ -9,6 +9,10 @@ cdef inline void set_unit(double* array, Index vectors, Index place) noexcept no
     array[place] = 1
 
 
+cdef inline bint is_routine(Lp* lp) noexcept nogil:
+    return (lp.state.age + 1) % ROUTINE_VERIFICATION == 0
+
+
 cdef inline bint is_suspect(Lp* lp, Index row) noexcept nogil:
     """Whether the pivot of the fetched row and column is small."""
     cdef Side* short = lp.lines
@@ -35,8 +39,16 @@ cdef bint verify_pivot(Lp* lp, Index row, Index column) noexcept nogil:
     cdef double* unit = lp.scratch.verification.unit
     cdef double* error = lp.scratch.verification.error
     cdef double used = basic.slice[row], size = max(1.0, largest(basic.slice, basic.vectors))
+    cdef double* step = lp.scratch.verification.step
+    cdef double own
     set_unit(unit, lp.nonbasic.vectors, column)
-    value_correction(lp, basic.slice, NULL, unit, error)
+    value_residuals(lp, basic.slice, NULL, unit, error, step)
+    # The pivot's own error takes only the fetched row; the whole column's takes all of T.
+    own = error[row] + dot(lp.nonbasic.slice, step, lp.nonbasic.vectors)
+    if fabs(own) <= PIVOT_AGREEMENT * fabs(used) and not is_routine(lp):
+        note_cancellation(lp, row, column)
+        return True
+    add_product(lp, &lp.nonbasic, step, error)
     # A young tableau's error comes from the basis itself, and a rebuild would bring it back.
     if lp.state.age > basic.count + 20 and not largest(error, basic.vectors) <= DRIFT_LIMIT * size:
         send_to_repair(lp, DRIFTED)
@@ -56,6 +68,6 @@ cdef bint verify_pivot(Lp* lp, Index row, Index column) noexcept nogil:
 
 cdef inline bint trust_pivot(Lp* lp, Index row, Index column) noexcept nogil:
     """Whether to use the fetched row and column."""
-    if is_suspect(lp, row) or (lp.state.age + 1) % ROUTINE_VERIFICATION == 0:
+    if is_suspect(lp, row) or is_routine(lp):
         return verify_pivot(lp, row, column)
     return True

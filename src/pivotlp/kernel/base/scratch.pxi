@@ -62,6 +62,7 @@ cdef struct NoiseScratch:
 cdef struct VerificationScratch:
     double* unit
     double* error
+    double* step
 
 
 cdef struct VertexScratch:
@@ -214,6 +215,7 @@ cdef void carve_scratch(Scratch* s, Index m, Index n, Arena* arena) noexcept nog
     s.noise.amount = carve_vectors(arena, longest)
     s.verification.unit = carve_vectors(arena, nonbasic)
     s.verification.error = carve_vectors(arena, basic)
+    s.verification.step = carve_vectors(arena, nonbasic)
     s.vertex.unit = carve_vectors(arena, nonbasic)
     s.vertex.ray = carve_vectors(arena, basic)
     s.vertex.value_low = carve_vectors(arena, basic)

@@ -79,6 +79,8 @@ cdef const double REFINED_NOISE = 1e-28
 cdef const double LAST_CORRECTION = 1e-13
 # If the corrections stall above this, T is too poor an inverse to decide anything.
 cdef const double CONVERGED = 1e-18
+# A column can nearly cancel another in most rows only if it has entries in this share of them.
+cdef const double FULL_SHARE = 0.4
 # A reduced cost or a slack of this size, scaled, keeps its sign under any drift that is not wear.
 cdef const double CLEAR_OF_ZERO = 1e-7
 

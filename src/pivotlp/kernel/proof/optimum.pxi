@@ -188,7 +188,7 @@ cdef Finding check_optimum(Lp* lp, Proof* proof, double cut) noexcept nogil:
         return FAILED
     level = CLEAR_OF_ZERO / NOISE_FLOOR * column_noise / lp.state.cost_unit
     tied = has_ties(lp, lp.nonbasic.cost, level)
-    if tied and not lp.state.delicate and has_faint_tie(lp, proof, level):
+    if tied and lp.state.has_full_columns and not lp.state.delicate and has_faint_tie(lp, proof, level):
         proof.objective_gain = INFINITY
         return DOUBTFUL
     if proof.refined:

@@ -56,3 +56,15 @@ cdef void balance_entries(Lp* lp) noexcept nogil:
         if centre_shifts(shift, scratch.total, scratch.members, vectors):
             break
     set_factors(lp.scale, shift, settings.n)
+
+
+cdef Index count_full_columns(Lp* lp) noexcept nogil:
+    cdef const Settings* settings = lp.settings
+    cdef double* entries = lp.scratch.sparse_scaling.members
+    cdef Index count = 0, k
+    fill(entries, lp.nonbasic.vectors, 0)
+    for k in range(settings.starts[settings.m]):
+        entries[settings.columns[k]] += 1
+    for k in range(settings.n):
+        count += entries[k] >= FULL_SHARE * settings.m
+    return count
