@@ -26,7 +26,7 @@ cdef void note_cancellation(Lp* lp, Index row, Index column) noexcept nogil:
     cdef double* unit = lp.scratch.verification.unit
     if not lp.state.delicate and is_suspect(lp, row):
         set_unit(unit, lp.nonbasic.vectors, column)
-        lp.state.delicate = fabs(lp.basic.slice[row]) < SUSPECT_PIVOT * pivot_size(lp, row, unit)
+        lp.state.delicate = fabs(lp.basic.slice[row]) < DELICATE_PIVOT * pivot_size(lp, row, unit)
 
 
 cdef bint verify_pivot(Lp* lp, Index row, Index column) noexcept nogil:
@@ -63,6 +63,7 @@ cdef bint verify_pivot(Lp* lp, Index row, Index column) noexcept nogil:
     if lp.state.pending:
         flush(lp)
     cell_at(lp, row, column)[0] = used + error[row]
+    lp.state.copied = False
     return False
 
 

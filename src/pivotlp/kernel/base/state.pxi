@@ -110,6 +110,7 @@ cdef struct TableauState:
     bint worn       # its errors have grown, so it is rebuilt before its next use
     bint misscaled  # an edit did not suit the scale factors, so the same, with new factors
     bint current    # the sides hold the bounds, values and costs of `data`, with nothing changed
+    bint copied     # T is a copy, but for the lines that are marked as changed
     bint carried    # the values were carried over from an earlier problem, not computed afresh
     bint delicate  # a pivot had lost many digits to cancellation, so small numbers may matter
     bint rows_weighed, columns_weighed
@@ -138,6 +139,7 @@ cdef struct Lp:
     double* inverse_scale
     double* give        # if `relaxations`: by how much each row's limits are widened
     double* cost_shift  # if `cost_shifts`: what is added to each column's cost
+    double* changed     # for each line: nonzero if it may differ from that of the last copy
     TableauState state
 
     Index index  # in the job

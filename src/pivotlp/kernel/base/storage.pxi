@@ -54,6 +54,7 @@ cdef void carve_lp(Lp* lp, Index m, Index n, Arena* arena) noexcept nogil:
     lp.inverse_scale = carve_vectors(arena, layout.variable_vectors)
     lp.give = carve_vectors(arena, lp.basic.vectors)
     lp.cost_shift = carve_vectors(arena, lp.nonbasic.vectors)
+    lp.changed = carve_vectors(arena, lp.lines.vectors)
     # One spare line of zeros fills up the last group of an update.
     lp.cells = carve_vectors(arena, (lp.lines.count + 1) * layout.stride // WIDTH)
     lp.blank = True
@@ -135,8 +136,13 @@ cdef void copy_side(Side* target, const Side* source) noexcept nogil:
 
 
 cdef void copy_tableau(Lp* target, Lp* source) noexcept nogil:
-    """The two have the same counts, in any layouts, and the source has no pending update."""
+    """The two have the same counts, in any layouts, and the source has no pending update.
+
+    If the target is already a copy, it is one of this source.
+    """
     cdef Index vectors = source.layout.variable_vectors, i, k
+    if not target.state.copied:
+        fill(target.changed, target.lines.vectors, 1)
     target.state, target.blank = source.state, False
     copy_side(&target.basic, &source.basic)
     copy_side(&target.nonbasic, &source.nonbasic)
@@ -146,6 +152,8 @@ cdef void copy_tableau(Lp* target, Lp* source) noexcept nogil:
     copy(target.scale, source.scale, vectors)
     copy(target.inverse_scale, source.inverse_scale, vectors)
     for i in range(target.lines.count):
+        if not target.changed[i]:
+            continue
         if target.layout.by_rows == source.layout.by_rows:
             copy(line(target, i), line(source, i), target.cross.vectors)
             continue
@@ -153,3 +161,5 @@ cdef void copy_tableau(Lp* target, Lp* source) noexcept nogil:
         for k in range(target.cross.count):
             line(target, i)[k] = line(source, k)[i]
     fill(line(target, target.lines.count), target.cross.vectors, 0)
+    fill(target.changed, target.lines.vectors, 0)
+    target.state.copied = True

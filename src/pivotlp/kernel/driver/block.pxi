@@ -1,5 +1,8 @@
 # The general block: a problem in each slot, of any size, with every remedy.
 
+cdef enum:
+    NEAR_BASE = 12  # pivots that take about as long as to restore the lines that they change
+
 
 cdef class Block(Workspace):
     """Block(job, watch, observer, problems): for jobs of that shape and about that many problems.
@@ -14,6 +17,8 @@ cdef class Block(Workspace):
     cdef Block base
     cdef bint one_matrix  # every job has T's matrix, wherever that lies
     cdef double cold_pivots  # of the latest cold start
+    cdef int64_t journey     # pivots since the slot was last a copy of the base
+    cdef Index homely        # of the problems begun near the base: those that stayed, less the rest
     cdef object observer, basis_owner
 
     def __init__(self, Job job not None, watch, observer, Index problems=1):
@@ -43,8 +48,12 @@ cdef class Block(Workspace):
 
     cdef void forget(self) noexcept:
         cdef Index i
+        cdef bint copied
         for i in range(self.capacity):
+            copied = self.slots[i].state.copied
             memset(&self.slots[i].state, 0, sizeof(TableauState))
+            self.slots[i].state.copied = copied
+        self.homely = 0
         if self.base is not None and self.base.cold_pivots:
             self.cold = Tally(self.base.cold_pivots, 1)
 
@@ -86,7 +95,7 @@ cdef class Block(Workspace):
         """Start each job from a base that has its matrix, and return there from a poor tableau."""
         if (base.slots.basic.count, base.slots.nonbasic.count) != (self.settings.m, self.settings.n):
             raise ValueError("the base does not have the shape of the block")
-        self.base, self.one_matrix = base, True
+        self.base, self.one_matrix, self.slots.state.copied = base, True, False
 
     cdef Index perform(self, Step step) noexcept nogil:
         cdef Index unsettled = 0, i
@@ -107,6 +116,12 @@ cdef class Block(Workspace):
                 self.loaded += self.load_slot(self.slots + self.loaded, index)
         return self.loaded
 
+    cdef inline bint has_strayed(self, Lp* lp) noexcept nogil:
+        """Whether the base is a better start. It is, where most problems have their optima near it."""
+        if lp.state.worn and not lp.state.carried:
+            return True
+        return self.journey > NEAR_BASE and self.homely > 0
+
     cdef Start choose_start(self, Lp* lp, const Data* data, Index index) noexcept nogil:
         """Give the slot the best tableau that there is for this problem."""
         cdef const Patch* patch = &self.job.sources.patch
@@ -115,7 +130,8 @@ cdef class Block(Workspace):
         cdef bint known = state.usable and (
             self.one_matrix or (state.data.A_ub == data.A_ub and state.data.A_eq == data.A_eq)
         )
-        if warm and self.base is not None and (not known or (state.worn and not state.carried)):
+        if warm and self.base is not None and (not known or self.has_strayed(lp)):
+            self.journey = 0
             copy_tableau(lp, self.base.slots)
             if self.settings.sense != self.base.settings.sense:
                 state.data.c = NULL
@@ -161,6 +177,9 @@ cdef class Block(Workspace):
             answer_ends(&self.job.ends, &self.job.targets, lp, &proof)
         self.record(lp.warm, lp.iterations)
         self.has_basis = True
+        if self.journey <= NEAR_BASE:
+            self.homely += 1 if lp.iterations <= NEAR_BASE else -1
+        self.journey += lp.iterations
         if not lp.warm:
             self.cold_pivots = lp.iterations
         if self.job.count > 1 and is_poor_start(lp):

@@ -76,7 +76,7 @@ cdef vec lanes_exposure(Group* group, vec noise) noexcept nogil:
         widest = vmax(vmul(size, group.inverse_scale[k]), widest)
     for k in range(n):
         total = vadd(total, exposure(
-            group.error[k], group.lower[k], group.upper[k], group.size[k],
+            group.error[k], group.primal[k], group.lower[k], group.upper[k], group.size[k],
             vmul(noise, group.inverse_scale[k]), vmul(widest, group.scale[k]),
         ))
     return total

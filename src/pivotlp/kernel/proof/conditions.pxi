@@ -39,11 +39,11 @@ cdef inline vec valid_cost(vec value, vec lower, vec upper, vec cost) noexcept n
 cdef struct Audit:
     # Running totals over the conditions of an optimum.
     mask failed, worn
-    vec gap, objective_size, gap_rounding
+    vec gap, gap_size, objective_size, gap_rounding
 
 
 cdef inline Audit new_audit() noexcept nogil:
-    return Audit(mnone(), mnone(), vzero(), vzero(), vzero())
+    return Audit(mnone(), mnone(), vzero(), vzero(), vzero(), vzero())
 
 
 cdef inline void audit_error(Audit* audit, vec error, vec size, vec allowed) noexcept nogil:
@@ -67,6 +67,7 @@ cdef inline vec audit_rows(
         audit, error, size, allowance(size, noise, settings.primal_tolerance, settings.row_rounding)
     )
     audit.gap = vfma(vneg(y), limit, audit.gap)
+    audit.gap_size = vfma(vabs(y), size, audit.gap_size)
     audit.gap_rounding = vfma(vabs(y), rounding, audit.gap_rounding)
     return vsub(error, rounding)
 
@@ -77,9 +78,9 @@ cdef inline vec audit_columns(
 ) noexcept nogil:
     """No column can improve the objective. Take the errors out of `reduced`, and return them."""
     cdef vec valid = valid_cost(x, lower, upper, reduced[0]), term = vmul(cost, x)
-    cdef vec error = vabs(vsub(reduced[0], valid))
+    cdef vec error = vsub(reduced[0], valid)
     cdef double rounding = max(ROUNDING, 2 * settings.cost_rounding)
-    audit_error(audit, error, size, allowance(size, noise, settings.dual_tolerance, rounding))
+    audit_error(audit, vabs(error), size, allowance(size, noise, settings.dual_tolerance, rounding))
     audit.gap = vadd(audit.gap, vsub(term, vmul(valid, x)))
     audit.objective_size = vadd(audit.objective_size, vabs(term))
     audit.gap_rounding = vfma(vabs(x), vfma(size, vset(rounding), noise), audit.gap_rounding)
@@ -93,11 +94,16 @@ cdef inline mask is_beyond_data(vec error, vec size, vec noise) noexcept nogil:
 
 
 cdef inline vec exposure(
-    vec error, vec lower, vec upper, vec size, vec noise, vec widest
+    vec error, vec x, vec lower, vec upper, vec size, vec noise, vec widest
 ) noexcept nogil:
-    """What the error of a reduced cost could be worth, over the range of its variable."""
-    cdef vec room = vsub(upper, lower)
+    """What the error of a reduced cost could be worth, if its variable went as far as it can.
+
+    As in a refined basis, the part that the rounding of its own terms explains does not count.
+    """
+    cdef vec room = room_to_move(vlt(error, vzero()), x, lower, upper)
+    error = vabs(error)
     room = vselect(is_beyond_data(error, size, noise), room, vmin(room, widest))
+    error = vfma(size, vset(-DATA_ROUNDING), error)
     return vkeep(vgt(error, vzero()), vmul(error, room))
 
 
@@ -126,7 +132,7 @@ cdef inline vec objective_allowance(
 
 cdef inline mask hides_gap(const Audit* audit, vec allowed) noexcept nogil:
     """The terms of the gap are so large that rounding them could have closed it by chance."""
-    return vgt(vmul(audit.gap_rounding, vset(DATA_ROUNDING / ROUNDING)), allowed)
+    return vgt(vmul(audit.gap_size, vset(DATA_ROUNDING)), allowed)
 
 
 cdef inline mask closes_gap(Audit* audit, const Settings* settings, vec unit) noexcept nogil:

@@ -147,8 +147,9 @@ cdef double total_exposure(Lp* lp, Proof* proof, double noise) noexcept nogil:
     cdef Index k
     for k in range(lp.nonbasic.vectors):
         total = vadd(total, exposure(
-            V(lp.scratch.optimum.error)[k], V(lp.lower)[k], V(lp.upper)[k], V(proof.size)[k],
-            vmul(vset(noise), V(lp.inverse_scale)[k]), vmul(widest, V(lp.scale)[k]),
+            V(lp.scratch.optimum.error)[k], V(proof.primal)[k], V(lp.lower)[k], V(lp.upper)[k],
+            V(proof.size)[k], vmul(vset(noise), V(lp.inverse_scale)[k]),
+            vmul(widest, V(lp.scale)[k]),
         ))
     return hsum(total)
 
@@ -176,6 +177,7 @@ cdef Finding check_optimum(Lp* lp, Proof* proof, double cut) noexcept nogil:
     rough_rows = audit_all_rows(lp, proof, &audit, row_noise, True)
     audit.gap, audit.gap_rounding = vset(hsum(audit.gap)), vset(hsum(audit.gap_rounding))
     audit.objective_size = vset(hsum(audit.objective_size))
+    audit.gap_size = vset(hsum(audit.gap_size))
     allowed = hmax(objective_allowance(&audit, lp.settings, vset(unit)))
     proof.objective = objective_at(lp, proof.primal, hmax(audit.objective_size))
     if cut == 0:

@@ -43,7 +43,7 @@ cdef void copy_matrix(Lp* lp) noexcept nogil:
     for j in range(n):
         lp.nonbasic.variable[j] = <int>j
     lp.state.pending = lp.state.age = 0
-    lp.state.pivoted = lp.state.delicate = lp.state.current = lp.blank = False
+    lp.state.pivoted = lp.state.delicate = lp.state.current = lp.state.copied = lp.blank = False
     lp.state.rows_weighed = lp.state.columns_weighed = lp.state.worn = False
 
 

@@ -100,7 +100,7 @@ cdef void pivot_cells(Lp* lp, Index row, Index column, double inverse) noexcept 
     cdef Side* cross = lp.cross
     cdef Index own = row if lp.layout.by_rows else column, place = row + column - own
     cdef Index pending = lp.state.pending, update, k
-    cdef double sign = 1 if lp.layout.by_rows else -1, corner = sign * inverse
+    cdef double sign = 1 if lp.layout.by_rows else -1, corner = sign * inverse, old
     cdef double* multiplier = lines.slice
     cdef double* factor = pending_factor(cross, pending)
     cdef vec* own_line = V(line(lp, own))
@@ -109,12 +109,16 @@ cdef void pivot_cells(Lp* lp, Index row, Index column, double inverse) noexcept 
     cdef mask here
     cdef bint sparse
 
+    for k in range(lines.vectors if lp.state.copied else 0):
+        V(lp.changed)[k] = vadd(V(lp.changed)[k], vabs(V(multiplier)[k]))
     if fabs(inverse) * ADDITIVE_PIVOT >= 1:
         corner -= 1
     else:
         for k in range(lines.count):
-            lines.weight[k] = max(1.0, lines.weight[k] - line(lp, k)[place] * line(lp, k)[place])
-            line(lp, k)[place] = 0
+            old = line(lp, k)[place]
+            if old != 0:
+                lines.weight[k], lp.changed[k] = max(1.0, lines.weight[k] - old * old), 1
+                line(lp, k)[place] = 0
         for update in range(pending):
             pending_factor(cross, update)[place] = 0
     for k in range(cross.vectors):
