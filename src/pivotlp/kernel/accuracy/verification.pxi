@@ -24,9 +24,13 @@ cdef inline bint is_suspect(Lp* lp, Index row) noexcept nogil:
 cdef void note_cancellation(Lp* lp, Index row, Index column) noexcept nogil:
     """A small pivot is harmless if its data are small. If they cancelled, the basis is delicate."""
     cdef double* unit = lp.scratch.verification.unit
+    cdef double size
     if not lp.state.delicate and is_suspect(lp, row):
         set_unit(unit, lp.nonbasic.vectors, column)
-        lp.state.delicate = fabs(lp.basic.slice[row]) < DELICATE_PIVOT * pivot_size(lp, row, unit)
+        size = pivot_size(lp, row, unit)
+        lp.state.delicate = fabs(lp.basic.slice[row]) < max(
+            SUSPECT_PIVOT * min(size, ORDINARY_SIZE), DELICATE_PIVOT * size
+        )
 
 
 cdef bint verify_pivot(Lp* lp, Index row, Index column) noexcept nogil:

@@ -51,9 +51,10 @@ cdef const double FLAT_SLOPE = 1e-9
 cdef const double DROP_FRACTION = 1e-5
 # A pivot this small beside its row or column may be noise, and is verified before use.
 cdef const double SUSPECT_PIVOT = 1e-5
-# A pivot this small beside its terms may be followed by one of its square, which is as small as
-# rounding. The basis is then delicate.
-cdef const double DELICATE_PIVOT = 3e-7
+# A suspect pivot whose terms cancelled makes the basis delicate. In a large model the terms are
+# overestimated, so beyond the ordinary size a pivot must be as small as the square root of rounding.
+cdef const double ORDINARY_SIZE = 100
+cdef const double DELICATE_PIVOT = 3e-8
 # A verified pivot must keep this many digits.
 cdef const double PIVOT_AGREEMENT = 1e-6
 # A column with this relative error is about to mislead the ratio test: rebuild.
