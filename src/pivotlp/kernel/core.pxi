@@ -22,6 +22,7 @@ include "base/state.pxi"
 include "base/storage.pxi"
 include "base/sources.pxi"
 
+include "tableau/occupancy.pxi"
 include "tableau/update.pxi"
 include "tableau/row_operations.pxi"
 

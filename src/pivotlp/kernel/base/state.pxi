@@ -29,7 +29,7 @@ cdef enum Trouble:
     UNPROVEN       # the verdict failed its check, or pivoting got nowhere
 
 cdef enum:
-    MOST_DELAY = 16
+    MOST_DELAY = 32
     RUNGS = 7  # of the ladder in repair.pxi
     MILD_RUNGS = 2  # those that only refine, at a pivot tolerance that still means something
     POLL_CELLS = 1 << 24  # some milliseconds of work
@@ -67,6 +67,7 @@ cdef struct Settings:
 cdef struct Layout:
     Index first_logical, variable_vectors
     Index stride  # doubles from one line to the next
+    Index span    # see occupancy.pxi
     bint by_rows
     Index delay   # pivots that are gathered into one update of T,
     Index most_delay  # and how many there is room for
@@ -106,14 +107,15 @@ cdef struct Side:
 cdef struct TableauState:
     # What is known about T. A later problem with the same matrix takes this over with the cells.
     Data data
-    bint usable, pivoted, boxed
+    bint usable, pivoted, boxed, mapped
     bint worn       # its errors have grown, so it is rebuilt before its next use
     bint misscaled  # an edit did not suit the scale factors, so the same, with new factors
     bint current    # the sides hold the bounds, values and costs of `data`, with nothing changed
     bint copied     # T is a copy, but for the lines that are marked as changed
     bint carried    # the values were carried over from an earlier problem, not computed afresh
     bint delicate  # a pivot had lost many digits to cancellation, so small numbers may matter
-    bint rows_weighed, columns_weighed
+    bint rows_weighed, columns_weighed  # the side whose weights the updates keep
+    bint both_weighed                   # until the next pivot
     Index pending, age  # delayed updates, and pivots since T was built
     Index flushed       # the age at which no update was last pending
     double value_unit, cost_unit
@@ -132,6 +134,7 @@ cdef struct Lp:
     Side* lines
     Side* cross
     double* cells
+    uint64_t* occupied  # see occupancy.pxi
     double* cost  # by variable, in the caller's units
     double* lower
     double* upper

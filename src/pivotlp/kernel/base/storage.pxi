@@ -5,7 +5,7 @@ cdef inline Index delay_for(Index lines, Index stride) noexcept nogil:
     """Delaying costs work per pivot and stale weights; it pays once T has outgrown the L1 cache."""
     if lines < 16 or lines * stride <= 4500:
         return 1
-    return min(8 if lines * stride <= 200000 else 16, lines // 4)
+    return min(8 if lines * stride <= 200000 else 16 if lines * stride <= TUNE[8] else 32, lines // 4)
 
 
 cdef Layout choose_layout(Index m, Index n) noexcept nogil:
@@ -20,6 +20,7 @@ cdef Layout choose_layout(Index m, Index n) noexcept nogil:
     layout.stride = off_page(layout.stride * sizeof(double)) // sizeof(double)
     if layout.stride % 64 == 0 and lines > 32:
         layout.stride += 8  # or a slice across the lines would fall into a few cache sets
+    layout.span = layout.stride // WIDTH // 63 + 1
     layout.delay = layout.most_delay = delay_for(lines, layout.stride)
     return layout
 
@@ -55,6 +56,7 @@ cdef void carve_lp(Lp* lp, Index m, Index n, Arena* arena) noexcept nogil:
     lp.give = carve_vectors(arena, lp.basic.vectors)
     lp.cost_shift = carve_vectors(arena, lp.nonbasic.vectors)
     lp.changed = carve_vectors(arena, lp.lines.vectors)
+    lp.occupied = <uint64_t*>carve(arena, lp.lines.count * sizeof(uint64_t))
     # One spare line of zeros fills up the last group of an update.
     lp.cells = carve_vectors(arena, (lp.lines.count + 1) * layout.stride // WIDTH)
     lp.blank = True
@@ -163,3 +165,8 @@ cdef void copy_tableau(Lp* target, Lp* source) noexcept nogil:
     fill(line(target, target.lines.count), target.cross.vectors, 0)
     fill(target.changed, target.lines.vectors, 0)
     target.state.copied = True
+    target.state.mapped &= (
+        target.layout.by_rows == source.layout.by_rows and target.layout.span == source.layout.span
+    )
+    if target.state.mapped:
+        memcpy(target.occupied, source.occupied, source.lines.count * sizeof(uint64_t))

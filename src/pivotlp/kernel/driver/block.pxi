@@ -1,7 +1,5 @@
 # The general block: a problem in each slot, of any size, with every remedy.
 
-cdef enum:
-    NEAR_BASE = 12  # pivots that take about as long as to restore the lines that they change
 
 
 cdef class Block(Workspace):
@@ -17,8 +15,7 @@ cdef class Block(Workspace):
     cdef Block base
     cdef bint one_matrix  # every job has T's matrix, wherever that lies
     cdef double cold_pivots  # of the latest cold start
-    cdef int64_t journey     # pivots since the slot was last a copy of the base
-    cdef Index homely        # of the problems begun near the base: those that stayed, less the rest
+    cdef bint has_left_base
     cdef object observer, basis_owner
 
     def __init__(self, Job job not None, watch, observer, Index problems=1):
@@ -53,7 +50,6 @@ cdef class Block(Workspace):
             copied = self.slots[i].state.copied
             memset(&self.slots[i].state, 0, sizeof(TableauState))
             self.slots[i].state.copied = copied
-        self.homely = 0
         if self.base is not None and self.base.cold_pivots:
             self.cold = Tally(self.base.cold_pivots, 1)
 
@@ -78,18 +74,13 @@ cdef class Block(Workspace):
         return positions
 
     def make_base(self):
-        """Get the first slot's tableau ready for other blocks to follow. False if it is of no use."""
-        cdef Lp* lp = self.slots
-        if lp.state.usable:
+        """Get the first slot's tableau ready for other blocks to follow. False if it is useless."""
+        if self.slots.state.usable:
             with nogil:
-                if (lp.state.worn and not lp.state.carried) or lp.state.delicate:
-                    rebuild(lp, False)
-                    refine_solution(lp)
-                if lp.state.pending:
-                    flush(lp)
-            lp.state.usable &= not self.watch.stopped
+                polish(self.slots)
+            self.slots.state.usable &= not self.watch.stopped
             self.report_errors()
-        return lp.state.usable
+        return self.slots.state.usable
 
     def follow(self, Block base not None):
         """Start each job from a base that has its matrix, and return there from a poor tableau."""
@@ -116,11 +107,15 @@ cdef class Block(Workspace):
                 self.loaded += self.load_slot(self.slots + self.loaded, index)
         return self.loaded
 
-    cdef inline bint has_strayed(self, Lp* lp) noexcept nogil:
-        """Whether the base is a better start. It is, where most problems have their optima near it."""
-        if lp.state.worn and not lp.state.carried:
-            return True
-        return self.journey > NEAR_BASE and self.homely > 0
+    cdef inline bint prefers_base(self, Lp* lp, const Data* data) noexcept nogil:
+        """Problems that each change a few of the base's limits are nearer to it than to each other."""
+        if not self.has_left_base:
+            lp.state.worn = False  # a new copy would be no better
+            return False
+        return (lp.state.worn and not lp.state.carried) or (
+            limits_apart(&self.settings, data, &self.base.slots.state.data)
+            < limits_apart(&self.settings, data, &lp.state.data)
+        )
 
     cdef Start choose_start(self, Lp* lp, const Data* data, Index index) noexcept nogil:
         """Give the slot the best tableau that there is for this problem."""
@@ -130,8 +125,8 @@ cdef class Block(Workspace):
         cdef bint known = state.usable and (
             self.one_matrix or (state.data.A_ub == data.A_ub and state.data.A_eq == data.A_eq)
         )
-        if warm and self.base is not None and (not known or self.has_strayed(lp)):
-            self.journey = 0
+        if warm and self.base is not None and (not known or self.prefers_base(lp, data)):
+            self.has_left_base = False
             copy_tableau(lp, self.base.slots)
             if self.settings.sense != self.base.settings.sense:
                 state.data.c = NULL
@@ -177,12 +172,12 @@ cdef class Block(Workspace):
             answer_ends(&self.job.ends, &self.job.targets, lp, &proof)
         self.record(lp.warm, lp.iterations)
         self.has_basis = True
-        if self.journey <= NEAR_BASE:
-            self.homely += 1 if lp.iterations <= NEAR_BASE else -1
-        self.journey += lp.iterations
+        self.has_left_base |= lp.iterations > 0 or not lp.state.copied
         if not lp.warm:
             self.cold_pivots = lp.iterations
-        if self.job.count > 1 and is_poor_start(lp):
+        if self.job.count > 1 and is_poor_start(lp) and not (
+            self.base is not None and is_poor_start(self.base.slots) and lp.rung <= MILD_RUNGS
+        ):
             lp.state.usable = False
         return True
 

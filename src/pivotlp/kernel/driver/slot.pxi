@@ -100,3 +100,39 @@ cdef bint is_settled(Lp* lp, Proof* proof) noexcept nogil:
 cdef inline bint is_poor_start(const Lp* lp) noexcept nogil:
     """For another problem: T may be ill-conditioned, or scaled for a hard case."""
     return lp.rung > MILD_RUNGS or lp.state.delicate
+
+
+cdef void polish(Lp* lp) noexcept nogil:
+    """Do once what every problem that starts from a copy of T would otherwise do."""
+    cdef TableauState* state = &lp.state
+    cdef bint current = state.current
+    if (state.worn and not state.carried and state.age) or state.misscaled or (
+        state.delicate and state.age
+    ):
+        rebuild(lp, state.misscaled)
+        refine_solution(lp)
+    if state.pending:
+        flush(lp)
+    if lp.settings.starts and lp.lines.count * lp.layout.stride >= TUNE[9]:
+        map_lines(lp)
+    weigh(lp, &lp.basic)
+    weigh(lp, &lp.nonbasic)
+    state.both_weighed, state.worn, state.current = True, False, current
+
+
+cdef Index differences(const double* a, const double* b, Index count, Index step) noexcept nogil:
+    cdef Index found = 0, k
+    for k in range(count if a != b and a and b else 0):
+        found += a[k * step] != b[k * step]
+    return found
+
+
+cdef Index limits_apart(const Settings* settings, const Data* a, const Data* b) noexcept nogil:
+    """How many of two problems' limits differ."""
+    return (
+        differences(a.lower, b.lower, settings.n, settings.bounds_step)
+        + differences(a.upper, b.upper, settings.n, settings.bounds_step)
+        + differences(a.b_lb, b.b_lb, settings.m_ub, 1)
+        + differences(a.b_ub, b.b_ub, settings.m_ub, 1)
+        + differences(a.b_eq, b.b_eq, settings.m - settings.m_ub, 1)
+    )

@@ -44,19 +44,26 @@ cdef void copy_matrix(Lp* lp) noexcept nogil:
         lp.nonbasic.variable[j] = <int>j
     lp.state.pending = lp.state.age = 0
     lp.state.pivoted = lp.state.delicate = lp.state.current = lp.state.copied = lp.blank = False
-    lp.state.rows_weighed = lp.state.columns_weighed = lp.state.worn = False
+    lp.state.rows_weighed = lp.state.columns_weighed = lp.state.both_weighed = False
+    lp.state.worn = lp.state.mapped = False
 
 
 cdef void scatter_entries(Lp* lp) noexcept nogil:
     cdef const Settings* settings = lp.settings
     cdef const double* row_factor = factors_of(lp, &lp.basic)
     cdef Index i, j, k
+    lp.state.mapped = lp.lines.count * lp.layout.stride >= TUNE[9]
+    memset(lp.occupied, 0, lp.lines.count * sizeof(uint64_t))
     for i in range(settings.m):
         if spend(lp.watch, settings.n):  # fresh pages are slow to touch
             return
         for k in range(settings.starts[i], settings.starts[i + 1]):
             j = settings.columns[k]
             cell_at(lp, i, j)[0] = lp.state.data.A_ub[k] * row_factor[i] * lp.scale[j]
+            if lp.layout.by_rows:
+                lp.occupied[i] |= bit_of(lp, j)
+            else:
+                lp.occupied[j] |= bit_of(lp, i)
 
 
 cdef void apply_scale(Lp* lp) noexcept nogil:

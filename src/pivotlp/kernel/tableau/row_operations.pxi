@@ -24,6 +24,13 @@ cdef void add_pending(Lp* lp, Side* side, Side* other, Index place) noexcept nog
 cdef inline void gather_across(Lp* lp, Index place, double* target) noexcept nogil:
     cdef Index stride = lp.layout.stride, count = lp.lines.count, whole = count // WIDTH, k
     cdef const double* cell = lp.cells + place
+    cdef uint64_t bit
+    cdef double zero = 0
+    if lp.state.mapped:  # a line that is skipped is a cache miss saved
+        bit = bit_of(lp, place)
+        for k in range(count):
+            target[k] = (cell + k * stride if lp.occupied[k] & bit else &zero)[0]
+        return
     for k in range(whole):
         V(target)[k] = vgather(cell + k * WIDTH * stride, stride)
     for k in range(whole * WIDTH, count):
@@ -62,7 +69,7 @@ cdef void add_product(Lp* lp, Side* source, const double* amount, double* total)
         for k in range(count):
             if spend(lp.watch, stride):
                 return
-            add_multiple(total, amount[places[k]], line(lp, places[k]), target.vectors)
+            add_line(lp, total, amount[places[k]], places[k], False)
     elif count <= 2 + source.count // 16:
         for k in range(count):
             if spend(lp.watch, 8 * target.count):
@@ -74,7 +81,7 @@ cdef void add_product(Lp* lp, Side* source, const double* amount, double* total)
         for i in range(target.count):
             if spend(lp.watch, stride):
                 return
-            total[i] += dot(line(lp, i), amount, source.vectors)
+            total[i] += line_dot(lp, i, amount, False)
     for update in range(lp.state.pending):
         factor = pending_factor(source, update)
         overlap = 0
@@ -108,14 +115,16 @@ cdef void pivot_cells(Lp* lp, Index row, Index column, double inverse) noexcept 
     cdef vec lanes = vlane_numbers(), entry
     cdef mask here
     cdef bint sparse
+    cdef uint64_t bit
 
     for k in range(lines.vectors if lp.state.copied else 0):
         V(lp.changed)[k] = vadd(V(lp.changed)[k], vabs(V(multiplier)[k]))
     if fabs(inverse) * ADDITIVE_PIVOT >= 1:
         corner -= 1
     else:
+        bit = bit_of(lp, place)
         for k in range(lines.count):
-            old = line(lp, k)[place]
+            old = line(lp, k)[place] if not lp.state.mapped or lp.occupied[k] & bit else 0
             if old != 0:
                 lines.weight[k], lp.changed[k] = max(1.0, lines.weight[k] - old * old), 1
                 line(lp, k)[place] = 0
@@ -128,11 +137,11 @@ cdef void pivot_cells(Lp* lp, Index row, Index column, double inverse) noexcept 
         own_line[k] = vselect(here, vset(inverse), vmul(entry, vset(sign)))
         lanes = vadd(lanes, vset(WIDTH))
     lp.state.age += 1
-    lp.state.pivoted = True
+    lp.state.pivoted, lp.state.both_weighed = True, False
 
     if not is_weighed(lp, cross):
         lines.weight[own] = 1 + dot(<double*>own_line, <double*>own_line, cross.vectors)
-    sparse = lp.settings.starts != NULL and update_sparsely(lp, multiplier, factor, own)
+    sparse = lp.settings.starts != NULL and update_sparsely(lp, multiplier, factor, own, place)
     if lp.layout.delay == 1 and not sparse:
         multiplier[own] = 0
         if is_weighed(lp, cross):
@@ -188,16 +197,13 @@ cdef void add_absolute_product(
     Lp* lp, Side* source, const double* amount, double* total
 ) noexcept nogil:
     """As add_product, with the magnitudes of T's entries. The amounts are not negative."""
-    cdef Index vectors = lp.cross.vectors, i, k
-    cdef const double* cells
+    cdef Index i
     if lp.state.pending:
         flush(lp)
     for i in range(lp.lines.count):
-        cells = line(lp, i)
         if spend(lp.watch, lp.layout.stride):
             return
         if source == lp.cross:
-            total[i] += absolute_dot(cells, amount, vectors)
+            total[i] += line_dot(lp, i, amount, True)
         elif amount[i] != 0:
-            for k in range(vectors):
-                V(total)[k] = vfma(vabs(V(cells)[k]), vset(amount[i]), V(total)[k])
+            add_line(lp, total, amount[i], i, True)

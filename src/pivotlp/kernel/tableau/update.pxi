@@ -10,12 +10,6 @@ cdef inline bint is_weighed(Lp* lp, Side* side) noexcept nogil:
     return lp.state.rows_weighed if side == &lp.basic else lp.state.columns_weighed
 
 
-cdef inline void add_squares(double* total, const double* cells, Index vectors) noexcept nogil:
-    cdef Index k
-    for k in range(vectors):
-        V(total)[k] = vfma(V(cells)[k], V(cells)[k], V(total)[k])
-
-
 cdef inline void update_panel(
     Lp* lp, const double* multiplier, const double* factor, Index first, const int breadth
 ) noexcept nogil:
@@ -106,7 +100,7 @@ cdef inline void update_line_sparsely(
 
 
 cdef bint update_sparsely(
-    Lp* lp, const double* multiplier, const double* factor, Index own
+    Lp* lp, const double* multiplier, const double* factor, Index own, Index place
 ) noexcept nogil:
     """If few cells change, change only those, and move the weights by the difference.
 
@@ -120,9 +114,14 @@ cdef bint update_sparsely(
     cdef Index vectors = lp.cross.vectors
     cdef bint weigh_cross = is_weighed(lp, lp.cross)
     cdef vec change
+    cdef uint64_t word
     for k in range(vectors):
         filled[count] = <int>k
         count += any_lane(vne(V(factor)[k], vzero()))
+    if lp.state.mapped:
+        word = lp.occupied[own] = occupancy(lp, line(lp, own)) | bit_of(lp, place)
+        for i in range(lines):
+            lp.occupied[active[i]] |= word
     if TUNE[6] * (lines - 1) * count > (min(lp.lines.count, TUNE[7] * lines) + 8) * vectors:
         return False
     spend(lp.watch, 4 * WIDTH * lines * count)
@@ -220,11 +219,13 @@ cdef void flush(Lp* lp) noexcept nogil:
         fill(cross.weight, cross.vectors, 1)
         for i in range(lines.count):
             if reach[i] == 0 and not spend(lp.watch, lp.layout.stride):
-                add_squares(cross.weight, line(lp, i), cross.vectors)
+                add_squares(lp, cross.weight, i)
     for i in range((count + TILE - 1) // TILE):
         if spend(lp.watch, TILE * lp.layout.stride):
             break
         update_group(lp, active + i * TILE, not weigh_cross)
+        for k in range(i * TILE, min((i + 1) * TILE, count) if lp.state.mapped else 0):
+            lp.occupied[active[k]] = occupancy(lp, line(lp, active[k]))
     lp.state.pending = 0
 
 
@@ -241,9 +242,11 @@ cdef void weigh_entries(Lp* lp, Side* side) noexcept nogil:
 
 cdef void weigh(Lp* lp, Side* side) noexcept nogil:
     """Compute the weights of one side afresh; the updates then keep them, and only them."""
-    cdef Index vectors = lp.cross.vectors, i
+    cdef Index i
     lp.state.rows_weighed = side == &lp.basic
     lp.state.columns_weighed = side == &lp.nonbasic
+    if lp.state.both_weighed:
+        return
     if lp.state.pending:
         flush(lp)
         if side == lp.cross:
@@ -256,6 +259,6 @@ cdef void weigh(Lp* lp, Side* side) noexcept nogil:
         if spend(lp.watch, lp.layout.stride):
             return
         if side == lp.cross:
-            add_squares(side.weight, line(lp, i), vectors)
+            add_squares(lp, side.weight, i)
         else:
-            side.weight[i] += dot(line(lp, i), line(lp, i), vectors)
+            side.weight[i] += line_dot(lp, i, line(lp, i), False)
