@@ -67,16 +67,15 @@ class Solution:
         return compute_ranges(data, maximize, positions)
 
 
-def _spell_basis(solution: Solution) -> Basis | None:
-    if "_places" not in vars(solution):
+def _spelled(positions: Positions | None, n: int) -> Basis | None:
+    if positions is None:
         return None
-    positions, n = vars(solution)["_places"]
     words = [_WORDS[position] for position in positions.tolist()]
     return Basis(tuple(words[:n]), tuple(words[n:]))
 
 
 # The field's default gives way to a property, so that the words are made only when they are read.
-_lazy_basis = cached_property(_spell_basis)
+_lazy_basis = cached_property(lambda solution: _spelled(solution._positions, len(solution.x)))
 _lazy_basis.__set_name__(Solution, "basis")
 Solution.basis = _lazy_basis  # type: ignore[assignment,misc]
 
@@ -115,6 +114,14 @@ def solve(
     return make_solution(answers, positions, data, settings, problem.maximize, offset)
 
 
+def optimal_solution(found: dict[str, Any], data: Operands, maximize: bool) -> Solution:
+    """Nothing may change `data` afterwards. Fields that are left out have their defaults."""
+    solution = object.__new__(Solution)  # its own constructor takes longer than a small solve
+    found["status"], found["_solved"] = _STATUSES[0], (data, maximize)
+    object.__setattr__(solution, "__dict__", found)
+    return solution
+
+
 def make_solution(
     answers: Answers,
     positions: Positions | None,
@@ -123,22 +130,20 @@ def make_solution(
     maximize: bool,
     offset: Any,
 ) -> Solution:
-    """Nothing may change `data` afterwards. Fields that are left out have their defaults."""
-    solution = object.__new__(Solution)
-    found = solution.__dict__  # a frozen class's own constructor takes longer than a small solve
-    status = found["status"] = _STATUSES[answers.status.item()]
-    found["nit"] = answers.nit.item()
-    if positions is not None and status is not Status.NUMERICAL:
-        found["_places"] = positions, len(data.c)
-    if status:
-        shape = len(data.b_ub), 0, len(data.c)
-        found["certificate"] = certificate_of(answers)
-        found["_message"] = message_for(answers, shape, data, settings, maximize)
-        found["x"] = answers.x if status is Status.UNBOUNDED else None
+    status, nit, n = _STATUSES[answers.status.item()], answers.nit.item(), len(data.c)
+    if status == Status.OPTIMAL:
+        found = dict(zip(("x", "activities", "reduced_costs", "duals"), answers[3:7], strict=True))
+        found.update(nit=nit, fun=answers.fun.item() + offset, _positions=positions)
+        solution = optimal_solution(found, data, maximize)
     else:
-        found["fun"] = answers.fun.item() + offset
-        found["x"], found["activities"], found["reduced_costs"], found["duals"] = answers[3:7]
-        found["_solved"] = data, maximize
+        solution = Solution(
+            status,
+            nit,
+            x=answers.x if status == Status.UNBOUNDED else None,
+            certificate=certificate_of(answers),
+            basis=None if status == Status.NUMERICAL else _spelled(positions, n),
+            _message=message_for(answers, (len(data.b_ub), 0, n), data, settings, maximize),
+        )
     if settings.disp:
         print_summary(solution.message, status, solution.fun, solution.nit)
     return solution

@@ -20,7 +20,7 @@ from .kernel.dispatch import build
 from .problem import Problem, Triplets, precision_from
 from .records import Array, Bounds, Compressed, Operands, new_answers
 from .result import VARIATION_OUTPUTS, Result, choose_outputs, variations_result
-from .solution import Solution, make_solution
+from .solution import Solution, make_solution, optimal_solution
 
 
 class _Unchanged:
@@ -59,8 +59,12 @@ class Solver:
         """Solve the problem as it now stands. Later edits do not change the solution."""
         with self._lock:
             model = self._model
-            answers, positions = model.solve()
-            data, options = model.data, model.options
+            options = model.options
+            kept = model.run(None if options.time_limit == math.inf else options.start_clock())
+            found = None if kept is None or options.disp else kept.optimum(self._offset)
+            if found is not None:
+                return optimal_solution(found, model.data, model.maximize)
+            answers, positions, data = model.answers.each(np.array), model.last_basis(), model.data
         return make_solution(answers, positions, data, options, model.maximize, self._offset)
 
     def update(
@@ -317,7 +321,7 @@ class Solver:
 
     def _note_spacings(self, found: dict[str, float]) -> None:
         self._spacings = {k: v for k, v in {**self._spacings, **found}.items() if v}
-        self._model.options = self._options.for_precision(*precision_from(self._spacings))
+        self._model.set_options(self._options.for_precision(*precision_from(self._spacings)))
 
     def _delete(self, rows: bool, names: edits.Names, which: Any) -> edits.Names:
         doomed = np.zeros(len(names), bool)

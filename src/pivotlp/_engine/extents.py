@@ -16,7 +16,7 @@ from .resolving import Model
 
 def feasible_point(model: Model, caller: str) -> Array | None:
     """Solve the model. None if that proves nothing."""
-    answers, _ = model.solve()
+    answers = model.solve()
     refuse_infeasible(answers.status, caller)
     return answers.x if answers.status.item() in (Status.OPTIMAL, Status.UNBOUNDED) else None
 

@@ -185,7 +185,7 @@ def _try_in_turn(
         b_lb[numbers[row]], b_ub[numbers[row]] = -np.inf, np.inf
         for normal, limit in zip(spaces.normals[sides], spaces.limits[sides], strict=True):
             trial.data = trial.data._replace(c=sense * normal, b_lb=b_lb, b_ub=b_ub)
-            found, _ = trial.solve()
+            found = trial.solve()
             status, x = found.status.item(), np.abs(found.x)
             unproven += status not in (Status.OPTIMAL, Status.UNBOUNDED)
             if status == Status.OPTIMAL:

@@ -23,12 +23,14 @@ class Model:
     An edit holds the tableau aside until it is done. If it is interrupted, only the tableau is lost.
     """
 
-    __slots__ = ("_kept", "_spare", "basis", "data", "maximize", "options")
+    __slots__ = ("_job", "_kept", "_spare", "answers", "basis", "data", "maximize", "options")
 
     def __init__(self, data: Operands, options: Options, maximize: bool) -> None:
         self.data, self.options, self.maximize = data, options, maximize
         self.basis: Positions | None = None  # to start from, while there is no tableau
         self._kept: build.Kept | None = None
+        self._job: build.Job | None = None  # it is used again while the shape stays
+        self.answers: Answers
         self._spare = matrices.Spare()
 
     @property
@@ -52,27 +54,45 @@ class Model:
     def last_basis(self) -> Positions | None:
         return self.basis if self._kept is None else self._kept.basis()
 
-    def solve(self, watch: Watch | None = None) -> tuple[Answers, Positions | None]:
-        data, options, kept = self.data, self.options, self._kept
-        m, n = len(data.b_ub), len(data.c)
-        watch = watch or options.start_clock()
-        if kept is None:
-            data = self.data = compressed_if_sparse((m, 0, n), self._adjacent())
-            if m * n > _MOST_CELLS_TO_KEEP or not options.fits(m, n):
-                found = solve_folded((m, 0, n), data, options, self.maximize, watch)
-                if found is not None:
-                    return found
-            options.admit(m, n)
-        answers = tuple.__new__(Answers, build.plain_answers(m, n))
-        job = build.Job((m, 0, n), data, answers, options, self.maximize)
-        if kept is None:
-            kept = build.Kept(job, m, n)
-            if self.basis is not None:
-                kept.start_from(self.basis)
-            self._kept, self.basis = kept, None
-        kept.resume(job, watch)
+    def run(self, watch: Watch | None) -> build.Kept | None:
+        """Solve into `self.answers`, which the next run overwrites. None if T was not needed."""
+        kept, job = self._kept, self._job
+        if kept is None or job is None:
+            if kept is None and self._solve_folded(watch):
+                return None
+            kept, job = self._prepare()
+        kept.resume(job, self.data, watch)
         two_phase.run(kept)
-        return answers, kept.basis()
+        return kept
+
+    def solve(self, watch: Watch | None = None) -> Answers:
+        self.run(watch or self.options.start_clock())
+        return self.answers.each(np.array)
+
+    def set_options(self, options: Options) -> None:
+        self.options, self._job = options, None
+
+    def _solve_folded(self, watch: Watch | None) -> bool:
+        m, n = self.shape
+        self.data = compressed_if_sparse((m, 0, n), self._adjacent())
+        if m * n > _MOST_CELLS_TO_KEEP or not self.options.fits(m, n):
+            found = solve_folded((m, 0, n), self.data, self.options, self.maximize, watch)
+            if found is not None:
+                self.answers, self.basis = found
+                return True
+        return False
+
+    def _prepare(self) -> tuple[build.Kept, build.Job]:
+        m, n = self.shape
+        self.answers = tuple.__new__(Answers, build.plain_answers(m, n))
+        job = build.Job((m, 0, n), self.data, self.answers, self.options, self.maximize)
+        if self._kept is None:
+            self.options.admit(m, n)
+            self._kept = build.Kept(job, m, n)
+            if self.basis is not None:
+                self._kept.start_from(self.basis)
+        self._job, self.basis = job, None
+        return self._kept, job
 
     def solve_many(
         self,
@@ -88,8 +108,7 @@ class Model:
         """Problems with this matrix, each chunk of which starts from this tableau."""
 
         def find_base(watch: Watch | None) -> build.Block | None:
-            self.solve(watch)
-            return self._kept
+            return self.run(watch)
 
         m, n = self.shape
         if type(parts.A_ub) is not Compressed:
@@ -122,7 +141,7 @@ class Model:
         data = _with_matrix(data, matrices.extended(data.A_ub, rows, lines, self._spare))
         if self._kept is None:
             self.admit(data)
-        kept, self._kept = self._kept, None
+        kept, self._kept, self._job = self._kept, None, None
         if kept is not None:
             height, width = kept.room()
             if m > height or n > width:
@@ -139,7 +158,7 @@ class Model:
             bounds = Bounds(data.bounds.lower[stays], data.bounds.upper[stays])
             data = data._replace(c=data.c[stays], bounds=bounds)
         A = matrices.without(data.A_ub, rows, doomed)
-        kept, self._kept = self._kept, None
+        kept, self._kept, self._job = self._kept, None, None
         if kept is not None:
             kept.remove(rows, doomed)
         self.data, self._kept, self.basis = _with_matrix(data, A), kept, None

@@ -10,6 +10,7 @@ def run(block: build.Workspace) -> None:
     """Solve the block's job. The answers go to the arrays that the job was given."""
     if block.is_chain():
         block.run_chain()  # the loop below, compiled: each problem waits for the one before
+        return
     while block.load():  # read and scale; or take over a tableau with the same matrix
         while True:
             block.phase_one()  # a feasible basis, or a combination of rows that forbids one

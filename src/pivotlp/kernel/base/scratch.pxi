@@ -105,6 +105,7 @@ cdef struct RepairScratch:
 cdef struct OptimumScratch:
     double* valid
     double* error
+    double* step
 
 
 cdef struct ConflictScratch:
@@ -240,6 +241,7 @@ cdef void carve_scratch(Scratch* s, Index m, Index n, Arena* arena) noexcept nog
     s.repair.sides = carve_vectors(arena, nonbasic)
     s.optimum.valid = carve_vectors(arena, nonbasic)
     s.optimum.error = carve_vectors(arena, variables)
+    s.optimum.step = carve_vectors(arena, basic)
     s.conflict.sides = carve_vectors(arena, nonbasic)
     s.check.column = carve_vectors(arena, basic)
     s.check.no_cost = carve_vectors(arena, nonbasic)

@@ -5,7 +5,7 @@ cdef inline Index delay_for(Index lines, Index stride) noexcept nogil:
     """Delaying costs work per pivot and stale weights; it pays once T has outgrown the L1 cache."""
     if lines < 16 or lines * stride <= 4500:
         return 1
-    return min(8 if lines * stride <= 200000 else 16 if lines * stride <= TUNE[8] else 32, lines // 4)
+    return min(8 if lines * stride <= 200000 else 16, lines // 4)
 
 
 cdef Layout choose_layout(Index m, Index n) noexcept nogil:

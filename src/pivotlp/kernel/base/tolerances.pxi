@@ -116,6 +116,6 @@ cdef const double WEAR_LIMIT = 0.01
 
 
 cdef Py_ssize_t[32] TUNE
-TUNE[:10] = [4, 4, 16, 768, 256, 24, 3, 4, 2000000, 20000]
+TUNE[:10] = [4, 4, 16, 768, 256, 24, 7, 4, 2000000, 20000]
 def tune(int k, Py_ssize_t v):
     TUNE[k] = v

@@ -11,6 +11,12 @@ cdef cnp.ndarray new_array(int kind, int ndim, Index rows, Index columns):
     return cnp.PyArray_EMPTY(ndim, &shape[2 - ndim], kind, 0)
 
 
+cdef cnp.ndarray copied(const double* numbers, Index count):
+    cdef cnp.ndarray array = new_array(cnp.NPY_FLOAT64, 1, 1, count)
+    memcpy(cnp.PyArray_DATA(array), numbers, count * sizeof(double))
+    return array
+
+
 cdef inline bint is_list(value, Index length):
     return (type(value) is list or type(value) is tuple) and len(value) == length
 

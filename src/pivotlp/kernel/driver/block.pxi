@@ -59,7 +59,7 @@ cdef class Block(Workspace):
         self.given_basis = <signed char*>target(positions, cnp.NPY_INT8, settings.n + settings.m)
         self.basis_owner = positions
 
-    def basis(self):
+    cpdef basis(self):
         """The last basis of the first slot, as `start_from` takes it; or None."""
         cdef Index m = self.slots.basic.count, n = self.slots.nonbasic.count
         cdef cnp.npy_intp size = n + m
@@ -109,10 +109,13 @@ cdef class Block(Workspace):
 
     cdef inline bint prefers_base(self, Lp* lp, const Data* data) noexcept nogil:
         """Problems that each change a few of the base's limits are nearer to it than to each other."""
-        if not self.has_left_base:
-            lp.state.worn = False  # a new copy would be no better
-            return False
-        return (lp.state.worn and not lp.state.carried) or (
+        # The errors of a tableau that has not come far are those of its basis.
+        if lp.state.age - self.base.slots.state.age < 20 + lp.basic.count // 4:
+            lp.state.current &= not lp.state.worn
+            lp.state.worn = False
+        if lp.state.worn and not lp.state.carried:
+            return True
+        return self.has_left_base and (
             limits_apart(&self.settings, data, &self.base.slots.state.data)
             < limits_apart(&self.settings, data, &lp.state.data)
         )

@@ -102,17 +102,17 @@ cdef class Job:
     cdef Index count
     cdef bint can_start_warm
     cdef Index* order  # NULL, or see ordering.pxi
-    cdef object operands, answers, extras, order_memory  # kept alive for the pointers
+    cdef tuple operands
+    cdef object answers, extras, order_memory  # these and the operands are kept for the pointers
 
     def __cinit__(self, tuple shape, operands, answers, options, bint maximize):
         cdef Settings* settings = &self.settings
         cdef Sources* sources = &self.sources
-        cdef Index m_ub, m_eq, n, count
+        cdef Index m_ub, m_eq, n
         m_ub, m_eq, n = shape
-        c, A_ub, b_lb, b_ub, A_eq, b_eq, bounds = plain_tuple(operands)
         if m_ub + m_eq + n > 2**31 - 64:
             raise MemoryError("the kernel numbers its variables with 31 bits")
-        self.operands, self.answers, self.extras = operands, answers, ()
+        self.answers, self.extras = answers, ()
         set_defaults(settings, options.primal_tolerance, options.dual_tolerance)
         settings.m_ub, settings.m, settings.n = m_ub, m_ub + m_eq, n
         settings.sense = -1 if maximize else 1
@@ -122,16 +122,29 @@ cdef class Job:
         settings.cost_rounding = max(CANCELLATION_NOISE, <double>(options.cost_rounding or 0))
 
         self.aim_at(plain_tuple(answers))
-        count = self.count
-        sources.c = describe(c, count, 1, 1, n)
-        sources.b_lb = describe(b_lb, count, 1, b_lb is not None, m_ub)
-        sources.b_ub = describe(b_ub, count, 1, 1, m_ub)
-        sources.b_eq = describe(b_eq, count, 1, 1, m_eq)
-        self.find_matrix(A_ub, A_eq)
-        self.find_bounds(bounds)
+        self.read_from(plain_tuple(operands))
         self.can_start_warm = (
             is_shared(&sources.A_ub) and is_shared(&sources.A_eq) and options.warm_start
         )
+
+    cdef read_from(self, tuple operands):
+        """The problems are now these, and unsolved. What is the same as before is not looked at."""
+        cdef Sources* sources = &self.sources
+        cdef Index m_ub = self.settings.m_ub, count = self.count
+        cdef tuple old = self.operands
+        c, A_ub, b_lb, b_ub, A_eq, b_eq, bounds = operands
+        self.operands = None  # in case of an error
+        if old is None or c is not old[0]:
+            sources.c = describe(c, count, 1, 1, self.settings.n)
+        if old is None or A_ub is not old[1] or A_eq is not old[4]:
+            self.find_matrix(A_ub, A_eq)
+        if old is None or bounds is not old[6]:
+            self.find_bounds(bounds)
+        sources.b_lb = describe(b_lb, count, 1, b_lb is not None, m_ub)
+        sources.b_ub = describe(b_ub, count, 1, 1, m_ub)
+        sources.b_eq = describe(b_eq, count, 1, 1, self.settings.m - m_ub)
+        self.operands = operands
+        memset(self.targets.status, UNSOLVED, count)
 
     cdef aim_at(self, tuple answers):
         cdef Targets* targets = &self.targets
@@ -148,12 +161,11 @@ cdef class Job:
         if basic is not None:
             targets.basic = <int64_t*>target(basic, cnp.NPY_INT64, count * min(m, n))
             targets.basic_values = <double*>target(basic_values, cnp.NPY_FLOAT64, count * min(m, n))
-        memset(targets.status, UNSOLVED, count)
 
     cdef find_matrix(self, A_ub, A_eq):
         cdef Settings* settings = &self.settings
         cdef Index m_ub = settings.m_ub, m = settings.m, n = settings.n, size
-        settings.row_step = n
+        settings.row_step, settings.starts = n, NULL
         if type(A_ub) is Compressed:  # its makers vouch for its indices
             size = len(A_ub.values)
             settings.starts = <cnp.npy_intp*>readable(A_ub.starts, cnp.NPY_INTP, m + 1)

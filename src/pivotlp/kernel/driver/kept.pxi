@@ -8,13 +8,15 @@ cdef class Kept(Block):
     An edit that cannot be made on T just drops it, and the next problem starts cold.
     """
 
+    cdef object operands  # of the last problem, to which T's data point
+
     def __init__(self, origin, Index rows, Index columns):
         cdef Kept source = None if type(origin) is Job else origin
         self.job = origin if source is None else source.job
         self.prepare(self.job, None)
         self.one_matrix = True
         if source is not None:
-            self.settings = source.settings
+            self.settings, self.operands = source.settings, source.operands
         if rows < self.settings.m or columns < self.settings.n:
             raise ValueError("the block has no room for the job")
         self.make_room(rows, columns, 1)
@@ -29,23 +31,37 @@ cdef class Kept(Block):
         """The rows and columns that it can hold."""
         return self.slots.basic.capacity, self.slots.nonbasic.capacity
 
-    def resume(self, Job job not None, watch):
-        """Turn to a job of one problem, whose matrix is T's with every edit made."""
+    def resume(self, Job job not None, operands, watch):
+        """Turn to a job of one problem, with new operands. Their matrix is T's, with every edit."""
         cdef Lp* lp = self.slots
-        cdef Data data = problem_at(&job.sources, 0)
-        if job.count != 1 or (job.settings.m, job.settings.n) != (self.settings.m, self.settings.n):
+        cdef Data data
+        if job.count != 1 or job.settings.m != self.settings.m or job.settings.n != self.settings.n:
             raise ValueError("the job does not have the shape of the block")
+        job.read_from(plain_tuple(operands))
         if lp.stage != IDLE:  # an exception came between two steps
             lp.stage, lp.state.usable = IDLE, False
-        # The last job's arrays are about to be freed, and their addresses may be used again.
+        # The last arrays are about to be freed, and their addresses may be used again.
+        data = problem_at(&job.sources, 0)
         if data.c != lp.state.data.c:
             lp.state.data.c = NULL
         if not same_bounds(&data, &lp.state.data):
             lp.state.data.lower = NULL
         if not same_limits(&data, &lp.state.data):
             lp.state.data.b_ub = NULL
-        self.should_stop, self.watch.stopped = watch, False
+        self.operands, self.should_stop, self.watch.stopped = operands, watch, False
         self.turn_to(job)
+
+    def optimum(self, double offset):
+        """The fields of the Solution, if the last problem has an optimum; else None."""
+        cdef const Targets* found = &self.job.targets
+        cdef Index m = self.settings.m, n = self.settings.n
+        if found.status[0] != OPTIMAL:
+            return None
+        return {
+            "nit": found.nit[0], "fun": found.fun[0] + offset, "_positions": self.basis(),
+            "x": copied(found.x, n), "reduced_costs": copied(found.reduced_costs, n),
+            "activities": copied(found.rows, m), "duals": copied(found.duals, m),
+        }
 
     cdef bint is_editable(self) noexcept:
         """An edit is short, so nothing may stop it halfway."""

@@ -105,7 +105,6 @@ cdef class Workspace:
     def run_chain(self):
         """The loop of two_phase.run without the GIL, which a chain would need at every step."""
         self.run(EVERY_STEP)
-        self.next = self.job.count
 
     cdef Index take(self, Step step) noexcept nogil:
         if step != EVERY_STEP:

@@ -18,10 +18,15 @@ cdef Finding try_cuts(
 
 
 cdef bint is_plainly_proven(Lp* lp, Proof* proof) noexcept nogil:
+    cdef Finding found
     if spend(lp.watch, 4 * matrix_entries(lp.settings)):
         return False
     if lp.status == OPTIMAL:
-        return check_optimum(lp, proof, PLAIN_CUT) == PROVEN
+        found = check_optimum(lp, proof, PLAIN_CUT)
+        if found == EXPOSED:
+            correct_duals(lp, proof)
+            found = check_optimum(lp, proof, PLAIN_CUT)
+        return found == PROVEN
     if lp.status == INFEASIBLE:
         return check_infeasible(lp, proof, CERTIFICATE_CUTS[0]) == PROVEN
     fetch_column(lp, lp.ray)

@@ -5,6 +5,7 @@
 cdef enum Finding:
     FAILED
     DOUBTFUL  # within the tolerances, but it takes refinement to tell whether that is enough
+    EXPOSED   # the same, because of errors in the reduced costs alone
     BEARABLE  # the rows conflict, by no more than they can bear
     PROVEN
 
@@ -203,8 +204,26 @@ cdef Finding check_optimum(Lp* lp, Proof* proof, double cut) noexcept nogil:
     if rough_rows and (any_lane(audit.worn) or is_degenerate(lp)):
         return DOUBTFUL
     if any_lane(audit.worn) or tied:
-        return PROVEN if total_exposure(lp, proof, column_noise) <= allowed else DOUBTFUL
+        return PROVEN if total_exposure(lp, proof, column_noise) <= allowed else EXPOSED
     return PROVEN
+
+
+cdef void correct_duals(Lp* lp, const Proof* proof) noexcept nogil:
+    """After check_optimum: take the errors that it found in basic columns out of the duals.
+
+    Only a few rows of T are needed, so this is worth trying before a whole refinement.
+    """
+    cdef OptimumScratch* scratch = &lp.scratch.optimum
+    cdef double error
+    cdef Index i, j
+    fill(scratch.step, lp.basic.vectors, 0)
+    for i in range(lp.basic.count):
+        j = lp.basic.variable[i]
+        if j < lp.layout.first_logical:
+            error = scratch.error[j] + proof.dual[j]
+            if fabs(error) > DATA_ROUNDING * proof.size[j]:
+                scratch.step[i] = error * lp.scale[j] / lp.state.cost_unit
+    add_product(lp, &lp.basic, scratch.step, lp.nonbasic.cost)
 
 
 cdef Finding check_point(Lp* lp, Proof* proof, double cut) noexcept nogil:

@@ -188,8 +188,8 @@ cdef void start(Lp* lp, bint new_costs, bint new_limits) noexcept nogil:
         fill(sides, side.vectors, 0)
     set_bounds(lp)
     place_nonbasic(lp, sides, FAR_BOUND)
-    # Following the costs gives up a warm basis's feasibility, so there it must buy optimality.
-    if lp.state.boxed and (not lp.warm or survey_costs(lp).improving == 0):
+    # Following the costs would give up a warm basis's feasibility; that is for phase I to decide.
+    if lp.state.boxed and not lp.warm:
         for k in range(side.vectors):
             V(side.value)[k] = favoured_at(lp, k)
     if not (lp.state.current and carry_values(lp, before, unit_before)):

@@ -36,13 +36,17 @@ cdef inline void exchange(
     pivot_cells(lp, row, column, inverse)
 
 
-cdef inline bint is_feasible(Lp* lp) noexcept nogil:
+cdef inline double worst_violation(Lp* lp) noexcept nogil:
     cdef Side* side = &lp.basic
     cdef vec worst = vzero()
     cdef Index k
     for k in range(side.vectors):
         worst = vmax(violation(V(side.value)[k], V(side.lower)[k], V(side.upper)[k]), worst)
-    return not any_lane(vgt(worst, vset(lp.primal_tolerance)))
+    return hmax(worst)
+
+
+cdef inline bint is_feasible(Lp* lp) noexcept nogil:
+    return worst_violation(lp) <= lp.primal_tolerance
 
 
 cdef inline bint primal_step(
@@ -183,6 +187,8 @@ cdef void dual_phase_one(Lp* lp) noexcept nogil:
 
 cdef inline bint suits_dual(Lp* lp, CostSurvey survey) noexcept nogil:
     """Dual pivots win when the costs already guide them, and when rows far outnumber columns."""
+    if lp.warm and worst_violation(lp) < PERTURBATION:
+        return False  # it is feasible but for noise, and following the costs would undo that
     if lp.basic.count > 2 * lp.nonbasic.count or (lp.warm and survey.improving == 0):
         return True
     return 4 * survey.improving <= survey.movable and 2 * survey.tied <= survey.movable
