@@ -48,10 +48,10 @@ def redundant_rows(model: Model, workers: int | None, progress: bool) -> Array:
             norms = np.sqrt(np.einsum("ij,ij->i", spaces.normals, spaces.normals))
             distances = (spaces.limits - spaces.normals @ inner) / norms
         order = np.argsort(distances)[: np.count_nonzero(distances < np.inf)]
-        order = _without_far_rows(model, spaces, order, in_doubt, workers)
         directions = spaces.normals[order] / norms[order, None]
         facets = order[_hit_first(directions, distances[order], inner, model.data.bounds)]
         needed[spaces.row[facets]] = True
+        _rule_out_far_rows(model, spaces, order, needed, in_doubt, workers)
 
     remaining = _rows_of(spaces, in_doubt, m)
     model, numbers = _restricted(model, remaining)
@@ -127,24 +127,28 @@ def _inner_point(model: Model, spaces: _Halfspaces, x: Array) -> Array | None:
     return centre if is_inside(centre) else None
 
 
-def _without_far_rows(
-    model: Model, spaces: _Halfspaces, order: Array, in_doubt: Array, workers: int | None
-) -> Array:
-    """Among very many rows, the nearest show on a small tableau that most others can go."""
-    n = model.shape[1]
+def _rule_out_far_rows(
+    model: Model,
+    spaces: _Halfspaces,
+    order: Array,
+    needed: Array,
+    in_doubt: Array,
+    workers: int | None,
+) -> None:
+    """Among many rows, the nearest show on a small tableau that most others can go."""
+    n, options = model.shape[1], model.options
     count = _NEAREST * n
-    while len(order) > 8 * count:
+    while len(order) > 3 * count:
         near, asked = order[:count], order[count:]
+        asked = asked[~needed[spaces.row[asked]]]
         data = model.data._replace(
             A_ub=spaces.normals[near], b_lb=np.full(count, -np.inf), b_ub=spaces.limits[near]
         )
         found = new_answers((len(asked),), count, n, kept={"x"})
-        Model(data, model.options, False).solve_many(
-            data._replace(c=Picks(-spaces.normals, asked)), found, model.options, False, workers, False
-        )
+        parts = data._replace(c=Picks(-spaces.normals, asked))
+        Model(data, options, False).solve_many(parts, found, options, False, workers, False)
         in_doubt[asked[_stays_clear(model, spaces, asked, found.fun, found.x)]] = False
         order, count = order[in_doubt[order]], 4 * count
-    return order
 
 
 def _hit_first(directions: Array, distances: Array, inner: Array, bounds: Bounds) -> Array:

@@ -113,9 +113,3 @@ cdef double[4] CERTIFICATE_CUTS = [1e-11, 1e-14, 1e-24, 0]
 cdef const double CLEAR_OUTSIDE = 1e-9
 # A tableau whose answer used this share of the check's allowance is rebuilt before its next use.
 cdef const double WEAR_LIMIT = 0.01
-
-
-cdef Py_ssize_t[32] TUNE
-TUNE[:10] = [4, 4, 16, 768, 256, 24, 7, 4, 2000000, 20000]
-def tune(int k, Py_ssize_t v):
-    TUNE[k] = v

@@ -113,7 +113,7 @@ cdef void polish(Lp* lp) noexcept nogil:
         refine_solution(lp)
     if state.pending:
         flush(lp)
-    if lp.settings.starts and lp.lines.count * lp.layout.stride >= TUNE[9]:
+    if is_worth_mapping(lp):
         map_lines(lp)
     weigh(lp, &lp.basic)
     weigh(lp, &lp.nonbasic)

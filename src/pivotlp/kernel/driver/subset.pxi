@@ -3,6 +3,10 @@
 # It is an ordinary problem with its own small arrays, and gets the ordinary check. A scan of the
 # other lines then completes the proof, or names some to take in.
 
+cdef enum:
+    MOST_KEPT = 512  # beyond this, pivoting on the members costs more than finding them again
+
+
 cdef struct Subset:
     const Settings* whole
     Data data           # of the whole problem
@@ -35,8 +39,8 @@ cdef void carve_subset(
     """`forced` lines may have to be members whatever the answer."""
     cdef Index short = min(whole.m, whole.n), length = max(whole.m, whole.n), capacity, m, n
     subset.whole, subset.of_rows, subset.length = whole, whole.m > whole.n, length
-    subset.intake = TUNE[0] * short // 4 + TUNE[1]
-    subset.kept = forced + min(max(4 * short, length // TUNE[2]), 1024)
+    subset.intake = short + 4 + min(length // 512, 64)
+    subset.kept = forced + max(4 * short, min(length // 4, MOST_KEPT))
     capacity = min(subset.kept + 16 * subset.intake, length)
     m, n = (capacity, short) if subset.of_rows else (short, capacity)
     carve_lp(&subset.lp, m, n, arena)
@@ -196,8 +200,9 @@ cdef Index scan_outside(
     """Return how many lines were found wanting, or -1 if a number is not finite."""
     cdef Index stretch = (vectors_for(subset.length) + subset.intake - 1) // subset.intake
     cdef Scan scan = Scan(
-        subset.whole, &subset.data, subset.outside, vector, homogeneous, sums, stretch,
-        subset.found, 0, subset.finite,
+        subset.whole, &subset.data, subset.outside, vector, homogeneous, sums,
+        (stretch + SCAN_BREADTH - 1) // SCAN_BREADTH * SCAN_BREADTH, subset.found, 0,
+        subset.finite,
     )
     spend(subset.lp.watch, subset.whole.m * subset.whole.n)
     subset.lp.counts.scans += 1

@@ -4,7 +4,7 @@ cdef enum:
     # A set pays for its scans and its edits once the long side is this long, and this many times
     # the short side. A row is slower to scan than a column.
     LEAST_WIDE = 256
-    LEAST_TALL = 768
+    LEAST_TALL = 600
     LEAST_RATIO = 24
 
 
@@ -36,8 +36,8 @@ cdef Index restless_columns(Job job) noexcept:
 def has_long_side(Index m, Index n):
     """Whether a problem of this shape is tall or wide enough for a working set."""
     if m > n:
-        return n > 0 and m >= max(TUNE[3], TUNE[5] * n)
-    return m > 0 and n >= max(TUNE[4], TUNE[5] * m)
+        return n > 0 and m >= max(LEAST_TALL, LEAST_RATIO * n)
+    return m > 0 and n >= max(LEAST_WIDE, LEAST_RATIO * m)
 
 
 def suits_working_set(Job job not None):

@@ -4,6 +4,10 @@
 # the whole problem if each of them clearly meets its own condition. Of those that do not, the worst
 # in each stretch of A is reported, to be taken in.
 
+cdef enum:
+    SCAN_BREADTH = 4  # vectors of columns that are summed side by side
+
+
 cdef struct Scan:
     const Settings* settings  # of the whole problem
     const Data* data
@@ -44,55 +48,66 @@ cdef inline void end_stretch(Scan* scan, Search* search) noexcept nogil:
 
 
 cdef inline void sum_rows(
-    const double* rows, Index count, const Scan* scan, vec* totals, vec* sizes
+    const double* rows, Index count, Index n, Index step, const double* x, vec* totals, vec* sizes
 ) noexcept nogil:
     """The activities of up to WIDTH rows, one in each lane. Spare lanes repeat the last."""
-    cdef Index n = scan.settings.n, step = scan.settings.row_step, i, k
     cdef Index[WIDTH] offsets
+    cdef double[WIDTH] total_of, size_of
     cdef vec total = vzero(), size = vzero(), term
+    cdef Index i, k
     for i in range(WIDTH):
         offsets[i] = (i if count == WIDTH else min(i, count - 1)) * step
     if n < 3 * WIDTH:
         for k in range(n):
-            term = vmul(vcollect(rows + k, offsets), vset(scan.vector[k]))
+            term = vmul(vcollect(rows + k, offsets), vset(x[k]))
             total, size = vadd(total, term), vadd(size, vabs(term))
         totals[0], sizes[0] = total, size
         return
     for i in range(WIDTH):
         total = size = vzero()
         for k in range(vectors_for(n)):
-            term = vmul(load_part(rows + offsets[i], n, k), V(scan.vector)[k])
+            term = vmul(load_part(rows + offsets[i], n, k), V(x)[k])
             total, size = vadd(total, term), vadd(size, vabs(term))
-        hsum_pair(total, size, D(totals) + i, D(sizes) + i)
+        hsum_pair(total, size, total_of + i, size_of + i)
+    totals[0], sizes[0] = vload(total_of), vload(size_of)
+
+
+cdef inline vec row_shortfall(const Scan* scan, Index k, vec activity, vec limit) noexcept nogil:
+    cdef const double* b_lb = scan.data.b_lb
+    cdef vec upper = clean_upper(limit), lower = vset(-INFINITY)
+    if b_lb:
+        lower = clean_lower(load_part(b_lb, scan.settings.m_ub, k))
+    if scan.homogeneous:
+        lower = vselect(is_finite(lower), vzero(), lower)
+        upper = vselect(is_finite(upper), vzero(), upper)
+    return violation(activity, lower, upper)
 
 
 cdef void scan_rows(Scan* request) noexcept nogil:
     """The equality rows are always in the set, so only those of A_ub are scanned."""
     cdef Scan scan = request[0]
     cdef Data data = scan.data[0]
-    cdef Index m = scan.settings.m_ub, step = scan.settings.row_step, vectors = vectors_for(m)
-    cdef Index start = 0, k
+    cdef Index m = scan.settings.m_ub, n = scan.settings.n, step = scan.settings.row_step
+    cdef Index vectors = vectors_for(m), start = 0, k
     cdef Search search = Search(vzero(), vfirst_tags(), vzero())
-    cdef vec activity, size, limit, lower, upper, shortfall
+    cdef bint plain = not (data.b_lb or scan.homogeneous)
+    cdef const double* rows
+    cdef vec activity, size, limit, shortfall
     scan.count = 0
     while start < vectors:
         for k in range(start, min(start + scan.stretch, vectors)):
+            rows, limit = data.A_ub + k * WIDTH * step, load_part(data.b_ub, m, k)
             if (k + 1) * WIDTH <= m:
-                sum_rows(data.A_ub + k * WIDTH * step, WIDTH, &scan, &activity, &size)
+                sum_rows(rows, WIDTH, n, step, scan.vector, &activity, &size)
             else:
-                sum_rows(data.A_ub + k * WIDTH * step, m - k * WIDTH, &scan, &activity, &size)
-            limit = load_part(data.b_ub, m, k)
+                sum_rows(rows, m - k * WIDTH, n, step, scan.vector, &activity, &size)
             if scan.sums:
                 store_part(scan.sums, m, k, activity if data.b_lb else vsub(limit, activity))
-            upper = clean_upper(limit)
-            lower = clean_lower(load_part(data.b_lb, m, k)) if data.b_lb else vset(-INFINITY)
-            if not data.b_lb:
-                search.poison = vfma(limit, vzero(), search.poison)
-            if scan.homogeneous:
-                lower = vselect(is_finite(lower), vzero(), lower)
-                upper = vselect(is_finite(upper), vzero(), upper)
-            shortfall = violation(activity, lower, upper)
-            consider(&scan, &search, k, shortfall, vadd(size, finite_size(shortfall)))
+            if plain:  # an infinite limit is bad input here, and shows in the size
+                consider(&scan, &search, k, vsub(activity, limit), vadd(size, vabs(limit)))
+            else:
+                shortfall = row_shortfall(&scan, k, activity, limit)
+                consider(&scan, &search, k, shortfall, vadd(size, finite_size(shortfall)))
         end_stretch(&scan, &search)
         start += scan.stretch
     request.count, request.finite = scan.count, fabs(hsum(search.poison)) < INFINITY
@@ -116,38 +131,55 @@ cdef inline vec column_shortfall(vec reduced, vec lower, vec upper) noexcept nog
     return vselect(mbut(mor(at_lower, at_upper), vgt(lower, upper)), shortfall, vset(INFINITY))
 
 
+cdef inline void scan_panel(
+    Scan* scan, Search* search, const double** rows, const double* times, Index count, Index first,
+    const int breadth,
+) noexcept nogil:
+    """`breadth` vectors of columns. Only a panel of one may run past the last column."""
+    cdef const Data* data = scan.data
+    cdef Index n = scan.settings.n, step = scan.settings.bounds_step, i
+    cdef vec sense = vset(scan.settings.sense), entry, factor, shortfall
+    cdef vec[SCAN_BREADTH] reduced, size
+    cdef bint nonnegative = step == 0 and data.lower[0] == 0 and not data.upper[0] <= 0
+    cdef int k
+    for k in range(breadth):
+        reduced[k] = vmul(load_part(data.c, n, first + k), vzero() if scan.homogeneous else sense)
+        size[k] = vabs(reduced[k])
+    for i in range(count):
+        factor = vset(times[i])
+        for k in range(breadth):
+            entry = load_part(rows[i], n, first) if breadth == 1 else vload(
+                rows[i] + (first + k) * WIDTH
+            )
+            reduced[k] = vfma(entry, factor, reduced[k])
+            size[k] = vfma(vabs(entry), vabs(factor), size[k])
+    for k in range(breadth):
+        shortfall = vneg(reduced[k]) if nonnegative else column_shortfall(
+            reduced[k], bounds_at(data.lower, step, n, first + k),
+            bounds_at(data.upper, step, n, first + k),
+        )
+        if scan.sums:
+            store_part(scan.sums, n, first + k, vfma(reduced[k], sense, vzero()))
+        consider(scan, search, first + k, shortfall, size[k])
+
+
 cdef void scan_columns(Scan* request, const double** rows, double* times) noexcept nogil:
     """`rows` and `times` are room for an entry for each row."""
     cdef Scan scan = request[0]
-    cdef Data data = scan.data[0]
-    cdef Index n = scan.settings.n, step = scan.settings.bounds_step, vectors = vectors_for(n)
-    cdef Index count = 0, start = 0, i, k
+    cdef Index n = scan.settings.n, vectors = vectors_for(n), count = 0, k = 0, stop, i
     cdef Search search = Search(vzero(), vfirst_tags(), vzero())
-    cdef vec sense = vset(scan.settings.sense), reduced, size, term, shortfall
-    cdef bint nonnegative = step == 0 and data.lower[0] == 0 and not data.upper[0] <= 0
     # A row with no dual is read only until the matrix is known to be finite.
     for i in range(scan.settings.m):
-        rows[count], times[count] = dense_row(scan.settings, &data, i), -scan.vector[i]
+        rows[count], times[count] = dense_row(scan.settings, scan.data, i), -scan.vector[i]
         count += scan.vector[i] != 0 or not scan.finite
     scan.count = 0
-    while start < vectors:
-        for k in range(start, min(start + scan.stretch, vectors)):
-            reduced = vmul(load_part(data.c, n, k), vzero() if scan.homogeneous else sense)
-            size = vabs(reduced)
-            if (k + 1) * WIDTH <= n:
-                for i in range(count):
-                    term = vmul(vload(rows[i] + k * WIDTH), vset(times[i]))
-                    reduced, size = vadd(reduced, term), vadd(size, vabs(term))
-            else:
-                for i in range(count):
-                    term = vmul(load_part(rows[i], n, k), vset(times[i]))
-                    reduced, size = vadd(reduced, term), vadd(size, vabs(term))
-            shortfall = vneg(reduced) if nonnegative else column_shortfall(
-                reduced, bounds_at(data.lower, step, n, k), bounds_at(data.upper, step, n, k)
-            )
-            if scan.sums:
-                store_part(scan.sums, n, k, vfma(reduced, sense, vzero()))
-            consider(&scan, &search, k, shortfall, size)
+    while k < vectors:
+        stop = min(k + scan.stretch, vectors)
+        while k + SCAN_BREADTH <= min(stop, n // WIDTH):
+            scan_panel(&scan, &search, rows, times, count, k, SCAN_BREADTH)
+            k += SCAN_BREADTH
+        while k < stop:
+            scan_panel(&scan, &search, rows, times, count, k, 1)
+            k += 1
         end_stretch(&scan, &search)
-        start += scan.stretch
     request.count, request.finite = scan.count, fabs(hsum(search.poison)) < INFINITY

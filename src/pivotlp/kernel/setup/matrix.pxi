@@ -52,7 +52,7 @@ cdef void scatter_entries(Lp* lp) noexcept nogil:
     cdef const Settings* settings = lp.settings
     cdef const double* row_factor = factors_of(lp, &lp.basic)
     cdef Index i, j, k
-    lp.state.mapped = lp.lines.count * lp.layout.stride >= TUNE[9]
+    lp.state.mapped = is_worth_mapping(lp)
     memset(lp.occupied, 0, lp.lines.count * sizeof(uint64_t))
     for i in range(settings.m):
         if spend(lp.watch, settings.n):  # fresh pages are slow to touch

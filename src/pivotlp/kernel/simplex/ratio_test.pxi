@@ -4,18 +4,63 @@
 # off the objective's slope. Anything else has an infinite gap.
 
 
-cdef inline void measure_basic(Lp* lp, double direction) noexcept nogil:
+cdef struct Fraction:
+    vec gap, rate
+
+
+cdef inline Fraction shorter(Fraction best, vec gap, vec rate) noexcept nogil:
+    """Compare by cross-multiplying, which leaves the search a single division."""
+    cdef mask is_shorter = vlt(vmul(gap, best.rate), vmul(best.gap, rate))
+    return Fraction(vselect(is_shorter, gap, best.gap), vselect(is_shorter, rate, best.rate))
+
+
+cdef inline double step_of(Fraction shortest) noexcept nogil:
+    # The factor keeps the limiting candidate within the step, however the division rounded.
+    return max(0.0, hmin(vdiv(shortest.gap, shortest.rate))) * (1 + LAST_PLACES)
+
+
+cdef inline Fraction basic_candidate(
+    const Side* side, Index k, vec direction, vec smallest
+) noexcept nogil:
     """Phase II: the bound that each basic variable moves toward, along the fetched column."""
-    cdef Side side = lp.basic
-    cdef vec* gap = V(lp.scratch.ratio_test.gap)
-    cdef vec* rate = V(lp.scratch.ratio_test.rate)
-    cdef vec smallest = vset(lp.pivot_tolerance), speed, value, room
+    cdef vec speed = vmul(V(side.slice)[k], direction)
+    cdef vec room = room_to_move(
+        vgt(speed, vzero()), V(side.value)[k], V(side.lower)[k], V(side.upper)[k]
+    )
+    return Fraction(vselect(vgt(vabs(speed), smallest), room, vset(INFINITY)), vabs(speed))
+
+
+cdef inline Fraction nonbasic_candidate(
+    const Side* side, Index k, vec direction, vec smallest, vec* drop
+) noexcept nogil:
+    """Dual: the reduced costs that move toward zero, along the fetched row."""
+    cdef vec speed = vmul(V(side.slice)[k], direction), cost = V(side.cost)[k]
+    cdef mask rising = vgt(speed, vzero())
+    cdef vec room = room_to_move(rising, V(side.value)[k], V(side.lower)[k], V(side.upper)[k])
+    cdef mask usable = mand(vgt(vabs(speed), smallest), vgt(room, vzero()))
+    if drop:
+        drop[k] = vmul(vabs(speed), room)
+    return Fraction(vselect(usable, vselect(rising, cost, vneg(cost)), vset(INFINITY)), vabs(speed))
+
+
+cdef inline double measure(
+    Lp* lp, const bint dual, double direction, double tolerance, const bint with_drops
+) noexcept nogil:
+    """Write the candidates. Without their drops, also make Harris's first pass and return it."""
+    cdef Side side = lp.nonbasic if dual else lp.basic
+    cdef RatioTestScratch found = lp.scratch.ratio_test
+    cdef vec smallest = vset(lp.pivot_tolerance), way = vset(direction), slack = vset(tolerance)
+    cdef Fraction even = Fraction(vset(1), vzero()), odd = even, next
     cdef Index k
     for k in range(side.vectors):
-        speed, value = vmul(V(side.slice)[k], vset(direction)), V(side.value)[k]
-        room = room_to_move(vgt(speed, vzero()), value, V(side.lower)[k], V(side.upper)[k])
-        rate[k] = vabs(speed)
-        gap[k] = vselect(vgt(vabs(speed), smallest), room, vset(INFINITY))
+        if dual:
+            next = nonbasic_candidate(&side, k, way, smallest, V(found.drop) if with_drops else NULL)
+        else:
+            next = basic_candidate(&side, k, way, smallest)
+        V(found.gap)[k], V(found.rate)[k] = next.gap, next.rate
+        if not with_drops:  # two searches take turns, since each comparison waits for the last
+            even, odd = odd, shorter(even, vadd(next.gap, slack), next.rate)
+    return 0 if with_drops else step_of(shorter(even, odd.gap, odd.rate))
 
 
 cdef inline void measure_infeasible(Lp* lp, double direction) noexcept nogil:
@@ -46,37 +91,6 @@ cdef inline void measure_infeasible(Lp* lp, double direction) noexcept nogil:
         drop[k] = vadd(speed, vkeep(mand(returning, is_finite(far)), speed))
 
 
-cdef inline void measure_nonbasic(Lp* lp, double direction) noexcept nogil:
-    """Dual: the reduced costs that move toward zero, along the fetched row."""
-    cdef Side side = lp.nonbasic
-    cdef vec* gap = V(lp.scratch.ratio_test.gap)
-    cdef vec* rate = V(lp.scratch.ratio_test.rate)
-    cdef vec* drop = V(lp.scratch.ratio_test.drop)
-    cdef vec smallest = vset(lp.pivot_tolerance), speed, value, room
-    cdef mask rising
-    cdef Index k
-    for k in range(side.vectors):
-        speed, value = vmul(V(side.slice)[k], vset(direction)), V(side.value)[k]
-        rising = vgt(speed, vzero())
-        room = room_to_move(rising, value, V(side.lower)[k], V(side.upper)[k])
-        speed = rate[k] = vabs(speed)
-        gap[k] = vselect(
-            mand(vgt(speed, smallest), vgt(room, vzero())),
-            vselect(rising, V(side.cost)[k], vneg(V(side.cost)[k])), vset(INFINITY),
-        )
-        drop[k] = vmul(speed, room)
-
-
-cdef struct Fraction:
-    vec gap, rate
-
-
-cdef inline Fraction shorter(Fraction best, vec gap, vec rate) noexcept nogil:
-    """Compare by cross-multiplying, which leaves the search a single division."""
-    cdef mask is_shorter = vlt(vmul(gap, best.rate), vmul(best.gap, rate))
-    return Fraction(vselect(is_shorter, gap, best.gap), vselect(is_shorter, rate, best.rate))
-
-
 cdef inline double relaxed_step(
     RatioTestScratch* found, Index vectors, double tolerance
 ) noexcept nogil:
@@ -86,21 +100,14 @@ cdef inline double relaxed_step(
     cdef Fraction even = Fraction(vset(1), vzero()), odd = even
     cdef vec slack = vset(tolerance)
     cdef Index k
-    # Two searches at once, since each comparison waits for the one before.
-    for k in range(vectors // 2):
-        even = shorter(even, vadd(gap[2 * k], slack), rate[2 * k])
-        odd = shorter(odd, vadd(gap[2 * k + 1], slack), rate[2 * k + 1])
-    if vectors & 1:
-        even = shorter(even, vadd(gap[vectors - 1], slack), rate[vectors - 1])
-    even = shorter(even, odd.gap, odd.rate)
-    # The factor keeps the limiting candidate within the step, however the division rounded.
-    return max(0.0, hmin(vdiv(even.gap, even.rate))) * (1 + LAST_PLACES)
+    for k in range(vectors):
+        even, odd = odd, shorter(even, vadd(gap[k], slack), rate[k])
+    return step_of(shorter(even, odd.gap, odd.rate))
 
 
-cdef inline Index harris(Lp* lp, Side* side, double tolerance) noexcept nogil:
+cdef inline Index harris(Lp* lp, Side* side, double step) noexcept nogil:
     """The largest pivot among the candidates within the relaxed step, or -1 if nothing blocks."""
     cdef RatioTestScratch* found = &lp.scratch.ratio_test
-    cdef double step = relaxed_step(found, side.vectors, tolerance)
     cdef vec best = vzero(), tags = vfirst_tags(), rate
     cdef Index chosen, k
     if not step < INFINITY:
@@ -174,7 +181,7 @@ cdef Index long_step(
         passed = vlt(V(found.ratio)[k], vset(turn[0]))
         strongest = vmax(vkeep(passed, V(found.rate)[k]), strongest)
         V(found.gap)[k] = vselect(passed, vset(INFINITY), V(found.gap)[k])
-    chosen = harris(lp, side, tolerance)
+    chosen = harris(lp, side, relaxed_step(found, side.vectors, tolerance))
     enough = LONG_STEP_PIVOT * hmax(strongest)
     if chosen < 0 or found.rate[chosen] >= enough:
         return chosen
@@ -201,8 +208,8 @@ cdef inline Choice choice_of(Lp* lp, Index position, double turn) noexcept nogil
 
 cdef inline Choice phase_two_row(Lp* lp, double direction) noexcept nogil:
     """The row that ends a move along the fetched column."""
-    measure_basic(lp, direction)
-    return choice_of(lp, harris(lp, &lp.basic, lp.primal_tolerance), 0)
+    cdef double step = measure(lp, False, direction, lp.primal_tolerance, False)
+    return choice_of(lp, harris(lp, &lp.basic, step), 0)
 
 
 cdef inline Choice phase_one_row(Lp* lp, double direction, double slope) noexcept nogil:
@@ -211,7 +218,10 @@ cdef inline Choice phase_one_row(Lp* lp, double direction, double slope) noexcep
     cdef Index row
     measure_infeasible(lp, direction)
     if lp.bland:
-        row = harris(lp, &lp.basic, lp.primal_tolerance)
+        row = harris(
+            lp, &lp.basic,
+            relaxed_step(&lp.scratch.ratio_test, lp.basic.vectors, lp.primal_tolerance),
+        )
     else:
         row = long_step(lp, &lp.basic, slope * (1 - FLAT_SLOPE), lp.primal_tolerance, &turn)
     return choice_of(lp, row, turn)
@@ -222,11 +232,11 @@ cdef inline Choice dual_column(Lp* lp, double direction, double shortfall) noexc
     cdef Side* side = &lp.nonbasic
     cdef double turn = 0
     cdef Index column
-    measure_nonbasic(lp, direction)
     if lp.state.boxed and not lp.bland:
+        measure(lp, True, direction, 0, True)
         column = long_step(lp, side, shortfall - lp.primal_tolerance, lp.dual_tolerance, &turn)
     else:
-        column = harris(lp, side, lp.dual_tolerance)
+        column = harris(lp, side, measure(lp, True, direction, lp.dual_tolerance, False))
     return choice_of(lp, column, turn)
 
 

@@ -3,10 +3,17 @@
 # A line has a word, in which each bit stands for `span` vectors. The words are kept only while
 # state.mapped; otherwise a line is one run.
 
+cdef enum:
+    LEAST_MAPPED_CELLS = 60000  # a smaller T stays in the cache, where skipping gains nothing
+
 
 cdef struct Run:
     uint64_t rest  # the bits that are still to come
     Index first, vectors
+
+
+cdef inline bint is_worth_mapping(Lp* lp) noexcept nogil:
+    return lp.settings.starts != NULL and lp.lines.count * lp.layout.stride >= LEAST_MAPPED_CELLS
 
 
 cdef inline Run runs_of(Lp* lp, Index i) noexcept nogil:

@@ -2,8 +2,12 @@
 # The steepest-edge weights of one side are summed on the way, while each cell is in a register.
 
 cdef enum:
-    SPARSE_COST = 3    # of changing a vector on its own, beside its share of a delayed update,
-    SPARSE_SPREAD = 4  # which reaches about this many times the lines of one of its pivots
+    # The cost of changing a vector on its own, beside its share of a delayed update: while T is
+    # within a typical L2 or L3 cache, and beyond that.
+    NEAR_COST = 2
+    DISTANT_COST = 7
+    CACHED_CELLS = 500000
+    SPARSE_SPREAD = 4  # a delayed update reaches about this many times the lines of one pivot
 
 
 cdef inline bint is_weighed(Lp* lp, Side* side) noexcept nogil:
@@ -113,6 +117,7 @@ cdef bint update_sparsely(
     cdef Index lines = list_nonzeros(multiplier, lp.lines.count, active), count = 0, i, k
     cdef Index vectors = lp.cross.vectors
     cdef bint weigh_cross = is_weighed(lp, lp.cross)
+    cdef Index cost = DISTANT_COST if lp.lines.count * lp.layout.stride > CACHED_CELLS else NEAR_COST
     cdef vec change
     cdef uint64_t word
     for k in range(vectors):
@@ -122,7 +127,7 @@ cdef bint update_sparsely(
         word = lp.occupied[own] = occupancy(lp, line(lp, own)) | bit_of(lp, place)
         for i in range(lines):
             lp.occupied[active[i]] |= word
-    if TUNE[6] * (lines - 1) * count > (min(lp.lines.count, TUNE[7] * lines) + 8) * vectors:
+    if cost * (lines - 1) * count > (min(lp.lines.count, SPARSE_SPREAD * lines) + 8) * vectors:
         return False
     spend(lp.watch, 4 * WIDTH * lines * count)
     for i in range(lines):
