@@ -14,7 +14,8 @@ import pytest
 from families import item
 from samples import BACKENDS, SANITIZED, dense_batch, python
 
-from pivotlp import Problem, Status, TooLargeError, batch, linprog, linprog_batch, parse, solve
+from pivotlp import Problem, Status, TooLargeError, linprog, linprog_batch, parse, solve
+from pivotlp._engine import chunks
 
 SMALL = item(dense_batch(0, 1, 12, 2, 10), 0)
 
@@ -28,8 +29,8 @@ def long_solve():
 def test_a_large_problem_is_refused_before_anything_dense_is_made():
     sparse = pytest.importorskip("scipy.sparse")
     n = 20_000
-    A, ones = sparse.identity(n, format="csr"), np.ones(n)
-    text = "min x0 s.t.\n" + "\n".join(f"x{i} <= 1" for i in range(n))
+    A, ones = sparse.diags([1.0, 1.0], [0, 1], (n, n), format="csr"), np.ones(n)
+    text = "min x0 s.t.\n" + "\n".join(f"x{i} + x{(i + 1) % n} <= 1" for i in range(n))
     models = Problem(ones, A, None, ones), parse(text)
     calls = (
         lambda: linprog(ones, A, ones),
@@ -51,6 +52,7 @@ def test_a_large_problem_is_refused_before_anything_dense_is_made():
 def test_the_limit_is_adjustable_and_bounds_what_is_allocated():
     for shape in ((300, 0, 400), (5000, 0, 3), (2, 0, 5000)):
         lp = item(dense_batch(0, 1, *shape), 0)
+        lp["callback"] = len  # so that the whole tableau is needed
         tracemalloc.start()
         assert linprog(**lp).success
         peak = tracemalloc.get_traced_memory()[1]
@@ -61,8 +63,8 @@ def test_the_limit_is_adjustable_and_bounds_what_is_allocated():
 
 
 def test_the_threads_together_keep_within_the_limit(monkeypatch):
-    used, share_out = [], batch.share_out
-    monkeypatch.setattr(batch, "share_out", lambda *a: used.append(a[2]) or share_out(*a))
+    used, share_out = [], chunks.share_out
+    monkeypatch.setattr(chunks, "share_out", lambda *a: used.append(a[2]) or share_out(*a))
     lps = dense_batch(0, 6, 300, 0, 300)
     for limit in (1.2e6, 2.5e6, 1e9):
         assert linprog_batch(**lps, workers=4, options={"max_memory": limit}).success.all()

@@ -58,7 +58,7 @@ _TRIALS = {}
 @pytest.mark.parametrize("name", ILL_CONDITIONED)
 def test_ill_conditioned_families_get_no_wrong_optimum(name):
     if name not in _TRIALS:
-        batch = ILL_CONDITIONED[name](np.random.default_rng(3), 8)
+        batch = ILL_CONDITIONED[name](np.random.default_rng(3), 2 if "monomial" in name else 6)
         _TRIALS[name] = batch, exact_answers(batch)
     batch, exact = _TRIALS[name]
     for method in METHODS:

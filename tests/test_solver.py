@@ -1,6 +1,7 @@
 """Solver: edits, their errors, and a long life."""
 
 import copy
+import gc
 import pickle
 import threading
 import tracemalloc
@@ -275,8 +276,10 @@ def test_a_long_life_brings_neither_drift_nor_growth():
 
     tracemalloc.start()
     live(50)
+    gc.collect()  # which also empties the lists of freed objects
     before = tracemalloc.get_traced_memory()[0]
     live(100 if SANITIZED else 400)
+    gc.collect()
     after = tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()
     assert after < before + 20_000

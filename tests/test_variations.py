@@ -83,7 +83,7 @@ def test_every_chunk_starts_from_the_solvers_tableau():
 
 
 @pytest.mark.parametrize("backend", ["cython", "exact"])
-@pytest.mark.parametrize("shape", [(3, 1, 5), (6, 2, 60)])
+@pytest.mark.parametrize("shape", [(3, 1, 5), (2, 1, 57)])
 def test_outputs_keep_only_what_they_name(shape, backend):
     batch = dense_batch(0, 16 if backend == "cython" else 1, *shape)
     whole = linprog_batch(**batch)

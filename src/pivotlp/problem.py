@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
@@ -82,21 +84,26 @@ class Problem:
     def __setattr__(self, name: str, value: Any) -> None:
         if name in ("c", "offset", *_LIMITS):
             self._note_spacing(name, value)
-            given, value = value, np.array(float_array(name, value))
+            given, repeats = value, 1
             if name in _LIMITS:
                 size = self.shape[0 if name.startswith("row") else 1]
+                value = np.array(float_array(name, _LIMITS[name] if given is None else given))
                 if value.ndim == 0:
-                    given, value = [given] * size, np.full(size, value)
-                if np.isnan(value).any():
+                    value, repeats = np.full(size, value), size
+                if np.count_nonzero(np.isnan(value)):
                     value[np.asarray(given, dtype=object) == None] = _LIMITS[name]  # noqa: E711
-                value = _infinite_if_huge(value)
+                _make_huge_infinite(value)
             elif name == "offset":
-                if value.ndim or not np.isfinite(value):
+                value = float_array(name, given)
+                if value.ndim or not math.isfinite(value):
                     raise ValueError(f"offset must be one finite number, not {given!r}")
                 value = float(value)
-            elif value.ndim != 1:
-                raise ValueError(f"c must be a vector, but has shape {value.shape}")
-            self._exact[name] = exact_entries(given)
+            else:
+                value = np.array(float_array(name, given))
+                if value.ndim != 1:
+                    raise ValueError(f"c must be a vector, but has shape {value.shape}")
+            exact = exact_entries(given)
+            self._exact[name] = dict.fromkeys(range(repeats), exact[0]) if repeats > 1 and exact else exact
         super().__setattr__(name, value)
 
     @property
@@ -199,10 +206,10 @@ class Problem:
                 )
             if name not in _LIMITS:
                 _check_names(name, values)
-            elif (missing := np.isnan(values)).any():
+            elif np.count_nonzero(missing := np.isnan(values)):
                 raise ValueError(f"{name}[{missing.argmax()}] is NaN; use None or inf for no limit")
             else:
-                values[:] = _infinite_if_huge(values)
+                _make_huge_infinite(values)
 
     def _triplets(self) -> Triplets:
         """The nonzero entries, by row and then by column."""
@@ -240,16 +247,23 @@ def precision_from(spacings: Mapping[str, float]) -> tuple[float, float]:
     return rows, costs
 
 
-def _infinite_if_huge(limits: Array) -> Array:
-    return np.where(np.abs(limits) >= INFINITE_BOUND, np.copysign(np.inf, limits), limits)
+def _make_huge_infinite(limits: Array) -> None:
+    np.multiply(limits, np.inf, out=limits, where=np.abs(limits) >= INFINITE_BOUND)
 
 
 def _names(given: Iterable[str] | None, prefix: str, count: int) -> list[str]:
-    return [f"{prefix}{i + 1}" for i in range(count)] if given is None else list(given)
+    if given is None:
+        given = _numbered(prefix, count) if count <= 10_000 else _numbered.__wrapped__(prefix, count)
+    return list(given)
+
+
+@lru_cache(maxsize=8)
+def _numbered(prefix: str, count: int) -> list[str]:
+    return [f"{prefix}{i + 1}" for i in range(count)]
 
 
 def _check_names(what: str, names: list[str]) -> None:
-    if not all(isinstance(name, str) for name in names):
+    if not all(issubclass(kind, str) for kind in set(map(type, names))):
         raise TypeError(f"{what} must be strings")
     if len(set(names)) < len(names):
         raise ValueError(f"{what} holds {Counter(names).most_common(1)[0][0]!r} more than once")

@@ -158,20 +158,18 @@ def _hit_first(directions: Array, distances: Array, inner: Array, bounds: Bounds
     """
     steps = directions * (distances * (1 + 10 * _CLEAR))[:, None]
     alive = np.flatnonzero(((bounds.lower < inner + steps) & (inner + steps < bounds.upper)).all(1))
-    poles = (directions / distances[:, None]).T
-    passed, start, size = [], 0, 32
-    while len(alive) and start < len(distances):
-        stop = start + max(1, min(size, 2**22 // len(alive)))
-        shares = steps[alive] @ poles[:, start:stop]
-        own = np.flatnonzero((start <= alive) & (alive < stop))
-        shares[own, alive[own] - start] = 0
-        alive = alive[shares.max(axis=1) < 1]
-        start, size = stop, 2 * size
-        if start < len(distances):
-            safe = distances[alive] * (1 + 20 * _CLEAR) < distances[start]
-            passed.append(alive[safe])
-            alive = alive[~safe]
-    return np.concatenate([*passed, alive])
+    poles, passed, start = directions / distances[:, None], [alive[:0]], 0
+    while len(alive):
+        stop = start + max(32, 2**14 // len(alive))  # so that the products stay in the cache
+        shares = poles[start:stop] @ steps[alive].T
+        own = np.arange(*alive.searchsorted((start, stop)))
+        shares[alive[own] - start, own] = 0
+        alive, start = alive[shares.max(axis=0) < 1], stop
+        beyond = distances[start] if start < len(distances) else np.inf
+        safe = distances[alive].searchsorted(beyond / (1 + 20 * _CLEAR))
+        passed.append(alive[:safe])
+        alive = alive[safe:]
+    return np.concatenate(passed)
 
 
 def _try_in_turn(

@@ -25,15 +25,12 @@ def is_sparse(value: object) -> bool:
 
 def spacing(*values: Any) -> float:
     """The relative spacing of the coarsest floats in these arrays; 0 if none is below float64."""
-    kinds = [getattr(value, "dtype", None) for value in values]
-    return max(
-        (
-            float(np.finfo(kind).eps)
-            for kind in kinds
-            if isinstance(kind, np.dtype) and kind.kind == "f" and kind.itemsize < 8
-        ),
-        default=0.0,
-    )
+    coarsest = 0.0
+    for value in values:
+        kind = getattr(value, "dtype", None)
+        if isinstance(kind, np.dtype) and kind.itemsize < 8 and kind.kind == "f":
+            coarsest = max(coarsest, float(np.finfo(kind).eps))
+    return coarsest
 
 
 def precision_of(data: Operands) -> tuple[float, float]:
@@ -149,6 +146,8 @@ def _require_finite_entries(matrix: Compressed, m_ub: int) -> None:
 
 def require_finite(name: str, array: Array, core: int, origin: tuple[int, ...] = ()) -> None:
     """`origin` is where the array lies within the caller's, if it is a part of it."""
+    if array.dtype is FLOAT and array.size <= 2**20 and np.isfinite(array).all():
+        return
     step = max(1, 2**20 // max(1, math.prod(array.shape[1:])))  # in slabs, to keep memory flat
     for start in range(0, len(array), step):
         with np.errstate(over="ignore"):

@@ -46,7 +46,9 @@ def to_fraction(value: Any) -> Fraction:
 
 
 def exact_entries(value: Any) -> Entries:
-    if value is None or is_sparse(value) or getattr(value, "dtype", np.dtype("O")).kind in "fb":
+    if value is None or type(value) is float or (type(value) is int and abs(value) < 1e15):
+        return {}
+    if is_sparse(value) or getattr(value, "dtype", np.dtype("O")).kind in "fb":
         return {}
     found: Entries = {}
     for index, entry in enumerate(np.asarray(value, dtype=object).flat):

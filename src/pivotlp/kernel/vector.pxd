@@ -68,6 +68,7 @@ cdef extern from "vector.h" nogil:
     Py_ssize_t best_tag(vec tagged)  # -1 if no lane is positive
 
     int lowest_bit(uint64_t)
+    void prefetch(const void*)
     void forbid(void*, size_t)
     void permit(void*, size_t)
     void spoil(void*, size_t)  # in a sanitised build, fill with NaN

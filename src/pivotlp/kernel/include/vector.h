@@ -102,8 +102,10 @@ PRIMITIVE int lowest_bit(uint64_t bits) {
     _BitScanForward64(&place, bits);
     return (int)place;
 }
+#define prefetch(address) ((void)(address))
 #else
 #define lowest_bit(bits) __builtin_ctzll(bits)
+#define prefetch(address) __builtin_prefetch(address)
 #endif
 
 /* The arrays of a workspace share one allocation. Poisoned gaps give each its own bounds check. */

@@ -17,24 +17,22 @@ cdef Finding try_cuts(
     return best
 
 
-cdef bint is_plainly_proven(Lp* lp, Proof* proof) noexcept nogil:
+cdef Finding check_plainly(Lp* lp, Proof* proof) noexcept nogil:
     cdef Finding found
     if spend(lp.watch, 4 * matrix_entries(lp.settings)):
-        return False
+        return FAILED
     if lp.status == OPTIMAL:
         found = check_optimum(lp, proof, PLAIN_CUT)
         if found == EXPOSED:
             correct_duals(lp, proof)
             found = check_optimum(lp, proof, PLAIN_CUT)
-        return found == PROVEN
+        return found
     if lp.status == INFEASIBLE:
-        return check_infeasible(lp, proof, CERTIFICATE_CUTS[0]) == PROVEN
+        return check_infeasible(lp, proof, CERTIFICATE_CUTS[0])
     fetch_column(lp, lp.ray)
     proof.column = lp.basic.slice
-    return (
-        check_ray(lp, proof, CERTIFICATE_CUTS[0]) == PROVEN
-        and check_point(lp, proof, PLAIN_CUT) == PROVEN
-    )
+    found = check_ray(lp, proof, CERTIFICATE_CUTS[0])
+    return check_point(lp, proof, PLAIN_CUT) if found == PROVEN else found
 
 
 cdef double total_violation(Lp* lp) noexcept nogil:
@@ -47,7 +45,7 @@ cdef double total_violation(Lp* lp) noexcept nogil:
     return hsum(total)
 
 
-cdef Finding refine_and_check(Lp* lp, Proof* proof) noexcept nogil:
+cdef Finding refine_and_check(Lp* lp, Proof* proof, bint sound_point) noexcept nogil:
     cdef CheckScratch* scratch = &lp.scratch.check
     cdef Objective violations = Objective(lp.basic.penalty, scratch.no_cost, False)
     cdef Finding found
@@ -61,7 +59,8 @@ cdef Finding refine_and_check(Lp* lp, Proof* proof) noexcept nogil:
         if found == BEARABLE:
             return try_cuts(check_infeasible, lp, proof, CERTIFICATE_CUTS, BEARABLE)
         return found
-    if not is_feasible_vertex(lp, &proof.objective_low):
+    proof.objective_low = 0
+    if not (sound_point or is_feasible_vertex(lp, &proof.objective_low)):
         return FAILED
     if lp.status == OPTIMAL:
         proof.objective_gain = possible_objective_gain(lp)
@@ -76,14 +75,15 @@ cdef Finding refine_and_check(Lp* lp, Proof* proof) noexcept nogil:
 
 cdef bint is_proven(Lp* lp, Proof* proof) noexcept nogil:
     """Check lp.status. Either `proof` gets the vectors that prove it, or it is sent to repair."""
-    cdef Finding found
+    cdef Finding found = FAILED
     proof.refined = False
     if lp.status == INFEASIBLE:
         fill(lp.nonbasic.penalty, lp.nonbasic.vectors, 0)
         add_product(lp, &lp.basic, lp.basic.penalty, lp.nonbasic.penalty)
-    if lp.rung % RUNGS == 0 and not lp.state.delicate and is_plainly_proven(lp, proof):
-        return True
-    found = refine_and_check(lp, proof)
+    if lp.rung % RUNGS == 0 and not lp.state.delicate:
+        found = check_plainly(lp, proof)
+    if found != PROVEN:
+        found = refine_and_check(lp, proof, found == EXPOSED)
     if found != PROVEN:
         send_to_repair(lp, RELAXED if found == BEARABLE and relax_rows(lp, proof) else UNPROVEN)
     return found == PROVEN

@@ -85,7 +85,7 @@ cdef void update_weighing_lines(
 
 cdef inline void update_line_sparsely(
     Lp* lp, Index i, double multiplier, const double* factor, const int* filled, Index count,
-    const bint weigh_cross,
+    const double* ahead, const bint weigh_cross,
 ) noexcept nogil:
     cdef vec* cells = V(line(lp, i))
     cdef vec* weight = V(lp.cross.weight)
@@ -93,6 +93,7 @@ cdef inline void update_line_sparsely(
     cdef Index j, k
     for j in range(count):
         k = filled[j]
+        prefetch(V(ahead) + k)
         old = cells[k]
         new = cells[k] = vfma(times, V(factor)[k], old)
         if weigh_cross:
@@ -118,6 +119,7 @@ cdef bint update_sparsely(
     cdef Index vectors = lp.cross.vectors
     cdef bint weigh_cross = is_weighed(lp, lp.cross)
     cdef Index cost = DISTANT_COST if lp.lines.count * lp.layout.stride > CACHED_CELLS else NEAR_COST
+    cdef const double* ahead  # a line whose cells are asked for now, since each is a cache miss
     cdef vec change
     cdef uint64_t word
     for k in range(vectors):
@@ -131,11 +133,11 @@ cdef bint update_sparsely(
         return False
     spend(lp.watch, 4 * WIDTH * lines * count)
     for i in range(lines):
-        k = active[i]
+        k, ahead = active[i], line(lp, active[min(i + 1 + 16 // (count + 1), lines - 1)])
         if k != own and weigh_cross:
-            update_line_sparsely(lp, k, multiplier[k], factor, filled, count, True)
+            update_line_sparsely(lp, k, multiplier[k], factor, filled, count, ahead, True)
         elif k != own:
-            update_line_sparsely(lp, k, multiplier[k], factor, filled, count, False)
+            update_line_sparsely(lp, k, multiplier[k], factor, filled, count, ahead, False)
     if weigh_cross:
         # The pivot's line was the pivot times what it is now.
         change = vset(1 - multiplier[own] * multiplier[own])
