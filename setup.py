@@ -14,6 +14,7 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 KERNEL = "src/pivotlp/kernel"
+BULK_READER = "src/pivotlp/formats/_bulk.pyx"
 SANITIZE = os.environ.get("PIVOTLP_SANITIZE") == "1"
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 
@@ -65,7 +66,7 @@ if __name__ == "__main__":
     folder = "build/sanitized" if SANITIZE else "build"
     setup(
         ext_modules=cythonize(
-            [extension(name) for name in names],
+            [*map(extension, names), Extension("pivotlp.formats._bulk", [BULK_READER])],
             build_dir=f"{folder}/cython",
             include_path=["src"],
             compiler_directives={

@@ -260,6 +260,7 @@ def test_names_stay_text_in_latex(awkward, tmp_path):
         ),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*in the objective but in no row")
 def test_the_plane(text, shown, absent):
     pytest.importorskip("matplotlib")
     plane, _ = explain(parse(text)).plot().axes

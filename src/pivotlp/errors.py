@@ -14,7 +14,14 @@ class PivotLPWarning(UserWarning):
     """Something was ignored, renamed or open to two readings, or rows conflict only slightly."""
 
 
-class TooLargeError(ValueError, MemoryError):
+class InputError(ValueError):
+    """Bad input, with a message that may quote names from a model."""
+
+    def __str__(self) -> str:
+        return printable(super().__str__(), None)
+
+
+class TooLargeError(InputError, MemoryError):
     """A problem or a file is above a stated limit. Nothing large has been allocated."""
 
 
@@ -29,17 +36,17 @@ class ParseError(ValueError):
 
     def __str__(self) -> str:
         if self.line_number is None:
-            return f"{self.source}: {printable(self.cause)}"
-        where = f"{self.source}, line {self.line_number}"
+            return f"{printable(self.source)}: {printable(self.cause)}"
+        where = f"{printable(self.source)}, line {self.line_number}"
         return f"{where}: {printable(self.cause)}\n    {printable(self.line.strip())}"
 
 
-def printable(text: str, limit: int = 400) -> str:
+def printable(text: str, limit: int | None = 400) -> str:
     """Text from a file, cut short and with no control character left to reach a terminal."""
     shown = "".join(
         ch if ch.isprintable() or ch == "\t" else ascii(ch)[1:-1] for ch in text[:limit]
     )
-    return shown + ("..." if len(text) > limit else "")
+    return shown + ("..." if limit is not None and len(text) > limit else "")
 
 
 @contextmanager
@@ -58,4 +65,4 @@ def warn(message: str) -> None:
     level = 1
     while frame is not None and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, PivotLPWarning, stacklevel=level)
+    warnings.warn(printable(message, None), PivotLPWarning, stacklevel=level)

@@ -127,9 +127,10 @@ class Problem:
             entries.sum_duplicates()
             matrix = Triplets(entries.shape, entries.row, entries.col, entries.data)
         if isinstance(matrix, Triplets):
-            places = matrix.rows.astype(np.int64) * matrix.shape[1] + matrix.columns
-            exact = exact_entries(matrix.values)
-            self._exact["A"] = dict(zip(places[list(exact)].tolist(), exact.values(), strict=True))
+            self._exact["A"] = {
+                int(matrix.rows[k]) * matrix.shape[1] + int(matrix.columns[k]): entry
+                for k, entry in exact_entries(matrix.values).items()
+            }
             self._matrix = matrix._replace(values=float_array("A", matrix.values))
         else:
             self._exact["A"] = exact_entries(given)

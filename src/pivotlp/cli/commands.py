@@ -238,7 +238,7 @@ def _print_file(text: str) -> None:
 
 def _describe(error: Exception) -> str:
     if isinstance(error, OSError) and error.filename is not None:
-        return f"{error.filename}: {error.strerror}"
+        return printable(f"{error.filename}: {error.strerror}", None)
     return str(error) or "out of memory"
 
 
@@ -251,4 +251,5 @@ def _status_line(text: str) -> None:
 def _complain(message: str) -> None:
     _status_line("")
     if sys.stderr is not None:
-        print(f"pivotlp: {message}", file=sys.stderr)
+        lines = (printable(line, None) for line in message.split("\n"))
+        print("pivotlp:", "\n".join(lines), file=sys.stderr)

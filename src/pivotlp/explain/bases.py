@@ -8,7 +8,7 @@ from fractions import Fraction
 from itertools import combinations
 from math import comb
 
-from ..errors import TooLargeError
+from ..errors import InputError, TooLargeError
 from ..textbook.method import TwoPhase
 from ..textbook.standard_form import StandardForm
 from ..textbook.tableau import Tableau
@@ -42,7 +42,7 @@ class Direction:
     leaving: str | None
 
 
-class NoBasicSolution(ValueError):
+class NoBasicSolution(InputError):
     """The variables are not a basis."""
 
 
@@ -93,7 +93,7 @@ class Bases:
         tableau = self.tableau(basis)
         for name, row in zip(basis, tableau.rows, strict=True):
             if row[-1] < 0:
-                raise ValueError(
+                raise InputError(
                     f"the basis is infeasible: it makes {name} = {row[-1]}, below zero"
                 )
         return tableau

@@ -7,7 +7,7 @@ from fractions import Fraction
 from math import inf
 
 from .._input.rationals import to_fraction
-from ..errors import TooLargeError
+from ..errors import InputError, TooLargeError
 from ..problem import Problem
 from ..records import Status
 from ..textbook.model import Model
@@ -40,7 +40,7 @@ class History:
         self._method = method = Recorder(tableau, rule == "bland", enter)
         self.status = status = method.run()
         if method.choices:
-            raise ValueError(
+            raise InputError(
                 f"{method.choices[0]} cannot enter: the method has ended, as "
                 f"{status.name.lower()}, after {len(method.steps)} steps"
             )
@@ -95,7 +95,7 @@ def _exact_model(problem: Problem) -> Model:
     names = problem.row_names + problem.column_names
     for name, (low, high) in zip(names, model.row_limits + model.bounds, strict=True):
         if low == inf or high == -inf:
-            raise ValueError(f"no number is within the limits of {name}, so there is no tableau")
+            raise InputError(f"no number is within the limits of {name}, so there is no tableau")
     return model
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from ..errors import TooLargeError
+from ..errors import InputError, TooLargeError
 from ..textbook.method import TwoPhase
 from ..textbook.tableau import Tableau
 
@@ -101,7 +101,7 @@ class Recorder(TwoPhase):
                 f"{tableau.goal()[column]}, and only a negative entry improves the objective"
             )
         legal = ", ".join(names[j] for j in improving)
-        raise ValueError(
+        raise InputError(
             f"{name} cannot enter at step {len(self.steps) + 1}: {why}. Choose from: {legal}"
         )
 

@@ -9,16 +9,13 @@ from typing import IO, Any
 from ..errors import ParseError, warn
 from ..problem import Problem
 from . import files
-from .lp_reader import read_lp
-from .mps_reader import read_mps
+from .dialects import read_any
+from .draft import Repeated
 from .notes import restore
+from .source import Source, load
 from .writers import lp_lines, mps_lines
 
 FORMATS = ("mps", "lp")
-
-_CONTENT_LINE = re.compile(r"^[^\S\n]*[^\s*].*", re.MULTILINE)
-_MPS_OPENING = re.compile(r"\s*(NAME|ROWS|COLUMNS|OBJSENSE?|OBJNAME)\b", re.IGNORECASE)
-_LP_OPENING = re.compile(r"\s*(\\|#|//|/\*|max|min)", re.IGNORECASE)
 
 
 def read(
@@ -29,41 +26,31 @@ def read(
     Integer variables are refused unless `relax` is true, which reads them as continuous. A file of
     more than `max_size` bytes, once decompressed, is refused.
     """
-    text, source = files.load(path, max_size)
-    return _interpret(text, source, relax, from_file=True)
+    return _interpret(load(path, max_size), relax)
 
 
 def parse(text: str, relax: bool = False) -> Problem:
-    """Read a model from text: MPS, CPLEX LP, or as typed in a textbook.
+    """Read a model from text: MPS, LP, lp_solve, LINDO, LaTeX, or as typed in a textbook.
 
     >>> parse("max z = 7x1 + 5x2  s.t.  3x1 + 2x2 <= 10;  x1, x2 >= 0")
     <Problem: maximize, 1 rows, 2 columns>
     """
     if not isinstance(text, str):
         raise TypeError(f"parse takes text, not {type(text).__name__}; for a file use pivotlp.read")
-    return _interpret(text, "<text>", relax, from_file=False)
+    return _interpret(Source(text, "<text>", from_file=False), relax)
 
 
-def _interpret(text: str, source: str, relax: bool, from_file: bool) -> Problem:
-    text = files.normalize(text)
-    opening = _CONTENT_LINE.search(text)
-    if opening is None:
-        raise ParseError("there is no model here: it is empty", source)
-    if _MPS_OPENING.match(opening[0]):
-        draft = read_mps(text, source)
-    elif _LP_OPENING.match(opening[0]):
-        draft = read_lp(text, source, from_file)
-    else:
-        raise ParseError(
-            "this is not the start of a model: MPS opens with NAME or ROWS, "
-            "and LP with Minimize or Maximize",
-            source,
-            text.count("\n", 0, opening.start()) + 1,
-            opening[0],
-        )
-    restore(draft)
-    problem = draft.finish(relax)
-    for message in draft.warnings:
+def _interpret(source: Source, relax: bool) -> Problem:
+    def attempt(careful: bool) -> tuple[Problem, list[str]]:
+        draft = read_any(source, careful)
+        restore(draft)
+        return draft.finish(relax), draft.warnings
+
+    try:
+        problem, warnings = attempt(careful=False)
+    except Repeated:
+        problem, warnings = attempt(careful=True)
+    for message in warnings:
         warn(message)
     return problem
 

@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from math import inf
 from typing import Any
 
 import numpy as np
 
-from ..errors import ParseError, printable
+from .._input.rationals import exact_entries
+from ..errors import ParseError
 from ..problem import Problem, Triplets, unique_name
-from .numbers import Number
+from ._bulk import Entries
+from .numbers import LongNumbers, Number
+from .source import Source
 
 _MOST_WARNINGS = 20
+#: From this length of text on, plain entries are read in bulk.
+BULK_LENGTH = 20_000
 
 
 @dataclass(slots=True)
@@ -29,15 +35,25 @@ class Row:
     lower: Number = -inf
     upper: Number = inf
     entries: dict[str, Number] = field(default_factory=dict)  # by column name
+    owner: int = -1  # the number under which it has further entries in the draft's bulk
+
+
+class Repeated(Exception):
+    """The bulk has two entries in one place, which only a careful reading can explain."""
 
 
 class Draft:
-    def __init__(self, text: str, source: str) -> None:
-        self.lines, self.source = text.split("\n"), source
+    """Lines are numbered as in source.text. `text` is what is read, line for line the same."""
+
+    def __init__(self, source: Source, text: str, careful: bool) -> None:
+        self.source, self.text = source, text
+        self.bulk = None if careful or len(text) < BULK_LENGTH else Entries()
         self.name, self.objective_name = "", "z"
         self.maximize = False
         self.offset: Number = 0.0
         self.columns: dict[str, Column] = {}
+        #: Each column's number in the bulk.
+        self.numbers: dict[str, int] = {}
         self.rows: list[Row] = []
         #: The first line that makes a variable integer.
         self.integer_line: int | None = None
@@ -46,7 +62,9 @@ class Draft:
         self.warnings: list[str] = []
 
     def column(self, name: str) -> Column:
-        return self.columns.get(name) or self.columns.setdefault(name, Column(name))
+        if name not in self.columns:
+            self.columns[name], self.numbers[name] = Column(name), len(self.numbers)
+        return self.columns[name]
 
     def set_bounds(
         self, line_number: int, name: str, lower: Number | None, upper: Number | None
@@ -61,7 +79,7 @@ class Draft:
                 setattr(column, side, bound)
 
     def error(self, line_number: int, cause: str) -> ParseError:
-        return ParseError(cause, self.source, line_number, self.lines[line_number - 1])
+        return self.source.error(line_number, cause)
 
     def unsupported(self, line_number: int, feature: str) -> ParseError:
         return self.error(
@@ -69,13 +87,35 @@ class Draft:
         )
 
     def warn(self, line_number: int, message: str) -> None:
+        name = self.source.name
         if len(self.warnings) < _MOST_WARNINGS:
-            self.warnings.append(f"{self.source}, line {line_number}: {printable(message)}")
+            self.warnings.append(f"{name}, line {self.source.number(line_number)}: {message:.600}")
         elif len(self.warnings) == _MOST_WARNINGS:
-            self.warnings.append(f"{self.source}: further warnings are not shown")
+            self.warnings.append(f"{name}: further warnings are not shown")
 
     def note_integer(self, line_number: int) -> None:
         self.integer_line = self.integer_line or line_number
+
+    def bulk_columns(self) -> set[str]:
+        """The names of the columns that have a nonzero entry in the bulk."""
+        if self.bulk is None:
+            return set()
+        _, columns, values, _ = self.bulk.arrays()
+        counts = np.bincount(columns[values != 0], minlength=len(self.numbers))
+        return {name for name, count in zip(self.numbers, counts.tolist(), strict=True) if count}
+
+    def entry_finder(self) -> Callable[[Row], dict[int, float]]:
+        """A function that gives all of a row's entries, by the number of the column."""
+        owners, columns, values, _ = (self.bulk or Entries()).arrays()
+        order = np.argsort(owners, kind="stable")
+        owners = owners[order]
+
+        def entries_of(row: Row) -> dict[int, float]:
+            own = order[slice(*owners.searchsorted(np.array([row.owner, row.owner + 1], np.int32)))]
+            found = dict(zip(columns[own].tolist(), values[own].tolist(), strict=True))
+            return found | {self.numbers[name]: float(v) for name, v in row.entries.items()}
+
+        return entries_of
 
     def finish(self, relax: bool) -> Problem:
         if self.integer_line and not relax:
@@ -85,15 +125,9 @@ class Draft:
                 "its linear relaxation, or use an integer solver such as HiGHS",
             )
         rows, columns = self.rows, self.columns.values()
-        place = {name: j for j, name in enumerate(self.columns)}
         taken = {row.name for row in rows if row.name is not None}
-        matrix = Triplets(
-            (len(rows), len(columns)),
-            np.repeat(np.arange(len(rows)), [len(row.entries) for row in rows]),
-            np.array([place[name] for row in rows for name in row.entries], np.intp),
-            _array([value for row in rows for value in row.entries.values()]),
-        )
-        return Problem(
+        matrix, exact = self._matrix()
+        problem = Problem(
             _array([column.cost for column in columns]),
             matrix,
             _array([row.lower for row in rows]),
@@ -110,6 +144,39 @@ class Draft:
             ],
             column_names=[column.name for column in columns],
         )
+        problem._exact["A"] = exact
+        return problem
+
+    def _matrix(self) -> tuple[Triplets, Any]:
+        """The entries as floats, and those that a float does not hold."""
+        rows, shape = self.rows, (len(self.rows), len(self.columns))
+        place = {name: j for j, name in enumerate(self.columns)}
+        i = np.repeat(np.arange(len(rows), dtype=np.int32), [len(row.entries) for row in rows])
+        j = np.array([place[name] for row in rows for name in row.entries], np.int32)
+        values = _array([value for row in rows for value in row.entries.values()])
+        exact = {int(i[k]) * shape[1] + int(j[k]): v for k, v in exact_entries(values).items()}
+        values = values.astype(float)
+        if self.bulk is None or not self.bulk.count:
+            return Triplets(shape, i, j, values), exact
+
+        owners, columns, more, starts = self.bulk.arrays()
+        self.bulk = None
+        row_of = np.full(max(owners.max(), *(row.owner for row in rows), 0) + 2, -1, np.int32)
+        row_of[[row.owner for row in rows]] = np.arange(len(rows))
+        owners = row_of[owners]
+        columns = np.array([place.get(name, -1) for name in self.numbers], np.int32)[columns]
+        if min(owners.min(), columns.min()) < 0:  # a note has taken a row or a column out
+            stays = (owners >= 0) & (columns >= 0)
+            owners, columns, more, starts = (a[stays] for a in (owners, columns, more, starts))
+        i, j, values = (np.concatenate(pair) for pair in ((owners, i), (columns, j), (more, values)))
+        del owners, columns, more
+        places = i.astype(np.int64) * shape[1]
+        places += j
+        places.sort()
+        if (places[1:] == places[:-1]).any():
+            raise Repeated
+        matrix = Triplets(shape, i, j, values)
+        return matrix, LongNumbers(self.text, matrix, starts, exact).compacted()
 
 
 def _array(numbers: list[Number]) -> Any:

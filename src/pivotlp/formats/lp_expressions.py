@@ -5,12 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from math import inf, isfinite
 
-from .lp_tokens import INFINITIES, KEYWORDS, Cursor
+from .lp_tokens import INFINITIES, INTEGER_WORDS, SPACED, Cursor
 from .numbers import Number, add, divide, multiply, parse_number
 
 _MOST_NESTING = 20
 _SIGNS = ("+", "-")
-_RESERVED = {*KEYWORDS, *INFINITIES, "nan"}
 
 
 @dataclass(slots=True)
@@ -33,18 +32,25 @@ class Expression:
         return all(map(isfinite, self.terms.values())) and self.constant == self.constant
 
 
-def read_expression(cursor: Cursor, wraps: bool, depth: int = 0) -> Expression:
-    """A sum of terms. Unless it `wraps`, it ends with a line that leaves no operator open."""
-    total = Expression()
+def read_expression(cursor: Cursor, wraps: bool, owner: int = -1, depth: int = 0) -> Expression:
+    """A sum of terms. Unless it `wraps`, it ends with a line that leaves no operator open.
+
+    If it has an `owner`, most terms of a long sum go to the draft's bulk under that number.
+    """
+    total, draft = Expression(), cursor.draft
+    bulk = draft.bulk if owner >= 0 else None
     while True:
-        if wraps:
-            _read_plain_terms(cursor, total.terms)
+        if bulk is not None and len(total.terms) > 1:
+            start, spaced = cursor.peek().start, cursor.words is SPACED
+            end = bulk.read_terms(draft.text, start, draft.numbers, owner, spaced)
+            if end > start:
+                cursor.skip_to(end)
         sign = 1.0
         while token := cursor.accept(*_SIGNS):
             sign = -sign if token.kind == "-" else sign
         term = _read_term(cursor, wraps, depth)
         if cursor.by_program and not total.terms.keys().isdisjoint(term.terms):
-            cursor.draft.warn(
+            draft.warn(
                 cursor.peek(-1).line,
                 f"the terms in {next(iter(term.terms))!r} are added together; the program that "
                 "wrote this file may have given two variables one name",
@@ -52,22 +58,6 @@ def read_expression(cursor: Cursor, wraps: bool, depth: int = 0) -> Expression:
         total.gain(term, sign)
         if cursor.peek().kind not in _SIGNS or (not wraps and cursor.starts_line()):
             return total
-
-
-def _read_plain_terms(cursor: Cursor, terms: dict[str, Number]) -> None:
-    """Take each `+ 3 x` or `- x` that another term follows. They are most of a large file."""
-    tokens, place = cursor.tokens, cursor.place
-    while (sign := tokens[place].kind) in _SIGNS:
-        has_number = tokens[place + 1].kind == "number"
-        kind, name, _ = tokens[place + 1 + has_number]
-        if kind != "name" or tokens[place + 2 + has_number].kind not in _SIGNS:
-            break
-        value = parse_number(tokens[place + 1].text) if has_number else 1.0
-        if value is None or name in terms or name.lower() in _RESERVED:
-            break
-        terms[cursor.draft.column(name).name] = value if sign == "+" else -value
-        place += 2 + has_number
-    cursor.place = place
 
 
 def _read_term(cursor: Cursor, wraps: bool, depth: int) -> Expression:
@@ -82,8 +72,15 @@ def _read_term(cursor: Cursor, wraps: bool, depth: int) -> Expression:
             or (not wraps and cursor.starts_line())
             or cursor.at_label()
             or cursor.keyword()
+            or (token.text.lower() in INTEGER_WORDS and cursor.at_remark())
         ):
             return term
+        elif cursor.starts_line() and cursor.lines_matter and cursor.peek(-1).kind == "number":
+            cursor.draft.warn(
+                token.line,
+                f"the number {cursor.peek(-1).text} at the end of the line before is read as the "
+                f"coefficient of {token.text!r}",
+            )
         factor = _read_factor(cursor, depth)
         if token.kind == "/":
             if factor.terms:
@@ -121,7 +118,7 @@ def _read_factor(cursor: Cursor, depth: int) -> Expression:
             raise cursor.draft.error(token.line, "NaN is not a number or a name")
         return Expression({cursor.draft.column(cursor.take().text).name: 1.0})
     if depth < _MOST_NESTING and cursor.accept("("):
-        inner = read_expression(cursor, True, depth + 1)
+        inner = read_expression(cursor, True, depth=depth + 1)
         if not cursor.accept(")"):
             raise cursor.unexpected("')'")
         return inner

@@ -1,26 +1,23 @@
-"""CPLEX LP, and the same model as a person types it."""
+"""The grammar of LP text, once it has been cut into words. Each dialect builds on it."""
 
 from __future__ import annotations
 
 import re
+from collections import Counter
 from math import inf, isfinite
 from typing import NamedTuple
 
+from ..problem import unique_name
 from .draft import Draft, Row
 from .lp_expressions import Expression, read_expression
-from .lp_tokens import FREE_WORDS, RELATIONS, Cursor
+from .lp_tokens import FREE_WORDS, INTEGER_WORDS, RELATIONS, SPACED, Cursor
 from .numbers import Number, add, divide, negate, parse_number
 
-# How pivotlp, HiGHS, CPLEX, Gurobi, and GLPK and PuLP begin their files.
-_SIGNATURE = re.compile(
-    r"\s*\\(?: (?:File )?written by |ENCODING=|Problem name:| Model | LP format|\* .* \*\\$)",
-    re.IGNORECASE | re.MULTILINE,
-)
-_NAME_COMMENT = re.compile(r"^\\ ?Problem name:(.*)|\A\\\* (?:Problem: )?(.*) \*\\$", re.MULTILINE)
-_GLPK_CONSTANT = re.compile(r"^\\\* constant term = (\S+) \*\\$", re.MULTILINE)
+_NAME_COMMENT = re.compile(r"\\(?<![^\n]\\)(?: ?Problem name:(.*)|(?<!\n\\)\* (?:Problem: )?(.*) \*\\$)", re.MULTILINE)
+_GLPK_CONSTANT = re.compile(r"\\\* constant term = (\S+) \*\\$", re.MULTILINE)
 
 
-class _Statement(NamedTuple):
+class Statement(NamedTuple):
     """lower <= terms <= upper, where a side that is not stated is None."""
 
     label: str | None
@@ -30,6 +27,9 @@ class _Statement(NamedTuple):
     line: int
     #: From `x, y >= 0` or `x free`, which no program writes among the rows.
     is_typed: bool = False
+    owner: int = -1  # see Row
+    #: The variables that stand only to the right of the relation.
+    on_the_right: tuple[str, ...] = ()
 
     def interval(self) -> tuple[Number | None, Number | None]:
         """What a statement on one variable says of that variable."""
@@ -41,32 +41,32 @@ class _Statement(NamedTuple):
         return len(self.terms) == 1 and all(self.terms.values())
 
 
-def read_lp(text: str, source: str, from_file: bool) -> Draft:
-    return _Reader(text, source).read(from_file)
-
-
-class _Reader:
-    def __init__(self, text: str, source: str) -> None:
-        self.text, self.draft = text, Draft(text, source)
-        self.cursor = Cursor(text, self.draft, by_program=bool(_SIGNATURE.match(text)))
-        self.statements: list[_Statement] = []
+class Reader:
+    def __init__(self, cursor: Cursor) -> None:
+        self.cursor, self.draft = cursor, cursor.draft
+        self.objective: set[str] = set()
+        self.objective_line, self.begun = 1, 0
+        self.statements: list[Statement] = []
         self.sections: set[str] = set()
         self.binaries: list[str] = []
 
-    def read(self, from_file: bool) -> Draft:
+    def read(self) -> Draft:
         cursor = self.cursor
         sense_alone = cursor.starts_line(1)
         self.read_objective()
         while cursor.peek().kind and "end" not in self.sections:
             self.read_section()
-        if cursor.peek().kind:
-            raise self.draft.error(cursor.peek().line, "there is text after End")
+        self.read_after_end()
         if "end" not in self.sections:
-            self.rule_out_truncation(sense_alone, from_file)
+            self.rule_out_truncation(sense_alone)
         self.add_rows(self.set_domains(typed=self.sections <= {"rows"}))
         self.finish_bounds()
         self.read_comments()
         return self.draft
+
+    def read_after_end(self) -> None:
+        if self.cursor.peek().kind:
+            raise self.draft.error(self.cursor.peek().line, "there is text after End")
 
     def read_objective(self) -> None:
         cursor, draft = self.cursor, self.draft
@@ -74,19 +74,25 @@ class _Reader:
         if not re.fullmatch("(max|min)(imi[sz]e|imum|\\.)?", word):
             raise cursor.unexpected("Minimize or Maximize")
         draft.maximize = cursor.take().text.lower().startswith("max")
-        cursor.accept(":")
+        if cursor.peek().text.lower().startswith("multi") and "multi-obj" in draft.text.lower():
+            raise draft.unsupported(cursor.peek().line, "several objectives")
+        cursor.accept(":", "=")
         if not self.at_rows() and (cursor.at_label() or cursor.peek(1).kind == "="):
             draft.objective_name = cursor.peek().text
             cursor.take(2)
-        if not (self.at_rows() or cursor.keyword()):
-            line = cursor.peek().line
+        if not (self.at_rows() or cursor.keyword() or cursor.accept(";")):
+            line = self.objective_line = cursor.peek().line
             objective = read_expression(cursor, wraps=True)
             if not (objective.is_sound() and isfinite(objective.constant)):
                 raise draft.error(line, "the objective's numbers must be finite")
-            draft.offset = objective.constant
+            draft.offset, self.objective = objective.constant, set(objective.terms)
             for name, cost in objective.terms.items():
                 draft.columns[name].cost = cost
             cursor.accept(";", ",")
+        self.open_rows()
+
+    def open_rows(self) -> None:
+        cursor = self.cursor
         if self.at_rows():
             cursor.take(2)
             self.read_rows()
@@ -109,7 +115,7 @@ class _Reader:
             self.read_rows()
         elif section == "bounds":
             while not self.at_boundary():
-                for statement in self.read_statement():
+                for statement in self.read_statement(in_rows=False):
                     self.set_bound(statement)
         elif section in ("integers", "binaries"):
             self.read_integers(section == "binaries")
@@ -125,8 +131,9 @@ class _Reader:
 
     def read_rows(self) -> None:
         self.sections.add("rows")
+        self.cursor.awaits_rows = False
         while not self.at_boundary():
-            self.statements += self.read_statement()
+            self.statements += self.read_statement(in_rows=True)
 
     def read_integers(self, binary: bool) -> None:
         cursor = self.cursor
@@ -134,68 +141,104 @@ class _Reader:
             if cursor.peek().kind != "name":
                 raise cursor.unexpected("a variable")
             token = cursor.take()
-            self.draft.note_integer(token.line)
-            self.draft.column(token.text)
-            if binary:
-                self.binaries.append(token.text)
+            self.make_integer([self.draft.column(token.text).name], token.line, binary)
             cursor.accept(",", ";")
 
-    def read_statement(self) -> list[_Statement]:
+    def make_integer(self, names: list[str], line: int, binary: bool) -> None:
+        self.draft.note_integer(line)
+        if binary:
+            self.binaries += names
+
+    def read_statement(self, in_rows: bool) -> list[Statement]:
         """One row or bound; or one for each variable of a list."""
         cursor, label = self.cursor, None
+        cursor.forget()
+        self.begun += 1
         if cursor.at_label():
             label = cursor.peek().text
             cursor.take(2)
-        elif (
-            cursor.peek().text.lower() in ("and", "with", "where") and cursor.peek(1).kind == "name"
-        ):
+        elif self.at_word("and", "with", "where") and cursor.peek(1).kind in ("name", "number"):
             cursor.take()
-        line = cursor.peek().line
-        # HiGHS writes a row with no entries as a label and a relation.
-        empty = label is not None and cursor.peek().kind in RELATIONS
-        parts = [[Expression()] if empty else self.read_side(wraps=True)]
-        relations: list[str] = []
-        if cursor.peek().text.lower() == "is":
+        line, owner = cursor.peek().line, self.begun if in_rows else -1
+        # A program may write a row with no entries as just its relation.
+        empty = cursor.peek().kind in RELATIONS and in_rows
+        if empty and label is None:
+            self.draft.warn(line, "this relation has no left side; it is read as an empty row")
+        parts = [[Expression()] if empty else self.read_side(True, owner)]
+        if self.at_word("is", "are"):
             cursor.take()
+        statements: list[Statement] = []
         if cursor.peek().text.lower() in FREE_WORDS:
             statements = self.read_free(parts[0], line)
-        else:
-            while cursor.peek().kind in RELATIONS and len(relations) < 2:
-                relations.append(cursor.take().kind)
-                parts.append(self.read_side(wraps=False))
-            if not relations:
-                raise cursor.unexpected("+, -, <=, >= or =")
-            statements = self.combine(label, parts, relations, line)
+        elif not self.at_word(*INTEGER_WORDS) or cursor.starts_line():
+            statements = self.combine(label, parts, self.read_relations(parts, empty, owner), line)
+        if not cursor.by_program:
+            self.read_integer_words([item for side in parts for item in side], line)
         if not (cursor.accept(";", ",") or cursor.starts_line() or cursor.at_label()):
             raise cursor.unexpected("the end of the constraint")
         return statements
 
-    def read_side(self, wraps: bool) -> list[Expression]:
+    def at_word(self, *words: str) -> bool:
+        return self.cursor.words is not SPACED and self.cursor.peek().text.lower() in words
+
+    def read_relations(self, parts: list[list[Expression]], empty: bool, owner: int) -> list[str]:
+        """Add the sides that follow the first to `parts`, and return the relations between them."""
+        cursor, relations = self.cursor, []
+        may_be_range = not (parts[0][0].terms or empty)
+        while cursor.peek().kind in RELATIONS and len(relations) < 2:
+            if relations and cursor.starts_line() and not may_be_range:
+                break
+            relations.append(cursor.take().kind)
+            in_middle = may_be_range and len(relations) == 1 and cursor.by_program and owner >= 0
+            parts.append(self.read_side(in_middle or self.right_side_wraps(), -1))
+        if not relations:
+            raise cursor.unexpected("+, -, <=, >= or =")
+        return relations
+
+    def right_side_wraps(self) -> bool:
+        return False
+
+    def read_integer_words(self, sides: list[Expression], line: int) -> None:
+        """`x >= 0, integer`, and `x, y binary`."""
+        cursor, ahead = self.cursor, 0
+        while cursor.peek(ahead).text.lower() in (",", "and", "are", "is", "all"):
+            ahead += 1
+        word = cursor.peek(ahead)
+        if word.text.lower() not in INTEGER_WORDS or word.text in self.draft.columns:
+            return
+        if not word.opens_line or ahead:
+            cursor.take(ahead + 1)
+            names = [name for side in sides for name in side.terms]
+            self.make_integer(names, line, word.text.lower().startswith("bin"))
+
+    def read_side(self, wraps: bool, owner: int) -> list[Expression]:
         """An expression, or a list of variables with commas between them."""
         cursor = self.cursor
         first = cursor.place
-        side = [read_expression(cursor, wraps)]
+        side = [read_expression(cursor, wraps, owner)]
         if (
             side[0].terms
             and cursor.place == first + 1
             and (wraps or cursor.peek(-3).kind == "number")
         ):
             while cursor.peek().kind == "," and cursor.peek(1).kind == "name":
+                if cursor.peek(1).text.lower() in INTEGER_WORDS and cursor.starts_line(2):
+                    break
                 side.append(Expression({self.draft.column(cursor.take(2).text).name: 1.0}))
         return side
 
-    def read_free(self, side: list[Expression], line: int) -> list[_Statement]:
+    def read_free(self, side: list[Expression], line: int) -> list[Statement]:
         cursor = self.cursor
         if any(list(item.terms.values()) != [1] or item.constant for item in side):
             raise self.draft.error(line, f"only a variable can be {cursor.peek().text}")
         cursor.take()
         if (cursor.peek().text.lower(), cursor.peek(1).text.lower()) == ("in", "sign"):
             cursor.take(2)
-        return [_Statement(None, item.terms, -inf, inf, line, True) for item in side]
+        return [Statement(None, item.terms, -inf, inf, line, True) for item in side]
 
     def combine(
         self, label: str | None, parts: list[list[Expression]], relations: list[str], line: int
-    ) -> list[_Statement]:
+    ) -> list[Statement]:
         lists = [k for k, side in enumerate(parts) if len(side) > 1]
         if not lists:
             return [self.relate(label, [side[0] for side in parts], relations, line)]
@@ -210,10 +253,11 @@ class _Reader:
 
     def relate(
         self, label: str | None, parts: list[Expression], relations: list[str], line: int
-    ) -> _Statement:
+    ) -> Statement:
         """Gather the variables on one side."""
         lower: Number | None
         upper: Number | None
+        right: tuple[str, ...] = ()
         if len(parts) == 3:
             first, body, last = parts
             if first.terms or last.terms or set(relations) not in ({"<="}, {">="}):
@@ -227,20 +271,22 @@ class _Reader:
                 parts, relation = parts[::-1], {"<=": ">=", ">=": "<=", "=": "="}[relation]
             body = Expression(dict(parts[0].terms), parts[0].constant).gain(parts[1], -1.0)
             limit = negate(body.constant)
+            right = tuple(name for name in parts[1].terms if name not in parts[0].terms)
             lower, upper = None if relation == "<=" else limit, None if relation == ">=" else limit
         if not body.is_sound() or lower != lower or upper != upper:
             raise self.draft.error(line, "only a limit may be infinite, and not a coefficient")
-        return _Statement(label, body.terms, lower, upper, line)
+        return Statement(label, body.terms, lower, upper, line, False, self.begun, right)
 
-    def set_bound(self, statement: _Statement) -> None:
+    def set_bound(self, statement: Statement) -> None:
         if not statement.is_on_one_variable():
             raise self.draft.error(statement.line, "a bound must be on one variable")
         (name,) = statement.terms
         self.draft.set_bounds(statement.line, name, *statement.interval())
 
-    def rule_out_truncation(self, sense_alone: bool, from_file: bool) -> None:
+    def rule_out_truncation(self, sense_alone: bool) -> None:
         """With no End, the text is a typed model or a file cut short. Its style tells which."""
         line, statements = self.cursor.peek().line, self.statements
+        from_file = self.draft.source.from_file
         cause = "the model stops with no End, so it may be truncated; if it is whole, add End"
         if self.cursor.by_program or self.sections != {"rows"} or not statements:
             raise self.draft.error(line, cause)
@@ -250,10 +296,10 @@ class _Reader:
             if from_file or all(item.label for item in statements):
                 self.draft.warn(line, cause)
 
-    def set_domains(self, typed: bool) -> list[_Statement]:
+    def set_domains(self, typed: bool) -> list[Statement]:
         """Take out the statements that give a variable's domain, and return the rest."""
 
-        def is_candidate(item: _Statement) -> bool:
+        def is_candidate(item: Statement) -> bool:
             return item.label is None and (typed or item.is_typed) and item.is_on_one_variable()
 
         rest = []
@@ -285,15 +331,21 @@ class _Reader:
             column.upper = min(column.upper, inf if high is None else high)
         return rows
 
-    def add_rows(self, statements: list[_Statement]) -> None:
-        labels = set()
-        for label, terms, lower, upper, line, _ in statements:
-            if label is not None and label in labels:
-                raise self.draft.error(line, f"the label {label!r} is used twice")
-            labels.add(label)
-            self.draft.rows.append(
-                Row(label, -inf if lower is None else lower, inf if upper is None else upper, terms)
-            )
+    def add_rows(self, statements: list[Statement]) -> None:
+        taken, seen = {item.label for item in statements if item.label is not None}, set()
+        repeats: Counter[str] = Counter()
+        for label, terms, lower, upper, line, _, owner, _ in statements:
+            name = label
+            if label is not None and label in seen:
+                if not self.cursor.by_program:
+                    raise self.draft.error(line, f"the label {label!r} is used twice")
+                repeats[label] += 1
+                name = unique_name(f"{label}_{repeats[label] + 1}", taken)
+                self.draft.warn(line, f"the label {label!r} is used again; this row is {name!r}")
+            elif label is not None:
+                seen.add(label)
+            limits = -inf if lower is None else lower, inf if upper is None else upper
+            self.draft.rows.append(Row(name, *limits, terms, owner))
 
     def finish_bounds(self) -> None:
         for (name, side), line in self.draft.bound_lines.items():
@@ -309,17 +361,20 @@ class _Reader:
             column.lower, column.upper = max(column.lower, 0.0), min(column.upper, 1.0)
 
     def read_comments(self) -> None:
-        if named := _NAME_COMMENT.search(self.text):
+        text = self.draft.source.text
+        if "\\" not in text:
+            return
+        if named := _NAME_COMMENT.search(text):
             self.draft.name = (named[1] or named[2] or "").strip()
-        if (found := _GLPK_CONSTANT.search(self.text)) and not self.draft.offset:
+        if (found := _GLPK_CONSTANT.search(text)) and not self.draft.offset:
             constant = parse_number(found[1])
             if constant and isfinite(constant):
                 self.draft.offset = constant
-                line = self.text.count("\n", 0, found.start()) + 1
+                line = self.draft.source.line_at(found.start())
                 self.draft.warn(line, "the objective's constant is taken from GLPK's comment")
 
 
-def _is_sign_rule(item: _Statement) -> bool:
+def _is_sign_rule(item: Statement) -> bool:
     """`x >= 0` or `x free`."""
     return (
         item.label is None

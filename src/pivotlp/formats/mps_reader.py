@@ -9,6 +9,7 @@ from math import inf
 from ..errors import ParseError
 from .draft import Column, Draft, Row
 from .numbers import Number, add, negate, parse_number
+from .source import Source
 
 UNSUPPORTED = {
     **dict.fromkeys(("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "QUADS"), "quadratic terms"),
@@ -30,17 +31,19 @@ _SENSES = {
 _FIXED_LINE = re.compile(r" (..) (.{8})  (.{8})  (.{14}) (.{8})  (.{23}).{8}")
 # PuLP 3 and 4 write the same *SENSE comment over opposite costs. Only their exponents differ:
 # 3 writes e+00 and e-03, where 4 writes e0 and e-3.
-_PULP_4_NUMBER = re.compile(r"\s-?[0-9]\.[0-9]{12}e(?:[0-9]+|-[0-9])\s*$")
+_PULP_4_NUMBER = re.compile(r"\s-?[0-9]\.[0-9]{12}e(?:[0-9]+|-[0-9])\s*$", re.MULTILINE)
+_SENSE_COMMENT = re.compile(r"^\*SENSE:MAX", re.IGNORECASE | re.MULTILINE)
+_GLPK_HEADER = re.compile(r"\* Problem:.*\n\* Class: .*\n(?:\*.*\n){3}\* Format: +F\w+ MPS")
 _FIXED_COMMENT = re.compile(r"(.{14}|.{39})(\$.{0,7})")
 
 
-def read_mps(text: str, source: str) -> Draft:
+def read_mps(source: Source, careful: bool) -> Draft:
     """Free format reads every fixed file whose names have no spaces, so it is tried first."""
     try:
-        return _Reader(Draft(text, source), fixed=False).read()
+        return _Reader(Draft(source, source.text, careful), fixed=False).read()
     except ParseError as free_error:
         try:
-            return _Reader(Draft(text, source), fixed=True).read()
+            return _Reader(Draft(source, source.text, True), fixed=True).read()
         except ParseError as fixed_error:
             further = (fixed_error.line_number or 0) > (free_error.line_number or 0)
             raise (fixed_error if further else free_error) from None
@@ -59,13 +62,32 @@ class _Reader:
         self.last_column = ""
         self.in_integers = False
         self.integers: list[Column] = []
+        self.section, self.constant_line = "", 0
 
     def fail(self, cause: str) -> ParseError:
         return self.draft.error(self.number, cause)
 
+    def lines(self) -> Iterator[str]:
+        """The lines that are not read in bulk, with self.number kept up to date."""
+        draft, place, owners = self.draft, 0, None
+        text, bulk = draft.text, draft.bulk
+        while place <= len(text):
+            if bulk is not None and self.section == "COLUMNS" and not self.in_integers:
+                if owners is None:
+                    owners = {k: row.owner for k, row in self.rows.items() if k != self.objective}
+                start, place = place, bulk.read_columns(text, place, owners, self.column_number)
+                self.number += text.count("\n", start, place)
+            end = text.find("\n", place) % (len(text) + 1)
+            self.number += 1
+            yield text[place:end]
+            place = end + 1
+
+    def column_number(self, name: str) -> int:
+        return self.draft.numbers[self.draft.column(name).name]
+
     def read(self) -> Draft:
         section, seen = "", set()
-        for self.number, line in enumerate(self.draft.lines, 1):  # noqa: B020
+        for line in self.lines():
             words = line.split()
             if not words or line[0] == "*":
                 continue
@@ -80,6 +102,7 @@ class _Reader:
                 if header in ("RHS", "RANGES", "BOUNDS", "ENDATA") and "COLUMNS" not in seen:
                     raise self.fail(f"{header} comes before any COLUMNS section")
                 seen.add(section := header)
+                self.section = section
                 self.read_header(section, words[1:], line)
             else:
                 self.read_data(section, words, line)
@@ -168,7 +191,7 @@ class _Reader:
         kind, name = fields[0].upper(), fields[1]
         if name in self.rows:
             raise self.fail(f"row {name!r} is defined twice")
-        self.rows[name], self.kinds[name] = Row(name), kind
+        self.rows[name], self.kinds[name] = Row(name, owner=len(self.rows)), kind
         if kind == "N" and self.objective is None:
             self.objective = name
 
@@ -221,6 +244,7 @@ class _Reader:
             if name == self.objective and section == "RHS":
                 if abs(value) == inf:
                     raise self.fail("the objective's constant must be finite")
+                self.constant_line = self.number
             elif self.kinds[name] == "N":
                 self.draft.warn(self.number, f"{name!r} is an N row, so this entry has no effect")
             self.values[section][name] = value
@@ -244,7 +268,10 @@ class _Reader:
             raise self.fail("a bound is a type, a set name, a column name and a number")
         value = self.value(rest.pop()) if has_value else 0.0
         if rest[-1] not in columns:
-            raise self.fail(f"unknown column {rest[-1]!r}")
+            if not rest[-1] or rest[-1] == self.current_set("BOUNDS"):
+                raise self.fail("this bound names no column")
+            self.draft.column(rest[-1])
+            self.draft.warn(self.number, f"{rest[-1]!r} is not in COLUMNS; it is added, in no row")
         if not self.is_first_set("BOUNDS", "".join(rest[:-1]) or self.current_set("BOUNDS")):
             return
         if kind in ("LI", "UI", "BV"):
@@ -256,16 +283,14 @@ class _Reader:
     def set_sense(self) -> None:
         draft = self.draft
         draft.maximize = bool(self.sense)
-        for number, line in enumerate(draft.lines if self.sense is None else (), 1):
-            if line.upper().startswith("*SENSE:MAX"):
-                draft.maximize = True
-                message = "maximising, as this comment says; other solvers minimise"
-                if any(map(_PULP_4_NUMBER.search, draft.lines)):
-                    message += ". PuLP 4 wrote the costs negated, and they are restored"
-                    for column in draft.columns.values():
-                        column.cost = negate(column.cost)
-                draft.warn(number, message)
-                return
+        if self.sense is None and "*" in draft.text and (found := _SENSE_COMMENT.search(draft.text)):
+            draft.maximize = True
+            message = "maximising, as this comment says; other solvers minimise"
+            if _PULP_4_NUMBER.search(draft.text):
+                message += ". PuLP 4 wrote the costs negated, and they are restored"
+                for column in draft.columns.values():
+                    column.cost = negate(column.cost)
+            draft.warn(draft.source.line_at(found.start()), message)
 
     def set_rows(self) -> None:
         draft, rhs, ranges = self.draft, self.values["RHS"], self.values["RANGES"]
@@ -274,6 +299,13 @@ class _Reader:
                 raise self.fail(f"OBJNAME names {self.objective!r}, which is not an N row")
             draft.objective_name = self.objective
             draft.offset = negate(rhs.get(self.objective, 0.0))
+            if draft.offset and _GLPK_HEADER.match(draft.text):
+                draft.offset = negate(draft.offset)
+                draft.warn(
+                    self.constant_line,
+                    f"GLPK wrote this file, so the objective's constant is {float(draft.offset):g}; "
+                    "other solvers would give it the other sign",
+                )
             for name, cost in self.rows.pop(self.objective).entries.items():
                 draft.columns[name].cost = cost
         for name, row in self.rows.items():

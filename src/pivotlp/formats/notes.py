@@ -13,7 +13,7 @@ from typing import Any
 from .draft import Draft
 
 HEADER = "Written by pivotlp, format 1"
-_NOTE = re.compile(r"[*\\] pivotlp (\w+) (\[.*\])\s*")
+_NOTE = re.compile(r" pivotlp (\w+) (\[.*\])[^\S\n]*$", re.MULTILINE)
 
 
 def note(kind: str, *words: str) -> str:
@@ -27,19 +27,21 @@ def restore(draft: Draft) -> None:
         return
     rows = {row.name: row for row in draft.rows}
     dropped = set()
+    entries_of = draft.entry_finder() if {"range", "spare"} & {n[0] for n in notes} else None
     for upper_name, lower_name in _pairs(notes, "range"):
         high, low = rows.get(upper_name), rows.get(lower_name)
-        if high and low and high is not low and high.entries == low.entries:
+        if high and low and high is not low and entries_of and entries_of(high) == entries_of(low):
             high.lower, high.upper = max(high.lower, low.lower), min(high.upper, low.upper)
             dropped.add(id(rows.pop(lower_name)))
     for name, _ in _pairs(notes, "spare"):
         row = rows.get(name)
-        if row and not any(row.entries.values()) and row.lower <= 0 <= row.upper:
+        if row and entries_of and not any(entries_of(row).values()) and row.lower <= 0 <= row.upper:
             dropped.add(id(rows.pop(name)))
     draft.rows = [row for row in draft.rows if id(row) not in dropped]
     for name, _ in _pairs(notes, "constant")[:1]:
         column = draft.columns.get(name)
         unused = not any(row.entries.get(name) for row in draft.rows)
+        unused = unused and name not in draft.bulk_columns()
         if column and unused and column.lower == column.upper == 1 and not draft.offset:
             draft.offset = column.cost
             del draft.columns[name]
@@ -56,8 +58,9 @@ def restore(draft: Draft) -> None:
 
 def _collect(draft: Draft) -> list[tuple[str, str, str]]:
     notes = []
-    for number, line in enumerate(draft.lines, 1):
-        if match := _NOTE.fullmatch(line):
+    text = draft.source.text
+    for match in _NOTE.finditer(text):
+        if text[max(0, match.start() - 2) : match.start()].removeprefix("\n") in ("*", "\\"):
             try:
                 words = json.loads(match[2])
             except (ValueError, RecursionError):
@@ -65,6 +68,7 @@ def _collect(draft: Draft) -> list[tuple[str, str, str]]:
             if len(words) in (1, 2) and all(isinstance(word, str) for word in words):
                 notes.append((match[1], words[0], words[-1]))
             else:
+                number = draft.source.line_at(match.start())
                 draft.warn(number, "this pivotlp comment is damaged, and is ignored")
     return notes
 

@@ -4,16 +4,24 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
 
 from .._input.rationals import long_decimal, to_fraction
+from ..problem import Triplets
+from ..records import Array
 
 #: to_fraction gives back its typed value. Arithmetic keeps that only through the functions here.
 Number = float | Fraction
 
 DECIMAL = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _NUMBER = re.compile(rf"[+-]?(?:{DECIMAL}|inf|infinity)", re.IGNORECASE)
+_UNSIGNED = re.compile(DECIMAL)
 _SPELLINGS = str.maketrans("dD−", "ee-")
 # No float needs more, and without a limit exact arithmetic would take more than linear time.
 _MOST_DIGITS, _MOST_BITS = 1100, 4096
@@ -65,3 +73,38 @@ def _bounded(value: Fraction) -> Number:
 def number_text(value: float) -> str:
     """The shortest text that reads back as the same float. Infinity is 1e30."""
     return repr(math.copysign(1e30, value) if math.isinf(value) else value + 0.0).removesuffix(".0")
+
+
+class LongNumbers(Mapping[int, Any]):
+    """The entries of a large matrix that a float does not hold, left in the text until needed."""
+
+    def __init__(self, text: str, matrix: Triplets, starts: Array, others: dict[int, Any]) -> None:
+        """The first entries of the matrix have these starts in the text; -1 if they are short."""
+        self._text, self._matrix, self._starts, self._others = text, matrix, starts, others
+
+    @cached_property
+    def _entries(self) -> dict[int, Any]:
+        (_, n), *parts = self._matrix
+        long, found = np.flatnonzero(self._starts >= 0), dict(self._others)
+        rows, columns, values = (part[long].tolist() for part in parts)
+        for i, j, value, start in zip(rows, columns, values, self._starts[long], strict=True):
+            digits = _UNSIGNED.match(self._text, start)
+            assert digits is not None
+            found[i * n + j] = Decimal("-" * (value < 0) + digits[0])
+        return found
+
+    def compacted(self) -> Mapping[int, Any]:
+        """A few numbers take less memory than the text."""
+        return self._entries if 100 * np.count_nonzero(self._starts >= 0) < len(self._starts) else self
+
+    def __getitem__(self, place: int) -> Any:
+        return self._entries[place]
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self._entries)
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict, (self._entries,)

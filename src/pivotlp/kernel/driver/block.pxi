@@ -1,5 +1,7 @@
 # The general block: a problem in each slot, of any size, with every remedy.
 
+cdef enum:
+    MOST_REFINED = 6  # this many take about as long as the way from the base
 
 
 cdef class Block(Workspace):
@@ -16,6 +18,7 @@ cdef class Block(Workspace):
     cdef bint one_matrix  # every job has T's matrix, wherever that lies
     cdef double cold_pivots  # of the latest cold start
     cdef bint has_left_base
+    cdef Index refined  # verdicts that needed refinement since then
     cdef object observer, basis_owner
 
     def __init__(self, Job job not None, watch, observer, Index problems=1):
@@ -108,15 +111,12 @@ cdef class Block(Workspace):
         return self.loaded
 
     cdef inline bint prefers_base(self, Lp* lp, const Data* data) noexcept nogil:
-        """Problems that each change a few of the base's limits are nearer to it than to each other."""
-        # The errors of a tableau that has not come far are those of its basis.
-        if lp.state.age - self.base.slots.state.age < 20 + lp.basic.count // 4:
-            lp.state.current &= not lp.state.worn
-            lp.state.worn = False
-        if lp.state.worn and not lp.state.carried:
-            return True
+        """It is nearer, for a problem that changes a few of its limits; or T has become inexact."""
+        lp.state.current &= not lp.state.worn
+        lp.state.worn = False  # a follower has no need to rebuild
         return self.has_left_base and (
-            limits_apart(&self.settings, data, &self.base.slots.state.data)
+            self.refined >= MOST_REFINED
+            or limits_apart(&self.settings, data, &self.base.slots.state.data)
             < limits_apart(&self.settings, data, &lp.state.data)
         )
 
@@ -129,7 +129,7 @@ cdef class Block(Workspace):
             self.one_matrix or (state.data.A_ub == data.A_ub and state.data.A_eq == data.A_eq)
         )
         if warm and self.base is not None and (not known or self.prefers_base(lp, data)):
-            self.has_left_base = False
+            self.has_left_base, self.refined = False, 0
             copy_tableau(lp, self.base.slots)
             if self.settings.sense != self.base.settings.sense:
                 state.data.c = NULL
@@ -175,6 +175,7 @@ cdef class Block(Workspace):
             answer_ends(&self.job.ends, &self.job.targets, lp, &proof)
         self.record(lp.warm, lp.iterations)
         self.has_basis = True
+        self.refined += lp.status != LIMIT and lp.status != NUMERICAL and proof.refined
         self.has_left_base |= lp.iterations > 0 or not lp.state.copied
         if not lp.warm:
             self.cold_pivots = lp.iterations

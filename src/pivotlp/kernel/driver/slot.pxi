@@ -33,7 +33,9 @@ cdef Reading take_problem(
     cdef bint new_costs, new_limits
     cdef signed char* position = lp.scratch.slot.position
     cdef Reading reading
-    if warm and (state.worn or state.misscaled):
+    if not fresh and data.c == state.data.c and same_limits(data, &state.data):
+        state.worn = False  # the same problem again; its check will find the wear again
+    elif warm and (state.worn or state.misscaled):
         fresh, state.current = True, False
         state.worn &= not state.carried  # the wear may be in the values alone
     new_costs = fresh or data.c != state.data.c
@@ -106,9 +108,7 @@ cdef void polish(Lp* lp) noexcept nogil:
     """Do once what every problem that starts from a copy of T would otherwise do."""
     cdef TableauState* state = &lp.state
     cdef bint current = state.current
-    if (state.worn and not state.carried and state.age) or state.misscaled or (
-        state.delicate and state.age
-    ):
+    if state.misscaled or (state.delicate and state.age):  # only its history may be delicate
         rebuild(lp, state.misscaled)
         refine_solution(lp)
     if state.pending:

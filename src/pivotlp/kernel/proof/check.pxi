@@ -23,7 +23,7 @@ cdef Finding check_plainly(Lp* lp, Proof* proof) noexcept nogil:
         return FAILED
     if lp.status == OPTIMAL:
         found = check_optimum(lp, proof, PLAIN_CUT)
-        if found == EXPOSED:
+        if found == EXPOSED or found == FAILED:
             correct_duals(lp, proof)
             found = check_optimum(lp, proof, PLAIN_CUT)
         return found
