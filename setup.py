@@ -14,7 +14,7 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 KERNEL = "src/pivotlp/kernel"
-BULK_READER = "src/pivotlp/formats/_bulk.pyx"
+PLAIN_MODULES = ["pivotlp.cython_api", "pivotlp.formats._bulk"]  # the same for every CPU
 SANITIZE = os.environ.get("PIVOTLP_SANITIZE") == "1"
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 
@@ -62,11 +62,12 @@ def extension(name: str) -> Extension:
 
 if __name__ == "__main__":
     names = ["_cpu", "_baseline", *(WIDE_FLAGS if targets_x86_64() else [])]
+    plain = [Extension(name, [f"src/{name.replace('.', '/')}.pyx"]) for name in PLAIN_MODULES]
     # A sanitised build keeps its own folder, so that neither kind reuses the other's objects.
     folder = "build/sanitized" if SANITIZE else "build"
     setup(
         ext_modules=cythonize(
-            [*map(extension, names), Extension("pivotlp.formats._bulk", [BULK_READER])],
+            [*map(extension, names), *plain],
             build_dir=f"{folder}/cython",
             include_path=["src"],
             compiler_directives={

@@ -85,3 +85,21 @@ def small_problems(draw):
         offset=draw(entry),
         maximize=draw(st.booleans()),
     )
+
+
+def smooth_batch():
+    """Nondegenerate problems that share c and A_eq, with variables at each bound and at none."""
+    rng = np.random.default_rng(1)
+    return (
+        rng.normal(size=5),
+        rng.normal(size=(3, 4, 5)),
+        rng.uniform(0.2, 1, (3, 4)),
+        rng.normal(size=(1, 5)),
+        rng.uniform(-0.1, 0.1, (3, 1)),
+        rng.uniform(0.5, 1, (5, 2)) * [-1, 1],
+    )
+
+
+def differentiable_fields(found):
+    marginals = (found[part].marginals for part in ("ineqlin", "eqlin", "lower", "upper"))
+    return (found.fun, found.x, found.slack, found.lower.residual, *marginals)

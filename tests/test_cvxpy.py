@@ -60,3 +60,11 @@ def test_what_is_not_an_lp_is_refused():
     ):
         with pytest.raises(cp.SolverError):
             problem.solve(solver=PivotLP())
+
+
+def test_an_infeasible_problem_has_its_certificate_as_duals():
+    x = cp.Variable(2)
+    rows = [x >= [1, 2], cp.sum(x) == 1, x[0] <= 9]
+    problem = cp.Problem(cp.Minimize(x[0]), rows)
+    assert problem.solve(solver=PivotLP()) == np.inf and problem.status == cp.INFEASIBLE
+    assert np.hstack([row.dual_value for row in rows]).tolist() == [1, 1, 1, 0]

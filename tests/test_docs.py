@@ -24,7 +24,7 @@ def pages_with(language):
 @pytest.mark.parametrize("page", pages_with("python"))
 def test_programs(page):
     program = "\n".join(blocks(page, "python"))
-    for library in re.findall(r"^import (cvxpy|pulp|dask)", program, re.M):
+    for library in re.findall(r"^import (cvxpy|pulp|dask|numba|torch)", program, re.M):
         pytest.importorskip(library)
     names = {}
     exec(program, names)

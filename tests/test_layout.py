@@ -17,7 +17,7 @@ LAYERS = [
     "__init__",
     "interop",
     "explain formats",
-    "linprog batch solver solution",
+    "linprog batch solver solution cython_api",
     "_engine",
     "kernel textbook",
     "problem duality result ranging",

@@ -15,7 +15,7 @@ from families import item
 from samples import BACKENDS, SANITIZED, dense_batch, python
 
 from pivotlp import Problem, Status, TooLargeError, linprog, linprog_batch, parse, solve
-from pivotlp._engine import chunks
+from pivotlp._engine import chunks, threads
 
 SMALL = item(dense_batch(0, 1, 12, 2, 10), 0)
 
@@ -49,10 +49,10 @@ def test_a_large_problem_is_refused_before_anything_dense_is_made():
         assert peak < 2**23
 
 
-def test_the_limit_is_adjustable_and_bounds_what_is_allocated():
+def test_the_limit_is_adjustable_and_bounds_what_is_allocated(monkeypatch):
+    monkeypatch.setattr(chunks.build, "suits_working_set", lambda _: False)
     for shape in ((300, 0, 400), (5000, 0, 3), (2, 0, 5000)):
         lp = item(dense_batch(0, 1, *shape), 0)
-        lp["callback"] = len  # so that the whole tableau is needed
         tracemalloc.start()
         assert linprog(**lp).success
         peak = tracemalloc.get_traced_memory()[1]
@@ -148,3 +148,27 @@ def test_calls_after_fork():
     expected = [objectives(0), objectives(1)]
     with multiprocessing.get_context("fork").Pool(2) as pool:
         assert pool.map_async(objectives, [0, 1]).get(60) == expected
+
+
+@pytest.mark.parametrize(("setting", "most"), [("1", 1), (" 3,1", 3), ("0", 8), ("many", 8)])
+def test_the_default_threads_respect_omp_num_threads(setting, most, monkeypatch):
+    monkeypatch.setattr(threads.os, "sched_getaffinity", lambda _: range(8), raising=False)
+    monkeypatch.setattr(threads, "_quota", lambda _: 99)
+    monkeypatch.setenv("OMP_NUM_THREADS", setting)
+    assert threads.usable_cores() == most
+
+
+@pytest.mark.parametrize(
+    ("files", "cores"),
+    [
+        ({"cpu.max": "250000 100000"}, 3),
+        ({"cpu.max": "max 100000"}, 2**31),
+        ({"cpu/cpu.cfs_quota_us": "50000", "cpu/cpu.cfs_period_us": "100000"}, 1),
+        ({"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, 2**31),
+    ],
+)
+def test_the_quota_of_either_version_of_cgroups(files, cores, tmp_path):
+    (tmp_path / "cpu").mkdir()
+    for name, text in files.items():
+        (tmp_path / name).write_text(text + "\n")
+    assert threads._quota(str(tmp_path)) == cores

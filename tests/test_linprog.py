@@ -1,6 +1,7 @@
 """SciPy's call: its spellings, fields and errors."""
 
 import copy
+import math
 import pickle
 from fractions import Fraction
 
@@ -217,3 +218,26 @@ def test_the_exact_backend_gives_the_bounds_residuals_in_fractions():
     result = linprog([-1, -1], [[1, 7]], [1], bounds=bounds, backend="exact")
     assert result.lower.residual.tolist() == [Fraction(7, 30), np.inf]
     assert result.upper.residual.tolist() == [0, Fraction(40, 21)]
+
+
+def test_whatever_gives_a_float_is_a_number():
+    class Root:
+        def __init__(self, square):
+            self.square = square
+
+        def __float__(self):
+            return math.sqrt(self.square)
+
+    class Table:
+        """Like a DataFrame, it has an attribute for each of its columns."""
+
+        _mask = dtype = lb = ub = property(lambda self: np.ones(1, bool))
+
+        def __array__(self, dtype=None, copy=None):
+            return np.ones((1, 2))
+
+    bounds = [(np.array(1.0), None), (Root(0), Root(math.inf))]
+    assert linprog([Root(4), -1], Table(), [Root(9)], bounds=bounds).x.tolist() == [1, 2]
+    for bad in (Root(-1), np.array(1j), np.array("1")):
+        with pytest.raises(TypeError, match=r"bounds\[0\] must be a real number"):
+            linprog([1], bounds=(bad, None))

@@ -67,3 +67,10 @@ def test_integers_are_refused_unless_relaxed():
         model.solve(PivotLP())
     assert status(model, mip=False) == 1
     assert PivotLP(mip=False, maxiter=3).copy().toDict() == PivotLP(mip=False, maxiter=3).toDict()
+
+
+def test_pulp_restores_the_solver_from_its_json(tmp_path):
+    PivotLP(timeLimit=5, method="dual", maxiter=7).toJson(path := str(tmp_path / "solver.json"))
+    solver = pulp.getSolverFromJson(path)
+    assert type(solver) is PivotLP and solver.timeLimit == 5
+    assert solver.optionsDict == {"method": "dual", "maxiter": 7}

@@ -13,7 +13,7 @@ jobs:
     runs-on: ubuntu-latest
     strategy:
       matrix:
-        script: [run, sanitize]
+        script: [run, sanitize, torch]
     steps:
       - uses: actions/checkout@v5
       - uses: actions/setup-python@v6

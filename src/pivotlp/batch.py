@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
 from ._engine import two_phase
@@ -13,7 +13,7 @@ from ._input.arrays import CORE_AXES, precision_of, refuse_not_finite
 from ._input.broadcasting import Supply, check_shapes, convert_argument, operand, without_repeats
 from ._input.options import Options, check_workers, resolve
 from .kernel.dispatch import build
-from .records import Answers, Compressed, Operands, Shape, new_answers
+from .records import Answers, Array, Compressed, Operands, Shape, new_answers
 from .result import BATCH_OUTPUTS, Result, batch_result, choose_outputs
 
 
@@ -58,6 +58,19 @@ def linprog_batch(
 
     fields, kept = choose_outputs(outputs, BATCH_OUTPUTS)
     given = Operands(c, A_ub, None, b_ub, A_eq, b_eq, bounds)
+    answers, m_ub, pairs = solve_given(given, kept, settings, maximize, workers, progress)
+    return _shown(batch_result(answers, m_ub, pairs, maximize, fields), settings)
+
+
+def solve_given(
+    given: Operands,
+    kept: Set[str],
+    settings: Options,
+    maximize: bool,
+    workers: int | None,
+    progress: bool,
+) -> tuple[Answers, int, Array]:
+    """The answers, in the batch's shape; the number of inequality rows; and the bounds."""
     arrays, shape, lead = check_shapes(given, convert_argument)
     settings = settings.for_precision(*precision_of(arrays))
     arrays = from_given(shape, arrays, settings)
@@ -79,8 +92,7 @@ def linprog_batch(
         raise
     if len(lead) != 1:
         answers = answers.each(lambda array: array.reshape(lead + array.shape[1:]))
-    pairs = without_repeats(arrays.bounds, 2)
-    return _shown(batch_result(answers, shape[0], pairs, maximize, fields), settings)
+    return answers, shape[0], without_repeats(arrays.bounds, 2)
 
 
 def _is_brief(shape: Shape, count: int) -> bool:

@@ -111,7 +111,8 @@ class Answers(NamedTuple):
     `rows` holds activities if b_lb was given, and else slacks. An infeasible problem has its Farkas
     certificate in `duals`, and in `fun` the size of the conflict that this shows, if known. An
     unbounded one has a feasible `x`, and its ray in `reduced_costs`. `basic` lists an optimum's
-    basic columns in ascending order, and then -1. A vector that is not wanted is None.
+    basic columns in ascending order, and then -1; `tight` lists its nonbasic rows, which are as
+    many. A vector that is not wanted is None.
     """
 
     # One type for all fields: mypy's type for a loop over mixed fields varies from run to run.
@@ -124,6 +125,7 @@ class Answers(NamedTuple):
     duals: Any
     basic: Any = None
     basic_values: Any = None
+    tight: Any = None
 
     def each(self, change: Callable[[Array], Array]) -> Answers:
         return Answers._make([None if array is None else change(array) for array in self])
@@ -148,4 +150,5 @@ def new_answers(
         empty(by_row, dtype) if "duals" in kept else None,
         empty((*lead, min(m, n)), np.int64) if "basic" in kept else None,
         empty((*lead, min(m, n)), dtype) if "basic" in kept else None,
+        empty((*lead, min(m, n)), np.int64) if "basic" in kept else None,
     )

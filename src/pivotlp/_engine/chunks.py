@@ -186,18 +186,22 @@ class Batch:
         return Operands._make([_one(part, i) for part in self.parts])
 
     def _solve_singly(self, i: int, watch: Watch | None) -> None:
+        answers = self.answers
         found, positions = solve_one(
             self.shape, self._problem(i), self.options, self.maximize, watch=watch
         )
-        for target, array in zip(self.answers[:7], found, strict=False):
+        for target, array in zip(answers[:7], found, strict=False):
             if target is not None:
                 target[i : i + 1] = array
-        if self.answers.basic is not None:
-            self.answers.basic[i], self.answers.basic_values[i] = -1, np.nan
-            if found.status.item() == 0 and positions is not None:
-                basic = np.flatnonzero(positions[: self.n] == Position.BASIC)
-                self.answers.basic[i, : len(basic)], self.answers.basic_values[i] = basic, 0
-                self.answers.basic_values[i, : len(basic)] = found.x[basic]
+        if answers.basic is None:
+            return
+        answers.basic[i], answers.basic_values[i], answers.tight[i] = -1, np.nan, -1
+        if found.status.item() == 0 and positions is not None:
+            basic = np.flatnonzero(positions[: self.n] == Position.BASIC)
+            tight = np.flatnonzero(positions[self.n :] != Position.BASIC)
+            answers.basic[i, : len(basic)], answers.tight[i, : len(tight)] = basic, tight
+            answers.basic_values[i] = 0
+            answers.basic_values[i, : len(basic)] = found.x[basic]
 
 
 def _take(part: Any, start: int, stop: int) -> Any:

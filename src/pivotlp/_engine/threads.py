@@ -8,21 +8,31 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
+from pathlib import Path
+
+_UNLIMITED = 2**31
 
 
 def usable_cores() -> int:
-    """The cores that this process may run on, within its container's CPU quota."""
-    if hasattr(os, "sched_getaffinity"):
-        return min(len(os.sched_getaffinity(0)), _quota())
-    return os.cpu_count() or 1
+    """The cores that this process may run on, within its CPU quota and OMP_NUM_THREADS."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    # Joblib and Dask set this in their workers. With a list, the first number is the outer level's.
+    asked = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
+    most = int(asked) if asked.isdecimal() and int(asked) else _UNLIMITED
+    return min(cores or 1, most, _quota("/sys/fs/cgroup"))
 
 
 @cache
-def _quota() -> int:
-    with suppress(OSError, ValueError), open("/sys/fs/cgroup/cpu.max", encoding="ascii") as file:
-        allowed, period = map(int, file.read().split())
-        return math.ceil(allowed / period)
-    return 2**31
+def _quota(root: str) -> int:
+    """From the files of cgroup v2, or else of v1. No quota is "max" in one and -1 in the other."""
+    old = [(f"{d}/cpu.cfs_quota_us", f"{d}/cpu.cfs_period_us") for d in ("cpu", "cpu,cpuacct")]
+    for names in (("cpu.max",), *old):
+        with suppress(OSError, ValueError):
+            text = " ".join(Path(root, name).read_text("ascii") for name in names)
+            allowed, period = map(int, text.split())
+            if allowed > 0 and period > 0:
+                return math.ceil(allowed / period)
+    return _UNLIMITED
 
 
 def share_out(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from decimal import Decimal
 from itertools import zip_longest
-from numbers import Real
+from numbers import Complex, Real
 from typing import Any
 
 import numpy as np
@@ -16,11 +16,10 @@ FLOAT = np.dtype(np.float64)
 CORE_AXES = Operands(c=1, A_ub=2, b_lb=1, b_ub=1, A_eq=2, b_eq=1, bounds=2)
 NONNEGATIVE = np.array([[0, np.inf]])
 NONNEGATIVE.flags.writeable = False
-_REAL = (Real, Decimal, np.bool_, type(None))
 
 
 def is_sparse(value: object) -> bool:
-    return hasattr(value, "tocoo")
+    return hasattr(type(value), "tocoo")  # a DataFrame has an attribute for each of its columns
 
 
 def spacing(*values: Any) -> float:
@@ -44,7 +43,7 @@ def real_array(name: str, value: Any) -> Array:
         return value
     if is_sparse(value):
         value = value.toarray()
-    if hasattr(value, "_mask") and np.ma.is_masked(value):
+    if isinstance(value, np.ndarray) and hasattr(value, "_mask") and np.ma.is_masked(value):
         raise ValueError(f"{name} has masked entries; fill them first")
     try:
         array = np.asarray(value)
@@ -55,7 +54,7 @@ def real_array(name: str, value: Any) -> Array:
     if array.dtype.kind in "fiub":
         return array
     entries = np.asarray(value, dtype=object)
-    if not all(issubclass(kind, _REAL) for kind in set(map(type, entries.flat))):
+    if not all(issubclass(kind, Real | None) for kind in set(map(type, entries.flat))):
         _refuse_first_unreal(name, entries, array.dtype.kind == "c")
     if array.dtype.kind != "O":
         raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
@@ -65,10 +64,25 @@ def real_array(name: str, value: Any) -> Array:
         raise ValueError(f"{name} holds a number too large for float64") from error
 
 
+def _is_real(entry: Any) -> bool:
+    """Whether it is None, or gives a float without parsing text or losing an imaginary part."""
+    if isinstance(entry, np.ndarray):
+        return entry.ndim == 0 and _is_real(entry.item())
+    if isinstance(entry, Real | None):
+        return True
+    if isinstance(entry, Complex | str | bytes) or not hasattr(type(entry), "__float__"):
+        return False
+    try:
+        float(entry)
+    except (TypeError, ValueError):
+        return False
+    return True
+
+
 def _refuse_first_unreal(name: str, entries: Array, all_complex: bool) -> None:
     for index, entry in np.ndenumerate(entries):
         # In a complex array the entry to name is one with an imaginary part.
-        if not isinstance(entry, _REAL) and not (all_complex and entry.imag == 0):
+        if not _is_real(entry) and not (all_complex and entry.imag == 0):
             kind = "text" if isinstance(entry, str | bytes) else type(entry).__name__
             raise TypeError(
                 f"{_entry(name, index)} must be a real number, not {kind} ({entry!r:.60})"

@@ -24,7 +24,7 @@ from .arrays import (
 def convert_argument(name: str, value: Any) -> Any:
     if name.startswith("A_"):
         return matrix_or_none(name, value)
-    if hasattr(value, "lb") and hasattr(value, "ub"):  # scipy.optimize.Bounds
+    if name == "bounds" and hasattr(value, "lb") and hasattr(value, "ub"):  # scipy.optimize.Bounds
         value = np.stack(np.broadcast_arrays(value.lb, value.ub), axis=-1)
     return None if value is None else real_array(name, value)
 

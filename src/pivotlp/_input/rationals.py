@@ -48,7 +48,8 @@ def to_fraction(value: Any) -> Fraction:
 def exact_entries(value: Any) -> Entries:
     if value is None or type(value) is float or (type(value) is int and abs(value) < 1e15):
         return {}
-    if is_sparse(value) or getattr(value, "dtype", np.dtype("O")).kind in "fb":
+    kind = getattr(value, "dtype", None)
+    if is_sparse(value) or (isinstance(kind, np.dtype) and kind.kind in "fb"):
         return {}
     found: Entries = {}
     for index, entry in enumerate(np.asarray(value, dtype=object).flat):

@@ -43,15 +43,25 @@ _LOOKALIKES = str.maketrans("аеорсхуАВЕКМНОРСТХΑΒΕΖΗΙΚ�
 class Annotations:
     def __init__(self, source: Source, text: str, warn: Warn) -> None:
         self._source, self._warn = source, warn
-        self._lines = re.split(rf"([\n{SOFT_BREAK}])", text)  # each followed by its ending
+        if SOFT_BREAK in text:  # each line is followed by its ending
+            self._lines = re.split(rf"([\n{SOFT_BREAK}])", text)
+        else:
+            self._lines = ["\n"] * (2 * text.count("\n") + 1)
+            self._lines[::2] = text.split("\n")
+        # A line that only carries a sum on has nothing around it. Most of a large file is those.
+        self._wanted = [
+            2 * k
+            for k, line in enumerate(self._lines[::2])
+            if line.lstrip()[:1] not in "+-" or line[-1:] in " .)]" or _has_relation(line)
+        ]
         self._index = 0
 
     def set_aside(self) -> str:
         lines = self._lines
         self._remove_list_marks()
-        for self._index in range(0, len(lines), 2):  # noqa: B020
+        for self._index in self._wanted:  # noqa: B020
             line = lines[self._index]
-            if "=" in line or "<" in line or ">" in line:
+            if _has_relation(line):
                 lines[self._index] = self._constraints(line)
             elif line.rstrip()[-1:] in (")", "]", "."):
                 lines[self._index] = _without_full_stop(self._without_note(line, False))
@@ -86,7 +96,7 @@ class Annotations:
 
     def _remove_list_marks(self) -> None:
         lines = self._lines
-        marks = {k: m for k in range(0, len(lines), 2) if (m := _LIST_MARK.match(lines[k]))}
+        marks = {k: m for k in self._wanted if (m := _LIST_MARK.match(lines[k]))}
         numbers = {int(m["number"] or m["enclosed"] or -9) for m in marks.values()}
         for self._index, mark in marks.items():  # noqa: B020
             line, word = mark.string, mark[0][len(mark["lead"]) :]
@@ -201,6 +211,10 @@ class Annotations:
 
 
 _SECTION_WORDS = ("s.t.", "subject to", "such that", "st ")
+
+
+def _has_relation(line: str) -> bool:
+    return "=" in line or "<" in line or ">" in line
 
 
 def _without_full_stop(line: str) -> str:

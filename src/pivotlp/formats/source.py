@@ -52,7 +52,7 @@ class Source:
         for old, new in (("\r\r\n", "\n"), ("\r\n", "\n"), ("\r", "\n"), ("\u2028", "\n")):
             text = text.replace(old, new) if old[0] in text else text
         if not text.isascii():  # the invisible marks that editors and copying leave
-            text = text.replace("\ufeff", "").replace("\u200b", "")
+            text = text.replace("\ufeff", "").replace("\u200b", "").replace("\xa0", " ")
         self.text = text.rstrip().rstrip("\x1a")
         self.name, self.from_file, self._gaps = name, from_file, gaps or [(0, 0)]
 

@@ -1,4 +1,4 @@
-"""Adapters for CVXPY, PuLP and Dask. Each is imported on first use, and needs its extra."""
+"""Adapters for other libraries. Each is imported on first use, and needs its extra."""
 
 from __future__ import annotations
 
@@ -7,6 +7,6 @@ from types import ModuleType
 
 
 def __getattr__(name: str) -> ModuleType:
-    if name not in ("cvxpy", "dask", "pulp"):
+    if name not in ("cvxpy", "dask", "jax", "numba", "pulp", "torch"):
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return import_module(f"{__name__}.{name}")

@@ -71,20 +71,24 @@ class PivotLP(ConicSolver):  # type: ignore[misc]
         )
         if result.status in (Status.LIMIT, Status.NUMERICAL):
             raise SolverError(f"Solver 'PIVOTLP' failed. {result.message}")
-        return {"result": result, "seconds": time.perf_counter() - start}
+        seconds = time.perf_counter() - start
+        return {"result": result, "seconds": seconds, "inequalities": len(b) - equalities}
 
     def invert(self, solution: dict[str, Any], inverse_data: Any) -> Solution:
         result = solution["result"]
         statistics = {settings.NUM_ITERS: result.nit, settings.SOLVE_TIME: solution["seconds"]}
         if not result.success:
-            infeasible = result.status == Status.INFEASIBLE
             statistics[settings.EXTRA_STATS] = result
-            return failure_solution(
-                settings.INFEASIBLE if infeasible else settings.UNBOUNDED, statistics
-            )
+        if result.status == Status.UNBOUNDED:
+            return failure_solution(settings.UNBOUNDED, statistics)
+        parts: Any = result.ineqlin.marginals, result.eqlin.marginals
+        if not result.success:
+            parts = np.split(result.certificate, [solution["inequalities"]])
         duals: dict[int, Any] = {}
-        for part, kind in ((result.eqlin, self.EQ_CONSTR), (result.ineqlin, self.NEQ_CONSTR)):
-            duals |= get_dual_values(0 - part.marginals, extract_dual_value, inverse_data[kind])
+        for part, kind in zip(parts, (self.NEQ_CONSTR, self.EQ_CONSTR), strict=True):
+            duals |= get_dual_values(0 - part, extract_dual_value, inverse_data[kind])
+        if not result.success:
+            return Solution(settings.INFEASIBLE, np.inf, {}, duals, statistics)
         value = result.fun + inverse_data[settings.OFFSET]
         primal = {inverse_data[self.VAR_ID]: result.x}
         return Solution(settings.OPTIMAL, value, primal, duals, statistics)

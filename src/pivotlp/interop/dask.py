@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -16,6 +16,7 @@ from .._input.broadcasting import check_shapes, convert_argument
 from .._input.options import check_workers, resolve
 from ..errors import needs_extra, warn
 from ..records import Operands
+from ..result import BATCH_OUTPUTS, choose_outputs
 
 with needs_extra("dask", "pivotlp.interop.dask"):
     import dask
@@ -25,10 +26,11 @@ __all__ = ["linprog_batch"]
 
 _CHUNK_BYTES, _CHUNK_PROBLEMS = 64 * 2**20, 50_000
 _INPUT_AXES = {"c": "n", "A_ub": "p,n", "b_ub": "p", "A_eq": "q,n", "b_eq": "q", "bounds": "k,two"}
-_DTYPES: dict[str, type] = {"status": np.int8, "nit": np.int64}
+_DTYPES: dict[str, type] = {"status": np.int8, "nit": np.int64, "basic": np.int64}
 _OUTPUT_AXES = {
     **dict.fromkeys(("status", "nit", "fun"), ""),
-    **{"x": "n", "feasible_point": "n", "certificate": "longer"},
+    **{"x": "n", "feasible_point": "n", "certificate": "longer", "slack": "p", "con": "q"},
+    **dict.fromkeys(("basic", "basic_values"), "shorter"),
     **{
         f"{part}.{field}": axis
         for part, axis in (("ineqlin", "p"), ("eqlin", "q"), ("lower", "n"), ("upper", "n"))
@@ -55,21 +57,24 @@ class LazyResult(_ByKey):
     """The fields of `pivotlp.linprog_batch`'s result as Dask arrays.
 
     Fields that are computed together share their solves. To read them one by one, persist first.
+    A field that `outputs` leaves out is None.
     """
 
     status: Any
     success: Any
     nit: Any
     fun: Any
-    x: Any
-    slack: Any
-    con: Any
-    ineqlin: LazyPart
-    eqlin: LazyPart
-    lower: LazyPart
-    upper: LazyPart
-    certificate: Any
-    feasible_point: Any
+    x: Any = None
+    slack: Any = None
+    con: Any = None
+    ineqlin: LazyPart | None = None
+    eqlin: LazyPart | None = None
+    lower: LazyPart | None = None
+    upper: LazyPart | None = None
+    certificate: Any = None
+    feasible_point: Any = None
+    basic: Any = None
+    basic_values: Any = None
 
     def compute(self, **keywords: Any) -> LazyResult:
         """The same fields as NumPy arrays."""
@@ -95,6 +100,7 @@ def linprog_batch(
     workers: int | None = None,
     progress: bool = False,
     options: Mapping[str, Any] | None = None,
+    outputs: Iterable[str] | None = None,
 ) -> LazyResult:
     """`pivotlp.linprog_batch` for Dask or NumPy arrays, with one task for each chunk of the batch.
 
@@ -113,33 +119,36 @@ def linprog_batch(
         for name, array in arrays._asdict().items()
         if array is not None
     }
-    keywords = {"maximize": maximize, "method": method, "backend": backend, "options": options}
-    sizes = {"p": m_ub, "q": m_eq, "n": n, "longer": max(m_ub + m_eq, n)}
+    keywords: dict[str, Any] = {"maximize": maximize, "method": method, "backend": backend, "options": options}
+    fields = choose_outputs(outputs, BATCH_OUTPUTS)[0]
+    keywords.update(outputs=sorted(fields), workers=workers or 1)
+    axes = {
+        name: axis
+        for name, axis in _OUTPUT_AXES.items()
+        if not axis or name.partition(".")[0] in fields
+    }
+    m = m_ub + m_eq
+    sizes = {"p": m_ub, "q": m_eq, "n": n, "longer": max(m, n), "shorter": min(m, n)}
     if 0 in lead:
         found = {
             name: da.empty(
                 lead + ((sizes[axis],) if axis else ()), dtype=_DTYPES.get(name, float), chunks=-1
             )
-            for name, axis in _OUTPUT_AXES.items()
+            for name, axis in axes.items()
         }
     else:
         chunks = _batch_chunks(given, lead, size)
-        found = _map_chunks(given, chunks, sizes, {**keywords, "workers": workers or 1})
+        found = _map_chunks(given, chunks, axes, sizes, keywords)
     parts = {
         part: LazyPart(found.pop(f"{part}.residual"), found.pop(f"{part}.marginals"))
         for part in ("ineqlin", "eqlin", "lower", "upper")
+        if part in fields
     }
-    return LazyResult(
-        **found,
-        **parts,
-        success=found["status"] == 0,
-        slack=parts["ineqlin"].residual,
-        con=parts["eqlin"].residual,
-    )
+    return LazyResult(**found, **parts, success=found["status"] == 0)
 
 
 def _map_chunks(
-    given: dict[str, Any], chunks: tuple[Any, ...], sizes: dict[str, int], keywords: dict[str, Any]
+    given: dict[str, Any], chunks: tuple[Any, ...], axes: dict[str, str], sizes: dict[str, int], keywords: dict[str, Any]
 ) -> dict[str, Any]:
     # A task learns where its chunk lies from these, so that an error can name the problem.
     places = [
@@ -149,15 +158,15 @@ def _map_chunks(
     inputs = [f"({_INPUT_AXES[name]})" for name in given] + ["()"] * len(places)
     outputs = da.apply_gufunc(
         partial(
-            _solve_chunk, {name: _lead(name, array) for name, array in given.items()}, keywords
+            _solve_chunk, {name: _lead(name, array) for name, array in given.items()}, list(axes), keywords
         ),
-        f"{','.join(inputs)}->{','.join(f'({axes})' for axes in _OUTPUT_AXES.values())}",
+        f"{','.join(inputs)}->{','.join(f'({axis})' for axis in axes.values())}",
         *(_chunked(name, array, chunks) for name, array in given.items()),
         *places,
         output_sizes=sizes,
-        meta=tuple(np.empty(0, _DTYPES.get(name, float)) for name in _OUTPUT_AXES),
+        meta=tuple(np.empty(0, _DTYPES.get(name, float)) for name in axes),
     )
-    return dict(zip(_OUTPUT_AXES, outputs, strict=True))
+    return dict(zip(axes, outputs, strict=True))
 
 
 def _convert(name: str, value: Any) -> Any:
@@ -195,7 +204,7 @@ def _chunked(name: str, array: Any, chunks: tuple[Any, ...]) -> Any:
 
 
 def _solve_chunk(
-    leads: dict[str, tuple[int, ...]], keywords: dict[str, Any], *blocks: Any
+    leads: dict[str, tuple[int, ...]], names: list[str], keywords: dict[str, Any], *blocks: Any
 ) -> tuple[Any, ...]:
     arrays = dict(zip(leads, blocks, strict=False))
     try:
@@ -207,5 +216,5 @@ def _solve_chunk(
             origin = tuple(starts[k - len(own)] * (length > 1) for k, length in enumerate(own))
             require_finite(name, arrays[name], getattr(CORE_AXES, name), origin)
         raise
-    fields = (name.partition(".") for name in _OUTPUT_AXES)
+    fields = (name.partition(".") for name in names)
     return tuple(result[name][field] if field else result[name] for name, _, field in fields)

@@ -72,6 +72,12 @@ class PivotLP(pulp.LpSolver):  # type: ignore[misc]
         return self.buildStats(lp, code, solution.success, start=start)
 
 
+# PuLP restores a solver from its dict or JSON by looking its name up in this list.
+_REGISTRY = getattr(pulp.apis, "_all_solvers", None)
+if isinstance(_REGISTRY, list):
+    _REGISTRY.append(PivotLP)
+
+
 def _problem(lp: Any, variables: list[Any], rows: list[Any]) -> Problem:
     place = {variable.name: j for j, variable in enumerate(variables)}
     if len(place) < len(variables):

@@ -5,6 +5,7 @@ cimport cython
 cimport numpy as cnp
 from libc.math cimport INFINITY, NAN, exp2, fabs, floor, sqrt
 from libc.stdint cimport int8_t, int64_t, uint64_t
+from libc.stdlib cimport free, malloc
 from libc.string cimport memchr, memcpy, memmove, memset
 
 from pivotlp.kernel.vector cimport *
@@ -71,4 +72,5 @@ include "driver/block.pxi"
 include "driver/kept.pxi"
 include "driver/subset_block.pxi"
 include "driver/lanes_block.pxi"
+include "driver/entry.pxi"
 include "driver/full_tableau.pxi"

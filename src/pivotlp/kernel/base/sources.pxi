@@ -34,6 +34,7 @@ cdef struct Targets:
     double* duals
     int64_t* basic
     double* basic_values
+    int64_t* tight
 
 
 cdef inline const double* locate(const Source* source, Index i) noexcept nogil:
@@ -86,7 +87,7 @@ cdef inline void write_vector(
 cdef void clear_basic(const Targets* targets, Index i, Index width, double value) noexcept nogil:
     cdef Index k
     for k in range(i * width, (i + 1) * width if targets.basic else 0):
-        targets.basic[k], targets.basic_values[k] = -1, value
+        targets.basic[k], targets.basic_values[k], targets.tight[k] = -1, value, -1
 
 
 cdef void insert_basic(

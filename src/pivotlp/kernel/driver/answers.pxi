@@ -2,9 +2,10 @@
 
 
 cdef void write_basic(
-    const Targets* targets, Index i, Index width, Lp* lp, const double* x, const int* columns
+    const Targets* targets, Index i, Index width, Lp* lp, const double* x, const int* rows,
+    const int* columns,
 ) noexcept nogil:
-    """`columns`, if given, are the caller's numbers for those of the Lp."""
+    """`rows` and `columns`, if given, are the caller's numbers for those of the Lp."""
     cdef Index count = 0, j, k
     clear_basic(targets, i, width, 0)
     for k in range(lp.basic.count if targets.basic else 0):
@@ -12,6 +13,11 @@ cdef void write_basic(
         if j < lp.layout.first_logical:
             insert_basic(targets, i * width, count, columns[j] if columns else j, x[j])
             count += 1
+    for k in range(lp.nonbasic.count if targets.basic else 0):
+        j = lp.nonbasic.variable[k] - lp.layout.first_logical
+        if j >= 0:
+            count -= 1
+            targets.tight[i * width + count] = rows[j] if rows else j
 
 
 cdef inline double row_output(
@@ -41,7 +47,7 @@ cdef void write_answer(const Targets* targets, Lp* lp, const Proof* proof) noexc
     write_vector(targets.x, i, n, proof.primal, 1)
     write_vector(targets.reduced_costs, i, n, proof.dual, settings.sense)
     write_vector(targets.duals, i, m, proof.dual + first, settings.sense)
-    write_basic(targets, i, min(m, n), lp, proof.primal, NULL)
+    write_basic(targets, i, min(m, n), lp, proof.primal, NULL, NULL)
     for k in range(m if targets.rows else 0):
         targets.rows[i * m + k] = row_output(settings, &data, k, proof.primal[first + k])
 

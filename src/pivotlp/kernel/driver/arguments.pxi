@@ -189,5 +189,5 @@ def plain_answers(Index m, Index n, Index count=0):
         new_array(cnp.NPY_INT8, 1, 1, size), new_array(cnp.NPY_INT64, 1, 1, size),
         new_array(cnp.NPY_FLOAT64, 1, 1, size), new_array(cnp.NPY_FLOAT64, ndim, size, n),
         new_array(cnp.NPY_FLOAT64, ndim, size, m), new_array(cnp.NPY_FLOAT64, ndim, size, n),
-        new_array(cnp.NPY_FLOAT64, ndim, size, m), None, None,
+        new_array(cnp.NPY_FLOAT64, ndim, size, m), None, None, None,
     )

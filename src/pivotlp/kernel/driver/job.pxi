@@ -149,7 +149,7 @@ cdef class Job:
     cdef aim_at(self, tuple answers):
         cdef Targets* targets = &self.targets
         cdef Index m = self.settings.m, n = self.settings.n, count
-        status, nit, fun, x, rows, reduced_costs, duals, basic, basic_values = answers
+        status, nit, fun, x, rows, reduced_costs, duals, basic, basic_values, tight = answers
         self.count = count = len(status)
         targets.status = <int8_t*>target(status, cnp.NPY_INT8, count)
         targets.nit = <int64_t*>target(nit, cnp.NPY_INT64, count)
@@ -159,6 +159,7 @@ cdef class Job:
         targets.reduced_costs = optional_target(reduced_costs, count * n)
         targets.duals = optional_target(duals, count * m)
         if basic is not None:
+            targets.tight = <int64_t*>target(tight, cnp.NPY_INT64, count * min(m, n))
             targets.basic = <int64_t*>target(basic, cnp.NPY_INT64, count * min(m, n))
             targets.basic_values = <double*>target(basic_values, cnp.NPY_FLOAT64, count * min(m, n))
 

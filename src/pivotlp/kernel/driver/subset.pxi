@@ -293,5 +293,5 @@ cdef void write_whole_answer(Subset* subset, const Targets* targets, Proof* proo
         spread(subset, targets.duals, True, proof.dual + first, whole.sense, True)
         write_basic(
             targets, i, min(whole.m, whole.n), lp, proof.primal,
-            NULL if subset.of_rows else subset.member,
+            subset.member if subset.of_rows else NULL, NULL if subset.of_rows else subset.member,
         )

@@ -11,6 +11,8 @@
 
 #ifdef _MSC_VER
 #include <intrin.h>
+/* Before Visual Studio 2022, /fp:precise may fuse a*b+c. Refinement needs each rounding. */
+#pragma fp_contract(off)
 #define PRIMITIVE static __forceinline
 #else
 #define PRIMITIVE static inline __attribute__((always_inline, unused))

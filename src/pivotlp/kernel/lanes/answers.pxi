@@ -20,6 +20,11 @@ cdef void write_lane_basic(Group* group, const Targets* targets, int lane) noexc
                 D(group.primal)[place],
             )
             count += 1
+    for k in range(n):
+        place = group.nonbasic.variable[k * WIDTH + lane] // WIDTH - n
+        if place >= 0:
+            count -= 1
+            targets.tight[group.problem[lane] * min(m, n) + count] = place
 
 
 cdef inline int64_t lane_iterations(Group* group, int lane) noexcept nogil:

@@ -1,0 +1,264 @@
+"""What JAX and PyTorch share: the solve, and the optimum as a function of the data.
+
+While the basis stays optimal, x and the duals are solutions of linear systems. `follow` writes them
+so, in NumPy's operations, as the solver's values plus changes that are exactly zero. Any library
+that has those operations can then differentiate them, in either mode and to any order.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._input.arrays import CORE_AXES, is_sparse
+from .._input.broadcasting import check_shapes, convert_argument
+from .._input.options import check_workers, resolve
+from ..batch import solve_given
+from ..records import INFINITE_BOUND, USUAL_VECTORS, Array, Operands
+from ..result import BATCH_OUTPUTS, Proofs, choose_outputs
+
+NAMES = ("c", "A_ub", "b_ub", "A_eq", "b_eq", "bounds")
+
+
+class Library(NamedTuple):
+    xp: Any  # the module that has NumPy's functions
+    take: Callable[[Any, Any, int], Any]  # take_along_axis
+    stop: Callable[[Any], Any]  # the same values, as a constant
+    owns: Callable[[Any], bool]  # whether a value is one of its arrays
+    make: Callable[[Any], Any]  # one of its arrays, from one of NumPy's
+    cast: Callable[[Any], Any]  # an array, in the type of the results
+
+
+class Part(NamedTuple):
+    residual: Any
+    marginals: Any
+
+
+class _Fields(NamedTuple):
+    status: Any
+    success: Any
+    nit: Any
+    fun: Any
+    x: Any = None
+    slack: Any = None
+    con: Any = None
+    ineqlin: Any = None
+    eqlin: Any = None
+    lower: Any = None
+    upper: Any = None
+    certificate: Any = None
+    feasible_point: Any = None
+    basic: Any = None
+    basic_values: Any = None
+
+
+class Result(_Fields):
+    """The array fields of `pivotlp.linprog_batch`. One that `outputs` leaves out is None."""
+
+    def __getitem__(self, key: Any) -> Any:
+        return getattr(self, key) if isinstance(key, str) else super().__getitem__(key)
+
+
+class Values(NamedTuple):
+    fun: Any
+    x: Any
+    rows: Any
+    reduced_costs: Any
+    duals: Any
+
+
+class Facts(NamedTuple):
+    """What is not differentiated. A list of places in the basis has -1 for none."""
+
+    status: Any
+    nit: Any
+    certificate: Any
+    feasible_point: Any
+    basic: Any
+    tight: Any
+    place_of_column: Any
+    place_of_row: Any
+    side: Any  # -1 for a column that rests at its lower bound, 1 at its upper, and else 0
+
+
+class Call:
+    """One call's arguments. Each of `arrays` has all the batch's axes, if only of length one."""
+
+    def __init__(
+        self,
+        library: Library,
+        given: tuple[Any, ...],
+        maximize: bool,
+        method: str,
+        backend: str,
+        workers: int | None,
+        progress: bool,
+        options: Mapping[str, Any] | None,
+        outputs: Iterable[str] | None,
+    ) -> None:
+        check_workers(workers)
+        self._library, self._maximize = library, bool(maximize)
+        self._running = resolve(method, backend, options), self._maximize, workers, progress
+        self._fields = choose_outputs(outputs, BATCH_OUTPUTS)[0]
+        found, (self.m_ub, m_eq, self.n), self.lead = check_shapes(
+            Operands(*given[:2], None, *given[2:]), self._convert
+        )
+        self.m = self.m_ub + m_eq
+        self._running[0].admit(self.m, self.n)
+        self.arrays = tuple(self._complete(name, getattr(found, name)) for name in NAMES)
+
+    def _convert(self, name: str, value: Any) -> Any:
+        if self._holds_arrays(value):
+            return self._joined(value)
+        return convert_argument(name, value.toarray() if is_sparse(value) else value)
+
+    def _holds_arrays(self, value: Any) -> bool:
+        is_list = isinstance(value, list | tuple)
+        return any(map(self._holds_arrays, value)) if is_list else self._library.owns(value)
+
+    def _joined(self, value: Any) -> Any:
+        """Nested lists such as (0, tensor) become one array, through which gradients flow."""
+        library = self._library
+        if library.owns(value):
+            return value
+        if not self._holds_arrays(value):
+            return library.make(np.array(value, float))
+        return library.xp.stack([library.cast(self._joined(item)) for item in value])
+
+    def _complete(self, name: str, array: Any) -> Any:
+        core = getattr(CORE_AXES, name)
+        if array is None:
+            array = np.zeros((0, self.n)[:core])
+        array = array if self._library.owns(array) else self._library.make(array)
+        return array.reshape((1,) * (len(self.lead) + core - array.ndim) + tuple(array.shape))
+
+    def widths(self) -> tuple[Values, Facts]:
+        """The axes of each result that follow the batch's."""
+        m, n, least = (self.m,), (self.n,), (min(self.m, self.n),)
+        return Values((), n, m, n, m), Facts((), (), max(m, n), n, least, least, n, m, n)
+
+    def solve(self, *arrays: Array) -> tuple[Values, Facts]:
+        given = Operands(*arrays[:2], None, *arrays[2:])
+        found, _, bounds = solve_given(given, {*USUAL_VECTORS, "basic"}, *self._running)
+        proofs = Proofs(found)
+        if self._running[0].disp:
+            print(proofs.summary())
+        place = _places(found.basic, self.n)
+        at_lower, at_upper = (found.x == bounds[..., side] for side in (0, 1))
+        pushes_up = found.reduced_costs > 0 if self._maximize else found.reduced_costs < 0
+        side = np.where(at_upper & (pushes_up | ~at_lower), 1, -1 * at_lower) * (place < 0)
+        return Values(*found[2:7]), Facts(
+            found.status,
+            found.nit,
+            proofs.spread("duals", "reduced_costs"),
+            proofs.spread("x"),
+            found.basic,
+            found.tight,
+            place,
+            _places(found.tight, self.m),
+            side,
+        )
+
+    def follow(
+        self, arrays: tuple[Any, ...], varies: tuple[bool, ...], values: Values, facts: Facts
+    ) -> Values:
+        """The values, as functions of those `arrays` that vary. With no optimum they are constant."""
+        library, m_ub, xp = self._library, self.m_ub, self._library.xp
+        solved = (facts.status == 0)[..., None]
+        c, A_ub, b_ub, A_eq, b_eq, bounds = map(library.cast, arrays)
+        bounds = xp.where(abs(bounds) < INFINITE_BOUND, bounds, 0) if varies[5] else bounds
+        x, reduced, y = (xp.where(solved, part, 0) for part in (values.x, *values[3:]))
+
+        def change(array: Any) -> Any:
+            return array - library.stop(array)
+
+        def times(matrices: tuple[Any, Any], vector: Any) -> Any:
+            return xp.concatenate([xp.einsum("...mn,...n->...m", A, vector) for A in matrices], -1)
+
+        def weighted(vector: Any, matrices: tuple[Any, Any]) -> Any:
+            parts = vector[..., :m_ub], vector[..., m_ub:]
+            return sum(xp.einsum("...m,...mn->...n", *p) for p in zip(parts, matrices, strict=True))
+
+        # What the changes of the data would do to the slacks and the reduced costs by themselves.
+        moves_matrix, A = varies[1] or varies[3], (A_ub, A_eq)
+        slack_change = xp.concatenate(
+            [change(b_ub) + 0 * y[..., :m_ub], change(b_eq) + 0 * y[..., m_ub:]], -1
+        )
+        cost_change, dx, dy = change(c) + 0 * x, 0 * x, 0 * y
+        if moves_matrix:
+            slack_change = slack_change - times((change(A_ub), change(A_eq)), x)
+            cost_change = cost_change - weighted(y, (change(A_ub), change(A_eq)))
+        if varies[5]:
+            lower, upper = change(bounds)[..., 0], change(bounds)[..., 1]
+            dx = xp.where(facts.side < 0, lower, xp.where(facts.side > 0, upper, 0))
+        fun = (change(c) * x + reduced * dx).sum(-1) + (y * slack_change).sum(-1)
+
+        moves_x, wants_duals = any(varies[1:]), self._fields & {"ineqlin", "eqlin", "lower", "upper"}
+        moves_y = (varies[0] or moves_matrix) and bool(wants_duals)
+        if min(self.m, self.n) and (moves_x or moves_y):
+            basis = self._basis(A, facts)
+            if moves_x:
+                wanted = self._pick(slack_change - times(A, dx), facts.tight)
+                step = xp.linalg.solve(basis, wanted[..., None])[..., 0]
+                dx = dx + self._pick(step, facts.place_of_column)
+            if moves_y:
+                wanted = self._pick(cost_change, facts.basic)
+                step = xp.linalg.solve(basis.swapaxes(-1, -2), wanted[..., None])[..., 0]
+                dy = self._pick(step, facts.place_of_row)
+        changes = Values(
+            (fun + (cost_change * dx).sum(-1))[..., None],
+            dx,
+            slack_change - times(A, dx) if moves_x else 0 * y,
+            cost_change - weighted(dy, A) if moves_y else 0 * x,
+            dy,
+        )
+        changes = Values._make(xp.where(solved, each, 0) for each in changes)
+        return Values(values.fun + changes.fun[..., 0], *map(xp.add, values[1:], changes[1:]))
+
+    def _pick(self, vector: Any, places: Any) -> Any:
+        xp = self._library.xp
+        return xp.where(places < 0, 0, self._library.take(vector, xp.where(places < 0, 0, places), -1))
+
+    def _basis(self, matrices: tuple[Any, Any], facts: Facts) -> Any:
+        """The tight rows by the basic columns, filled up with the identity to one size for all."""
+        library, xp = self._library, self._library.xp
+        columns = xp.where(facts.basic < 0, 0, facts.basic)[..., None, :]
+        A = xp.concatenate([library.take(part, columns, -1) for part in matrices], -2)
+        A = library.take(A, xp.where(facts.tight < 0, 0, facts.tight)[..., None], -2)
+        used = (facts.tight >= 0)[..., None] & (facts.basic >= 0)[..., None, :]
+        return xp.where(used, A, library.cast(library.make(np.identity(min(self.m, self.n)))))
+
+    def result(self, values: Values, facts: Facts) -> Result:
+        library, m_ub, xp = self._library, self.m_ub, self._library.xp
+        _, x, rows, reduced, duals = values
+
+        def bound_part(upper: bool) -> Part:
+            sign, bound = 1 if upper else -1, library.cast(self.arrays[5])[..., int(upper)]
+            bound = xp.where(sign * bound < INFINITE_BOUND, bound, sign * np.inf)
+            elsewhere = (facts.side != sign) & (facts.status == 0)[..., None]
+            return Part(sign * (bound - x), xp.where(elsewhere, 0, reduced))
+
+        makers: dict[str, Callable[[], Any]] = {
+            "x": lambda: x,
+            "slack": lambda: rows[..., :m_ub],
+            "con": lambda: rows[..., m_ub:],
+            "ineqlin": lambda: Part(rows[..., :m_ub], duals[..., :m_ub]),
+            "eqlin": lambda: Part(rows[..., m_ub:], duals[..., m_ub:]),
+            "lower": lambda: bound_part(False),
+            "upper": lambda: bound_part(True),
+            "certificate": lambda: facts.certificate,
+            "feasible_point": lambda: facts.feasible_point,
+            "basic": lambda: facts.basic,
+            "basic_values": lambda: self._pick(x, facts.basic) + 0 * values.fun[..., None],
+        }
+        vectors = {name: makers[name]() for name in self._fields}
+        return Result(facts.status, facts.status == 0, facts.nit, values.fun, **vectors)
+
+
+def _places(listed: Array, count: int) -> Array:
+    """Where each of `count` lines is in the list."""
+    places = np.full((*listed.shape[:-1], count + 1), -1)
+    np.put_along_axis(places, listed, np.arange(listed.shape[-1]), -1)
+    return places[..., :count]

@@ -1,0 +1,183 @@
+"""`linprog` for code that Numba compiles, `prange` loops included."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._input.options import Options
+from ..errors import needs_extra
+from ..kernel.dispatch import build
+from ..records import INFINITE_BOUND
+
+with needs_extra("numba", "pivotlp.interop.numba"):
+    from llvmlite.binding import add_symbol
+    from numba import njit, types
+    from numba.core.errors import TypingError
+    from numba.extending import overload
+
+__all__ = ["linprog"]
+
+
+class Part(NamedTuple):
+    residual: Any
+    marginals: Any
+
+
+class Result(NamedTuple):
+    """The fields of `pivotlp.linprog`'s result, with NaN where the status defines nothing."""
+
+    status: int
+    success: bool
+    fun: float
+    x: Any
+    nit: int
+    slack: Any
+    con: Any
+    ineqlin: Part
+    eqlin: Part
+    lower: Part
+    upper: Part
+
+
+# A symbol, unlike an address, lets callers be cached. The arguments are those of cython_api.pxd.
+add_symbol("pivotlp_solve_1", build.entry_points()[1])
+_solve = types.ExternalFunction("pivotlp_solve_1", types.intc(*[types.intp] * 18))
+_NOT_FINITE, _MAX_MEMORY = -2, Options().max_memory
+_NONE = (types.NoneType, types.Omitted)
+
+
+def _floats(name: str, ndim: int) -> Any:
+    """A function that makes the argument C-contiguous float64; and of None, an empty array."""
+    empty = (0,) * ndim
+
+    def convert(value: Any) -> Any:
+        raise NotImplementedError("this exists only in compiled code")
+
+    @overload(convert)  # type: ignore[untyped-decorator]
+    def _(value):  # type: ignore[no-untyped-def]
+        if isinstance(value, _NONE) and name != "c":
+            return lambda value: np.empty(empty)
+        if isinstance(value, types.Optional):
+            return lambda value: np.empty(empty) if value is None else convert(value + 0.0)
+        if isinstance(value, types.List | types.BaseTuple):
+            return lambda value: convert(np.asarray(value))
+        if not (
+            isinstance(value, types.Array)
+            and value.ndim == ndim
+            and isinstance(value.dtype, types.Float | types.Integer | types.Boolean)
+        ):
+            raise TypingError(f"{name} must be a real array of {ndim} dimensions, not {value}")
+        if value.dtype == types.float64 and value.layout == "C" and value.aligned:
+            return lambda value: value
+        return lambda value: np.ascontiguousarray(value).astype(np.float64)
+
+    return convert
+
+
+_c, _b_ub, _b_eq = (_floats(name, 1) for name in ("c", "b_ub", "b_eq"))
+_A_ub, _A_eq, _table = (_floats(name, 2) for name in ("A_ub", "A_eq", "bounds"))
+
+
+def _number(bound: Any) -> Any:
+    raise NotImplementedError("this exists only in compiled code")
+
+
+@overload(_number)  # type: ignore[untyped-decorator]
+def _(bound):  # type: ignore[no-untyped-def]
+    return (lambda bound: np.nan) if isinstance(bound, _NONE) else (lambda bound: float(bound))
+
+
+def _pairs(bounds: Any) -> Any:
+    raise NotImplementedError("this exists only in compiled code")
+
+
+@overload(_pairs)  # type: ignore[untyped-decorator]
+def _(bounds):  # type: ignore[no-untyped-def]
+    if isinstance(bounds, _NONE):
+        return lambda bounds: np.array(((0.0, np.inf),))
+    if isinstance(bounds, types.BaseTuple) and len(bounds) == 2:
+        if not isinstance(bounds[0], types.BaseTuple):
+            return lambda bounds: np.array(((_number(bounds[0]), _number(bounds[1])),))
+    elif isinstance(bounds, types.Array) and bounds.ndim == 1:
+        return lambda bounds: _table(bounds.copy().reshape(1, -1))
+    return lambda bounds: _table(bounds)
+
+
+@njit(nogil=True)  # type: ignore[untyped-decorator]
+def linprog(
+    c: Any, A_ub: Any = None, b_ub: Any = None, A_eq: Any = None, b_eq: Any = None, bounds: Any = None
+) -> Result:
+    """Minimise c @ x subject to A_ub @ x <= b_ub, A_eq @ x == b_eq and the bounds.
+
+    `bounds` is None for x >= 0, one (lower, upper) pair, or an array of shape (n, 2).
+    """
+    return _linprog(  # type: ignore[no-any-return]
+        _c(c), _A_ub(A_ub), _b_ub(b_ub), _A_eq(A_eq), _b_eq(b_eq), _pairs(bounds)
+    )
+
+
+@njit(nogil=True)  # type: ignore[untyped-decorator]
+def _linprog(c: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any, bounds: Any) -> Result:
+    n, m_ub, m = len(c), len(b_ub), len(b_ub) + len(b_eq)
+    if A_ub.shape[0] != m_ub or (m_ub and A_ub.shape[1] != n):
+        raise ValueError("A_ub must have a row for each entry of b_ub, and a column for each of c")
+    if A_eq.shape[0] != m - m_ub or (m > m_ub and A_eq.shape[1] != n):
+        raise ValueError("A_eq must have a row for each entry of b_eq, and a column for each of c")
+    if bounds.shape[1] != 2 or (len(bounds) != 1 and len(bounds) != n):
+        raise ValueError("bounds must be one (lower, upper) pair, or a pair for each variable")
+    if 8.0 * m * n > _MAX_MEMORY:
+        raise MemoryError("the dense tableau is too large: use a sparse solver such as HiGHS")
+
+    # One allocation: fun, nit, x, the slacks, the reduced costs, the duals, and three more vectors.
+    found = np.empty(2 + 5 * n + 2 * m)
+    at = np.intp(found.ctypes.data)
+    status = _solve(
+        n, c.ctypes.data, m_ub, A_ub.ctypes.data, b_ub.ctypes.data,
+        m - m_ub, A_eq.ctypes.data, b_eq.ctypes.data, len(bounds), bounds.ctypes.data,
+        at, at + 8, at + 16, at + 8 * (2 + n), at + 8 * (2 + n + m), at + 8 * (2 + 2 * n + m), 0, 0,
+    )  # fmt: skip
+    # The arrays are used after the call, so that Numba cannot free them before it.
+    if status == _NOT_FINITE:
+        _refuse_not_finite(c, A_ub, b_ub, A_eq, b_eq)
+    if status < 0:
+        raise MemoryError("there is no memory for the tableau")
+    nit = found[1:2].view(np.int64)[0]
+    if status:
+        found[:] = np.nan
+    x, rows = found[2 : 2 + n], found[2 + n : 2 + n + m]
+    reduced, duals = found[2 + n + m : 2 + 2 * n + m], found[2 + 2 * n + m : 2 + 2 * (n + m)]
+    rest = found[2 + 2 * (n + m) :]
+    above, below, at_upper = rest[:n], rest[n : 2 * n], rest[2 * n :]
+    for j in range(0 if status else n):
+        low, high = bounds[j if len(bounds) > 1 else 0, 0], bounds[j if len(bounds) > 1 else 0, 1]
+        above[j] = x[j] - low if low > -INFINITE_BOUND else np.inf
+        below[j] = high - x[j] if high < INFINITE_BOUND else np.inf
+        reduced[j], at_upper[j] = max(reduced[j], 0.0), min(reduced[j], 0.0)
+    slack, con = rows[:m_ub], rows[m_ub:]
+    parts = Part(slack, duals[:m_ub]), Part(con, duals[m_ub:])
+    ends = Part(above, reduced), Part(below, at_upper)
+    return Result(status, status == 0, found[0], x, nit, slack, con, parts[0], parts[1], ends[0], ends[1])
+
+
+@njit  # type: ignore[untyped-decorator]
+def _refuse_not_finite(c: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any) -> None:
+    if not _is_finite(c):
+        raise ValueError("c must be finite, with no inf or NaN")
+    if not _is_finite(b_ub):
+        raise ValueError("b_ub must be finite, with no inf or NaN; use 1e20 for no limit")
+    if not _is_finite(b_eq):
+        raise ValueError("b_eq must be finite, with no inf or NaN")
+    if not _is_finite(A_ub):
+        raise ValueError("A_ub must be finite, with no inf or NaN")
+    if not _is_finite(A_eq):
+        raise ValueError("A_eq must be finite, with no inf or NaN")
+
+
+@njit  # type: ignore[untyped-decorator]
+def _is_finite(array: Any) -> bool:
+    total = 0.0
+    for entry in array.flat:
+        total += 0.0 * entry
+    return total == 0

@@ -1,0 +1,127 @@
+# The entry for compiled callers: one problem, with no Python object and no GIL. See cython_api.pxd.
+
+cdef enum:  # as in cython_api.pxd
+    BAD_ARGUMENT = -1
+    NOT_FINITE_INPUT = -2
+    NO_MEMORY = -3
+
+cdef const double DEFAULT_TOLERANCE = 1e-9  # as in options.py
+cdef double[2] NONNEGATIVE = [0, INFINITY]
+
+
+cdef struct Room:
+    # The start of a caller's workspace. The arrays that follow are carved again for a new shape.
+    void* carved_at
+    Index width
+    Settings settings
+    Watch watch
+    Counts counts
+    Scratch scratch
+    Lp lp
+
+
+cdef bint never_stop(void* owner) noexcept nogil:
+    return False
+
+
+cdef size_t entry_size(Index m, Index n) noexcept nogil:
+    """0 if the shape is impossible."""
+    cdef Arena arena = Arena(NULL, sizeof(Room) + 128)
+    cdef Scratch scratch
+    cdef Lp lp
+    if m < 0 or n < 0 or m > (1 << 30) - 64 or n > (1 << 30) - 64 or <double>m * n > 1e17:
+        return 0
+    carve_lp(&lp, m, n, &arena)
+    carve_scratch(&scratch, m, n, &arena)
+    return arena.used
+
+
+cdef Room* enter_room(void* workspace, size_t size, Index m, Index n, bint measured) noexcept nogil:
+    """Null if the workspace is too small."""
+    cdef Room* room = <Room*>((<size_t>workspace + 63) // 64 * 64)
+    cdef Arena arena = Arena(<char*>room, (sizeof(Room) + 63) // 64 * 64)
+    cdef size_t start
+    if size < sizeof(Room) + 128:
+        return NULL
+    if room.carved_at == room and room.width == WIDTH and (
+        room.settings.m == m and room.settings.n == n
+    ):
+        return room
+    if not (measured or 0 < entry_size(m, n) <= size):
+        return NULL
+    memset(room, 0, sizeof(Room))
+    carve_scratch(&room.scratch, m, n, &arena)
+    start = arena.used
+    carve_lp(&room.lp, m, n, &arena)
+    permit(room, arena.used)  # the caller owns this memory, so no gap of it stays poisoned
+    memset(arena.base + start, 0, arena.used - start)
+    room.carved_at, room.width = room, WIDTH
+    set_defaults(&room.settings, DEFAULT_TOLERANCE, DEFAULT_TOLERANCE)
+    room.settings.m, room.settings.n, room.settings.row_step = m, n, n
+    room.watch.poll = never_stop
+    attach(&room.lp, &room.settings, &room.watch, &room.counts, &room.scratch)
+    return room
+
+
+cdef void solve_in_room(Room* room, const Data* data, const Targets* targets) noexcept nogil:
+    """The steps of two_phase.run. The status stays unsolved if a coefficient is not finite."""
+    cdef Lp* lp = &room.lp
+    cdef Proof proof
+    cdef Reading reading
+    memset(&lp.state, 0, sizeof(TableauState))
+    lp.iterations, room.watch.fuel = 0, NEVER
+    reading = take_problem(lp, data, NEW_MATRIX, NULL)
+    if reading == CROSSED:
+        write_crossed(targets, &room.settings, 0)
+    while reading == SOUND:
+        advance(lp, PHASE_ONE_STEP)
+        advance(lp, PHASE_TWO_STEP)
+        if is_settled(lp, &proof):
+            write_answer(targets, lp, &proof)
+            break
+        advance(lp, REPAIR_STEP)
+    if reading == NOT_FINITE or lp.status == NUMERICAL:
+        room.carved_at = NULL  # NaN may have reached the padding
+    if targets.status[0] == INFEASIBLE:
+        targets.fun[0] = NAN
+
+
+cdef int entry_solve(
+    Index n, const double* c, Index m_ub, const double* A_ub, const double* b_ub, Index m_eq,
+    const double* A_eq, const double* b_eq, Index pairs, const double* bounds, double* fun,
+    int64_t* nit, double* x, double* slacks, double* reduced_costs, double* duals,
+    void* workspace, size_t size,
+) noexcept nogil:
+    cdef const double* lower = bounds if pairs else &NONNEGATIVE[0]
+    cdef Data data = Data(c, A_ub, NULL, b_ub, A_eq, b_eq, lower, NULL)
+    cdef int8_t status = UNSOLVED
+    cdef Targets targets = Targets(
+        &status, nit, fun, x, slacks, reduced_costs, duals, NULL, NULL, NULL
+    )
+    cdef void* own = NULL
+    cdef Room* room
+    if (
+        min(n, m_ub, m_eq) < 0 or max(n, m_ub, m_eq) > 1 << 29 or not (fun and nit and data.lower)
+        or not (0 <= pairs <= 1 or pairs == n) or (n and not c)
+        or (m_ub and not (b_ub and (A_ub or not n))) or (m_eq and not (b_eq and (A_eq or not n)))
+    ):
+        return BAD_ARGUMENT
+    if not workspace:
+        size = entry_size(m_ub + m_eq, n)
+        workspace = own = malloc(size) if size else NULL
+        if not own:
+            return NO_MEMORY
+        memset(own, 0, 128)
+    room = enter_room(workspace, size, m_ub + m_eq, n, own != NULL)
+    if not room:
+        return BAD_ARGUMENT
+    data.upper = data.lower + 1
+    room.settings.m_ub, room.settings.bounds_step = m_ub, 2 if pairs > 1 else 0
+    solve_in_room(room, &data, &targets)
+    free(own)
+    return NOT_FINITE_INPUT if status == UNSOLVED else status
+
+
+def entry_points():
+    """The addresses of entry_size and entry_solve, for cython_api.pyx."""
+    return <size_t>entry_size, <size_t>entry_solve

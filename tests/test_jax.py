@@ -1,0 +1,67 @@
+import numpy as np
+import pytest
+from samples import SANITIZED, differentiable_fields, smooth_batch
+
+import pivotlp
+
+if SANITIZED:
+    pytest.skip("JAX's compiler is very slow under the sanitiser", allow_module_level=True)
+jax = pytest.importorskip("jax")
+
+from jax.test_util import check_grads  # noqa: E402
+
+from pivotlp.interop.jax import linprog_batch  # noqa: E402
+
+jnp = jax.numpy
+
+
+@pytest.fixture
+def doubles():
+    jax.config.update("jax_enable_x64", True)
+    yield
+    jax.config.update("jax_enable_x64", False)
+
+
+@pytest.mark.parametrize("maximize", [False, True])
+def test_every_field_has_its_derivatives_in_every_argument(doubles, maximize):
+    @jax.jit
+    def fields(*data):
+        return differentiable_fields(linprog_batch(*data, maximize=maximize))
+
+    expected = pivotlp.linprog_batch(*smooth_batch(), maximize=maximize)
+    for found, value in zip(fields(*smooth_batch()), differentiable_fields(expected), strict=True):
+        assert found == pytest.approx(value, abs=1e-12)
+    assert expected.lower.marginals.any() and expected.upper.marginals.any()
+    check_grads(fields, smooth_batch(), order=1, eps=1e-6)
+
+
+def test_second_derivatives(doubles):
+    c, A_ub, b_ub, *rest = smooth_batch()
+
+    def total(c, b_ub):
+        return linprog_batch(c, A_ub, b_ub, *rest, outputs=()).fun.sum()
+
+    mixed = jax.jit(jax.jacfwd(jax.grad(total), 1))(c, b_ub)
+    moved = jax.jit(jax.jacrev(lambda b: linprog_batch(c, A_ub, b, *rest).x.sum(0)))(b_ub)
+    assert np.abs(mixed).max() > 0.1 and mixed == pytest.approx(np.asarray(moved))
+
+
+def test_float32_under_vmap_with_a_problem_that_has_no_optimum():
+    def profit(prices, stocks, cap):
+        found = linprog_batch(prices, [[1, 1], [2, 1]], stocks, bounds=(0, cap), maximize=True)
+        return found.fun
+
+    prices, stocks = jnp.array([4.0, 3]), jnp.array([[40.0, 60], [-1, 60], [90, 200]])
+    each = jax.jit(jax.vmap(jax.value_and_grad(profit, (0, 1, 2)), (None, 0, None)))
+    fun, (by_price, by_stock, by_cap) = each(prices, stocks, 30.0)
+    assert fun.dtype == jnp.float32 and np.array_equal(fun, [140, np.nan, 210], equal_nan=True)
+    assert (by_stock.tolist(), by_cap.tolist()) == ([[2, 1], [0, 0], [0, 0]], [0, 0, 7])
+    summed = jax.jit(jax.grad(lambda prices: (profit(prices, stocks, 30.0) ** 2).sum()))(prices)
+    assert summed.tolist() == (2 * np.nan_to_num(fun) @ by_price).tolist()
+
+
+def test_bad_input_is_named():
+    with pytest.raises(ValueError, match=r"b_ub.* is nan"):
+        linprog_batch(jnp.ones(1), jnp.ones((1, 1)), jnp.array([jnp.nan]))
+    with pytest.raises(ValueError, match="A_ub must be a matrix"):
+        jax.jit(linprog_batch)(jnp.ones(2), jnp.ones((1, 3)), jnp.ones(1))
