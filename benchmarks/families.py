@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -98,6 +99,20 @@ def transport(rng: Generator, count: int, m: int, n: int) -> Batch:
     }
 
 
+def paths(rng: Generator, count: int, m: int, n: int) -> Batch:
+    """The cheapest way across a square grid of m nodes, rightward and down; it has n arcs."""
+    side = math.isqrt(m)
+    nodes = np.arange(m).reshape(side, side)
+    tails = np.concatenate([nodes[:, :-1].ravel(), nodes[:-1].ravel()])
+    heads = np.concatenate([nodes[:, 1:].ravel(), nodes[1:].ravel()])
+    return {
+        "c": rng.uniform(0.1, 2, (count, n)),
+        "A_eq": 1.0 * (nodes.reshape(-1, 1) == heads) - (nodes.reshape(-1, 1) == tails),
+        "b_eq": unit_vector(m, m - 1) - unit_vector(m, 0),
+        "bounds": (0, 1),
+    }
+
+
 def games(rng: Generator, count: int, m: int, n: int) -> Batch:
     """Matrix games with payoffs of 1, 2 or 3: many ties."""
     payoffs = 1.0 * rng.integers(1, 4, (count, m, n))
@@ -150,8 +165,6 @@ OTHERS = [
     Workload(games, 9, 9, 20_000),
     Workload(games, 45, 45, 500),
     Workload(boxed, 3, 700, 500),
-    Workload(dea, 5, 60, 59),
-    Workload(chebyshev, 3000, 3, 200),
     Workload(support, 30, 3, 50_000),
     Workload(transport, 80, 1600, 40),
     Workload(sparse, 1500, 1500, 1),

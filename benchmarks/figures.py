@@ -1,23 +1,25 @@
 """The measurements besides the race.
 
-python benchmarks/figures.py [call] [workers] [memory] [builds] [flops]
+python benchmarks/figures.py [call] [workers] [memory] [compiled] [files] [builds] [flops]
 """
 
 from __future__ import annotations
 
 import os
-import subprocess
 import sys
+import tempfile
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
-from statistics import mean, median
+from importlib import import_module
+from statistics import geometric_mean, median
 from time import perf_counter
+from typing import Any
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
-from families import HEADLINE, Batch, Workload, general, item, scenarios
+from families import HEADLINE, Workload, chebyshev, dea, general, item, scenarios
 
 import pivotlp
 from pivotlp.kernel import dispatch
@@ -61,16 +63,38 @@ def workers() -> None:
         *_, ratio = in_turns(*(partial(seconds, partial(solve, workers=k)) for k in (1, 2)))
         print(f"two workers, {workload.count:,} of {workload}: {ratio:.2f} times one")
 
+    solver = pivotlp.Solver(pivotlp.Problem(**jobs().nearly_optimal("iJO1366")))
+    solver.solve()
+    one, two = (seconds(partial(solver.variable_ranges, workers=k)) for k in (1, 2))
+    print(f"two workers, flux ranges of iJO1366: {one / two:.2f} times one")
+
+
+def jobs() -> Any:
+    """That module limits other libraries to one thread, so it is imported only on use."""
+    before = dict(os.environ)
+    module = import_module("jobs")
+    os.environ.clear()
+    os.environ.update(before)
+    return module
+
+
+def peak_megabytes(work: Callable[[], object]) -> float:
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
 
 def memory() -> None:
+    rng = np.random.default_rng(0)
+    analysis = partial(jobs().efficiency_of, dea(rng, 1, 8, 50_001)["A_ub"][0], ["basic"])
+    print(f"efficiency of 50,000 units, with peers: {peak_megabytes(analysis):.0f} MB")
+    for size in (12_000, 120_000):
+        problems = jobs().median_regression(rng, size, 10), item(chebyshev(rng, 1, size, 4), 0)
+        fit, centre = (peak_megabytes(partial(pivotlp.linprog, **lp)) for lp in problems)
+        print(f"{size:,} rows: median fit {fit:.0f} MB, Chebyshev centre {centre:.1f} MB")
     batch = Workload(general, 10, 10, 1_000_000).batch()
-    tenths = [
-        {
-            name: value[k : k + 100_000] if np.ndim(value) > 1 else value
-            for name, value in batch.items()
-        }
-        for k in range(0, 1_000_000, 100_000)
-    ]
     tracemalloc.start()
     result = pivotlp.linprog_batch(**batch)
     kept, peak = tracemalloc.get_traced_memory()
@@ -80,31 +104,73 @@ def memory() -> None:
         f"at the peak {(peak - kept) / 1e6:.1f} MB more"
     )
 
-    def timed(lps: Batch) -> float:
-        return seconds(partial(pivotlp.linprog_batch, **lps, workers=1))
 
-    whole, _, ratio = in_turns(partial(timed, batch), lambda: mean(map(timed, tenths)), 15)
-    print(f"on one thread they take {whole:.2f} s, {ratio:.1f} times as long as a tenth of them")
+def compiled() -> None:
+    import numba
+    from quantecon.optimize import linprog_simplex
 
+    from pivotlp.interop.numba import linprog
 
-def this_build() -> None:
-    for workload in (HEADLINE[k] for k in (1, 2, 6, 7, 13)):
-        solve = partial(pivotlp.linprog_batch, **workload.batch(), workers=1)
+    def ours(c: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any) -> float:
+        total = 0.0
+        for k in numba.prange(len(c)):
+            total += linprog(c[k], A_ub[k], b_ub[k], A_eq[k], b_eq[k]).fun
+        return total
+
+    def theirs(gains: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any) -> float:
+        total = 0.0
+        for k in range(len(gains)):
+            total -= linprog_simplex(gains[k], A_ub[k], b_ub[k], A_eq[k], b_eq[k]).fun
+        return total
+
+    rival, serial, parallel = numba.njit(theirs), numba.njit(ours), numba.njit(ours, parallel=True)
+    for workload in (Workload(general, 5, 5, 20_000), Workload(general, 20, 20, 4000)):
+        c, *rows, _ = workload.batch().values()
+        runs = partial(rival, -c, *rows), partial(serial, c, *rows), partial(parallel, c, *rows)
+        if not np.allclose([run() for run in runs[:2]], runs[2]()):
+            sys.exit(f"{workload}: the answers differ")
+        timers = [partial(seconds, run) for run in runs]
         print(
-            f"{workload} {min(seconds(solve) for _ in range(9)) / workload.count * 1e6:.3g} us",
-            end="; ",
+            f"Numba loop, {workload}: {in_turns(*timers[:2])[2]:.1f} times QuantEcon; "
+            f"prange {in_turns(*timers[1:])[2]:.2f} times that"
         )
+
+
+def files() -> None:
+    import highspy
+
+    highs, lp = highspy.Highs(), item(Workload(general, 700, 700, 1).batch(), 0)
+    highs.silent()
+    problem = pivotlp.Problem(lp["c"], np.vstack([lp["A_ub"], lp["A_eq"]]), None, 1)
+    with tempfile.TemporaryDirectory() as folder:
+        for format in ("lp", "mps"):
+            problem.write(path := f"{folder}/dense.{format}")
+            readers = partial(pivotlp.read, path), partial(highs.readModel, path)
+            ratio = in_turns(*(partial(seconds, reader) for reader in readers), 3)[2]
+            share = 1e6 * peak_megabytes(readers[0]) / os.path.getsize(path)
+            print(f"700x700 {format}: {ratio:.1f} times HiGHS's time, {share:.1f} times its size")
 
 
 def builds() -> None:
-    for isa in dispatch.supported:
-        print(f"\n{isa}: ", end="", flush=True)
-        subprocess.run(
-            [sys.executable, __file__, "this_build"],
-            env={**os.environ, "PIVOTLP_ISA": isa},
-            check=True,
+    """Each build in turn, in one process."""
+    holders = [m for name, m in sys.modules.items() if name.startswith("pivotlp.")]
+    holders = [module for module in holders if hasattr(module, "build")]
+
+    def timed(isa: str, solve: Callable[[], object]) -> float:
+        for module in holders:
+            module.build = import_module(f"pivotlp.kernel._{isa}")
+        return seconds(solve)
+
+    for isa in set(dispatch.supported) - {dispatch.isa}:
+        ratios = []
+        for workload in HEADLINE[:-1]:
+            solve = partial(pivotlp.linprog_batch, **workload.batch(), workers=1)
+            timers = (partial(timed, name, solve) for name in (isa, dispatch.isa))
+            ratios.append(1 / in_turns(*timers, 5)[2])
+        print(
+            f"{isa}: {geometric_mean(ratios):.2f} times the speed of {dispatch.isa}, "
+            f"from {min(ratios):.2f} to {max(ratios):.2f}"
         )
-    print()
 
 
 def flops() -> None:
@@ -135,6 +201,9 @@ def flops() -> None:
 
 
 if __name__ == "__main__":
-    figures = {figure.__name__: figure for figure in (call, workers, memory, builds, flops)}
+    figures = {
+        figure.__name__: figure
+        for figure in (call, workers, memory, compiled, files, builds, flops)
+    }
     for name in sys.argv[1:] or figures:
-        {**figures, "this_build": this_build}[name]()
+        figures[name]()

@@ -19,14 +19,14 @@ Timing = tuple[float, list[float]]
 
 
 class Rows(NamedTuple):
-    """floor <= A x <= ceiling, with the same bounds on every variable."""
+    """floor <= A x <= ceiling. The bounds are numbers, but for GLPK, which takes vectors too."""
 
     c: Any
     A: Any
     floor: Any
     ceiling: Any
-    lower: float
-    upper: float
+    lower: Any
+    upper: Any
 
     @classmethod
     def of(cls, lp: Batch) -> Rows:
@@ -83,41 +83,68 @@ def highs(problems: list[Batch], primal: bool) -> Timing:
     return _in_turn(problems, load, revise, solver.run, solver.getObjectiveValue)
 
 
-def glpk(problems: list[Batch], primal: bool) -> Timing:
-    import swiglpk as api
+class Glpk:
+    """A model that keeps its basis from one solve to the next. `seconds` is what those took."""
 
-    model, control = api.glp_create_prob(), api.glp_smcp()
-    api.glp_init_smcp(control)
-    control.msg_lev = api.GLP_MSG_OFF
-    control.meth = api.GLP_PRIMAL if primal else api.GLP_DUALP
+    def __init__(self, primal: bool) -> None:
+        import swiglpk
 
-    def limits(low: float, high: float) -> tuple[int, float, float]:
+        self._api = api = swiglpk
+        self._model, self._control, self.seconds = api.glp_create_prob(), api.glp_smcp(), 0.0
+        api.glp_init_smcp(self._control)
+        self._control.msg_lev = api.GLP_MSG_OFF
+        self._control.meth = api.GLP_PRIMAL if primal else api.GLP_DUALP
+
+    def __del__(self) -> None:
+        self._api.glp_delete_prob(self._model)
+
+    def _limits(self, low: float, high: float) -> tuple[int, float, float]:
+        api = self._api
         kinds = [[api.GLP_FR, api.GLP_UP], [api.GLP_LO, api.GLP_FX if low == high else api.GLP_DB]]
-        return kinds[low > -np.inf][high < np.inf], low, high
+        return kinds[bool(low > -np.inf)][bool(high < np.inf)], float(low), float(high)
 
-    def load(rows: Rows) -> None:
-        api.glp_erase_prob(model)
-        api.glp_add_rows(model, len(rows.A))
-        api.glp_add_cols(model, len(rows.c))
-        for i, row in enumerate(rows.A, 1):
-            used = np.flatnonzero(row)
-            places, values = api.intArray(len(used) + 1), api.doubleArray(len(used) + 1)
-            for k, j in enumerate(used.tolist(), 1):
-                places[k], values[k] = j + 1, row[j]
-            api.glp_set_mat_row(model, i, len(used), places, values)
-        for j in range(len(rows.c)):
-            api.glp_set_col_bnds(model, j + 1, *limits(rows.lower, rows.upper))
+    def load(self, rows: Rows) -> None:
+        self._api.glp_erase_prob(self._model)
+        self._api.glp_add_cols(self._model, len(rows.c))
+        for row in rows.A:
+            self.add_row(row, np.inf)
+        for j, ends in enumerate(zip(*rows.bound_vectors(), strict=True)):
+            self.set_bounds(j, *ends)
 
-    def revise(rows: Rows) -> None:
-        for j, cost in enumerate(rows.c.tolist(), 1):
-            api.glp_set_obj_coef(model, j, cost)
+    def revise(self, rows: Rows) -> None:
+        for j, cost in enumerate(rows.c.tolist()):
+            self.set_cost(j, cost)
         for i, ends in enumerate(zip(rows.floor.tolist(), rows.ceiling.tolist(), strict=True), 1):
-            api.glp_set_row_bnds(model, i, *limits(*ends))
+            self._api.glp_set_row_bnds(self._model, i, *self._limits(*ends))
 
-    run, value = partial(api.glp_simplex, model, control), partial(api.glp_get_obj_val, model)
-    timing = _in_turn(problems, load, revise, run, value)
-    api.glp_delete_prob(model)
-    return timing
+    def add_row(self, row: Any, ceiling: float) -> None:
+        api, used = self._api, np.flatnonzero(row)
+        places, values = api.intArray(len(used) + 1), api.doubleArray(len(used) + 1)
+        for k, j in enumerate(used.tolist(), 1):
+            places[k], values[k] = j + 1, row[j]
+        i = api.glp_add_rows(self._model, 1)
+        api.glp_set_mat_row(self._model, i, len(used), places, values)
+        api.glp_set_row_bnds(self._model, i, *self._limits(-np.inf, ceiling))
+
+    def set_cost(self, j: int, cost: float) -> None:
+        self._api.glp_set_obj_coef(self._model, j + 1, cost)
+
+    def set_bounds(self, j: int, low: float, high: float) -> None:
+        self._api.glp_set_col_bnds(self._model, j + 1, *self._limits(low, high))
+
+    def solve(self) -> float:
+        """The optimum, or NaN if there is none."""
+        api, model, control = self._api, self._model, self._control
+        begin = perf_counter()
+        api.glp_simplex(model, control)
+        self.seconds += perf_counter() - begin
+        return api.glp_get_obj_val(model) if api.glp_get_status(model) == api.GLP_OPT else np.nan
+
+
+def glpk(problems: list[Batch], primal: bool) -> Timing:
+    model = Glpk(primal)
+    objectives = _in_turn(problems, model.load, model.revise, lambda: None, model.solve)[1]
+    return model.seconds, objectives
 
 
 @cache

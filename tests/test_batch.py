@@ -11,8 +11,8 @@ from families import CORE_AXES, item
 from proofs import assert_batch_proven
 from samples import BACKENDS, METHODS, as_problem, degenerate_batch, dense_batch
 
-from pivotlp._engine.chunks import CHUNK_SECONDS, cold_seconds
 from pivotlp import linprog, linprog_batch
+from pivotlp._engine.chunks import CHUNK_SECONDS, cold_seconds
 from pivotlp._engine.counts import counting
 
 pytestmark = pytest.mark.usefixtures("each_build")

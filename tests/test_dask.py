@@ -92,7 +92,9 @@ def test_on_a_cluster(lose_a_worker, tmp_path):
 
 def test_outputs_keep_only_what_they_name():
     stocks = da.from_array(np.array([[40.0, 60], [40, 100], [-1, 1]]), chunks=(2, 2))
-    lazy = linprog_batch([4, 3], [[1, 1], [2, 1]], stocks, maximize=True, outputs=["basic", "slack"])
+    lazy = linprog_batch(
+        [4, 3], [[1, 1], [2, 1]], stocks, maximize=True, outputs=["basic", "slack"]
+    )
     found = lazy.compute()
     assert found.x is found.ineqlin is None and found.slack[1].tolist() == [0, 20]
     assert found.basic.tolist() == [[0, 1], [0, -1], [-1, -1]] and found.basic_values[1, 0] == 40

@@ -79,7 +79,7 @@ def test_the_shared_samples(entry):
         PLAIN + "\nx1, x2 ∈ ℝ₊",
         r"""\begin{align*} % a plan
             \max_{x} \quad & 3x_1 + 5 \cdot x_{2} \\
-            \text{s.t.} \quad & x_1 \le 4 \tag{1} \\ & \frac{4}{2}\,x_2 \leq 12, \\[2pt]
+            \text{s.t.} \quad & x_1 \le 4 \tag{1} \\ & \frac42\,x_2 \leq 12, \\[2pt]
             & 3 x_1 + 2 \times x_2 &\leqslant 18 \\ & x_1, x_2 \geq 0.
             \end{align*}""",
         r"""\[\begin{array}{rl} \text{maximize} & 3\alpha + 5\beta \\ \mbox{subject to} &
@@ -108,7 +108,11 @@ def test_what_is_plain_to_a_person_is_read_in_silence(text):
         ("max 2d+3e+4f st d+e+f <= 1", "max 2d + 3 e + 4f st d + e + f <= 1", "3 times 'e'"),
         ("max x st x + 2e1 <= 5; e1 + x <= 9", "max x st x + 2y <= 5; y + x <= 9", "times 'e1'"),
         ("max 3e+4f st f <= 1", "max 30000 f st f <= 1", "read as one number"),
-        ("max y\nst y <= 2x\n+ 3\nx + y <= 9", "max y st y <= 2x + 3; x + y <= 9", "right side above"),
+        (
+            "max y\nst y <= 2x\n+ 3\nx + y <= 9",
+            "max y st y <= 2x + 3; x + y <= 9",
+            "right side above",
+        ),
         ("max x st\nx <= 3\n+ y\n- x <= 1", "max x st x <= 3; y - x <= 1", "a new constraint"),
         ("max x + y st x + y + 2xy <= 4", "max x + y st x + y + 2w <= 4", "not as 'x' times 'y'"),
         ("max z = x st x + z <= 4", "max x st x + w <= 4", "names the objective"),
@@ -147,7 +151,11 @@ def test_what_is_open_to_two_readings_says_how_it_was_read(text, same_as, words)
         ("MAX = 3*x;\nx <= 4;", 1, "LINGO"),
         ("# a plan\nvar x >= 0;\nmaximize z: x;", 2, "AMPL"),
         ("Variables x, z;\ne.. z =e= x;", 1, "GAMS"),
-        ("\\ Model m\nMinimize multi-objectives\n OBJ0: Priority=1\n x\nEnd", 2, "several objectives"),
+        (
+            "\\ Model m\nMinimize multi-objectives\n OBJ0: Priority=1\n x\nEnd",
+            2,
+            "several objectives",
+        ),
     ],
 )
 def test_a_refusal_names_the_line_and_the_cause(text, line, words):
@@ -325,7 +333,9 @@ def test_or_tools_leaves_out_a_lower_bound_that_is_infinite():
 
 
 def test_glpk_gives_the_constant_of_an_mps_file_the_other_sign():
-    header = "* Problem:\n* Class: LP\n* Rows: 0\n* Columns: 1\n* Non-zeros: 0\n* Format: Free MPS\n"
+    header = (
+        "* Problem:\n* Class: LP\n* Rows: 0\n* Columns: 1\n* Non-zeros: 0\n* Format: Free MPS\n"
+    )
     text = "NAME\nROWS\n N z\nCOLUMNS\n x z 1\nRHS\n b z 7\nENDATA"
     with pytest.warns(PivotLPWarning, match="GLPK wrote this"):
         assert (parse(header + text).offset, parse(text).offset) == (7, -7)

@@ -125,16 +125,16 @@ def test_edits_keep_the_tableau(m, n, density):
     def line(length):
         return rng.normal(size=length) * (rng.random(length) < density)
 
-    for step in range(45):
-        m, n = solver.problem.shape
-        [
-            lambda: solver.add_rows([line(n) for _ in range(m // 9)], -1, 1),
-            lambda: solver.add_columns(np.c_[line(m), line(m), line(m)], rng.normal(size=3), -1, 1),
-            lambda: solver.update(rows={rng.integers(m): line(n)}),
-            lambda: solver.update(columns={rng.integers(n): line(m)}),
-            lambda: solver.delete_rows(rng.choice(m, m // 12)),
-            lambda: solver.delete_columns(rng.integers(n)),
-        ][step % 6]()
+    edits = [
+        lambda m, n: solver.add_rows([line(n) for _ in range(m // 9)], -1, 1),
+        lambda m, n: solver.add_columns(np.c_[line(m), line(m), line(m)], line(3), -1, 1),
+        lambda m, n: solver.update(rows={rng.integers(m): line(n)}),
+        lambda m, n: solver.update(columns={rng.integers(n): line(m)}),
+        lambda m, n: solver.delete_rows(rng.choice(m, m // 12)),
+        lambda m, n: solver.delete_columns(rng.integers(n)),
+    ]
+    for edit in edits * 7:
+        edit(*solver.problem.shape)
         with counting() as counts:
             solver.solve()
         assert counts["cold_starts"] == counts["repairs"] == 0

@@ -69,7 +69,11 @@ def long_batch(rng, count, tall, ties):
         bounds = np.array([[0, INF]] * (n - 4) + [[-INF, 0], [-1, 1], [0, 0], [0.5, 2]])
         A[1::4, 1, -4:], c[:, -4] = 0, -c[:, -4]
     return {
-        "c": c, "A_ub": A[:, 1:], "b_ub": b[:, 1:], "A_eq": A[:, :1], "b_eq": b[:, :1] / 9,
+        "c": c,
+        "A_ub": A[:, 1:],
+        "b_ub": b[:, 1:],
+        "A_eq": A[:, :1],
+        "b_eq": b[:, :1] / 9,
         "bounds": bounds,
     }
 
@@ -95,8 +99,12 @@ def test_working_sets_of_every_status(tall, ties, shared):
 
 @pytest.mark.parametrize(
     ("tall", "name", "place"),
-    [(True, "A_ub", (1, 500, 1)), (True, "b_ub", (1, 500)), (False, "A_ub", (2, 1, 77)),
-     (False, "c", (2, 77))],
+    [
+        (True, "A_ub", (1, 500, 1)),
+        (True, "b_ub", (1, 500)),
+        (False, "A_ub", (2, 1, 77)),
+        (False, "c", (2, 77)),
+    ],
 )
 @pytest.mark.parametrize("bad", [np.nan, INF])
 def test_bad_input_outside_the_working_set_is_refused(tall, name, place, bad):
@@ -120,14 +128,20 @@ def with_single_columns(rng, m=9, core=3):
     chosen = np.r_[rng.integers(0, 7, core), np.zeros(2 * m, int), rng.integers(0, 2, m)]
     lower, upper = kinds[chosen].T
     c = np.r_[rng.integers(-2, 3, core), rng.integers(0, 4, 3 * m) * np.sign(upper + lower)[core:]]
-    limits = rng.integers(-4, 5, m) + np.array([(0, 0), (0, 0), (0, INF), (-INF, 0)])[
-        rng.integers(0, 4, m)
-    ].T
+    limits = (
+        rng.integers(-4, 5, m)
+        + np.array([(0, 0), (0, 0), (0, INF), (-INF, 0)])[rng.integers(0, 4, m)].T
+    )
     A = np.hstack([rng.integers(-3, 4, (m + 1, core)), np.pad(singles, [(0, 1), (0, 0)])])
     sense = rng.choice([-1, 1])
     last = rng.integers(-3, 4)
     return Problem(
-        sense * c, A, np.r_[limits[0], last], np.r_[limits[1], last + 1], lower, upper,
+        sense * c,
+        A,
+        np.r_[limits[0], last],
+        np.r_[limits[1], last + 1],
+        lower,
+        upper,
         maximize=sense < 0,
     )
 

@@ -103,7 +103,9 @@ class Problem:
                 if value.ndim != 1:
                     raise ValueError(f"c must be a vector, but has shape {value.shape}")
             exact = exact_entries(given)
-            self._exact[name] = dict.fromkeys(range(repeats), exact[0]) if repeats > 1 and exact else exact
+            self._exact[name] = (
+                dict.fromkeys(range(repeats), exact[0]) if repeats > 1 and exact else exact
+            )
         super().__setattr__(name, value)
 
     @property
@@ -254,7 +256,9 @@ def _make_huge_infinite(limits: Array) -> None:
 
 def _names(given: Iterable[str] | None, prefix: str, count: int) -> list[str]:
     if given is None:
-        given = _numbered(prefix, count) if count <= 10_000 else _numbered.__wrapped__(prefix, count)
+        given = (
+            _numbered(prefix, count) if count <= 10_000 else _numbered.__wrapped__(prefix, count)
+        )
     return list(given)
 
 

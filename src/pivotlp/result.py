@@ -147,9 +147,8 @@ _SINGLE_FIELDS: dict[str, Callable[[Source], Any]] = {
 def certificate_of(answers: Answers) -> Array | None:
     """One problem's Farkas multipliers or ray, if its status has either."""
     status = answers.status.item()
-    if status == Status.INFEASIBLE:
-        return answers.duals
-    return answers.reduced_costs if status == Status.UNBOUNDED else None
+    proofs = {Status.INFEASIBLE: answers.duals, Status.UNBOUNDED: answers.reduced_costs}
+    return proofs.get(status)
 
 
 def single_result(answers: Answers, m_ub: int, bounds: Array) -> Result:
@@ -248,7 +247,7 @@ def choose_outputs(
         outputs = [outputs]
     elif not isinstance(outputs, Iterable):
         raise TypeError(f"outputs must be the names of fields, or None; not {outputs!r}")
-    fields = set()
+    fields: set[str] = set()
     for name in outputs:
         if not (isinstance(name, str) and (name in known or name in _ALWAYS)):
             raise ValueError(f"outputs names no field {name!r}; choose from {', '.join(known)}")

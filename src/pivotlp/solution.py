@@ -31,7 +31,7 @@ class Basis(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """The outcome of `solve`, or of `Solver.solve`. A field that the status does not define is None.
+    """The outcome of a solve. A field that the status does not define is None.
 
     `duals` and `reduced_costs` are the objective's rates of change with the active row limits and
     bounds. If the problem is infeasible, `certificate` has a Farkas multiplier for each row. If it
@@ -77,7 +77,7 @@ def _spelled(positions: Positions | None, n: int) -> Basis | None:
 # The field's default gives way to a property, so that the words are made only when they are read.
 _lazy_basis = cached_property(lambda solution: _spelled(solution._positions, len(solution.x)))
 _lazy_basis.__set_name__(Solution, "basis")
-Solution.basis = _lazy_basis  # type: ignore[assignment,misc]
+Solution.basis = _lazy_basis  # type: ignore[assignment]
 
 
 def solve(

@@ -116,7 +116,8 @@ class Solver:
     def add_rows(self, A: Any, lower: Any = None, upper: Any = None, names: Any = None) -> None:
         """Add the rows  lower <= A @ x <= upper.  A vector, or {column: value}, is one row."""
         with self._lock:
-            data, found = self._model.data, {}
+            data = self._model.data
+            found: dict[str, float] = {}
             lines = self._new_lines(A, True, self._columns, found)
             b_lb = self._longer("row_lower", "lower", lower, data.b_lb, len(lines), found)
             b_ub = self._longer("row_upper", "upper", upper, data.b_ub, len(lines), found)
@@ -132,7 +133,8 @@ class Solver:
     ) -> None:
         """Add variables, with a column of A for each. A vector, or {row: value}, is one column."""
         with self._lock:
-            data, found = self._model.data, {}
+            data = self._model.data
+            found: dict[str, float] = {}
             lines = self._new_lines(A, False, self._rows, found)
             costs = self._longer("c", "c", c, data.c, len(lines), found)
             bounds = Bounds(

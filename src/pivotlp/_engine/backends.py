@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -67,7 +69,7 @@ def solve_folded(
     folded = fold(shape, operands, maximize)
     if folded is None:
         return None
-    found = folded.solve(lambda *dual: solve_one(*dual, maximize=True, watch=watch), options)
+    found = folded.solve(partial(solve_one, maximize=True, watch=watch), options)
     status = found[0].status.item()
     fits = options.fits(shape[0] + shape[1], shape[2])
     if status in (Status.OPTIMAL, Status.LIMIT) or (status == Status.INFEASIBLE and not fits):

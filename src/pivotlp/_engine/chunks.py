@@ -179,7 +179,9 @@ class Batch:
         if self.patch is not None:
             job.patch(*self.patch[:3], self.patch.values.take(start, stop))
         if self.ends is not None:
-            job.seek_ends(self.ends.problem, start, self.ends.reached[start:stop], self.ends.of_rows)
+            job.seek_ends(
+                self.ends.problem, start, self.ends.reached[start:stop], self.ends.of_rows
+            )
         return job
 
     def _problem(self, i: int) -> Operands:

@@ -58,7 +58,10 @@ class Folded:
         self._row_of = A.rows()
         self._lower, self._upper, self._row_lower, self._row_upper = _limits(shape, data)
         lower, upper, row_lower, row_upper = (
-            self._lower, self._upper, self._row_lower, self._row_upper
+            self._lower,
+            self._upper,
+            self._row_lower,
+            self._row_upper,
         )
         self._ranged = np.isfinite(row_lower) & np.isfinite(row_upper) & (row_lower < row_upper)
         signed = ((lower == 0) | (lower == -np.inf)) & ((upper == 0) | (upper == np.inf))
@@ -143,7 +146,9 @@ class Folded:
         matrix[:, m:start] = matrix[:, :m][:, ranged]
         matrix[np.r_[self._floors, self._ceilings], np.arange(start, self.columns)] = 1
 
-        limits = np.where(row_upper < np.inf, row_upper, np.where(row_lower > -np.inf, row_lower, 0))
+        limits = np.where(
+            row_upper < np.inf, row_upper, np.where(row_lower > -np.inf, row_lower, 0)
+        )
         lower, upper, c = self._lower[kept], self._upper[kept], self._c[kept]
         is_ceiling = np.arange(m, self.columns) >= self.columns - len(self._ceilings)
         return Operands(
@@ -194,7 +199,13 @@ class Folded:
         return basis
 
     def _basis(
-        self, x: Array, reduced: Array, found: Answers, dual: Operands, positions: Array, takers: Array
+        self,
+        x: Array,
+        reduced: Array,
+        found: Answers,
+        dual: Operands,
+        positions: Array,
+        takers: Array,
     ) -> Array:
         """Whatever is basic in the dual is at a limit here. Those columns are put exactly there."""
         m, kept = len(self._row_lower), self._kept

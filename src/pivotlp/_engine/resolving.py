@@ -20,7 +20,7 @@ _MOST_CELLS_TO_KEEP = 500_000
 class Model:
     """`data` is replaced by each edit, and its arrays never change: solutions refer to them.
 
-    An edit holds the tableau aside until it is done. If it is interrupted, only the tableau is lost.
+    An edit holds the tableau aside until it is done. An interruption loses only the tableau.
     """
 
     __slots__ = ("_job", "_kept", "_spare", "answers", "basis", "data", "maximize", "options")
@@ -113,7 +113,9 @@ class Model:
         m, n = self.shape
         if type(parts.A_ub) is not Compressed:
             parts = parts._replace(A_ub=matrices.dense(parts.A_ub))
-        batch = Batch((m, 0, n), parts, answers, options, maximize, len(answers.status), patch, ends)
+        batch = Batch(
+            (m, 0, n), parts, answers, options, maximize, len(answers.status), patch, ends
+        )
         batch.solve(workers, progress, find_base)
 
     def replace(self, data: Operands, rows: dict[int, Array], columns: dict[int, Array]) -> None:

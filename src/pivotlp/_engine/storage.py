@@ -37,7 +37,7 @@ def from_given(shape: Shape, data: Operands, options: Options) -> Operands:
     if options.backend == "cython" and any(map(is_sparse, parts.values())):
         given = [part for part in parts.values() if part is not None]
         count = sum(part.nnz if is_sparse(part) else np.count_nonzero(part) for part in given)
-        if all(part.ndim == 2 for part in given) and is_worth_compressing(m, n, count):
+        if all(part.ndim == 2 for part in given) and is_worth_compressing(m, n, int(count)):
             return data._replace(A_ub=_stacked((m, n), parts), A_eq=None)
     options.admit(m, n)
     return data._replace(

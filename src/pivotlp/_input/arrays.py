@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from decimal import Decimal
 from itertools import zip_longest
 from numbers import Complex, Real
 from typing import Any

@@ -82,14 +82,17 @@ class Names:
 
     def new(self, given: Any, count: int) -> list[str]:
         """Names for `count` more lines: those given, if they are sound, or else unused ones."""
+        names: list[str] = []
         if given is None:
-            prefix, names, number = "c" if self.kind == "row" else "x", [], len(self.names)
+            prefix, number = "c" if self.kind == "row" else "x", len(self.names)
             while len(names) < count:
                 number += 1
                 if f"{prefix}{number}" not in self.numbers:
                     names.append(f"{prefix}{number}")
             return names
-        names = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+        names = (
+            list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+        )
         if not all(isinstance(name, str) for name in names):
             raise TypeError("names must be strings")
         if len(names) != count:

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import os
-import re
 from typing import IO, Any
 
-from ..errors import ParseError, warn
+from ..errors import warn
 from ..problem import Problem
 from . import files
 from .dialects import read_any

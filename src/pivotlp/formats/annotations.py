@@ -15,11 +15,13 @@ _RELATION = re.compile(r"[<>=]+")
 _OPENER = r"(?:(?i:subject[ ]+to|such[ ]+that|s\.t\.?|st\b)[ ]*:?[ ]*)?"
 _LIST_MARK = re.compile(
     rf"""(?P<lead>[^\S\n]*{_OPENER})(?:
-        (?P<number>\d{{1,3}})(?:\)|\.(?=\s)) | [(\[](?P<enclosed>\d{{1,3}})(?:\.\d+|[a-z])?[)\]](?=\s)
+        (?P<number>\d{{1,3}})(?:\)|\.(?=\s))
+      | [(\[](?P<enclosed>\d{{1,3}})(?:\.\d+|[a-z])?[)\]](?=\s)
       | \(?(?:[a-z]|[ivx]{{1,4}})[.)](?=\s+[-\w(]) | (?P<label>[A-Za-z][\w.]+)\) | \[(?P<tag>\w+)\]
       | [•◦▪●‣*](?=\s))""",
     re.X,
 )
+_BARE_MARK = re.compile(rf"\s*{_OPENER}(-\s|\d+(?=\s\s|\t))?")
 _LABEL = re.compile(rf"([^\S\n]*{_OPENER})([A-Za-z][A-Za-z_]+(?:[ -]+\w+)+) *:")
 _NOTE = re.compile(
     r"""(?<=[\w).\]])(?P<gap>[ \t,]*|[ \t]*(?:\.{2,}|-{2,}|[ .]{4,}|…+)[ \t]*)
@@ -37,7 +39,9 @@ def simplest(name: str) -> str:
     return re.sub(r"[_\[\](){},.]", "", name).translate(_LOOKALIKES).casefold()
 
 
-_LOOKALIKES = str.maketrans("аеорсхуАВЕКМНОРСТХΑΒΕΖΗΙΚΜΝΟΡΤΥΧοχ", "aeopcxyABEKMHOPCTXABEZHIKMNOPTYXox")
+_LOOKALIKES = str.maketrans(
+    "аеорсхуАВЕКМНОРСТХΑΒΕΖΗΙΚΜΝΟΡΤΥΧοχ", "aeopcxyABEKMHOPCTXABEZHIKMNOPTYXox"
+)
 
 
 class Annotations:
@@ -81,7 +85,11 @@ class Annotations:
             if note := _NOTE.search(part, max(0, len(part) - 300)):
                 is_call = not note["gap"] and not part[note.start() - 1].isdigit()
                 is_sum = "+" in note[0] or "-" in note[0]
-                part = part if is_call or (is_sum and not _RELATION.search(part)) else part[: note.start()]
+                part = (
+                    part
+                    if is_call or (is_sum and not _RELATION.search(part))
+                    else part[: note.start()]
+                )
             *sides, last = _RELATION.split(part)
             is_objective = re.match(r"\s*(max|min)", part, re.IGNORECASE) and len(sides) < 2
             if is_objective or not any(_NAMES.findall("".join(sides))):
@@ -98,7 +106,7 @@ class Annotations:
         lines = self._lines
         marks = {k: m for k in self._wanted if (m := _LIST_MARK.match(lines[k]))}
         numbers = {int(m["number"] or m["enclosed"] or -9) for m in marks.values()}
-        for self._index, mark in marks.items():  # noqa: B020
+        for self._index, mark in marks.items():
             line, word = mark.string, mark[0][len(mark["lead"]) :]
             rest = line[mark.end() :]
             if label := mark["label"] or mark["tag"]:
@@ -112,9 +120,15 @@ class Annotations:
                     if not in_series:
                         self._tell(f"{word!r} is read as a list number, and not as a coefficient")
                 word = ""
-            elif word.lower() in ("s.", "t.") or not re.search("[<>=]|max|min", rest, re.I):
-                continue
-            elif word[0] == "(" and re.match(r"\s*[-+*]\s", rest) and self._is_variable(word[1:-1]):
+            elif (
+                word.lower() in ("s.", "t.")
+                or not re.search("[<>=]|max|min", rest, re.I)
+                or (
+                    word[0] == "("
+                    and re.match(r"\s*[-+*]\s", rest)
+                    and self._is_variable(word[1:-1])
+                )
+            ):
                 continue
             else:
                 word = ""
@@ -123,10 +137,17 @@ class Annotations:
 
     def _doubt_bare_marks(self) -> None:
         """Dashes and bare numbers could be the marks of a list, but are read as arithmetic."""
-        rows = [k for k in range(0, min(len(self._lines), 400), 2) if "<" in self._lines[k] or ">" in self._lines[k]]
-        starts = [re.match(rf"\s*{_OPENER}(-\s|\d+(?=\s\s|\t))?", self._lines[k]) for k in rows]
+        rows = [
+            k
+            for k in range(0, min(len(self._lines), 400), 2)
+            if "<" in self._lines[k] or ">" in self._lines[k]
+        ]
+        starts = [_BARE_MARK.match(self._lines[k]) for k in rows]
         found = [start[1] and start[1].strip() for start in starts if start]
-        if len(found) > 1 and found in (["-"] * len(found), [str(k + 1) for k in range(len(found))]):
+        if len(found) > 1 and found in (
+            ["-"] * len(found),
+            [str(k + 1) for k in range(len(found))],
+        ):
             self._index = rows[0]
             self._tell(f"{found[0]!r} is read as part of the constraint, and not as a list mark")
 
@@ -139,7 +160,11 @@ class Annotations:
         line = _without_full_stop(self._without_note(_without_full_stop(line), True))
         if " and " in line.lower():
             line = _without_and(line)
-        parts = re.split(r"(;|,(?![^(\[]*[)\]])(?!\d{3}))", line) if "," in line or ";" in line else [line]
+        parts = (
+            re.split(r"(;|,(?![^(\[]*[)\]])(?!\d{3}))", line)
+            if "," in line or ";" in line
+            else [line]
+        )
         return "".join(self._without_words(self._without_note(part, True)) for part in parts)
 
     def _without_note(self, text: str, has_relation: bool) -> str:
@@ -159,7 +184,9 @@ class Annotations:
         shown, names = f"({content})", [name for name in _NAMES.findall(content) if name]
         if content.lower() in (*INTEGER_WORDS, *FREE_WORDS):
             return f"{before} {content}{note['end']}"
-        is_arithmetic = re.search(r"[\w)] *[-+*/] *[\w(]|^-", content) and not _RELATION.search(content)
+        is_arithmetic = re.search(r"[\w)] *[-+*/] *[\w(]|^-", content) and not _RELATION.search(
+            content
+        )
         if after_number and all(map(self._is_variable, names)):
             if (is_arithmetic and names) or (not note["gap"] and (names or is_arithmetic)):
                 return text
@@ -170,9 +197,7 @@ class Annotations:
         elif after_number and is_arithmetic and any(map(self._is_variable, names)):
             self._tell(f"{shown!r} is read as a factor, and not as a note")
             return text
-        elif after_number and not note["gap"]:
-            return self._noted(before, note, shown)
-        elif _MULTIPLIERS.search(content):
+        elif (after_number and not note["gap"]) or _MULTIPLIERS.search(content):
             return self._noted(before, note, shown)
         return self._without_note(before, has_relation) + note["end"]
 
@@ -197,12 +222,14 @@ class Annotations:
             if _MULTIPLIERS.match(tail):
                 cause = f"write the number in full, without {word!r}"
                 raise self._source.error(self._line_number(), cause)
-            if integer := re.search(rf"\b(?:{'|'.join(INTEGER_WORDS)}|whole)\b", tail, re.I):
-                if not self._is_variable(word) or word.lower() in _NOT_UNITS:
-                    return f"{part[: found.start()]} {integer[0].replace('whole', 'integer')}"
+            integer = re.search(rf"\b(?:{'|'.join(INTEGER_WORDS)}|whole)\b", tail, re.I)
+            if integer and (not self._is_variable(word) or word.lower() in _NOT_UNITS):
+                return f"{part[: found.start()]} {integer[0].replace('whole', 'integer')}"
             if word.lower() in _NOT_UNITS - {"max", "min"} or self._is_variable(word):
                 continue
-            if re.search(r"\+|(?<![A-Za-z])-|-(?![A-Za-z]{3})", tail) or (attached and re.fullmatch(r"[u-z]|[a-z]_?\d+", word)):
+            if re.search(r"\+|(?<![A-Za-z])-|-(?![A-Za-z]{3})", tail) or (
+                attached and re.fullmatch(r"[u-z]|[a-z]_?\d+", word)
+            ):
                 self._tell(f"{word!r} is read as a variable, though it is on no left side")
                 return part
             self._tell(f"{tail!r} is set aside, since {word!r} is no variable elsewhere")

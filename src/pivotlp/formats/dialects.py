@@ -20,7 +20,8 @@ _COMMENTS = r"(?:\s+|//.*|/\*[^*]*\*+(?:[^/*][^*]*\*+)*/)"
 _LP_SOLVE = re.compile(rf"(?:{_COMMENTS}(?!(?<=\s)\s))*(?:max|min)(?:imi[sz]e)?\s*:[^;]*;", re.I)
 _ROWS_WORD = re.compile(r"(?<![\w.])(?:subject\s+to|such\s+that|s\.t\.|st\b(?!\s*[-+<>=;]))", re.I)
 _OTHERS = {
-    "LINGO": r"^\s*model\s*:|^\s*(?:max|min)\s*=[^;]*;(?![\s\S]*(?:s\.t\.|subject to))|@(?:for|sum)\(",
+    "LINGO": r"^\s*model\s*:|@(?:for|sum)\("
+    r"|^\s*(?:max|min)\s*=[^;]*;(?![\s\S]*(?:s\.t\.|subject to))",
     "AMPL, GNU MathProg or Zimpl": r"^\s*(?:var|param|set)\s+\w[^;]*;",
     "GAMS": r"=[elg]=|^\s*(?:positive\s+)?variables?\b[^;]*;",
     "OPL": r"^\s*dvar\s",
@@ -45,7 +46,9 @@ def read_any(source: Source, careful: bool) -> Draft:
     try:
         if is_latex(text):
             return read_typed(source, from_latex(source), careful, Reader)
-        if _LP_SOLVE.match(text) and not _ROWS_WORD.search(re.sub(r"//.*|(?s:/\*.*?\*/)", "", text)):
+        if _LP_SOLVE.match(text) and not _ROWS_WORD.search(
+            re.sub(r"//.*|(?s:/\*.*?\*/)", "", text)
+        ):
             return read_typed(source, text, careful, _LpSolveReader)
         return read_typed(source, text, careful, _LindoReader)
     except ParseError:

@@ -2,15 +2,10 @@
 
 from __future__ import annotations
 
-import codecs
-import io
 import os
 import shutil
-import zlib
 from contextlib import suppress
 from importlib import import_module
-from typing import IO, Any
-
 
 MAX_SIZE = 256 * 2**20
 

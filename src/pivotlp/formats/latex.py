@@ -17,7 +17,9 @@ _WORDS = {
     **dict.fromkeys(("ge", "geq", "geqslant", "geqq", "gt"), " >= "),
     **dict.fromkeys(("cdot", "times", "ast"), " * "),
     **dict.fromkeys(("quad", "qquad", "enspace", "hfill"), "  "),
-    **dict.fromkeys(("left", "right", "displaystyle", "limits", "nonumber", "notag", "rm", "bf"), ""),
+    **dict.fromkeys(
+        ("left", "right", "displaystyle", "limits", "nonumber", "notag", "rm", "bf"), ""
+    ),
     **{"max": " max ", "min": " min ", "infty": " inf ", "in": " ∈ ", "div": " / "},
     **{
         name: unicodedata.lookup(f"GREEK SMALL LETTER {name.upper()}".replace("LAMBDA", "LAMDA"))
@@ -25,7 +27,9 @@ _WORDS = {
     },
 }
 _WRAPPERS = r"text(?:rm|bf|it|normal|up)?|math(?:rm|bf|it|bb|op|sf)|mbox|operatorname\*?|boldsymbol"
-_KNOWN = "|".join([*_WORDS, _WRAPPERS, "[dt]?frac|begin|end|sum|forall|[lc]?dots|sqrt|underset|neq?"])
+_KNOWN = "|".join(
+    [*_WORDS, _WRAPPERS, "[dt]?frac|begin|end|sum|forall|[lc]?dots|sqrt|underset|neq?"]
+)
 # A comment of the LP format starts with a backslash too, but not with one of these commands.
 _COMMAND = re.compile(rf"\\(?:(?:{_KNOWN})(?![A-Za-z])|(?<=\d\\)[,;!]|(?<=[\d\s]\\)\\\s*$)", re.M)
 _GROUP = r"\s*\{((?:[^{}]|\{[^{}]*\})*)\}"
@@ -69,7 +73,9 @@ def from_latex(source: Source) -> str:
     def word(found: re.Match[str]) -> str:
         if found[1] not in _WORDS:
             line = found.string.count("\n", 0, found.start()) + 1
-            hint = "; write each sum and each constraint out" if found[1] in ("sum", "forall") else ""
+            hint = (
+                "; write each sum and each constraint out" if found[1] in ("sum", "forall") else ""
+            )
             raise source.error(line, f"the LaTeX command \\{found[1]} is not supported{hint}")
         return _WORDS[found[1]]
 

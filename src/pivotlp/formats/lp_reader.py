@@ -13,7 +13,9 @@ from .lp_expressions import Expression, read_expression
 from .lp_tokens import FREE_WORDS, INTEGER_WORDS, RELATIONS, SPACED, Cursor
 from .numbers import Number, add, divide, negate, parse_number
 
-_NAME_COMMENT = re.compile(r"\\(?<![^\n]\\)(?: ?Problem name:(.*)|(?<!\n\\)\* (?:Problem: )?(.*) \*\\$)", re.MULTILINE)
+_NAME_COMMENT = re.compile(
+    r"\\(?<![^\n]\\)(?: ?Problem name:(.*)|(?<!\n\\)\* (?:Problem: )?(.*) \*\\$)", re.MULTILINE
+)
 _GLPK_CONSTANT = re.compile(r"\\\* constant term = (\S+) \*\\$", re.MULTILINE)
 
 
@@ -183,7 +185,8 @@ class Reader:
 
     def read_relations(self, parts: list[list[Expression]], empty: bool, owner: int) -> list[str]:
         """Add the sides that follow the first to `parts`, and return the relations between them."""
-        cursor, relations = self.cursor, []
+        cursor = self.cursor
+        relations: list[str] = []
         may_be_range = not (parts[0][0].terms or empty)
         while cursor.peek().kind in RELATIONS and len(relations) < 2:
             if relations and cursor.starts_line() and not may_be_range:

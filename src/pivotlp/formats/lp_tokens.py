@@ -151,7 +151,9 @@ class Cursor:
     def keyword(self) -> tuple[str, int] | None:
         """The section that opens here, and the number of its words."""
         first = self.peek()
-        if first.kind != "name" or not (first.opens_line or self.awaits_rows or self.words is CPLEX):
+        if first.kind != "name" or not (
+            first.opens_line or self.awaits_rows or self.words is CPLEX
+        ):
             return None
         second = self.peek(1)
         pair = None if second.opens_line else KEYWORDS.get(f"{first.text} {second.text}".lower())
@@ -168,7 +170,9 @@ class Cursor:
             "cont"
         ):
             operators += "+-"
-        if not second.opens_line and (second.kind in operators or second.text.lower() in FREE_WORDS):
+        if not second.opens_line and (
+            second.kind in operators or second.text.lower() in FREE_WORDS
+        ):
             return None
         return (section, 1) if section == "rows" or first.opens_line else None
 

@@ -283,7 +283,11 @@ class _Reader:
     def set_sense(self) -> None:
         draft = self.draft
         draft.maximize = bool(self.sense)
-        if self.sense is None and "*" in draft.text and (found := _SENSE_COMMENT.search(draft.text)):
+        if (
+            self.sense is None
+            and "*" in draft.text
+            and (found := _SENSE_COMMENT.search(draft.text))
+        ):
             draft.maximize = True
             message = "maximising, as this comment says; other solvers minimise"
             if _PULP_4_NUMBER.search(draft.text):
@@ -303,8 +307,8 @@ class _Reader:
                 draft.offset = negate(draft.offset)
                 draft.warn(
                     self.constant_line,
-                    f"GLPK wrote this file, so the objective's constant is {float(draft.offset):g}; "
-                    "other solvers would give it the other sign",
+                    "GLPK wrote this file, so the objective's constant is "
+                    f"{float(draft.offset):g}; other solvers would give it the other sign",
                 )
             for name, cost in self.rows.pop(self.objective).entries.items():
                 draft.columns[name].cost = cost

@@ -95,7 +95,9 @@ class LongNumbers(Mapping[int, Any]):
 
     def compacted(self) -> Mapping[int, Any]:
         """A few numbers take less memory than the text."""
-        return self._entries if 100 * np.count_nonzero(self._starts >= 0) < len(self._starts) else self
+        return (
+            self._entries if 100 * np.count_nonzero(self._starts >= 0) < len(self._starts) else self
+        )
 
     def __getitem__(self, place: int) -> Any:
         return self._entries[place]

@@ -29,7 +29,9 @@ MPS_OPENING = r"\s*(?:NAME|ROWS|COLUMNS|OBJSENSE?|OBJNAME)\b"
 # Comments that no reader looks at, and that neither open nor close a comment of several lines.
 _IDLE = rb"(?! ?(?i:pivotlp |problem|sense:|constant term))"
 _MPS_COMMENT = rb"\*" + _IDLE + rb".*"
-_LP_COMMENT = rb"[ \t]*(?:\\\*" + _IDLE + rb".*\*\\|(?:\\(?!\*)|#[ #]|//)" + _IDLE + rb"(?!.*\*[\\/]).*)"
+_LP_COMMENT = (
+    rb"[ \t]*(?:\\\*" + _IDLE + rb".*\*\\|(?:\\(?!\*)|#[ #]|//)" + _IDLE + rb"(?!.*\*[\\/]).*)"
+)
 _IDLE_LINES = {
     kind: re.compile(rb"^(?:(?:" + b"|".join([*comments, rb"[ \t]*"]) + rb")\n){1,4096}", re.M)
     for kind, comments in {

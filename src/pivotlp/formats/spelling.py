@@ -46,7 +46,11 @@ def plain_text(source: Source, text: str, warn: Warn) -> str:
     if "**" in text:
         text = re.sub(r"(?<![\w)])\*\*([A-Za-z][^*\n]*)\*\*", r"\1", text)
     if "$" in text:
-        text = re.sub(r"(?m)^([^\S\n]*(?:s\.t\. *)?)\$+(.*[<>=].*|(?i:max|min).*?)\$+([ ,.]*)$", r"\1\2\3", text)
+        text = re.sub(
+            r"(?m)^([^\S\n]*(?:s\.t\. *)?)\$+(.*[<>=].*|(?i:max|min).*?)\$+([ ,.]*)$",
+            r"\1\2\3",
+            text,
+        )
         text = re.sub(r"(?<![\w$])(?:US)?\$ ?(?=\.?\d)|(?<![\w.])([\d.]+) ?\$(?!\w)", r"\1", text)
     if "{" in text:
         text = re.sub(r"_\{ *(\w+) *\}", r"_\1", text)

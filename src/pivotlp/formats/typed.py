@@ -1,4 +1,4 @@
-"""A model as a person types it. What could mean two things is read as a person would, and warned of."""
+"""A typed model. What could mean two things is read as a person would read it, and warned of."""
 
 from __future__ import annotations
 
@@ -17,7 +17,9 @@ _OPENING = re.compile(r"\s*(?=\S)(?!max|min)", re.IGNORECASE)
 _EXPONENT = re.compile(r"(?<![\w.])(\d+\.?\d*)([eE])([-+]?)(\d+)(?=([A-Za-z(]?))")
 _HYPHENATED = re.compile(r"(?<![\w.])[\d.]*([^\W\d]{2}\w*)-\w+")
 # A line with only more terms, between two lines that are whole without it.
-_FRAGMENT = re.compile(r"([<>=][^\n;,]*[\w)]) *\n( *[-+][^\n<>=;]*[\w)]) *\n(?=\s*[^\s\-+<>=*/]|\s*\Z)")
+_FRAGMENT = re.compile(
+    r"([<>=][^\n;,]*[\w)]) *\n( *[-+][^\n<>=;]*[\w)]) *\n(?=\s*[^\s\-+<>=*/]|\s*\Z)"
+)
 # Beyond this length, the text is not searched for slips of the hand that need several passes.
 _LONGEST_BY_HAND = 200_000
 
@@ -93,7 +95,7 @@ def _with_fragments_joined(text: str, warn: Warn) -> str:
 
 
 def _find_aliases(reader: Reader, warn: Warn) -> dict[str, str]:
-    """Second spellings of a name. They are taken for the first unless the model tells them apart."""
+    """Second spellings of a name. Each is taken for the first unless the model parts them."""
     spellings = defaultdict(list)
     for name in reader.draft.columns:
         spellings[simplest(name)].append(name)
@@ -110,8 +112,8 @@ def _find_aliases(reader: Reader, warn: Warn) -> dict[str, str]:
             continue
         if _indices(first) != _indices(second) and len(_indices(first)) == len(_indices(second)):
             continue  # x[1,12] and x[11,2]
-        together = {first, second} <= reader.objective or rows[first] & rows[second]
-        together = together or {first, second} & in_bulk
+        together = {first, second} <= reader.objective or bool(rows[first] & rows[second])
+        together = together or first in in_bulk or second in in_bulk
         is_subscript = _SUBSCRIPT.sub("", first) == _SUBSCRIPT.sub("", second)
         is_stray = any(all(k < 0 for k in rows[name]) for name in (first, second))
         line, both = _first_line(reader, second), f"{first!r} and {second!r}"
@@ -141,20 +143,21 @@ def _doubt_names(reader: Reader, warn: Warn) -> None:
     in_rows = draft.bulk_columns().union(*(row.entries for row in draft.rows))
     in_sums = draft.bulk_columns().union(*(r.entries for r in draft.rows if len(r.entries) > 1))
     on_the_left = {
-        name
-        for item in reader.statements
-        for name in item.terms
-        if name not in item.on_the_right
+        name for item in reader.statements for name in item.terms if name not in item.on_the_right
     }
     simple = {simplest(name): name for name in draft.columns}
     for name, column in draft.columns.items():
         message, key = "", simplest(name)
         has_own_bounds = column.upper < float("inf") or column.lower not in (0, -float("inf"))
-        factors = [k for k in range(1, min(len(key), 40)) if key[:k] in simple and key[k:] in simple]
+        factors = [
+            k for k in range(1, min(len(key), 40)) if key[:k] in simple and key[k:] in simple
+        ]
         if name in reader.objective:
             if column.cost and draft.rows and name not in in_rows and not has_own_bounds:
                 message = "is in the objective but in no row; it is kept, and nothing limits it"
-        elif name == draft.objective_name and re.search(rf"\b{re.escape(name)} *[=:]", draft.text[:999]):
+        elif name == draft.objective_name and re.search(
+            rf"\b{re.escape(name)} *[=:]", draft.text[:999]
+        ):
             message = "names the objective, but is read here as a variable of its own"
         elif name not in in_sums and "end" not in reader.sections:
             message = "is in no sum and not in the objective; it is read as a variable of its own"
@@ -171,10 +174,14 @@ def _doubt_layout(reader: Reader, warn: Warn) -> None:
     text, seen = reader.draft.text, set()
     for found in _HYPHENATED.finditer(text):
         name = found[1]
-        uses = re.findall(rf"(?<![A-Za-z_]){re.escape(name)}\b(-?)", text) if name not in seen else []
+        uses = (
+            re.findall(rf"(?<![A-Za-z_]){re.escape(name)}\b(-?)", text) if name not in seen else []
+        )
         seen.add(name)
         if name in reader.draft.columns and len(uses) > 1 and all(uses):
-            warn(_line(text, found.start()), f"{found[0]!r} is read as a subtraction, not as a name")
+            warn(
+                _line(text, found.start()), f"{found[0]!r} is read as a subtraction, not as a name"
+            )
     lines = text.split("\n")
     for before, item in pairwise(reader.statements):
         line = lines[item.line - 1].lstrip()

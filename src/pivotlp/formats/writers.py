@@ -17,7 +17,18 @@ from .portable import Portable
 _MPS_WORDS = {*SECTIONS, *UNSUPPORTED, "'MARKER'", "MAX", "MIN"}
 _LP_WORDS = {*FREE_WORDS, "is", "and", "with", "where", *" ".join(KEYWORDS).split()} - {"s.", "t."}
 # Xpress has these keywords too.
-_LP_WORDS |= {"gens", "ints", "bins", "s.c.", "s.i.", "p.i.", "partial", "delayed", "pwl", "subjectto"}
+_LP_WORDS |= {
+    "gens",
+    "ints",
+    "bins",
+    "s.c.",
+    "s.i.",
+    "p.i.",
+    "partial",
+    "delayed",
+    "pwl",
+    "subjectto",
+}
 # HiGHS reads a word that begins with inf or nan as a number, and has no / [ ] or ; in names. CPLEX
 # takes e1 and eels for exponents, and refuses |. Xpress refuses a name that opens with a bracket.
 _LP_NAME = re.compile(

@@ -103,7 +103,7 @@ class Call:
         self._running = resolve(method, backend, options), self._maximize, workers, progress
         self._fields = choose_outputs(outputs, BATCH_OUTPUTS)[0]
         found, (self.m_ub, m_eq, self.n), self.lead = check_shapes(
-            Operands(*given[:2], None, *given[2:]), self._convert
+            _as_operands(given), self._convert
         )
         self.m = self.m_ub + m_eq
         self._running[0].admit(self.m, self.n)
@@ -140,7 +140,7 @@ class Call:
         return Values((), n, m, n, m), Facts((), (), max(m, n), n, least, least, n, m, n)
 
     def solve(self, *arrays: Array) -> tuple[Values, Facts]:
-        given = Operands(*arrays[:2], None, *arrays[2:])
+        given = _as_operands(arrays)
         found, _, bounds = solve_given(given, {*USUAL_VECTORS, "basic"}, *self._running)
         proofs = Proofs(found)
         if self._running[0].disp:
@@ -164,7 +164,7 @@ class Call:
     def follow(
         self, arrays: tuple[Any, ...], varies: tuple[bool, ...], values: Values, facts: Facts
     ) -> Values:
-        """The values, as functions of those `arrays` that vary. With no optimum they are constant."""
+        """The values, as functions of the `arrays` that vary; constant if there is no optimum."""
         library, m_ub, xp = self._library, self.m_ub, self._library.xp
         solved = (facts.status == 0)[..., None]
         c, A_ub, b_ub, A_eq, b_eq, bounds = map(library.cast, arrays)
@@ -195,7 +195,10 @@ class Call:
             dx = xp.where(facts.side < 0, lower, xp.where(facts.side > 0, upper, 0))
         fun = (change(c) * x + reduced * dx).sum(-1) + (y * slack_change).sum(-1)
 
-        moves_x, wants_duals = any(varies[1:]), self._fields & {"ineqlin", "eqlin", "lower", "upper"}
+        moves_x, wants_duals = (
+            any(varies[1:]),
+            self._fields & {"ineqlin", "eqlin", "lower", "upper"},
+        )
         moves_y = (varies[0] or moves_matrix) and bool(wants_duals)
         if min(self.m, self.n) and (moves_x or moves_y):
             basis = self._basis(A, facts)
@@ -219,7 +222,9 @@ class Call:
 
     def _pick(self, vector: Any, places: Any) -> Any:
         xp = self._library.xp
-        return xp.where(places < 0, 0, self._library.take(vector, xp.where(places < 0, 0, places), -1))
+        return xp.where(
+            places < 0, 0, self._library.take(vector, xp.where(places < 0, 0, places), -1)
+        )
 
     def _basis(self, matrices: tuple[Any, Any], facts: Facts) -> Any:
         """The tight rows by the basic columns, filled up with the identity to one size for all."""
@@ -255,6 +260,10 @@ class Call:
         }
         vectors = {name: makers[name]() for name in self._fields}
         return Result(facts.status, facts.status == 0, facts.nit, values.fun, **vectors)
+
+
+def _as_operands(arrays: tuple[Any, ...]) -> Operands:
+    return Operands(b_lb=None, **dict(zip(NAMES, arrays, strict=True)))
 
 
 def _places(listed: Array, count: int) -> Array:

@@ -119,7 +119,12 @@ def linprog_batch(
         for name, array in arrays._asdict().items()
         if array is not None
     }
-    keywords: dict[str, Any] = {"maximize": maximize, "method": method, "backend": backend, "options": options}
+    keywords: dict[str, Any] = {
+        "maximize": maximize,
+        "method": method,
+        "backend": backend,
+        "options": options,
+    }
     fields = choose_outputs(outputs, BATCH_OUTPUTS)[0]
     keywords.update(outputs=sorted(fields), workers=workers or 1)
     axes = {
@@ -148,7 +153,11 @@ def linprog_batch(
 
 
 def _map_chunks(
-    given: dict[str, Any], chunks: tuple[Any, ...], axes: dict[str, str], sizes: dict[str, int], keywords: dict[str, Any]
+    given: dict[str, Any],
+    chunks: tuple[Any, ...],
+    axes: dict[str, str],
+    sizes: dict[str, int],
+    keywords: dict[str, Any],
 ) -> dict[str, Any]:
     # A task learns where its chunk lies from these, so that an error can name the problem.
     places = [
@@ -158,7 +167,10 @@ def _map_chunks(
     inputs = [f"({_INPUT_AXES[name]})" for name in given] + ["()"] * len(places)
     outputs = da.apply_gufunc(
         partial(
-            _solve_chunk, {name: _lead(name, array) for name, array in given.items()}, list(axes), keywords
+            _solve_chunk,
+            {name: _lead(name, array) for name, array in given.items()},
+            list(axes),
+            keywords,
         ),
         f"{','.join(inputs)}->{','.join(f'({axis})' for axis in axes.values())}",
         *(_chunked(name, array, chunks) for name, array in given.items()),

@@ -54,12 +54,8 @@ def linprog_batch(
         Values._make([dtype] * 5),
         Facts(jnp.int8, jnp.int32, dtype, dtype, *[jnp.int32] * 5),
     )
-    shapes = tuple(
-        type(widths)._make(
-            jax.ShapeDtypeStruct(call.lead + width, kind)
-            for width, kind in zip(widths, group, strict=True)
-        )
-        for widths, group in zip(call.widths(), kinds, strict=True)
+    shapes = jax.tree_util.tree_map(
+        lambda kind, width: jax.ShapeDtypeStruct(call.lead + width, kind), kinds, call.widths()
     )
 
     def on_host(*arrays: Any) -> Any:

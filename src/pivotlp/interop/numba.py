@@ -55,7 +55,7 @@ def _floats(name: str, ndim: int) -> Any:
     def convert(value: Any) -> Any:
         raise NotImplementedError("this exists only in compiled code")
 
-    @overload(convert)  # type: ignore[untyped-decorator]
+    @overload(convert)
     def _(value):  # type: ignore[no-untyped-def]
         if isinstance(value, _NONE) and name != "c":
             return lambda value: np.empty(empty)
@@ -84,7 +84,7 @@ def _number(bound: Any) -> Any:
     raise NotImplementedError("this exists only in compiled code")
 
 
-@overload(_number)  # type: ignore[untyped-decorator]
+@overload(_number)
 def _(bound):  # type: ignore[no-untyped-def]
     return (lambda bound: np.nan) if isinstance(bound, _NONE) else (lambda bound: float(bound))
 
@@ -93,7 +93,7 @@ def _pairs(bounds: Any) -> Any:
     raise NotImplementedError("this exists only in compiled code")
 
 
-@overload(_pairs)  # type: ignore[untyped-decorator]
+@overload(_pairs)
 def _(bounds):  # type: ignore[no-untyped-def]
     if isinstance(bounds, _NONE):
         return lambda bounds: np.array(((0.0, np.inf),))
@@ -107,7 +107,12 @@ def _(bounds):  # type: ignore[no-untyped-def]
 
 @njit(nogil=True)  # type: ignore[untyped-decorator]
 def linprog(
-    c: Any, A_ub: Any = None, b_ub: Any = None, A_eq: Any = None, b_eq: Any = None, bounds: Any = None
+    c: Any,
+    A_ub: Any = None,
+    b_ub: Any = None,
+    A_eq: Any = None,
+    b_eq: Any = None,
+    bounds: Any = None,
 ) -> Result:
     """Minimise c @ x subject to A_ub @ x <= b_ub, A_eq @ x == b_eq and the bounds.
 
@@ -158,7 +163,9 @@ def _linprog(c: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any, bounds: Any) ->
     slack, con = rows[:m_ub], rows[m_ub:]
     parts = Part(slack, duals[:m_ub]), Part(con, duals[m_ub:])
     ends = Part(above, reduced), Part(below, at_upper)
-    return Result(status, status == 0, found[0], x, nit, slack, con, parts[0], parts[1], ends[0], ends[1])
+    return Result(
+        status, status == 0, found[0], x, nit, slack, con, parts[0], parts[1], ends[0], ends[1]
+    )
 
 
 @njit  # type: ignore[untyped-decorator]

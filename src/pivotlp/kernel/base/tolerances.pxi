@@ -52,7 +52,7 @@ cdef const double DROP_FRACTION = 1e-5
 # A pivot this small beside its row or column may be noise, and is verified before use.
 cdef const double SUSPECT_PIVOT = 1e-5
 # A suspect pivot whose terms cancelled makes the basis delicate. In a large model the terms are
-# overestimated, so beyond the ordinary size a pivot must be as small as the square root of rounding.
+# overestimated, so beyond the ordinary size a pivot must be near the square root of rounding.
 cdef const double ORDINARY_SIZE = 100
 cdef const double DELICATE_PIVOT = 3e-8
 # A verified pivot must keep this many digits.

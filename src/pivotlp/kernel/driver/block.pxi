@@ -87,7 +87,7 @@ cdef class Block(Workspace):
 
     def follow(self, Block base not None):
         """Start each job from a base that has its matrix, and return there from a poor tableau."""
-        if (base.slots.basic.count, base.slots.nonbasic.count) != (self.settings.m, self.settings.n):
+        if base.settings.m != self.settings.m or base.settings.n != self.settings.n:
             raise ValueError("the base does not have the shape of the block")
         self.base, self.one_matrix, self.slots.state.copied = base, True, False
 

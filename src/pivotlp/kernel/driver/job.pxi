@@ -196,7 +196,7 @@ cdef class Job:
         sources.upper.base += sizeof(double)
 
     def patch(self, Index rows, cnp.ndarray lines, cnp.ndarray places, values):
-        """Give each problem its own lines; see Patch. The kernel will write them into the matrix."""
+        """Give each problem its own lines; see Patch. They are written into the matrix."""
         cdef Patch* patch = &self.sources.patch
         cdef Settings* settings = &self.settings
         cdef Index columns = len(lines) - rows, size = matrix_entries(settings)

@@ -1,4 +1,4 @@
-# A working set: the few rows of a tall problem, or columns of a wide one, that are worth pivoting on.
+# A working set: the few rows of a tall problem, or columns of a wide one, that are pivoted on.
 #
 # It is an ordinary problem with its own small arrays, and gets the ordinary check. A scan of the
 # other lines then completes the proof, or names some to take in.

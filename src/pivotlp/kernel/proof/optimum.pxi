@@ -89,7 +89,7 @@ cdef bint has_faint_tie(Lp* lp, const Proof* proof, double level) noexcept nogil
     cdef Side* basic = &lp.basic
     cdef vec most, excess, score, best, tags
     cdef Index variable, j, k
-    for j in range(side.count):
+    for j in range(side.count if lp.state.has_full_columns else 0):
         variable = side.variable[j]
         if not (
             fabs(side.cost[j]) <= level and side.lower[j] < side.upper[j]
@@ -191,7 +191,7 @@ cdef Finding check_optimum(Lp* lp, Proof* proof, double cut) noexcept nogil:
         return FAILED
     level = CLEAR_OF_ZERO / NOISE_FLOOR * column_noise / lp.state.cost_unit
     tied = has_ties(lp, lp.nonbasic.cost, level)
-    if tied and lp.state.has_full_columns and not lp.state.delicate and has_faint_tie(lp, proof, level):
+    if tied and not lp.state.delicate and has_faint_tie(lp, proof, level):
         proof.objective_gain = INFINITY
         return DOUBTFUL
     if proof.refined:

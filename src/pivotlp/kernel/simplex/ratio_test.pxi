@@ -51,10 +51,11 @@ cdef inline double measure(
     cdef RatioTestScratch found = lp.scratch.ratio_test
     cdef vec smallest = vset(lp.pivot_tolerance), way = vset(direction), slack = vset(tolerance)
     cdef Fraction even = Fraction(vset(1), vzero()), odd = even, next
+    cdef vec* drop = V(found.drop) if with_drops else NULL
     cdef Index k
     for k in range(side.vectors):
         if dual:
-            next = nonbasic_candidate(&side, k, way, smallest, V(found.drop) if with_drops else NULL)
+            next = nonbasic_candidate(&side, k, way, smallest, drop)
         else:
             next = basic_candidate(&side, k, way, smallest)
         V(found.gap)[k], V(found.rate)[k] = next.gap, next.rate

@@ -72,7 +72,9 @@ cdef inline double line_dot(Lp* lp, Index i, const double* amount, bint absolute
     return total
 
 
-cdef inline void add_line(Lp* lp, double* total, double factor, Index i, bint absolute) noexcept nogil:
+cdef inline void add_line(
+    Lp* lp, double* total, double factor, Index i, bint absolute
+) noexcept nogil:
     cdef Run run = runs_of(lp, i)
     cdef const vec* cells = V(line(lp, i))
     cdef Index k

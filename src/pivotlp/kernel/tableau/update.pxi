@@ -118,7 +118,8 @@ cdef bint update_sparsely(
     cdef Index lines = list_nonzeros(multiplier, lp.lines.count, active), count = 0, i, k
     cdef Index vectors = lp.cross.vectors
     cdef bint weigh_cross = is_weighed(lp, lp.cross)
-    cdef Index cost = DISTANT_COST if lp.lines.count * lp.layout.stride > CACHED_CELLS else NEAR_COST
+    cdef Index cells = lp.lines.count * lp.layout.stride
+    cdef Index cost = DISTANT_COST if cells > CACHED_CELLS else NEAR_COST
     cdef const double* ahead  # a line whose cells are asked for now, since each is a cache miss
     cdef vec change
     cdef uint64_t word
