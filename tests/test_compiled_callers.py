@@ -102,6 +102,9 @@ def test_numba_in_a_parallel_loop_with_other_types_and_absent_rows(numba, linpro
     stocks = np.random.default_rng(0).uniform(-5, 60, (500, 2))
     expected = pivotlp.linprog_batch(c, A.T.astype(float), stocks).fun
     assert sweep(c, A, stocks) == pytest.approx(expected, nan_ok=True)
+    if numba.threading_layer() != "tbb":
+        stocks[[0, -9], 0] = expected[[0, -9]] = np.nan
+        assert sweep(c, A, stocks) == pytest.approx(expected, nan_ok=True)
 
 
 @pytest.mark.parametrize("name", ["c", "A_ub", "b_ub", "A_eq", "b_eq", "bounds"])

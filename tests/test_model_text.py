@@ -75,6 +75,7 @@ def test_the_shared_samples(entry):
         PLAIN.replace("2x2 <= 12", "2x2 <= 3(2 + 2)").replace("x1 <= 4", "(1) x1 + (0) x2 <= 4"),
         PLAIN.replace("x1 <= 4\n", "x1 <= 4 and "),
         PLAIN + "\nx1 and x2 >= 0.",
+        "//////// a // b //  \n" * 60 + PLAIN + ";",
         PLAIN + "\nNon-negativity: x1, x2 >= 0 (4)",
         PLAIN + "\nx1, x2 ∈ ℝ₊",
         r"""\begin{align*} % a plan
@@ -84,7 +85,7 @@ def test_the_shared_samples(entry):
             \end{align*}""",
         r"""\[\begin{array}{rl} \text{maximize} & 3\alpha + 5\beta \\ \mbox{subject to} &
             \alpha \le 4 \\ & 2\beta \le 12 \\ & 3\alpha + 2\beta \le 18 \end{array}\]""",
-        "/* a plan */ max: 3x1 + 5x2; // profit\nc1: x1 <= 4; c2: 2x2 <= 12;\n3x1 + 2x2\n<= 20\n-2;",
+        "/* plan */ max: 3x1 + 5x2; // profit\nc1: x1 <= 4; c2: 2x2 <= 12;\n3x1 + 2x2\n<= 20\n-2;",
         "! a plan\nMAX 3 X1 + 5 X2\nST\n2) X1 < 4\nWOOD) 2 X2 < 12\n3 X1 + 2 X2 < 18\nEND",
     ],
 )
@@ -97,6 +98,10 @@ def test_what_is_plain_to_a_person_is_read_in_silence(text):
     [
         (each_row("{row} kg"), PLAIN, "'kg' is set aside"),
         (each_row("{row} man-hours per day"), PLAIN, "'man-hours per day' is set aside"),
+        (each_row("{row}!wood"), PLAIN, "'!wood' is set aside"),
+        (each_row("{row} 'wood'"), PLAIN, "is set aside"),
+        ("min x st x = 4 kg", "min x st x = 4", "'kg' is set aside"),
+        ("max x st x\n<= 4 kg", "max x st x <= 4", "'kg' is set aside"),
         (each_row("{row}m²"), PLAIN, "is set aside"),
         (each_row("{row}({k})"), PLAIN, "not multiplied in"),
         (PLAIN.replace("<= 4", "<= 4 (x1)"), PLAIN, "not multiplied in"),

@@ -284,3 +284,14 @@ def test_a_long_life_brings_neither_drift_nor_growth():
     tracemalloc.stop()
     assert after < before + 20_000
     assert_as_fresh(solver)
+
+
+def test_a_stored_basis_is_dropped_if_the_model_changes_before_its_use():
+    solver = workshop()
+    solver.solve()
+    state = solver.__getstate__()
+    solver.__setstate__({**state, "options": {"time_limit": 0.0}})
+    assert solver.solve().status == Status.LIMIT
+    solver.add_rows(np.ones((300, 2)), upper=30)
+    solver._model.set_options(workshop()._model.options)
+    assert solver.solve().fun == 121

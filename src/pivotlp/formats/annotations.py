@@ -22,6 +22,8 @@ _LIST_MARK = re.compile(
     re.X,
 )
 _BARE_MARK = re.compile(rf"\s*{_OPENER}(-\s|\d+(?=\s\s|\t))?")
+_OBJECTIVE = re.compile(r"\s*(?:max|min)\w*[\s:]+(?:\w+(?:\([^()]*\))?\s*)?=", re.IGNORECASE)
+_ONLY_A_NUMBER = re.compile(rf"\s*{_OPENER}(?:\w+ *:)?[\s(+-]*\d[\d\s.eE/*()+-]*")
 _LABEL = re.compile(rf"([^\S\n]*{_OPENER})([A-Za-z][A-Za-z_]+(?:[ -]+\w+)+) *:")
 _NOTE = re.compile(
     r"""(?<=[\w).\]])(?P<gap>[ \t,]*|[ \t]*(?:\.{2,}|-{2,}|[ .]{4,}|…+)[ \t]*)
@@ -29,7 +31,7 @@ _NOTE = re.compile(
     re.X,
 )
 _ARROW = re.compile(r"(?<=[\w)])[ \t]*(?:[←→⇐⇒…]|[ \t]--+[ \t]+(?=[A-Za-z]{3})).*")
-_OPERAND_THEN_WORD = re.compile(rf"(?:{DECIMAL}|{TYPED_NAME}(?=\s)|\))[ \t]*(?=[^\W\d]|[%°])")
+_OPERAND_THEN_WORD = re.compile(rf"(?:{DECIMAL}|{TYPED_NAME}(?=\s)|\))[ \t]*(?={TYPED_NAME})")
 _NOT_UNITS = {*INFINITIES, *FREE_WORDS, *KEYWORDS, *INTEGER_WORDS}
 _MULTIPLIERS = re.compile(r"%|(?:per ?cent|hundred|thousand|[mb]illion|dozen|lakh|crore)s?\b", re.I)
 
@@ -85,14 +87,14 @@ class Annotations:
             if note := _NOTE.search(part, max(0, len(part) - 300)):
                 is_call = not note["gap"] and not part[note.start() - 1].isdigit()
                 is_sum = "+" in note[0] or "-" in note[0]
-                part = (
-                    part
-                    if is_call or (is_sum and not _RELATION.search(part))
-                    else part[: note.start()]
-                )
+                if not (is_call or (is_sum and not _RELATION.search(part))):
+                    part = part[: note.start()]
             *sides, last = _RELATION.split(part)
-            is_objective = re.match(r"\s*(max|min)", part, re.IGNORECASE) and len(sides) < 2
-            if is_objective or not any(_NAMES.findall("".join(sides))):
+            if (
+                not sides
+                or _OBJECTIVE.fullmatch(part[: len(part) - len(last)])
+                or (len(sides) == 1 and _ONLY_A_NUMBER.fullmatch(sides[0]))
+            ):
                 sides.append(last)
             for k, side in enumerate(sides):
                 # Between two relations, a comma parts one right side from the next left side.
@@ -210,8 +212,8 @@ class Annotations:
         start = max(map(part.rfind, "<>=")) + 1
         if not start or not _OPERAND_THEN_WORD.search(part, start):
             return part
-        if re.match(r"\s*(?:max|min)\w*\b[^<>=]*=$", part[:start], re.IGNORECASE):
-            return part  # the objective
+        if _OBJECTIVE.fullmatch(part, 0, start):
+            return part
         last_end = -1
         for found in _NAMES.finditer(part, start):
             word, tail = found[1], part[found.start() :].strip()

@@ -16,8 +16,7 @@ from .source import MPS_OPENING, Source
 from .typed import read_typed
 
 _CONTENT_LINE = re.compile(r"^[^\S\n]*[^\s*].*", re.MULTILINE)
-_COMMENTS = r"(?:\s+|//.*|/\*[^*]*\*+(?:[^/*][^*]*\*+)*/)"
-_LP_SOLVE = re.compile(rf"(?:{_COMMENTS}(?!(?<=\s)\s))*(?:max|min)(?:imi[sz]e)?\s*:[^;]*;", re.I)
+_LP_SOLVE = re.compile(r"\s*(?:max|min)(?:imi[sz]e)?\s*:[^;]*;", re.IGNORECASE)
 _ROWS_WORD = re.compile(r"(?<![\w.])(?:subject\s+to|such\s+that|s\.t\.|st\b(?!\s*[-+<>=;]))", re.I)
 _OTHERS = {
     "LINGO": r"^\s*model\s*:|@(?:for|sum)\("
@@ -46,9 +45,7 @@ def read_any(source: Source, careful: bool) -> Draft:
     try:
         if is_latex(text):
             return read_typed(source, from_latex(source), careful, Reader)
-        if _LP_SOLVE.match(text) and not _ROWS_WORD.search(
-            re.sub(r"//.*|(?s:/\*.*?\*/)", "", text)
-        ):
+        if _is_lp_solve(text):
             return read_typed(source, text, careful, _LpSolveReader)
         return read_typed(source, text, careful, _LindoReader)
     except ParseError:
@@ -58,6 +55,13 @@ def read_any(source: Source, careful: bool) -> Draft:
                 cause = f"this looks like {name}, which is not supported; export it as MPS or LP"
                 raise source.error(line, cause) from None
         raise
+
+
+def _is_lp_solve(text: str) -> bool:
+    if ";" not in text:
+        return False
+    text = re.sub(r"//.*|(?s:/\*.*?(?:\*/|\Z))", "", text)
+    return bool(_LP_SOLVE.match(text)) and not _ROWS_WORD.search(text)
 
 
 class _LindoReader(Reader):

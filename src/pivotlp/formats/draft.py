@@ -16,7 +16,7 @@ from ._bulk import Entries
 from .numbers import LongNumbers, Number
 from .source import Source
 
-_MOST_WARNINGS = 20
+MOST_WARNINGS = 20
 #: From this length of text on, plain entries are read in bulk.
 BULK_LENGTH = 20_000
 
@@ -88,9 +88,9 @@ class Draft:
 
     def warn(self, line_number: int, message: str) -> None:
         name = self.source.name
-        if len(self.warnings) < _MOST_WARNINGS:
+        if len(self.warnings) < MOST_WARNINGS:
             self.warnings.append(f"{name}, line {self.source.number(line_number)}: {message:.600}")
-        elif len(self.warnings) == _MOST_WARNINGS:
+        elif len(self.warnings) == MOST_WARNINGS:
             self.warnings.append(f"{name}: further warnings are not shown")
 
     def note_integer(self, line_number: int) -> None:

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from itertools import combinations, pairwise
 
 from .annotations import Annotations, simplest
-from .draft import Draft
+from .draft import MOST_WARNINGS, Draft
 from .lp_reader import Reader
 from .lp_tokens import TYPED, Cursor
 from .source import Source
@@ -145,7 +145,7 @@ def _doubt_names(reader: Reader, warn: Warn) -> None:
     on_the_left = {
         name for item in reader.statements for name in item.terms if name not in item.on_the_right
     }
-    simple = {simplest(name): name for name in draft.columns}
+    simple, doubts = {simplest(name): name for name in draft.columns}, 0
     for name, column in draft.columns.items():
         message, key = "", simplest(name)
         has_own_bounds = column.upper < float("inf") or column.lower not in (0, -float("inf"))
@@ -161,24 +161,23 @@ def _doubt_names(reader: Reader, warn: Warn) -> None:
             message = "names the objective, but is read here as a variable of its own"
         elif name not in in_sums and "end" not in reader.sections:
             message = "is in no sum and not in the objective; it is read as a variable of its own"
-        elif name not in on_the_left and name.isalpha() and len(name) > 2 and name in in_rows:
+        elif (
+            name not in on_the_left and len(name) > 2 and not name[-1].isdigit() and name in in_rows
+        ):
             message = "stands only on a right side; it is read as a variable, and not as a note"
         if factors and not message and "_" not in name:
             parts = simple[key[: factors[0]]], simple[key[factors[0] :]]
             message = f"is read as one name, and not as {parts[0]!r} times {parts[1]!r}"
-        if message:
+        if message and (doubts := doubts + 1) <= MOST_WARNINGS + 1:
             warn(_first_line(reader, name), f"{name!r} {message}")
 
 
 def _doubt_layout(reader: Reader, warn: Warn) -> None:
-    text, seen = reader.draft.text, set()
+    text = reader.draft.text
+    uses = Counter(re.findall(r"([^\W\d]\w*)(-?)", text))
     for found in _HYPHENATED.finditer(text):
         name = found[1]
-        uses = (
-            re.findall(rf"(?<![A-Za-z_]){re.escape(name)}\b(-?)", text) if name not in seen else []
-        )
-        seen.add(name)
-        if name in reader.draft.columns and len(uses) > 1 and all(uses):
+        if name in reader.draft.columns and uses.pop((name, "-"), 0) > 1 and not uses[name, ""]:
             warn(
                 _line(text, found.start()), f"{found[0]!r} is read as a subtraction, not as a name"
             )

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import ctypes
+from importlib import import_module
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -44,7 +46,19 @@ class Result(NamedTuple):
 # A symbol, unlike an address, lets callers be cached. The arguments are those of cython_api.pxd.
 add_symbol("pivotlp_solve_1", build.entry_points()[1])
 _solve = types.ExternalFunction("pivotlp_solve_1", types.intc(*[types.intp] * 18))
-_NOT_FINITE, _MAX_MEMORY = -2, Options().max_memory
+
+# Numba loses an exception within prange, and skips the rest of that thread's share of the loop. So
+# none is raised on a thread of Numba's own, or within an OpenMP region.
+_NO_OPENMP = ctypes.CFUNCTYPE(ctypes.c_int)(lambda: 0)
+try:
+    _level: Any = ctypes.CDLL(import_module("numba.np.ufunc.omppool").__file__).omp_get_level
+except (ImportError, OSError, AttributeError):
+    _level = _NO_OPENMP
+add_symbol("pivotlp_openmp_level", ctypes.cast(_level, ctypes.c_void_p).value)
+_openmp_level = types.ExternalFunction("pivotlp_openmp_level", types.intc())
+_python_thread = types.ExternalFunction("PyGILState_GetThisThreadState", types.intp())
+
+_BAD_INPUT, _NO_MEMORY, _MAX_MEMORY = -1, -3, Options().max_memory
 _NONE = (types.NoneType, types.Omitted)
 
 
@@ -126,29 +140,21 @@ def linprog(
 @njit(nogil=True)  # type: ignore[untyped-decorator]
 def _linprog(c: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any, bounds: Any) -> Result:
     n, m_ub, m = len(c), len(b_ub), len(b_ub) + len(b_eq)
-    if A_ub.shape[0] != m_ub or (m_ub and A_ub.shape[1] != n):
-        raise ValueError("A_ub must have a row for each entry of b_ub, and a column for each of c")
-    if A_eq.shape[0] != m - m_ub or (m > m_ub and A_eq.shape[1] != n):
-        raise ValueError("A_eq must have a row for each entry of b_eq, and a column for each of c")
-    if bounds.shape[1] != 2 or (len(bounds) != 1 and len(bounds) != n):
-        raise ValueError("bounds must be one (lower, upper) pair, or a pair for each variable")
-    if 8.0 * m * n > _MAX_MEMORY:
-        raise MemoryError("the dense tableau is too large: use a sparse solver such as HiGHS")
-
     # One allocation: fun, nit, x, the slacks, the reduced costs, the duals, and three more vectors.
     found = np.empty(2 + 5 * n + 2 * m)
-    at = np.intp(found.ctypes.data)
-    status = _solve(
-        n, c.ctypes.data, m_ub, A_ub.ctypes.data, b_ub.ctypes.data,
-        m - m_ub, A_eq.ctypes.data, b_eq.ctypes.data, len(bounds), bounds.ctypes.data,
-        at, at + 8, at + 16, at + 8 * (2 + n), at + 8 * (2 + n + m), at + 8 * (2 + 2 * n + m), 0, 0,
-    )  # fmt: skip
+    at, status = np.intp(found.ctypes.data), _BAD_INPUT
+    if _fits(A_ub, m_ub, n) and _fits(A_eq, m - m_ub, n) and _are_pairs(bounds, n):
+        status = _NO_MEMORY if 8.0 * m * n > _MAX_MEMORY else _solve(
+            n, c.ctypes.data, m_ub, A_ub.ctypes.data, b_ub.ctypes.data,
+            m - m_ub, A_eq.ctypes.data, b_eq.ctypes.data, len(bounds), bounds.ctypes.data,
+            at, at + 8, at + 16, at + 8 * (2 + n), at + 8 * (2 + n + m), at + 8 * (2 + 2 * n + m),
+            0, 0,
+        )  # fmt: skip
     # The arrays are used after the call, so that Numba cannot free them before it.
-    if status == _NOT_FINITE:
-        _refuse_not_finite(c, A_ub, b_ub, A_eq, b_eq)
-    if status < 0:
-        raise MemoryError("there is no memory for the tableau")
-    nit = found[1:2].view(np.int64)[0]
+    if status < 0 and _python_thread() and not _openmp_level():
+        _refuse(c, A_ub, b_ub, A_eq, b_eq, bounds)
+    status = max(status, _BAD_INPUT)
+    nit = found[1:2].view(np.int64)[0] if status >= 0 else 0
     if status:
         found[:] = np.nan
     x, rows = found[2 : 2 + n], found[2 + n : 2 + n + m]
@@ -169,7 +175,23 @@ def _linprog(c: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any, bounds: Any) ->
 
 
 @njit  # type: ignore[untyped-decorator]
-def _refuse_not_finite(c: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any) -> None:
+def _fits(A: Any, m: int, n: int) -> Any:
+    return A.shape[0] == m and (m == 0 or A.shape[1] == n)
+
+
+@njit  # type: ignore[untyped-decorator]
+def _are_pairs(bounds: Any, n: int) -> Any:
+    return bounds.shape[1] == 2 and (len(bounds) == 1 or len(bounds) == n)
+
+
+@njit  # type: ignore[untyped-decorator]
+def _refuse(c: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any, bounds: Any) -> None:
+    if not _fits(A_ub, len(b_ub), len(c)):
+        raise ValueError("A_ub must have a row for each entry of b_ub, and a column for each of c")
+    if not _fits(A_eq, len(b_eq), len(c)):
+        raise ValueError("A_eq must have a row for each entry of b_eq, and a column for each of c")
+    if not _are_pairs(bounds, len(c)):
+        raise ValueError("bounds must be one (lower, upper) pair, or a pair for each variable")
     if not _is_finite(c):
         raise ValueError("c must be finite, with no inf or NaN")
     if not _is_finite(b_ub):
@@ -180,6 +202,7 @@ def _refuse_not_finite(c: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any) -> No
         raise ValueError("A_ub must be finite, with no inf or NaN")
     if not _is_finite(A_eq):
         raise ValueError("A_eq must be finite, with no inf or NaN")
+    raise MemoryError("the dense tableau is too large: use a sparse solver such as HiGHS")
 
 
 @njit  # type: ignore[untyped-decorator]

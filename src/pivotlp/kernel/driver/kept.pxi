@@ -73,6 +73,7 @@ cdef class Kept(Block):
         if not self.slots.state.usable:
             self.slots.state.pending, self.has_basis = 0, False
             resize(self.slots, m, n)
+        self.given_basis = NULL  # if it has not been used, it is now of the wrong length
         self.settings.m = self.settings.m_ub = m
         self.settings.n = n
 
