@@ -7,6 +7,7 @@ cdef enum:
     NEAR_COST = 2
     DISTANT_COST = 7
     CACHED_CELLS = 500000
+    SHORT_LINE = 96    # vectors; to list the nonzero ones among so few costs more than it saves
     SPARSE_SPREAD = 4  # a delayed update reaches about this many times the lines of one pivot
 
 
@@ -92,8 +93,9 @@ cdef inline void update_line_sparsely(
     cdef vec times = vset(multiplier), change = vzero(), old, new
     cdef Index j, k
     for j in range(count):
-        k = filled[j]
-        prefetch(V(ahead) + k)
+        k = filled[j] if filled else j
+        if filled:
+            prefetch(V(ahead) + k)
         old = cells[k]
         new = cells[k] = vfma(times, V(factor)[k], old)
         if weigh_cross:
@@ -104,8 +106,40 @@ cdef inline void update_line_sparsely(
         lp.lines.weight[i] = max(1.0, lp.lines.weight[i] + hsum(change))
 
 
+cdef inline void reweigh_own_line(
+    Lp* lp, Index own, double pivot, const int* filled, Index count
+) noexcept nogil:
+    """For the cross weights: the pivot's line was the pivot times what it is now."""
+    cdef const vec* cells = V(line(lp, own))
+    cdef vec* weight = V(lp.cross.weight)
+    cdef vec change = vset(1 - pivot * pivot)
+    cdef Index j, k
+    for j in range(count):
+        k = filled[j] if filled else j
+        weight[k] = vmax(vfma(vmul(cells[k], cells[k]), change, weight[k]), vset(1))
+
+
+cdef inline bint update_short_lines(
+    Lp* lp, double* multiplier, const double* factor, Index own, const int* active, Index lines
+) noexcept nogil:
+    cdef Index vectors = lp.cross.vectors, i
+    if 2 * lines > lp.lines.count + 2:
+        return False
+    if not is_weighed(lp, lp.cross):
+        multiplier[own] = 0
+        update_weighing_lines(lp, multiplier, factor)
+        return True
+    for i in range(lines):
+        if active[i] != own:
+            update_line_sparsely(
+                lp, active[i], multiplier[active[i]], factor, NULL, vectors, NULL, True
+            )
+    reweigh_own_line(lp, own, multiplier[own], NULL, vectors)
+    return True
+
+
 cdef bint update_sparsely(
-    Lp* lp, const double* multiplier, const double* factor, Index own, Index place
+    Lp* lp, double* multiplier, const double* factor, Index own, Index place
 ) noexcept nogil:
     """If few cells change, change only those, and move the weights by the difference.
 
@@ -113,16 +147,15 @@ cdef bint update_sparsely(
     """
     cdef int* active = lp.scratch.update.changed
     cdef int* filled = lp.scratch.update.filled
-    cdef const double* own_line = line(lp, own)
-    cdef vec* weight = V(lp.cross.weight)
     cdef Index lines = list_nonzeros(multiplier, lp.lines.count, active), count = 0, i, k
     cdef Index vectors = lp.cross.vectors
     cdef bint weigh_cross = is_weighed(lp, lp.cross)
     cdef Index cells = lp.lines.count * lp.layout.stride
     cdef Index cost = DISTANT_COST if cells > CACHED_CELLS else NEAR_COST
     cdef const double* ahead  # a line whose cells are asked for now, since each is a cache miss
-    cdef vec change
     cdef uint64_t word
+    if vectors <= SHORT_LINE and not lp.state.mapped:
+        return update_short_lines(lp, multiplier, factor, own, active, lines)
     for k in range(vectors):
         filled[count] = <int>k
         count += any_lane(vne(V(factor)[k], vzero()))
@@ -140,11 +173,7 @@ cdef bint update_sparsely(
         elif k != own:
             update_line_sparsely(lp, k, multiplier[k], factor, filled, count, ahead, False)
     if weigh_cross:
-        # The pivot's line was the pivot times what it is now.
-        change = vset(1 - multiplier[own] * multiplier[own])
-        for i in range(count):
-            k = filled[i]
-            weight[k] = vmax(vfma(vmul(V(own_line)[k], V(own_line)[k]), change, weight[k]), vset(1))
+        reweigh_own_line(lp, own, multiplier[own], filled, count)
     return True
 
 
