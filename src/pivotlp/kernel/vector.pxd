@@ -9,6 +9,7 @@ cdef extern from "vector.h" nogil:
     enum:
         WIDTH
         TILE         # lines of a two-vector tile that fit in the registers; even
+        THREAD_BYTES
         GUARD_BYTES  # gap between arrays; nonzero only in a sanitised build
 
     vec vset(double)
@@ -68,6 +69,7 @@ cdef extern from "vector.h" nogil:
     Py_ssize_t best_tag(vec tagged)  # -1 if no lane is positive
 
     int lowest_bit(uint64_t)
+    void* thread_memory()
     void prefetch(const void*)
     void forbid(void*, size_t)
     void permit(void*, size_t)

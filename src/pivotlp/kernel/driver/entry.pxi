@@ -106,13 +106,15 @@ cdef int entry_solve(
         or (m_ub and not (b_ub and (A_ub or not n))) or (m_eq and not (b_eq and (A_eq or not n)))
     ):
         return BAD_ARGUMENT
-    if not workspace:
+    room = NULL if workspace else enter_room(thread_memory(), THREAD_BYTES, m_ub + m_eq, n, False)
+    if not (workspace or room):
         size = entry_size(m_ub + m_eq, n)
         workspace = own = malloc(size) if size else NULL
         if not own:
             return NO_MEMORY
         memset(own, 0, 128)
-    room = enter_room(workspace, size, m_ub + m_eq, n, own != NULL)
+    if not room:
+        room = enter_room(workspace, size, m_ub + m_eq, n, own != NULL)
     if not room:
         return BAD_ARGUMENT
     data.upper = data.lower + 1

@@ -18,6 +18,17 @@
 #define PRIMITIVE static inline __attribute__((always_inline, unused))
 #endif
 
+/* Zeroed memory that each thread keeps, so that a loop over small problems allocates nothing. */
+#define THREAD_BYTES 65536
+PRIMITIVE void *thread_memory(void) {
+#ifdef _MSC_VER
+    static __declspec(thread) char memory[THREAD_BYTES];
+#else
+    static __thread char memory[THREAD_BYTES];
+#endif
+    return memory;
+}
+
 #define TAG_BITS 0x7fffffffLL
 #define EXPONENT_BITS 0x7ff0000000000000LL
 #define TWO_TO_52 4503599627370496.0
