@@ -18,6 +18,9 @@ from ._input.rationals import Entries, exact_entries, with_exact_entries
 from .records import INFINITE_BOUND, Array, Operands
 
 _LIMITS = {"row_lower": -np.inf, "row_upper": np.inf, "lower": -np.inf, "upper": np.inf}
+_PREFIXES = {"row_names": "c", "column_names": "x"}
+_MOST_CACHED = 10_000  # default names
+_NUMBERS = {"c", "offset", *_LIMITS}
 
 
 class Triplets(NamedTuple):
@@ -77,22 +80,19 @@ class Problem:
         self.offset, self.maximize = offset, bool(maximize)
         self.name, self.objective_name = name, objective_name
         m, n = self.shape
-        self.row_names = _names(row_names, "c", m)
-        self.column_names = _names(column_names, "x", n)
+        self.row_names = _names("row_names", row_names, m)
+        self.column_names = _names("column_names", column_names, n)
         self._validate()
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if name in ("c", "offset", *_LIMITS):
-            self._note_spacing(name, value)
+        if name in _NUMBERS:
             given, repeats = value, 1
+            self._note_spacing(name, given)
             if name in _LIMITS:
-                size = self.shape[0 if name.startswith("row") else 1]
-                value = np.array(float_array(name, _LIMITS[name] if given is None else given))
-                if value.ndim == 0:
-                    value, repeats = np.full(size, value), size
-                if np.count_nonzero(np.isnan(value)):
-                    value[np.asarray(given, dtype=object) == None] = _LIMITS[name]  # noqa: E711
-                _make_huge_infinite(value)
+                value = _limits(name, given)
+                if not isinstance(value, np.ndarray):
+                    repeats = self.shape[0 if name.startswith("row") else 1]
+                    value = np.full(repeats, value)
             elif name == "offset":
                 value = float_array(name, given)
                 if value.ndim or not math.isfinite(value):
@@ -209,10 +209,12 @@ class Problem:
                 )
             if name not in _LIMITS:
                 _check_names(name, values)
-            elif np.count_nonzero(missing := np.isnan(values)):
+        if _are_tidy(np.concatenate([getattr(self, name) for name in _LIMITS])):
+            return
+        for name in _LIMITS:
+            if np.count_nonzero(missing := np.isnan(getattr(self, name))):
                 raise ValueError(f"{name}[{missing.argmax()}] is NaN; use None or inf for no limit")
-            else:
-                _make_huge_infinite(values)
+            _make_huge_infinite(getattr(self, name))
 
     def _triplets(self) -> Triplets:
         """The nonzero entries, by row and then by column."""
@@ -250,14 +252,36 @@ def precision_from(spacings: Mapping[str, float]) -> tuple[float, float]:
     return rows, costs
 
 
+def _limits(name: str, given: Any) -> Array | float:
+    """A copy of the limits, or the one for all."""
+    if given is None:
+        return _LIMITS[name]
+    if type(given) in (int, float) and abs(given) < INFINITE_BOUND:
+        return float(given)
+    value = np.array(float_array(name, given))
+    if not _are_tidy(value):
+        if np.count_nonzero(np.isnan(value)):
+            value[np.asarray(given, dtype=object) == None] = _LIMITS[name]  # noqa: E711
+        _make_huge_infinite(value)
+    return value if value.ndim else float(value)
+
+
+def _are_tidy(limits: Array) -> bool:
+    """Whether each is an ordinary number or an infinity."""
+    ordinary = np.count_nonzero(np.abs(limits) < INFINITE_BOUND)
+    return bool(
+        ordinary == limits.size or ordinary + np.count_nonzero(np.isinf(limits)) == limits.size
+    )
+
+
 def _make_huge_infinite(limits: Array) -> None:
     np.multiply(limits, np.inf, out=limits, where=np.abs(limits) >= INFINITE_BOUND)
 
 
-def _names(given: Iterable[str] | None, prefix: str, count: int) -> list[str]:
+def _names(what: str, given: Iterable[str] | None, count: int) -> list[str]:
     if given is None:
-        given = (
-            _numbered(prefix, count) if count <= 10_000 else _numbered.__wrapped__(prefix, count)
+        given = (_numbered if count <= _MOST_CACHED else _numbered.__wrapped__)(
+            _PREFIXES[what], count
         )
     return list(given)
 
@@ -268,6 +292,12 @@ def _numbered(prefix: str, count: int) -> list[str]:
 
 
 def _check_names(what: str, names: list[str]) -> None:
+    if (
+        type(names) is list
+        and names[:1] == [_PREFIXES[what] + "1"]
+        and names == _names(what, None, len(names))
+    ):
+        return
     if not all(issubclass(kind, str) for kind in set(map(type, names))):
         raise TypeError(f"{what} must be strings")
     if len(set(names)) < len(names):
