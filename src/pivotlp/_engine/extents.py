@@ -3,15 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Set
+from dataclasses import replace
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
 from .._input.broadcasting import Picks
 from ..errors import warn
-from ..records import Answers, Array, Status, new_answers
+from ..records import Answers, Array, Compressed, Position, Status, new_answers
 from .chunks import Ends
 from .resolving import Model
+
+# A column is long if it has this many times the mean number of entries.
+_LONG = 8
+# It takes about this many problems to repay the search for a better start.
+_MANY_ENDS = 50
 
 
 def feasible_point(model: Model, caller: str) -> Array | None:
@@ -22,7 +28,7 @@ def feasible_point(model: Model, caller: str) -> Array | None:
 
 
 def refuse_infeasible(statuses: Array, caller: str) -> None:
-    if (statuses == Status.INFEASIBLE).any():
+    if Status.INFEASIBLE in statuses.tobytes():
         raise ValueError(f"{caller} needs a feasible problem, and this one is infeasible")
 
 
@@ -48,6 +54,33 @@ def push(
     return answers, reached
 
 
+def _without_long_columns(model: Model) -> Model:
+    """The same region, at a vertex with few long columns in its basis.
+
+    One such column, like the biomass of a flux model, fills a tableau that is otherwise sparse.
+    """
+    data, options, basis = model.data, model.options, model.last_basis()
+    room = options.tableau_bytes(*model.shape)
+    if type(data.A_ub) is not Compressed or basis is None or 3 * room > options.max_memory:
+        return model
+    lengths = np.bincount(data.A_ub.columns, minlength=len(data.c))
+    toward_limit = np.where(
+        np.isfinite(data.bounds.lower), 1.0, -1.0 * np.isfinite(data.bounds.upper)
+    )
+    costs = toward_limit * (lengths > _LONG * max(1, lengths.mean()))
+    if not costs[basis[: len(costs)] == Position.BASIC].any():
+        return model
+    twin, clock = model.copy(), options.start_clock()
+    twin.data, twin.maximize = data._replace(c=costs), False
+    if twin.solve(clock).status.item() != Status.OPTIMAL:
+        return model
+    # A new tableau has none of the noise that the long columns have left in this one.
+    fresh = Model(twin.data, replace(options, max_memory=options.max_memory - room), False)
+    fresh.basis = twin.last_basis()
+    del twin
+    return fresh if fresh.solve(clock).status.item() == Status.OPTIMAL else model
+
+
 def variable_ranges(model: Model, columns: Array, workers: int | None, progress: bool) -> Array:
     x, n = feasible_point(model, "variable_ranges"), model.shape[1]
     ranges = np.stack(model.data.bounds, axis=1)
@@ -55,8 +88,11 @@ def variable_ranges(model: Model, columns: Array, workers: int | None, progress:
     unknown[columns] = True
     if x is not None:
         unknown &= ranges != x[:, None]
-    # All the lower ends come first: neighbouring columns often have theirs at the same vertex.
-    upper, column = np.nonzero(unknown.T)
+    ends = np.flatnonzero(unknown)
+    if x is not None and len(ends) >= _MANY_ENDS:
+        model = _without_long_columns(model)
+    ends = model.order_ends(ends)
+    column, upper = np.divmod(ends, 2)
 
     # Every unit vector of either sign is a window on one array.
     strip = np.zeros(3 * n)
@@ -64,9 +100,9 @@ def variable_ranges(model: Model, columns: Array, workers: int | None, progress:
     windows = as_strided(strip, (2 * n, n), strip.strides * 2, writeable=False)
     costs = Picks(windows, (1 + upper) * n - 1 - column)
 
-    found, _ = push(model, costs, 2 * column + upper, set(), workers, progress)
+    found, _ = push(model, costs, ends, set(), workers, progress)
     refuse_infeasible(found.status, "variable_ranges")
-    least = np.where(found.status == Status.UNBOUNDED, -np.inf, found.fun)
+    least = np.where(found.status == Status.UNBOUNDED.value, -np.inf, found.fun)
     ranges[column, upper] = np.where(upper, -least, least) + 0.0
     if unproven := np.count_nonzero(np.isnan(least)):
         warn(

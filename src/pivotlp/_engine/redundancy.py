@@ -7,10 +7,13 @@ duplicates do, and are tried one after another.
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from .._input.broadcasting import Picks
 from ..errors import warn
+from ..kernel.dispatch import build
 from ..records import Array, Bounds, Operands, Status, new_answers
 from . import matrices
 from .backends import solve_one
@@ -25,32 +28,27 @@ _NOISE = 1e-13
 _NEAREST = 32
 
 
-class _Halfspaces:
+class _Halfspaces(NamedTuple):
     """normals @ x <= limits. An equality's two halfspaces are both here."""
 
-    def __init__(self, model: Model) -> None:
-        data = model.data
-        self.row, self.upper = np.nonzero(np.isfinite(np.stack([data.b_lb, data.b_ub], axis=1)))
-        signs = 2.0 * self.upper - 1
-        self.normals = matrices.dense(data.A_ub)[self.row] * signs[:, None]
-        self.limits = np.where(self.upper, data.b_ub[self.row], -data.b_lb[self.row])
+    row: Array
+    upper: Array
+    normals: Array
+    limits: Array
 
 
 def redundant_rows(model: Model, workers: int | None, progress: bool) -> Array:
     m, n = model.shape
     model.options.admit(m, n)
     x = feasible_point(model, "redundant_rows")
-    spaces = _Halfspaces(model)
+    data = model.data
+    spaces = _Halfspaces(*build.halfspaces(matrices.dense(data.A_ub), data.b_lb, data.b_ub))
     needed, in_doubt = np.zeros(m, bool), np.ones(len(spaces.row), bool)
-    inner = None if x is None else _inner_point(model, spaces, x)
-    if inner is not None:
-        with np.errstate(all="ignore"):
-            norms = np.sqrt(np.einsum("ij,ij->i", spaces.normals, spaces.normals))
-            distances = (spaces.limits - spaces.normals @ inner) / norms
-        order = np.argsort(distances)[: np.count_nonzero(distances < np.inf)]
-        directions = spaces.normals[order] / norms[order, None]
-        facets = order[_hit_first(directions, distances[order], inner, model.data.bounds)]
-        needed[spaces.row[facets]] = True
+    if x is not None and (seen := _find_facets(model, spaces, x)) is not None:
+        order, is_facet = seen
+        needed[spaces.row[order[is_facet]]] = True
+        if needed.all():
+            return ~needed
         _rule_out_far_rows(model, spaces, order, needed, in_doubt, workers)
 
     remaining = _rows_of(spaces, in_doubt, m)
@@ -96,26 +94,21 @@ def _tolerance(model: Model) -> float:
     return max(model.options.primal_tolerance, model.options.row_rounding or 0)
 
 
-def _inner_point(model: Model, spaces: _Halfspaces, x: Array) -> Array | None:
-    """A point clearly inside every limit: x, or the centre of a ball. None for a flat region."""
+def _find_facets(model: Model, spaces: _Halfspaces, x: Array) -> tuple[Array, Array] | None:
+    """As build.find_facets, from x or else from the centre of a ball. None for a flat region."""
     data, normals, limits = model.data, spaces.normals, spaces.limits
-    lower, upper = data.bounds
-    if (data.b_lb == data.b_ub).any() or (lower == upper).any() or not normals.size:
+    if not normals.size:
         return None
-
-    def is_inside(point: Array) -> bool:
-        slack = limits - normals @ point
-        clear = slack > _CLEAR * (np.abs(normals) @ np.abs(point))
-        return bool(clear.all() and (lower < point).all() and (point < upper).all())
-
-    if is_inside(x):
-        return x
+    found = build.find_facets(normals, limits, x, data.bounds)
+    lower, upper = data.bounds
+    if found is not None or (data.b_lb == data.b_ub).any() or (lower == upper).any():
+        return found
     n = len(x)
     has_lower, has_upper = np.isfinite(lower), np.isfinite(upper)
     if has_lower.sum() + has_upper.sum() > 4 * len(limits):
         return None  # the ball would cost more than it saves
-    identity = np.identity(n) if has_lower.any() or has_upper.any() else np.zeros((n, n))
-    A = np.vstack([normals, -identity[has_lower], identity[has_upper]])
+    identity = np.identity(n) if has_lower.any() or has_upper.any() else np.zeros((0, n))
+    A = np.vstack([normals, -identity[has_lower.nonzero()], identity[has_upper.nonzero()]])
     b = np.concatenate([limits, -lower[has_lower], upper[has_upper]])
     with np.errstate(over="ignore"):
         A = np.column_stack([A, np.minimum(np.linalg.norm(A, axis=1), 1e300)])
@@ -124,7 +117,7 @@ def _inner_point(model: Model, spaces: _Halfspaces, x: Array) -> Array | None:
     if not model.options.fits(*A.shape):
         return None
     centre = solve_one((len(A), 0, n + 1), ball, model.options)[0].x[:n]
-    return centre if is_inside(centre) else None
+    return build.find_facets(normals, limits, centre, data.bounds)
 
 
 def _rule_out_far_rows(
@@ -135,41 +128,22 @@ def _rule_out_far_rows(
     in_doubt: Array,
     workers: int | None,
 ) -> None:
-    """Among many rows, the nearest show on a small tableau that most others can go."""
+    """Among many rows, the nearest facets show on a small tableau that most others can go."""
     n, options = model.shape[1], model.options
     count = _NEAREST * n
     while len(order) > 3 * count:
-        near, asked = order[:count], order[count:]
-        asked = asked[~needed[spaces.row[asked]]]
+        known = needed[spaces.row[order]]
+        chosen = np.concatenate([order[known], order[~known]])
+        near = chosen[: min(count, max(2 * np.count_nonzero(known), count // 4))]
+        asked = chosen[max(len(near), np.count_nonzero(known)) :]
         data = model.data._replace(
-            A_ub=spaces.normals[near], b_lb=np.full(count, -np.inf), b_ub=spaces.limits[near]
+            A_ub=spaces.normals[near], b_lb=np.full(len(near), -np.inf), b_ub=spaces.limits[near]
         )
-        found = new_answers((len(asked),), count, n, kept={"x"})
+        found = new_answers((len(asked),), len(near), n, kept={"x"})
         parts = data._replace(c=Picks(-spaces.normals, asked))
         Model(data, options, False).solve_many(parts, found, options, False, workers, False)
         in_doubt[asked[_stays_clear(model, spaces, asked, found.fun, found.x)]] = False
         order, count = order[in_doubt[order]], 4 * count
-
-
-def _hit_first(directions: Array, distances: Array, inner: Array, bounds: Bounds) -> Array:
-    """The planes that a ray from the inner point along their own normal meets before any other.
-
-    They come nearest first. Most rays are stopped by the first few, and none by a much farther one.
-    """
-    steps = directions * (distances * (1 + 10 * _CLEAR))[:, None]
-    alive = np.flatnonzero(((bounds.lower < inner + steps) & (inner + steps < bounds.upper)).all(1))
-    poles, passed, start = directions / distances[:, None], [alive[:0]], 0
-    while len(alive):
-        stop = start + max(32, 2**14 // len(alive))  # so that the products stay in the cache
-        shares = poles[start:stop] @ steps[alive].T
-        own = np.arange(*alive.searchsorted((start, stop)))
-        shares[alive[own] - start, own] = 0
-        alive, start = alive[shares.max(axis=0) < 1], stop
-        beyond = distances[start] if start < len(distances) else np.inf
-        safe = distances[alive].searchsorted(beyond / (1 + 20 * _CLEAR))
-        passed.append(alive[:safe])
-        alive = alive[safe:]
-    return np.concatenate(passed)
 
 
 def _try_in_turn(

@@ -15,6 +15,8 @@ from .storage import compressed_if_sparse
 
 # Up to here a warm start on the model's own tableau beats a cold one on its dual's.
 _MOST_CELLS_TO_KEEP = 500_000
+# The search for an order is quadratic.
+_MOST_ENDS_TO_COMPARE = 4096
 
 
 class Model:
@@ -68,6 +70,13 @@ class Model:
     def solve(self, watch: Watch | None = None) -> Answers:
         self.run(watch or self.options.start_clock())
         return self.answers.each(np.array)
+
+    def order_ends(self, ends: Array) -> Array:
+        """The same ends of columns, in an order in which each is a good start for the next."""
+        if self._kept is None:
+            return ends
+        parts = np.array_split(ends, 1 + len(ends) // _MOST_ENDS_TO_COMPARE)
+        return np.concatenate([self._kept.order_ends(part) for part in parts])
 
     def set_options(self, options: Options) -> None:
         self.options, self._job = options, None

@@ -8,12 +8,17 @@
 cdef struct UpdateScratch:
     int* changed
     double* reach
-    int* filled
+
+
+cdef struct SparseUpdateScratch:
+    int* active
+    uint64_t* filled
 
 
 cdef struct RowOperationsScratch:
     int* places
     double* across
+    uint64_t* wanted
 
 
 cdef struct ScalingScratch:
@@ -99,6 +104,7 @@ cdef struct PhasesScratch:
 cdef struct RepairScratch:
     signed char* position
     double* may_leave
+    double* length
     double* sides
 
 
@@ -149,10 +155,17 @@ cdef struct SubsetBlockScratch:
     signed char* position
 
 
+cdef struct OrderingScratch:
+    double* move
+    double* response
+    double* by_variable
+
+
 cdef struct Scratch:
     char* start
     size_t size
     UpdateScratch update
+    SparseUpdateScratch sparse_update
     RowOperationsScratch row_operations
     ScalingScratch scaling
     LoadingScratch loading
@@ -173,6 +186,7 @@ cdef struct Scratch:
     EditsScratch edits
     SlotScratch slot
     SubsetBlockScratch subset_block
+    OrderingScratch ordering
 
 
 cdef void carve_scratch(Scratch* s, Index m, Index n, Arena* arena) noexcept nogil:
@@ -180,10 +194,12 @@ cdef void carve_scratch(Scratch* s, Index m, Index n, Arena* arena) noexcept nog
     cdef Index longest = max(basic, nonbasic), variables = basic + nonbasic
     cdef size_t places = (longest * WIDTH + TILE) * sizeof(int), positions = variables * WIDTH
     cdef size_t variable_places = positions * sizeof(int)
-    cdef size_t begin = arena.used
+    cdef size_t words = words_for(longest) * sizeof(uint64_t), begin = arena.used
     s.update.changed = <int*>carve(arena, places)
     s.update.reach = carve_vectors(arena, longest)
-    s.update.filled = <int*>carve(arena, places)
+    s.sparse_update.active = <int*>carve(arena, places)
+    s.sparse_update.filled = <uint64_t*>carve(arena, words)
+    s.row_operations.wanted = <uint64_t*>carve(arena, words)
     s.row_operations.places = <int*>carve(arena, places)
     s.row_operations.across = carve_vectors(arena, longest)
     s.scaling.cross_size = carve_vectors(arena, longest)
@@ -238,6 +254,7 @@ cdef void carve_scratch(Scratch* s, Index m, Index n, Arena* arena) noexcept nog
     s.phases.move = carve_vectors(arena, nonbasic)
     s.repair.position = <signed char*>carve(arena, positions)
     s.repair.may_leave = carve_vectors(arena, basic)
+    s.repair.length = carve_vectors(arena, nonbasic)
     s.repair.sides = carve_vectors(arena, nonbasic)
     s.optimum.valid = carve_vectors(arena, nonbasic)
     s.optimum.error = carve_vectors(arena, variables)
@@ -262,6 +279,9 @@ cdef void carve_scratch(Scratch* s, Index m, Index n, Arena* arena) noexcept nog
     s.slot.size = carve_vectors(arena, variables)
     s.slot.position = <signed char*>carve(arena, positions)
     s.subset_block.position = <signed char*>carve(arena, positions)
+    s.ordering.move = carve_vectors(arena, nonbasic)
+    s.ordering.response = carve_vectors(arena, basic)
+    s.ordering.by_variable = carve_vectors(arena, variables)
     s.start, s.size = arena.base + begin if arena.base else NULL, arena.used - begin
 
 

@@ -67,7 +67,6 @@ cdef struct Settings:
 cdef struct Layout:
     Index first_logical, variable_vectors
     Index stride  # doubles from one line to the next
-    Index span    # see occupancy.pxi
     bint by_rows
     Index delay   # pivots that are gathered into one update of T,
     Index most_delay  # and how many there is room for
@@ -208,3 +207,7 @@ cdef inline void conclude(Lp* lp, int status) noexcept nogil:
 cdef inline void send_to_repair(Lp* lp, Trouble trouble) noexcept nogil:
     lp.trouble = trouble
     lp.stage = REPAIR
+
+
+cdef inline bint is_weighed(Lp* lp, Side* side) noexcept nogil:
+    return lp.state.rows_weighed if side == &lp.basic else lp.state.columns_weighed

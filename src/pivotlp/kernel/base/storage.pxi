@@ -20,7 +20,6 @@ cdef Layout choose_layout(Index m, Index n) noexcept nogil:
     layout.stride = off_page(layout.stride * sizeof(double)) // sizeof(double)
     if layout.stride % 64 == 0 and lines > 32:
         layout.stride += 8  # or a slice across the lines would fall into a few cache sets
-    layout.span = layout.stride // WIDTH // 63 + 1
     layout.delay = layout.most_delay = delay_for(lines, layout.stride)
     return layout
 
@@ -56,7 +55,9 @@ cdef void carve_lp(Lp* lp, Index m, Index n, Arena* arena) noexcept nogil:
     lp.give = carve_vectors(arena, lp.basic.vectors)
     lp.cost_shift = carve_vectors(arena, lp.nonbasic.vectors)
     lp.changed = carve_vectors(arena, lp.lines.vectors)
-    lp.occupied = <uint64_t*>carve(arena, lp.lines.count * sizeof(uint64_t))
+    lp.occupied = <uint64_t*>carve(
+        arena, lp.lines.count * words_for(lp.cross.vectors) * sizeof(uint64_t)
+    )
     # One spare line of zeros fills up the last group of an update.
     lp.cells = carve_vectors(arena, (lp.lines.count + 1) * layout.stride // WIDTH)
     lp.blank = True
@@ -126,47 +127,3 @@ cdef void resize(Lp* lp, Index m, Index n) noexcept nogil:
     fill(lp.lower, layout.variable_vectors, 0)
     fill(lp.upper, layout.variable_vectors, 0)
     forget_vectors(lp)
-
-
-cdef void copy_side(Side* target, const Side* source) noexcept nogil:
-    memcpy(target.variable, source.variable, source.count * sizeof(int))
-    copy(target.value, source.value, source.vectors)
-    copy(target.lower, source.lower, source.vectors)
-    copy(target.upper, source.upper, source.vectors)
-    copy(target.weight, source.weight, source.vectors)
-    copy(target.cost, source.cost, source.vectors)
-
-
-cdef void copy_tableau(Lp* target, Lp* source) noexcept nogil:
-    """The two have the same counts, in any layouts, and the source has no pending update.
-
-    If the target is already a copy, it is one of this source.
-    """
-    cdef Index vectors = source.layout.variable_vectors, i, k
-    if not target.state.copied:
-        fill(target.changed, target.lines.vectors, 1)
-    target.state, target.blank = source.state, False
-    copy_side(&target.basic, &source.basic)
-    copy_side(&target.nonbasic, &source.nonbasic)
-    copy(target.cost, source.cost, vectors)
-    copy(target.lower, source.lower, vectors)
-    copy(target.upper, source.upper, vectors)
-    copy(target.scale, source.scale, vectors)
-    copy(target.inverse_scale, source.inverse_scale, vectors)
-    for i in range(target.lines.count):
-        if not target.changed[i]:
-            continue
-        if target.layout.by_rows == source.layout.by_rows:
-            copy(line(target, i), line(source, i), target.cross.vectors)
-            continue
-        fill(line(target, i), target.cross.vectors, 0)
-        for k in range(target.cross.count):
-            line(target, i)[k] = line(source, k)[i]
-    fill(line(target, target.lines.count), target.cross.vectors, 0)
-    fill(target.changed, target.lines.vectors, 0)
-    target.state.copied = True
-    target.state.mapped &= (
-        target.layout.by_rows == source.layout.by_rows and target.layout.span == source.layout.span
-    )
-    if target.state.mapped:
-        memcpy(target.occupied, source.occupied, source.lines.count * sizeof(uint64_t))

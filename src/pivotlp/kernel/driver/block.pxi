@@ -48,11 +48,13 @@ cdef class Block(Workspace):
 
     cdef void forget(self) noexcept:
         cdef Index i
-        cdef bint copied
+        cdef TableauState* state
+        cdef bint copied, mapped  # these only save work in the next copy of the base
         for i in range(self.capacity):
-            copied = self.slots[i].state.copied
-            memset(&self.slots[i].state, 0, sizeof(TableauState))
-            self.slots[i].state.copied = copied
+            state = &self.slots[i].state
+            copied, mapped = state.copied, state.mapped
+            memset(state, 0, sizeof(TableauState))
+            state.copied, state.mapped = copied, mapped
         if self.base is not None and self.base.cold_pivots:
             self.cold = Tally(self.base.cold_pivots, 1)
 

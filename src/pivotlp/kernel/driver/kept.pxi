@@ -63,6 +63,10 @@ cdef class Kept(Block):
             "activities": copied(found.rows, m), "duals": copied(found.duals, m),
         }
 
+    def order_ends(self, cnp.ndarray ends not None):
+        """The same ends of columns, in an order in which each is a good start for the next."""
+        return order_ends(self.slots, ends) if self.is_editable() else ends
+
     cdef bint is_editable(self) noexcept:
         """An edit is short, so nothing may stop it halfway."""
         self.watch.stopped, self.watch.fuel = False, NEVER

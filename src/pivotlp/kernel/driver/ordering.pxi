@@ -6,9 +6,8 @@
 cdef enum:
     SKETCH_SIZE = 32  # the numbers that vary are summed into at most this many coordinates
     WINDOW = 256      # problems that are compared with each other; the search is quadratic
-    SKETCH_STRIDE = WINDOW + 8  # a power of two would crowd a few cache sets
-    SEARCH_BREADTH = 4          # vectors of distances that are summed side by side
-    WORTH_ORDERING = 900        # (m + 4) (n + 4); below this the search costs more than it saves
+    SEARCH_BREADTH = 4    # vectors of distances that are summed side by side
+    WORTH_ORDERING = 900  # (m + 4) (n + 4); below this the search costs more than it saves
 
 # How far apart the sketch puts problems with different matrices; the rest of it is near 1.
 cdef const double OTHER_MATRIX = 1e3
@@ -17,9 +16,10 @@ cdef const double SWEEP_RATIO = 0.02
 
 
 cdef struct Sketch:
-    # Consecutive problems as points. Coordinate k of point i is at [k * SKETCH_STRIDE + i].
-    Index first, count, terms
+    # Consecutive problems as points. Coordinate k of point i is at [k * stride + i].
+    Index first, count, terms, stride
     double* points
+    Index* unvisited  # of a tour: the problem that each remaining point stands for
 
 
 cdef inline Index coordinates(Sketch* sketch) noexcept nogil:
@@ -27,9 +27,9 @@ cdef inline Index coordinates(Sketch* sketch) noexcept nogil:
 
 
 cdef inline double* next_coordinate(Sketch* sketch) noexcept nogil:
-    cdef double* coordinate = sketch.points + sketch.terms % SKETCH_SIZE * SKETCH_STRIDE
+    cdef double* coordinate = sketch.points + sketch.terms % SKETCH_SIZE * sketch.stride
     if sketch.terms < SKETCH_SIZE:
-        fill(coordinate, WINDOW // WIDTH, 0)
+        fill(coordinate, sketch.stride // WIDTH, 0)
     sketch.terms += 1
     return coordinate
 
@@ -72,7 +72,7 @@ cdef double squared_steps(Sketch* sketch, Index lag) noexcept nogil:
     cdef vec total = vzero(), step
     cdef Index half = sketch.count // 2, i, k
     for k in range(coordinates(sketch)):
-        coordinate = sketch.points + k * SKETCH_STRIDE
+        coordinate = sketch.points + k * sketch.stride
         for i in range(vectors_for(half)):
             step = vsub(load_part(coordinate + lag, half, i), load_part(coordinate, half, i))
             total = vfma(step, step, total)
@@ -83,14 +83,14 @@ cdef inline Index nearest_point(Sketch* sketch, const double* here) noexcept nog
     cdef vec best = vzero(), tags = vfirst_tags(), left = vset(sketch.count), step, closeness
     cdef vec[SEARCH_BREADTH] distance
     cdef const vec* points = V(sketch.points)
-    cdef Index _group, k
+    cdef Index stride = sketch.stride // WIDTH, _group, k
     cdef int j
     for _group in range((vectors_for(sketch.count) + SEARCH_BREADTH - 1) // SEARCH_BREADTH):
         for j in range(SEARCH_BREADTH):
             distance[j] = vset(1e-30)  # so that its inverse is finite
         for k in range(coordinates(sketch)):
             for j in range(SEARCH_BREADTH):
-                step = vsub(vset(here[k]), points[k * (SKETCH_STRIDE // WIDTH) + j])
+                step = vsub(vset(here[k]), points[k * stride + j])
                 distance[j] = vfma(step, step, distance[j])
         for j in range(SEARCH_BREADTH):
             closeness = vtag(vrough_div(vset(1), distance[j]), tags)
@@ -103,7 +103,7 @@ cdef inline Index nearest_point(Sketch* sketch, const double* here) noexcept nog
 cdef void tour(Sketch* sketch, Index* order) noexcept nogil:
     """Rearrange the points' entries of `order`: from the first, always to the nearest left."""
     cdef double[SKETCH_SIZE] here
-    cdef Index[WINDOW] problem
+    cdef Index* problem = sketch.unvisited
     cdef Index count = sketch.count, chosen = 0, i, k
     cdef double* coordinate
     memcpy(problem, order, count * sizeof(Index))
@@ -111,7 +111,7 @@ cdef void tour(Sketch* sketch, Index* order) noexcept nogil:
         sketch.count -= 1
         order[i], problem[chosen] = problem[chosen], problem[sketch.count]
         for k in range(coordinates(sketch)):
-            coordinate = sketch.points + k * SKETCH_STRIDE
+            coordinate = sketch.points + k * sketch.stride
             here[k], coordinate[chosen] = coordinate[chosen], coordinate[sketch.count]
         chosen = nearest_point(sketch, here)
 
@@ -139,9 +139,15 @@ cdef void order_window(Job job, Sketch* sketch) noexcept nogil:
         tour(sketch, job.order + sketch.first)
 
 
+cdef void carve_sketch(Sketch* sketch, Index points, Arena* arena) noexcept:
+    sketch.stride = (points + 63) // 64 * 64 + 8  # a power of two would crowd a few cache sets
+    sketch.points = <double*>carve(arena, SKETCH_SIZE * sketch.stride * sizeof(double))
+    sketch.unvisited = <Index*>carve(arena, points * sizeof(Index))
+
+
 cdef void carve_order(Job job, Sketch* sketch, Arena* arena) noexcept:
     job.order = <Index*>carve(arena, job.count * sizeof(Index))
-    sketch.points = <double*>carve(arena, SKETCH_SIZE * SKETCH_STRIDE * sizeof(double))
+    carve_sketch(sketch, min(<Index>WINDOW, job.count), arena)
 
 
 def order_by_likeness(Job job not None):
@@ -151,7 +157,7 @@ def order_by_likeness(Job job not None):
     cdef Index window
     if not (job.can_start_warm and (job.settings.m + 4) * (job.settings.n + 4) >= WORTH_ORDERING):
         return
-    if job.count < 3 or (job.ends.count and not job.ends.of_rows):  # no two unit costs are alike
+    if job.count < 3 or (job.ends.count and not job.ends.of_rows):  # see order_ends
         return
     carve_order(job, &sketch, &arena)
     job.order_memory = allocate(&arena)
@@ -161,3 +167,51 @@ def order_by_likeness(Job job not None):
             sketch.first = window * WINDOW
             sketch.count = min(<Index>WINDOW, job.count - sketch.first)
             order_window(job, &sketch)
+
+
+cdef void sketch_ends(Sketch* sketch, Lp* lp, const cnp.npy_intp* ends) noexcept nogil:
+    """Each coordinate is how far the ends' columns go, as the nonbasic variables move at random.
+
+    No two unit costs are alike, but their reduced costs are. Each point is given unit length.
+    """
+    cdef OrderingScratch* scratch = &lp.scratch.ordering
+    cdef Side* side = &lp.nonbasic
+    cdef double* coordinate
+    cdef vec* point
+    cdef vec length
+    cdef Index step = sketch.stride // WIDTH, i, k
+    for k in range(SKETCH_SIZE):
+        fill(scratch.move, side.vectors, 0)
+        for i in range(side.count):
+            if side.lower[i] < side.upper[i]:
+                scratch.move[i] = scrambled(k, side.variable[i]) - 0.5
+        fill(scratch.response, lp.basic.vectors, 0)
+        add_product(lp, side, scratch.move, scratch.response)
+        scatter(scratch.by_variable, side, scratch.move)
+        scatter(scratch.by_variable, &lp.basic, scratch.response)
+        coordinate = next_coordinate(sketch)
+        for i in range(sketch.count):
+            coordinate[i] = scratch.by_variable[ends[i] // 2] * (1 - 2 * (ends[i] & 1))
+    for i in range(vectors_for(sketch.count)):
+        length, point = vset(DUST * DUST), V(sketch.points) + i
+        for k in range(SKETCH_SIZE):
+            length = vfma(point[k * step], point[k * step], length)
+        for k in range(SKETCH_SIZE):
+            point[k * step] = vdiv(point[k * step], vsqrt(length))
+
+
+cdef cnp.ndarray order_ends(Lp* lp, cnp.ndarray ends):
+    """The same ends of columns (see Ends), each after one that T shows to be like it."""
+    cdef Index count = len(ends)
+    cdef const cnp.npy_intp* given = indices(ends, count, 2 * lp.nonbasic.count)
+    cdef cnp.ndarray ordered = ends.copy()
+    cdef Arena arena = Arena(NULL, 0)
+    cdef Sketch sketch
+    carve_sketch(&sketch, count, &arena)
+    _memory = allocate(&arena)
+    carve_sketch(&sketch, count, &arena)
+    sketch.count, sketch.terms = count, 0
+    with nogil:
+        sketch_ends(&sketch, lp, given)
+        tour(&sketch, <Index*>cnp.PyArray_DATA(ordered))
+    return ordered

@@ -63,6 +63,8 @@ cdef Reading take_problem(
     else:
         if state.worn or state.misscaled:
             rebuild(lp, state.misscaled)
+        elif not state.mapped and is_worth_mapping(lp):  # after an edit
+            map_lines(lp)
         start(lp, new_costs, new_limits)
     state.current, lp.stage = False, PHASE_ONE
     return SOUND
@@ -108,12 +110,16 @@ cdef void polish(Lp* lp) noexcept nogil:
     """Do once what every problem that starts from a copy of T would otherwise do."""
     cdef TableauState* state = &lp.state
     cdef bint current = state.current
-    if state.misscaled or (state.delicate and state.age):  # only its history may be delicate
+    # Only its history may be delicate. And a sparse T is rebuilt for less than its pivots have
+    # cost, without the noise that they have left in its zeros.
+    if state.misscaled or (state.delicate and state.age) or (
+        is_worth_mapping(lp) and 2 * state.age > lp.basic.count
+    ):
         rebuild(lp, state.misscaled)
         refine_solution(lp)
     if state.pending:
         flush(lp)
-    if is_worth_mapping(lp):
+    if is_worth_mapping(lp) and not state.mapped:
         map_lines(lp)
     weigh(lp, &lp.basic)
     weigh(lp, &lp.nonbasic)

@@ -53,17 +53,14 @@ cdef void scatter_entries(Lp* lp) noexcept nogil:
     cdef const double* row_factor = factors_of(lp, &lp.basic)
     cdef Index i, j, k
     lp.state.mapped = is_worth_mapping(lp)
-    memset(lp.occupied, 0, lp.lines.count * sizeof(uint64_t))
+    memset(lp.occupied, 0, lp.lines.capacity * words_for(lp.cross.vectors) * sizeof(uint64_t))
     for i in range(settings.m):
         if spend(lp.watch, settings.n):  # fresh pages are slow to touch
             return
         for k in range(settings.starts[i], settings.starts[i + 1]):
             j = settings.columns[k]
             cell_at(lp, i, j)[0] = lp.state.data.A_ub[k] * row_factor[i] * lp.scale[j]
-            if lp.layout.by_rows:
-                lp.occupied[i] |= bit_of(lp, j)
-            else:
-                lp.occupied[j] |= bit_of(lp, i)
+            note_cell(lp, i, j)
 
 
 cdef void apply_scale(Lp* lp) noexcept nogil:

@@ -12,12 +12,9 @@ cdef enum:
 
 cdef inline double nudge(Lp* lp, int variable, double tolerance) noexcept nogil:
     """An amount that differs between variables and between calls, but never between runs."""
-    cdef uint64_t bits = <uint64_t>(lp.iterations - lp.earlier_iterations) << 32
-    bits += <uint64_t>variable + 1
-    bits *= 0x9E3779B97F4A7C15ULL
-    bits = (bits ^ (bits >> 29)) * 0x9E3779B97F4A7C15ULL
     cdef double size = PERTURBATION / (<int64_t>1 << (2 * (lp.removals + lp.rung % RUNGS)))
-    return max(size, 10 * tolerance) * (1 + (bits >> 40) / 16777216.0)
+    cdef int64_t turn = lp.iterations - lp.earlier_iterations
+    return max(size, 10 * tolerance) * (1 + scrambled(turn, variable))
 
 
 cdef void perturb_values(Lp* lp) noexcept nogil:

@@ -58,6 +58,26 @@ cdef void record_basis(const Lp* lp, signed char* position) noexcept nogil:
         )
 
 
+cdef void bring_in(Lp* lp, Index column, double* may_leave) noexcept nogil:
+    """Pivot on the column's largest entry among the rows that may leave, unless that is noise."""
+    cdef Side* basic = &lp.basic
+    cdef vec smallest = vset(lp.pivot_tolerance / GIVEN_PIVOT_LEEWAY)
+    cdef vec best = vzero(), tags = vfirst_tags(), size
+    cdef Index row, k
+    fetch_column(lp, column)
+    for k in range(basic.vectors):
+        size = vmul(vabs(V(basic.slice)[k]), V(may_leave)[k])
+        best = vmax(vkeep(vgt(size, smallest), vtag(size, tags)), best)
+        tags = vnext_tags(tags)
+    row = best_tag(best)
+    if row >= 0:
+        may_leave[row] = 0
+        fetch_row(lp, row)
+        note_cancellation(lp, row, column)
+        swap_variables(lp, row, column)
+        pivot_cells(lp, row, column, 1 / basic.slice[row])
+
+
 cdef void install_basis(Lp* lp, const signed char* position, double reach) noexcept nogil:
     """Pivot from the logical basis to the one in `position`, and set up the problem on it.
 
@@ -67,28 +87,24 @@ cdef void install_basis(Lp* lp, const signed char* position, double reach) noexc
     cdef Side* basic = &lp.basic
     cdef double* may_leave = lp.scratch.repair.may_leave
     cdef double* sides = lp.scratch.repair.sides
-    cdef double smallest = lp.pivot_tolerance / GIVEN_PIVOT_LEEWAY
-    cdef vec best, tags, size
+    cdef double* length = lp.scratch.repair.length
+    cdef double shorter = -1, longest = 1, most
     cdef Index row, column, k
     fill(may_leave, basic.vectors, 0)
     for row in range(basic.count):
         may_leave[row] = position[basic.variable[row]] != BASIC
-    for column in range(lp.nonbasic.count):
-        if position[column] != BASIC or spend(lp.watch, 64 * (basic.count + lp.nonbasic.count)):
-            continue
-        fetch_column(lp, column)
-        best, tags = vzero(), vfirst_tags()
-        for k in range(basic.vectors):
-            size = vmul(vabs(V(basic.slice)[k]), V(may_leave)[k])
-            best = vmax(vkeep(vgt(size, vset(smallest)), vtag(size, tags)), best)
-            tags = vnext_tags(tags)
-        row = best_tag(best)
-        if row >= 0:
-            may_leave[row] = 0
-            fetch_row(lp, row)
-            note_cancellation(lp, row, column)
-            swap_variables(lp, row, column)
-            pivot_cells(lp, row, column, 1 / basic.slice[row])
+    # The short columns of a sparse matrix come first, since a long one fills T for all that follow.
+    fill(length, lp.nonbasic.vectors, 0)
+    for k in range(matrix_entries(lp.settings) if lp.settings.starts else 0):
+        length[lp.settings.columns[k]] += 1
+    most = largest(length, lp.nonbasic.vectors)
+    while shorter < most:
+        for column in range(lp.nonbasic.count):
+            if position[column] == BASIC and shorter < length[column] <= longest and not spend(
+                lp.watch, 64 * (basic.count + lp.nonbasic.count)
+            ):
+                bring_in(lp, column, may_leave)
+        shorter, longest = longest, floor(1.5 * longest + 0.5)
     lp.state.age = 0
     fill(sides, lp.nonbasic.vectors, 0)
     for column in range(lp.nonbasic.count):

@@ -4,7 +4,7 @@
 cdef void add_pending(Lp* lp, Side* side, Side* other, Index place) noexcept nogil:
     """Bring side.slice, which is at `place` on the other side, up to date in side.buffer."""
     cdef Index updates = 0, update, k
-    cdef vec smallest = vset(lp.pivot_tolerance * DROP_FRACTION), total
+    cdef vec smallest = noise_level(lp), total
     cdef vec[MOST_DELAY] times
     cdef (vec*)[MOST_DELAY] factors
     cdef const vec* source = V(side.slice)
@@ -24,12 +24,13 @@ cdef void add_pending(Lp* lp, Side* side, Side* other, Index place) noexcept nog
 cdef inline void gather_across(Lp* lp, Index place, double* target) noexcept nogil:
     cdef Index stride = lp.layout.stride, count = lp.lines.count, whole = count // WIDTH, k
     cdef const double* cell = lp.cells + place
+    cdef const uint64_t* words
     cdef uint64_t bit
     cdef double zero = 0
     if lp.state.mapped:  # a line that is skipped is a cache miss saved
-        bit = bit_of(lp, place)
+        words, bit = map_at(lp, place), bit_of(place)
         for k in range(count):
-            target[k] = (cell + k * stride if lp.occupied[k] & bit else &zero)[0]
+            target[k] = (cell + k * stride if words[k] & bit else &zero)[0]
         return
     for k in range(whole):
         V(target)[k] = vgather(cell + k * WIDTH * stride, stride)
@@ -70,6 +71,9 @@ cdef void add_product(Lp* lp, Side* source, const double* amount, double* total)
             if spend(lp.watch, stride):
                 return
             add_line(lp, total, amount[places[k]], places[k], False)
+    elif lp.state.mapped:
+        map_vectors(amount, source.vectors, lp.scratch.row_operations.wanted)
+        add_mapped_dots(lp, total, amount, lp.scratch.row_operations.wanted, False)
     elif count <= 2 + source.count // 16:
         for k in range(count):
             if spend(lp.watch, 8 * target.count):
@@ -81,13 +85,14 @@ cdef void add_product(Lp* lp, Side* source, const double* amount, double* total)
         for i in range(target.count):
             if spend(lp.watch, stride):
                 return
-            total[i] += line_dot(lp, i, amount, False)
+            total[i] += dot(line(lp, i), amount, source.vectors)
     for update in range(lp.state.pending):
         factor = pending_factor(source, update)
         overlap = 0
         for k in range(count):
             overlap += factor[places[k]] * amount[places[k]]
-        add_multiple(total, overlap, pending_factor(target, update), target.vectors)
+        if overlap != 0:
+            add_multiple(total, overlap, pending_factor(target, update), target.vectors)
 
 
 cdef inline void pivot_costs(Lp* lp, double* cost, Index column, double inverse) noexcept nogil:
@@ -107,24 +112,21 @@ cdef void pivot_cells(Lp* lp, Index row, Index column, double inverse) noexcept 
     cdef Side* cross = lp.cross
     cdef Index own = row if lp.layout.by_rows else column, place = row + column - own
     cdef Index pending = lp.state.pending, update, k
-    cdef double sign = 1 if lp.layout.by_rows else -1, corner = sign * inverse, old
+    cdef double sign = 1 if lp.layout.by_rows else -1, corner = sign * inverse, old, pivot
     cdef double* multiplier = lines.slice
     cdef double* factor = pending_factor(cross, pending)
     cdef vec* own_line = V(line(lp, own))
     cdef const vec* source = V(cross.slice)
     cdef vec lanes = vlane_numbers(), entry
     cdef mask here
-    cdef bint sparse
-    cdef uint64_t bit
+    cdef bint sparse, at_once
+    cdef uint64_t bit = bit_of(place)
 
-    for k in range(lines.vectors if lp.state.copied else 0):
-        V(lp.changed)[k] = vadd(V(lp.changed)[k], vabs(V(multiplier)[k]))
     if fabs(inverse) * ADDITIVE_PIVOT >= 1:
         corner -= 1
     else:
-        bit = bit_of(lp, place)
         for k in range(lines.count):
-            old = line(lp, k)[place] if not lp.state.mapped or lp.occupied[k] & bit else 0
+            old = line(lp, k)[place] if not lp.state.mapped or map_at(lp, place)[k] & bit else 0
             if old != 0:
                 lines.weight[k], lp.changed[k] = max(1.0, lines.weight[k] - old * old), 1
                 line(lp, k)[place] = 0
@@ -136,14 +138,19 @@ cdef void pivot_cells(Lp* lp, Index row, Index column, double inverse) noexcept 
         V(factor)[k] = vselect(here, vset(corner), entry)
         own_line[k] = vselect(here, vset(inverse), vmul(entry, vset(sign)))
         lanes = vadd(lanes, vset(WIDTH))
+    if lp.state.mapped:
+        map_line(lp, own)
     lp.state.age += 1
     lp.state.pivoted, lp.state.both_weighed = True, False
 
     if not is_weighed(lp, cross):
         lines.weight[own] = 1 + dot(<double*>own_line, <double*>own_line, cross.vectors)
-    sparse = lp.settings.starts != NULL and update_sparsely(lp, multiplier, factor, own, place)
-    if lp.layout.delay == 1 and not sparse:
-        multiplier[own] = 0
+    pivot, multiplier[own], lp.changed[own] = multiplier[own], 0, 1
+    sparse = lp.settings.starts != NULL and update_sparsely(lp, multiplier, factor, own, pivot)
+    at_once = not sparse and lp.layout.delay == 1 and not lp.state.mapped
+    for k in range(lines.vectors if lp.state.copied and (sparse or at_once) else 0):
+        V(lp.changed)[k] = vadd(V(lp.changed)[k], vabs(V(multiplier)[k]))
+    if at_once:
         if is_weighed(lp, cross):
             update_weighing_cross(lp, multiplier, factor)
         else:
@@ -151,7 +158,8 @@ cdef void pivot_cells(Lp* lp, Index row, Index column, double inverse) noexcept 
         return
     # Of a delayed update, only the weight of the exchanged variable is kept exact until the flush.
     if is_weighed(lp, cross):
-        cross.weight[place] = (1 + dot(multiplier, multiplier, lines.vectors)) * inverse * inverse
+        old = 1 + dot(multiplier, multiplier, lines.vectors)
+        cross.weight[place] = 1 + old * inverse * inverse
     if not pending:
         lp.state.flushed = lp.state.age
     if not sparse:
@@ -200,10 +208,14 @@ cdef void add_absolute_product(
     cdef Index i
     if lp.state.pending:
         flush(lp)
+    if lp.state.mapped and source == lp.cross:
+        map_vectors(amount, source.vectors, lp.scratch.row_operations.wanted)
+        add_mapped_dots(lp, total, amount, lp.scratch.row_operations.wanted, True)
+        return
     for i in range(lp.lines.count):
         if spend(lp.watch, lp.layout.stride):
             return
         if source == lp.cross:
-            total[i] += line_dot(lp, i, amount, True)
+            total[i] += absolute_dot(line(lp, i), amount, source.vectors)
         elif amount[i] != 0:
             add_line(lp, total, amount[i], i, True)

@@ -1,19 +1,6 @@
 # The arithmetic that touches every cell: T += multipliers (x) line, for one pivot or several.
 # The steepest-edge weights of one side are summed on the way, while each cell is in a register.
 
-cdef enum:
-    # The cost of changing a vector on its own, beside its share of a delayed update: while T is
-    # within a typical L2 or L3 cache, and beyond that.
-    NEAR_COST = 2
-    DISTANT_COST = 7
-    CACHED_CELLS = 500000
-    SHORT_LINE = 96    # vectors; to list the nonzero ones among so few costs more than it saves
-    SPARSE_SPREAD = 4  # a delayed update reaches about this many times the lines of one pivot
-
-
-cdef inline bint is_weighed(Lp* lp, Side* side) noexcept nogil:
-    return lp.state.rows_weighed if side == &lp.basic else lp.state.columns_weighed
-
 
 cdef inline void update_panel(
     Lp* lp, const double* multiplier, const double* factor, Index first, const int breadth
@@ -82,99 +69,6 @@ cdef void update_weighing_lines(
             squares_b = vfma(b, b, squares_b)
         hsum_pair(squares_a, squares_b, weight + active[0], weight + active[1])
         active += 2
-
-
-cdef inline void update_line_sparsely(
-    Lp* lp, Index i, double multiplier, const double* factor, const int* filled, Index count,
-    const double* ahead, const bint weigh_cross,
-) noexcept nogil:
-    cdef vec* cells = V(line(lp, i))
-    cdef vec* weight = V(lp.cross.weight)
-    cdef vec times = vset(multiplier), change = vzero(), old, new
-    cdef Index j, k
-    for j in range(count):
-        k = filled[j] if filled else j
-        if filled:
-            prefetch(V(ahead) + k)
-        old = cells[k]
-        new = cells[k] = vfma(times, V(factor)[k], old)
-        if weigh_cross:
-            weight[k] = vfma(vsub(new, old), vadd(new, old), weight[k])
-        else:
-            change = vfma(vsub(new, old), vadd(new, old), change)
-    if not weigh_cross:
-        lp.lines.weight[i] = max(1.0, lp.lines.weight[i] + hsum(change))
-
-
-cdef inline void reweigh_own_line(
-    Lp* lp, Index own, double pivot, const int* filled, Index count
-) noexcept nogil:
-    """For the cross weights: the pivot's line was the pivot times what it is now."""
-    cdef const vec* cells = V(line(lp, own))
-    cdef vec* weight = V(lp.cross.weight)
-    cdef vec change = vset(1 - pivot * pivot)
-    cdef Index j, k
-    for j in range(count):
-        k = filled[j] if filled else j
-        weight[k] = vmax(vfma(vmul(cells[k], cells[k]), change, weight[k]), vset(1))
-
-
-cdef inline bint update_short_lines(
-    Lp* lp, double* multiplier, const double* factor, Index own, const int* active, Index lines
-) noexcept nogil:
-    cdef Index vectors = lp.cross.vectors, i
-    if 2 * lines > lp.lines.count + 2:
-        return False
-    if not is_weighed(lp, lp.cross):
-        multiplier[own] = 0
-        update_weighing_lines(lp, multiplier, factor)
-        return True
-    for i in range(lines):
-        if active[i] != own:
-            update_line_sparsely(
-                lp, active[i], multiplier[active[i]], factor, NULL, vectors, NULL, True
-            )
-    reweigh_own_line(lp, own, multiplier[own], NULL, vectors)
-    return True
-
-
-cdef bint update_sparsely(
-    Lp* lp, double* multiplier, const double* factor, Index own, Index place
-) noexcept nogil:
-    """If few cells change, change only those, and move the weights by the difference.
-
-    Updates commute, so this one need not wait for those that are pending.
-    """
-    cdef int* active = lp.scratch.update.changed
-    cdef int* filled = lp.scratch.update.filled
-    cdef Index lines = list_nonzeros(multiplier, lp.lines.count, active), count = 0, i, k
-    cdef Index vectors = lp.cross.vectors
-    cdef bint weigh_cross = is_weighed(lp, lp.cross)
-    cdef Index cells = lp.lines.count * lp.layout.stride
-    cdef Index cost = DISTANT_COST if cells > CACHED_CELLS else NEAR_COST
-    cdef const double* ahead  # a line whose cells are asked for now, since each is a cache miss
-    cdef uint64_t word
-    if vectors <= SHORT_LINE and not lp.state.mapped:
-        return update_short_lines(lp, multiplier, factor, own, active, lines)
-    for k in range(vectors):
-        filled[count] = <int>k
-        count += any_lane(vne(V(factor)[k], vzero()))
-    if lp.state.mapped:
-        word = lp.occupied[own] = occupancy(lp, line(lp, own)) | bit_of(lp, place)
-        for i in range(lines):
-            lp.occupied[active[i]] |= word
-    if cost * (lines - 1) * count > (min(lp.lines.count, SPARSE_SPREAD * lines) + 8) * vectors:
-        return False
-    spend(lp.watch, 4 * WIDTH * lines * count)
-    for i in range(lines):
-        k, ahead = active[i], line(lp, active[min(i + 1 + 16 // (count + 1), lines - 1)])
-        if k != own and weigh_cross:
-            update_line_sparsely(lp, k, multiplier[k], factor, filled, count, ahead, True)
-        elif k != own:
-            update_line_sparsely(lp, k, multiplier[k], factor, filled, count, ahead, False)
-    if weigh_cross:
-        reweigh_own_line(lp, own, multiplier[own], filled, count)
-    return True
 
 
 cdef inline void update_tile(
@@ -249,6 +143,7 @@ cdef void flush(Lp* lp) noexcept nogil:
     for update in range(lp.state.pending):
         for k in range(lines.vectors):
             V(reach)[k] = vadd(V(reach)[k], vabs(V(pending_factor(lines, update))[k]))
+    add_multiple(lp.changed, 1, reach, lines.vectors)
     count = list_nonzeros(reach, lines.count, active)
     for i in range(TILE):
         active[count + i] = <int>lines.count
@@ -262,7 +157,7 @@ cdef void flush(Lp* lp) noexcept nogil:
             break
         update_group(lp, active + i * TILE, not weigh_cross)
         for k in range(i * TILE, min((i + 1) * TILE, count) if lp.state.mapped else 0):
-            lp.occupied[active[k]] = occupancy(lp, line(lp, active[k]))
+            map_line(lp, active[k])
     lp.state.pending = 0
 
 
@@ -292,10 +187,13 @@ cdef void weigh(Lp* lp, Side* side) noexcept nogil:
     if lp.settings.starts and not lp.state.pivoted:
         weigh_entries(lp, side)
         return
+    if lp.state.mapped and side == lp.lines:
+        add_mapped_dots(lp, side.weight, NULL, NULL, False)
+        return
     for i in range(lp.lines.count):
         if spend(lp.watch, lp.layout.stride):
             return
         if side == lp.cross:
             add_squares(lp, side.weight, i)
         else:
-            side.weight[i] += line_dot(lp, i, line(lp, i), False)
+            side.weight[i] += dot(line(lp, i), line(lp, i), lp.cross.vectors)

@@ -1,0 +1,73 @@
+# A model's rows as halfspaces, and the search for facets among them. See _engine/redundancy.py.
+
+
+def halfspaces(cnp.ndarray A not None, cnp.ndarray b_lb, cnp.ndarray b_ub):
+    """For each finite limit: its row, 1 if it is the upper, and  normal @ x <= limit."""
+    cdef Index m = cnp.PyArray_DIM(A, 0), n = cnp.PyArray_DIM(A, 1), count = 0, i, j, side
+    cdef const double* matrix = <double*>readable(A, cnp.NPY_FLOAT64, m * n)
+    cdef (const double*)[2] given
+    cdef double sign
+    given[0] = <double*>readable(b_lb, cnp.NPY_FLOAT64, m)
+    given[1] = <double*>readable(b_ub, cnp.NPY_FLOAT64, m)
+    for i in range(m):
+        count += (fabs(given[0][i]) < INFINITY) + (fabs(given[1][i]) < INFINITY)
+    found = (
+        new_array(cnp.NPY_INTP, 1, 1, count), new_array(cnp.NPY_INTP, 1, 1, count),
+        new_array(cnp.NPY_FLOAT64, 2, count, n), new_array(cnp.NPY_FLOAT64, 1, 1, count),
+    )
+    cdef cnp.npy_intp* rows = <cnp.npy_intp*>cnp.PyArray_DATA(found[0])
+    cdef cnp.npy_intp* sides = <cnp.npy_intp*>cnp.PyArray_DATA(found[1])
+    cdef double* normals = <double*>cnp.PyArray_DATA(found[2])
+    cdef double* limits = <double*>cnp.PyArray_DATA(found[3])
+    count = 0
+    for i in range(m):
+        for side in range(2):
+            if fabs(given[side][i]) < INFINITY:
+                sign = 2 * side - 1
+                rows[count], sides[count], limits[count] = i, side, sign * given[side][i]
+                for j in range(n):
+                    normals[count * n + j] = sign * matrix[i * n + j]
+                count += 1
+    return found
+
+
+def find_facets(cnp.ndarray normals not None, limits, point, bounds):
+    """The halfspaces from the nearest to the farthest, and for each whether it is a known facet.
+
+    None unless the point is clearly inside them all, and inside the bounds.
+    """
+    cdef Index count = cnp.PyArray_DIM(normals, 0), n = len(point), batch, j, k
+    cdef const double* rows = <double*>readable(normals, cnp.NPY_FLOAT64, count * n)
+    cdef const double* x = <double*>readable(point, cnp.NPY_FLOAT64, n)
+    cdef const double* lower = <double*>readable(bounds[0], cnp.NPY_FLOAT64, n)
+    cdef const double* upper = <double*>readable(bounds[1], cnp.NPY_FLOAT64, n)
+    cdef cnp.ndarray measures = new_array(cnp.NPY_FLOAT64, 2, 2, count)
+    cdef double* slacks = <double*>cnp.PyArray_DATA(measures)
+    cdef Arena arena = Arena(NULL, 0)
+    cdef Poles poles
+    for j in range(n):
+        if not lower[j] < x[j] < upper[j]:
+            return None
+    if not measure_planes(
+        rows, <double*>readable(limits, cnp.NPY_FLOAT64, count), x, count, n, slacks, slacks + count
+    ):
+        return None
+    order, facets = measures[1].argsort(kind="stable"), new_array(cnp.NPY_BOOL, 1, 1, count)
+    cdef const cnp.npy_intp* nearest = indices(order, count, count)
+    cdef cnp.npy_bool* marks = <cnp.npy_bool*>cnp.PyArray_DATA(facets)
+    carve_poles(&poles, count, n, &arena)
+    _memory = allocate(&arena)
+    carve_poles(&poles, count, n, &arena)
+    for j in range(n):
+        poles.above[j], poles.below[j] = 1 / (upper[j] - x[j]), 1 / (x[j] - lower[j])
+    for k in range(count):
+        poles.closeness[k] = 1 / slacks[count + nearest[k]]
+        for j in range(n):
+            poles.entries[j * poles.stride + k] = rows[nearest[k] * n + j] / slacks[nearest[k]]
+    batch = 1 + POLL_CELLS // (1 + count * n)
+    for j in range((count + batch - 1) // batch):
+        PyErr_CheckSignals()
+        with nogil:
+            for k in range(j * batch, min((j + 1) * batch, count)):
+                marks[k] = is_facet(&poles, k)
+    return order, facets
