@@ -28,6 +28,7 @@ include "tableau/copying.pxi"
 include "tableau/update.pxi"
 include "tableau/sparse_update.pxi"
 include "tableau/row_operations.pxi"
+include "tableau/pivot.pxi"
 
 include "setup/scaling.pxi"
 include "setup/sparse_scaling.pxi"

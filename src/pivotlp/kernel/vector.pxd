@@ -27,13 +27,14 @@ cdef extern from "vector.h" nogil:
     vec vmul(vec, vec)
     vec vdiv(vec, vec)
     vec vsqrt(vec)
-    vec vrough_div(vec, vec)  # at least 14 good bits
+    vec vrough_root_div(vec a, vec b)  # a / sqrt(b) / 256 within 7%, and monotonic; always finite
     vec vfma(vec a, vec b, vec c)  # a * b + c
     vec vproduct_error(vec a, vec b, vec product)  # exactly a * b - product
     vec vmin(vec, vec)  # vmin and vmax give their second argument if either is NaN
     vec vmax(vec, vec)
     vec vabs(vec)
     vec vneg(vec)
+    vec vtimes_sign(vec a, vec b)  # -a where the sign bit of b is set, and else a
     vec vexponent(vec)      # floor(log2(|a|))
     vec vpower_of_two(vec)  # 2 ** floor(log2(|a|))
     vec vinverse_power(vec)  # 1 / a, for a power of two
@@ -57,12 +58,14 @@ cdef extern from "vector.h" nogil:
     vec vselect(mask, vec if_true, vec if_false)
     vec vkeep(mask, vec)  # zero where the mask is false
 
+    void vtranspose(vec*)  # WIDTH vectors, in place
+    vec vsum_each(vec*)    # of WIDTH vectors, which are overwritten
     double hsum(vec)
     double hmin(vec)
     double hmax(vec)
     void hsum_pair(vec a, vec b, double* sum_a, double* sum_b)
 
-    # Arg-max in one reduction: a positive value carries its index in its low 31 bits.
+    # Arg-max in one reduction: a positive value carries its index in its low 32 bits.
     vec vfirst_tags()
     vec vnext_tags(vec tags)
     vec vtag(vec value, vec tags)

@@ -4,28 +4,55 @@
 # reduced costs and then the row duals, and `sizes` the size of each of those sums.
 
 
+cdef inline void sum_rows(
+    const double* rows, Index count, Index n, Index step, const double* x, vec* totals, vec* sizes
+) noexcept nogil:
+    """The activities of up to WIDTH rows, one in each lane. Spare lanes repeat the last."""
+    cdef (const double*)[WIDTH] row
+    cdef vec[WIDTH] total, size
+    cdef vec term
+    cdef Index last = (n - 1) // WIDTH, i, k
+    for i in range(WIDTH):
+        row[i] = rows + (i if count == WIDTH else min(i, count - 1)) * step
+        total[i] = vmul(vload_first(row[i] + last * WIDTH, n - last * WIDTH), V(x)[last])
+        size[i] = vabs(total[i])
+    for k in range(last):
+        for i in range(WIDTH):
+            term = vmul(vload(row[i] + k * WIDTH), V(x)[k])
+            total[i], size[i] = vadd(total[i], term), vadd(size[i], vabs(term))
+    totals[0], sizes[0] = vsum_each(total), vsum_each(size)
+
+
+cdef void multiply_dense(
+    const Settings* settings, const double* rows, Index count, const double* x, double* activity,
+    double* sizes,
+) noexcept nogil:
+    cdef Index n = settings.n, step = settings.row_step, whole = count // WIDTH, k
+    cdef vec total, size
+    for k in range(whole):
+        sum_rows(rows + k * WIDTH * step, WIDTH, n, step, x, &total, &size)
+        vstore(activity + k * WIDTH, total)
+        vstore(sizes + k * WIDTH, size)
+    if count % WIDTH:
+        sum_rows(rows + whole * WIDTH * step, count % WIDTH, n, step, x, &total, &size)
+        store_part(activity, count, whole, total)
+        store_part(sizes, count, whole, size)
+
+
 cdef void multiply_rows(Lp* lp, double* primal, double* sizes) noexcept nogil:
     """From the columns' part of `primal`, write the rows' parts of it and of `sizes`."""
-    cdef Index first = lp.layout.first_logical, n = lp.nonbasic.count
-    cdef Index last = lp.nonbasic.vectors - 1
-    cdef const vec* x = V(primal)
-    cdef const double* row
-    cdef vec term, total, size
-    cdef Index i, k
+    cdef const Settings* settings = lp.settings
+    cdef const Data* data = &lp.state.data
+    cdef Index first = lp.layout.first_logical, m_ub = settings.m_ub, equal = first + m_ub
     fill(primal + first, lp.basic.vectors, 0)
     fill(sizes + first, lp.basic.vectors, 0)
-    if lp.settings.starts:
+    if settings.starts:
         multiply_entries(lp, primal, primal + first, sizes + first)
-    if lp.settings.starts or n == 0:
-        return
-    for i in range(lp.basic.count):
-        row = matrix_row(lp, i)
-        total = vmul(vload_first(row + last * WIDTH, n - last * WIDTH), x[last])
-        size = vabs(total)
-        for k in range(last):
-            term = vmul(vload(row + k * WIDTH), x[k])
-            total, size = vadd(total, term), vadd(size, vabs(term))
-        hsum_pair(total, size, primal + first + i, sizes + first + i)
+    elif settings.n:
+        multiply_dense(settings, data.A_ub, m_ub, primal, primal + first, sizes + first)
+        multiply_dense(
+            settings, data.A_eq, settings.m - m_ub, primal, primal + equal, sizes + equal
+        )
 
 
 cdef void subtract_columns(Lp* lp, double* dual, double* sizes) noexcept nogil:

@@ -120,6 +120,25 @@ cdef inline Index list_nonzeros(const double* array, Index length, int* places) 
     return count
 
 
+cdef struct Support:
+    # The vectors of an array that may be nonzero, in order. With no list, they are all its vectors.
+    const int* listed
+    Index count
+
+
+cdef inline Index vector_of(Support support, Index i) noexcept nogil:
+    return support.listed[i] if support.listed else i
+
+
+cdef inline void add_supported(
+    double* target, double factor, const double* source, Support support
+) noexcept nogil:
+    cdef Index i, k
+    for i in range(support.count):
+        k = vector_of(support, i)
+        V(target)[k] = vfma(vset(factor), V(source)[k], V(target)[k])
+
+
 # The caller's arrays are neither aligned nor padded.
 
 cdef inline vec load_part(const double* source, Index count, Index k) noexcept nogil:

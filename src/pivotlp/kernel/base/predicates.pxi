@@ -49,6 +49,16 @@ cdef inline mask improves(
     )
 
 
+cdef inline vec usable_rate(vec value, vec lower, vec upper, vec rate) noexcept nogil:
+    """The most that `rate` times a unit move of the variable can be; not positive if stuck."""
+    return vmax(vkeep(vlt(value, upper), rate), vkeep(vgt(value, lower), vneg(rate)))
+
+
+cdef inline vec usable_gain(vec value, vec lower, vec upper, vec cost) noexcept nogil:
+    """The same for how fast the objective can fall."""
+    return vmax(vkeep(vlt(value, upper), vneg(cost)), vkeep(vgt(value, lower), cost))
+
+
 cdef inline vec side_of(vec value, vec lower, vec upper) noexcept nogil:
     """-1 at the lower bound, 1 at the upper, and 0 at neither or both."""
     return vsub(vkeep(veq(value, upper), vset(1)), vkeep(veq(value, lower), vset(1)))

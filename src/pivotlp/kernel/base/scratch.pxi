@@ -93,7 +93,6 @@ cdef struct RatioTestScratch:
     double* rate
     double* drop
     double* ratio
-    double* eligible
 
 
 cdef struct PhasesScratch:
@@ -249,7 +248,6 @@ cdef void carve_scratch(Scratch* s, Index m, Index n, Arena* arena) noexcept nog
     s.ratio_test.rate = carve_vectors(arena, longest)
     s.ratio_test.drop = carve_vectors(arena, longest)
     s.ratio_test.ratio = carve_vectors(arena, longest)
-    s.ratio_test.eligible = carve_vectors(arena, longest)
     s.phases.penalty_change = carve_vectors(arena, basic)
     s.phases.move = carve_vectors(arena, nonbasic)
     s.repair.position = <signed char*>carve(arena, positions)

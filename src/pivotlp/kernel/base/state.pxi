@@ -101,6 +101,8 @@ cdef struct Side:
     double* pending  # this side's factor of each delayed update
     double* slice    # the last column (basic) or row (nonbasic) fetched: in T or in `buffer`
     double* buffer
+    Support support  # of the slice; it is listed only if A is compressed
+    int* list_room
 
 
 cdef struct TableauState:

@@ -30,7 +30,7 @@ cdef const double RESCALING_MARGIN = 1e-3
 
 # --- Pricing
 # A free variable never leaves the basis again, so it enters before a bounded one of similar merit.
-cdef const double FREE_PREFERENCE = 1e4
+cdef const double FREE_PREFERENCE = 100
 # The weight of the true costs in phase I's pricing: in scaled units, and as a share of the norm of
 # phase I's own. From a share of 1 up they take over, and phase I crawls.
 cdef const double MOST_COST_WEIGHT = 0.25

@@ -87,13 +87,13 @@ cdef inline Index nearest_point(Sketch* sketch, const double* here) noexcept nog
     cdef int j
     for _group in range((vectors_for(sketch.count) + SEARCH_BREADTH - 1) // SEARCH_BREADTH):
         for j in range(SEARCH_BREADTH):
-            distance[j] = vset(1e-30)  # so that its inverse is finite
+            distance[j] = vzero()
         for k in range(coordinates(sketch)):
             for j in range(SEARCH_BREADTH):
                 step = vsub(vset(here[k]), points[k * stride + j])
                 distance[j] = vfma(step, step, distance[j])
         for j in range(SEARCH_BREADTH):
-            closeness = vtag(vrough_div(vset(1), distance[j]), tags)
+            closeness = vtag(vrough_root_div(vset(1), distance[j]), tags)
             best = vmax(vkeep(vlt(vlane_numbers(), left), closeness), best)
             tags, left = vnext_tags(tags), vsub(left, vset(WIDTH))
         points += SEARCH_BREADTH

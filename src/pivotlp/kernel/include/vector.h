@@ -18,6 +18,17 @@
 #define PRIMITIVE static inline __attribute__((always_inline, unused))
 #endif
 
+/* The kernel's inline functions take constants, such as a breadth, that must reach their loops. A
+ * compiler that is left to choose gives up inlining in so large a file. */
+#if defined(CYTHON_INLINE) && !defined(PIVOTLP_SANITIZE)
+#undef CYTHON_INLINE
+#ifdef _MSC_VER
+#define CYTHON_INLINE __forceinline
+#else
+#define CYTHON_INLINE inline __attribute__((always_inline))
+#endif
+#endif
+
 /* Zeroed memory that each thread keeps, so that a loop over small problems allocates nothing. */
 #define THREAD_BYTES 65536
 PRIMITIVE void *thread_memory(void) {
@@ -29,7 +40,7 @@ PRIMITIVE void *thread_memory(void) {
     return memory;
 }
 
-#define TAG_BITS 0x7fffffffLL
+#define TAG_BITS 0xffffffffLL
 #define EXPONENT_BITS 0x7ff0000000000000LL
 #define TWO_TO_52 4503599627370496.0
 
@@ -47,6 +58,7 @@ PRIMITIVE void *thread_memory(void) {
 
 PRIMITIVE vec vzero(void) { return vset(0.0); }
 PRIMITIVE vec vneg(vec a) { return vsub(vzero(), a); }
+PRIMITIVE vec vtimes_sign(vec a, vec b) { return vxor(a, vand(b, vset_bits(INT64_MIN))); }
 PRIMITIVE mask vgt(vec a, vec b) { return vlt(b, a); }
 PRIMITIVE mask vge(vec a, vec b) { return vle(b, a); }
 PRIMITIVE mask mnone(void) { return vlt(vzero(), vzero()); }
@@ -59,12 +71,26 @@ PRIMITIVE vec vinverse_power(vec a) {
     return vmul(vandnot(a, vset_bits(EXPONENT_BITS)), vset(0.5));
 }
 
+/* Read as an integer, a positive double is nearly its own logarithm. */
+PRIMITIVE vec vrough_root_div(vec a, vec b) {
+    return vsub_bits(a, vsub_bits(vshift_right(b, 1), vset_bits((1023LL - 16) << 51)));
+}
+
+PRIMITIVE vec vsum_each(vec *a) {
+    vtranspose(a);
+    vec sum = a[0];
+    for (int k = 1; k < WIDTH; k++) sum = vadd(sum, a[k]);
+    return sum;
+}
+
 /* Added to 2^52, an integer sits in the low bits. Counting down lets the first index win a tie. */
 PRIMITIVE vec vfirst_tags(void) { return vsub(vset(TWO_TO_52 + TAG_BITS), vlane_numbers()); }
 PRIMITIVE vec vnext_tags(vec tags) { return vsub(tags, vset(WIDTH)); }
+#ifndef vtag
 PRIMITIVE vec vtag(vec a, vec tags) {
     return vor(vand(a, vset_bits(~TAG_BITS)), vand(tags, vset_bits(TAG_BITS)));
 }
+#endif
 PRIMITIVE ptrdiff_t best_tag(vec tagged) {
     double best = hmax(tagged);
     int64_t bits;
@@ -73,7 +99,7 @@ PRIMITIVE ptrdiff_t best_tag(vec tagged) {
 }
 
 PRIMITIVE vec vexponent(vec a) {
-    return vsub(vor(vshift_exponent(vabs(a)), vset(TWO_TO_52)), vset(TWO_TO_52 + 1023));
+    return vsub(vor(vshift_right(vabs(a), 52), vset(TWO_TO_52)), vset(TWO_TO_52 + 1023));
 }
 
 PRIMITIVE vec vproduct_error(vec a, vec b, vec product) {

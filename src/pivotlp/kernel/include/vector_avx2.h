@@ -32,10 +32,21 @@ PRIMITIVE vec vcollect(const double *p, const ptrdiff_t *at) {
 #define vand _mm256_and_pd
 #define vandnot _mm256_andnot_pd
 #define vor _mm256_or_pd
+#define vxor _mm256_xor_pd
 #define vabs(a) vand(a, vset_bits(INT64_MAX))
 #define vsqrt _mm256_sqrt_pd
-#define vrough_div vdiv
-#define vshift_exponent(a) _mm256_castsi256_pd(_mm256_srli_epi64(_mm256_castpd_si256(a), 52))
+#define AS_BITS _mm256_castpd_si256
+#define vshift_right(a, places) _mm256_castsi256_pd(_mm256_srli_epi64(AS_BITS(a), places))
+#define vsub_bits(a, b) _mm256_castsi256_pd(_mm256_sub_epi64(AS_BITS(a), AS_BITS(b)))
+#define vtag(a, tags) _mm256_castsi256_pd(_mm256_blend_epi32(AS_BITS(a), AS_BITS(tags), 0x55))
+PRIMITIVE void vtranspose(vec *a) {
+    vec even01 = _mm256_unpacklo_pd(a[0], a[1]), odd01 = _mm256_unpackhi_pd(a[0], a[1]);
+    vec even23 = _mm256_unpacklo_pd(a[2], a[3]), odd23 = _mm256_unpackhi_pd(a[2], a[3]);
+    a[0] = _mm256_permute2f128_pd(even01, even23, 0x20);
+    a[1] = _mm256_permute2f128_pd(odd01, odd23, 0x20);
+    a[2] = _mm256_permute2f128_pd(even01, even23, 0x31);
+    a[3] = _mm256_permute2f128_pd(odd01, odd23, 0x31);
+}
 
 #define vlt(a, b) _mm256_cmp_pd(a, b, _CMP_LT_OQ)
 #define vle(a, b) _mm256_cmp_pd(a, b, _CMP_LE_OQ)

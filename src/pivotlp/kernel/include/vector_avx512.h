@@ -34,10 +34,27 @@ PRIMITIVE vec vcollect(const double *p, const ptrdiff_t *at) {
 #define vand _mm512_and_pd
 #define vandnot _mm512_andnot_pd
 #define vor _mm512_or_pd
+#define vxor _mm512_xor_pd
 #define vabs(a) vand(a, vset_bits(INT64_MAX))
 #define vsqrt _mm512_sqrt_pd
-#define vrough_div(a, b) vmul(a, _mm512_rcp14_pd(b))
-#define vshift_exponent(a) _mm512_castsi512_pd(_mm512_srli_epi64(_mm512_castpd_si512(a), 52))
+#define AS_BITS _mm512_castpd_si512
+#define vshift_right(a, places) _mm512_castsi512_pd(_mm512_srli_epi64(AS_BITS(a), places))
+#define vsub_bits(a, b) _mm512_castsi512_pd(_mm512_sub_epi64(AS_BITS(a), AS_BITS(b)))
+PRIMITIVE void vtranspose(vec *a) {
+    vec b[8], c[8];
+    for (int k = 0; k < 4; k++) {
+        b[k] = _mm512_unpacklo_pd(a[2 * k], a[2 * k + 1]);
+        b[k + 4] = _mm512_unpackhi_pd(a[2 * k], a[2 * k + 1]);
+    }
+    for (int k = 0; k < 4; k++) {
+        c[k] = _mm512_shuffle_f64x2(b[2 * k], b[2 * k + 1], 0x88);
+        c[k + 4] = _mm512_shuffle_f64x2(b[2 * k], b[2 * k + 1], 0xdd);
+    }
+    for (int k = 0; k < 4; k++) {
+        a[k] = _mm512_shuffle_f64x2(c[2 * k], c[2 * k + 1], 0x88);
+        a[k + 4] = _mm512_shuffle_f64x2(c[2 * k], c[2 * k + 1], 0xdd);
+    }
+}
 
 #define vlt(a, b) _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ)
 #define vle(a, b) _mm512_cmp_pd_mask(a, b, _CMP_LE_OQ)

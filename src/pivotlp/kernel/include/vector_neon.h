@@ -36,10 +36,16 @@ PRIMITIVE vec vmax(vec a, vec b) { return vbslq_f64(vcgtq_f64(a, b), a, b); }
 #define vand(a, b) AS_VEC(vandq_u64(AS_BITS(a), AS_BITS(b)))
 #define vandnot(a, b) AS_VEC(vbicq_u64(AS_BITS(b), AS_BITS(a)))
 #define vor(a, b) AS_VEC(vorrq_u64(AS_BITS(a), AS_BITS(b)))
+#define vxor(a, b) AS_VEC(veorq_u64(AS_BITS(a), AS_BITS(b)))
 #define vabs vabsq_f64
 #define vsqrt vsqrtq_f64
-#define vrough_div vdiv
-PRIMITIVE vec vshift_exponent(vec a) { return AS_VEC(vshrq_n_u64(AS_BITS(a), 52)); }
+#define vshift_right(a, places) AS_VEC(vshrq_n_u64(AS_BITS(a), places))
+#define vsub_bits(a, b) AS_VEC(vsubq_u64(AS_BITS(a), AS_BITS(b)))
+PRIMITIVE void vtranspose(vec *a) {
+    vec first = vzip1q_f64(a[0], a[1]);
+    a[1] = vzip2q_f64(a[0], a[1]);
+    a[0] = first;
+}
 
 #define vlt vcltq_f64
 #define vle vcleq_f64

@@ -26,10 +26,12 @@ PRIMITIVE vec vmax(vec a, vec b) { return a > b ? a : b; }
 #define vand(a, b) vset_bits(as_bits(a) & as_bits(b))
 #define vandnot(a, b) vset_bits(~as_bits(a) & as_bits(b))
 #define vor(a, b) vset_bits(as_bits(a) | as_bits(b))
+#define vxor(a, b) vset_bits(as_bits(a) ^ as_bits(b))
 #define vabs fabs
 #define vsqrt sqrt
-#define vrough_div vdiv
-#define vshift_exponent(a) vset_bits(as_bits(a) >> 52)
+#define vshift_right(a, places) vset_bits(as_bits(a) >> (places))
+#define vsub_bits(a, b) vset_bits(as_bits(a) - as_bits(b))
+#define vtranspose(a) ((void)(a))
 
 #define vlt(a, b) ((a) < (b))
 #define vle(a, b) ((a) <= (b))

@@ -26,10 +26,17 @@ PRIMITIVE vec vgather(const double *p, ptrdiff_t s) { return _mm_set_pd(p[s], p[
 #define vand _mm_and_pd
 #define vandnot _mm_andnot_pd
 #define vor _mm_or_pd
+#define vxor _mm_xor_pd
 #define vabs(a) vand(a, vset_bits(INT64_MAX))
 #define vsqrt _mm_sqrt_pd
-#define vrough_div vdiv
-#define vshift_exponent(a) _mm_castsi128_pd(_mm_srli_epi64(_mm_castpd_si128(a), 52))
+#define AS_BITS _mm_castpd_si128
+#define vshift_right(a, places) _mm_castsi128_pd(_mm_srli_epi64(AS_BITS(a), places))
+#define vsub_bits(a, b) _mm_castsi128_pd(_mm_sub_epi64(AS_BITS(a), AS_BITS(b)))
+PRIMITIVE void vtranspose(vec *a) {
+    vec first = _mm_unpacklo_pd(a[0], a[1]);
+    a[1] = _mm_unpackhi_pd(a[0], a[1]);
+    a[0] = first;
+}
 
 #define vlt _mm_cmplt_pd
 #define vle _mm_cmple_pd

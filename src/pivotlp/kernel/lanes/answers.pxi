@@ -1,12 +1,29 @@
 # Storing the verdicts of the lanes that pass their check.
 
 
-cdef inline void write_lane(
-    double* vectors, Index i, Index count, const vec* source, int lane
+cdef void write_lanes(
+    Group* group, mask lanes, double* vectors, Index count, const vec* source
 ) noexcept nogil:
-    cdef Index k
-    for k in range(count if vectors else 0):
-        vectors[i * count + k] = D(source)[k * WIDTH + lane]
+    """Write each of these lanes as its problem's vector, if that is wanted."""
+    cdef (double*)[WIDTH] target
+    cdef vec[WIDTH] block
+    cdef unsigned chosen = mbits(lanes)
+    cdef Index whole = count // WIDTH, lane, k
+    if not vectors:
+        return
+    for lane in range(WIDTH):
+        target[lane] = vectors + group.problem[lane] * count
+    for k in range(whole):
+        for lane in range(WIDTH):
+            block[lane] = source[k * WIDTH + lane]
+        vtranspose(block)
+        for lane in range(WIDTH):
+            if chosen >> lane & 1:
+                vstore(target[lane] + k * WIDTH, block[lane])
+    for k in range(whole * WIDTH, count):
+        for lane in range(WIDTH):
+            if chosen >> lane & 1:
+                target[lane][k] = D(source + k)[lane]
 
 
 cdef void write_lane_basic(Group* group, const Targets* targets, int lane) noexcept nogil:
@@ -59,12 +76,12 @@ cdef void lanes_write_optima(Group* group, const Targets* targets, mask lanes) n
             i = group.problem[lane]
             targets.status[i], targets.nit[i] = OPTIMAL, lane_iterations(group, lane)
             targets.fun[i] = D(&fun)[lane]
-            write_lane(targets.x, i, n, group.primal, lane)
-            write_lane(targets.rows, i, m, group.primal + n, lane)
-            write_lane(targets.reduced_costs, i, n, group.dual, lane)
-            write_lane(targets.duals, i, m, group.dual + n, lane)
             if targets.basic:
                 write_lane_basic(group, targets, lane)
+    write_lanes(group, lanes, targets.x, n, group.primal)
+    write_lanes(group, lanes, targets.rows, m, group.primal + n)
+    write_lanes(group, lanes, targets.reduced_costs, n, group.dual)
+    write_lanes(group, lanes, targets.duals, m, group.dual + n)
 
 
 cdef mask lanes_settle_unbounded(Group* group, const Targets* targets) noexcept nogil:
@@ -80,8 +97,8 @@ cdef mask lanes_settle_unbounded(Group* group, const Targets* targets) noexcept 
         if mbits(proven) >> lane & 1:
             i = group.problem[lane]
             write_blank(targets, settings, i, UNBOUNDED, lane_iterations(group, lane))
-            write_lane(targets.x, i, n, point, lane)
-            write_lane(targets.reduced_costs, i, n, group.primal, lane)
+    write_lanes(group, proven, targets.x, n, point)
+    write_lanes(group, proven, targets.reduced_costs, n, group.primal)
     return proven
 
 
@@ -95,7 +112,7 @@ cdef mask lanes_settle_infeasible(Group* group, const Targets* targets) noexcept
             i = group.problem[lane]
             write_blank(targets, settings, i, INFEASIBLE, lane_iterations(group, lane))
             targets.fun[i] = D(&group.conflict)[lane]
-            write_lane(targets.duals, i, settings.m, group.dual + settings.n, lane)
+    write_lanes(group, proven, targets.duals, settings.m, group.dual + settings.n)
     return proven
 
 

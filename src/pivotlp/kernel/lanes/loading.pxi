@@ -7,14 +7,21 @@ cdef void read_lanes(
     """Entries skip, skip + step, ... of each problem's array."""
     cdef const double* start = locate(source, group.problem[0])
     cdef Index[WIDTH] offset
-    cdef Index k
+    cdef vec[WIDTH] block
+    cdef Index whole = count // WIDTH if step == 1 else 0, lane, k
     if not source.step:
         for k in range(count):
             target[k] = vset(start[skip + k * step])
         return
     for k in range(WIDTH):
         offset[k] = locate(source, group.problem[k]) - start
-    for k in range(count):
+    for k in range(whole):
+        for lane in range(WIDTH):
+            block[lane] = vload(start + offset[lane] + skip + k * WIDTH)
+        vtranspose(block)
+        for lane in range(WIDTH):
+            target[k * WIDTH + lane] = block[lane]
+    for k in range(whole * WIDTH, count):
         target[k] = vcollect(start + skip + k * step, offset)
 
 

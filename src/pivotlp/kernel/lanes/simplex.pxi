@@ -2,28 +2,36 @@
 # A lane with nothing to do has zero multipliers, so no lane's result depends on its neighbours.
 
 
+cdef inline void lanes_update_lines(
+    Group* group, LaneSide* side, LaneSide* other, Index first, const int breadth
+) noexcept nogil:
+    cdef (vec*)[4] lines
+    cdef vec[4] times, squares
+    cdef vec* weight = side.weight + first
+    cdef int i
+    for i in range(breadth):
+        lines[i], times[i] = group.cells + (first + i) * side.step, side.slice[first + i]
+        squares[i] = vset(1)
+    update_lines(lines, times, other.slice, other.count, other.step, squares, breadth)
+    for i in range(breadth):
+        weight[i] = squares[i]
+
+
 cdef void lanes_update(Group* group, LaneSide* side, LaneSide* other) noexcept nogil:
-    """T += side.slice (x) other.slice, summing the weights of `side`. Two lines at a time."""
-    cdef Index count = other.count, step = other.step, pair, last = side.count - 1, k
-    cdef const vec* factor = other.slice
-    cdef vec a, b, times_a, times_b, squares_a, squares_b
-    cdef vec* line_a
-    cdef vec* line_b
-    for pair in range((side.count + 1) // 2):
-        # With an odd count the last line is paired with itself, and gets the same result twice.
-        line_a, times_a = group.cells + 2 * pair * side.step, side.slice[2 * pair]
-        k = min(2 * pair + 1, last)
-        line_b, times_b = group.cells + k * side.step, side.slice[k]
-        squares_a = squares_b = vset(1)
-        for k in range(count):
-            a = vfma(times_a, factor[k], line_a[k * step])
-            b = vfma(times_b, factor[k], line_b[k * step])
-            line_a[k * step] = a
-            line_b[k * step] = b
-            squares_a = vfma(a, a, squares_a)
-            squares_b = vfma(b, b, squares_b)
-        side.weight[2 * pair] = squares_a
-        side.weight[min(2 * pair + 1, last)] = squares_b
+    """T += side.slice (x) other.slice, summing the weights of `side`."""
+    cdef Index first = 0
+    cdef int breadth
+    while first < side.count:
+        breadth = next_breadth(side.count - first)
+        if breadth == 4:
+            lanes_update_lines(group, side, other, first, 4)
+        elif breadth == 3:
+            lanes_update_lines(group, side, other, first, 3)
+        elif breadth == 2:
+            lanes_update_lines(group, side, other, first, 2)
+        else:
+            lanes_update_lines(group, side, other, first, 1)
+        first += breadth
 
 
 cdef void lanes_weigh(Group* group, LaneSide* side, LaneSide* other) noexcept nogil:
@@ -42,19 +50,20 @@ cdef inline mask lanes_price(Group* group, LaneSide* side, Places* chosen) noexc
     """Choose on the basic side a row to leave, or on the other a column to enter."""
     cdef const Settings* settings = group.settings
     cdef vec best = vzero(), index = vzero(), place = vzero(), value, lower, upper, score
+    cdef mask candidate
     cdef Index k
     for k in range(side.count):
         value, lower, upper = side.value[k], side.lower[k], side.upper[k]
         if side == &group.basic:
-            score = violation(value, lower, upper)
-            score = vkeep(
-                vgt(score, vset(settings.primal_pivoting)), merit(score, side.weight[k], True)
+            score = leaving_merit(
+                value, lower, upper, side.weight[k], settings.primal_pivoting, True, &candidate
             )
         else:
-            score = vkeep(
-                improves(value, lower, upper, side.cost[k], settings.dual_pivoting),
-                entering_merit(value, lower, upper, side.cost[k], side.weight[k]),
+            score = entering_merit(
+                value, lower, upper, side.cost[k], side.weight[k], settings.dual_pivoting, True,
+                &candidate,
             )
+        score = vkeep(candidate, score)
         index = vselect(vgt(score, best), place, index)
         best = vmax(score, best)
         place = vadd(place, vset(1))
@@ -90,7 +99,7 @@ cdef struct Candidate:
 
 
 cdef inline Candidate sooner(Candidate best, Candidate other) noexcept nogil:
-    """Compare by cross-multiplying. A zero rate never wins."""
+    """Compare by cross-multiplying. A rate that is not positive never wins."""
     cdef mask better = vlt(vmul(other.gap, best.rate), vmul(best.gap, other.rate))
     return Candidate(
         vselect(better, other.gap, best.gap), vselect(better, other.rate, best.rate),
@@ -101,13 +110,12 @@ cdef inline Candidate sooner(Candidate best, Candidate other) noexcept nogil:
 cdef inline Candidate candidate(
     LaneSide* side, Index k, vec index, vec direction, double tolerance, bint dual
 ) noexcept nogil:
-    cdef vec speed = vmul(side.slice[k], direction)
-    cdef mask rising = vgt(speed, vzero()), usable = vgt(vabs(speed), vset(PIVOT_TOLERANCE))
-    cdef vec gap = room_to_move(rising, side.value[k], side.lower[k], side.upper[k])
+    cdef vec speed = vmul(side.slice[k], direction), gap = side.cost[k], rate = vabs(speed)
     if dual:
-        usable = mand(usable, vgt(gap, vzero()))
-        gap = vselect(rising, side.cost[k], vneg(side.cost[k]))
-    return Candidate(vadd(vmax(gap, vzero()), vset(tolerance)), vkeep(usable, vabs(speed)), index)
+        rate = usable_rate(side.value[k], side.lower[k], side.upper[k], speed)
+    else:
+        gap = vsub(vselect(vgt(speed, vzero()), side.upper[k], side.lower[k]), side.value[k])
+    return Candidate(vadd(vabs(gap), vset(tolerance)), rate, index)
 
 
 cdef inline mask lanes_ratio(
@@ -127,7 +135,7 @@ cdef inline mask lanes_ratio(
         even = sooner(even, candidate(side, side.count - 1, place, direction, tolerance, dual))
     even = sooner(even, odd)
     set_places(chosen, even.index)
-    return vgt(even.rate, vzero())
+    return vgt(even.rate, vset(PIVOT_TOLERANCE))
 
 
 cdef inline void lanes_flip(Group* group, mask active, Places* column, vec bound) noexcept nogil:
@@ -192,7 +200,7 @@ cdef inline mask lanes_shift_costs(Group* group, mask active) noexcept nogil:
     cdef Index k
     for k in range(side.count):
         value, lower, upper, cost = side.value[k], side.lower[k], side.upper[k], side.cost[k]
-        nudged = vset(-PERTURBATION * (1 + (k * 37 % 64) / 64.0))  # different for each column
+        nudged = vset(-PERTURBATION * (1 + (k * 37 & 63) / 64.0))  # different for each column
         nudged = vmul(nudged, side_of(value, lower, upper))
         cost = vselect(
             improves(value, lower, upper, cost, tolerance),

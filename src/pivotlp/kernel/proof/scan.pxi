@@ -35,7 +35,8 @@ cdef inline void consider(
     if any_lane(unclear):
         unclear = mand(unclear, vne(V(scan.outside)[k], vzero()))
         score = vadd(vdiv(shortfall, size), vset(2 * CLEAR_OUTSIDE))
-        score = tagged(vmax(score, vset(CLEAR_OUTSIDE)), vsub(search.tags, vset(k * WIDTH)))
+        score = vmin(vmax(score, vset(CLEAR_OUTSIDE)), vset(HIGHEST_MERIT))
+        score = vtag(score, vsub(search.tags, vset(k * WIDTH)))
         search.best = vmax(vkeep(unclear, score), search.best)
 
 
@@ -45,31 +46,6 @@ cdef inline void end_stretch(Scan* scan, Search* search) noexcept nogil:
         scan.found[scan.count] = <int>worst
         scan.count += 1
     search.best = vzero()
-
-
-cdef inline void sum_rows(
-    const double* rows, Index count, Index n, Index step, const double* x, vec* totals, vec* sizes
-) noexcept nogil:
-    """The activities of up to WIDTH rows, one in each lane. Spare lanes repeat the last."""
-    cdef Index[WIDTH] offsets
-    cdef double[WIDTH] total_of, size_of
-    cdef vec total = vzero(), size = vzero(), term
-    cdef Index i, k
-    for i in range(WIDTH):
-        offsets[i] = (i if count == WIDTH else min(i, count - 1)) * step
-    if n < 3 * WIDTH:
-        for k in range(n):
-            term = vmul(vcollect(rows + k, offsets), vset(x[k]))
-            total, size = vadd(total, term), vadd(size, vabs(term))
-        totals[0], sizes[0] = total, size
-        return
-    for i in range(WIDTH):
-        total = size = vzero()
-        for k in range(vectors_for(n)):
-            term = vmul(load_part(rows + offsets[i], n, k), V(x)[k])
-            total, size = vadd(total, term), vadd(size, vabs(term))
-        hsum_pair(total, size, total_of + i, size_of + i)
-    totals[0], sizes[0] = vload(total_of), vload(size_of)
 
 
 cdef inline vec row_shortfall(const Scan* scan, Index k, vec activity, vec limit) noexcept nogil:

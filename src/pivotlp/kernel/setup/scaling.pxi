@@ -41,7 +41,7 @@ cdef double equilibrate(Lp* lp) noexcept nogil:
         line_size = vzero()
         for k in range(vectors):
             size = vabs(cells[k])
-            poison = vadd(poison, vmul(size, vzero()))
+            poison = vfma(size, vzero(), poison)
             least = least_above(cells[k], vzero(), least)
             line_size = vmax(vmul(size, cross_factor[k]), line_size)
         most = vmax(line_size, most)

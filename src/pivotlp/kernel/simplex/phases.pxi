@@ -28,7 +28,7 @@ cdef inline void exchange(
 ) noexcept nogil:
     """Move the entering variable by `change`, and pivot; the leaving one rests at `bound`."""
     cdef double inverse = 1 / lp.basic.slice[row]
-    add_multiple(lp.basic.value, change, lp.basic.slice, lp.basic.vectors)
+    add_supported(lp.basic.value, change, lp.basic.slice, lp.basic.support)
     lp.basic.value[row] = lp.nonbasic.value[column] + change
     lp.nonbasic.value[column] = bound
     pivot_costs(lp, lp.nonbasic.cost, column, inverse)
@@ -66,7 +66,7 @@ cdef inline bint primal_step(
     if reach <= step:
         if reach == INFINITY:
             return False
-        add_multiple(basic.value, direction * reach, basic.slice, basic.vectors)
+        add_supported(basic.value, direction * reach, basic.slice, basic.support)
         nonbasic.value[column] = far_bound
         count_iteration(lp)
         return True

@@ -1,28 +1,30 @@
 # Pricing: which variable enters (primal pivots) or leaves (dual pivots).
 #
-# Each rule ranks the same candidates: steepest edge by size^2 / weight, Dantzig by size, and
-# Bland by the lowest variable number.
+# Each rule ranks the same candidates: steepest edge by size / sqrt(weight), Dantzig by size, and
+# Bland by the lowest variable number. That quotient is only a guide, so a rough one serves.
 
 cdef enum:
     LINES_TO_BLEND = 200  # with fewer, the pivots saved do not pay for the blending
 
 
-cdef inline vec merit(vec size, vec weight, bint steepest) noexcept nogil:
-    if steepest:
-        return vrough_div(vmul(size, size), weight)
-    return vabs(size)
-
-
-cdef inline vec tagged(vec score, vec tags) noexcept nogil:
-    return vtag(vmin(score, vset(HIGHEST_MERIT)), tags)
+cdef inline vec leaving_merit(
+    vec value, vec lower, vec upper, vec weight, double tolerance, bint steepest, mask* candidate
+) noexcept nogil:
+    cdef vec size = violation(value, lower, upper)
+    candidate[0] = vgt(size, vset(tolerance))
+    return vrough_root_div(size, weight) if steepest else vmin(size, vset(HIGHEST_MERIT))
 
 
 cdef inline vec entering_merit(
-    vec value, vec lower, vec upper, vec cost, vec weight
+    vec value, vec lower, vec upper, vec cost, vec weight, double tolerance, bint steepest,
+    mask* candidate,
 ) noexcept nogil:
-    cdef vec score = merit(cost, weight, True)
-    cdef mask free = mand(vlt(lower, value), vlt(value, upper))
-    return vselect(free, vmul(score, vset(FREE_PREFERENCE)), score)
+    cdef vec size = usable_gain(value, lower, upper, cost), score = vrough_root_div(size, weight)
+    cdef mask free = mand(vlt(value, upper), vgt(value, lower))
+    candidate[0] = vgt(size, vset(tolerance))
+    if steepest:
+        return vfma(vkeep(free, score), vset(FREE_PREFERENCE - 1), score)
+    return vmin(size, vset(HIGHEST_MERIT))
 
 
 cdef Index lowest_numbered(Side* side, const double* is_candidate) noexcept nogil:
@@ -35,29 +37,29 @@ cdef Index lowest_numbered(Side* side, const double* is_candidate) noexcept nogi
 
 cdef inline Index best_entering(Lp* lp, const double* costs, bint steepest) noexcept nogil:
     cdef Side* side = &lp.nonbasic
-    cdef vec best = vzero(), tags = vfirst_tags(), value, lower, upper, cost, score
+    cdef vec best = vzero(), tags = vfirst_tags(), score
+    cdef mask candidate
     cdef Index k
     for k in range(side.vectors):
-        value, lower, upper = V(side.value)[k], V(side.lower)[k], V(side.upper)[k]
-        cost = V(costs)[k]
-        score = vabs(cost)
-        if steepest:
-            score = entering_merit(value, lower, upper, cost, V(side.weight)[k])
-        score = vkeep(improves(value, lower, upper, cost, lp.dual_tolerance), tagged(score, tags))
-        best = vmax(score, best)
-        tags = vnext_tags(tags)
+        score = entering_merit(
+            V(side.value)[k], V(side.lower)[k], V(side.upper)[k], V(costs)[k], V(side.weight)[k],
+            lp.dual_tolerance, steepest, &candidate,
+        )
+        best, tags = vmax(vkeep(candidate, vtag(score, tags)), best), vnext_tags(tags)
     return best_tag(best)
 
 
 cdef inline Index best_leaving(Lp* lp, bint steepest) noexcept nogil:
     cdef Side* side = &lp.basic
-    cdef vec best = vzero(), tags = vfirst_tags(), size, score
+    cdef vec best = vzero(), tags = vfirst_tags(), score
+    cdef mask candidate
     cdef Index k
     for k in range(side.vectors):
-        size = violation(V(side.value)[k], V(side.lower)[k], V(side.upper)[k])
-        score = tagged(merit(size, V(side.weight)[k], steepest), tags)
-        best = vmax(vkeep(vgt(size, vset(lp.primal_tolerance)), score), best)
-        tags = vnext_tags(tags)
+        score = leaving_merit(
+            V(side.value)[k], V(side.lower)[k], V(side.upper)[k], V(side.weight)[k],
+            lp.primal_tolerance, steepest, &candidate,
+        )
+        best, tags = vmax(vkeep(candidate, vtag(score, tags)), best), vnext_tags(tags)
     return best_tag(best)
 
 

@@ -1,7 +1,8 @@
 # Ratio tests. Primal and dual pivots measure their candidates differently, and share the search.
 #
 # A candidate is a breakpoint: it is reached after a step of gap / rate, and passing it takes `drop`
-# off the objective's slope. Anything else has an infinite gap.
+# off the objective's slope. Anything else has an infinite gap. Candidates are written only for the
+# vectors in the support of the fetched slice, one after another.
 
 
 cdef struct Fraction:
@@ -35,12 +36,11 @@ cdef inline Fraction nonbasic_candidate(
 ) noexcept nogil:
     """Dual: the reduced costs that move toward zero, along the fetched row."""
     cdef vec speed = vmul(V(side.slice)[k], direction), cost = V(side.cost)[k]
-    cdef mask rising = vgt(speed, vzero())
-    cdef vec room = room_to_move(rising, V(side.value)[k], V(side.lower)[k], V(side.upper)[k])
-    cdef mask usable = mand(vgt(vabs(speed), smallest), vgt(room, vzero()))
+    cdef vec value = V(side.value)[k], lower = V(side.lower)[k], upper = V(side.upper)[k]
+    cdef mask usable = vgt(usable_rate(value, lower, upper, speed), smallest)
     if drop:
-        drop[k] = vmul(vabs(speed), room)
-    return Fraction(vselect(usable, vselect(rising, cost, vneg(cost)), vset(INFINITY)), vabs(speed))
+        drop[0] = vmul(vabs(speed), room_to_move(vgt(speed, vzero()), value, lower, upper))
+    return Fraction(vselect(usable, vtimes_sign(cost, speed), vset(INFINITY)), vabs(speed))
 
 
 cdef inline double measure(
@@ -51,14 +51,16 @@ cdef inline double measure(
     cdef RatioTestScratch found = lp.scratch.ratio_test
     cdef vec smallest = vset(lp.pivot_tolerance), way = vset(direction), slack = vset(tolerance)
     cdef Fraction even = Fraction(vset(1), vzero()), odd = even, next
-    cdef vec* drop = V(found.drop) if with_drops else NULL
-    cdef Index k
-    for k in range(side.vectors):
+    cdef Index i, k
+    for i in range(side.support.count):
+        k = vector_of(side.support, i)
         if dual:
-            next = nonbasic_candidate(&side, k, way, smallest, drop)
+            next = nonbasic_candidate(
+                &side, k, way, smallest, V(found.drop) + i if with_drops else NULL
+            )
         else:
             next = basic_candidate(&side, k, way, smallest)
-        V(found.gap)[k], V(found.rate)[k] = next.gap, next.rate
+        V(found.gap)[i], V(found.rate)[i] = next.gap, next.rate
         if not with_drops:  # two searches take turns, since each comparison waits for the last
             even, odd = odd, shorter(even, vadd(next.gap, slack), next.rate)
     return 0 if with_drops else step_of(shorter(even, odd.gap, odd.rate))
@@ -76,20 +78,21 @@ cdef inline void measure_infeasible(Lp* lp, double direction) noexcept nogil:
     cdef vec* drop = V(lp.scratch.ratio_test.drop)
     cdef vec smallest = vset(lp.pivot_tolerance), speed, above, below, near, far, trend
     cdef mask rising, returning
-    cdef Index k
-    for k in range(side.vectors):
+    cdef Index i, k
+    for i in range(side.support.count):
+        k = vector_of(side.support, i)
         speed = vmul(V(side.slice)[k], vset(direction))
         above = vsub(V(side.upper)[k], V(side.value)[k])
         below = vsub(V(side.value)[k], V(side.lower)[k])
         rising, trend = vgt(speed, vzero()), vmul(speed, V(side.penalty)[k])
         near, far = vneg(vselect(rising, below, above)), vselect(rising, above, below)
         returning = vlt(trend, vzero())
-        speed = rate[k] = vabs(speed)
-        gap[k] = vselect(
+        speed = rate[i] = vabs(speed)
+        gap[i] = vselect(
             mand(vgt(speed, smallest), vle(trend, vzero())),
             vselect(returning, near, far), vset(INFINITY),
         )
-        drop[k] = vadd(speed, vkeep(mand(returning, is_finite(far)), speed))
+        drop[i] = vadd(speed, vkeep(mand(returning, is_finite(far)), speed))
 
 
 cdef inline double relaxed_step(
@@ -106,6 +109,23 @@ cdef inline double relaxed_step(
     return step_of(shorter(even, odd.gap, odd.rate))
 
 
+cdef inline Index position_in(const Side* side, size_t candidate) noexcept nogil:
+    return vector_of(side.support, candidate // WIDTH) * WIDTH + candidate % WIDTH
+
+
+cdef Index lowest_within(Lp* lp, Side* side, double step, Index chosen) noexcept nogil:
+    """Bland's choice among the candidates within the step whose pivots are not far too small."""
+    cdef RatioTestScratch* found = &lp.scratch.ratio_test
+    cdef double least = SUSPECT_PIVOT * found.rate[chosen]
+    cdef Index k
+    for k in range(side.support.count * WIDTH):
+        if found.gap[k] <= step * found.rate[k] and found.rate[k] >= least and (
+            side.variable[position_in(side, k)] < side.variable[position_in(side, chosen)]
+        ):
+            chosen = k
+    return chosen
+
+
 cdef inline Index harris(Lp* lp, Side* side, double step) noexcept nogil:
     """The largest pivot among the candidates within the relaxed step, or -1 if nothing blocks."""
     cdef RatioTestScratch* found = &lp.scratch.ratio_test
@@ -113,19 +133,12 @@ cdef inline Index harris(Lp* lp, Side* side, double step) noexcept nogil:
     cdef Index chosen, k
     if not step < INFINITY:
         return -1
-    for k in range(side.vectors):
+    for k in range(side.support.count):
         rate = V(found.rate)[k]
         best = vmax(vkeep(vle(V(found.gap)[k], vmul(vset(step), rate)), vtag(rate, tags)), best)
         tags = vnext_tags(tags)
     chosen = best_tag(best)
-    if lp.bland and chosen >= 0:
-        for k in range(side.count):
-            found.eligible[k] = (
-                found.gap[k] <= step * found.rate[k]
-                and found.rate[k] >= SUSPECT_PIVOT * found.rate[chosen]
-            )
-        return lowest_numbered(side, found.eligible)
-    return chosen
+    return lowest_within(lp, side, step, chosen) if lp.bland and chosen >= 0 else chosen
 
 
 cdef inline double turning_point(
@@ -176,17 +189,17 @@ cdef Index long_step(
     cdef vec strongest = vzero()
     cdef mask passed
     cdef double enough, earlier = 0
-    cdef Index chosen, k
-    turn[0] = turning_point(found, side.vectors, slope)
-    for k in range(side.vectors):
+    cdef Index vectors = side.support.count, chosen, k
+    turn[0] = turning_point(found, vectors, slope)
+    for k in range(vectors):
         passed = vlt(V(found.ratio)[k], vset(turn[0]))
         strongest = vmax(vkeep(passed, V(found.rate)[k]), strongest)
         V(found.gap)[k] = vselect(passed, vset(INFINITY), V(found.gap)[k])
-    chosen = harris(lp, side, relaxed_step(found, side.vectors, tolerance))
+    chosen = harris(lp, side, relaxed_step(found, vectors, tolerance))
     enough = LONG_STEP_PIVOT * hmax(strongest)
     if chosen < 0 or found.rate[chosen] >= enough:
         return chosen
-    for k in range(side.count):
+    for k in range(vectors * WIDTH):
         if earlier <= found.ratio[k] < turn[0] and found.rate[k] >= enough:
             chosen, earlier = k, found.ratio[k]
     found.gap[chosen] = earlier * found.rate[chosen]
@@ -200,17 +213,17 @@ cdef struct Choice:
     double turn     # the ratio up to which a long step passed breakpoints
 
 
-cdef inline Choice choice_of(Lp* lp, Index position, double turn) noexcept nogil:
+cdef inline Choice choice_of(Lp* lp, Side* side, Index candidate, double turn) noexcept nogil:
     cdef RatioTestScratch* found = &lp.scratch.ratio_test
-    if position < 0:
+    if candidate < 0:
         return Choice(-1, INFINITY, 1, 0)
-    return Choice(position, found.gap[position], found.rate[position], turn)
+    return Choice(position_in(side, candidate), found.gap[candidate], found.rate[candidate], turn)
 
 
 cdef inline Choice phase_two_row(Lp* lp, double direction) noexcept nogil:
     """The row that ends a move along the fetched column."""
     cdef double step = measure(lp, False, direction, lp.primal_tolerance, False)
-    return choice_of(lp, harris(lp, &lp.basic, step), 0)
+    return choice_of(lp, &lp.basic, harris(lp, &lp.basic, step), 0)
 
 
 cdef inline Choice phase_one_row(Lp* lp, double direction, double slope) noexcept nogil:
@@ -221,11 +234,11 @@ cdef inline Choice phase_one_row(Lp* lp, double direction, double slope) noexcep
     if lp.bland:
         row = harris(
             lp, &lp.basic,
-            relaxed_step(&lp.scratch.ratio_test, lp.basic.vectors, lp.primal_tolerance),
+            relaxed_step(&lp.scratch.ratio_test, lp.basic.support.count, lp.primal_tolerance),
         )
     else:
         row = long_step(lp, &lp.basic, slope * (1 - FLAT_SLOPE), lp.primal_tolerance, &turn)
-    return choice_of(lp, row, turn)
+    return choice_of(lp, &lp.basic, row, turn)
 
 
 cdef inline Choice dual_column(Lp* lp, double direction, double shortfall) noexcept nogil:
@@ -238,7 +251,7 @@ cdef inline Choice dual_column(Lp* lp, double direction, double shortfall) noexc
         column = long_step(lp, side, shortfall - lp.primal_tolerance, lp.dual_tolerance, &turn)
     else:
         column = harris(lp, side, measure(lp, True, direction, lp.dual_tolerance, False))
-    return choice_of(lp, column, turn)
+    return choice_of(lp, side, column, turn)
 
 
 cdef inline void flip_passed(Lp* lp, double direction, double turn, double* move) noexcept nogil:
@@ -246,12 +259,14 @@ cdef inline void flip_passed(Lp* lp, double direction, double turn, double* move
     cdef Side* side = &lp.nonbasic
     cdef const vec* ratio = V(lp.scratch.ratio_test.ratio)
     cdef vec value
-    cdef Index k
-    for k in range(side.vectors):
+    cdef Index i, k
+    fill(move, side.vectors if side.support.listed else 0, 0)
+    for i in range(side.support.count):
+        k = vector_of(side.support, i)
         value = vselect(
             vgt(vmul(V(side.slice)[k], vset(direction)), vzero()),
             V(side.upper)[k], V(side.lower)[k],
         )
-        value = vselect(vlt(ratio[k], vset(turn)), value, V(side.value)[k])
+        value = vselect(vlt(ratio[i], vset(turn)), value, V(side.value)[k])
         V(move)[k] = vsub(value, V(side.value)[k])
         V(side.value)[k] = value

@@ -36,17 +36,15 @@ cdef inline vec noise_level(Lp* lp) noexcept nogil:
     return vset(lp.pivot_tolerance * DROP_FRACTION)
 
 
-cdef inline Index map_vectors(const double* array, Index vectors, uint64_t* words) noexcept nogil:
-    """Write a map of any array, in adjacent words. Return how many vectors are not zero."""
-    cdef Index count = 0, word, k
-    cdef uint64_t bits, filled
+cdef inline void map_vectors(const double* array, Index vectors, uint64_t* words) noexcept nogil:
+    """Write a map of any array, in adjacent words."""
+    cdef Index word, k
+    cdef uint64_t bits
     for word in range(words_for(vectors)):
         bits = 0
         for k in range(min(64, vectors - 64 * word)):
-            filled = any_lane(vne(V(array)[64 * word + k], vzero()))
-            bits, count = bits | filled << k, count + filled
+            bits |= <uint64_t>any_lane(vne(V(array)[64 * word + k], vzero())) << k
         words[word] = bits
-    return count
 
 
 cdef inline void map_line(Lp* lp, Index i) noexcept nogil:
@@ -71,6 +69,33 @@ cdef void map_lines(Lp* lp) noexcept nogil:
     lp.state.mapped = True
     for i in range(lp.lines.count):
         map_line(lp, i)
+
+
+cdef inline void map_support(
+    Support support, Index vectors, uint64_t* words, Index step
+) noexcept nogil:
+    cdef size_t k
+    cdef Index i
+    for i in range(words_for(vectors)):
+        words[i * step] = 0
+    for i in range(support.count):
+        k = vector_of(support, i)
+        words[k // 64 * step] |= <uint64_t>1 << k % 64
+
+
+cdef inline void empty_line(Lp* lp, Index i, Support support) noexcept nogil:
+    """Make a line zero, and ready for entries within that support."""
+    cdef vec* cells = V(line(lp, i))
+    cdef uint64_t bits
+    cdef Index word
+    if not lp.state.mapped:
+        fill(D(cells), lp.cross.vectors, 0)
+        return
+    for word in range(words_for(lp.cross.vectors)):
+        bits = map_part(lp, word)[i]
+        while bits:
+            cells[next_vector(&bits, word)] = vzero()
+    map_support(support, lp.cross.vectors, lp.occupied + i, lp.lines.capacity)
 
 
 cdef inline void note_cell(Lp* lp, Index row, Index column) noexcept nogil:

@@ -1,24 +1,62 @@
-# Rows, columns, products and pivots of T, whatever its layout and its pending updates.
+# Rows, columns and products of T, whatever its layout and its pending updates.
 
 
-cdef void add_pending(Lp* lp, Side* side, Side* other, Index place) noexcept nogil:
-    """Bring side.slice, which is at `place` on the other side, up to date in side.buffer."""
-    cdef Index updates = 0, update, k
-    cdef vec smallest = noise_level(lp), total
-    cdef vec[MOST_DELAY] times
-    cdef (vec*)[MOST_DELAY] factors
-    cdef const vec* source = V(side.slice)
-    cdef vec* target = V(side.buffer)
+cdef struct Corrections:
+    # The pending updates that change a slice.
+    Index count
+    vec[MOST_DELAY] times
+    (vec*)[MOST_DELAY] factors
+
+
+cdef inline void correct_panel(
+    Side* side, const Corrections* corrections, vec noise, Index first, const int breadth,
+    const bint listing,
+) noexcept nogil:
+    cdef vec[4] total
+    cdef mask kept
+    cdef Index update
+    cdef int k
+    for k in range(breadth):
+        total[k] = V(side.slice)[first + k]
+    for update in range(corrections.count):
+        for k in range(breadth):
+            total[k] = vfma(
+                corrections.times[update], corrections.factors[update][first + k], total[k]
+            )
+    for k in range(breadth):
+        kept = vgt(vabs(total[k]), noise)
+        V(side.buffer)[first + k] = vkeep(kept, total[k])
+        if listing:
+            side.list_room[side.support.count] = <int>(first + k)
+            side.support.count += any_lane(kept)
+
+
+cdef inline void add_pending(Lp* lp, Side* target, Index place, const bint listing) noexcept nogil:
+    """Bring a slice up to date in its side's buffer, without its noise."""
+    cdef Side side = target[0]
+    cdef Side* other = opposite(lp, target)
+    cdef Corrections corrections
+    cdef vec noise = noise_level(lp)
+    cdef Index count = 0, update, k
     for update in range(lp.state.pending):
-        times[updates] = vset(pending_factor(other, update)[place])
-        factors[updates] = V(pending_factor(side, update))
-        updates += pending_factor(other, update)[place] != 0
-    for k in range(side.vectors):
-        total = source[k]
-        for update in range(updates):
-            total = vfma(times[update], factors[update][k], total)
-        target[k] = vkeep(vgt(vabs(total), smallest), total)
-    side.slice = side.buffer
+        corrections.times[count] = vset(pending_factor(other, update)[place])
+        corrections.factors[count] = V(pending_factor(target, update))
+        count += pending_factor(other, update)[place] != 0
+    corrections.count, side.support = count, Support(side.list_room, 0)
+    for k in range(side.vectors // 4):
+        correct_panel(&side, &corrections, noise, 4 * k, 4, listing)
+    for k in range(side.vectors // 4 * 4, side.vectors):
+        correct_panel(&side, &corrections, noise, k, 1, listing)
+    target.slice = side.buffer
+    if listing:
+        target.support = side.support
+
+
+cdef void clean_slice(Lp* lp, Side* side, Index place) noexcept nogil:
+    if lp.settings.starts:
+        add_pending(lp, side, place, True)
+    else:
+        add_pending(lp, side, place, False)
 
 
 cdef inline void gather_across(Lp* lp, Index place, double* target) noexcept nogil:
@@ -45,8 +83,9 @@ cdef inline void fetch(Lp* lp, Side* side, Index place) noexcept nogil:
     else:
         gather_across(lp, place, side.buffer)
         side.slice = side.buffer
-    if lp.layout.delay > 1:
-        add_pending(lp, side, opposite(lp, side), place)
+    side.support = Support(NULL, side.vectors)
+    if lp.layout.delay > 1 or lp.settings.starts:
+        clean_slice(lp, side, place)
 
 
 cdef inline void fetch_row(Lp* lp, Index row) noexcept nogil:
@@ -55,6 +94,19 @@ cdef inline void fetch_row(Lp* lp, Index row) noexcept nogil:
 
 cdef inline void fetch_column(Lp* lp, Index column) noexcept nogil:
     fetch(lp, &lp.basic, column)
+
+
+cdef inline vec line_dots(Lp* lp, Index first, const double* amount) noexcept nogil:
+    """The products with WIDTH lines; past the last, with the spare line."""
+    cdef (vec*)[WIDTH] lines
+    cdef vec[WIDTH] total
+    cdef Index i, k
+    for i in range(WIDTH):
+        lines[i], total[i] = V(line(lp, min(first + i, lp.lines.count))), vzero()
+    for k in range(lp.cross.vectors):
+        for i in range(WIDTH):
+            total[i] = vfma(lines[i][k], V(amount)[k], total[i])
+    return vsum_each(total)
 
 
 cdef void add_product(Lp* lp, Side* source, const double* amount, double* total) noexcept nogil:
@@ -82,10 +134,10 @@ cdef void add_product(Lp* lp, Side* source, const double* amount, double* total)
             for i in range(target.count):
                 total[i] += amount[places[k]] * across[i]
     else:
-        for i in range(target.count):
-            if spend(lp.watch, stride):
+        for i in range(target.vectors):
+            if spend(lp.watch, WIDTH * stride):
                 return
-            total[i] += dot(line(lp, i), amount, source.vectors)
+            V(total)[i] = vadd(V(total)[i], line_dots(lp, i * WIDTH, amount))
     for update in range(lp.state.pending):
         factor = pending_factor(source, update)
         overlap = 0
@@ -93,90 +145,6 @@ cdef void add_product(Lp* lp, Side* source, const double* amount, double* total)
             overlap += factor[places[k]] * amount[places[k]]
         if overlap != 0:
             add_multiple(total, overlap, pending_factor(target, update), target.vectors)
-
-
-cdef inline void pivot_costs(Lp* lp, double* cost, Index column, double inverse) noexcept nogil:
-    """Carry a row of reduced costs through the pivot on the fetched row."""
-    cdef double entering = cost[column] * inverse
-    add_multiple(cost, -entering, lp.nonbasic.slice, lp.nonbasic.vectors)
-    cost[column] = entering
-
-
-cdef void pivot_cells(Lp* lp, Index row, Index column, double inverse) noexcept nogil:
-    """Exchange the fetched row and column in T; `inverse` is 1 / pivot.
-
-    The pivot's own line is written at once. Every other line gains its multiplier times `factor`,
-    whose entry at the pivot is chosen so that the same update also divides the slice across.
-    """
-    cdef Side* lines = lp.lines
-    cdef Side* cross = lp.cross
-    cdef Index own = row if lp.layout.by_rows else column, place = row + column - own
-    cdef Index pending = lp.state.pending, update, k
-    cdef double sign = 1 if lp.layout.by_rows else -1, corner = sign * inverse, old, pivot
-    cdef double* multiplier = lines.slice
-    cdef double* factor = pending_factor(cross, pending)
-    cdef vec* own_line = V(line(lp, own))
-    cdef const vec* source = V(cross.slice)
-    cdef vec lanes = vlane_numbers(), entry
-    cdef mask here
-    cdef bint sparse, at_once
-    cdef uint64_t bit = bit_of(place)
-
-    if fabs(inverse) * ADDITIVE_PIVOT >= 1:
-        corner -= 1
-    else:
-        for k in range(lines.count):
-            old = line(lp, k)[place] if not lp.state.mapped or map_at(lp, place)[k] & bit else 0
-            if old != 0:
-                lines.weight[k], lp.changed[k] = max(1.0, lines.weight[k] - old * old), 1
-                line(lp, k)[place] = 0
-        for update in range(pending):
-            pending_factor(cross, update)[place] = 0
-    for k in range(cross.vectors):
-        here = veq(lanes, vset(place))
-        entry = vmul(source[k], vset(-inverse))
-        V(factor)[k] = vselect(here, vset(corner), entry)
-        own_line[k] = vselect(here, vset(inverse), vmul(entry, vset(sign)))
-        lanes = vadd(lanes, vset(WIDTH))
-    if lp.state.mapped:
-        map_line(lp, own)
-    lp.state.age += 1
-    lp.state.pivoted, lp.state.both_weighed = True, False
-
-    if not is_weighed(lp, cross):
-        lines.weight[own] = 1 + dot(<double*>own_line, <double*>own_line, cross.vectors)
-    pivot, multiplier[own], lp.changed[own] = multiplier[own], 0, 1
-    sparse = lp.settings.starts != NULL and update_sparsely(lp, multiplier, factor, own, pivot)
-    at_once = not sparse and lp.layout.delay == 1 and not lp.state.mapped
-    for k in range(lines.vectors if lp.state.copied and (sparse or at_once) else 0):
-        V(lp.changed)[k] = vadd(V(lp.changed)[k], vabs(V(multiplier)[k]))
-    if at_once:
-        if is_weighed(lp, cross):
-            update_weighing_cross(lp, multiplier, factor)
-        else:
-            update_weighing_lines(lp, multiplier, factor)
-        return
-    # Of a delayed update, only the weight of the exchanged variable is kept exact until the flush.
-    if is_weighed(lp, cross):
-        old = 1 + dot(multiplier, multiplier, lines.vectors)
-        cross.weight[place] = 1 + old * inverse * inverse
-    if not pending:
-        lp.state.flushed = lp.state.age
-    if not sparse:
-        copy(pending_factor(lines, pending), multiplier, lines.vectors)
-        pending = lp.state.pending = pending + 1
-    for update in range(pending):
-        pending_factor(lines, update)[own] = 0
-    if pending == lp.layout.delay or lp.state.age - lp.state.flushed > 3 * lp.layout.delay:
-        flush(lp)
-
-
-cdef inline void swap_variables(Lp* lp, Index row, Index column) noexcept nogil:
-    cdef Side* basic = &lp.basic
-    cdef Side* nonbasic = &lp.nonbasic
-    basic.variable[row], nonbasic.variable[column] = nonbasic.variable[column], basic.variable[row]
-    basic.lower[row], nonbasic.lower[column] = nonbasic.lower[column], basic.lower[row]
-    basic.upper[row], nonbasic.upper[column] = nonbasic.upper[column], basic.upper[row]
 
 
 cdef inline void gather(

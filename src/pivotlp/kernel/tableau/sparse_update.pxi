@@ -19,24 +19,34 @@ cdef inline void reweigh_own_line(Lp* lp, Index own, double pivot) noexcept nogi
     cdef const vec* cells = V(line(lp, own))
     cdef vec* weight = V(lp.cross.weight)
     cdef vec change = vset(1 - pivot * pivot)
-    cdef Index k
-    for k in range(lp.cross.vectors):
+    cdef Support support = lp.cross.support
+    cdef Index i, k
+    for i in range(support.count):
+        k = vector_of(support, i)
         weight[k] = vmax(vfma(vmul(cells[k], cells[k]), change, weight[k]), vset(1))
 
 
-cdef inline void update_whole_lines(
-    Lp* lp, const double* multiplier, const double* factor, const int* active, Index lines
+cdef inline void update_supported(
+    Lp* lp, const double* multiplier, const double* factor, const int* active, Index lines,
+    const bint weigh_cross,
 ) noexcept nogil:
+    cdef Support support = lp.cross.support
     cdef vec* weight = V(lp.cross.weight)
     cdef vec* cells
-    cdef vec times, old
-    cdef Index vectors = lp.cross.vectors, i, k
-    for i in range(lines):
-        cells, times = V(line(lp, active[i])), vset(multiplier[active[i]])
-        for k in range(vectors):
+    cdef vec times, change, old, new
+    cdef Index i, j, k
+    for j in range(lines):
+        cells, times, change = V(line(lp, active[j])), vset(multiplier[active[j]]), vzero()
+        for i in range(support.count):
+            k = vector_of(support, i)
             old = cells[k]
-            cells[k] = vfma(times, V(factor)[k], old)
-            weight[k] = squares_gained(old, cells[k], weight[k])
+            new = cells[k] = vfma(times, V(factor)[k], old)
+            if weigh_cross:
+                weight[k] = squares_gained(old, new, weight[k])
+            else:
+                change = squares_gained(old, new, change)
+        if not weigh_cross:
+            lp.lines.weight[active[j]] = max(1.0, lp.lines.weight[active[j]] + hsum(change))
 
 
 cdef inline void update_mapped_lines(
@@ -82,26 +92,26 @@ cdef bint update_sparsely(
     """Return whether the update was sparse enough to be made. The own line's multiplier is zero."""
     cdef int* active = lp.scratch.sparse_update.active
     cdef uint64_t* filled = lp.scratch.sparse_update.filled
-    cdef Index lines = list_nonzeros(multiplier, lp.lines.count, active), count
-    cdef Index vectors = lp.cross.vectors
+    cdef Index lines = list_nonzeros(multiplier, lp.lines.count, active)
+    cdef Index vectors = lp.cross.vectors, count = lp.cross.support.count
     cdef bint weigh_cross = is_weighed(lp, lp.cross)
     cdef bint is_cached = lp.lines.count * lp.layout.stride <= CACHED_CELLS
     cdef Index cost = NEAR_COST if is_cached else DISTANT_COST
     if lp.state.mapped:
-        count = map_vectors(factor, vectors, filled)
         if cost * lines * count > (min(lp.lines.count, SPARSE_SPREAD * lines) + 8) * vectors:
             return False
         spend(lp.watch, 4 * WIDTH * lines * count)
+        map_support(lp.cross.support, vectors, filled, 1)
         if weigh_cross:
             update_mapped_lines(lp, multiplier, factor, active, lines, filled, count, True)
         else:
             update_mapped_lines(lp, multiplier, factor, active, lines, filled, count, False)
-    elif 2 * lines > lp.lines.count:
+    elif NEAR_COST * lines * count > lp.lines.count * vectors:
         return False
     elif weigh_cross:
-        update_whole_lines(lp, multiplier, factor, active, lines)
+        update_supported(lp, multiplier, factor, active, lines, True)
     else:
-        update_weighing_lines(lp, multiplier, factor)
+        update_supported(lp, multiplier, factor, active, lines, False)
     if weigh_cross:
         reweigh_own_line(lp, own, pivot)
     return True

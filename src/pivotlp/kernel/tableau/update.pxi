@@ -2,6 +2,27 @@
 # The steepest-edge weights of one side are summed on the way, while each cell is in a register.
 
 
+cdef inline int next_breadth(Index left) noexcept nogil:
+    """How many sums of squares to run side by side: each step of one waits for the last."""
+    return 3 if left == 5 else <int>min(left, 4)
+
+
+cdef inline void update_lines(
+    vec** lines, const vec* times, const vec* factor, Index count, Index step, vec* squares,
+    const int breadth,
+) noexcept nogil:
+    """Each of `breadth` lines gains a multiple of `factor`. Its vectors are `step` apart."""
+    cdef vec source, cell
+    cdef Index at = 0, k
+    cdef int i
+    for k in range(count):
+        source = factor[k]
+        for i in range(breadth):
+            cell = lines[i][at] = vfma(times[i], source, lines[i][at])
+            squares[i] = vfma(cell, cell, squares[i])
+        at += step
+
+
 cdef inline void update_panel(
     Lp* lp, const double* multiplier, const double* factor, Index first, const int breadth
 ) noexcept nogil:
@@ -29,46 +50,57 @@ cdef void update_weighing_cross(
     Lp* lp, const double* multiplier, const double* factor
 ) noexcept nogil:
     cdef Index vectors = lp.cross.vectors, first = 0
-    while vectors - first >= 4 and vectors - first != 5:
-        update_panel(lp, multiplier, factor, first, 4)
-        first += 4
-    if vectors - first >= 3:
-        update_panel(lp, multiplier, factor, first, 3)
-        first += 3
-    if vectors - first == 2:
-        update_panel(lp, multiplier, factor, first, 2)
-    elif vectors - first == 1:
-        update_panel(lp, multiplier, factor, first, 1)
+    cdef int breadth
+    while first < vectors:
+        breadth = next_breadth(vectors - first)
+        if breadth == 4:
+            update_panel(lp, multiplier, factor, first, 4)
+        elif breadth == 3:
+            update_panel(lp, multiplier, factor, first, 3)
+        elif breadth == 2:
+            update_panel(lp, multiplier, factor, first, 2)
+        else:
+            update_panel(lp, multiplier, factor, first, 1)
+        first += breadth
+
+
+cdef inline void update_listed_lines(
+    Lp* lp, const double* multiplier, const double* factor, const int* listed, const int breadth
+) noexcept nogil:
+    cdef (vec*)[4] lines
+    cdef vec[4] times, squares
+    cdef double* weight = lp.lines.weight
+    cdef int i
+    for i in range(breadth):
+        lines[i], times[i] = V(line(lp, listed[i])), vset(multiplier[listed[i]])
+        squares[i] = vkeep(veq(vlane_numbers(), vzero()), vset(1))
+    update_lines(lines, times, V(factor), lp.cross.vectors, 1, squares, breadth)
+    for i in range(breadth // 2):
+        hsum_pair(
+            squares[2 * i], squares[2 * i + 1], weight + listed[2 * i], weight + listed[2 * i + 1]
+        )
+    if breadth & 1:
+        weight[listed[breadth - 1]] = hsum(squares[breadth - 1])
 
 
 cdef void update_weighing_lines(
     Lp* lp, const double* multiplier, const double* factor
 ) noexcept nogil:
-    """Two lines at a time, leaving out those with a zero multiplier."""
+    """Lines with a zero multiplier are left out."""
     cdef int* active = lp.scratch.update.changed
-    cdef Index count = list_nonzeros(multiplier, lp.lines.count, active)
-    cdef Index vectors = lp.cross.vectors, pair, k
-    cdef double* weight = lp.lines.weight
-    cdef vec one = vkeep(veq(vlane_numbers(), vzero()), vset(1))
-    cdef vec a, b, times_a, times_b, squares_a, squares_b
-    cdef vec* line_a
-    cdef vec* line_b
-    active[count] = <int>lp.lines.count
-    for pair in range((count + 1) // 2):
-        line_a = V(line(lp, active[0]))
-        line_b = V(line(lp, active[1]))
-        times_a = vset(multiplier[active[0]])
-        times_b = vset(multiplier[active[1]])
-        squares_a = squares_b = one
-        for k in range(vectors):
-            a = vfma(times_a, V(factor)[k], line_a[k])
-            b = vfma(times_b, V(factor)[k], line_b[k])
-            line_a[k] = a
-            line_b[k] = b
-            squares_a = vfma(a, a, squares_a)
-            squares_b = vfma(b, b, squares_b)
-        hsum_pair(squares_a, squares_b, weight + active[0], weight + active[1])
-        active += 2
+    cdef Index left = list_nonzeros(multiplier, lp.lines.count, active)
+    cdef int breadth
+    while left:
+        breadth = next_breadth(left)
+        if breadth == 4:
+            update_listed_lines(lp, multiplier, factor, active, 4)
+        elif breadth == 3:
+            update_listed_lines(lp, multiplier, factor, active, 3)
+        elif breadth == 2:
+            update_listed_lines(lp, multiplier, factor, active, 2)
+        else:
+            update_listed_lines(lp, multiplier, factor, active, 1)
+        active, left = active + breadth, left - breadth
 
 
 cdef inline void update_tile(
