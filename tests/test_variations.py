@@ -197,6 +197,32 @@ def test_the_facets_of_a_polytope_are_the_vertices_of_its_polar(m, n, shift):
     assert found.tolist() == (hull.fun <= 1).tolist() and 0 < found.sum() < m
 
 
+@pytest.mark.parametrize("gap", [1e-6, 0, -1e-6])
+def test_a_row_that_barely_cuts_or_misses_a_corner(gap):
+    A = np.vstack([np.identity(3), -np.identity(3), np.ones(3)])
+    problem = Problem(np.zeros(3), A, None, np.r_[np.ones(6), 3 + gap], None, None)
+    assert Solver(problem).redundant_rows().tolist() == [False] * 6 + [gap >= 0]
+    within_bounds = Problem(np.zeros(3), A[6:], None, 3 + gap, -1, 1)
+    assert Solver(within_bounds).redundant_rows().tolist() == [gap >= 0]
+
+
+@pytest.mark.parametrize("duplicates", [0, 1])
+def test_facets_in_plain_sight_need_no_solve(duplicates):
+    angles = np.linspace(0, 2 * np.pi, 500, endpoint=False)
+    A = np.c_[np.cos(angles), np.sin(angles)][np.arange(500 + duplicates) % 500]
+    with counting() as counts:
+        found = Solver(Problem([0, 0], A, None, 1, None, None)).redundant_rows()
+    assert found.tolist() == [False] * 500 + [True] * duplicates
+    assert counts["cold_starts"] + counts["warm_starts"] <= 1 + 12 * duplicates
+
+
+def test_many_facets_and_few_other_rows():
+    angles = np.linspace(0, 2 * np.pi, 900, endpoint=False)
+    A, b = np.c_[np.cos(angles), np.sin(angles)], np.ones(900)
+    solver = Solver(Problem([0, 0], np.r_[A, A[:2]], None, np.r_[b, 1.5, 9], None, None))
+    assert np.flatnonzero(solver.redundant_rows()).tolist() == [900, 901]
+
+
 def test_no_guess_is_made_where_a_solve_proves_nothing():
     solver = Solver(changed(model(30, 4), c=np.zeros(4)), options={"maxiter": 0})
     with pytest.warns(PivotLPWarning, match="8 of the ends are NaN"):
