@@ -42,7 +42,7 @@ cdef class Lanes(Workspace):
     cdef void forget(self) noexcept:
         cdef Index i
         for i in range(self.capacity):
-            self.groups[i].has_matrix = False
+            self.groups[i].is_loaded = False
 
     cdef Index perform(self, Step step) noexcept nogil:
         cdef Group* group

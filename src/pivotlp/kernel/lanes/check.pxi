@@ -1,23 +1,44 @@
 # The conditions of proof/conditions.pxi, for a problem in each lane.
 
 
+cdef inline void add_some_products(
+    vec* total, vec* size, const vec* lines, Index line_step, const vec* amount, Index length,
+    Index step, const int breadth,
+) noexcept nogil:
+    cdef vec[4] totals, sizes
+    cdef vec times, entry
+    cdef Index k
+    cdef int i
+    for i in range(breadth):
+        totals[i], sizes[i] = total[i], vabs(total[i])
+    for k in range(length):
+        times = amount[k]
+        for i in range(breadth):
+            entry = lines[i * line_step + k * step]
+            totals[i] = vfma(entry, times, totals[i])
+            sizes[i] = vfma(vabs(entry), vabs(times), sizes[i])
+    for i in range(breadth):
+        total[i], size[i] = totals[i], sizes[i]
+
+
 cdef inline void add_products(
     vec* total, vec* size, const vec* lines, Index count, Index line_step, const vec* amount,
     Index length, Index step,
 ) noexcept nogil:
-    """For each line of A, its product with `amount` and the size of that sum. Two at a time."""
-    cdef vec total_a, total_b, size_a, size_b, term
-    cdef Index pair, a, b, k
-    for pair in range((count + 1) // 2):
-        a, b = 2 * pair, min(2 * pair + 1, count - 1)
-        total_a, total_b = total[a], total[b]
-        size_a, size_b = vabs(total_a), vabs(total_b)
-        for k in range(length):
-            term = vmul(lines[a * line_step + k * step], amount[k])
-            total_a, size_a = vadd(total_a, term), vadd(size_a, vabs(term))
-            term = vmul(lines[b * line_step + k * step], amount[k])
-            total_b, size_b = vadd(total_b, term), vadd(size_b, vabs(term))
-        total[a], total[b], size[a], size[b] = total_a, total_b, size_a, size_b
+    """For each line of A, its product with `amount` and the size of that sum."""
+    cdef int breadth
+    while count:
+        breadth = next_breadth(count)
+        if breadth == 4:
+            add_some_products(total, size, lines, line_step, amount, length, step, 4)
+        elif breadth == 3:
+            add_some_products(total, size, lines, line_step, amount, length, step, 3)
+        elif breadth == 2:
+            add_some_products(total, size, lines, line_step, amount, length, step, 2)
+        else:
+            add_some_products(total, size, lines, line_step, amount, length, step, 1)
+        total, size, lines = total + breadth, size + breadth, lines + breadth * line_step
+        count -= breadth
 
 
 cdef void lanes_multiply(Group* group) noexcept nogil:

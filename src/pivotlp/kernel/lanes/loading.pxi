@@ -95,14 +95,34 @@ cdef mask lanes_read_costs(Group* group, const Sources* sources) noexcept nogil:
     return is_finite(poison)
 
 
+cdef inline Ranges lanes_clean(Group* group, Index first, Index count) noexcept nogil:
+    cdef Ranges found = Ranges(mnone(), mnone())
+    cdef vec* lower = group.lower + first
+    cdef vec* upper = group.upper + first
+    cdef vec low, high
+    cdef Index k
+    for k in range(count):
+        low, high = clean_lower(lower[k]), clean_upper(upper[k])
+        lower[k], upper[k] = low, high
+        found.crossed = mor(found.crossed, are_crossed(low, high))
+        found.boxed = mor(found.boxed, is_boxed(low, high))
+    return found
+
+
+cdef void lanes_read_bounds(Group* group, const Sources* sources) noexcept nogil:
+    cdef Index n = group.settings.n, step = group.settings.bounds_step
+    read_lanes(group, &sources.lower, group.lower, n, 0, step)
+    read_lanes(group, &sources.upper, group.upper, n, 0, step)
+    group.columns = lanes_clean(group, 0, n)
+    group.widest_bound = vmax(lanes_largest(group.lower, n), lanes_largest(group.upper, n))
+
+
 cdef mask lanes_read_limits(Group* group, const Sources* sources) noexcept nogil:
-    """Return the lanes where the rows' limits are finite and no bounds cross."""
+    """Return the lanes where the rows' limits are finite, and no limits or bounds cross."""
     cdef const Settings* settings = group.settings
     cdef Index n = settings.n, m_ub = settings.m_ub, m_eq = settings.m - m_ub, k
-    cdef vec poison = vzero(), lower, upper
-    cdef mask crossed = mnone(), boxed = mnone()
-    read_lanes(group, &sources.lower, group.lower, n, 0, settings.bounds_step)
-    read_lanes(group, &sources.upper, group.upper, n, 0, settings.bounds_step)
+    cdef vec poison = vzero()
+    cdef Ranges rows
     read_lanes(group, &sources.b_ub, group.limit, m_ub)
     read_lanes(group, &sources.b_eq, group.limit + m_ub, m_eq)
     for k in range(settings.m):
@@ -112,17 +132,15 @@ cdef mask lanes_read_limits(Group* group, const Sources* sources) noexcept nogil
     if sources.b_lb.base:
         read_lanes(group, &sources.b_lb, group.lower + n, m_ub)
         poison = vzero()
-    for k in range(n + settings.m):
-        lower = group.lower[k] = clean_lower(group.lower[k])
-        upper = group.upper[k] = clean_upper(group.upper[k])
-        crossed = mor(crossed, are_crossed(lower, upper))
-        boxed = mor(boxed, is_boxed(lower, upper))
-    group.boxed = any_lane(boxed)
-    return mbut(is_finite(poison), crossed)
+    rows = lanes_clean(group, n, settings.m)
+    group.boxed = any_lane(mor(rows.boxed, group.columns.boxed))
+    return mbut(is_finite(poison), mor(rows.crossed, group.columns.crossed))
 
 
-cdef inline Extent lanes_ordinary_extent(const vec* a, const vec* b, Index count) noexcept nogil:
-    cdef vec most = vmax(lanes_largest(a, count), lanes_largest(b, count))
+cdef inline Extent lanes_ordinary_extent(
+    const vec* a, const vec* b, Index count, vec most
+) noexcept nogil:
+    """`most` is the largest finite size in the two arrays."""
     cdef vec dust = dust_level(most), least = vset(INFINITY)
     cdef Index k
     if any_lane(vge(most, vset(STAND_IN))):
@@ -154,7 +172,10 @@ cdef inline vec unit_within(Extent extent) noexcept nogil:
 
 cdef void lanes_set_bounds(Group* group) noexcept nogil:
     cdef Index m = group.basic.count, n = group.nonbasic.count, k
-    cdef Extent ordinary = lanes_ordinary_extent(group.lower, group.upper, n + m)
+    cdef vec most = vmax(lanes_largest(group.lower + n, m), lanes_largest(group.upper + n, m))
+    cdef Extent ordinary = lanes_ordinary_extent(
+        group.lower, group.upper, n + m, vmax(most, group.widest_bound)
+    )
     cdef Extent empty = Extent(vset(INFINITY), vzero()), columns
     cdef Extent rows = widened(empty, group.upper + n, group.inverse_scale + n, m, ordinary)
     cdef mask bare
@@ -180,7 +201,8 @@ cdef void lanes_set_bounds(Group* group) noexcept nogil:
 
 cdef void lanes_set_costs(Group* group) noexcept nogil:
     cdef Index m = group.basic.count, n = group.nonbasic.count, k
-    cdef Extent ordinary = lanes_ordinary_extent(group.cost, group.cost, n)
+    cdef vec most = lanes_largest(group.cost, n)
+    cdef Extent ordinary = lanes_ordinary_extent(group.cost, group.cost, n, most)
     cdef vec inverse
     group.cost_unit = unit_within(
         widened(Extent(vset(INFINITY), vzero()), group.cost, group.scale, n, ordinary)
@@ -201,7 +223,7 @@ cdef inline mask lanes_same_matrix(Group* group, const Sources* sources) noexcep
     """The lanes whose problem has the matrix of the one before."""
     cdef double[WIDTH] same
     cdef int lane
-    if not (group.has_matrix and is_shared(&sources.A_ub) and is_shared(&sources.A_eq)):
+    if not (group.is_loaded and is_shared(&sources.A_ub) and is_shared(&sources.A_eq)):
         return mnone()
     if sources.patch.entries:
         return mnone()
@@ -235,15 +257,17 @@ cdef void lanes_place(Group* group, mask kept) noexcept nogil:
 
 
 cdef void lanes_load(Group* group, const Sources* sources, bint prefer_warm) noexcept nogil:
-    """Set up the members. If every lane is kept, what the problems share is not read again."""
+    """Set up the members. What they share with those before them is not read again."""
     cdef mask known = lanes_same_matrix(group, sources)
     cdef mask kept = mand(known, group.reusable) if prefer_warm else mnone()
     cdef bint all_kept = not any_lane(mnot(kept))
+    if sources.lower.step or sources.upper.step or not group.is_loaded:
+        lanes_read_bounds(group, sources)
     if any_lane(mnot(known)):
         lanes_read_matrix(group, sources)
     if not all_kept:
         lanes_reset(group, kept)
-    group.has_matrix, group.warm, group.ranged = True, any_lane(kept), sources.b_lb.base != NULL
+    group.is_loaded, group.warm, group.ranged = True, any_lane(kept), sources.b_lb.base != NULL
     group.live = mand(group.finite, vlt(vlane_numbers(), vset(group.members)))
     group.infeasible, group.unbounded, group.iterations = mnone(), mnone(), vzero()
     if sources.c.step or not all_kept:

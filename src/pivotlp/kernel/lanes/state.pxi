@@ -18,6 +18,11 @@ cdef struct LaneSide:
     vec* slice
 
 
+cdef struct Ranges:
+    # Of some variables: the lanes in which one's limits cross, and in which one has two.
+    mask crossed, boxed
+
+
 cdef struct Group:
     # WIDTH problems of a job.
     const Settings* settings
@@ -45,8 +50,10 @@ cdef struct Group:
     Index members
     Index[WIDTH] problem  # in the job; spare lanes repeat the first member
     Index[WIDTH] previous  # the problem whose tableau each lane has
-    bint has_matrix, warm, boxed, ranged
+    bint is_loaded, warm, boxed, ranged
     mask finite, mild     # of the matrix: whether it is, and whether equilibration is enough
+    Ranges columns
+    vec widest_bound      # the largest that is finite
     mask live, infeasible, unbounded, reusable
     vec row_noise, conflict  # from the check
     vec value_unit, cost_unit, iterations

@@ -60,7 +60,8 @@ cdef void scatter_entries(Lp* lp) noexcept nogil:
         for k in range(settings.starts[i], settings.starts[i + 1]):
             j = settings.columns[k]
             cell_at(lp, i, j)[0] = lp.state.data.A_ub[k] * row_factor[i] * lp.scale[j]
-            note_cell(lp, i, j)
+            if lp.state.mapped:
+                note_cell(lp, i, j)
 
 
 cdef void apply_scale(Lp* lp) noexcept nogil:

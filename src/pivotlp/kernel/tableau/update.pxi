@@ -196,12 +196,17 @@ cdef void flush(Lp* lp) noexcept nogil:
 cdef void weigh_entries(Lp* lp, Side* side) noexcept nogil:
     """While T is a compressed A, only the cells of its entries count."""
     cdef const Settings* settings = lp.settings
-    cdef double entry
+    cdef double entry, squares
     cdef Index i, k
     for i in range(settings.m):
+        squares = 0
         for k in range(settings.starts[i], settings.starts[i + 1]):
             entry = cell_at(lp, i, settings.columns[k])[0]
-            side.weight[i if side == &lp.basic else settings.columns[k]] += entry * entry
+            squares += entry * entry
+            if side == &lp.nonbasic:
+                side.weight[settings.columns[k]] += entry * entry
+        if side == &lp.basic:
+            side.weight[i] += squares
 
 
 cdef void weigh(Lp* lp, Side* side) noexcept nogil:
