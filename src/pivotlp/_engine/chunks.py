@@ -102,10 +102,10 @@ class Batch:
         chunks = -(-self.count // size)
         fitting = options.max_memory / max(1, room) - (base is not None)
         workers = max(1, int(min(workers, chunks, fitting))) if options.backend == "cython" else 1
-        cancel = threading.Event()
+        errors: list[BaseException] = []
 
         def should_stop() -> bool:
-            return cancel.is_set() or (out_of_time is not None and out_of_time())
+            return bool(errors) or (out_of_time is not None and out_of_time())
 
         watch: Watch | None = should_stop if workers > 1 else out_of_time
 
@@ -120,7 +120,7 @@ class Batch:
                 advance(stop - start)
 
         first_pivots = self.answers.nit[0] if base is not None and find_base is None else 0
-        share_out(work, chunks, workers, cancel)
+        share_out(work, chunks, workers, errors)
         self.answers.nit[0] += first_pivots
 
     def _plan_singly(self) -> int | None:
@@ -152,12 +152,14 @@ class Batch:
     def _needs_base(self, size: int, is_at_hand: bool) -> bool:
         if not (self.one_matrix and self.options.warm_start):
             return False
-        job = self._job(self._own_parts(), 0, 1)
-        if build.suits_lanes(job, size) or build.suits_working_set(job):
+        if not (is_at_hand or (size < self.count and cold_seconds(self.m, self.n) > CHUNK_SECONDS)):
             return False
         if 2 * self.options.tableau_bytes(self.m, self.n) > self.options.max_memory:
             return False
-        return is_at_hand or (size < self.count and cold_seconds(self.m, self.n) > CHUNK_SECONDS)
+        if self.ends is not None:  # only the general block can see them
+            return True
+        job = self._job(self._own_parts(), 0, 1)
+        return not (build.suits_lanes(job, size) or build.suits_working_set(job))
 
     def _solve_first(self, watch: Watch | None) -> build.Block:
         block = build.Block(self._job(self.parts, 0, 1), watch, None)
@@ -174,7 +176,9 @@ class Batch:
 
     def _job(self, parts: Operands, start: int, stop: int) -> build.Job:
         operands = Operands._make([_take(part, start, stop) for part in parts])
-        targets = self.answers.each(lambda array: array[start:stop])
+        targets = self.answers
+        if stop - start < self.count:
+            targets = targets.each(lambda array: array[start:stop])
         job = build.Job(self.shape, operands, targets, self.options, self.maximize)
         if self.patch is not None:
             job.patch(*self.patch[:3], self.patch.values.take(start, stop))

@@ -53,7 +53,7 @@ def redundant_rows(model: Model, workers: int | None, progress: bool) -> Array:
 
     remaining = _rows_of(spaces, in_doubt, m)
     model, numbers = _restricted(model, remaining)
-    asked = np.flatnonzero(in_doubt & ~needed[spaces.row])
+    (asked,) = (in_doubt & ~needed[spaces.row]).nonzero()
     ends = 2 * (n + numbers[spaces.row[asked]]) + spaces.upper[asked]
     found, reached = push(model, Picks(-spaces.normals, asked), ends, {"x"}, workers, progress)
     refuse_infeasible(found.status, "redundant_rows")
@@ -74,9 +74,10 @@ def _rows_of(spaces: _Halfspaces, chosen: Array, m: int) -> Array:
 
 def _restricted(model: Model, rows: Array) -> tuple[Model, Array]:
     """The model with only these rows, and the new number of each."""
-    if not rows.all():
-        model = model.copy()
-        model.remove(True, ~rows)
+    if np.count_nonzero(rows) == len(rows):
+        return model, np.arange(len(rows))
+    model = model.copy()
+    model.remove(True, ~rows)
     return model, np.cumsum(rows) - 1
 
 
@@ -131,8 +132,7 @@ def _rule_out_far_rows(
     """Among many rows, the nearest facets show on a small tableau that most others can go."""
     n, options = model.shape[1], model.options
     count = _NEAREST * n
-    while len(order) > 3 * count:
-        known = needed[spaces.row[order]]
+    while len(order) > 3 * count and not (known := needed[spaces.row[order]]).all():
         chosen = np.concatenate([order[known], order[~known]])
         near = chosen[: min(count, max(2 * np.count_nonzero(known), count // 4))]
         asked = chosen[max(len(near), np.count_nonzero(known)) :]

@@ -36,20 +36,20 @@ def _quota(root: str) -> int:
 
 
 def share_out(
-    work: Callable[[Iterator[int]], None], chunks: int, workers: int, cancel: threading.Event
+    work: Callable[[Iterator[int]], None], chunks: int, workers: int, errors: list[BaseException]
 ) -> None:
     """Call `work` on each of `workers` threads, this one included, with a supply of chunk numbers.
 
-    The first exception, Ctrl-C included, sets `cancel` and is raised once every thread has ended.
+    Each exception, Ctrl-C included, is added to `errors`, which tells the other threads to stop.
+    One of them is raised once every thread has ended.
     """
     if workers == 1:
         work(iter(range(chunks)))
         return
     numbers, lock = iter(range(chunks)), threading.Lock()
-    errors: list[BaseException] = []
 
     def supply() -> Iterator[int]:
-        while not cancel.is_set():
+        while not errors:
             with lock:
                 number = next(numbers, None)
             if number is None:
@@ -61,7 +61,6 @@ def share_out(
             work(supply())
         except BaseException as error:
             errors.append(error)
-            cancel.set()
 
     helpers = [threading.Thread(target=assist, name="pivotlp") for _ in range(workers - 1)]
     try:
@@ -69,8 +68,8 @@ def share_out(
             helper.start()
         work(supply())
         _wait(helpers)
-    except BaseException:
-        cancel.set()
+    except BaseException as error:
+        errors.append(error)
         _wait(helpers)
         raise
     if errors:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any
 
@@ -66,15 +65,15 @@ def without_repeats(array: Array, core: int) -> Array:
     return array[tuple(slice(1) if step == 0 else slice(None) for step in lead)]
 
 
-class Supply(ABC):
-    """An operand that differs between the problems of a batch."""
+class Supply:
+    """An operand that differs between the problems of a batch. (An ABC is slow to test for.)"""
 
     #: How many problems there are to each distinct array.
     sharing = 1
 
-    @abstractmethod
     def take(self, start: int, stop: int) -> Array | tuple[Array, Array]:
         """The operand for problems `start` to `stop` of the flattened batch."""
+        raise NotImplementedError
 
 
 def operand(name: str, array: Array, core: int, batch: tuple[int, ...]) -> Array | Supply:
