@@ -51,6 +51,7 @@ include "simplex/phases.pxi"
 include "simplex/repair.pxi"
 
 include "proof/conditions.pxi"
+include "proof/ties.pxi"
 include "proof/optimum.pxi"
 include "proof/certificates.pxi"
 include "proof/conflict.pxi"

@@ -150,9 +150,12 @@ cdef bint refine(
 
 
 cdef inline Objective true_objective(Lp* lp, double* nonbasic_cost) noexcept nogil:
-    """The problem's own costs. They are gathered into basic.cost and `nonbasic_cost`."""
+    """The problem's own costs. They are gathered into basic.cost and `nonbasic_cost`.
+
+    Shifts are as small as rounding, so in a delicate basis they could hide true reduced costs.
+    """
     gather_costs(lp, nonbasic_cost)
-    return Objective(lp.basic.cost, nonbasic_cost, lp.cost_shifts > 0)
+    return Objective(lp.basic.cost, nonbasic_cost, lp.cost_shifts > 0 and not lp.state.delicate)
 
 
 cdef void refine_solution(Lp* lp) noexcept nogil:

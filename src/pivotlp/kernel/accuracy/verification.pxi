@@ -21,16 +21,28 @@ cdef inline bint is_suspect(Lp* lp, Index row) noexcept nogil:
     return not pivot * pivot > SUSPECT_PIVOT * SUSPECT_PIVOT * squares
 
 
+cdef double terms_size(Lp* lp, Index row, Index column) noexcept nogil:
+    """The size of the terms that sum to the pivot of the fetched row and column."""
+    set_unit(lp.scratch.verification.unit, lp.nonbasic.vectors, column)
+    return pivot_size(lp, row, lp.scratch.verification.unit)
+
+
 cdef void note_cancellation(Lp* lp, Index row, Index column) noexcept nogil:
     """A small pivot is harmless if its data are small. If they cancelled, the basis is delicate."""
-    cdef double* unit = lp.scratch.verification.unit
     cdef double size
     if not lp.state.delicate and is_suspect(lp, row):
-        set_unit(unit, lp.nonbasic.vectors, column)
-        size = pivot_size(lp, row, unit)
+        size = terms_size(lp, row, column)
         lp.state.delicate = fabs(lp.basic.slice[row]) < max(
             SUSPECT_PIVOT * min(size, ORDINARY_SIZE), DELICATE_PIVOT * size
         )
+
+
+cdef double pivot_error(Lp* lp, Index row, Index column) noexcept nogil:
+    """What the pivot of the fetched row and column lacks. The column's residuals stay in scratch."""
+    cdef VerificationScratch* scratch = &lp.scratch.verification
+    set_unit(scratch.unit, lp.nonbasic.vectors, column)
+    value_residuals(lp, lp.basic.slice, NULL, scratch.unit, scratch.error, scratch.step)
+    return scratch.error[row] + dot(lp.nonbasic.slice, scratch.step, lp.nonbasic.vectors)
 
 
 cdef bint verify_pivot(Lp* lp, Index row, Index column) noexcept nogil:
@@ -40,15 +52,11 @@ cdef bint verify_pivot(Lp* lp, Index row, Index column) noexcept nogil:
     the one entry is corrected so that the ratio test can choose again.
     """
     cdef Side* basic = &lp.basic
-    cdef double* unit = lp.scratch.verification.unit
     cdef double* error = lp.scratch.verification.error
     cdef double used = basic.slice[row], size = max(1.0, largest(basic.slice, basic.vectors))
     cdef double* step = lp.scratch.verification.step
-    cdef double own
-    set_unit(unit, lp.nonbasic.vectors, column)
-    value_residuals(lp, basic.slice, NULL, unit, error, step)
     # The pivot's own error takes only the fetched row; the whole column's takes all of T.
-    own = error[row] + dot(lp.nonbasic.slice, step, lp.nonbasic.vectors)
+    cdef double own = pivot_error(lp, row, column)
     if fabs(own) <= PIVOT_AGREEMENT * fabs(used) and not is_routine(lp):
         note_cancellation(lp, row, column)
         return True

@@ -85,6 +85,14 @@ cdef const double LAST_CORRECTION = 1e-13
 cdef const double CONVERGED = 1e-18
 # A column can nearly cancel another in most rows only if it has entries in this share of them.
 cdef const double FULL_SHARE = 0.4
+# A fit's columns are near a combination of at most this many others, however few its rows are.
+cdef const double FEW_COLUMNS = 8
+# Tied columns that each keep less than this share of their size, once the basic ones are taken from
+# them, act together. If the product of their shares is under the second number, T is delicate.
+cdef const double NEARLY_PARALLEL = 1e-2
+cdef const double JOINT_NEARNESS = 1e-10
+# So it is if the rounding of the data could move the objective by this many times what is allowed.
+cdef const double DELICATE_GAP = 10
 # A reduced cost or a slack of this size, scaled, keeps its sign under any drift that is not wear.
 cdef const double CLEAR_OF_ZERO = 1e-7
 

@@ -66,17 +66,22 @@ cdef mask lanes_with_ties(Group* group, const vec* valid, vec level) noexcept no
 
 
 cdef mask lanes_with_faint_columns(Group* group) noexcept nogil:
+    """The lanes whose ties only a Block can judge; see ties.pxi."""
     cdef Index m = group.basic.count, n = group.nonbasic.count, i, j
     cdef mask found = mnone()
-    cdef vec most, excess
+    cdef vec most, near = vzero()
+    cdef Census strict, loose
     for j in range(n):
-        most, excess = vset(1), vzero()
+        most = vset(1)
+        strict = loose = Census(vzero(), vzero())
         for i in range(m):
             most = vmax(vabs(group.cells[i * n + j]), most)
         for i in range(m):
-            excess = vadd(excess, faintness(group.cells[i * n + j], most))
-        found = mor(found, vgt(excess, vzero()))
-    return found
+            count_entry(&strict, group.cells[i * n + j], most, SUSPECT_PIVOT)
+            count_entry(&loose, group.cells[i * n + j], most, NEARLY_PARALLEL)
+        found = mor(found, mor(is_mostly_faint(strict), is_near_a_few(strict)))
+        near = vadd(near, vkeep(is_mostly_faint(loose), vset(1)))
+    return mor(found, vgt(near, vset(1)))
 
 
 cdef mask lanes_degenerate(Group* group) noexcept nogil:

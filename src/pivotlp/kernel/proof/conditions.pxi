@@ -198,8 +198,24 @@ cdef inline mask is_clear(Margin margin, double share) noexcept nogil:
     return vgt(margin.total, vmul(margin.size, vset(share)))
 
 
-cdef inline vec faintness(vec entry, vec largest) noexcept nogil:
-    """For an entry of T: 1 if it is too small to pivot on but is no noise, -1 if it is clear."""
-    cdef mask clear = vgt(vabs(entry), vmul(largest, vset(SUSPECT_PIVOT)))
-    cdef mask present = vgt(vabs(entry), vmul(largest, vset(CANCELLATION_NOISE)))
-    return vselect(clear, vset(-1), vkeep(present, vset(1)))
+cdef struct Census:
+    # Counts of the entries in a column of T that are no noise: up to some level, and above it.
+    vec faint, clear
+
+
+cdef inline mask count_entry(Census* census, vec entry, vec largest, double level) noexcept nogil:
+    """Return whether it is faint. The level is a share of the column's largest entry."""
+    cdef mask clear = vgt(vabs(entry), vmul(largest, vset(level)))
+    cdef mask faint = mbut(vgt(vabs(entry), vmul(largest, vset(CANCELLATION_NOISE))), clear)
+    census.faint = vadd(census.faint, vkeep(faint, vset(1)))
+    census.clear = vadd(census.clear, vkeep(clear, vset(1)))
+    return faint
+
+
+cdef inline mask is_mostly_faint(Census census) noexcept nogil:
+    return vgt(census.faint, census.clear)
+
+
+cdef inline mask is_near_a_few(Census census) noexcept nogil:
+    """But for its faint entries, the column is a combination of a few basic ones."""
+    return mand(vgt(census.faint, vzero()), vle(census.clear, vset(FEW_COLUMNS)))

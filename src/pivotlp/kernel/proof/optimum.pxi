@@ -67,51 +67,6 @@ cdef double propose_duals(Lp* lp, Proof* proof, double cut) noexcept nogil:
     return NOISE_FLOOR * max(1.0, size) * lp.state.cost_unit
 
 
-cdef bint has_ties(Lp* lp, const double* reduced, double level) noexcept nogil:
-    """If not, the basis is optimal for these reduced costs whatever their small errors."""
-    cdef Side* side = &lp.nonbasic
-    cdef mask tied = mnone()
-    cdef vec lower, upper, valid
-    cdef Index k
-    for k in range(side.vectors):
-        lower, upper = V(side.lower)[k], V(side.upper)[k]
-        valid = valid_cost(V(side.value)[k], lower, upper, V(reduced)[k])
-        tied = mor(tied, is_nearly_tied(lower, upper, valid, vset(level)))
-    return any_lane(tied)
-
-
-cdef bint has_faint_tie(Lp* lp, const Proof* proof, double level) noexcept nogil:
-    """Whether a tied column is nearly a combination of a few basic ones. T is then delicate.
-
-    Such a column can go so far that its reduced cost counts, even if that is lost in rounding.
-    """
-    cdef Side* side = &lp.nonbasic
-    cdef Side* basic = &lp.basic
-    cdef vec most, excess, score, best, tags
-    cdef Index variable, j, k
-    for j in range(side.count if lp.state.has_full_columns else 0):
-        variable = side.variable[j]
-        if not (
-            fabs(side.cost[j]) <= level and side.lower[j] < side.upper[j]
-            and variable < lp.layout.first_logical and proof.size[variable] > 0
-        ):
-            continue
-        fetch_column(lp, j)
-        most = vset(max(1.0, largest(basic.slice, basic.vectors)))
-        excess, best, tags = vzero(), vzero(), vfirst_tags()
-        for k in range(basic.vectors):
-            score = faintness(V(basic.slice)[k], most)
-            excess = vadd(excess, score)
-            best = vmax(vkeep(vgt(score, vzero()), vtag(vabs(V(basic.slice)[k]), tags)), best)
-            tags = vnext_tags(tags)
-        if hsum(excess) > 0:
-            fetch_row(lp, best_tag(best))
-            note_cancellation(lp, best_tag(best), j)
-            if lp.state.delicate:
-                return True
-    return False
-
-
 cdef bint is_degenerate(Lp* lp) noexcept nogil:
     """If not, the basis is feasible whatever the small errors of its values."""
     cdef Side* side = &lp.basic
@@ -191,8 +146,11 @@ cdef Finding check_optimum(Lp* lp, Proof* proof, double cut) noexcept nogil:
         return FAILED
     level = CLEAR_OF_ZERO / NOISE_FLOOR * column_noise / lp.state.cost_unit
     tied = has_ties(lp, lp.nonbasic.cost, level)
-    if tied and not lp.state.delicate and has_faint_tie(lp, proof, level):
-        proof.objective_gain = INFINITY
+    if not lp.state.delicate and (
+        any_lane(hides_gap(&audit, vset(DELICATE_GAP * allowed)))
+        or (tied and has_faint_ties(lp, proof.size, level))
+    ):
+        lp.state.delicate, proof.objective_gain = True, INFINITY  # what was excused no longer is
         return DOUBTFUL
     if proof.refined:
         if not proof.objective_gain + fabs(proof.objective - proof.uncut_objective) <= allowed:
