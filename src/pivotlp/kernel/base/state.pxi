@@ -120,7 +120,7 @@ cdef struct TableauState:
     Index pending, age  # delayed updates, and pivots since T was built
     Index flushed       # the age at which no update was last pending
     double value_unit, cost_unit
-    bint has_full_columns  # whether two columns of A have entries in a good share of its rows
+    bint[2] has_full_lines  # whether a good share of two columns is nonzero; and of two rows
     double round_off  # the largest scaled entry that counts as zero in a certificate
     double least_entry  # a new row or column with a smaller scaled entry is misscaled
 

@@ -83,12 +83,12 @@ cdef const double REFINED_NOISE = 1e-28
 cdef const double LAST_CORRECTION = 1e-13
 # If the corrections stall above this, T is too poor an inverse to decide anything.
 cdef const double CONVERGED = 1e-18
-# A column can nearly cancel another in most rows only if it has entries in this share of them.
+# A row or a column can nearly cancel another in most places only if this share of it is nonzero.
 cdef const double FULL_SHARE = 0.4
 # A fit's columns are near a combination of at most this many others, however few its rows are.
 cdef const double FEW_COLUMNS = 8
-# Tied columns that each keep less than this share of their size, once the basic ones are taken from
-# them, act together. If the product of their shares is under the second number, T is delicate.
+# Tied lines that each keep less than this share of their size, once the others are taken from them,
+# act together. If the product of their shares is under the second number, T is delicate.
 cdef const double NEARLY_PARALLEL = 1e-2
 cdef const double JOINT_NEARNESS = 1e-10
 # So it is if the rounding of the data could move the objective by this many times what is allowed.

@@ -65,20 +65,21 @@ cdef mask lanes_with_ties(Group* group, const vec* valid, vec level) noexcept no
     return tied
 
 
-cdef mask lanes_with_faint_columns(Group* group) noexcept nogil:
-    """The lanes whose ties only a Block can judge; see ties.pxi."""
-    cdef Index m = group.basic.count, n = group.nonbasic.count, i, j
+cdef mask lanes_with_faint_lines(Group* group, LaneSide* home, LaneSide* along) noexcept nogil:
+    """The lanes whose ties on that side only a Block can judge; see ties.pxi."""
     cdef mask found = mnone()
     cdef vec most, near = vzero()
+    cdef const vec* cells
     cdef Census strict, loose
-    for j in range(n):
-        most = vset(1)
+    cdef Index place, k
+    for place in range(home.count):
+        most, cells = vset(1), group.cells + place * home.step
         strict = loose = Census(vzero(), vzero())
-        for i in range(m):
-            most = vmax(vabs(group.cells[i * n + j]), most)
-        for i in range(m):
-            count_entry(&strict, group.cells[i * n + j], most, SUSPECT_PIVOT)
-            count_entry(&loose, group.cells[i * n + j], most, NEARLY_PARALLEL)
+        for k in range(along.count):
+            most = vmax(vabs(cells[k * along.step]), most)
+        for k in range(along.count):
+            count_entry(&strict, cells[k * along.step], most, SUSPECT_PIVOT)
+            count_entry(&loose, cells[k * along.step], most, NEARLY_PARALLEL)
         found = mor(found, mor(is_mostly_faint(strict), is_near_a_few(strict)))
         near = vadd(near, vkeep(is_mostly_faint(loose), vset(1)))
     return mor(found, vgt(near, vset(1)))
@@ -166,7 +167,10 @@ cdef mask lanes_prove_points(Group* group) noexcept nogil:
     if any_lane(doubtful):
         optimal = mbut(optimal, mbut(doubtful, vle(lanes_exposure(group, column_noise), allowed)))
     if any_lane(mand(optimal, tied)):
-        optimal = mbut(optimal, mand(tied, lanes_with_faint_columns(group)))
+        optimal = mbut(optimal, mand(tied, lanes_with_faint_lines(group, side, &group.basic)))
+    if any_lane(mand(optimal, audit.tight)):
+        doubtful = mand(audit.tight, lanes_with_faint_lines(group, &group.basic, side))
+        optimal = mbut(optimal, doubtful)
     return mor(feasible, optimal)
 
 

@@ -39,11 +39,12 @@ cdef inline vec valid_cost(vec value, vec lower, vec upper, vec cost) noexcept n
 cdef struct Audit:
     # Running totals over the conditions of an optimum.
     mask failed, worn
+    mask tight  # a row with no dual is at its limit, or very near
     vec gap, gap_size, objective_size, gap_rounding
 
 
 cdef inline Audit new_audit() noexcept nogil:
-    return Audit(mnone(), mnone(), vzero(), vzero(), vzero(), vzero())
+    return Audit(mnone(), mnone(), mnone(), vzero(), vzero(), vzero(), vzero())
 
 
 cdef inline void audit_error(Audit* audit, vec error, vec size, vec allowed) noexcept nogil:
@@ -65,6 +66,9 @@ cdef inline vec audit_rows(
     )
     audit_error(
         audit, error, size, allowance(size, noise, settings.primal_tolerance, settings.row_rounding)
+    )
+    audit.tight = mor(
+        audit.tight, mand(veq(y, vzero()), vgt(error, vmul(size, vset(-CLEAR_OF_ZERO))))
     )
     audit.gap = vfma(vneg(y), limit, audit.gap)
     audit.gap_size = vfma(vabs(y), size, audit.gap_size)
@@ -199,12 +203,12 @@ cdef inline mask is_clear(Margin margin, double share) noexcept nogil:
 
 
 cdef struct Census:
-    # Counts of the entries in a column of T that are no noise: up to some level, and above it.
+    # Counts of the entries in a slice of T that are no noise: up to some level, and above it.
     vec faint, clear
 
 
 cdef inline mask count_entry(Census* census, vec entry, vec largest, double level) noexcept nogil:
-    """Return whether it is faint. The level is a share of the column's largest entry."""
+    """Return whether it is faint. The level is a share of the slice's largest entry."""
     cdef mask clear = vgt(vabs(entry), vmul(largest, vset(level)))
     cdef mask faint = mbut(vgt(vabs(entry), vmul(largest, vset(CANCELLATION_NOISE))), clear)
     census.faint = vadd(census.faint, vkeep(faint, vset(1)))
@@ -217,5 +221,5 @@ cdef inline mask is_mostly_faint(Census census) noexcept nogil:
 
 
 cdef inline mask is_near_a_few(Census census) noexcept nogil:
-    """But for its faint entries, the column is a combination of a few basic ones."""
+    """But for its faint entries, the line is a combination of a few others."""
     return mand(vgt(census.faint, vzero()), vle(census.clear, vset(FEW_COLUMNS)))

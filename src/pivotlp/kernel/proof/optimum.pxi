@@ -67,10 +67,14 @@ cdef double propose_duals(Lp* lp, Proof* proof, double cut) noexcept nogil:
     return NOISE_FLOOR * max(1.0, size) * lp.state.cost_unit
 
 
+cdef inline double tight_level(Lp* lp) noexcept nogil:
+    return CLEAR_OF_ZERO * max(1.0, largest(lp.basic.value, lp.basic.vectors))
+
+
 cdef bint is_degenerate(Lp* lp) noexcept nogil:
     """If not, the basis is feasible whatever the small errors of its values."""
     cdef Side* side = &lp.basic
-    cdef vec level = vset(CLEAR_OF_ZERO * max(1.0, largest(side.value, side.vectors)))
+    cdef vec level = vset(tight_level(lp))
     cdef Index tight = side.count - side.vectors * WIDTH, k  # the padding counts as tight
     for k in range(side.vectors):
         tight += mcount(
@@ -148,7 +152,8 @@ cdef Finding check_optimum(Lp* lp, Proof* proof, double cut) noexcept nogil:
     tied = has_ties(lp, lp.nonbasic.cost, level)
     if not lp.state.delicate and (
         any_lane(hides_gap(&audit, vset(DELICATE_GAP * allowed)))
-        or (tied and has_faint_ties(lp, proof.size, level))
+        or (tied and has_faint_ties(lp, False, proof.size, level))
+        or (any_lane(audit.tight) and has_faint_ties(lp, True, proof.size, tight_level(lp)))
     ):
         lp.state.delicate, proof.objective_gain = True, INFINITY  # what was excused no longer is
         return DOUBTFUL

@@ -1,7 +1,8 @@
-# Reduced costs that are too small to have a known sign, and whether they can matter.
+# Reduced costs and slacks that are too small to have a known sign, and whether they can matter.
 #
-# One matters if its column is nearly a combination of basic ones, since it can then go very far.
-# Several columns that are each less near can go as far together, as the powers of a timestamp do.
+# A tied column matters if it is nearly a combination of basic ones, since it can then go very far.
+# So does a tight row that is nearly a combination of the active ones, since its dual can. Several
+# lines that are each less near can go as far together, as the powers of a timestamp do.
 
 
 cdef bint has_ties(Lp* lp, const double* reduced, double level) noexcept nogil:
@@ -17,9 +18,8 @@ cdef bint has_ties(Lp* lp, const double* reduced, double level) noexcept nogil:
     return any_lane(tied)
 
 
-cdef Index top_faint_row(Lp* lp, double level, Census* census) noexcept nogil:
-    """Take the census of the fetched column. Return the row of its largest faint entry, or -1."""
-    cdef Side* side = &lp.basic
+cdef Index top_faint_entry(const Side* side, double level, Census* census) noexcept nogil:
+    """Take the census of the fetched slice. Return the place of its largest faint entry, or -1."""
     cdef vec most = vset(max(1.0, largest(side.slice, side.vectors)))
     cdef vec best = vzero(), tags = vfirst_tags(), entry
     cdef Census lanes = Census(vzero(), vzero())
@@ -32,43 +32,52 @@ cdef Index top_faint_row(Lp* lp, double level, Census* census) noexcept nogil:
     return best_tag(best)
 
 
-cdef double nearness(Lp* lp, Index column) noexcept nogil:
-    """The share of a column that is left once the basic ones are taken from it, or 1 if it is much.
+cdef inline Index fetch_crossing(Lp* lp, Side* home, Index place, Index other) noexcept nogil:
+    """With the slice of `place` in `home` at hand, fetch the one that crosses it. Return the row."""
+    fetch(lp, home, other)
+    return place if home == &lp.basic else other
+
+
+cdef double nearness(Lp* lp, Side* home, Index place) noexcept nogil:
+    """The share of a line that is left once the others are taken from it, or 1 if that is much.
 
     If it is very little, T is marked as delicate.
     """
-    cdef Census census
-    cdef Index row
-    fetch_column(lp, column)
-    if top_faint_row(lp, NEARLY_PARALLEL, &census) < 0:
-        return 1
-    row = top_faint_row(lp, SUSPECT_PIVOT, &census)
-    if any_lane(mor(is_mostly_faint(census), is_near_a_few(census))):
-        fetch_row(lp, row)
+    cdef Side* along = opposite(lp, home)
+    cdef Census loose, strict
+    cdef Index near, faint, row
+    fetch(lp, along, place)
+    near = top_faint_entry(along, NEARLY_PARALLEL, &loose)
+    faint = top_faint_entry(along, SUSPECT_PIVOT, &strict) if near >= 0 else -1
+    if faint >= 0 and any_lane(mor(is_mostly_faint(strict), is_near_a_few(strict))):
+        row = fetch_crossing(lp, home, place, faint)
         # A few small entries may be zeros that have drifted.
-        if any_lane(is_mostly_faint(census)) or (
-            2 * fabs(pivot_error(lp, row, column)) < fabs(lp.basic.slice[row])
+        if any_lane(is_mostly_faint(strict)) or (
+            2 * fabs(pivot_error(lp, row, place + faint - row)) < fabs(along.slice[faint])
         ):
-            note_cancellation(lp, row, column)
-    row = top_faint_row(lp, NEARLY_PARALLEL, &census)
-    if not any_lane(is_mostly_faint(census)):
+            note_cancellation(lp, row, place + faint - row)
+    if not any_lane(is_mostly_faint(loose)):
         return 1
-    fetch_row(lp, row)
-    return min(1.0, fabs(lp.basic.slice[row]) / min(terms_size(lp, row, column), ORDINARY_SIZE))
+    row = fetch_crossing(lp, home, place, near)
+    return min(
+        1.0, fabs(along.slice[near]) / min(terms_size(lp, row, place + near - row), ORDINARY_SIZE)
+    )
 
 
-cdef bint has_faint_ties(Lp* lp, const double* sizes, double level) noexcept nogil:
-    """Whether tied columns could go so far that their costs count. `sizes` are those costs'."""
-    cdef Side* side = &lp.nonbasic
+cdef bint has_faint_ties(Lp* lp, bint of_rows, const double* sizes, double level) noexcept nogil:
+    """Whether the tied columns, or the tight basic rows, can matter. `sizes` are their sums'."""
+    cdef Side* home = home_of(lp, of_rows)
     cdef double joint = 1
-    cdef Index variable, j
-    for j in range(side.count if lp.state.has_full_columns else 0):
-        variable = side.variable[j]
-        if (
-            fabs(side.cost[j]) <= level and side.lower[j] < side.upper[j]
-            and variable < lp.layout.first_logical and sizes[variable] > 0
-        ):
-            joint *= nearness(lp, j)
+    cdef Index variable, k
+    cdef bint tied
+    for k in range(home.count if lp.state.has_full_lines[of_rows] else 0):
+        variable = home.variable[k]
+        if of_rows:
+            tied = min(home.value[k] - home.lower[k], home.upper[k] - home.value[k]) <= level
+        else:
+            tied = fabs(home.cost[k]) <= level and home.lower[k] < home.upper[k]
+        if tied and (variable >= lp.layout.first_logical) == of_rows and sizes[variable] > 0:
+            joint *= nearness(lp, home, k)
             if lp.state.delicate or joint < JOINT_NEARNESS:
                 return True
     return False

@@ -120,7 +120,8 @@ cdef bint scale_matrix(Lp* lp, bint thorough) noexcept nogil:
         equilibrate(lp)
     apply_scale(lp)
     lp.state.round_off, lp.state.least_entry, lp.state.misscaled = 0, 1 / MILD_SPREAD, False
-    lp.state.has_full_columns = not lp.settings.starts or count_full_columns(lp) > 1
+    for k in range(2):
+        lp.state.has_full_lines[k] = not lp.settings.starts or count_full_lines(lp, k) > 1
     if thorough:
         note_small_entries(lp)
     for k in range(logical):

@@ -58,10 +58,14 @@ cdef void balance_entries(Lp* lp) noexcept nogil:
     set_factors(lp.scale, shift, settings.n)
 
 
-cdef Index count_full_columns(Lp* lp) noexcept nogil:
+cdef Index count_full_lines(Lp* lp, bint of_rows) noexcept nogil:
     cdef const Settings* settings = lp.settings
     cdef double* entries = lp.scratch.sparse_scaling.members
     cdef Index count = 0, k
+    if of_rows:
+        for k in range(settings.m):
+            count += settings.starts[k + 1] - settings.starts[k] >= FULL_SHARE * settings.n
+        return count
     fill(entries, lp.nonbasic.vectors, 0)
     for k in range(settings.starts[settings.m]):
         entries[settings.columns[k]] += 1
