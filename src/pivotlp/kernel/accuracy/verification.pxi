@@ -38,7 +38,7 @@ cdef void note_cancellation(Lp* lp, Index row, Index column) noexcept nogil:
 
 
 cdef double pivot_error(Lp* lp, Index row, Index column) noexcept nogil:
-    """What the pivot of the fetched row and column lacks. The column's residuals stay in scratch."""
+    """What the pivot of the fetched row and column lacks. The residuals stay in the scratch."""
     cdef VerificationScratch* scratch = &lp.scratch.verification
     set_unit(scratch.unit, lp.nonbasic.vectors, column)
     value_residuals(lp, lp.basic.slice, NULL, scratch.unit, scratch.error, scratch.step)

@@ -91,8 +91,6 @@ cdef const double FEW_COLUMNS = 8
 # act together. If the product of their shares is under the second number, T is delicate.
 cdef const double NEARLY_PARALLEL = 1e-2
 cdef const double JOINT_NEARNESS = 1e-10
-# So it is if the rounding of the data could move the objective by this many times what is allowed.
-cdef const double DELICATE_GAP = 10
 # A reduced cost or a slack of this size, scaled, keeps its sign under any drift that is not wear.
 cdef const double CLEAR_OF_ZERO = 1e-7
 

@@ -151,8 +151,7 @@ cdef Finding check_optimum(Lp* lp, Proof* proof, double cut) noexcept nogil:
     level = CLEAR_OF_ZERO / NOISE_FLOOR * column_noise / lp.state.cost_unit
     tied = has_ties(lp, lp.nonbasic.cost, level)
     if not lp.state.delicate and (
-        any_lane(hides_gap(&audit, vset(DELICATE_GAP * allowed)))
-        or (tied and has_faint_ties(lp, False, proof.size, level))
+        (tied and has_faint_ties(lp, False, proof.size, level))
         or (any_lane(audit.tight) and has_faint_ties(lp, True, proof.size, tight_level(lp)))
     ):
         lp.state.delicate, proof.objective_gain = True, INFINITY  # what was excused no longer is

@@ -33,7 +33,7 @@ cdef Index top_faint_entry(const Side* side, double level, Census* census) noexc
 
 
 cdef inline Index fetch_crossing(Lp* lp, Side* home, Index place, Index other) noexcept nogil:
-    """With the slice of `place` in `home` at hand, fetch the one that crosses it. Return the row."""
+    """Fetch the slice that crosses that of `place` in `home` at `other`. Return their row."""
     fetch(lp, home, other)
     return place if home == &lp.basic else other
 
