@@ -134,8 +134,17 @@ ABSCISSAS = [
 
 
 def fit(design: Any, observed: Any, norm: str) -> Batch:
-    """The least maximum error, or with `norm` "l1" the least sum of the errors."""
+    """The least maximum error, or with `norm` "l1" the least sum of the errors.
+
+    A "split minimax" has two nonnegative variables for each term, and a "dual l1" has a row.
+    """
     count, samples, terms = design.shape
+    if norm == "dual l1":
+        rows = {"A_eq": design.transpose(0, 2, 1), "b_eq": np.zeros((count, terms))}
+        return {"c": observed, **rows, "bounds": np.array([[-1.0, 1]])}
+    if norm == "split minimax":
+        both = fit(np.dstack([-design, design]), observed, "minimax")
+        return {**both, "bounds": np.array([[0, np.inf]])}
     if norm == "l1":
         errors = np.broadcast_to(np.identity(samples), (count, samples, samples))
         rows = {"A_eq": np.dstack([design, errors, -errors]), "b_eq": observed}
@@ -202,7 +211,7 @@ def marginals(rng: Generator, count: int, side: int) -> Batch:
 ILL_CONDITIONED: dict[str, Callable[[Generator, int], Batch]] = {
     **{
         f"{norm} fit, degree {degree}": partial(raw_fits, degree=degree, norm=norm)
-        for norm in ("minimax", "l1")
+        for norm in ("minimax", "l1", "split minimax", "dual l1")
         for degree in (1, 2, 3, 4)
     },
     "monomial basis": monomial_fits,

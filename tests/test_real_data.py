@@ -46,10 +46,25 @@ def test_the_objective_is_right(lp, fun):
         assert found == pytest.approx(fun, rel=1e-9, abs=1e-9)
 
 
-def test_a_reduced_cost_that_symmetry_hides_is_not_forgiven():
-    lp = polynomial_fit(4.6e6 + 0.1 * np.arange(1, 6), [9, 19, 3, 0, 12], 2, "l1")
+HOURS = 1.7e9 + 3600 * np.arange(1, 9)
+
+
+@pytest.mark.parametrize(
+    "fitted",
+    [
+        (4.6e6 + 0.1 * np.arange(1, 6), [9, 19, 3, 0, 12], 2, "l1"),
+        (HOURS, [13, 11, 11, 19, 5, 17, 14, 0], 3, "l1"),
+        (48.85 + 1e-4 * np.array([1, 3, 7, 9]), [10, 8, 13, 3], 2, "l1"),
+        (300 + 1e-5 * np.arange(1, 5), [19, 4, 0, 5], 2, "dual l1"),
+        (HOURS, [20, 20, 9, 7, 14, 19, 16, 8], 3, "dual l1"),
+        (4.6e6 + 0.1 * np.arange(1, 7), [13, 18, 11, 12, 5, 0], 3, "split minimax"),
+    ],
+)
+def test_a_small_number_that_hides_a_better_fit_is_not_forgiven(fitted):
+    lp = polynomial_fit(*fitted)
+    (exact,) = exact_answers({name: array[None] for name, array in lp.items()}).fun
     for status, found in every_way(lp):
-        assert status == Status.NUMERICAL or found == pytest.approx(20.5)
+        assert status == Status.NUMERICAL or found == pytest.approx(exact, rel=1e-8)
 
 
 _TRIALS = {}
