@@ -76,6 +76,7 @@ cdef Finding refine_and_check(Lp* lp, Proof* proof, bint sound_point) noexcept n
 cdef bint is_proven(Lp* lp, Proof* proof) noexcept nogil:
     """Check lp.status. Either `proof` gets the vectors that prove it, or it is sent to repair."""
     cdef Finding found = FAILED
+    cdef bint was_delicate
     proof.refined = False
     if lp.status == INFEASIBLE:
         fill(lp.nonbasic.penalty, lp.nonbasic.vectors, 0)
@@ -83,7 +84,10 @@ cdef bint is_proven(Lp* lp, Proof* proof) noexcept nogil:
     if lp.rung % RUNGS == 0 and not lp.state.delicate:
         found = check_plainly(lp, proof)
     if found != PROVEN:
+        was_delicate = lp.state.delicate
         found = refine_and_check(lp, proof, found == EXPOSED)
+        if lp.state.delicate and not was_delicate:  # it must be judged again, with no excuses
+            found = refine_and_check(lp, proof, False)
     if found != PROVEN:
         send_to_repair(lp, RELAXED if found == BEARABLE and relax_rows(lp, proof) else UNPROVEN)
     return found == PROVEN
