@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from awkward import ILL_CONDITIONED, exact_answers, fit, marginals
+from awkward import ILL_CONDITIONED, exact_answers, fit, hilbert, marginals
 from families import item
 
 from pivotlp import PivotLPWarning, Problem, Status, linprog, linprog_batch, solve
@@ -82,6 +82,12 @@ def test_ill_conditioned_families_get_no_wrong_optimum(name):
         assert proven.all() or name[-1] in "234"
         assert np.array_equal(found.status[proven], exact.status[proven])
         assert found.fun[proven] == pytest.approx(exact.fun[proven], rel=1e-7, abs=1e-7)
+
+
+def test_a_violation_below_the_last_place_is_still_pivoted_away():
+    rng = np.random.default_rng(0)
+    statuses = [linprog_batch(**hilbert(rng, 150)).status for _ in range(20)]
+    assert np.count_nonzero(statuses) <= 2
 
 
 def to_digits(array, digits):

@@ -158,15 +158,25 @@ cdef inline Objective true_objective(Lp* lp, double* nonbasic_cost) noexcept nog
     return Objective(lp.basic.cost, nonbasic_cost, lp.cost_shifts > 0 and not lp.state.delicate)
 
 
+cdef void show_violations(Side* side, Refined values) noexcept nogil:
+    """A value that rounds to the bound that it breaks is put beyond it, for pivoting to see."""
+    cdef double noise = REFINED_NOISE * max(1.0, largest(side.value, side.vectors))
+    cdef Index i
+    for i in range(side.count):
+        if fabs(values.low[i]) > noise + 4 * fabs(values.change[i]) and side.value[i] == (
+            side.upper[i] if values.low[i] > 0 else side.lower[i]
+        ):
+            side.value[i] = nextafter(side.value[i], values.low[i] * INFINITY)
+
+
 cdef void refine_solution(Lp* lp) noexcept nogil:
     """Compute the basic values and the reduced costs afresh, as exactly as T allows."""
     cdef RefinementScratch* scratch = &lp.scratch.refinement
+    cdef Refined values = Refined(lp.basic.value, scratch.value_low, scratch.value_change)
     cdef Objective objective
     compute_values(lp)
     compute_costs(lp)
     objective = true_objective(lp, scratch.nonbasic_cost)
-    refine(
-        lp, Refined(lp.basic.value, scratch.value_low, scratch.value_change), lp.nonbasic.value,
-        NULL,
-    )
+    if refine(lp, values, lp.nonbasic.value, NULL) and lp.state.delicate:
+        show_violations(&lp.basic, values)
     refine(lp, Refined(lp.nonbasic.cost, scratch.cost_low, scratch.cost_change), NULL, &objective)
