@@ -149,13 +149,15 @@ cdef bint refine(
     return size <= CONVERGED
 
 
-cdef inline Objective true_objective(Lp* lp, double* nonbasic_cost) noexcept nogil:
-    """The problem's own costs. They are gathered into basic.cost and `nonbasic_cost`.
+cdef inline bint may_shift_costs(const Lp* lp) noexcept nogil:
+    """Shifts are as small as rounding, so in a delicate basis they could hide a true optimum."""
+    return lp.has_ray or not lp.state.delicate
 
-    Shifts are as small as rounding, so in a delicate basis they could hide true reduced costs.
-    """
+
+cdef inline Objective true_objective(Lp* lp, double* nonbasic_cost) noexcept nogil:
+    """The problem's own costs. They are gathered into basic.cost and `nonbasic_cost`."""
     gather_costs(lp, nonbasic_cost)
-    return Objective(lp.basic.cost, nonbasic_cost, lp.cost_shifts > 0 and not lp.state.delicate)
+    return Objective(lp.basic.cost, nonbasic_cost, lp.cost_shifts > 0 and may_shift_costs(lp))
 
 
 cdef void show_violations(Side* side, Refined values) noexcept nogil:

@@ -38,6 +38,19 @@ cdef bint is_true_ray(Lp* lp, Index column, double direction, double* refined) n
     return True
 
 
+cdef bint gains_exactly(
+    Lp* lp, const Objective* objective, Index column, double size
+) noexcept nogil:
+    """After is_true_ray: whether that ray gains, with no shifts, by more than refinement leaves."""
+    cdef VertexScratch* scratch = &lp.scratch.vertex
+    cdef const double* cost = objective.basic
+    cdef Index vectors = lp.basic.vectors
+    cdef double slope = exact_dot(cost, scratch.ray, vectors, objective.nonbasic[column])
+    cdef double noise = REFINED_NOISE * size + 4 * fabs(dot(cost, scratch.value_change, vectors))
+    slope += dot(cost, scratch.value_low, vectors)
+    return fabs(slope) > noise and (slope > 0) == (lp.nonbasic.cost[column] > 0)
+
+
 cdef inline void shift_cost(Lp* lp, Index variable, double scaled) noexcept nogil:
     if variable < lp.layout.first_logical:
         lp.cost_shift[variable] += scaled * lp.inverse_scale[variable] * lp.state.cost_unit
@@ -53,17 +66,20 @@ cdef bint absorb_cost(Lp* lp, Index column, double direction) noexcept nogil:
     cdef Objective objective = true_objective(lp, scratch.nonbasic_cost)
     cdef double* sizes = scratch.column_size
     cdef double* shift = scratch.value_size
-    cdef double cost = lp.nonbasic.cost[column], share
+    cdef double cost = lp.nonbasic.cost[column], size, share
     cdef Index entering = lp.nonbasic.variable[column], i
     column_sizes(lp, lp.nonbasic.cost, &objective, sizes)
     gather(lp, shift, basic, sizes)
-    share = -cost / (sizes[entering] + absolute_dot(shift, basic.slice, basic.vectors))
+    size = sizes[entering] + absolute_dot(shift, basic.slice, basic.vectors)
+    share = -cost / size
     if not (
         fabs(share) <= lp.settings.cost_rounding and is_true_ray(lp, column, direction, scratch.ray)
     ):
         return False
+    if not may_shift_costs(lp) and gains_exactly(lp, &objective, column, size):
+        lp.cost_shifts, lp.has_ray = 0, True  # the reduced costs have lost any earlier shifts
     # One shift can undo another, so their number is limited.
-    if lp.cost_shifts <= 2 * lp.nonbasic.count:
+    if may_shift_costs(lp) and lp.cost_shifts <= 2 * lp.nonbasic.count:
         if not lp.cost_shifts:
             fill(lp.cost_shift, lp.layout.first_logical // WIDTH, 0)
         lp.cost_shifts += 1

@@ -178,9 +178,9 @@ cdef inline double exact_total(vec high, vec low, double start) noexcept nogil:
     return hmax(total) + (hmax(lost) + hsum(low))
 
 
-cdef double exact_dot(const double* a, const double* b, Index vectors) noexcept nogil:
+cdef double exact_dot(const double* a, const double* b, Index vectors, double start) noexcept nogil:
     cdef vec high = vzero(), low = vzero()
     cdef Index k
     for k in range(vectors):
         add_exactly(&high, &low, V(a)[k], V(b)[k])
-    return exact_total(high, low, 0)
+    return exact_total(high, low, start)

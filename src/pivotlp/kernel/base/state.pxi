@@ -157,6 +157,7 @@ cdef struct Lp:
     double primal_tolerance, dual_tolerance, pivot_tolerance
     Index stalls, removals, relaxations, cost_shifts, corrections
     bint bland, values_perturbed, costs_perturbed
+    bint has_ray  # one that gains in exact arithmetic: no true optimum is there for a shift to hide
     Index ray  # the position of the column that proves unboundedness
 
 

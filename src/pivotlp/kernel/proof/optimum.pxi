@@ -117,7 +117,7 @@ cdef double total_exposure(Lp* lp, Proof* proof, double noise) noexcept nogil:
 cdef double objective_at(Lp* lp, const double* x, double size) noexcept nogil:
     cdef double value = dot(lp.cost, x, lp.nonbasic.vectors)
     if fabs(value) < HEAVY_CANCELLATION * size:
-        return exact_dot(lp.cost, x, lp.nonbasic.vectors)
+        return exact_dot(lp.cost, x, lp.nonbasic.vectors, 0)
     return value
 
 

@@ -42,7 +42,7 @@ cdef void begin_attempt(Lp* lp, int rung, int method) noexcept nogil:
     set_rung(lp, rung)
     lp.method, lp.earlier_iterations = method, lp.iterations
     lp.relaxations = lp.cost_shifts = 0
-    lp.values_perturbed = lp.costs_perturbed = False
+    lp.values_perturbed = lp.costs_perturbed = lp.has_ray = False
 
 
 cdef void record_basis(const Lp* lp, signed char* position) noexcept nogil:
