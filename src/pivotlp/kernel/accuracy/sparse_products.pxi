@@ -20,10 +20,12 @@ cdef inline void subtract_entries(
 ) noexcept nogil:
     cdef const int* columns = lp.settings.columns
     cdef const double* values = lp.state.data.A_ub
-    cdef Index k
+    cdef double term
+    cdef Index j, k
     for k in range(lp.settings.starts[i], lp.settings.starts[i + 1]):
-        totals[columns[k]] -= values[k] * y
-        sizes[columns[k]] += fabs(values[k] * y)
+        j, term = columns[k], values[k] * y
+        totals[j] -= term
+        sizes[j] += fabs(term)
 
 
 cdef double exact_residual_of_entries(

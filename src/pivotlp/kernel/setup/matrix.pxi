@@ -51,17 +51,23 @@ cdef void copy_matrix(Lp* lp) noexcept nogil:
 cdef void scatter_entries(Lp* lp) noexcept nogil:
     cdef const Settings* settings = lp.settings
     cdef const double* row_factor = factors_of(lp, &lp.basic)
-    cdef Index i, j, k
+    cdef const double* column_factor = lp.scale
+    cdef const double* values = lp.state.data.A_ub
+    cdef const int* columns = settings.columns
+    cdef Index step = cell_at(lp, 0, 1) - lp.cells, i, k
+    cdef double* cells
+    cdef double factor
     lp.state.mapped = is_worth_mapping(lp)
     memset(lp.occupied, 0, lp.lines.capacity * words_for(lp.cross.vectors) * sizeof(uint64_t))
     for i in range(settings.m):
         if spend(lp.watch, settings.n):  # fresh pages are slow to touch
             return
+        cells, factor = cell_at(lp, i, 0), row_factor[i]
         for k in range(settings.starts[i], settings.starts[i + 1]):
-            j = settings.columns[k]
-            cell_at(lp, i, j)[0] = lp.state.data.A_ub[k] * row_factor[i] * lp.scale[j]
-            if lp.state.mapped:
-                note_cell(lp, i, j)
+            cells[columns[k] * step] = values[k] * factor * column_factor[columns[k]]
+        if lp.state.mapped:
+            for k in range(settings.starts[i], settings.starts[i + 1]):
+                note_cell(lp, i, columns[k])
 
 
 cdef void apply_scale(Lp* lp) noexcept nogil:

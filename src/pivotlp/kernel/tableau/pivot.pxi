@@ -33,7 +33,8 @@ cdef inline void write_own_line(
     cdef mask here = veq(vlane_numbers(), vset(<size_t>place % WIDTH))
     cdef bint weigh = not is_weighed(lp, lp.cross)
     cdef Index i, k
-    if support.listed or lp.state.mapped:
+    # With no update pending, the line has only noise outside the support.
+    if lp.state.mapped or (support.listed and lp.state.pending):
         empty_line(lp, own, support)
     for i in range(support.count):
         k = vector_of(support, i)

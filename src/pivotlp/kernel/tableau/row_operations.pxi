@@ -31,14 +31,16 @@ cdef inline void correct_panel(
             side.support.count += any_lane(kept)
 
 
-cdef inline void add_pending(Lp* lp, Side* target, Index place, const bint listing) noexcept nogil:
+cdef inline void add_pending(
+    Lp* lp, Side* target, Index place, Index pending, const bint listing
+) noexcept nogil:
     """Bring a slice up to date in its side's buffer, without its noise."""
     cdef Side side = target[0]
     cdef Side* other = opposite(lp, target)
     cdef Corrections corrections
     cdef vec noise = noise_level(lp)
     cdef Index count = 0, update, k
-    for update in range(lp.state.pending):
+    for update in range(pending):
         corrections.times[count] = vset(pending_factor(other, update)[place])
         corrections.factors[count] = V(pending_factor(target, update))
         count += pending_factor(other, update)[place] != 0
@@ -53,10 +55,12 @@ cdef inline void add_pending(Lp* lp, Side* target, Index place, const bint listi
 
 
 cdef void clean_slice(Lp* lp, Side* side, Index place) noexcept nogil:
-    if lp.settings.starts:
-        add_pending(lp, side, place, True)
-    else:
-        add_pending(lp, side, place, False)
+    if not lp.settings.starts:
+        add_pending(lp, side, place, lp.state.pending, False)
+    elif lp.state.pending:
+        add_pending(lp, side, place, lp.state.pending, True)
+    else:  # the constant removes the corrections, which a short slice would notice
+        add_pending(lp, side, place, 0, True)
 
 
 cdef inline void gather_across(Lp* lp, Index place, double* target) noexcept nogil:
