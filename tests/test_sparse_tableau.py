@@ -9,7 +9,7 @@ from pivotlp._engine import extents, storage
 from pivotlp._engine.counts import counting
 
 pytestmark = pytest.mark.usefixtures("each_build")
-SHAPES = [(220, 330), (400, 170)]  # stored by rows, and by columns
+SHAPES = [(400, 480), (480, 170)]  # stored by rows, and by columns; under 1% full
 
 
 def few_entries(rng, count, length):

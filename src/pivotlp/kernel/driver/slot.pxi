@@ -113,7 +113,7 @@ cdef void polish(Lp* lp) noexcept nogil:
     # Only its history may be delicate. And a sparse T is rebuilt for less than its pivots have
     # cost, without the noise that they have left in its zeros.
     if state.misscaled or (state.delicate and state.age) or (
-        is_worth_mapping(lp) and 2 * state.age > lp.basic.count
+        is_large_and_sparse(lp) and 2 * state.age > lp.basic.count
     ):
         rebuild(lp, state.misscaled)
         refine_solution(lp)

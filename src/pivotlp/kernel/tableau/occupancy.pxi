@@ -6,10 +6,17 @@
 
 cdef enum:
     LEAST_MAPPED_CELLS = 60000  # a smaller T stays in the cache, where skipping gains nothing
+    CELLS_PER_ENTRY = 100       # of A; with more entries, pivots fill too many of T's vectors
+
+
+cdef inline bint is_large_and_sparse(Lp* lp) noexcept nogil:
+    return lp.settings.starts != NULL and lp.lines.count * lp.layout.stride >= LEAST_MAPPED_CELLS
 
 
 cdef inline bint is_worth_mapping(Lp* lp) noexcept nogil:
-    return lp.settings.starts != NULL and lp.lines.count * lp.layout.stride >= LEAST_MAPPED_CELLS
+    return is_large_and_sparse(lp) and (
+        CELLS_PER_ENTRY * matrix_entries(lp.settings) <= lp.basic.count * lp.nonbasic.count
+    )
 
 
 cdef inline uint64_t* map_part(Lp* lp, Index word) noexcept nogil:
