@@ -19,6 +19,7 @@ from .records import INFINITE_BOUND, Array, Operands
 
 _LIMITS = {"row_lower": -np.inf, "row_upper": np.inf, "lower": -np.inf, "upper": np.inf}
 _PREFIXES = {"row_names": "c", "column_names": "x"}
+_AXES = {"row_lower": 0, "row_upper": 0, "lower": 1, "upper": 1, "row_names": 0, "column_names": 1}
 _MOST_CACHED = 10_000  # default names
 _NUMBERS = {"c", "offset", *_LIMITS}
 
@@ -89,10 +90,11 @@ class Problem:
             given, repeats = value, 1
             self._note_spacing(name, given)
             if name in _LIMITS:
-                value = _limits(name, given)
-                if not isinstance(value, np.ndarray):
-                    repeats = self.shape[0 if name.startswith("row") else 1]
-                    value = np.full(repeats, value)
+                value = limit = _limits(name, given)
+                if not isinstance(limit, np.ndarray):
+                    repeats = self.shape[_AXES[name]]
+                    value = np.empty(repeats)
+                    value.fill(limit)
             elif name == "offset":
                 value = float_array(name, given)
                 if value.ndim or not math.isfinite(value):
@@ -199,9 +201,9 @@ class Problem:
         elif not (finite := np.isfinite(self._matrix.values)).all():
             row, column, value = (part[finite.argmin()] for part in self._matrix[1:])
             raise ValueError(f"A[{row}, {column}] is {value}: A must be finite")
-        for name in (*_LIMITS, "row_names", "column_names"):
+        for name, axis in _AXES.items():
             values = getattr(self, name)
-            size, kind = (m, "rows") if name.startswith("row") else (n, "columns")
+            size, kind = (n, "columns") if axis else (m, "rows")
             if len(values) != size or getattr(values, "ndim", 1) != 1:
                 raise ValueError(
                     f"{name} must have an entry for each of the {size} {kind}; "
@@ -209,7 +211,7 @@ class Problem:
                 )
             if name not in _LIMITS:
                 _check_names(name, values)
-        if _are_tidy(np.concatenate([getattr(self, name) for name in _LIMITS])):
+        if _are_tidy(np.concatenate((self.row_lower, self.row_upper, self.lower, self.upper))):
             return
         for name in _LIMITS:
             if np.count_nonzero(missing := np.isnan(getattr(self, name))):

@@ -47,7 +47,7 @@ def redundant_rows(model: Model, workers: int | None, progress: bool) -> Array:
     if x is not None and (seen := _find_facets(model, spaces, x)) is not None:
         order, is_facet = seen
         needed[spaces.row[order[is_facet]]] = True
-        if needed.all():
+        if np.count_nonzero(needed) == m:
             return ~needed
         _rule_out_far_rows(model, spaces, order, needed, in_doubt, workers)
 
@@ -61,7 +61,7 @@ def redundant_rows(model: Model, workers: int | None, progress: bool) -> Array:
     untouched = ~reached & _stays_clear(model, spaces, asked, found.fun, found.x)
     in_doubt[asked[untouched]] = False
     in_doubt &= ~needed[spaces.row]
-    if in_doubt.any():
+    if np.count_nonzero(in_doubt):
         _try_in_turn(model, remaining, spaces, in_doubt, needed)
     return ~needed
 

@@ -18,7 +18,8 @@ NONNEGATIVE.flags.writeable = False
 
 
 def is_sparse(value: object) -> bool:
-    return hasattr(type(value), "tocoo")  # a DataFrame has an attribute for each of its columns
+    # The type is asked, since a DataFrame has an attribute for each of its columns.
+    return type(value) is not np.ndarray and hasattr(type(value), "tocoo")
 
 
 def spacing(*values: Any) -> float:
@@ -159,7 +160,8 @@ def _require_finite_entries(matrix: Compressed, m_ub: int) -> None:
 
 def require_finite(name: str, array: Array, core: int, origin: tuple[int, ...] = ()) -> None:
     """`origin` is where the array lies within the caller's, if it is a part of it."""
-    if array.dtype is FLOAT and array.size <= 2**20 and np.isfinite(array).all():
+    size = array.size
+    if array.dtype is FLOAT and size <= 2**20 and np.count_nonzero(np.isfinite(array)) == size:
         return
     step = max(1, 2**20 // max(1, math.prod(array.shape[1:])))  # in slabs, to keep memory flat
     for start in range(0, len(array), step):

@@ -89,7 +89,7 @@ class Options:
 
 
 def check_workers(workers: object) -> None:
-    if workers is not None and (not isinstance(workers, Integral) or int(workers) < 1):
+    if workers is not None and (not isinstance(workers, (int, Integral)) or int(workers) < 1):
         raise ValueError(f"workers must be a whole number, 1 or more, or None; not {workers!r}")
 
 
