@@ -25,18 +25,29 @@ cdef struct Search:
     vec best, tags, poison
 
 
-cdef inline void consider(
-    Scan* scan, Search* search, Index k, vec shortfall, vec size
-) noexcept nogil:
+cdef inline mask is_unclear(vec shortfall, vec size) noexcept nogil:
     """A line is clear if its shortfall is negative, by a share of its size."""
-    cdef mask unclear = mnot(vle(shortfall, vmul(size, vset(-CLEAR_OUTSIDE))))
+    return mnot(vle(shortfall, vmul(size, vset(-CLEAR_OUTSIDE))))
+
+
+cdef inline void consider(
+    Scan* scan, Search* search, Index first, const vec* shortfall, const vec* size,
+    const int breadth,
+) noexcept nogil:
+    """That many vectors of lines share one branch, since it cannot be predicted."""
+    cdef mask unclear = mnone()
     cdef vec score
-    search.poison = vadd(search.poison, size)
-    if any_lane(unclear):
-        unclear = mand(unclear, vne(V(scan.outside)[k], vzero()))
-        score = vadd(vdiv(shortfall, size), vset(2 * CLEAR_OUTSIDE))
+    cdef int k
+    for k in range(breadth):
+        search.poison = vadd(search.poison, size[k])
+        unclear = mor(unclear, is_unclear(shortfall[k], size[k]))
+    if not any_lane(unclear):
+        return
+    for k in range(breadth):
+        unclear = mand(is_unclear(shortfall[k], size[k]), vne(V(scan.outside)[first + k], vzero()))
+        score = vadd(vdiv(shortfall[k], size[k]), vset(2 * CLEAR_OUTSIDE))
         score = vmin(vmax(score, vset(CLEAR_OUTSIDE)), vset(HIGHEST_MERIT))
-        score = vtag(score, vsub(search.tags, vset(k * WIDTH)))
+        score = vtag(score, vsub(search.tags, vset((first + k) * WIDTH)))
         search.best = vmax(vkeep(unclear, score), search.best)
 
 
@@ -80,10 +91,11 @@ cdef void scan_rows(Scan* request) noexcept nogil:
             if scan.sums:
                 store_part(scan.sums, m, k, activity if data.b_lb else vsub(limit, activity))
             if plain:  # an infinite limit is bad input here, and shows in the size
-                consider(&scan, &search, k, vsub(activity, limit), vadd(size, vabs(limit)))
+                shortfall, size = vsub(activity, limit), vadd(size, vabs(limit))
             else:
                 shortfall = row_shortfall(&scan, k, activity, limit)
-                consider(&scan, &search, k, shortfall, vadd(size, finite_size(shortfall)))
+                size = vadd(size, finite_size(shortfall))
+            consider(&scan, &search, k, &shortfall, &size, 1)
         end_stretch(&scan, &search)
         start += scan.stretch
     request.count, request.finite = scan.count, fabs(hsum(search.poison)) < INFINITY
@@ -107,6 +119,10 @@ cdef inline vec column_shortfall(vec reduced, vec lower, vec upper) noexcept nog
     return vselect(mbut(mor(at_lower, at_upper), vgt(lower, upper)), shortfall, vset(INFINITY))
 
 
+cdef inline vec panel_part(const double* array, Index n, Index k, const int breadth) noexcept nogil:
+    return load_part(array, n, k) if breadth == 1 else vload(array + k * WIDTH)
+
+
 cdef inline void scan_panel(
     Scan* scan, Search* search, const double** rows, const double* times, Index count, Index first,
     const int breadth,
@@ -114,29 +130,35 @@ cdef inline void scan_panel(
     """`breadth` vectors of columns. Only a panel of one may run past the last column."""
     cdef const Data* data = scan.data
     cdef Index n = scan.settings.n, step = scan.settings.bounds_step, i
-    cdef vec sense = vset(scan.settings.sense), entry, factor, shortfall
-    cdef vec[SCAN_BREADTH] reduced, size
+    cdef vec sense = vset(scan.settings.sense), entry, factor
+    cdef vec[SCAN_BREADTH] reduced, size, shortfall
     cdef bint nonnegative = step == 0 and data.lower[0] == 0 and not data.upper[0] <= 0
     cdef int k
     for k in range(breadth):
-        reduced[k] = vmul(load_part(data.c, n, first + k), vzero() if scan.homogeneous else sense)
+        entry = panel_part(data.c, n, first + k, breadth)
+        reduced[k] = vmul(entry, vzero() if scan.homogeneous else sense)
         size[k] = vabs(reduced[k])
     for i in range(count):
         factor = vset(times[i])
         for k in range(breadth):
-            entry = load_part(rows[i], n, first) if breadth == 1 else vload(
-                rows[i] + (first + k) * WIDTH
-            )
+            entry = panel_part(rows[i], n, first + k, breadth)
             reduced[k] = vfma(entry, factor, reduced[k])
             size[k] = vfma(vabs(entry), vabs(factor), size[k])
+    if scan.sums:
+        for k in range(breadth):
+            entry = vfma(reduced[k], sense, vzero())
+            if breadth == 1:
+                store_part(scan.sums, n, first, entry)
+            else:
+                vstore(scan.sums + (first + k) * WIDTH, entry)
     for k in range(breadth):
-        shortfall = vneg(reduced[k]) if nonnegative else column_shortfall(
+        shortfall[k] = vneg(reduced[k])
+    for k in range(0 if nonnegative else breadth):
+        shortfall[k] = column_shortfall(
             reduced[k], bounds_at(data.lower, step, n, first + k),
             bounds_at(data.upper, step, n, first + k),
         )
-        if scan.sums:
-            store_part(scan.sums, n, first + k, vfma(reduced[k], sense, vzero()))
-        consider(scan, search, first + k, shortfall, size[k])
+    consider(scan, search, first, shortfall, size, breadth)
 
 
 cdef void scan_columns(Scan* request, const double** rows, double* times) noexcept nogil:
