@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._input.arrays import NONNEGATIVE
 from .._input.options import Options
 from ..errors import needs_extra
 from ..kernel.dispatch import build
@@ -110,7 +111,7 @@ def _pairs(bounds: Any) -> Any:
 @overload(_pairs)
 def _(bounds):  # type: ignore[no-untyped-def]
     if isinstance(bounds, _NONE):
-        return lambda bounds: np.array(((0.0, np.inf),))
+        return lambda bounds: NONNEGATIVE
     if isinstance(bounds, types.BaseTuple) and len(bounds) == 2:
         if not isinstance(bounds[0], types.BaseTuple):
             return lambda bounds: np.array(((_number(bounds[0]), _number(bounds[1])),))
@@ -119,7 +120,8 @@ def _(bounds):  # type: ignore[no-untyped-def]
     return lambda bounds: _table(bounds)
 
 
-@njit(nogil=True)  # type: ignore[untyped-decorator]
+# Once inlined, a call no longer counts a reference to each argument and each field of the result.
+@njit(nogil=True, forceinline=True)  # type: ignore[untyped-decorator]
 def linprog(
     c: Any,
     A_ub: Any = None,
@@ -137,7 +139,7 @@ def linprog(
     )
 
 
-@njit(nogil=True)  # type: ignore[untyped-decorator]
+@njit(nogil=True, forceinline=True)  # type: ignore[untyped-decorator]
 def _linprog(c: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any, bounds: Any) -> Result:
     n, m_ub, m = len(c), len(b_ub), len(b_ub) + len(b_eq)
     # One allocation: fun, nit, x, the slacks, the reduced costs, the duals, and three more vectors.
@@ -157,20 +159,31 @@ def _linprog(c: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any, bounds: Any) ->
     nit = found[1:2].view(np.int64)[0] if status >= 0 else 0
     if status:
         found[:] = np.nan
-    x, rows = found[2 : 2 + n], found[2 + n : 2 + n + m]
-    reduced, duals = found[2 + n + m : 2 + 2 * n + m], found[2 + 2 * n + m : 2 + 2 * (n + m)]
-    rest = found[2 + 2 * (n + m) :]
-    above, below, at_upper = rest[:n], rest[n : 2 * n], rest[2 * n :]
+    # Each view costs two atomic operations, so none is made but those of the result.
+    rows, reduced, duals, above = 2 + n, 2 + n + m, 2 + 2 * n + m, 2 + 2 * (n + m)
+    below, at_upper = above + n, above + 2 * n
     for j in range(0 if status else n):
         low, high = bounds[j if len(bounds) > 1 else 0, 0], bounds[j if len(bounds) > 1 else 0, 1]
-        above[j] = x[j] - low if low > -INFINITE_BOUND else np.inf
-        below[j] = high - x[j] if high < INFINITE_BOUND else np.inf
-        reduced[j], at_upper[j] = max(reduced[j], 0.0), min(reduced[j], 0.0)
-    slack, con = rows[:m_ub], rows[m_ub:]
-    parts = Part(slack, duals[:m_ub]), Part(con, duals[m_ub:])
-    ends = Part(above, reduced), Part(below, at_upper)
+        value, cost = found[2 + j], found[reduced + j]
+        found[above + j] = value - low if low > -INFINITE_BOUND else np.inf
+        found[below + j] = high - value if high < INFINITE_BOUND else np.inf
+        found[reduced + j], found[at_upper + j] = max(cost, 0.0), min(cost, 0.0)
+    slack, con = found[rows : rows + m_ub], found[rows + m_ub : reduced]
+    parts = Part(slack, found[duals : duals + m_ub]), Part(con, found[duals + m_ub : above])
+    lower = Part(found[above:below], found[reduced:duals])
+    upper = Part(found[below:at_upper], found[at_upper:])
     return Result(
-        status, status == 0, found[0], x, nit, slack, con, parts[0], parts[1], ends[0], ends[1]
+        status,
+        status == 0,
+        found[0],
+        found[2:rows],
+        nit,
+        slack,
+        con,
+        parts[0],
+        parts[1],
+        lower,
+        upper,
     )
 
 
