@@ -22,10 +22,9 @@ _MANY_ENDS = 50
 
 def feasible_point(model: Model, caller: str) -> Array | None:
     """Solve the model. None if that proves nothing."""
-    model.run(model.options.start_clock())
-    status, x = model.answers.status, model.answers.x
-    refuse_infeasible(status, caller)
-    return np.array(x) if status.item() in (Status.OPTIMAL, Status.UNBOUNDED) else None
+    answers = model.solve()
+    refuse_infeasible(answers.status, caller)
+    return answers.x if answers.status.item() in (Status.OPTIMAL, Status.UNBOUNDED) else None
 
 
 def refuse_infeasible(statuses: Array, caller: str) -> None:

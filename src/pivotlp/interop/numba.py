@@ -159,31 +159,20 @@ def _linprog(c: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any, bounds: Any) ->
     nit = found[1:2].view(np.int64)[0] if status >= 0 else 0
     if status:
         found[:] = np.nan
-    # Each view costs two atomic operations, so none is made but those of the result.
-    rows, reduced, duals, above = 2 + n, 2 + n + m, 2 + 2 * n + m, 2 + 2 * (n + m)
-    below, at_upper = above + n, above + 2 * n
+    x, rows = found[2 : 2 + n], found[2 + n : 2 + n + m]
+    reduced, duals = found[2 + n + m : 2 + 2 * n + m], found[2 + 2 * n + m : 2 + 2 * (n + m)]
+    rest = found[2 + 2 * (n + m) :]
+    above, below, at_upper = rest[:n], rest[n : 2 * n], rest[2 * n :]
     for j in range(0 if status else n):
         low, high = bounds[j if len(bounds) > 1 else 0, 0], bounds[j if len(bounds) > 1 else 0, 1]
-        value, cost = found[2 + j], found[reduced + j]
-        found[above + j] = value - low if low > -INFINITE_BOUND else np.inf
-        found[below + j] = high - value if high < INFINITE_BOUND else np.inf
-        found[reduced + j], found[at_upper + j] = max(cost, 0.0), min(cost, 0.0)
-    slack, con = found[rows : rows + m_ub], found[rows + m_ub : reduced]
-    parts = Part(slack, found[duals : duals + m_ub]), Part(con, found[duals + m_ub : above])
-    lower = Part(found[above:below], found[reduced:duals])
-    upper = Part(found[below:at_upper], found[at_upper:])
+        above[j] = x[j] - low if low > -INFINITE_BOUND else np.inf
+        below[j] = high - x[j] if high < INFINITE_BOUND else np.inf
+        reduced[j], at_upper[j] = max(reduced[j], 0.0), min(reduced[j], 0.0)
+    slack, con = rows[:m_ub], rows[m_ub:]
+    parts = Part(slack, duals[:m_ub]), Part(con, duals[m_ub:])
+    ends = Part(above, reduced), Part(below, at_upper)
     return Result(
-        status,
-        status == 0,
-        found[0],
-        found[2:rows],
-        nit,
-        slack,
-        con,
-        parts[0],
-        parts[1],
-        lower,
-        upper,
+        status, status == 0, found[0], x, nit, slack, con, parts[0], parts[1], ends[0], ends[1]
     )
 
 
