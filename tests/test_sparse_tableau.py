@@ -9,7 +9,8 @@ from pivotlp._engine import extents, storage
 from pivotlp._engine.counts import counting
 
 pytestmark = pytest.mark.usefixtures("each_build")
-SHAPES = [(400, 480), (480, 170)]  # stored by rows, and by columns; under 1% full
+# Stored by rows and by columns, under 1% full; and one that is too full to be mapped.
+SHAPES = [(400, 480), (480, 170), (220, 330)]
 
 
 def few_entries(rng, count, length):
