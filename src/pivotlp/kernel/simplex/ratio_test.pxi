@@ -4,6 +4,9 @@
 # off the objective's slope. Anything else has an infinite gap. Candidates are written only for the
 # vectors in the support of the fetched slice, one after another.
 
+cdef enum:
+    TRIED_IN_TURN = 8  # most long steps end within this many breakpoints; bisection finds the rest
+
 
 cdef struct Fraction:
     vec gap, rate
@@ -161,8 +164,7 @@ cdef inline double turning_point(
         most = vmax(vkeep(is_finite(ratio[k]), ratio[k]), most)
     low, high = hmin(least), hmax(most)
     while low < high:
-        # Most steps end within the first few breakpoints, so those are tried in turn.
-        trial = low if rounds < 2 else sqrt(low) * sqrt(high)
+        trial = low if rounds < TRIED_IN_TURN else sqrt(low) * sqrt(high)
         trial = trial if low < trial < high else low
         rounds += 1
         least, most, spent = vset(INFINITY), vzero(), vzero()
