@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from families import item
+from families import general, item
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from proofs import assert_feasible, assert_proven
@@ -22,6 +22,7 @@ from samples import (
 )
 
 from pivotlp import Problem, Status, linprog, linprog_batch, parse, read, solve
+from pivotlp._engine.counts import counting
 from pivotlp._input.options import PRICING_RULES
 
 pytestmark = pytest.mark.usefixtures("each_build")
@@ -372,3 +373,25 @@ def test_overflow_and_cancellation_stay_within_the_arrays(method):
         assert np.isfinite(result.x[result.success]).all()
         statuses.update(result.status)
     assert statuses >= {0, 2, 3, 4}
+
+
+@pytest.mark.parametrize("status", [Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED])
+@pytest.mark.parametrize("seed", range(4))
+def test_costs_that_guide_phase_one_change_no_verdict(seed, status):
+    rng = np.random.default_rng(seed)
+    lp = item(general(rng, 1, 80, 120), 0)
+    if status == Status.INFEASIBLE:
+        lp["A_ub"][0], lp["b_ub"][0] = -lp["A_ub"][1:].sum(axis=0), -lp["b_ub"][1:].sum() - 0.01
+    elif status == Status.UNBOUNDED:
+        lp["c"], lp["bounds"] = rng.normal(size=120), (None, None)
+    with counting() as counts:
+        solution = solve(problem := as_problem(**lp), "primal")
+    assert (solution.status, counts["repairs"]) == (status, 0)
+    assert_proven(problem, solution)
+
+
+def test_phase_one_ends_near_the_optimum():
+    phases = []
+    lp = item(general(np.random.default_rng(0), 1, 150, 150), 0)
+    linprog(**lp, method="primal", callback=lambda step: phases.append(step.phase))
+    assert phases.count(2) < phases.count(1) / 3

@@ -31,12 +31,8 @@ cdef const double RESCALING_MARGIN = 1e-3
 # --- Pricing
 # A free variable never leaves the basis again, so it enters before a bounded one of similar merit.
 cdef const double FREE_PREFERENCE = 100
-# The weight of the true costs in phase I's pricing: in scaled units, and as a share of the norm of
-# phase I's own. From a share of 1 up they take over, and phase I crawls.
-cdef const double MOST_COST_WEIGHT = 0.25
-cdef const double MOST_COST_SHARE = 0.8
-# The costs lend no weight to a column whose own slope is less than this; it may be noise.
-cdef const double LEAST_SLOPE = 1e-5
+# Phase I charges for a violation as if no dual were over 1 / this times the typical one.
+cdef const double COST_SHARE = 0.25
 
 # --- Pivoting, in scaled units
 # Seven digits above the noise of a fresh tableau. Repair lowers it.

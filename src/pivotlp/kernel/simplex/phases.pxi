@@ -108,27 +108,34 @@ cdef inline bint update_penalties(Lp* lp) noexcept nogil:
 
 
 cdef void primal_phase_one(Lp* lp) noexcept nogil:
-    """Minimise the sum of the violations. Each is an artificial variable that is never stored."""
-    cdef double* cost = lp.nonbasic.penalty
-    cdef double direction
+    """Minimise the sum of the violations. Each is an artificial variable that is never stored.
+
+    For as long as that makes progress the true costs have a share in the sum, so that the phase
+    ends near the optimum. Only the violations alone can give a verdict.
+    """
+    cdef double share = share_of_costs(lp), direction
+    cdef double* cost
     cdef Choice leaving
     cdef Index column
     fill(lp.basic.penalty, lp.basic.vectors, 0)
-    fill(cost, lp.nonbasic.vectors, 0)
+    fill(lp.nonbasic.penalty, lp.nonbasic.vectors, 0)
     while lp.stage == PHASE_ONE:
         if not update_penalties(lp):
             lp.stage = PHASE_TWO
             return
-        column = choose_phase_one_entering(lp)
+        share = 0 if lp.bland else share
+        cost = blended_costs(lp, share) if share else lp.nonbasic.penalty
+        column = choose_entering(lp, cost)
         if column < 0:
-            if not unperturb_values(lp):
+            if not (share or unperturb_values(lp)):
                 conclude(lp, INFEASIBLE)
+            share = 0
         elif may_continue(lp):
             direction = 1 if cost[column] < 0 else -1
             fetch_column(lp, column)
             leaving = phase_one_row(lp, direction, fabs(cost[column]))
             if not primal_step(lp, leaving, column, direction):
-                cost[column] = 0  # the sum cannot fall for ever: this slope was noise
+                cost[column] = share = 0  # the violations cannot fall for ever: that was noise
 
 
 cdef void shift_costs(Lp* lp) noexcept nogil:

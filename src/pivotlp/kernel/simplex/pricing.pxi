@@ -4,7 +4,7 @@
 # Bland by the lowest variable number. That quotient is only a guide, so a rough one serves.
 
 cdef enum:
-    LINES_TO_BLEND = 200  # with fewer, the pivots saved do not pay for the blending
+    LINES_TO_BLEND = 64  # with fewer, the pivots saved do not pay for the blending
 
 
 cdef inline vec leaving_merit(
@@ -86,27 +86,35 @@ cdef Index choose_entering(Lp* lp, const double* cost) noexcept nogil:
     return best_entering(lp, cost, True)
 
 
-cdef Index choose_phase_one_entering(Lp* lp) noexcept nogil:
-    """Of the columns that reduce the violations, favour those that lower the objective too.
+cdef double share_of_costs(Lp* lp) noexcept nogil:
+    """The weight of the true costs beside phase I's violations; zero where they would not help.
 
-    Phase I then ends nearer the optimum.
+    The sum has the problem's own optimum if no dual exceeds the weight's inverse. Reduced costs are
+    duals times T, so the quotient of their norms tells how large a dual is.
     """
     cdef Side* side = &lp.nonbasic
-    cdef double own, other, weight
-    cdef vec penalty, blend
-    cdef mask agrees
-    cdef Index column = -1, k
-    if lp.lines.count >= LINES_TO_BLEND and not lp.bland and lp.settings.pricing == STEEPEST:
-        own = dot(side.penalty, side.penalty, side.vectors)
-        other = dot(side.cost, side.cost, side.vectors)
-        weight = min(MOST_COST_WEIGHT, MOST_COST_SHARE * sqrt(own / other)) if other > 0 else 0
-        for k in range(side.vectors):
-            penalty = V(side.penalty)[k]
-            blend = vfma(vset(weight), V(side.cost)[k], penalty)
-            agrees = mand(vgt(vmul(penalty, blend), vzero()), vgt(vabs(penalty), vset(LEAST_SLOPE)))
-            V(lp.scratch.pricing.blend)[k] = vkeep(agrees, blend)
-        column = choose_entering(lp, lp.scratch.pricing.blend)
-    return column if column >= 0 else choose_entering(lp, side.penalty)
+    cdef double costs, cells
+    cdef Index k
+    if lp.lines.count < LINES_TO_BLEND or lp.settings.pricing != STEEPEST or lp.iterations:
+        return 0
+    costs = dot(side.cost, side.cost, side.vectors)
+    if not 0 < costs < INFINITY:
+        return 0
+    if not lp.state.columns_weighed:
+        weigh(lp, side)
+    cells = -side.count
+    for k in range(side.count):
+        cells += side.weight[k]
+    return COST_SHARE * sqrt(max(cells, 0.0)) / sqrt(costs)
+
+
+cdef inline double* blended_costs(Lp* lp, double share) noexcept nogil:
+    cdef Side* side = &lp.nonbasic
+    cdef double* blend = lp.scratch.pricing.blend
+    cdef Index k
+    for k in range(side.vectors):
+        V(blend)[k] = vfma(vset(share), V(side.cost)[k], V(side.penalty)[k])
+    return blend
 
 
 cdef Index choose_leaving(Lp* lp) noexcept nogil:
