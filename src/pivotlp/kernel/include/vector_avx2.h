@@ -56,7 +56,16 @@ PRIMITIVE void vtranspose(vec *a) {
 #define mor vor
 #define mnot(m) _mm256_xor_pd(m, vset_bits(-1))
 #define mbits(m) ((unsigned)_mm256_movemask_pd(m))
+#if defined(__GNUC__) && !defined(__clang__)
+/* From the intrinsic, GCC 12 makes a comparison of the mask with zero, and only then the blend. */
+PRIMITIVE vec vselect(mask m, vec a, vec b) {
+    vec chosen;
+    __asm__("vblendvpd %3, %2, %1, %0" : "=x"(chosen) : "x"(b), "xm"(a), "x"(m));
+    return chosen;
+}
+#else
 #define vselect(m, a, b) _mm256_blendv_pd(b, a, m)
+#endif
 #define vkeep vand
 
 #define REDUCTION(name, op)                                                        \
