@@ -5,6 +5,7 @@ PIVOTLP_SANITIZE=1 builds with bounds checks, AddressSanitizer and UBSan.
 
 import os
 import re
+import subprocess
 import sysconfig
 from glob import glob
 
@@ -20,9 +21,14 @@ SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 
 # The compiler must not fuse a*b+c by itself: refinement relies on each rounding being as written.
 COMMON_FLAGS = {
-    "unix": ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-strict-aliasing"],
+    "unix": ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno"],
     "msvc": ["/O2", "/fp:precise"],
 }
+# The kernel's loops are short: they gain from a little unrolling, and lose by calls of memset.
+LOOP_FLAGS = [
+    *("-funroll-loops", "--param=max-unroll-times=2", "-falign-loops=32"),
+    "-fno-tree-loop-distribute-patterns",
+]
 WIDE_FLAGS = {
     "_avx2": {"unix": ["-mavx2", "-mfma"], "msvc": ["/arch:AVX2"]},
     "_avx512": {"unix": ["-mavx512f", "-mavx512dq", "-mfma"], "msvc": ["/arch:AVX512"]},
@@ -44,10 +50,18 @@ class BuildKernel(build_ext):
         for module in self.extensions:
             wide = WIDE_FLAGS.get(module.name.rpartition(".")[2], {})
             module.extra_compile_args = COMMON_FLAGS[family] + wide.get(family, [])
+            if family == "unix" and not SANITIZE and self.is_gcc():
+                module.extra_compile_args += LOOP_FLAGS
             if SANITIZE:
                 module.extra_compile_args += ["-O1", "-g", "-DPIVOTLP_SANITIZE", *SANITIZERS]
                 module.extra_link_args = SANITIZERS
         super().build_extensions()
+
+    def is_gcc(self) -> bool:
+        """By its own word, since `cc` and even `gcc` may be Clang."""
+        command = [*self.compiler.compiler_so, "-dM", "-E", "-x", "c", os.devnull]
+        macros = subprocess.run(command, capture_output=True, text=True, check=False).stdout
+        return "__GNUC__" in macros and "__clang__" not in macros
 
 
 def extension(name: str) -> Extension:

@@ -1,7 +1,12 @@
 #include <immintrin.h>
 
+#ifdef __GNUC__
+/* An __m256d may alias anything, so after each store every pointer would be loaded again. */
+typedef double vec __attribute__((vector_size(32)));
+#else
 typedef __m256d vec;
-typedef __m256d mask;
+#endif
+typedef vec mask;
 #define WIDTH 4
 #define TILE 6
 #define FUSED 1
