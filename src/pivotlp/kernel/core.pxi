@@ -60,6 +60,7 @@ include "proof/scan.pxi"
 include "proof/facets.pxi"
 
 include "lanes/state.pxi"
+include "lanes/update.pxi"
 include "lanes/loading.pxi"
 include "lanes/simplex.pxi"
 include "lanes/check.pxi"

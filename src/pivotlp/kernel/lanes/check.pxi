@@ -72,6 +72,7 @@ cdef mask lanes_with_faint_lines(Group* group, LaneSide* home, LaneSide* along) 
     cdef const vec* cells
     cdef Census strict, loose
     cdef Index place, k
+    lanes_flush(group)
     for place in range(home.count):
         most, cells = vset(1), group.cells + place * home.step
         strict = loose = Census(vzero(), vzero())

@@ -261,6 +261,9 @@ cdef void lanes_load(Group* group, const Sources* sources, bint prefer_warm) noe
     cdef mask known = lanes_same_matrix(group, sources)
     cdef mask kept = mand(known, group.reusable) if prefer_warm else mnone()
     cdef bint all_kept = not any_lane(mnot(kept))
+    if any_lane(kept):
+        lanes_flush(group)
+    group.holds = False
     if sources.lower.step or sources.upper.step or not group.is_loaded:
         lanes_read_bounds(group, sources)
     if any_lane(mnot(known)):

@@ -2,50 +2,6 @@
 # A lane with nothing to do has zero multipliers, so no lane's result depends on its neighbours.
 
 
-cdef inline void lanes_update_lines(
-    Group* group, LaneSide* side, LaneSide* other, Index first, const int breadth
-) noexcept nogil:
-    cdef (vec*)[4] lines
-    cdef vec[4] times, squares
-    cdef vec* weight = side.weight + first
-    cdef int i
-    for i in range(breadth):
-        lines[i], times[i] = group.cells + (first + i) * side.step, side.slice[first + i]
-        squares[i] = vset(1)
-    update_lines(lines, times, other.slice, other.count, other.step, squares, breadth)
-    for i in range(breadth):
-        weight[i] = squares[i]
-
-
-cdef void lanes_update(Group* group, LaneSide* side, LaneSide* other) noexcept nogil:
-    """T += side.slice (x) other.slice, summing the weights of `side`."""
-    cdef Index first = 0
-    cdef int breadth
-    while first < side.count:
-        breadth = next_breadth(side.count - first)
-        if breadth == 4:
-            lanes_update_lines(group, side, other, first, 4)
-        elif breadth == 3:
-            lanes_update_lines(group, side, other, first, 3)
-        elif breadth == 2:
-            lanes_update_lines(group, side, other, first, 2)
-        else:
-            lanes_update_lines(group, side, other, first, 1)
-        first += breadth
-
-
-cdef void lanes_weigh(Group* group, LaneSide* side, LaneSide* other) noexcept nogil:
-    cdef const vec* line
-    cdef vec squares
-    cdef Index i, k
-    for i in range(side.count):
-        line, squares = group.cells + i * side.step, vset(1)
-        for k in range(other.count):
-            squares = vfma(line[k * other.step], line[k * other.step], squares)
-        side.weight[i] = squares
-    group.weighed = side
-
-
 cdef inline mask lanes_price(Group* group, LaneSide* side, Places* chosen) noexcept nogil:
     """Choose on the basic side a row to leave, or on the other a column to enter."""
     cdef const Settings* settings = group.settings
@@ -269,8 +225,7 @@ cdef void lanes_phase_one(Group* group) noexcept nogil:
     if not any_lane(active):
         return
     shifted = any_lane(lanes_shift_costs(group, active))
-    if group.weighed != basic:
-        lanes_weigh(group, basic, nonbasic)
+    lanes_weigh(group, basic)
     while True:
         active = within_budget(group, lanes_price(group, basic, &row))
         if not any_lane(active):
@@ -286,7 +241,7 @@ cdef void lanes_phase_one(Group* group) noexcept nogil:
         lanes_exchange(group, mbut(active, blocked), &row, &column, bound)
         if shifted:
             lanes_carry(group, shift, &column)
-        lanes_update(group, basic, nonbasic)
+        lanes_update_or_hold(group, basic, nonbasic)
     for k in range(nonbasic.count):
         nonbasic.cost[k] = vadd(nonbasic.cost[k], shift[k])
 
@@ -299,8 +254,7 @@ cdef void lanes_phase_two(Group* group) noexcept nogil:
     cdef mask active, rising, blocked, flipped
     if not any_lane(lanes_in_need(group, nonbasic)):
         return
-    if group.weighed != nonbasic:
-        lanes_weigh(group, nonbasic, basic)
+    lanes_weigh(group, nonbasic)
     while True:
         active = within_budget(group, lanes_price(group, nonbasic, &column))
         if not any_lane(active):
@@ -323,7 +277,7 @@ cdef void lanes_phase_two(Group* group) noexcept nogil:
             active = mbut(active, flipped)
         if any_lane(mbut(active, blocked)):
             lanes_retire(group, mbut(active, blocked), &group.unbounded, column.index, direction)
-        if any_lane(mand(active, blocked)):
-            lanes_fetch(group, nonbasic, basic, &row)
-            lanes_exchange(group, mand(active, blocked), &row, &column, bound)
-            lanes_update(group, nonbasic, basic)
+        # Even if no lane pivots, or the turns of the held updates would depend on the neighbours.
+        lanes_fetch(group, nonbasic, basic, &row)
+        lanes_exchange(group, mand(active, blocked), &row, &column, bound)
+        lanes_update_or_hold(group, nonbasic, basic)

@@ -16,6 +16,7 @@ cdef struct LaneSide:
     vec* weight
     vec* cost
     vec* slice
+    vec* held  # this side's factor of an update that is held back
 
 
 cdef struct Ranges:
@@ -50,7 +51,7 @@ cdef struct Group:
     Index members
     Index[WIDTH] problem  # in the job; spare lanes repeat the first member
     Index[WIDTH] previous  # the problem whose tableau each lane has
-    bint is_loaded, warm, boxed, ranged
+    bint is_loaded, warm, boxed, ranged, holds
     mask finite, mild     # of the matrix: whether it is, and whether equilibration is enough
     Ranges columns
     vec widest_bound      # the largest that is finite
@@ -73,6 +74,7 @@ cdef void carve_lane_side(LaneSide* side, Index count, Index step, Arena* arena)
     side.weight = carve_lanes(arena, count)
     side.cost = carve_lanes(arena, count)
     side.slice = carve_lanes(arena, count)
+    side.held = carve_lanes(arena, count)
 
 
 cdef void carve_group(
@@ -127,12 +129,17 @@ cdef inline void lanes_fetch(
     cdef Index[WIDTH] offset
     cdef const double* cells = D(group.cells)
     cdef vec* target = side.slice
+    cdef vec times
     cdef Index step = side.step * WIDTH, k
     for k in range(WIDTH):
         offset[k] = (places.offset[k] - k) * other.step + k
-    for k in range(side.count):
-        target[k] = vcollect(cells, offset)
-        cells += step
+    if group.holds:
+        times = pick(other.held, places)
+        for k in range(side.count):
+            target[k] = vfma(side.held[k], times, vcollect(cells + k * step, offset))
+    else:
+        for k in range(side.count):
+            target[k] = vcollect(cells + k * step, offset)
 
 
 cdef inline void lanes_gather(

@@ -7,22 +7,6 @@ cdef inline int next_breadth(Index left) noexcept nogil:
     return 3 if left == 5 else <int>min(left, 4)
 
 
-cdef inline void update_lines(
-    vec** lines, const vec* times, const vec* factor, Index count, Index step, vec* squares,
-    const int breadth,
-) noexcept nogil:
-    """Each of `breadth` lines gains a multiple of `factor`. Its vectors are `step` apart."""
-    cdef vec source, cell
-    cdef Index at = 0, k
-    cdef int i
-    for k in range(count):
-        source = factor[k]
-        for i in range(breadth):
-            cell = lines[i][at] = vfma(times[i], source, lines[i][at])
-            squares[i] = vfma(cell, cell, squares[i])
-        at += step
-
-
 cdef inline void update_panel(
     Lp* lp, const double* multiplier, const double* factor, Index first, const int breadth
 ) noexcept nogil:
@@ -69,12 +53,18 @@ cdef inline void update_listed_lines(
 ) noexcept nogil:
     cdef (vec*)[4] lines
     cdef vec[4] times, squares
+    cdef vec source, cell
     cdef double* weight = lp.lines.weight
+    cdef Index k
     cdef int i
     for i in range(breadth):
         lines[i], times[i] = V(line(lp, listed[i])), vset(multiplier[listed[i]])
         squares[i] = vkeep(veq(vlane_numbers(), vzero()), vset(1))
-    update_lines(lines, times, V(factor), lp.cross.vectors, 1, squares, breadth)
+    for k in range(lp.cross.vectors):
+        source = V(factor)[k]
+        for i in range(breadth):
+            cell = lines[i][k] = vfma(times[i], source, lines[i][k])
+            squares[i] = vfma(cell, cell, squares[i])
     for i in range(breadth // 2):
         hsum_pair(
             squares[2 * i], squares[2 * i + 1], weight + listed[2 * i], weight + listed[2 * i + 1]
