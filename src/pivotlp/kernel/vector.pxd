@@ -69,6 +69,7 @@ cdef extern from "vector.h" nogil:
     vec vfirst_tags()
     vec vnext_tags(vec tags)
     vec vtag(vec value, vec tags)
+    Py_ssize_t tag_of(double tagged)
     Py_ssize_t best_tag(vec tagged)  # -1 if no lane is positive
 
     int lowest_bit(uint64_t)

@@ -67,6 +67,8 @@ cdef const double PERTURBATION = 1e-6
 cdef const double LOOSEST_PIVOTING = 1e-9
 # Merits are capped here, since an infinite one cannot carry a tag.
 cdef const double HIGHEST_MERIT = 1e300
+# Nor can a zero carry one, on a CPU that has been told to flush tiny numbers.
+cdef const double LOWEST_RATIO = 1e-300
 
 # --- Telling small numbers from noise, each beside the size of the terms that sum to it
 # Rounding each datum a few times explains this much, and a reduced cost no larger counts as zero.

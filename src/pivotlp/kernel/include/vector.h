@@ -91,11 +91,14 @@ PRIMITIVE vec vtag(vec a, vec tags) {
     return vor(vand(a, vset_bits(~TAG_BITS)), vand(tags, vset_bits(TAG_BITS)));
 }
 #endif
+PRIMITIVE ptrdiff_t tag_of(double tagged) {
+    int64_t bits;
+    memcpy(&bits, &tagged, sizeof bits);
+    return (ptrdiff_t)(~bits & TAG_BITS);
+}
 PRIMITIVE ptrdiff_t best_tag(vec tagged) {
     double best = hmax(tagged);
-    int64_t bits;
-    memcpy(&bits, &best, sizeof bits);
-    return best > 0 ? (ptrdiff_t)(~bits & TAG_BITS) : -1;
+    return best > 0 ? tag_of(best) : -1;
 }
 
 PRIMITIVE vec vexponent(vec a) {

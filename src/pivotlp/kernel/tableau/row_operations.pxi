@@ -1,28 +1,56 @@
 # Rows, columns and products of T, whatever its layout and its pending updates.
 
 
-cdef struct Corrections:
-    # The pending updates that change a slice.
+cdef struct Terms:
+    # Multiples of arrays that are summed in one pass, such as the pending updates of a slice.
     Index count
     vec[MOST_DELAY] times
     (vec*)[MOST_DELAY] factors
 
 
+cdef inline void sum_terms(
+    const Terms* terms, const double* start, Index first, vec* total, const int breadth
+) noexcept nogil:
+    cdef Index term
+    cdef int k
+    for k in range(breadth):
+        total[k] = V(start)[first + k]
+    for term in range(terms.count):
+        for k in range(breadth):
+            total[k] = vfma(terms.times[term], terms.factors[term][first + k], total[k])
+
+
+cdef void add_terms(Terms* terms, double* target, Index vectors) noexcept nogil:
+    """Add them, and empty the list."""
+    cdef vec[4] total
+    cdef Index panel, k
+    for panel in range(vectors // 4):
+        sum_terms(terms, target, 4 * panel, total, 4)
+        for k in range(4):
+            V(target)[4 * panel + k] = total[k]
+    for k in range(vectors // 4 * 4, vectors):
+        sum_terms(terms, target, k, total, 1)
+        V(target)[k] = total[0]
+    terms.count = 0
+
+
+cdef inline void include_term(
+    Terms* terms, double times, const double* factor, double* target, Index vectors
+) noexcept nogil:
+    if terms.count == MOST_DELAY:
+        add_terms(terms, target, vectors)
+    terms.times[terms.count], terms.factors[terms.count] = vset(times), V(factor)
+    terms.count += times != 0
+
+
 cdef inline void correct_panel(
-    Side* side, const Corrections* corrections, vec noise, Index first, const int breadth,
+    Side* side, const Terms* corrections, vec noise, Index first, const int breadth,
     const bint listing,
 ) noexcept nogil:
     cdef vec[4] total
     cdef mask kept
-    cdef Index update
     cdef int k
-    for k in range(breadth):
-        total[k] = V(side.slice)[first + k]
-    for update in range(corrections.count):
-        for k in range(breadth):
-            total[k] = vfma(
-                corrections.times[update], corrections.factors[update][first + k], total[k]
-            )
+    sum_terms(corrections, side.slice, first, total, breadth)
     for k in range(breadth):
         kept = vgt(vabs(total[k]), noise)
         V(side.buffer)[first + k] = vkeep(kept, total[k])
@@ -37,7 +65,7 @@ cdef inline void add_pending(
     """Bring a slice up to date in its side's buffer, without its noise."""
     cdef Side side = target[0]
     cdef Side* other = opposite(lp, target)
-    cdef Corrections corrections
+    cdef Terms corrections
     cdef vec noise = noise_level(lp)
     cdef Index count = 0, update, k
     for update in range(pending):
@@ -122,11 +150,16 @@ cdef void add_product(Lp* lp, Side* source, const double* amount, double* total)
     cdef double* across = lp.scratch.row_operations.across
     cdef const double* factor
     cdef double overlap
+    cdef Terms terms
+    terms.count = 0
     if source == lp.lines:
         for k in range(count):
             if spend(lp.watch, stride):
                 return
-            add_line(lp, total, amount[places[k]], places[k], False)
+            if lp.state.mapped:
+                add_line(lp, total, amount[places[k]], places[k], False)
+            else:
+                include_term(&terms, amount[places[k]], line(lp, places[k]), total, target.vectors)
     elif lp.state.mapped:
         map_vectors(amount, source.vectors, lp.scratch.row_operations.wanted)
         add_mapped_dots(lp, total, amount, lp.scratch.row_operations.wanted, False)
@@ -142,13 +175,14 @@ cdef void add_product(Lp* lp, Side* source, const double* amount, double* total)
             if spend(lp.watch, WIDTH * stride):
                 return
             V(total)[i] = vadd(V(total)[i], line_dots(lp, i * WIDTH, amount))
-    for update in range(lp.state.pending):
+    for update in range(lp.state.pending if count else 0):
         factor = pending_factor(source, update)
         overlap = 0
         for k in range(count):
             overlap += factor[places[k]] * amount[places[k]]
-        if overlap != 0:
-            add_multiple(total, overlap, pending_factor(target, update), target.vectors)
+        include_term(&terms, overlap, pending_factor(target, update), total, target.vectors)
+    if terms.count:
+        add_terms(&terms, total, target.vectors)
 
 
 cdef inline void gather(
