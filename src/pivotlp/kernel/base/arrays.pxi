@@ -60,14 +60,17 @@ cdef inline void add_multiple(
 
 
 cdef inline double dot(const double* a, const double* b, Index vectors) noexcept nogil:
-    cdef vec even = vzero(), odd = vzero()
+    cdef vec[4] total
     cdef Index k
-    for k in range(vectors // 2):
-        even = vfma(V(a)[2 * k], V(b)[2 * k], even)
-        odd = vfma(V(a)[2 * k + 1], V(b)[2 * k + 1], odd)
-    if vectors & 1:
-        even = vfma(V(a)[vectors - 1], V(b)[vectors - 1], even)
-    return hsum(vadd(even, odd))
+    cdef int i
+    for i in range(4):
+        total[i] = vzero()
+    for k in range(vectors // 4):
+        for i in range(4):
+            total[i] = vfma(V(a)[4 * k + i], V(b)[4 * k + i], total[i])
+    for k in range(vectors // 4 * 4, vectors):
+        total[0] = vfma(V(a)[k], V(b)[k], total[0])
+    return hsum(vadd(total[0], vadd(total[1], vadd(total[2], total[3]))))
 
 
 cdef inline double absolute_dot(const double* a, const double* b, Index vectors) noexcept nogil:

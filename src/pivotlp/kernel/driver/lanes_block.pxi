@@ -29,7 +29,9 @@ cdef class Lanes(Workspace):
         cdef Index i
         self.prepare(job, watch)
         carve_group(&model, &model, &self.settings, &arena)
-        self.capacity = slots_for(vectors_for(problems), arena.used + sizeof(Group))
+        self.capacity = slots_for(
+            1 if job.is_chain() else vectors_for(problems), arena.used + sizeof(Group)
+        )
         self.rota.tableaux = self.capacity * WIDTH
         arena.used *= self.capacity
         carve(&arena, self.capacity * sizeof(Group))

@@ -2,7 +2,7 @@
 # This is what the kinds of block have in common.
 
 cdef enum:
-    BLOCK_BYTES = 384 * 1024  # with the inputs that stream past it, within a typical L2 cache
+    BLOCK_BYTES = 192 * 1024  # with the inputs that stream past it, within a typical L2 cache
     MOST_SLOTS = 256          # enough to share Python's cost among the smallest problems
     WARM_TRIALS = 4           # warm starts that are tried before they are judged
     BRIEF_CELLS = 1024        # a step on less is over before another thread could use the GIL

@@ -31,7 +31,8 @@ cdef double equilibrate(Lp* lp) noexcept nogil:
     cdef vec* cross_factor = V(factors_of(lp, lp.cross))
     cdef vec* cross_size = V(lp.scratch.scaling.cross_size)
     cdef Index vectors = lp.cross.vectors, i, k
-    cdef vec most = vzero(), least = vset(INFINITY), poison = vzero(), size, line_size
+    cdef vec most = vzero(), least = vset(INFINITY), size, line_size
+    cdef mask finite = mnot(mnone())
     cdef const vec* cells
     fill(D(cross_size), vectors, 0)
     for i in range(lp.lines.count):
@@ -41,7 +42,7 @@ cdef double equilibrate(Lp* lp) noexcept nogil:
         line_size = vzero()
         for k in range(vectors):
             size = vabs(cells[k])
-            poison = vfma(size, vzero(), poison)
+            finite = mand(finite, vlt(size, vset(INFINITY)))
             least = least_above(cells[k], vzero(), least)
             line_size = vmax(vmul(size, cross_factor[k]), line_size)
         most = vmax(line_size, most)
@@ -50,7 +51,7 @@ cdef double equilibrate(Lp* lp) noexcept nogil:
             cross_size[k] = vmax(vmul(vabs(cells[k]), vset(line_factor[i])), cross_size[k])
     for k in range(vectors):
         cross_factor[k] = vinverse_power(vunit_of(cross_size[k]))
-    return hmax(most) / hmin(least) + hsum(poison)
+    return NAN if any_lane(mnot(finite)) else hmax(most) / hmin(least)
 
 
 cdef inline void take_exponents(double* shift, const double* factor, Index vectors) noexcept nogil:

@@ -4,7 +4,7 @@
 cdef inline bint may_continue(Lp* lp) noexcept nogil:
     """Called when another iteration is needed; ends the phase if a limit forbids it."""
     cdef int64_t work = 64 * (lp.basic.count + lp.nonbasic.count) + 512
-    if lp.layout.delay == 1:
+    if lp.layout.delay <= BRIEF_DELAY:
         work += lp.lines.count * lp.layout.stride
     lp.patience -= 1
     if spend(lp.watch, work) or lp.iterations >= lp.settings.maxiter:

@@ -29,7 +29,7 @@ cdef inline void write_own_line(
     cdef Support support = lp.cross.support
     cdef const vec* source = V(lp.cross.slice)
     cdef vec* cells = V(line(lp, own))
-    cdef vec sign = vset(1 if lp.layout.by_rows else -1), squares = vzero(), entry
+    cdef vec sign = vset(1 if lp.layout.by_rows else -1), even = vzero(), odd = even, entry
     cdef mask here = veq(vlane_numbers(), vset(<size_t>place % WIDTH))
     cdef bint weigh = not is_weighed(lp, lp.cross)
     cdef Index i, k
@@ -41,12 +41,12 @@ cdef inline void write_own_line(
         entry = vmul(source[k], vset(-inverse))
         V(factor)[k], cells[k] = entry, vmul(entry, sign)
         if weigh:
-            squares = vfma(entry, entry, squares)
+            even, odd = odd, vfma(entry, entry, even)
     k = <size_t>place // WIDTH
     V(factor)[k] = vselect(here, vset(corner), V(factor)[k])
     cells[k] = vselect(here, vset(inverse), cells[k])
     if weigh:  # the pivot's own square is the weight's 1
-        lp.lines.weight[own] = max(1.0, hsum(squares) + inverse * inverse)
+        lp.lines.weight[own] = max(1.0, hsum(vadd(even, odd)) + inverse * inverse)
 
 
 cdef void pivot_cells(Lp* lp, Index row, Index column, double inverse) noexcept nogil:
@@ -58,11 +58,11 @@ cdef void pivot_cells(Lp* lp, Index row, Index column, double inverse) noexcept 
     cdef Side* lines = lp.lines
     cdef Side* cross = lp.cross
     cdef Index own = row if lp.layout.by_rows else column, place = row + column - own
-    cdef Index pending = lp.state.pending, update, k
+    cdef Index pending = lp.state.pending, update
     cdef double corner = inverse if lp.layout.by_rows else -inverse, squares, pivot
     cdef double* multiplier = lines.slice
     cdef double* factor = pending_factor(cross, pending)
-    cdef bint sparse, at_once
+    cdef bint sparse
 
     if fabs(inverse) * ADDITIVE_PIVOT >= 1:
         corner -= 1
@@ -78,14 +78,12 @@ cdef void pivot_cells(Lp* lp, Index row, Index column, double inverse) noexcept 
 
     pivot, multiplier[own], lp.changed[own] = multiplier[own], 0, 1
     sparse = lp.settings.starts != NULL and update_sparsely(lp, multiplier, factor, own, pivot)
-    at_once = not sparse and lp.layout.delay == 1 and not lp.state.mapped
-    for k in range(lines.vectors if lp.state.copied and (sparse or at_once) else 0):
-        V(lp.changed)[k] = vadd(V(lp.changed)[k], vabs(V(multiplier)[k]))
-    if at_once:
-        if is_weighed(lp, cross):
-            update_weighing_cross(lp, multiplier, factor)
-        else:
-            update_weighing_lines(lp, multiplier, factor)
+    for update in range(pending):
+        pending_factor(lines, update)[own] = 0
+    if sparse:
+        note_changes(lp, multiplier)
+    elif pending + 1 == lp.layout.delay <= BRIEF_DELAY and not lp.state.mapped:
+        update_now(lp, multiplier, factor)
         return
     # Of a delayed update, only the weight of the exchanged variable is kept exact until the flush.
     if is_weighed(lp, cross):
@@ -97,8 +95,6 @@ cdef void pivot_cells(Lp* lp, Index row, Index column, double inverse) noexcept 
         copy(pending_factor(lines, pending), multiplier, lines.vectors)
         copy(pending_factor(cross, pending), factor, cross.vectors if cross.support.listed else 0)
         pending = lp.state.pending = pending + 1
-    for update in range(pending):
-        pending_factor(lines, update)[own] = 0
     if pending == lp.layout.delay or lp.state.age - lp.state.flushed > 3 * lp.layout.delay:
         flush(lp)
 

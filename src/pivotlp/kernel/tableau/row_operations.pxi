@@ -116,7 +116,7 @@ cdef inline void fetch(Lp* lp, Side* side, Index place) noexcept nogil:
         gather_across(lp, place, side.buffer)
         side.slice = side.buffer
     side.support = Support(NULL, side.vectors)
-    if lp.layout.delay > 1 or lp.settings.starts:
+    if lp.layout.delay > BRIEF_DELAY or lp.state.pending or lp.settings.starts:
         clean_slice(lp, side, place)
 
 

@@ -7,64 +7,84 @@ cdef inline int next_breadth(Index left) noexcept nogil:
     return 3 if left == 5 else <int>min(left, 4)
 
 
+cdef inline void note_changes(Lp* lp, const double* multiplier) noexcept nogil:
+    cdef Index k
+    for k in range(lp.lines.vectors if lp.state.copied else 0):
+        V(lp.changed)[k] = vadd(V(lp.changed)[k], vabs(V(multiplier)[k]))
+
+
+cdef struct Update:
+    const double* multiplier  # for each line
+    const double* factor
+
+
 cdef inline void update_panel(
-    Lp* lp, const double* multiplier, const double* factor, Index first, const int breadth
+    Lp* lp, const Update* updates, const int rank, Index first, const int breadth
 ) noexcept nogil:
     """`breadth` vectors of every line; a constant, so that they stay in registers."""
-    cdef vec[4] source, squares
-    cdef vec cell, times
+    cdef vec[2][4] source
+    cdef vec[4] squares
+    cdef vec[2] times
+    cdef vec cell
     cdef vec* cells = V(lp.cells) + first
     cdef Index step = lp.layout.stride // WIDTH, i
-    cdef int k
+    cdef int j, k
     for k in range(breadth):
-        source[k] = V(factor)[first + k]
         squares[k] = vset(1)
+        for j in range(rank):
+            source[j][k] = V(updates[j].factor)[first + k]
     for i in range(lp.lines.count):
-        times = vset(multiplier[i])
+        for j in range(rank):
+            times[j] = vset(updates[j].multiplier[i])
         for k in range(breadth):
-            cell = vfma(times, source[k], cells[k])
-            cells[k] = cell
-            squares[k] = vfma(cell, cell, squares[k])
+            cell = cells[k]
+            for j in range(rank):
+                cell = vfma(times[j], source[j][k], cell)
+            cells[k], squares[k] = cell, vfma(cell, cell, squares[k])
         cells += step
     for k in range(breadth):
         V(lp.cross.weight)[first + k] = squares[k]
 
 
-cdef void update_weighing_cross(
-    Lp* lp, const double* multiplier, const double* factor
-) noexcept nogil:
+cdef inline void update_weighing_cross(Lp* lp, const Update* updates, const int rank) noexcept nogil:
     cdef Index vectors = lp.cross.vectors, first = 0
     cdef int breadth
     while first < vectors:
         breadth = next_breadth(vectors - first)
         if breadth == 4:
-            update_panel(lp, multiplier, factor, first, 4)
+            update_panel(lp, updates, rank, first, 4)
         elif breadth == 3:
-            update_panel(lp, multiplier, factor, first, 3)
+            update_panel(lp, updates, rank, first, 3)
         elif breadth == 2:
-            update_panel(lp, multiplier, factor, first, 2)
+            update_panel(lp, updates, rank, first, 2)
         else:
-            update_panel(lp, multiplier, factor, first, 1)
+            update_panel(lp, updates, rank, first, 1)
         first += breadth
 
 
 cdef inline void update_listed_lines(
-    Lp* lp, const double* multiplier, const double* factor, const int* listed, const int breadth
+    Lp* lp, const Update* updates, const int rank, const int* listed, const int breadth
 ) noexcept nogil:
     cdef (vec*)[4] lines
-    cdef vec[4] times, squares
-    cdef vec source, cell
+    cdef vec[2][4] times
+    cdef vec[4] squares
+    cdef vec[2] source
+    cdef vec cell
     cdef double* weight = lp.lines.weight
     cdef Index k
-    cdef int i
+    cdef int i, j
     for i in range(breadth):
-        lines[i], times[i] = V(line(lp, listed[i])), vset(multiplier[listed[i]])
-        squares[i] = vkeep(veq(vlane_numbers(), vzero()), vset(1))
+        lines[i], squares[i] = V(line(lp, listed[i])), vkeep(veq(vlane_numbers(), vzero()), vset(1))
+        for j in range(rank):
+            times[j][i] = vset(updates[j].multiplier[listed[i]])
     for k in range(lp.cross.vectors):
-        source = V(factor)[k]
+        for j in range(rank):
+            source[j] = V(updates[j].factor)[k]
         for i in range(breadth):
-            cell = lines[i][k] = vfma(times[i], source, lines[i][k])
-            squares[i] = vfma(cell, cell, squares[i])
+            cell = lines[i][k]
+            for j in range(rank):
+                cell = vfma(times[j][i], source[j], cell)
+            lines[i][k], squares[i] = cell, vfma(cell, cell, squares[i])
     for i in range(breadth // 2):
         hsum_pair(
             squares[2 * i], squares[2 * i + 1], weight + listed[2 * i], weight + listed[2 * i + 1]
@@ -73,24 +93,51 @@ cdef inline void update_listed_lines(
         weight[listed[breadth - 1]] = hsum(squares[breadth - 1])
 
 
-cdef void update_weighing_lines(
-    Lp* lp, const double* multiplier, const double* factor
+cdef inline void update_weighing_lines(
+    Lp* lp, const Update* updates, const int rank, const double* reach
 ) noexcept nogil:
-    """Lines with a zero multiplier are left out."""
+    """Lines whose `reach` is zero are left out."""
     cdef int* active = lp.scratch.update.changed
-    cdef Index left = list_nonzeros(multiplier, lp.lines.count, active)
+    cdef Index left = list_nonzeros(reach, lp.lines.count, active)
     cdef int breadth
     while left:
         breadth = next_breadth(left)
         if breadth == 4:
-            update_listed_lines(lp, multiplier, factor, active, 4)
+            update_listed_lines(lp, updates, rank, active, 4)
         elif breadth == 3:
-            update_listed_lines(lp, multiplier, factor, active, 3)
+            update_listed_lines(lp, updates, rank, active, 3)
         elif breadth == 2:
-            update_listed_lines(lp, multiplier, factor, active, 2)
+            update_listed_lines(lp, updates, rank, active, 2)
         else:
-            update_listed_lines(lp, multiplier, factor, active, 1)
+            update_listed_lines(lp, updates, rank, active, 1)
         active, left = active + breadth, left - breadth
+
+
+cdef inline void update_by(Lp* lp, const Update* updates, const int rank) noexcept nogil:
+    cdef const double* reach = updates[0].multiplier
+    cdef bint weigh_cross = is_weighed(lp, lp.cross)
+    cdef Index k
+    if rank == 2 and (lp.state.copied or not weigh_cross):
+        for k in range(lp.lines.vectors):
+            V(lp.scratch.update.reach)[k] = vadd(vabs(V(reach)[k]), vabs(V(updates[1].multiplier)[k]))
+        reach = lp.scratch.update.reach
+    note_changes(lp, reach)
+    if weigh_cross:
+        update_weighing_cross(lp, updates, rank)
+    else:
+        update_weighing_lines(lp, updates, rank, reach)
+
+
+cdef void update_now(Lp* lp, const double* multiplier, const double* factor) noexcept nogil:
+    """For a brief delay: this update, after the one that may be pending."""
+    cdef Update[2] updates
+    updates[0] = Update(pending_factor(lp.lines, 0), pending_factor(lp.cross, 0))
+    updates[1] = Update(multiplier, factor)
+    if lp.state.pending:
+        update_by(lp, updates, 2)
+    else:
+        update_by(lp, updates + 1, 1)
+    lp.state.pending = 0
 
 
 cdef inline void update_tile(
@@ -161,6 +208,10 @@ cdef void flush(Lp* lp) noexcept nogil:
     cdef int* active = lp.scratch.update.changed
     cdef double* reach = lp.scratch.update.reach
     cdef Index count, update, i, k
+    if lp.state.pending == 1 and lp.layout.delay <= BRIEF_DELAY and not lp.state.mapped:
+        lp.state.pending = 0
+        update_now(lp, pending_factor(lines, 0), pending_factor(cross, 0))
+        return
     fill(reach, lines.vectors, 0)
     for update in range(lp.state.pending):
         for k in range(lines.vectors):
