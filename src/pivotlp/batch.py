@@ -8,6 +8,7 @@ from typing import Any
 
 from ._engine import two_phase
 from ._engine.chunks import CHUNK_SECONDS, Batch, cold_seconds
+from ._engine.copies import as_one_matrix
 from ._engine.storage import LEAST_CELLS, from_given
 from ._input.arrays import CORE_AXES, precision_of, refuse_not_finite
 from ._input.broadcasting import Supply, check_shapes, convert_argument, operand, without_repeats
@@ -40,8 +41,9 @@ def linprog_batch(
     and holds NaN where a problem's own `status` defines nothing.
 
     `workers` is the most threads to use, by default the usable cores; the results do not depend on
-    it. Where problems share their matrices, each starts from a similar one's basis, so the vertex
-    chosen among tied optima may depend on their order; options={"warm_start": False} prevents that.
+    it. Where problems have the same matrices, or nearly, each starts from a similar one's basis. The
+    vertex chosen among tied optima may then depend on their order; options={"warm_start": False}
+    prevents that.
 
     `outputs` names the vector fields to keep: None is all, and () is none. "basic" adds each
     optimum's basic variables and their values, which are far shorter than a wide problem's `x`.
@@ -84,9 +86,13 @@ def solve_given(
         else operand(name, array, core, lead)
         for name, array, core in zip(Operands._fields, arrays, CORE_AXES, strict=True)
     )
-    sharing = min(A.sharing if isinstance(A, Supply) else count for A in (parts.A_ub, parts.A_eq))
+    stacks = [A.sharing for A in (parts.A_ub, parts.A_eq) if isinstance(A, Supply)]
+    sharing, patch = min(stacks, default=count), None
+    may_share = set(stacks) == {1} and settings.warm_start and settings.backend == "cython"
+    if may_share and (found := as_one_matrix(shape, arrays, parts, lead, count)):
+        (parts, patch), sharing = found, count
     try:
-        Batch(shape, parts, answers, settings, maximize, sharing).solve(workers, progress)
+        Batch(shape, parts, answers, settings, maximize, sharing, patch).solve(workers, progress)
     except ValueError:  # the kernel knows only that some number is not finite
         refuse_not_finite(arrays)
         raise

@@ -93,7 +93,8 @@ class Operands(NamedTuple):
 
     Each is one array for all problems, has a leading axis, or is a pair (arrays, which).
     A missing part is None. Without b_lb, b_ub must be finite. `bounds` may have a single row.
-    If A_ub is Compressed, it has the equality rows too, after the others.
+    If there are equality rows and no A_eq, one shared A_ub has them too, after the others. A
+    Compressed one always does.
     """
 
     c: Any

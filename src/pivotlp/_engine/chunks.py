@@ -24,7 +24,7 @@ from .threads import share_out, usable_cores
 # Long enough to hide Python's cost, and short enough to keep the threads evenly loaded.
 CHUNK_SECONDS = 0.004
 # From here on a problem takes so long that Python may look at each one's own structure.
-_LARGE_CELLS = 100_000
+LARGE_CELLS = 100_000
 
 
 class Patch(NamedTuple):
@@ -127,7 +127,7 @@ class Batch:
         """If the problems are best taken one at a time, the bytes that each needs."""
         if self.options.backend != "cython":
             return self.options.admit(self.m, self.n)
-        if self.patch is not None or self.ends is not None or self.m * self.n < _LARGE_CELLS:
+        if self.patch is not None or self.ends is not None or self.m * self.n < LARGE_CELLS:
             return None
         first = compressed_if_sparse(self.shape, self._problem(0))
         folded = fold(self.shape, first, self.maximize)
@@ -180,6 +180,7 @@ class Batch:
         if stop - start < self.count:
             targets = targets.each(lambda array: array[start:stop])
         job = build.Job(self.shape, operands, targets, self.options, self.maximize)
+        job.prepare_answers()
         if self.patch is not None:
             job.patch(*self.patch[:3], self.patch.values.take(start, stop))
         if self.ends is not None:

@@ -175,6 +175,12 @@ cdef class Job:
             if A_ub.shape != (m, n) or settings.starts[m] != size:
                 raise ValueError("the kernel was given a compressed matrix of the wrong shape")
             return
+        if A_eq is None and m > m_ub and n:
+            self.sources.A_ub = self.sources.A_eq = Source(
+                <char*>readable(A_ub, cnp.NPY_FLOAT64, m * n), 0, NULL
+            )
+            self.sources.A_eq.base += m_ub * n * sizeof(double)
+            return
         if m == m_ub > 1 and cnp.PyArray_CheckExact(A_ub) and cnp.PyArray_NDIM(A_ub) == 2:
             settings.row_step = max(n, cnp.PyArray_STRIDE(A_ub, 0) // <Index>sizeof(double))
         self.sources.A_ub = describe(A_ub, self.count, 2, m_ub, n, settings.row_step)
@@ -219,6 +225,16 @@ cdef class Job:
             <cnp.npy_bool*>target(reached, cnp.NPY_BOOL, self.count), of_rows,
         )
         self.extras += (problem, reached)
+
+    def prepare_answers(self):
+        """Have the pages of the long arrays mapped at once."""
+        cdef Targets* targets = &self.targets
+        cdef size_t size = self.count * sizeof(double)
+        with nogil:
+            expect_writes(targets.x, size * self.settings.n)
+            expect_writes(targets.reduced_costs, size * self.settings.n)
+            expect_writes(targets.rows, size * self.settings.m)
+            expect_writes(targets.duals, size * self.settings.m)
 
     cdef bint is_chain(self) noexcept:
         return self.can_start_warm or self.sources.patch.entries
