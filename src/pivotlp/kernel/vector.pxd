@@ -19,6 +19,7 @@ cdef extern from "vector.h" nogil:
     void vstore(double*, vec)
     vec vload_first(const double*, Py_ssize_t count)  # 1 <= count <= WIDTH; the rest is zero
     void vstore_first(double*, Py_ssize_t count, vec)
+    void vstore_whole(Py_ssize_t*, vec)  # whole numbers that are not negative
     vec vgather(const double*, Py_ssize_t step)
     vec vcollect(const double*, const Py_ssize_t* offsets)  # an offset for each lane
 

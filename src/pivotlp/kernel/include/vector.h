@@ -101,6 +101,13 @@ PRIMITIVE ptrdiff_t best_tag(vec tagged) {
     return best > 0 ? tag_of(best) : -1;
 }
 
+PRIMITIVE void vstore_whole(ptrdiff_t *p, vec a) {
+    int64_t bits[WIDTH];
+    a = vsub_bits(vadd(a, vset(TWO_TO_52)), vset(TWO_TO_52));
+    memcpy(bits, &a, sizeof bits);
+    for (int k = 0; k < WIDTH; k++) p[k] = (ptrdiff_t)bits[k];
+}
+
 PRIMITIVE vec vexponent(vec a) {
     return vsub(vor(vshift_right(vabs(a), 52), vset(TWO_TO_52)), vset(TWO_TO_52 + 1023));
 }

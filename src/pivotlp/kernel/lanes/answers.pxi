@@ -14,6 +14,8 @@ cdef void write_lanes(
     for lane in range(WIDTH):
         target[lane] = vectors + group.problem[lane] * count
     for k in range(whole):
+        for lane in range(0, WIDTH * WIDTH, 8):
+            prefetch(target[0] + 2 * count * WIDTH + k * WIDTH * WIDTH + lane)
         for lane in range(WIDTH):
             block[lane] = source[k * WIDTH + lane]
         vtranspose(block)

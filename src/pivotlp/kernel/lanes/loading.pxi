@@ -6,16 +6,22 @@ cdef void read_lanes(
 ) noexcept nogil:
     """Entries skip, skip + step, ... of each problem's array."""
     cdef const double* start = locate(source, group.problem[0])
+    cdef const double* later
     cdef Index[WIDTH] offset
     cdef vec[WIDTH] block
     cdef Index whole = count // WIDTH if step == 1 else 0, lane, k
+    if not count:
+        return
     if not source.step:
         for k in range(count):
             target[k] = vset(start[skip + k * step])
         return
+    later = start + count * WIDTH * (2 if count <= 64 else 1)
     for k in range(WIDTH):
         offset[k] = locate(source, group.problem[k]) - start
     for k in range(whole):
+        for lane in range(0, WIDTH * WIDTH, 8):
+            prefetch(later + k * WIDTH * WIDTH + lane)
         for lane in range(WIDTH):
             block[lane] = vload(start + offset[lane] + skip + k * WIDTH)
         vtranspose(block)

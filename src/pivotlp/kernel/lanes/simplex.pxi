@@ -109,16 +109,18 @@ cdef inline void lanes_flip(Group* group, mask active, Places* column, vec bound
 
 
 cdef inline void lanes_exchange(
-    Group* group, mask active, Places* row, Places* column, vec bound
+    Group* group, mask active, Places* row, Places* column, vec bound, vec* shift
 ) noexcept nogil:
     """Pivot on the fetched row and column; the leaving variable rests at `bound`.
 
     With p + 1 and 1 / p - 1 in the pivot's places, the whole exchange is one rank-one update.
+    `shift`, unless null, is a second row of reduced costs.
     """
     cdef LaneSide basic = group.basic, nonbasic = group.nonbasic
     cdef vec inverse = vkeep(active, vdiv(vset(1), pick(basic.slice, row)))
     cdef vec change = vmul(vkeep(active, vsub(bound, pick(basic.value, row))), inverse)
     cdef vec cost = pick(nonbasic.cost, column), entry
+    cdef vec shifted = pick(shift, column) if shift else vzero()
     cdef vec entered = vadd(pick(nonbasic.value, column), change)
     cdef unsigned lanes = mbits(active)
     cdef Index i, j, k
@@ -130,6 +132,8 @@ cdef inline void lanes_exchange(
     for k in range(nonbasic.count):
         entry = nonbasic.slice[k] = vmul(nonbasic.slice[k], vneg(inverse))
         nonbasic.cost[k] = vfma(cost, entry, nonbasic.cost[k])
+        if shift:
+            shift[k] = vfma(shifted, entry, shift[k])
     # One entry of each array changes in a lane, which is cheaper than to select among them all.
     while lanes:
         lane = lowest_bit(lanes)
@@ -137,6 +141,8 @@ cdef inline void lanes_exchange(
         i, j = row.offset[lane], column.offset[lane]
         D(basic.value)[i], D(nonbasic.value)[j] = D(&entered)[lane], D(&bound)[lane]
         D(nonbasic.cost)[j] = D(&cost)[lane] * D(&inverse)[lane]
+        if shift:
+            D(shift)[j] = D(&shifted)[lane] * D(&inverse)[lane]
         D(basic.slice)[i], D(nonbasic.slice)[j] = D(basic.slice)[i] + 1, D(&inverse)[lane] - 1
         swap(D(basic.lower) + i, D(nonbasic.lower) + j)
         swap(D(basic.upper) + i, D(nonbasic.upper) + j)
@@ -168,15 +174,6 @@ cdef inline mask lanes_shift_costs(Group* group, mask active) noexcept nogil:
         changed = mor(changed, vne(cost, side.cost[k]))
         side.cost[k] = cost
     return changed
-
-
-cdef inline void lanes_carry(Group* group, vec* cost, Places* column) noexcept nogil:
-    """Carry a second row of reduced costs through the exchange that was just prepared."""
-    cdef const vec* factor = group.nonbasic.slice
-    cdef vec entering = pick(cost, column)
-    cdef Index k
-    for k in range(group.nonbasic.count):
-        cost[k] = vfma(entering, factor[k], cost[k])
 
 
 cdef inline mask lanes_long_step(
@@ -238,9 +235,9 @@ cdef void lanes_phase_one(Group* group) noexcept nogil:
         blocked = mbut(active, lanes_long_step(group, active, &row, &column, direction, bound))
         if any_lane(blocked):
             lanes_retire(group, blocked, &group.infeasible, row.index, direction)
-        lanes_exchange(group, mbut(active, blocked), &row, &column, bound)
-        if shifted:
-            lanes_carry(group, shift, &column)
+        lanes_exchange(
+            group, mbut(active, blocked), &row, &column, bound, shift if shifted else NULL
+        )
         lanes_update_or_hold(group, basic, nonbasic)
     for k in range(nonbasic.count):
         nonbasic.cost[k] = vadd(nonbasic.cost[k], shift[k])
@@ -279,5 +276,5 @@ cdef void lanes_phase_two(Group* group) noexcept nogil:
             lanes_retire(group, mbut(active, blocked), &group.unbounded, column.index, direction)
         # Even if no lane pivots, or the turns of the held updates would depend on the neighbours.
         lanes_fetch(group, nonbasic, basic, &row)
-        lanes_exchange(group, mand(active, blocked), &row, &column, bound)
+        lanes_exchange(group, mand(active, blocked), &row, &column, bound, NULL)
         lanes_update_or_hold(group, nonbasic, basic)

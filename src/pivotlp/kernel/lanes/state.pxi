@@ -110,12 +110,8 @@ cdef struct Places:
 
 
 cdef inline void set_places(Places* places, vec index) noexcept nogil:
-    cdef double[WIDTH] numbers
-    cdef int lane
     places.index = index
-    vstore(numbers, vfma(index, vset(WIDTH), vlane_numbers()))
-    for lane in range(WIDTH):
-        places.offset[lane] = <Index>numbers[lane]
+    vstore_whole(places.offset, vfma(index, vset(WIDTH), vlane_numbers()))
 
 
 cdef inline vec pick(const vec* array, const Places* places) noexcept nogil:
