@@ -91,6 +91,14 @@ cdef void set_defaults(Settings* settings, double primal, double dual) noexcept 
     settings.row_rounding, settings.cost_rounding = ROUNDING, CANCELLATION_NOISE
 
 
+cdef struct Sketch:
+    # Consecutive problems as points, for ordering.pxi. Coordinate k of point i is at [k stride + i].
+    Index first, count, terms, stride
+    double* points
+    Index* unvisited  # of a tour: the problem that each remaining point stands for
+    Index nearest     # the point that it visits next
+
+
 @cython.final
 cdef class Job:
     """Job(shape, operands, answers, options, maximize): see records.py."""
@@ -102,6 +110,8 @@ cdef class Job:
     cdef Index count
     cdef bint can_start_warm
     cdef Index* order  # NULL, or see ordering.pxi
+    cdef Index ordered  # the places of it that are filled
+    cdef Sketch sketch
     cdef tuple operands
     cdef object answers, extras, order_memory  # these and the operands are kept for the pointers
 

@@ -6,6 +6,7 @@
 cdef enum:
     SKETCH_SIZE = 32  # the numbers that vary are summed into at most this many coordinates
     WINDOW = 256      # problems that are compared with each other; the search is quadratic
+    FIRST_STEPS = 8   # more than a block tries before it judges warm starts
     SEARCH_BREADTH = 4    # vectors of distances that are summed side by side
     WORTH_ORDERING = 900  # (m + 4) (n + 4); below this the search costs more than it saves
 
@@ -13,13 +14,6 @@ cdef enum:
 cdef const double OTHER_MATRIX = 1e3
 # Neighbours this near, in squared distance beside problems half a window apart, are a sweep.
 cdef const double SWEEP_RATIO = 0.02
-
-
-cdef struct Sketch:
-    # Consecutive problems as points. Coordinate k of point i is at [k * stride + i].
-    Index first, count, terms, stride
-    double* points
-    Index* unvisited  # of a tour: the problem that each remaining point stands for
 
 
 cdef inline Index coordinates(Sketch* sketch) noexcept nogil:
@@ -100,28 +94,30 @@ cdef inline Index nearest_point(Sketch* sketch, const double* here) noexcept nog
     return max(0, best_tag(best))  # after an overflow none is nearest, and any will do
 
 
-cdef void tour(Sketch* sketch, Index* order) noexcept nogil:
-    """Rearrange the points' entries of `order`: from the first, always to the nearest left."""
+cdef inline void begin_tour(Sketch* sketch, const Index* problems) noexcept nogil:
+    memcpy(sketch.unvisited, problems, sketch.count * sizeof(Index))
+    sketch.nearest = 0
+
+
+cdef void tour(Sketch* sketch, Index* order, Index steps) noexcept nogil:
+    """Write the next problems of the order, going always to the nearest point that is left."""
     cdef double[SKETCH_SIZE] here
     cdef Index* problem = sketch.unvisited
-    cdef Index count = sketch.count, chosen = 0, i, k
+    cdef Index chosen, i, k
     cdef double* coordinate
-    memcpy(problem, order, count * sizeof(Index))
-    for i in range(count):
-        sketch.count -= 1
+    for i in range(steps):
+        sketch.count, chosen = sketch.count - 1, sketch.nearest
         order[i], problem[chosen] = problem[chosen], problem[sketch.count]
         for k in range(coordinates(sketch)):
             coordinate = sketch.points + k * sketch.stride
             here[k], coordinate[chosen] = coordinate[chosen], coordinate[sketch.count]
-        chosen = nearest_point(sketch, here)
+        sketch.nearest = nearest_point(sketch, here)
 
 
-cdef void order_window(Job job, Sketch* sketch) noexcept nogil:
+cdef bint sketch_window(Job job, Sketch* sketch) noexcept nogil:
+    """Return whether the problems need a better order than their own."""
     cdef Sources* sources = &job.sources
     cdef Settings* settings = &job.settings
-    cdef Index i
-    for i in range(sketch.first, sketch.first + sketch.count):
-        job.order[i] = i
     sketch.terms = 0
     sketch_matrix(sketch, &sources.A_ub)
     sketch_matrix(sketch, &sources.A_eq)
@@ -135,8 +131,28 @@ cdef void order_window(Job job, Sketch* sketch) noexcept nogil:
     else:  # in pairs
         sketch_vectors(sketch, &sources.lower, 2 * settings.n if settings.bounds_step else 2)
     sketch_vectors(sketch, &sources.patch.values, sources.patch.entries)
-    if squared_steps(sketch, 1) > SWEEP_RATIO * squared_steps(sketch, sketch.count // 2):
-        tour(sketch, job.order + sketch.first)
+    return squared_steps(sketch, 1) > SWEEP_RATIO * squared_steps(sketch, sketch.count // 2)
+
+
+cdef void extend_order(Job job, bint is_worth_it) noexcept nogil:
+    """Fill more places. At first they are few, since warm starts may prove to be no use."""
+    cdef Sketch* sketch = &job.sketch
+    cdef Index* order = job.order + job.ordered
+    cdef Index steps = sketch.count, i
+    if not steps:
+        sketch.first, steps = job.ordered, min(<Index>WINDOW, job.count - job.ordered)
+        for i in range(steps):
+            order[i] = sketch.first + i
+        sketch.count = steps
+        is_worth_it = is_worth_it and sketch_window(job, sketch)
+        begin_tour(sketch, order)
+    if is_worth_it:
+        steps = steps if job.ordered else min(steps, <Index>FIRST_STEPS)
+        tour(sketch, order, steps)
+    else:
+        memcpy(order, sketch.unvisited, steps * sizeof(Index))
+        sketch.count = 0
+    job.ordered += steps
 
 
 cdef void carve_sketch(Sketch* sketch, Index points, Arena* arena) noexcept:
@@ -145,28 +161,22 @@ cdef void carve_sketch(Sketch* sketch, Index points, Arena* arena) noexcept:
     sketch.unvisited = <Index*>carve(arena, points * sizeof(Index))
 
 
-cdef void carve_order(Job job, Sketch* sketch, Arena* arena) noexcept:
+cdef void carve_order(Job job, Arena* arena) noexcept:
     job.order = <Index*>carve(arena, job.count * sizeof(Index))
-    carve_sketch(sketch, min(<Index>WINDOW, job.count), arena)
+    carve_sketch(&job.sketch, min(<Index>WINDOW, job.count), arena)
 
 
 def order_by_likeness(Job job not None):
-    """Give the job an order, if warm starts can gain by one."""
+    """Give the job room for an order, if warm starts can gain by one."""
     cdef Arena arena = Arena(NULL, 0)
-    cdef Sketch sketch
-    cdef Index window
     if not (job.can_start_warm and (job.settings.m + 4) * (job.settings.n + 4) >= WORTH_ORDERING):
         return
     if job.count < 3 or (job.ends.count and not job.ends.of_rows):  # see order_ends
         return
-    carve_order(job, &sketch, &arena)
+    carve_order(job, &arena)
     job.order_memory = allocate(&arena)
-    carve_order(job, &sketch, &arena)
-    with nogil:
-        for window in range((job.count + WINDOW - 1) // WINDOW):
-            sketch.first = window * WINDOW
-            sketch.count = min(<Index>WINDOW, job.count - sketch.first)
-            order_window(job, &sketch)
+    carve_order(job, &arena)
+    job.ordered = job.sketch.count = 0
 
 
 cdef void sketch_ends(Sketch* sketch, Lp* lp, const cnp.npy_intp* ends) noexcept nogil:
@@ -213,5 +223,6 @@ cdef cnp.ndarray order_ends(Lp* lp, cnp.ndarray ends):
     sketch.count, sketch.terms = count, 0
     with nogil:
         sketch_ends(&sketch, lp, given)
-        tour(&sketch, <Index*>cnp.PyArray_DATA(ordered))
+        begin_tour(&sketch, <Index*>given)
+        tour(&sketch, <Index*>cnp.PyArray_DATA(ordered), count)
     return ordered

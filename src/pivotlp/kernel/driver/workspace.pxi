@@ -4,7 +4,7 @@
 cdef enum:
     BLOCK_BYTES = 192 * 1024  # with the inputs that stream past it, within a typical L2 cache
     MOST_SLOTS = 256          # enough to share Python's cost among the smallest problems
-    WARM_TRIALS = 4           # warm starts that are tried before they are judged
+    WARM_TRIALS = 4           # warm starts that are tried before they are judged strictly
     BRIEF_CELLS = 1024        # a step on less is over before another thread could use the GIL
 
 
@@ -157,6 +157,8 @@ cdef class Workspace:
         rota.turn += 1
         if rota.turn == rota.tableaux:
             rota.turn, rota.round = 0, rota.round + 1
+        while place >= self.job.ordered:
+            extend_order(self.job, self.prefers_warm())
         return self.job.order[place]
 
     cdef inline void record(self, bint warm, double pivots) noexcept nogil:
@@ -165,10 +167,16 @@ cdef class Workspace:
         tally.solves += 1
 
     cdef inline bint prefers_warm(self) noexcept nogil:
-        """Warm starts go on while they need no more pivots than cold ones, loading included."""
+        """Warm starts go on while they cost no more than cold ones, loading included.
+
+        Their trial ends early once it has lost as much as a whole cold start.
+        """
+        # The first pivots on a sparse matrix are far cheaper than later ones.
+        cdef double cold = self.cold.pivots * (2 / 3.0 if self.settings.starts else 1)
+        cdef double allowed = self.warm.solves + (self.warm.solves < WARM_TRIALS)
+        cold += 2 * self.cold.solves
         return self.job.can_start_warm and (
-            self.warm.solves < WARM_TRIALS or self.warm.pivots * self.cold.solves
-            <= (self.cold.pivots + 2 * self.cold.solves) * self.warm.solves
+            self.warm.pivots * self.cold.solves <= cold * allowed
         )
 
 

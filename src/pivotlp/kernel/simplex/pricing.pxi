@@ -4,7 +4,7 @@
 # Bland by the lowest variable number. That quotient is only a guide, so a rough one serves.
 
 cdef enum:
-    LINES_TO_BLEND = 64  # with fewer, the pivots saved do not pay for the blending
+    LINES_TO_BLEND = 40  # with fewer, the pivots saved do not pay for the blending
 
 
 cdef inline vec leaving_merit(
