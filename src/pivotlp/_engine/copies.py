@@ -5,12 +5,14 @@ Such a batch can start each problem from another's tableau, as if the matrix had
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from .._input.broadcasting import Supply
 from .._input.edits import Assembled
+from ..kernel.dispatch import build
 from ..records import Array, Operands, Shape
 from . import matrices
 from .chunks import LARGE_CELLS, Patch
@@ -19,7 +21,7 @@ from .storage import LEAST_CELLS, compressed_if_sparse
 _LEAST_PROBLEMS = 8
 # A line that changes costs about two pivots, and a cold start a few for each line of the short side.
 _LINES_PER_CHANGE = 8
-_CELLS_AT_ONCE = 1 << 17
+_CELLS_AT_ONCE = 1 << 20
 
 
 def as_one_matrix(
@@ -62,17 +64,14 @@ def _changed_lines(
     halves: list[Any], first: list[Array], count: int, most: int
 ) -> tuple[Array, Array] | None:
     """The rows that hold every change, or the columns if they are fewer. None if both are many."""
-    changed = np.zeros((len(first[0]) + len(first[1]), first[0].shape[1]), bool)
-    start, size = 1, 1  # unrelated matrices are told apart at once
-    while True:
-        stop = min(count, start + size)
-        for A, matrix, marks in zip(halves, first, np.split(changed, [len(first[0])]), strict=True):
-            if isinstance(A, Supply):
-                marks |= (A.take(start, stop) != matrix).any(axis=0)
-        if start == 1 or stop == count or start // size % 8 == 0:
-            rows, columns = (changed.any(axis=axis).nonzero()[0] for axis in (1, 0))
-            if min(len(rows), len(columns)) > most:
-                return None
-            if stop == count:
-                return (rows, columns[:0]) if len(rows) < len(columns) else (rows[:0], columns)
-        start, size = stop, _CELLS_AT_ONCE // changed.size
+    changed = np.zeros((len(first[0]) + len(first[1]), first[0].shape[1]))
+    marks, size = np.split(changed, [len(first[0])]), _CELLS_AT_ONCE // changed.size
+    # The second problem comes alone, so that unrelated matrices are told apart at once.
+    for start, stop in pairwise([1, *range(2, count, size), count]):
+        for A, matrix, own_marks in zip(halves, first, marks, strict=True):
+            if isinstance(A, Supply) and matrix.size:
+                build.mark_changes(A.take(start, stop), matrix, own_marks)
+        rows, columns = (changed.any(axis=axis).nonzero()[0] for axis in (1, 0))
+        if min(len(rows), len(columns)) > most:
+            return None
+    return (rows, columns[:0]) if len(rows) < len(columns) else (rows[:0], columns)

@@ -1,4 +1,7 @@
-# Finding the nonzero entries of a dense matrix that has few.
+# Finding what is worth storing: the few nonzero entries of a matrix, or the few that differ.
+
+cdef enum:
+    MATRICES_AT_ONCE = 6  # several streams come from memory faster than one
 
 
 cdef Index count_nonzeros(const double* entries, Index size, Index limit) noexcept nogil:
@@ -50,3 +53,24 @@ def compress(tuple shape, A_ub, A_eq, double most_density):
                 bits &= bits - 1
         starts[i + 1] = count
     return found
+
+
+def mark_changes(stack, cnp.ndarray matrix not None, cnp.ndarray marks):
+    """Set to 1 each cell of `marks` in which some matrix of the stack differs from this one."""
+    cdef Index count = len(stack), size = cnp.PyArray_SIZE(matrix), group, k
+    cdef Source source = describe(stack, count, 2, len(matrix), cnp.PyArray_DIM(matrix, 1))
+    cdef const double* cells = <double*>readable(matrix, cnp.NPY_FLOAT64, size)
+    cdef double* marked = <double*>target(marks, cnp.NPY_FLOAT64, size)
+    cdef (const double*)[MATRICES_AT_ONCE] others
+    cdef mask differs
+    cdef vec own
+    cdef int i
+    with nogil:
+        for group in range((count + MATRICES_AT_ONCE - 1) // MATRICES_AT_ONCE):
+            for i in range(MATRICES_AT_ONCE):
+                others[i] = locate(&source, min(group * MATRICES_AT_ONCE + i, count - 1))
+            for k in range(vectors_for(size)):
+                own, differs = load_part(cells, size, k), vne(load_part(marked, size, k), vzero())
+                for i in range(MATRICES_AT_ONCE):
+                    differs = mor(differs, vne(load_part(others[i], size, k), own))
+                store_part(marked, size, k, vkeep(differs, vset(1)))
