@@ -58,7 +58,11 @@ def test_any_form_of_stack(form):
     batch = copies(CHANGES["columns"])
     for name in ("A_ub", "A_eq"):
         A = batch[name]
-        forms = {"float32": A.astype("f4"), "two axes": A.reshape(4, 6, -1, 60), "reversed": A[::-1]}
+        forms = {
+            "float32": A.astype("f4"),
+            "two axes": A.reshape(4, 6, -1, 60),
+            "reversed": A[::-1],
+        }
         batch[name] = forms.get(form, A)
     if form == "shared":
         batch["A_ub"] = batch["A_ub"][0]

@@ -216,6 +216,35 @@ def test_facets_in_plain_sight_need_no_solve(duplicates):
     assert counts["cold_starts"] + counts["warm_starts"] <= 1 + 12 * duplicates
 
 
+@pytest.mark.parametrize(
+    ("m", "n", "bound"), [(9, 1, None), (200, 6, None), (90, 4, 1), (300, 9, 9)]
+)
+def test_rows_that_a_corner_hides_need_no_solve(m, n, bound):
+    rng = np.random.default_rng(0)
+    A, b, lower = rng.normal(size=(m, n)), rng.uniform(1, 4, m), bound and -bound
+    with counting() as counts:
+        found = Solver(Problem(np.zeros(n), A, None, b, lower, bound)).redundant_rows()
+    assert counts["cold_starts"] + counts["warm_starts"] <= 2 < found.sum()
+    beyond = linprog_batch(-A, A, b + np.identity(m), bounds=(lower, bound))
+    assert found.tolist() == (-beyond.fun < b).tolist()
+
+
+@pytest.mark.parametrize("angle", [1e-2, 1e-4, 1e-6])
+@pytest.mark.parametrize("gap", [1e-4, -1e-4])
+def test_a_row_near_the_tip_of_a_thin_wedge(angle, gap):
+    A, b = [[angle, 1], [angle, -1], [1, 0.5]], [1, 1, (1 + gap) / angle]
+    found = Solver(Problem([0, 0], A, None, b, None, None)).redundant_rows()
+    assert found.tolist() == [False, False, gap > 0]
+
+
+def test_many_parallel_rows():
+    rng = np.random.default_rng(0)
+    sides, b = rng.integers(0, 6, 2000), rng.uniform(1, 9, 2000)
+    A = np.r_[np.identity(3), -np.identity(3)][sides]
+    found = Solver(Problem(np.zeros(3), A, None, b, None, None)).redundant_rows()
+    assert sorted(b[~found]) == sorted(b[sides == side].min() for side in range(6))
+
+
 def test_many_facets_and_few_other_rows():
     angles = np.linspace(0, 2 * np.pi, 900, endpoint=False)
     A, b = np.c_[np.cos(angles), np.sin(angles)], np.ones(900)

@@ -41,8 +41,8 @@ def linprog_batch(
     and holds NaN where a problem's own `status` defines nothing.
 
     `workers` is the most threads to use, by default the usable cores; the results do not depend on
-    it. Where problems have the same matrices, or nearly, each starts from a similar one's basis. The
-    vertex chosen among tied optima may then depend on their order; options={"warm_start": False}
+    it. Where problems have the same matrices, or nearly, each starts from a similar one's basis.
+    The vertex chosen among tied optima may then depend on their order; the option warm_start=False
     prevents that.
 
     `outputs` names the vector fields to keep: None is all, and () is none. "basic" adds each

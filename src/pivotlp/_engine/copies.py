@@ -19,7 +19,7 @@ from .chunks import LARGE_CELLS, Patch
 from .storage import LEAST_CELLS, compressed_if_sparse
 
 _LEAST_PROBLEMS = 8
-# A line that changes costs about two pivots, and a cold start a few for each line of the short side.
+# A line that changes costs about two pivots, and a cold start a few a line of the short side.
 _LINES_PER_CHANGE = 8
 _CELLS_AT_ONCE = 1 << 20
 
@@ -71,7 +71,7 @@ def _changed_lines(
         for A, matrix, own_marks in zip(halves, first, marks, strict=True):
             if isinstance(A, Supply) and matrix.size:
                 build.mark_changes(A.take(start, stop), matrix, own_marks)
-        rows, columns = (changed.any(axis=axis).nonzero()[0] for axis in (1, 0))
+        rows, columns = (np.flatnonzero(changed.any(axis=axis)) for axis in (1, 0))
         if min(len(rows), len(columns)) > most:
             return None
     return (rows, columns[:0]) if len(rows) < len(columns) else (rows[:0], columns)

@@ -26,6 +26,8 @@ _CLEAR = 1e-7
 _NOISE = 1e-13
 # A first guess at the facets has this many rows for each column.
 _NEAREST = 32
+# What build.find_facets can show of a halfspace. Zero is nothing.
+_FACET, _HIDDEN = 1, 2
 
 
 class _Halfspaces(NamedTuple):
@@ -45,11 +47,12 @@ def redundant_rows(model: Model, workers: int | None, progress: bool) -> Array:
     spaces = _Halfspaces(*build.halfspaces(matrices.dense(data.A_ub), data.b_lb, data.b_ub))
     needed, in_doubt = np.zeros(m, bool), np.ones(len(spaces.row), bool)
     if x is not None and (seen := _find_facets(model, spaces, x)) is not None:
-        order, is_facet = seen
-        needed[spaces.row[order[is_facet]]] = True
-        if np.count_nonzero(needed) == m:
+        order, standings = seen
+        needed[spaces.row[order[standings == _FACET]]] = True
+        if np.count_nonzero(standings) == len(order) or np.count_nonzero(needed) == m:
             return ~needed
-        _rule_out_far_rows(model, spaces, order, needed, in_doubt, workers)
+        in_doubt[order[standings == _HIDDEN]] = False
+        _rule_out_far_rows(model, spaces, order[in_doubt[order]], needed, in_doubt, workers)
 
     remaining = _rows_of(spaces, in_doubt, m)
     model, numbers = _restricted(model, remaining)

@@ -117,7 +117,7 @@ cdef double[4] CERTIFICATE_CUTS = [1e-11, 1e-14, 1e-24, 0]
 cdef const double CLEAR_OUTSIDE = 1e-9
 # A point shows a facet if it is beyond it by this share of an inner point's slack.
 cdef const double FACET_MARGIN = 1e-6
-# That point slides this many times as far as it must to pass a plane, or it would creep in corners.
-cdef const double OVERSHOOT = 1.6
+# A pole lies within the span of others if its squared length outside it is this share of the whole.
+cdef const double FLAT_REST = 1e-12
 # A tableau whose answer used this share of the check's allowance is rebuilt before its next use.
 cdef const double WEAR_LIMIT = 0.01

@@ -32,7 +32,7 @@ def halfspaces(cnp.ndarray A not None, cnp.ndarray b_lb, cnp.ndarray b_ub):
 
 
 def find_facets(cnp.ndarray normals not None, limits, point, bounds):
-    """The halfspaces from the nearest to the farthest, and for each whether it is a known facet.
+    """The halfspaces from the nearest to the farthest, and the Standing of each.
 
     None unless the point is clearly inside them all, and inside the bounds.
     """
@@ -52,9 +52,9 @@ def find_facets(cnp.ndarray normals not None, limits, point, bounds):
         rows, <double*>readable(limits, cnp.NPY_FLOAT64, count), x, count, n, slacks, slacks + count
     ):
         return None
-    order, facets = measures[1].argsort(kind="stable"), new_array(cnp.NPY_BOOL, 1, 1, count)
+    order, standings = measures[1].argsort(kind="stable"), new_array(cnp.NPY_INT8, 1, 1, count)
     cdef const cnp.npy_intp* nearest = indices(order, count, count)
-    cdef cnp.npy_bool* marks = <cnp.npy_bool*>cnp.PyArray_DATA(facets)
+    cdef int8_t* marks = <int8_t*>cnp.PyArray_DATA(standings)
     carve_poles(&poles, count, n, &arena)
     _memory = allocate(&arena)
     carve_poles(&poles, count, n, &arena)
@@ -64,10 +64,10 @@ def find_facets(cnp.ndarray normals not None, limits, point, bounds):
         poles.closeness[k] = 1 / slacks[count + nearest[k]]
         for j in range(n):
             poles.entries[j * poles.stride + k] = rows[nearest[k] * n + j] / slacks[nearest[k]]
-    batch = 1 + POLL_CELLS // (1 + count * n)
+    batch = 1 + POLL_CELLS // (1 + FEWEST_SLIDES * count * n)
     for j in range((count + batch - 1) // batch):
         PyErr_CheckSignals()
         with nogil:
             for k in range(j * batch, min((j + 1) * batch, count)):
-                marks[k] = is_facet(&poles, k)
-    return order, facets
+                marks[k] = standing_of(&poles, k)
+    return order, standings

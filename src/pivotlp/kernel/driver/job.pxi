@@ -92,9 +92,9 @@ cdef void set_defaults(Settings* settings, double primal, double dual) noexcept 
 
 
 cdef struct Sketch:
-    # Consecutive problems as points, for ordering.pxi. Coordinate k of point i is at [k stride + i].
+    # Consecutive problems as points, for ordering.pxi.
     Index first, count, terms, stride
-    double* points
+    double* points    # coordinate k of point i is at [k * stride + i]
     Index* unvisited  # of a tour: the problem that each remaining point stands for
     Index nearest     # the point that it visits next
 

@@ -31,7 +31,7 @@ cdef inline void lanes_update_lines(
 cdef inline void lanes_update_by(
     Group* group, LaneSide* side, LaneSide* other, const int rank
 ) noexcept nogil:
-    """Sum the weights of `side`. Rank 1 first adds the slices' product, and 2 the held ones' too."""
+    """Sum the weights of `side`. Rank 1 first adds the slices' product; 2 the held one too."""
     cdef Index first = 0
     cdef int breadth
     while first < side.count:

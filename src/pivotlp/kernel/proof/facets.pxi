@@ -1,36 +1,13 @@
-# Showing that halfspaces are facets of a region, each by a point that lies outside it alone.
+# Showing that a halfspace is a facet of a region, or that the region does not touch it.
 #
 # Points are measured from one that is inside. A halfspace is then  pole . point <= 1,  where its
-# pole is its normal over its slack. The first point to be tried is straight ahead, just beyond the
-# plane. If another plane is in the way, the point slides along its own plane to get past that one.
+# pole is its normal over its slack. A facet is shown by a point that lies outside it alone. The
+# first to be tried is straight ahead, just beyond the plane. If other planes are in the way, the
+# point slides along its own to the nearest place that is clear of those that it has met. If it is
+# cornered instead, the planes of the corner combine into one that hides its own.
 
-cdef enum:
-    MOST_SLIDES = 12    # together they cost far less than the solve that they may save
-    PLANES_AT_ONCE = 8  # vectors; the search ends at the first such group that has one in the way
-
-
-cdef struct Poles:
-    Index n, count, stride
-    double* entries    # entry j of pole k is at [j * stride + k]; the nearest planes come first
-    double* closeness  # the length of each pole, which is 1 / the plane's distance
-    double* above      # 1 / the distance to each variable's bounds
-    double* below
-    double* own        # the pole in question; it is zero in `entries` meanwhile
-    double* other      # the pole that is in the way
-    double* point
-
-
-cdef void carve_poles(Poles* poles, Index count, Index n, Arena* arena) noexcept nogil:
-    cdef Index group = PLANES_AT_ONCE * WIDTH
-    poles.n, poles.count = n, count
-    poles.stride = off_page((count + group - 1) // group * group * sizeof(double)) // sizeof(double)
-    poles.entries = <double*>carve(arena, n * poles.stride * sizeof(double))
-    poles.closeness = carve_vectors(arena, vectors_for(count))
-    poles.above = carve_vectors(arena, vectors_for(n))
-    poles.below = carve_vectors(arena, vectors_for(n))
-    poles.own = carve_vectors(arena, vectors_for(n))
-    poles.other = carve_vectors(arena, vectors_for(n))
-    poles.point = carve_vectors(arena, vectors_for(n))
+cdef enum Standing:  # as in _engine/redundancy.py
+    UNDECIDED, FACET, HIDDEN
 
 
 cdef inline Index plane_in_way(const Poles* poles, Index first) noexcept nogil:
@@ -72,34 +49,63 @@ cdef bint find_obstacle(Poles* poles, double reach) noexcept nogil:
     return False
 
 
-cdef bint has_lone_violation(Poles* poles) noexcept nogil:
+cdef bint corner_hides(Poles* poles) noexcept nogil:
+    """Whether the own pole is a mean of n others and of zero, whatever the rounding.
+
+    The parts of the other pole say so, and their error is bounded by checking the inverse.
+    """
+    cdef Contacts* contacts = &poles.contacts
+    cdef Index n = poles.n, vectors = vectors_for(n), i
+    cdef double total = 1, own = contacts.parts[0], least = INFINITY, flaw = 0, error, widest, size
+    cdef const double* pole
+    widest = largest(contacts.poles, n * vectors)
+    size = n * largest(contacts.inverse, n * vectors)
+    for i in range(1, n):
+        total, least = total - contacts.parts[i], min(least, -contacts.parts[i])
+    error = (total + own) * max(widest, largest(poles.other, vectors)) * (n + 2) * LAST_PLACES
+    error = 2 * size * (error + largest(contacts.rest, vectors))
+    for i in range(n):
+        pole = contacts.poles + i * vectors * WIDTH
+        find_parts(poles, pole)
+        contacts.parts[i] -= 1
+        flaw += largest(contacts.parts, vectors) + size * widest * (n + 2) * LAST_PLACES
+    return flaw < 0.5 and least > error and own * (1 - FACET_MARGIN) > total + n * error
+
+
+cdef Standing explore(Poles* poles) noexcept nogil:
     """Look for a point that is beyond the own plane, and clear of every other."""
-    cdef Index vectors = vectors_for(poles.n), _slide
-    cdef double squares = dot(poles.own, poles.own, vectors), reach, excess, along
+    cdef Contacts* contacts = &poles.contacts
+    cdef Index n = poles.n, vectors = vectors_for(n), slide
+    cdef double squares = dot(poles.own, poles.own, vectors), reach, beyond
     fill(poles.point, vectors, 0)
     add_multiple(poles.point, (1 + FACET_MARGIN) / squares, poles.own, vectors)
-    for _slide in range(MOST_SLIDES):
+    for slide in range(FEWEST_SLIDES + (3 * n if contacts.capacity == n else 0)):
         reach = sqrt(dot(poles.point, poles.point, vectors))
         # So far out, the rounding of the sums could use up their margins.
-        if not reach * poles.closeness[0] * poles.n * LAST_PLACES < CLEAR_OF_ZERO:
-            return False
+        if not reach * poles.closeness[0] * n * LAST_PLACES < CLEAR_OF_ZERO:
+            break
         if not find_obstacle(poles, reach):
-            return dot(poles.own, poles.point, vectors) > 1 + FACET_MARGIN / 2
-        excess = dot(poles.other, poles.point, vectors) - 1 + FACET_MARGIN
-        along = dot(poles.other, poles.own, vectors) / squares
-        add_multiple(poles.other, -along, poles.own, vectors)
-        excess *= OVERSHOOT / dot(poles.other, poles.other, vectors)
-        add_multiple(poles.point, -excess, poles.other, vectors)
-    return False
+            beyond = dot(poles.own, poles.point, vectors) - 1
+            return FACET if beyond > FACET_MARGIN / 2 else UNDECIDED
+        if not slide:
+            contacts.slots = contacts.count = 0
+            fill(contacts.inverse, n * contacts.step // WIDTH, 0)
+            fill(contacts.parts, contacts.step // WIDTH, 0)
+            copy(contacts.rest, poles.own, vectors)
+            touch(poles, poles.own, squares, INFINITY)
+        if not get_past(poles):
+            return HIDDEN if contacts.count == n and corner_hides(poles) else UNDECIDED
+    return UNDECIDED
 
 
-cdef bint is_facet(Poles* poles, Index k) noexcept nogil:
+cdef Standing standing_of(Poles* poles, Index k) noexcept nogil:
+    """A hidden plane is left out from now on."""
+    cdef Standing found
     cdef Index j
-    cdef bint found
     for j in range(poles.n):
         poles.own[j], poles.entries[j * poles.stride + k] = poles.entries[j * poles.stride + k], 0
-    found = has_lone_violation(poles)
-    for j in range(poles.n):
+    found = explore(poles)
+    for j in range(0 if found == HIDDEN else poles.n):
         poles.entries[j * poles.stride + k] = poles.own[j]
     return found
 

@@ -46,7 +46,9 @@ cdef inline void update_panel(
         V(lp.cross.weight)[first + k] = squares[k]
 
 
-cdef inline void update_weighing_cross(Lp* lp, const Update* updates, const int rank) noexcept nogil:
+cdef inline void update_weighing_cross(
+    Lp* lp, const Update* updates, const int rank
+) noexcept nogil:
     cdef Index vectors = lp.cross.vectors, first = 0
     cdef int breadth
     while first < vectors:
@@ -115,12 +117,13 @@ cdef inline void update_weighing_lines(
 
 cdef inline void update_by(Lp* lp, const Update* updates, const int rank) noexcept nogil:
     cdef const double* reach = updates[0].multiplier
+    cdef double* both = lp.scratch.update.reach
     cdef bint weigh_cross = is_weighed(lp, lp.cross)
     cdef Index k
     if rank == 2 and (lp.state.copied or not weigh_cross):
         for k in range(lp.lines.vectors):
-            V(lp.scratch.update.reach)[k] = vadd(vabs(V(reach)[k]), vabs(V(updates[1].multiplier)[k]))
-        reach = lp.scratch.update.reach
+            V(both)[k] = vadd(vabs(V(reach)[k]), vabs(V(updates[1].multiplier)[k]))
+        reach = both
     note_changes(lp, reach)
     if weigh_cross:
         update_weighing_cross(lp, updates, rank)
