@@ -19,7 +19,6 @@ cdef extern from "vector.h" nogil:
     void vstore(double*, vec)
     vec vload_first(const double*, Py_ssize_t count)  # 1 <= count <= WIDTH; the rest is zero
     void vstore_first(double*, Py_ssize_t count, vec)
-    void vstore_whole(Py_ssize_t*, vec)  # whole numbers that are not negative
     vec vgather(const double*, Py_ssize_t step)
     vec vcollect(const double*, const Py_ssize_t* offsets)  # an offset for each lane
 
@@ -57,6 +56,7 @@ cdef extern from "vector.h" nogil:
     int mcount(mask)
     unsigned mbits(mask)
     vec vselect(mask, vec if_true, vec if_false)
+    vec vselect_sign(vec by, vec if_negative, vec if_positive)  # by the sign bit, of zero too
     vec vkeep(mask, vec)  # zero where the mask is false
 
     void vtranspose(vec*)  # WIDTH vectors, in place
@@ -71,6 +71,7 @@ cdef extern from "vector.h" nogil:
     vec vnext_tags(vec tags)
     vec vtag(vec value, vec tags)
     Py_ssize_t tag_of(double tagged)
+    void vstore_tags(Py_ssize_t*, vec tagged)  # the index in each lane
     Py_ssize_t best_tag(vec tagged)  # -1 if no lane is positive
 
     int lowest_bit(uint64_t)

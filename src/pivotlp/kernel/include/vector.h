@@ -64,6 +64,9 @@ PRIMITIVE mask vge(vec a, vec b) { return vle(b, a); }
 PRIMITIVE mask mnone(void) { return vlt(vzero(), vzero()); }
 PRIMITIVE mask mbut(mask a, mask b) { return mand(a, mnot(b)); }
 PRIMITIVE int any_lane(mask m) { return mbits(m) != 0; }
+#ifndef vselect_sign
+#define vselect_sign(by, a, b) vselect(vlt(vtimes_sign(vset(1.0), by), vzero()), a, b)
+#endif
 PRIMITIVE vec vpower_of_two(vec a) { return vand(a, vset_bits(EXPONENT_BITS)); }
 
 /* Inverting the exponent bits of 2^k gives 2^(1-k). */
@@ -101,9 +104,9 @@ PRIMITIVE ptrdiff_t best_tag(vec tagged) {
     return best > 0 ? tag_of(best) : -1;
 }
 
-PRIMITIVE void vstore_whole(ptrdiff_t *p, vec a) {
+PRIMITIVE void vstore_tags(ptrdiff_t *p, vec a) {
     int64_t bits[WIDTH];
-    a = vsub_bits(vadd(a, vset(TWO_TO_52)), vset(TWO_TO_52));
+    a = vandnot(a, vset_bits(TAG_BITS));
     memcpy(bits, &a, sizeof bits);
     for (int k = 0; k < WIDTH; k++) p[k] = (ptrdiff_t)bits[k];
 }

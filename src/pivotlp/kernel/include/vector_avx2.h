@@ -71,6 +71,7 @@ PRIMITIVE vec vselect(mask m, vec a, vec b) {
 #else
 #define vselect(m, a, b) _mm256_blendv_pd(b, a, m)
 #endif
+#define vselect_sign vselect
 #define vkeep vand
 
 #define REDUCTION(name, op)                                                        \

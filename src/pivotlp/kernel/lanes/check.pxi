@@ -181,16 +181,16 @@ cdef mask lanes_prove_infeasible(Group* group) noexcept nogil:
     cdef LaneSide* nonbasic = &group.nonbasic
     cdef Index m = basic.count, n = nonbasic.count, k
     cdef Margin margin = new_margin()
-    cdef vec size, term, weight = vzero(), borne = vzero()
+    cdef vec size, term, weight = vzero(), borne = vzero(), tags = vfirst_tags()
     cdef mask rough = mnone()
     cdef vec* y = group.dual
     cdef Places row
-    set_places(&row, vkeep(group.infeasible, group.proof_place))
-    lanes_fetch(group, nonbasic, basic, &row)
+    set_places(&row, vselect(group.infeasible, group.proof_place, tags))
+    lanes_fetch(group, nonbasic, &row)
     for k in range(n):
         nonbasic.slice[k] = vmul(nonbasic.slice[k], vneg(group.proof_direction))
     for k in range(m):
-        basic.slice[k] = vkeep(veq(row.index, vset(k)), group.proof_direction)
+        basic.slice[k], tags = vkeep(veq(row.tags, tags), group.proof_direction), vnext_tags(tags)
     lanes_scatter(basic, y, basic.slice)
     lanes_scatter(nonbasic, y, nonbasic.slice)
 
@@ -228,15 +228,15 @@ cdef mask lanes_prove_ray(Group* group) noexcept nogil:
     cdef LaneSide* nonbasic = &group.nonbasic
     cdef Index m = basic.count, n = nonbasic.count, k
     cdef Margin gain = new_margin()
-    cdef vec size
+    cdef vec size, tags = vfirst_tags()
     cdef vec* ray = group.primal
     cdef Audit audit = new_audit()
     cdef mask rough = mnone(), blocked = mnone()
     cdef Places column
-    set_places(&column, vkeep(group.unbounded, group.proof_place))
-    lanes_fetch(group, basic, nonbasic, &column)
+    set_places(&column, vselect(group.unbounded, group.proof_place, tags))
+    lanes_fetch(group, basic, &column)
     for k in range(n):
-        nonbasic.slice[k] = vkeep(veq(column.index, vset(k)), vset(1))
+        nonbasic.slice[k], tags = vkeep(veq(column.tags, tags), vset(1)), vnext_tags(tags)
     lanes_scatter(basic, ray, basic.slice)
     lanes_scatter(nonbasic, ray, nonbasic.slice)
 

@@ -5,7 +5,7 @@
 cdef inline mask lanes_price(Group* group, LaneSide* side, Places* chosen) noexcept nogil:
     """Choose on the basic side a row to leave, or on the other a column to enter."""
     cdef const Settings* settings = group.settings
-    cdef vec best = vzero(), index = vzero(), place = vzero(), value, lower, upper, score
+    cdef vec tags = vfirst_tags(), best = vtag(vset(LOWEST_RATIO), tags), value, lower, upper, score
     cdef mask candidate
     cdef Index k
     for k in range(side.count):
@@ -19,12 +19,9 @@ cdef inline mask lanes_price(Group* group, LaneSide* side, Places* chosen) noexc
                 value, lower, upper, side.cost[k], side.weight[k], settings.dual_pivoting, True,
                 &candidate,
             )
-        score = vkeep(candidate, score)
-        index = vselect(vgt(score, best), place, index)
-        best = vmax(score, best)
-        place = vadd(place, vset(1))
-    set_places(chosen, index)
-    return mand(group.live, vgt(best, vzero()))
+        best, tags = vmax(vkeep(candidate, vtag(score, tags)), best), vnext_tags(tags)
+    set_places(chosen, best)
+    return mand(group.live, vgt(best, vset(2 * LOWEST_RATIO)))
 
 
 cdef inline mask lanes_in_need(Group* group, LaneSide* side) noexcept nogil:
@@ -51,7 +48,7 @@ cdef inline mask within_budget(Group* group, mask active) noexcept nogil:
 
 
 cdef struct Candidate:
-    vec gap, rate, index
+    vec gap, rate, tags
 
 
 cdef inline Candidate sooner(Candidate best, Candidate other) noexcept nogil:
@@ -59,78 +56,91 @@ cdef inline Candidate sooner(Candidate best, Candidate other) noexcept nogil:
     cdef mask better = vlt(vmul(other.gap, best.rate), vmul(best.gap, other.rate))
     return Candidate(
         vselect(better, other.gap, best.gap), vselect(better, other.rate, best.rate),
-        vselect(better, other.index, best.index),
+        vselect(better, other.tags, best.tags),
     )
 
 
-cdef inline Candidate candidate(
-    LaneSide* side, Index k, vec index, vec direction, double tolerance, bint dual
-) noexcept nogil:
-    cdef vec speed = vmul(side.slice[k], direction), gap = side.cost[k], rate = vabs(speed)
-    if dual:
-        rate = usable_rate(side.value[k], side.lower[k], side.upper[k], speed)
-    else:
-        gap = vsub(vselect(vgt(speed, vzero()), side.upper[k], side.lower[k]), side.value[k])
-    return Candidate(vadd(vabs(gap), vset(tolerance)), rate, index)
-
-
 cdef inline mask lanes_ratio(
-    Group* group, LaneSide* side, vec direction, double tolerance, Places* chosen
+    Group* group, LaneSide* side, const Places* fetched, vec direction, double tolerance,
+    Places* chosen,
 ) noexcept nogil:
-    """The candidate with the least (gap + tolerance) / rate: among ties, the largest pivot."""
-    cdef Candidate even = Candidate(vset(1), vzero(), vzero()), odd = even
-    cdef bint dual = side == &group.nonbasic
-    cdef vec place = vzero()
+    """The candidate with the least (gap + tolerance) / rate: among ties, the largest pivot.
+
+    The slice is fetched on the way, unless `fetched` is null.
+    """
+    cdef LaneSide own = side[0]
+    cdef vec tags = vfirst_tags(), speed, ahead, gap, rate
+    cdef Candidate even = Candidate(vset(1), vzero(), tags), odd = even
+    cdef Slicer slicer
     cdef Index k
-    for k in range(side.count // 2):
-        even = sooner(even, candidate(side, 2 * k, place, direction, tolerance, dual))
-        place = vadd(place, vset(1))
-        odd = sooner(odd, candidate(side, 2 * k + 1, place, direction, tolerance, dual))
-        place = vadd(place, vset(1))
-    if side.count & 1:
-        even = sooner(even, candidate(side, side.count - 1, place, direction, tolerance, dual))
-    even = sooner(even, odd)
-    set_places(chosen, even.index)
+    if fetched:
+        slicer = slicer_at(group, side, fetched)
+    for k in range(own.count):
+        if fetched:
+            own.slice[k] = entry_at(&slicer, k)
+        speed = vtimes_sign(own.slice[k], direction)
+        ahead, rate = vselect_sign(speed, own.lower[k], own.upper[k]), vabs(speed)
+        if side == &group.nonbasic:
+            gap, rate = own.cost[k], vkeep(vne(ahead, own.value[k]), rate)
+        else:
+            gap = vsub(ahead, own.value[k])
+        gap = vadd(vabs(gap), vset(tolerance))
+        if fetched:
+            even = sooner(even, Candidate(gap, rate, tags))
+        else:
+            even, odd = odd, sooner(even, Candidate(gap, rate, tags))
+        tags = vnext_tags(tags)
+    if not fetched:
+        even = sooner(even, odd)
+    set_places(chosen, even.tags)
     return vgt(even.rate, vset(PIVOT_TOLERANCE))
 
 
 cdef inline void lanes_flip(Group* group, mask active, Places* column, vec bound) noexcept nogil:
-    """Move the variable of the fetched column to a bound."""
+    """Move the variable of a column to a bound."""
     cdef LaneSide* basic = &group.basic
     cdef LaneSide* nonbasic = &group.nonbasic
-    cdef vec change = vkeep(active, vsub(bound, pick(nonbasic.value, column))), place = vzero()
-    cdef vec flipped = vselect(active, column.index, vset(-1))
+    cdef vec change = vkeep(active, vsub(bound, pick(nonbasic.value, column)))
+    cdef vec flipped = vkeep(active, column.tags), tags = vfirst_tags()
+    cdef Slicer slicer = slicer_at(group, basic, column)
     cdef Index k
-    for k in range(basic.count):
-        basic.value[k] = vfma(change, basic.slice[k], basic.value[k])
     for k in range(nonbasic.count):
-        nonbasic.value[k] = vselect(veq(place, flipped), bound, nonbasic.value[k])
-        place = vadd(place, vset(1))
+        nonbasic.value[k] = vselect(veq(tags, flipped), bound, nonbasic.value[k])
+        tags = vnext_tags(tags)
+    for k in range(basic.count):
+        basic.value[k] = vfma(change, entry_at(&slicer, k), basic.value[k])
 
 
 cdef inline void lanes_exchange(
-    Group* group, mask active, Places* row, Places* column, vec bound, vec* shift
+    Group* group, mask active, Places* row, Places* column, vec pivot, vec bound, vec* shift,
+    const bint dual,
 ) noexcept nogil:
-    """Pivot on the fetched row and column; the leaving variable rests at `bound`.
+    """Pivot; the leaving variable rests at `bound`. The ratio test has fetched one of the slices.
 
     With p + 1 and 1 / p - 1 in the pivot's places, the whole exchange is one rank-one update.
     `shift`, unless null, is a second row of reduced costs.
     """
     cdef LaneSide basic = group.basic, nonbasic = group.nonbasic
-    cdef vec inverse = vkeep(active, vdiv(vset(1), pick(basic.slice, row)))
+    cdef vec inverse = vkeep(active, vdiv(vset(1), pivot))
     cdef vec change = vmul(vkeep(active, vsub(bound, pick(basic.value, row))), inverse)
     cdef vec cost = pick(nonbasic.cost, column), entry
     cdef vec shifted = pick(shift, column) if shift else vzero()
     cdef vec entered = vadd(pick(nonbasic.value, column), change)
+    cdef Slicer slicer = (
+        slicer_at(group, &group.basic, column) if dual else slicer_at(group, &group.nonbasic, row)
+    )
     cdef unsigned lanes = mbits(active)
     cdef Index i, j, k
     cdef int lane
     # Only a Block can verify a small pivot.
     group.live = mand(group.live, vlt(vabs(inverse), vset(1 / SUSPECT_PIVOT)))
     for k in range(basic.count):
+        if dual:
+            basic.slice[k] = entry_at(&slicer, k)
         basic.value[k] = vfma(change, basic.slice[k], basic.value[k])
     for k in range(nonbasic.count):
-        entry = nonbasic.slice[k] = vmul(nonbasic.slice[k], vneg(inverse))
+        entry = nonbasic.slice[k] if dual else entry_at(&slicer, k)
+        entry = nonbasic.slice[k] = vmul(entry, vneg(inverse))
         nonbasic.cost[k] = vfma(cost, entry, nonbasic.cost[k])
         if shift:
             shift[k] = vfma(shifted, entry, shift[k])
@@ -183,22 +193,21 @@ cdef inline mask lanes_long_step(
     cdef LaneSide* side = &group.nonbasic
     cdef const Settings* settings = group.settings
     cdef vec speed, far, left
-    cdef mask found, passed
-    while True:
-        found = lanes_ratio(group, side, direction, settings.dual_pivoting, column)
-        lanes_fetch(group, &group.basic, side, column)
-        if not group.boxed:
-            return found
+    cdef mask found = lanes_ratio(group, side, row, direction, settings.dual_pivoting, column)
+    cdef mask passed
+    while group.boxed:
         speed = vmul(pick(side.slice, column), direction)
-        far = vselect(vgt(speed, vzero()), pick(side.upper, column), pick(side.lower, column))
+        far = vselect_sign(speed, pick(side.lower, column), pick(side.upper, column))
         left = vsub(
             vmul(direction, vsub(bound, pick(group.basic.value, row))),
             vmul(speed, vsub(far, pick(side.value, column))),
         )
         passed = mand(mand(active, found), vgt(left, vset(settings.primal_pivoting)))
         if not any_lane(passed):
-            return found
+            break
         lanes_flip(group, passed, column, far)
+        found = lanes_ratio(group, side, NULL, direction, settings.dual_pivoting, column)
+    return found
 
 
 cdef inline void lanes_retire(
@@ -227,16 +236,16 @@ cdef void lanes_phase_one(Group* group) noexcept nogil:
         active = within_budget(group, lanes_price(group, basic, &row))
         if not any_lane(active):
             break
-        lanes_fetch(group, nonbasic, basic, &row)
         lower = pick(basic.lower, &row)
         below = vlt(pick(basic.value, &row), lower)
         direction = vselect(below, vset(1), vset(-1))
         bound = vselect(below, lower, pick(basic.upper, &row))
         blocked = mbut(active, lanes_long_step(group, active, &row, &column, direction, bound))
         if any_lane(blocked):
-            lanes_retire(group, blocked, &group.infeasible, row.index, direction)
+            lanes_retire(group, blocked, &group.infeasible, row.tags, direction)
         lanes_exchange(
-            group, mbut(active, blocked), &row, &column, bound, shift if shifted else NULL
+            group, mbut(active, blocked), &row, &column, pick(nonbasic.slice, &column), bound,
+            shift if shifted else NULL, True,
         )
         lanes_update_or_hold(group, basic, nonbasic)
     for k in range(nonbasic.count):
@@ -247,8 +256,8 @@ cdef void lanes_phase_two(Group* group) noexcept nogil:
     cdef LaneSide* basic = &group.basic
     cdef LaneSide* nonbasic = &group.nonbasic
     cdef Places row, column
-    cdef vec direction, speed, bound, far, reach, gap
-    cdef mask active, rising, blocked, flipped
+    cdef vec direction, pivot, bound, far, reach, gap
+    cdef mask active, blocked, flipped
     if not any_lane(lanes_in_need(group, nonbasic)):
         return
     lanes_weigh(group, nonbasic)
@@ -256,25 +265,27 @@ cdef void lanes_phase_two(Group* group) noexcept nogil:
         active = within_budget(group, lanes_price(group, nonbasic, &column))
         if not any_lane(active):
             return
-        lanes_fetch(group, basic, nonbasic, &column)
-        rising = vlt(pick(nonbasic.cost, &column), vzero())
-        direction = vselect(rising, vset(1), vset(-1))
-        blocked = lanes_ratio(group, basic, direction, group.settings.primal_pivoting, &row)
-        speed = vmul(pick(basic.slice, &row), direction)
-        bound = vselect(vgt(speed, vzero()), pick(basic.upper, &row), pick(basic.lower, &row))
+        direction = vselect_sign(pick(nonbasic.cost, &column), vset(1), vset(-1))
+        blocked = lanes_ratio(
+            group, basic, &column, direction, group.settings.primal_pivoting, &row
+        )
+        pivot = pick(basic.slice, &row)
+        bound = vselect_sign(
+            vtimes_sign(pivot, direction), pick(basic.lower, &row), pick(basic.upper, &row)
+        )
 
-        far = vselect(rising, pick(nonbasic.upper, &column), pick(nonbasic.lower, &column))
+        far = vselect_sign(direction, pick(nonbasic.lower, &column), pick(nonbasic.upper, &column))
         flipped = mand(active, is_finite(far))
         if any_lane(flipped):
-            reach = vabs(vmul(speed, vsub(far, pick(nonbasic.value, &column))))
+            reach = vabs(vmul(pivot, vsub(far, pick(nonbasic.value, &column))))
             gap = vabs(vsub(bound, pick(basic.value, &row)))
             flipped = mbut(flipped, mand(blocked, vlt(gap, reach)))
-            lanes_flip(group, flipped, &column, far)
+            if any_lane(flipped):
+                lanes_flip(group, flipped, &column, far)
             group.iterations = vadd(group.iterations, vkeep(flipped, vset(1)))
             active = mbut(active, flipped)
         if any_lane(mbut(active, blocked)):
-            lanes_retire(group, mbut(active, blocked), &group.unbounded, column.index, direction)
+            lanes_retire(group, mbut(active, blocked), &group.unbounded, column.tags, direction)
         # Even if no lane pivots, or the turns of the held updates would depend on the neighbours.
-        lanes_fetch(group, nonbasic, basic, &row)
-        lanes_exchange(group, mand(active, blocked), &row, &column, bound, NULL)
+        lanes_exchange(group, mand(active, blocked), &row, &column, pivot, bound, NULL, False)
         lanes_update_or_hold(group, nonbasic, basic)

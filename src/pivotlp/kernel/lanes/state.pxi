@@ -104,38 +104,56 @@ cdef void carve_group(
 
 
 cdef struct Places:
-    # A position for each lane, as a vector and as offsets in doubles.
-    vec index
+    # A position for each lane, as its tag and as offsets in doubles.
+    vec tags
     Index[WIDTH] offset
 
 
-cdef inline void set_places(Places* places, vec index) noexcept nogil:
-    places.index = index
-    vstore_whole(places.offset, vfma(index, vset(WIDTH), vlane_numbers()))
+cdef inline void set_places(Places* places, vec tagged) noexcept nogil:
+    places.tags = vtag(vfirst_tags(), tagged)
+    vstore_tags(places.offset, tagged)
 
 
 cdef inline vec pick(const vec* array, const Places* places) noexcept nogil:
     return vcollect(D(array), places.offset)
 
 
-cdef inline void lanes_fetch(
-    Group* group, LaneSide* side, LaneSide* other, const Places* places
-) noexcept nogil:
-    """side.slice = the entries of T along `side`, at each lane's own place on the other side."""
-    cdef Index[WIDTH] offset
-    cdef const double* cells = D(group.cells)
-    cdef vec* target = side.slice
-    cdef vec times
-    cdef Index step = side.step * WIDTH, k
+cdef struct Slicer:
+    # Reads T along one side, at each lane's own place on the other, in the loop that needs it.
+    const double* cells
+    Index step
+    Index[WIDTH] offset
+    const vec* held
+    vec times
+    bint holds
+
+
+cdef inline Slicer slicer_at(Group* group, LaneSide* side, const Places* places) noexcept nogil:
+    cdef Slicer slicer
+    cdef LaneSide* other = &group.nonbasic if side == &group.basic else &group.basic
+    cdef Index k
+    slicer.cells, slicer.step, slicer.held = D(group.cells), WIDTH, side.held
     for k in range(WIDTH):
-        offset[k] = (places.offset[k] - k) * other.step + k
-    if group.holds:
-        times = pick(other.held, places)
-        for k in range(side.count):
-            target[k] = vfma(side.held[k], times, vcollect(cells + k * step, offset))
-    else:
-        for k in range(side.count):
-            target[k] = vcollect(cells + k * step, offset)
+        slicer.offset[k] = places.offset[k]
+        if side == &group.nonbasic:
+            slicer.offset[k] = (places.offset[k] - k) * side.count + k
+    if side == &group.basic:
+        slicer.step *= other.count
+    slicer.holds = group.holds
+    slicer.times = pick(other.held, places) if group.holds else vzero()
+    return slicer
+
+
+cdef inline vec entry_at(const Slicer* slicer, Index k) noexcept nogil:
+    cdef vec cell = vcollect(slicer.cells + k * slicer.step, slicer.offset)
+    return vfma(slicer.held[k], slicer.times, cell) if slicer.holds else cell
+
+
+cdef inline void lanes_fetch(Group* group, LaneSide* side, const Places* places) noexcept nogil:
+    cdef Slicer slicer = slicer_at(group, side, places)
+    cdef Index k
+    for k in range(side.count):
+        side.slice[k] = entry_at(&slicer, k)
 
 
 cdef inline void lanes_gather(
