@@ -32,9 +32,11 @@ cdef extern from "vector.h" nogil:
     vec vproduct_error(vec a, vec b, vec product)  # exactly a * b - product
     vec vmin(vec, vec)  # vmin and vmax give their second argument if either is NaN
     vec vmax(vec, vec)
+    vec vor(vec, vec)  # of the bits
     vec vabs(vec)
     vec vneg(vec)
     vec vtimes_sign(vec a, vec b)  # -a where the sign bit of b is set, and else a
+    vec vprevious(vec)      # the double below a positive one; NaN for zero
     vec vexponent(vec)      # floor(log2(|a|))
     vec vpower_of_two(vec)  # 2 ** floor(log2(|a|))
     vec vinverse_power(vec)  # 1 / a, for a power of two

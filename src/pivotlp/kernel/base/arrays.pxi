@@ -39,6 +39,11 @@ cdef inline vec least_above(vec a, vec level, vec least) noexcept nogil:
     return vmin(vselect(vgt(vabs(a), level), vabs(a), vset(INFINITY)), least)
 
 
+cdef inline vec least_nonzero(vec size, vec least) noexcept nogil:
+    """The same above zero, but one last place low: the bits of zero, less one, are NaN."""
+    return vmin(vprevious(size), least)
+
+
 cdef inline void fill(double* array, Index vectors, double value) noexcept nogil:
     cdef Index k
     for k in range(vectors):

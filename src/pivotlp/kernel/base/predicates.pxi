@@ -49,13 +49,8 @@ cdef inline mask improves(
     )
 
 
-cdef inline vec usable_rate(vec value, vec lower, vec upper, vec rate) noexcept nogil:
-    """The most that `rate` times a unit move of the variable can be; not positive if stuck."""
-    return vmax(vkeep(vlt(value, upper), rate), vkeep(vgt(value, lower), vneg(rate)))
-
-
 cdef inline vec usable_gain(vec value, vec lower, vec upper, vec cost) noexcept nogil:
-    """The same for how fast the objective can fall."""
+    """How fast the objective can fall as the variable moves; not positive if it cannot."""
     return vmax(vkeep(vlt(value, upper), vneg(cost)), vkeep(vgt(value, lower), cost))
 
 

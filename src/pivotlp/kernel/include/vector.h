@@ -67,6 +67,7 @@ PRIMITIVE int any_lane(mask m) { return mbits(m) != 0; }
 #ifndef vselect_sign
 #define vselect_sign(by, a, b) vselect(vlt(vtimes_sign(vset(1.0), by), vzero()), a, b)
 #endif
+PRIMITIVE vec vprevious(vec a) { return vsub_bits(a, vset_bits(1)); }
 PRIMITIVE vec vpower_of_two(vec a) { return vand(a, vset_bits(EXPONENT_BITS)); }
 
 /* Inverting the exponent bits of 2^k gives 2^(1-k). */

@@ -49,7 +49,7 @@ cdef void lanes_read_matrix(Group* group, const Sources* sources) noexcept nogil
         for j in range(n):
             size = vabs(row[j])
             row_size, row_total = vmax(size, row_size), vadd(size, row_total)
-            row_least = least_above(row[j], vzero(), row_least)
+            row_least = least_nonzero(size, row_least)
         most, least, poison = vmax(row_size, most), vmin(row_least, least), vadd(row_total, poison)
         group.scale[n + i] = vunit_of(row_size)
         factor = group.inverse_scale[n + i] = vinverse_power(group.scale[n + i])

@@ -17,22 +17,16 @@ cdef void copy_transposed(Lp* lp, const double* rows, Index first, Index count) 
 
 
 cdef void copy_matrix(Lp* lp) noexcept nogil:
-    """T = A, with every logical basic. Padding is rewritten too: an overflow may have spoilt it."""
+    """Make every logical basic, and get T ready for apply_scale, which writes A into it.
+
+    Padding is rewritten too: an overflow may have spoilt it.
+    """
     cdef Index m = lp.basic.count, m_ub = lp.settings.m_ub, n = lp.nonbasic.count, i, j
-    cdef const double* row
-    cdef vec* cells
-    if lp.settings.starts:  # apply_scale writes the entries
+    if lp.settings.starts:
         for i in range(0 if lp.blank else lp.lines.count):
             if not spend(lp.watch, lp.layout.stride):
                 fill(line(lp, i), lp.cross.vectors, 0)
-    elif lp.layout.by_rows:
-        for i in range(m):
-            if spend(lp.watch, 4 * n):
-                break
-            row, cells = matrix_row(lp, i), V(line(lp, i))
-            for j in range(vectors_for(n)):
-                cells[j] = load_part(row, n, j)
-    else:
+    elif not lp.layout.by_rows:
         for j in range(n):
             V(line(lp, j))[lp.basic.vectors - 1] = vzero()
         copy_transposed(lp, lp.state.data.A_ub, 0, m_ub)
@@ -71,19 +65,29 @@ cdef void scatter_entries(Lp* lp) noexcept nogil:
 
 
 cdef void apply_scale(Lp* lp) noexcept nogil:
+    """T = the scaled A. A dense one is weighed on the way."""
     cdef const double* line_factor = factors_of(lp, lp.lines)
     cdef const vec* cross_factor = V(factors_of(lp, lp.cross))
-    cdef Index vectors = lp.cross.vectors, i, k
+    cdef Index vectors = lp.cross.vectors, count = lp.cross.count, i, k
+    cdef vec* weight = V(lp.cross.weight)
     cdef vec* cells
+    cdef const double* entries
+    cdef vec factor, cell, even, odd
     if lp.settings.starts:
         scatter_entries(lp)
         return
+    fill(lp.cross.weight, vectors, 1)
+    fill(lp.lines.weight, lp.lines.vectors, 1)
     for i in range(lp.lines.count):
-        if spend(lp.watch, lp.layout.stride):
+        if spend(lp.watch, 4 * lp.layout.stride):
             return
-        cells = V(line(lp, i))
+        entries, cells, factor = unscaled_line(lp, i), V(line(lp, i)), vset(line_factor[i])
+        even = odd = vzero()
         for k in range(vectors):
-            cells[k] = vmul(vmul(cells[k], vset(line_factor[i])), cross_factor[k])
+            cell = cells[k] = vmul(vmul(load_part(entries, count, k), factor), cross_factor[k])
+            even, odd, weight[k] = odd, vfma(cell, cell, even), vfma(cell, cell, weight[k])
+        lp.lines.weight[i] += hsum(vadd(even, odd))
+    lp.state.both_weighed = True
 
 
 cdef inline void take_in_size(Extent* small, vec entry) noexcept nogil:

@@ -22,6 +22,11 @@ cdef inline double* factors_of(Lp* lp, Side* side) noexcept nogil:
     return lp.scale if side == &lp.nonbasic else lp.inverse_scale + lp.layout.first_logical
 
 
+cdef inline const double* unscaled_line(Lp* lp, Index i) noexcept nogil:
+    """A line of a dense A: the caller's own row, or the column that copy_matrix left in T."""
+    return matrix_row(lp, i) if lp.layout.by_rows else line(lp, i)
+
+
 cdef double equilibrate(Lp* lp) noexcept nogil:
     """Refine the cross factors, and set those of the lines, so that each largest entry is near 1.
 
@@ -30,28 +35,26 @@ cdef double equilibrate(Lp* lp) noexcept nogil:
     cdef double* line_factor = factors_of(lp, lp.lines)
     cdef vec* cross_factor = V(factors_of(lp, lp.cross))
     cdef vec* cross_size = V(lp.scratch.scaling.cross_size)
-    cdef Index vectors = lp.cross.vectors, i, k
-    cdef vec most = vzero(), least = vset(INFINITY), size, line_size
-    cdef mask finite = mnot(mnone())
-    cdef const vec* cells
+    cdef Index vectors = lp.cross.vectors, count = lp.cross.count, i, k
+    cdef vec most = vzero(), least = vset(INFINITY), poison = vzero(), size, line_size, factor
+    cdef const double* entries
     fill(D(cross_size), vectors, 0)
     for i in range(lp.lines.count):
-        if spend(lp.watch, 2 * lp.layout.stride):
+        if spend(lp.watch, 4 * lp.layout.stride):
             return 1
-        cells = V(line(lp, i))
-        line_size = vzero()
+        entries, line_size = unscaled_line(lp, i), vzero()
         for k in range(vectors):
-            size = vabs(cells[k])
-            finite = mand(finite, vlt(size, vset(INFINITY)))
-            least = least_above(cells[k], vzero(), least)
+            size = vabs(load_part(entries, count, k))
+            poison, least = vor(vsub(size, size), poison), least_nonzero(size, least)
             line_size = vmax(vmul(size, cross_factor[k]), line_size)
         most = vmax(line_size, most)
-        line_factor[i] = 1 / unit_of(hmax(line_size))
+        factor = vinverse_power(vunit_of(vset(hmax(line_size))))
+        line_factor[i] = D(&factor)[0]
         for k in range(vectors):
-            cross_size[k] = vmax(vmul(vabs(cells[k]), vset(line_factor[i])), cross_size[k])
+            cross_size[k] = vmax(vmul(vabs(load_part(entries, count, k)), factor), cross_size[k])
     for k in range(vectors):
         cross_factor[k] = vinverse_power(vunit_of(cross_size[k]))
-    return NAN if any_lane(mnot(finite)) else hmax(most) / hmin(least)
+    return NAN if any_lane(vne(poison, poison)) else hmax(most) / hmin(least)
 
 
 cdef inline void take_exponents(double* shift, const double* factor, Index vectors) noexcept nogil:
@@ -92,8 +95,8 @@ cdef void balance(Lp* lp) noexcept nogil:
     cdef vec* total = V(lp.scratch.scaling.total)
     cdef vec* members = V(lp.scratch.scaling.members)
     cdef Index vectors = lp.cross.vectors, _sweep, i, k
-    cdef vec exponent, line_total, line_members
-    cdef const vec* cells
+    cdef vec entry, exponent, line_total, line_members
+    cdef const double* entries
     cdef mask counted
     take_exponents(D(shift), cross_factor, vectors)
     take_exponents(line_shift, line_factor, lp.lines.vectors)
@@ -103,17 +106,19 @@ cdef void balance(Lp* lp) noexcept nogil:
         for i in range(lp.lines.count):
             if spend(lp.watch, 4 * lp.layout.stride):
                 return
-            cells = V(line(lp, i))
+            entries = unscaled_line(lp, i)
             line_total = line_members = vzero()
             for k in range(vectors):
-                exponent = vadd(vadd(vexponent(cells[k]), shift[k]), vset(line_shift[i]))
-                counted = mand(vne(cells[k], vzero()), vgt(exponent, vset(IGNORED_EXPONENT)))
+                entry = load_part(entries, lp.cross.count, k)
+                exponent = vadd(vadd(vexponent(entry), shift[k]), vset(line_shift[i]))
+                counted = mand(vne(entry, vzero()), vgt(exponent, vset(IGNORED_EXPONENT)))
                 line_total = vadd(line_total, vkeep(counted, exponent))
                 line_members = vadd(line_members, vkeep(counted, vset(1)))
             line_shift[i] -= hsum(line_total) / max(1.0, hsum(line_members))
             for k in range(vectors):
-                exponent = vadd(vadd(vexponent(cells[k]), shift[k]), vset(line_shift[i]))
-                counted = mand(vne(cells[k], vzero()), vgt(exponent, vset(IGNORED_EXPONENT)))
+                entry = load_part(entries, lp.cross.count, k)
+                exponent = vadd(vadd(vexponent(entry), shift[k]), vset(line_shift[i]))
+                counted = mand(vne(entry, vzero()), vgt(exponent, vset(IGNORED_EXPONENT)))
                 total[k] = vadd(total[k], vkeep(counted, exponent))
                 members[k] = vadd(members[k], vkeep(counted, vset(1)))
         if centre_shifts(D(shift), D(total), D(members), vectors):

@@ -20,14 +20,17 @@ cdef inline double step_of(Fraction shortest) noexcept nogil:
     return max(0.0, hmin(vdiv(shortest.gap, shortest.rate))) * (1 + LAST_PLACES)
 
 
+cdef inline vec room_ahead(const Side* side, Index k, vec speed) noexcept nogil:
+    cdef vec bound = vselect_sign(speed, V(side.lower)[k], V(side.upper)[k])
+    return vtimes_sign(vsub(bound, V(side.value)[k]), speed)
+
+
 cdef inline Fraction basic_candidate(
     const Side* side, Index k, vec direction, vec smallest
 ) noexcept nogil:
     """Phase II: the bound that each basic variable moves toward, along the fetched column."""
-    cdef vec speed = vmul(V(side.slice)[k], direction)
-    cdef vec room = room_to_move(
-        vgt(speed, vzero()), V(side.value)[k], V(side.lower)[k], V(side.upper)[k]
-    )
+    cdef vec speed = vtimes_sign(V(side.slice)[k], direction)
+    cdef vec room = room_ahead(side, k, speed)
     return Fraction(vselect(vgt(vabs(speed), smallest), room, vset(INFINITY)), vabs(speed))
 
 
@@ -35,11 +38,11 @@ cdef inline Fraction nonbasic_candidate(
     const Side* side, Index k, vec direction, vec smallest, vec* drop
 ) noexcept nogil:
     """Dual: the reduced costs that move toward zero, along the fetched row."""
-    cdef vec speed = vmul(V(side.slice)[k], direction), cost = V(side.cost)[k]
-    cdef vec value = V(side.value)[k], lower = V(side.lower)[k], upper = V(side.upper)[k]
-    cdef mask usable = vgt(usable_rate(value, lower, upper, speed), smallest)
+    cdef vec speed = vtimes_sign(V(side.slice)[k], direction), cost = V(side.cost)[k]
+    cdef vec room = room_ahead(side, k, speed)
+    cdef mask usable = mand(vgt(room, vzero()), vgt(vabs(speed), smallest))
     if drop:
-        drop[0] = vmul(vabs(speed), room_to_move(vgt(speed, vzero()), value, lower, upper))
+        drop[0] = vmul(vabs(speed), room)
     return Fraction(vselect(usable, vtimes_sign(cost, speed), vset(INFINITY)), vabs(speed))
 
 
@@ -76,16 +79,15 @@ cdef inline void measure_infeasible(Lp* lp, double direction) noexcept nogil:
     cdef vec* gap = V(lp.scratch.ratio_test.gap)
     cdef vec* rate = V(lp.scratch.ratio_test.rate)
     cdef vec* drop = V(lp.scratch.ratio_test.drop)
-    cdef vec smallest = vset(lp.pivot_tolerance), speed, above, below, near, far, trend
-    cdef mask rising, returning
+    cdef vec smallest = vset(lp.pivot_tolerance), speed, near, far, trend
+    cdef mask returning
     cdef Index i, k
     for i in range(side.support.count):
         k = vector_of(side.support, i)
-        speed = vmul(V(side.slice)[k], vset(direction))
-        above = vsub(V(side.upper)[k], V(side.value)[k])
-        below = vsub(V(side.value)[k], V(side.lower)[k])
-        rising, trend = vgt(speed, vzero()), vmul(speed, V(side.penalty)[k])
-        near, far = vneg(vselect(rising, below, above)), vselect(rising, above, below)
+        speed = vtimes_sign(V(side.slice)[k], vset(direction))
+        near = vselect_sign(speed, V(side.upper)[k], V(side.lower)[k])
+        near, far = vtimes_sign(vsub(near, V(side.value)[k]), speed), room_ahead(&side, k, speed)
+        trend = vtimes_sign(V(side.penalty)[k], speed)
         returning = vlt(trend, vzero())
         speed = rate[i] = vabs(speed)
         gap[i] = vselect(
