@@ -51,6 +51,7 @@ cdef double equilibrate(Lp* lp) noexcept nogil:
         factor = vinverse_power(vunit_of(vset(hmax(line_size))))
         line_factor[i] = D(&factor)[0]
         for k in range(vectors):
+            prefetch(entries + k * WIDTH + 256)
             cross_size[k] = vmax(vmul(vabs(load_part(entries, count, k)), factor), cross_size[k])
     for k in range(vectors):
         cross_factor[k] = vinverse_power(vunit_of(cross_size[k]))
