@@ -5,7 +5,7 @@ cdef inline void add_some_products(
     vec* total, vec* size, const vec* lines, Index line_step, const vec* amount, Index length,
     Index step, const int breadth,
 ) noexcept nogil:
-    cdef vec[4] totals, sizes
+    cdef vec[3] totals, sizes
     cdef vec times, entry
     cdef Index k
     cdef int i
@@ -29,9 +29,7 @@ cdef inline void add_products(
     cdef int breadth
     while count:
         breadth = next_breadth(count)
-        if breadth == 4:
-            add_some_products(total, size, lines, line_step, amount, length, step, 4)
-        elif breadth == 3:
+        if breadth == 3:
             add_some_products(total, size, lines, line_step, amount, length, step, 3)
         elif breadth == 2:
             add_some_products(total, size, lines, line_step, amount, length, step, 2)

@@ -8,7 +8,7 @@ cdef inline void lanes_update_lines(
     Group* group, LaneSide* side, LaneSide* other, Index first, const int breadth, const int rank
 ) noexcept nogil:
     cdef vec* cells = group.cells + first * side.step
-    cdef vec[4] times, held_times, squares
+    cdef vec[3] times, held_times, squares
     cdef vec cell
     cdef Index k
     cdef int i
@@ -36,9 +36,7 @@ cdef inline void lanes_update_by(
     cdef int breadth
     while first < side.count:
         breadth = next_breadth(side.count - first)
-        if breadth == 4:
-            lanes_update_lines(group, side, other, first, 4, rank)
-        elif breadth == 3:
+        if breadth == 3:
             lanes_update_lines(group, side, other, first, 3, rank)
         elif breadth == 2:
             lanes_update_lines(group, side, other, first, 2, rank)

@@ -4,7 +4,7 @@
 
 cdef inline int next_breadth(Index left) noexcept nogil:
     """How many sums of squares to run side by side: each step of one waits for the last."""
-    return 3 if left == 5 else <int>min(left, 4)
+    return 2 if left == 4 else <int>min(left, 3)
 
 
 cdef inline void note_changes(Lp* lp, const double* multiplier) noexcept nogil:
@@ -22,9 +22,9 @@ cdef inline void update_panel(
     Lp* lp, const Update* updates, const int rank, Index first, const int breadth
 ) noexcept nogil:
     """`breadth` vectors of every line; a constant, so that they stay in registers."""
-    cdef vec[2][4] source
-    cdef vec[4] squares
-    cdef vec[2] times
+    cdef vec[BRIEF_DELAY][3] source
+    cdef vec[3] squares
+    cdef vec[BRIEF_DELAY] times
     cdef vec cell
     cdef vec* cells = V(lp.cells) + first
     cdef Index step = lp.layout.stride // WIDTH, i
@@ -53,9 +53,7 @@ cdef inline void update_weighing_cross(
     cdef int breadth
     while first < vectors:
         breadth = next_breadth(vectors - first)
-        if breadth == 4:
-            update_panel(lp, updates, rank, first, 4)
-        elif breadth == 3:
+        if breadth == 3:
             update_panel(lp, updates, rank, first, 3)
         elif breadth == 2:
             update_panel(lp, updates, rank, first, 2)
@@ -67,10 +65,10 @@ cdef inline void update_weighing_cross(
 cdef inline void update_listed_lines(
     Lp* lp, const Update* updates, const int rank, const int* listed, const int breadth
 ) noexcept nogil:
-    cdef (vec*)[4] lines
-    cdef vec[2][4] times
-    cdef vec[4] squares
-    cdef vec[2] source
+    cdef (vec*)[3] lines
+    cdef vec[BRIEF_DELAY][3] times
+    cdef vec[3] squares
+    cdef vec[BRIEF_DELAY] source
     cdef vec cell
     cdef double* weight = lp.lines.weight
     cdef Index k
@@ -104,9 +102,7 @@ cdef inline void update_weighing_lines(
     cdef int breadth
     while left:
         breadth = next_breadth(left)
-        if breadth == 4:
-            update_listed_lines(lp, updates, rank, active, 4)
-        elif breadth == 3:
+        if breadth == 3:
             update_listed_lines(lp, updates, rank, active, 3)
         elif breadth == 2:
             update_listed_lines(lp, updates, rank, active, 2)
@@ -119,10 +115,15 @@ cdef inline void update_by(Lp* lp, const Update* updates, const int rank) noexce
     cdef const double* reach = updates[0].multiplier
     cdef double* both = lp.scratch.update.reach
     cdef bint weigh_cross = is_weighed(lp, lp.cross)
+    cdef vec total
     cdef Index k
-    if rank == 2 and (lp.state.copied or not weigh_cross):
+    cdef int j
+    if rank > 1 and (lp.state.copied or not weigh_cross):
         for k in range(lp.lines.vectors):
-            V(both)[k] = vadd(vabs(V(reach)[k]), vabs(V(updates[1].multiplier)[k]))
+            total = vabs(V(reach)[k])
+            for j in range(1, rank):
+                total = vadd(total, vabs(V(updates[j].multiplier)[k]))
+            V(both)[k] = total
         reach = both
     note_changes(lp, reach)
     if weigh_cross:
@@ -132,14 +133,18 @@ cdef inline void update_by(Lp* lp, const Update* updates, const int rank) noexce
 
 
 cdef void update_now(Lp* lp, const double* multiplier, const double* factor) noexcept nogil:
-    """For a brief delay: this update, after the one that may be pending."""
-    cdef Update[2] updates
-    updates[0] = Update(pending_factor(lp.lines, 0), pending_factor(lp.cross, 0))
-    updates[1] = Update(multiplier, factor)
-    if lp.state.pending:
+    """For a brief delay: this update, after those that are pending."""
+    cdef Update[BRIEF_DELAY] updates
+    cdef Index pending = lp.state.pending, j
+    for j in range(pending):
+        updates[j] = Update(pending_factor(lp.lines, j), pending_factor(lp.cross, j))
+    updates[pending] = Update(multiplier, factor)
+    if pending == 2:
+        update_by(lp, updates, 3)
+    elif pending == 1:
         update_by(lp, updates, 2)
     else:
-        update_by(lp, updates + 1, 1)
+        update_by(lp, updates, 1)
     lp.state.pending = 0
 
 
@@ -211,9 +216,9 @@ cdef void flush(Lp* lp) noexcept nogil:
     cdef int* active = lp.scratch.update.changed
     cdef double* reach = lp.scratch.update.reach
     cdef Index count, update, i, k
-    if lp.state.pending == 1 and lp.layout.delay <= BRIEF_DELAY and not lp.state.mapped:
-        lp.state.pending = 0
-        update_now(lp, pending_factor(lines, 0), pending_factor(cross, 0))
+    if lp.state.pending and lp.layout.delay <= BRIEF_DELAY and not lp.state.mapped:
+        update = lp.state.pending = lp.state.pending - 1
+        update_now(lp, pending_factor(lines, update), pending_factor(cross, update))
         return
     fill(reach, lines.vectors, 0)
     for update in range(lp.state.pending):
