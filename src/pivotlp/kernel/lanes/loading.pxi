@@ -269,7 +269,7 @@ cdef void lanes_load(Group* group, const Sources* sources, bint prefer_warm) noe
     cdef bint all_kept = not any_lane(mnot(kept))
     if any_lane(kept):
         lanes_flush(group)
-    group.holds = False
+    group.holds = 0
     if sources.lower.step or sources.upper.step or not group.is_loaded:
         lanes_read_bounds(group, sources)
     if any_lane(mnot(known)):

@@ -16,7 +16,7 @@ cdef struct LaneSide:
     vec* weight
     vec* cost
     vec* slice
-    vec* held  # this side's factor of an update that is held back
+    (vec*)[BRIEF_DELAY - 1] held  # this side's factors of the updates that are held back
 
 
 cdef struct Ranges:
@@ -51,7 +51,8 @@ cdef struct Group:
     Index members
     Index[WIDTH] problem  # in the job; spare lanes repeat the first member
     Index[WIDTH] previous  # the problem whose tableau each lane has
-    bint is_loaded, warm, boxed, ranged, holds
+    bint is_loaded, warm, boxed, ranged
+    int holds, delay  # updates that are held back, and how many are made at once
     mask finite, mild     # of the matrix: whether it is, and whether equilibration is enough
     Ranges columns
     vec widest_bound      # the largest that is finite
@@ -66,6 +67,7 @@ cdef inline vec* carve_lanes(Arena* arena, Index count) noexcept nogil:
 
 
 cdef void carve_lane_side(LaneSide* side, Index count, Index step, Arena* arena) noexcept nogil:
+    cdef int j
     side.count, side.step = count, step
     side.variable = <Index*>carve(arena, count * WIDTH * sizeof(Index))
     side.value = carve_lanes(arena, count)
@@ -74,14 +76,15 @@ cdef void carve_lane_side(LaneSide* side, Index count, Index step, Arena* arena)
     side.weight = carve_lanes(arena, count)
     side.cost = carve_lanes(arena, count)
     side.slice = carve_lanes(arena, count)
-    side.held = carve_lanes(arena, count)
+    for j in range(BRIEF_DELAY - 1):
+        side.held[j] = carve_lanes(arena, count)
 
 
 cdef void carve_group(
     Group* group, Group* first, const Settings* settings, Arena* arena
 ) noexcept nogil:
     cdef Index m = settings.m, n = settings.n
-    group.settings = settings
+    group.settings, group.delay = settings, 2 if m * n < 150 else BRIEF_DELAY
     carve_lane_side(&group.basic, m, n, arena)
     carve_lane_side(&group.nonbasic, n, 1, arena)
     group.cells = carve_lanes(arena, m * n)
@@ -123,30 +126,35 @@ cdef struct Slicer:
     const double* cells
     Index step
     Index[WIDTH] offset
-    const vec* held
-    vec times
-    bint holds
+    (vec*)[BRIEF_DELAY - 1] held
+    vec[BRIEF_DELAY - 1] times
+    int holds
 
 
 cdef inline Slicer slicer_at(Group* group, LaneSide* side, const Places* places) noexcept nogil:
     cdef Slicer slicer
     cdef LaneSide* other = &group.nonbasic if side == &group.basic else &group.basic
     cdef Index k
-    slicer.cells, slicer.step, slicer.held = D(group.cells), WIDTH, side.held
+    slicer.cells, slicer.step, slicer.holds = D(group.cells), WIDTH, group.holds
     for k in range(WIDTH):
         slicer.offset[k] = places.offset[k]
         if side == &group.nonbasic:
             slicer.offset[k] = (places.offset[k] - k) * side.count + k
     if side == &group.basic:
         slicer.step *= other.count
-    slicer.holds = group.holds
-    slicer.times = pick(other.held, places) if group.holds else vzero()
+    for k in range(BRIEF_DELAY - 1):
+        slicer.held[k] = side.held[k]
+        slicer.times[k] = pick(other.held[k], places) if k < group.holds else vzero()
     return slicer
 
 
 cdef inline vec entry_at(const Slicer* slicer, Index k) noexcept nogil:
     cdef vec cell = vcollect(slicer.cells + k * slicer.step, slicer.offset)
-    return vfma(slicer.held[k], slicer.times, cell) if slicer.holds else cell
+    cdef int j
+    for j in range(BRIEF_DELAY - 1):
+        if j < slicer.holds:
+            cell = vfma(slicer.held[j][k], slicer.times[j], cell)
+    return cell
 
 
 cdef inline void lanes_fetch(Group* group, LaneSide* side, const Places* places) noexcept nogil:
