@@ -5,7 +5,7 @@ cdef inline Index delay_for(Index lines, Index stride) noexcept nogil:
     """Delaying costs work per pivot and stale weights, and saves stores and cache misses."""
     if lines < 4 or lines * stride <= 1000:
         return 1
-    if lines < 16 or lines * stride <= 16000:
+    if lines < 16 or lines * stride <= 32000:
         return BRIEF_DELAY
     return min(8 if lines * stride <= 200000 else 16, lines // 4)
 
