@@ -63,6 +63,7 @@ include "proof/facets.pxi"
 
 include "lanes/state.pxi"
 include "lanes/update.pxi"
+include "lanes/products.pxi"
 include "lanes/loading.pxi"
 include "lanes/simplex.pxi"
 include "lanes/check.pxi"

@@ -7,12 +7,13 @@ cdef void write_lanes(
     """Write each of these lanes as its problem's vector, if that is wanted."""
     cdef (double*)[WIDTH] target
     cdef vec[WIDTH] block
+    cdef double* sink = D(group.size)  # for the other lanes; each proof computes it afresh
     cdef unsigned chosen = mbits(lanes)
     cdef Index whole = count // WIDTH, lane, k
     if not vectors:
         return
     for lane in range(WIDTH):
-        target[lane] = vectors + group.problem[lane] * count
+        target[lane] = vectors + group.problem[lane] * count if chosen >> lane & 1 else sink
     for k in range(whole):
         for lane in range(0, WIDTH * WIDTH, 8):
             prefetch(target[0] + 2 * count * WIDTH + k * WIDTH * WIDTH + lane)
@@ -20,12 +21,10 @@ cdef void write_lanes(
             block[lane] = source[k * WIDTH + lane]
         vtranspose(block)
         for lane in range(WIDTH):
-            if chosen >> lane & 1:
-                vstore(target[lane] + k * WIDTH, block[lane])
+            vstore(target[lane] + k * WIDTH, block[lane])
     for k in range(whole * WIDTH, count):
         for lane in range(WIDTH):
-            if chosen >> lane & 1:
-                target[lane][k] = D(source + k)[lane]
+            target[lane][k] = D(source + k)[lane]
 
 
 cdef void write_lane_basic(Group* group, const Targets* targets, int lane) noexcept nogil:

@@ -1,44 +1,6 @@
 # The conditions of proof/conditions.pxi, for a problem in each lane.
 
 
-cdef inline void add_some_products(
-    vec* total, vec* size, const vec* lines, Index line_step, const vec* amount, Index length,
-    Index step, const int breadth,
-) noexcept nogil:
-    cdef vec[3] totals, sizes
-    cdef vec times, entry
-    cdef Index k
-    cdef int i
-    for i in range(breadth):
-        totals[i], sizes[i] = total[i], vabs(total[i])
-    for k in range(length):
-        times = amount[k]
-        for i in range(breadth):
-            entry = lines[i * line_step + k * step]
-            totals[i] = vfma(entry, times, totals[i])
-            sizes[i] = vfma(vabs(entry), vabs(times), sizes[i])
-    for i in range(breadth):
-        total[i], size[i] = totals[i], sizes[i]
-
-
-cdef inline void add_products(
-    vec* total, vec* size, const vec* lines, Index count, Index line_step, const vec* amount,
-    Index length, Index step,
-) noexcept nogil:
-    """For each line of A, its product with `amount` and the size of that sum."""
-    cdef int breadth
-    while count:
-        breadth = next_breadth(count)
-        if breadth == 3:
-            add_some_products(total, size, lines, line_step, amount, length, step, 3)
-        elif breadth == 2:
-            add_some_products(total, size, lines, line_step, amount, length, step, 2)
-        else:
-            add_some_products(total, size, lines, line_step, amount, length, step, 1)
-        total, size, lines = total + breadth, size + breadth, lines + breadth * line_step
-        count -= breadth
-
-
 cdef void lanes_multiply(Group* group) noexcept nogil:
     """The activities of x, and the columns' part of group.dual -= y A, with their sizes."""
     cdef Index m = group.basic.count, n = group.nonbasic.count, i

@@ -79,13 +79,15 @@ cdef void lanes_reset(Group* group, mask kept) noexcept nogil:
     cdef const vec* scale = group.scale
     cdef const vec* row
     cdef vec* cells
-    cdef vec factor
+    cdef vec factor, cell
+    cdef bint keeps = any_lane(kept)
     lanes_number(&group.nonbasic, 0, mbits(kept))
     lanes_number(&group.basic, n, mbits(kept))
     for i in range(m):
         row, cells, factor = group.matrix + i * n, group.cells + i * n, group.inverse_scale[n + i]
         for j in range(n):
-            cells[j] = vselect(kept, cells[j], vmul(vmul(row[j], factor), scale[j]))
+            cell = vmul(vmul(row[j], factor), scale[j])
+            cells[j] = vselect(kept, cells[j], cell) if keeps else cell
     group.weighed = NULL
 
 
@@ -176,8 +178,29 @@ cdef inline vec unit_within(Extent extent) noexcept nogil:
     return vunit_of(vmul(extent.least, vsqrt(spread)))
 
 
+cdef inline void scale_bounds(
+    Group* group, Index first, Index count, vec inverse_unit, vec* lower, vec* upper
+) noexcept nogil:
+    cdef vec factor
+    cdef Index k
+    for k in range(count):
+        factor = vmul(group.inverse_scale[first + k], inverse_unit)
+        lower[k] = vmul(group.lower[first + k], factor)
+        upper[k] = vmul(group.upper[first + k], factor)
+
+
+cdef inline void gather_bounds(Group* group, LaneSide* side) noexcept nogil:
+    cdef const Index* variable = side.variable
+    cdef Index k
+    for k in range(side.count):
+        side.lower[k], side.upper[k] = (
+            vcollect(D(group.scaled_lower), variable + k * WIDTH),
+            vcollect(D(group.scaled_upper), variable + k * WIDTH),
+        )
+
+
 cdef void lanes_set_bounds(Group* group) noexcept nogil:
-    cdef Index m = group.basic.count, n = group.nonbasic.count, k
+    cdef Index m = group.basic.count, n = group.nonbasic.count
     cdef vec most = vmax(lanes_largest(group.lower + n, m), lanes_largest(group.upper + n, m))
     cdef Extent ordinary = lanes_ordinary_extent(
         group.lower, group.upper, n + m, vmax(most, group.widest_bound)
@@ -185,7 +208,7 @@ cdef void lanes_set_bounds(Group* group) noexcept nogil:
     cdef Extent empty = Extent(vset(INFINITY), vzero()), columns
     cdef Extent rows = widened(empty, group.upper + n, group.inverse_scale + n, m, ordinary)
     cdef mask bare
-    cdef vec inverse, factor
+    cdef vec inverse
     if group.ranged:
         rows = widened(rows, group.lower + n, group.inverse_scale + n, m, ordinary)
     bare = veq(rows.most, vzero())
@@ -195,34 +218,31 @@ cdef void lanes_set_bounds(Group* group) noexcept nogil:
         columns = widened(columns, group.upper, group.inverse_scale, n, ordinary)
         group.value_unit = vselect(bare, unit_within(columns), group.value_unit)
     inverse = vinverse_power(group.value_unit)
-    for k in range(n + m):
-        factor = vmul(group.inverse_scale[k], inverse)
-        group.scaled_lower[k] = vmul(group.lower[k], factor)
-        group.scaled_upper[k] = vmul(group.upper[k], factor)
-    lanes_gather(group, &group.basic, group.basic.lower, group.scaled_lower)
-    lanes_gather(group, &group.basic, group.basic.upper, group.scaled_upper)
-    lanes_gather(group, &group.nonbasic, group.nonbasic.lower, group.scaled_lower)
-    lanes_gather(group, &group.nonbasic, group.nonbasic.upper, group.scaled_upper)
+    if not group.warm:
+        scale_bounds(group, 0, n, inverse, group.nonbasic.lower, group.nonbasic.upper)
+        scale_bounds(group, n, m, inverse, group.basic.lower, group.basic.upper)
+        return
+    scale_bounds(group, 0, n + m, inverse, group.scaled_lower, group.scaled_upper)
+    gather_bounds(group, &group.basic)
+    gather_bounds(group, &group.nonbasic)
 
 
 cdef void lanes_set_costs(Group* group) noexcept nogil:
     cdef Index m = group.basic.count, n = group.nonbasic.count, k
     cdef vec most = lanes_largest(group.cost, n)
     cdef Extent ordinary = lanes_ordinary_extent(group.cost, group.cost, n, most)
+    cdef vec* scaled = group.scaled_cost if group.warm else group.nonbasic.cost
     cdef vec inverse
     group.cost_unit = unit_within(
         widened(Extent(vset(INFINITY), vzero()), group.cost, group.scale, n, ordinary)
     )
     inverse = vinverse_power(group.cost_unit)
-    for k in range(n + m):
-        group.scaled_cost[k] = vmul(vmul(group.cost[k], group.scale[k]), inverse)
-    lanes_gather(group, &group.nonbasic, group.nonbasic.cost, group.scaled_cost)
+    for k in range(n + m if group.warm else n):
+        scaled[k] = vmul(vmul(group.cost[k], group.scale[k]), inverse)
     if group.warm:
-        lanes_gather(group, &group.basic, group.basic.cost, group.scaled_cost)
-        for k in range(n):
-            group.nonbasic.cost[k] = vadd(
-                group.nonbasic.cost[k], lanes_dot(group.cells + k, n, group.basic.cost, m)
-            )
+        lanes_gather(&group.nonbasic, group.nonbasic.cost, scaled)
+        lanes_gather(&group.basic, group.basic.cost, scaled)
+        add_products(group.nonbasic.cost, NULL, group.cells, n, 1, group.basic.cost, m, n)
 
 
 cdef inline mask lanes_same_matrix(Group* group, const Sources* sources) noexcept nogil:
@@ -258,8 +278,7 @@ cdef void lanes_place(Group* group, mask kept) noexcept nogil:
         moved = vmax(vabs(value), moved)
     fill(D(group.basic.value), m, 0)
     if any_lane(vgt(moved, vzero())):
-        for k in range(m):
-            group.basic.value[k] = lanes_dot(group.cells + k * n, 1, side.value, n)
+        add_products(group.basic.value, NULL, group.cells, m, n, side.value, n, 1)
 
 
 cdef void lanes_load(Group* group, const Sources* sources, bint prefer_warm) noexcept nogil:

@@ -164,14 +164,9 @@ cdef inline void lanes_fetch(Group* group, LaneSide* side, const Places* places)
         side.slice[k] = entry_at(&slicer, k)
 
 
-cdef inline void lanes_gather(
-    Group* group, LaneSide* side, vec* target, const vec* by_variable
-) noexcept nogil:
+cdef inline void lanes_gather(LaneSide* side, vec* target, const vec* by_variable) noexcept nogil:
     cdef const Index* variable = side.variable
-    cdef Index first = 0 if side == &group.nonbasic else group.nonbasic.count, k
-    if not group.warm:
-        copy(D(target), D(by_variable + first), side.count)
-        return
+    cdef Index k
     for k in range(side.count):
         target[k] = vcollect(D(by_variable), variable + k * WIDTH)
 
@@ -191,16 +186,3 @@ cdef inline vec lanes_largest(const vec* array, Index count) noexcept nogil:
     for k in range(count):
         best = vmax(finite_size(array[k]), best)
     return best
-
-
-cdef inline vec lanes_dot(
-    const vec* line, Index step, const vec* amount, Index count
-) noexcept nogil:
-    cdef vec even = vzero(), odd = vzero()
-    cdef Index k
-    for k in range(count // 2):
-        even = vfma(line[2 * k * step], amount[2 * k], even)
-        odd = vfma(line[(2 * k + 1) * step], amount[2 * k + 1], odd)
-    if count & 1:
-        even = vfma(line[(count - 1) * step], amount[count - 1], even)
-    return vadd(even, odd)
