@@ -126,13 +126,14 @@ cdef Finding check_optimum(Lp* lp, Proof* proof, double cut) noexcept nogil:
     cdef double column_noise = propose_duals(lp, proof, cut)
     cdef double unit = lp.state.value_unit * lp.state.cost_unit, allowed, level
     cdef Audit audit = new_audit()
+    cdef Settings settings = lp.settings[0]  # which no store can change, so it is read once
     cdef bint rough_rows, tied
     cdef Index k
     for k in range(lp.nonbasic.vectors):
         V(lp.scratch.optimum.error)[k] = audit_columns(
             &audit, V(proof.primal)[k], V(lp.lower)[k], V(lp.upper)[k], V(lp.cost)[k],
             V(proof.dual) + k, V(proof.size)[k], vmul(vset(column_noise), V(lp.inverse_scale)[k]),
-            lp.settings,
+            &settings,
         )
     rough_rows = audit_all_rows(lp, proof, &audit, row_noise, True)
     audit.gap, audit.gap_rounding = vset(hsum(audit.gap)), vset(hsum(audit.gap_rounding))
