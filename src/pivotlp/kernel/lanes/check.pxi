@@ -75,18 +75,19 @@ cdef mask lanes_prove_points(Group* group) noexcept nogil:
     cdef const Settings* settings = group.settings
     cdef LaneSide* side = &group.nonbasic
     cdef Index m = group.basic.count, n = side.count, k
+    cdef vec* valid = group.entries
     cdef vec size, factor, column_noise, allowed, excess = vzero()
     cdef vec unit = vmul(group.value_unit, group.cost_unit)
     cdef Audit audit = new_audit()
     cdef mask feasible, optimal, doubtful, tied
-    lanes_scatter(&group.basic, group.primal, group.basic.value)
-    lanes_scatter(side, group.primal, side.value)
     for k in range(n):
-        side.slice[k] = vkeep(
+        group.primal[k] = entry_of(group, group.value, k)
+        valid[k] = vkeep(
             group.live, valid_cost(side.value[k], side.lower[k], side.upper[k], side.cost[k])
         )
-    fill(D(group.dual + n), m, 0)
-    lanes_scatter(side, group.dual, side.slice)
+    fill(D(valid + n), m, 0)
+    for k in range(n, n + m):
+        group.dual[k] = entry_of(group, valid, k)
 
     size = vmax(lanes_largest(group.primal, n), vset(1))
     group.row_noise = lanes_noise(group, size, group.value_unit)
@@ -98,7 +99,7 @@ cdef mask lanes_prove_points(Group* group) noexcept nogil:
         )
         group.dual[k] = group.cost[k]
     size = lanes_largest(group.dual + n, m)
-    tied = lanes_with_ties(group, side.slice, vmul(vmax(size, vset(1)), vset(CLEAR_OF_ZERO)))
+    tied = lanes_with_ties(group, valid, vmul(vmax(size, vset(1)), vset(CLEAR_OF_ZERO)))
     column_noise, size = lanes_noise(group, size, group.cost_unit), vmul(size, vset(PLAIN_CUT))
     for k in range(n, n + m):
         factor = vmul(group.inverse_scale[k], group.cost_unit)
@@ -144,15 +145,16 @@ cdef mask lanes_prove_infeasible(Group* group) noexcept nogil:
     cdef vec size, term, weight = vzero(), borne = vzero(), tags = vfirst_tags()
     cdef mask rough = mnone()
     cdef vec* y = group.dual
+    cdef vec* entries = group.entries
     cdef Places row
     set_places(&row, vselect(group.infeasible, group.proof_place, tags))
     lanes_fetch(group, nonbasic, &row)
     for k in range(n):
-        nonbasic.slice[k] = vmul(nonbasic.slice[k], vneg(group.proof_direction))
-    for k in range(m):
-        basic.slice[k], tags = vkeep(veq(row.tags, tags), group.proof_direction), vnext_tags(tags)
-    lanes_scatter(basic, y, basic.slice)
-    lanes_scatter(nonbasic, y, nonbasic.slice)
+        entries[k] = vmul(nonbasic.slice[k], vneg(group.proof_direction))
+    for k in range(n, n + m):
+        entries[k], tags = vkeep(veq(row.tags, tags), group.proof_direction), vnext_tags(tags)
+    for k in range(n, n + m):
+        y[k] = entry_of(group, entries, k)
 
     size = vmul(lanes_largest(y + n, m), vset(CERTIFICATE_CUTS[0]))
     for k in range(n, n + m):
@@ -172,10 +174,8 @@ cdef mask lanes_prove_infeasible(Group* group) noexcept nogil:
         weight, borne = vadd(weight, vabs(y[k])), vfma(vabs(y[k]), size, borne)
     group.conflict = vdiv(margin.total, weight)
     for k in range(n):
-        nonbasic.slice[k] = valid_cost(
-            nonbasic.value[k], nonbasic.lower[k], nonbasic.upper[k], nonbasic.slice[k]
-        )
-    rough = mand(rough, lanes_with_ties(group, nonbasic.slice, vset(CLEAR_OF_ZERO)))
+        entries[k] = valid_cost(nonbasic.value[k], nonbasic.lower[k], nonbasic.upper[k], entries[k])
+    rough = mand(rough, lanes_with_ties(group, entries, vset(CLEAR_OF_ZERO)))
     return mand(
         mbut(group.infeasible, rough),
         mand(is_clear(margin, PLAIN_MARGIN), vgt(margin.total, borne)),
@@ -196,12 +196,12 @@ cdef mask lanes_prove_ray(Group* group) noexcept nogil:
     set_places(&column, vselect(group.unbounded, group.proof_place, tags))
     lanes_fetch(group, basic, &column)
     for k in range(n):
-        nonbasic.slice[k], tags = vkeep(veq(column.tags, tags), vset(1)), vnext_tags(tags)
-    lanes_scatter(basic, ray, basic.slice)
-    lanes_scatter(nonbasic, ray, nonbasic.slice)
+        group.entries[k], tags = vkeep(veq(column.tags, tags), vset(1)), vnext_tags(tags)
+    copy(D(group.entries + n), D(basic.slice), m)
 
     for k in range(n):
-        ray[k] = unstopped(vmul(ray[k], group.proof_direction), group.lower[k], group.upper[k])
+        ray[k] = vmul(entry_of(group, group.entries, k), group.proof_direction)
+        ray[k] = unstopped(ray[k], group.lower[k], group.upper[k])
     size = vmul(lanes_largest(ray, n), vset(CERTIFICATE_CUTS[0]))
     for k in range(n):
         ray[k] = vmul(without_dust(ray[k], size), group.scale[k])

@@ -62,15 +62,14 @@ cdef void lanes_read_matrix(Group* group, const Sources* sources) noexcept nogil
     group.mild = vle(most, vmul(least, vset(MILD_SPREAD)))
 
 
-cdef inline void lanes_number(LaneSide* side, Index first, unsigned kept) noexcept nogil:
-    cdef Index* variable = side.variable
+cdef inline void lanes_number(Index* places, Index first, Index count, unsigned kept) noexcept nogil:
     cdef Index k
     if not kept:
-        for k in range(side.count * WIDTH):
-            variable[k] = first * WIDTH + k
+        for k in range(count * WIDTH):
+            places[k] = first * WIDTH + k
         return
-    for k in range(side.count * WIDTH):
-        variable[k] = variable[k] if kept >> k % WIDTH & 1 else first * WIDTH + k
+    for k in range(count * WIDTH):
+        places[k] = places[k] if kept >> k % WIDTH & 1 else first * WIDTH + k
 
 
 cdef void lanes_reset(Group* group, mask kept) noexcept nogil:
@@ -81,8 +80,9 @@ cdef void lanes_reset(Group* group, mask kept) noexcept nogil:
     cdef vec* cells
     cdef vec factor, cell
     cdef bint keeps = any_lane(kept)
-    lanes_number(&group.nonbasic, 0, mbits(kept))
-    lanes_number(&group.basic, n, mbits(kept))
+    lanes_number(group.nonbasic.variable, 0, n, mbits(kept))
+    lanes_number(group.basic.variable, n, m, mbits(kept))
+    lanes_number(group.position, 0, n + m, mbits(kept))
     for i in range(m):
         row, cells, factor = group.matrix + i * n, group.cells + i * n, group.inverse_scale[n + i]
         for j in range(n):

@@ -129,6 +129,7 @@ cdef inline void lanes_exchange(
     cdef Slicer slicer = (
         slicer_at(group, &group.basic, column) if dual else slicer_at(group, &group.nonbasic, row)
     )
+    cdef Index* position = group.position
     cdef unsigned lanes = mbits(active)
     cdef Index i, j, k
     cdef int lane
@@ -157,6 +158,7 @@ cdef inline void lanes_exchange(
         swap(D(basic.lower) + i, D(nonbasic.lower) + j)
         swap(D(basic.upper) + i, D(nonbasic.upper) + j)
         basic.variable[i], nonbasic.variable[j] = nonbasic.variable[j], basic.variable[i]
+        position[basic.variable[i]], position[nonbasic.variable[j]] = nonbasic.count * WIDTH + i, j
     group.iterations = vadd(group.iterations, vkeep(active, vset(1)))
 
 

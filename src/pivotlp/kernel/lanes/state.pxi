@@ -28,6 +28,8 @@ cdef struct Group:
     # WIDTH problems of a job.
     const Settings* settings
     LaneSide basic, nonbasic
+    Index* position  # the inverse of the sides' `variable`, with the nonbasic side first
+    vec* value       # of both sides, in that order
     vec* cells
     vec* matrix  # the caller's A, unscaled
     vec* limit   # the caller's b
@@ -40,6 +42,7 @@ cdef struct Group:
     vec* primal  # by variable, as in products.pxi
     vec* dual
     vec* size
+    vec* entries  # by position, on their way to `primal` or `dual`
     vec* error   # of each reduced cost
     vec* point   # of an unbounded lane, while its ray is checked
     vec* shift   # what phase I has taken from the reduced costs
@@ -70,7 +73,6 @@ cdef void carve_lane_side(LaneSide* side, Index count, Index step, Arena* arena)
     cdef int j
     side.count, side.step = count, step
     side.variable = <Index*>carve(arena, count * WIDTH * sizeof(Index))
-    side.value = carve_lanes(arena, count)
     side.lower = carve_lanes(arena, count)
     side.upper = carve_lanes(arena, count)
     side.weight = carve_lanes(arena, count)
@@ -87,6 +89,9 @@ cdef void carve_group(
     group.settings, group.delay = settings, 2 if m * n < 150 else BRIEF_DELAY
     carve_lane_side(&group.basic, m, n, arena)
     carve_lane_side(&group.nonbasic, n, 1, arena)
+    group.position = <Index*>carve(arena, (n + m) * WIDTH * sizeof(Index))
+    group.value = group.nonbasic.value = carve_lanes(arena, n + m)
+    group.basic.value = group.value + n if group.value else NULL
     group.cells = carve_lanes(arena, m * n)
     group.matrix = carve_lanes(arena, m * n)
     group.limit = carve_lanes(arena, m)
@@ -98,6 +103,7 @@ cdef void carve_group(
     group.primal = carve_lanes(arena, n + m) if group == first else first.primal
     group.dual = carve_lanes(arena, n + m) if group == first else first.dual
     group.size = carve_lanes(arena, n + m) if group == first else first.size
+    group.entries = carve_lanes(arena, n + m) if group == first else first.entries
     group.error = carve_lanes(arena, n) if group == first else first.error
     group.point = carve_lanes(arena, n) if group == first else first.point
     group.shift = carve_lanes(arena, n) if group == first else first.shift
@@ -171,13 +177,8 @@ cdef inline void lanes_gather(LaneSide* side, vec* target, const vec* by_variabl
         target[k] = vcollect(D(by_variable), variable + k * WIDTH)
 
 
-cdef inline void lanes_scatter(LaneSide* side, vec* by_variable, const vec* source) noexcept nogil:
-    cdef const Index* variable = side.variable
-    cdef Index k
-    cdef int lane
-    for k in range(side.count):
-        for lane in range(WIDTH):
-            D(by_variable)[variable[k * WIDTH + lane]] = D(source + k)[lane]
+cdef inline vec entry_of(Group* group, const vec* by_position, Index variable) noexcept nogil:
+    return vcollect(D(by_position), group.position + variable * WIDTH)
 
 
 cdef inline vec lanes_largest(const vec* array, Index count) noexcept nogil:
