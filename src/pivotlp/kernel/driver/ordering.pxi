@@ -30,25 +30,28 @@ cdef inline double* next_coordinate(Sketch* sketch) noexcept nogil:
 
 cdef void sketch_vectors(Sketch* sketch, const Source* source, Index length) noexcept nogil:
     """Add a vector that varies, in the unit of its largest entry. Infinities count as zero."""
-    cdef Index[WINDOW] offsets
-    cdef const double* first = locate(source, sketch.first)
-    cdef Index vectors = vectors_for(sketch.count), i, k
+    cdef (double*)[SKETCH_SIZE] coordinate
+    cdef vec[SKETCH_SIZE] sums
+    cdef const double* entries = locate(source, sketch.first)
+    cdef Index used = min(length, <Index>SKETCH_SIZE), i, k
     cdef double size = 0
     cdef vec factor, entry
-    cdef vec* coordinate
     if not source.step:
         return
-    for i in range(vectors * WIDTH):
-        offsets[i] = locate(source, sketch.first + min(i, sketch.count - 1)) - first
     for k in range(length):
-        size = max(size, fabs(first[k])) if fabs(first[k]) < INFINITE_BOUND else size
+        size = max(size, fabs(entries[k])) if fabs(entries[k]) < INFINITE_BOUND else size
     factor = vset(1 / unit_of(size))
-    for k in range(length):
-        coordinate = V(next_coordinate(sketch))
-        for i in range(vectors):
-            entry = vcollect(first + k, offsets + i * WIDTH)
+    for k in range(used):
+        coordinate[k] = next_coordinate(sketch)
+    for i in range(sketch.count):
+        entries = locate(source, sketch.first + i)
+        fill(D(sums), SKETCH_SIZE // WIDTH, 0)
+        for k in range(vectors_for(length)):
+            entry = load_part(entries, length, k)
             entry = vkeep(vlt(vabs(entry), vset(INFINITE_BOUND)), entry)
-            coordinate[i] = vfma(entry, factor, coordinate[i])
+            sums[k % (SKETCH_SIZE // WIDTH)] = vfma(entry, factor, sums[k % (SKETCH_SIZE // WIDTH)])
+        for k in range(used):
+            coordinate[k][i] += D(sums)[k]
 
 
 cdef void sketch_matrix(Sketch* sketch, const Source* source) noexcept nogil:

@@ -62,7 +62,9 @@ cdef void lanes_read_matrix(Group* group, const Sources* sources) noexcept nogil
     group.mild = vle(most, vmul(least, vset(MILD_SPREAD)))
 
 
-cdef inline void lanes_number(Index* places, Index first, Index count, unsigned kept) noexcept nogil:
+cdef inline void lanes_number(
+    Index* places, Index first, Index count, unsigned kept
+) noexcept nogil:
     cdef Index k
     if not kept:
         for k in range(count * WIDTH):
