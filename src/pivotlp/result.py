@@ -88,6 +88,21 @@ for _name in (
 ):
     setattr(Result, _name, _after_completion(_name))
 
+
+def _field(name: str) -> property:
+    def read(self: Result) -> Any:
+        try:
+            return self[name]
+        except KeyError:
+            raise AttributeError(name) from None  # __getattr__ then explains
+
+    return property(read)
+
+
+# The way to __getattr__ is through an exception, which takes longer than a small solve.
+for _name in ("x", "fun", "status", "success", "nit"):
+    setattr(Result, _name, _field(_name))
+
 _set_makers, _set_source = (vars(Result)[slot].__set__ for slot in Result.__slots__)
 
 

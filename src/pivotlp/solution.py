@@ -13,6 +13,7 @@ from ._engine.backends import Positions, message_for, solve_one
 from ._engine.storage import from_problem
 from ._input.options import Options, resolve
 from ._input.rationals import to_fraction
+from .kernel.dispatch import build
 from .problem import Problem
 from .ranging import Ranging, compute_ranges
 from .records import MESSAGES, Answers, Array, Operands, Position, Status
@@ -114,14 +115,6 @@ def solve(
     return make_solution(answers, positions, data, settings, problem.maximize, offset)
 
 
-def optimal_solution(found: dict[str, Any], data: Operands, maximize: bool) -> Solution:
-    """Nothing may change `data` afterwards. Fields that are left out have their defaults."""
-    solution = object.__new__(Solution)  # its own constructor takes longer than a small solve
-    found["status"], found["_solved"] = _STATUSES[0], (data, maximize)
-    object.__setattr__(solution, "__dict__", found)
-    return solution
-
-
 def make_solution(
     answers: Answers,
     positions: Positions | None,
@@ -130,11 +123,13 @@ def make_solution(
     maximize: bool,
     offset: Any,
 ) -> Solution:
+    """Nothing may change `data` afterwards."""
     status, nit, n = _STATUSES[answers.status.item()], answers.nit.item(), len(data.c)
     if status == Status.OPTIMAL:
         found = dict(zip(("x", "activities", "reduced_costs", "duals"), answers[3:7], strict=True))
         found.update(nit=nit, fun=answers.fun.item() + offset, _positions=positions)
-        solution = optimal_solution(found, data, maximize)
+        found.update(status=status, _solved=(data, maximize))  # the other fields have defaults
+        solution = build.with_fields(Solution, found)
     else:
         solution = Solution(
             status,

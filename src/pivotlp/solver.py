@@ -18,9 +18,9 @@ from ._input.arrays import FLOAT, float_array, spacing
 from ._input.options import Options, check_workers, resolve
 from .kernel.dispatch import build
 from .problem import Problem, Triplets, precision_from
-from .records import Array, Bounds, Compressed, Operands, new_answers
+from .records import Array, Bounds, Compressed, Operands, Status, new_answers
 from .result import VARIATION_OUTPUTS, Result, choose_outputs, variations_result
-from .solution import Solution, make_solution, optimal_solution
+from .solution import Solution, make_solution
 
 
 class _Unchanged:
@@ -29,6 +29,7 @@ class _Unchanged:
 
 
 _SAME: Any = _Unchanged()
+_OPTIMAL = Status.OPTIMAL
 
 
 class Solver:
@@ -61,9 +62,10 @@ class Solver:
             model = self._model
             options = model.options
             kept = model.run(None if options.time_limit == math.inf else options.start_clock())
-            found = None if kept is None or options.disp else kept.optimum(self._offset)
-            if found is not None:
-                return optimal_solution(found, model.data, model.maximize)
+            if kept is not None and not options.disp:
+                found = kept.optimum(self._offset, Solution, _OPTIMAL)
+                if found is not None:
+                    return found
             answers, positions, data = model.answers.each(np.array), model.last_basis(), model.data
         return make_solution(answers, positions, data, options, model.maximize, self._offset)
 

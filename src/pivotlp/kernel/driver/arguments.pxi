@@ -17,6 +17,18 @@ cdef cnp.ndarray copied(const double* numbers, Index count):
     return array
 
 
+cdef extern from "Python.h":
+    object PyType_GenericAlloc(type kind, Py_ssize_t items)
+    int PyObject_GenericSetDict(object instance, object fields, void* context) except -1
+
+
+cpdef with_fields(type kind, dict fields):
+    """An instance of a plain class. Its constructor would take longer than a small solve."""
+    instance = PyType_GenericAlloc(kind, 0)
+    PyObject_GenericSetDict(instance, fields, NULL)
+    return instance
+
+
 cdef inline bint is_list(value, Index length):
     return (type(value) is list or type(value) is tuple) and len(value) == length
 

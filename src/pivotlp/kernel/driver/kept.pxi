@@ -51,17 +51,18 @@ cdef class Kept(Block):
         self.operands, self.should_stop, self.watch.stopped = operands, watch, False
         self.turn_to(job)
 
-    def optimum(self, double offset):
-        """The fields of the Solution, if the last problem has an optimum; else None."""
+    def optimum(self, double offset, type kind not None, status):
+        """The Solution, made as that class with that status, if the last problem has an optimum."""
         cdef const Targets* found = &self.job.targets
         cdef Index m = self.settings.m, n = self.settings.n
         if found.status[0] != OPTIMAL:
             return None
-        return {
-            "nit": found.nit[0], "fun": found.fun[0] + offset, "_positions": self.basis(),
+        return with_fields(kind, {
+            "status": status, "nit": found.nit[0], "fun": found.fun[0] + offset,
             "x": copied(found.x, n), "reduced_costs": copied(found.reduced_costs, n),
             "activities": copied(found.rows, m), "duals": copied(found.duals, m),
-        }
+            "_positions": self.basis(), "_solved": (self.operands, self.settings.sense < 0),
+        })
 
     def order_ends(self, cnp.ndarray ends not None):
         """The same ends of columns, in an order in which each is a good start for the next."""
