@@ -27,6 +27,10 @@ cdef class Kept(Block):
             copy_tableau(self.slots, source.slots)
             self.cold_pivots, self.has_basis = source.cold_pivots, source.has_basis
 
+    def is_chain(self):
+        """Each of its problems waits for the one before."""
+        return True
+
     def room(self):
         """The rows and columns that it can hold."""
         return self.slots.basic.capacity, self.slots.nonbasic.capacity

@@ -45,7 +45,7 @@ cdef Reading take_problem(
     begin_attempt(lp, 0, lp.settings.method)
     reading = read_problem(lp, data, new_limits)
     if not warm:
-        copy_matrix(lp)
+        reset_basis(lp)
         if kind == SAME_MATRIX:
             apply_scale(lp)
         elif not scale_matrix(lp, False):

@@ -16,17 +16,14 @@ cdef void copy_transposed(Lp* lp, const double* rows, Index first, Index count) 
             cells[j * stride + i] = rows[i * step + j]
 
 
-cdef void copy_matrix(Lp* lp) noexcept nogil:
-    """Make every logical basic, and get T ready for apply_scale, which writes A into it.
+cdef void reset_basis(Lp* lp) noexcept nogil:
+    """Make every logical basic; apply_scale then writes T. A dense, tall A is transposed for it.
 
     Padding is rewritten too: an overflow may have spoilt it.
     """
     cdef Index m = lp.basic.count, m_ub = lp.settings.m_ub, n = lp.nonbasic.count, i, j
-    if lp.settings.starts:
-        for i in range(0 if lp.blank else lp.lines.count):
-            if not spend(lp.watch, lp.layout.stride):
-                fill(line(lp, i), lp.cross.vectors, 0)
-    elif not lp.layout.by_rows:
+    if not (lp.layout.by_rows or lp.settings.starts):
+        lp.blank = False
         for j in range(n):
             V(line(lp, j))[lp.basic.vectors - 1] = vzero()
         copy_transposed(lp, lp.state.data.A_ub, 0, m_ub)
@@ -37,7 +34,7 @@ cdef void copy_matrix(Lp* lp) noexcept nogil:
     for j in range(n):
         lp.nonbasic.variable[j] = <int>j
     lp.state.pending = lp.state.age = 0
-    lp.state.pivoted = lp.state.delicate = lp.state.current = lp.state.copied = lp.blank = False
+    lp.state.pivoted = lp.state.delicate = lp.state.current = lp.state.copied = False
     lp.state.rows_weighed = lp.state.columns_weighed = lp.state.both_weighed = False
     lp.state.worn = lp.state.mapped = False
 
@@ -50,22 +47,32 @@ cdef void scatter_entries(Lp* lp) noexcept nogil:
     cdef const int* columns = settings.columns
     cdef Index step = cell_at(lp, 0, 1) - lp.cells, i, k
     cdef double* cells
-    cdef double factor
+    cdef double* column_weight = lp.nonbasic.weight
+    cdef double factor, cell, squares
+    cdef bint clears = not lp.blank
+    lp.blank = False
+    for i in range(lp.lines.count if clears and not lp.layout.by_rows else 0):
+        if not spend(lp.watch, lp.layout.stride):
+            fill(line(lp, i), lp.cross.vectors, 0)
     lp.state.mapped = is_worth_mapping(lp)
     memset(lp.occupied, 0, lp.lines.capacity * words_for(lp.cross.vectors) * sizeof(uint64_t))
     for i in range(settings.m):
         if spend(lp.watch, settings.n):  # fresh pages are slow to touch
             return
-        cells, factor = cell_at(lp, i, 0), row_factor[i]
+        cells, factor, squares = cell_at(lp, i, 0), row_factor[i], 1
+        fill(cells, lp.cross.vectors if clears and lp.layout.by_rows else 0, 0)
         for k in range(settings.starts[i], settings.starts[i + 1]):
-            cells[columns[k] * step] = values[k] * factor * column_factor[columns[k]]
+            cell = cells[columns[k] * step] = values[k] * factor * column_factor[columns[k]]
+            squares += cell * cell
+            column_weight[columns[k]] += cell * cell
+        lp.basic.weight[i] = squares
         if lp.state.mapped:
             for k in range(settings.starts[i], settings.starts[i + 1]):
                 note_cell(lp, i, columns[k])
 
 
 cdef void apply_scale(Lp* lp) noexcept nogil:
-    """T = the scaled A. A dense one is weighed on the way."""
+    """T = the scaled A. Both sides are weighed on the way."""
     cdef const double* line_factor = factors_of(lp, lp.lines)
     cdef const vec* cross_factor = V(factors_of(lp, lp.cross))
     cdef Index vectors = lp.cross.vectors, count = lp.cross.count, i, k
@@ -73,11 +80,13 @@ cdef void apply_scale(Lp* lp) noexcept nogil:
     cdef vec* cells
     cdef const double* entries
     cdef vec factor, cell, even, odd
+    fill(lp.cross.weight, vectors, 1)
+    fill(lp.lines.weight, lp.lines.vectors, 1)
+    lp.state.both_weighed = True
     if lp.settings.starts:
         scatter_entries(lp)
         return
-    fill(lp.cross.weight, vectors, 1)
-    fill(lp.lines.weight, lp.lines.vectors, 1)
+    lp.blank = False
     for i in range(lp.lines.count):
         if spend(lp.watch, 4 * lp.layout.stride):
             return
@@ -87,7 +96,6 @@ cdef void apply_scale(Lp* lp) noexcept nogil:
             cell = cells[k] = vmul(vmul(load_part(entries, count, k), factor), cross_factor[k])
             even, odd, weight[k] = odd, vfma(cell, cell, even), vfma(cell, cell, weight[k])
         lp.lines.weight[i] += hsum(vadd(even, odd))
-    lp.state.both_weighed = True
 
 
 cdef inline void take_in_size(Extent* small, vec entry) noexcept nogil:
@@ -113,7 +121,7 @@ cdef void note_small_entries(Lp* lp) noexcept nogil:
 
 
 cdef bint scale_matrix(Lp* lp, bint thorough) noexcept nogil:
-    """Find and apply the factors for a freshly copied A. False if an entry is not finite."""
+    """Find and apply the factors after reset_basis. False if an entry is not finite."""
     cdef Index logical = lp.nonbasic.vectors, k
     cdef double spread
     fill(lp.scale, logical, 1)

@@ -5,6 +5,7 @@
 
 cdef enum:
     BALANCING_SWEEPS = 20  # at most; a few usually reach BALANCED
+    READ_AHEAD = 256  # entries; the first reading of a batch's matrix waits on memory
 
 
 cdef inline vec vunit_of(vec size) noexcept nogil:
@@ -23,7 +24,7 @@ cdef inline double* factors_of(Lp* lp, Side* side) noexcept nogil:
 
 
 cdef inline const double* unscaled_line(Lp* lp, Index i) noexcept nogil:
-    """A line of a dense A: the caller's own row, or the column that copy_matrix left in T."""
+    """A line of a dense A: the caller's own row, or the column that reset_basis left in T."""
     return matrix_row(lp, i) if lp.layout.by_rows else line(lp, i)
 
 
@@ -51,7 +52,7 @@ cdef double equilibrate(Lp* lp) noexcept nogil:
         factor = vinverse_power(vunit_of(vset(hmax(line_size))))
         line_factor[i] = D(&factor)[0]
         for k in range(vectors):
-            prefetch(entries + k * WIDTH + 256)
+            prefetch(entries + k * WIDTH + READ_AHEAD)
             cross_size[k] = vmax(vmul(vabs(load_part(entries, count, k)), factor), cross_size[k])
     for k in range(vectors):
         cross_factor[k] = vinverse_power(vunit_of(cross_size[k]))

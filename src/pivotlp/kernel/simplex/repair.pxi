@@ -118,7 +118,7 @@ cdef void rebuild(Lp* lp, bint rescale) noexcept nogil:
     cdef signed char* position = lp.scratch.repair.position
     lp.counts.rebuilds += 1
     record_basis(lp, position)
-    copy_matrix(lp)
+    reset_basis(lp)
     if rescale:
         scale_matrix(lp, True)
     else:
@@ -131,7 +131,7 @@ cdef void restart(Lp* lp) noexcept nogil:
     lp.untried &= ~(1 << method)
     lp.warm = False
     begin_attempt(lp, lp.rung + 1, method)
-    copy_matrix(lp)
+    reset_basis(lp)
     scale_matrix(lp, False)
     start(lp, True, True)
 

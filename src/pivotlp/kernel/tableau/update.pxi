@@ -242,22 +242,6 @@ cdef void flush(Lp* lp) noexcept nogil:
     lp.state.pending = 0
 
 
-cdef void weigh_entries(Lp* lp, Side* side) noexcept nogil:
-    """While T is a compressed A, only the cells of its entries count."""
-    cdef const Settings* settings = lp.settings
-    cdef double entry, squares
-    cdef Index i, k
-    for i in range(settings.m):
-        squares = 0
-        for k in range(settings.starts[i], settings.starts[i + 1]):
-            entry = cell_at(lp, i, settings.columns[k])[0]
-            squares += entry * entry
-            if side == &lp.nonbasic:
-                side.weight[settings.columns[k]] += entry * entry
-        if side == &lp.basic:
-            side.weight[i] += squares
-
-
 cdef void weigh(Lp* lp, Side* side) noexcept nogil:
     """Compute the weights of one side afresh; the updates then keep them, and only them."""
     cdef Index i
@@ -270,9 +254,6 @@ cdef void weigh(Lp* lp, Side* side) noexcept nogil:
         if side == lp.cross:
             return
     fill(side.weight, side.vectors, 1)
-    if lp.settings.starts and not lp.state.pivoted:
-        weigh_entries(lp, side)
-        return
     if lp.state.mapped and side == lp.lines:
         add_mapped_dots(lp, side.weight, NULL, NULL, False)
         return
