@@ -39,7 +39,8 @@ def degenerate_trials(rng: np.random.Generator) -> Iterator[Trial]:
     exact = pivotlp.linprog_batch(**batch, backend="exact")
     yield f"degenerate, {start}", batch, exact
     yield f"degenerate, {start}, rescaled", rescaled(rng, batch), exact
-    yield f"degenerate, {start}, delayed", with_bystanders(rng, batch, 70), exact
+    size = 190 if rng.random() < 0.1 else 70  # updates are made in tiles, or three at a time
+    yield f"degenerate, {start}, delayed", with_bystanders(rng, batch, size), exact
 
 
 def ill_conditioned_trials(rng: np.random.Generator) -> Iterator[Trial]:

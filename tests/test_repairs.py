@@ -15,12 +15,12 @@ pytestmark = pytest.mark.usefixtures("each_build")
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(
     "workload",
-    # From 4,500 cells up, updates are delayed. The last five families share their matrix.
+    # The general sizes cover each length of delay. The last five families share their matrix.
     [
         families.Workload(family, m, n, count)
         for family, sizes in {
             families.packing: [(5, 5), (90, 90)],
-            families.general: [(5, 5), (20, 20), (50, 50), (130, 130)],
+            families.general: [(5, 5), (20, 20), (50, 50), (130, 130), (190, 190), (460, 460)],
             families.boxed: [(20, 20), (3, 700), (60, 400)],
             families.chebyshev: [(200, 4), (3000, 5)],
             families.dea: [(8, 500)],

@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from awkward import sharing_one_matrix, with_bystanders
 from families import general, item
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -276,6 +277,21 @@ def test_a_very_degenerate_problem_does_not_stall(method, rule):
         solution = solve(problem, method, options={"pricing": rule})
         assert_proven(problem, solution)
         assert solution.nit < 20 * sum(problem.shape)
+
+
+@pytest.mark.parametrize("shared", [False, True])
+@pytest.mark.parametrize(("size", "count"), [(40, 120), (190, 30), (460, 8)])
+def test_degenerate_verdicts_hold_under_each_length_of_delay(size, count, shared):
+    batch = degenerate_batch(size, count)
+    batch = sharing_one_matrix(batch) if shared else batch
+    exact = linprog_batch(**batch, backend="exact")
+    batch = with_bystanders(np.random.default_rng(0), batch, size)
+    for method in METHODS:
+        with counting() as counts:
+            found = linprog_batch(**batch, method=method)
+        assert found.status.tolist() == exact.status.tolist()
+        assert found.fun == pytest.approx(exact.fun, abs=1e-7, nan_ok=True)
+        assert counts["repairs"] == 0
 
 
 @pytest.mark.parametrize("method", METHODS)

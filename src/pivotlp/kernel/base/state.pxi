@@ -29,7 +29,7 @@ cdef enum Trouble:
     UNPROVEN       # the verdict failed its check, or pivoting got nowhere
 
 cdef enum:
-    BRIEF_DELAY = 3  # so few updates fit in the registers
+    BRIEF_DELAY = 3  # updates whose multipliers fit in the registers; more are made in tiles
     MOST_DELAY = 16
     RUNGS = 7  # of the ladder in repair.pxi
     MILD_RUNGS = 2  # those that only refine, at a pivot tolerance that still means something

@@ -6,6 +6,10 @@
 #
 # Every array here holds a vector for each entry. Column j is variable j, and row i is n + i.
 
+cdef enum:
+    TINY_CELLS = 150  # with fewer, correcting the slices for a second held update costs too much
+
+
 cdef struct LaneSide:
     Index count
     Index step     # vectors from one position to the next in `cells`
@@ -86,7 +90,7 @@ cdef void carve_group(
     Group* group, Group* first, const Settings* settings, Arena* arena
 ) noexcept nogil:
     cdef Index m = settings.m, n = settings.n
-    group.settings, group.delay = settings, 2 if m * n < 150 else BRIEF_DELAY
+    group.settings, group.delay = settings, 2 if m * n < TINY_CELLS else BRIEF_DELAY
     carve_lane_side(&group.basic, m, n, arena)
     carve_lane_side(&group.nonbasic, n, 1, arena)
     group.position = <Index*>carve(arena, (n + m) * WIDTH * sizeof(Index))
