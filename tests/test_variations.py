@@ -237,6 +237,45 @@ def test_a_row_near_the_tip_of_a_thin_wedge(angle, gap):
     assert found.tolist() == [False, False, gap > 0]
 
 
+@pytest.mark.parametrize("units", [False, True])
+@pytest.mark.parametrize("far", [np.inf, 1e15])
+def test_rows_through_the_origin_are_judged_as_anywhere_else(far, units):
+    """There x is only rounding, which says nothing of how large a gap must be to count."""
+    rng, m, n = np.random.default_rng(0), 40, 7
+    for _ in range(150):
+        A, b = rng.integers(-2, 3, (m, n)), rng.integers(0, 3, m)
+        rows, columns = (10.0 ** (units * rng.integers(-3, 4, size)) for size in (m, n))
+        c, lower = rng.normal(size=n), np.where(np.arange(m) % 13, -far, b)
+        lower[b > 0] = -far
+        moved = A.sum(axis=1)
+        expected = Solver(Problem(c, A, lower + moved, b + moved, None, None)).redundant_rows()
+        problem = Problem(
+            c * columns, A * np.outer(rows, columns), lower * rows, b * rows, None, None
+        )
+        assert Solver(problem).redundant_rows().tolist() == expected.tolist()
+
+
+@pytest.mark.parametrize("density", [0.3, 1])
+def test_the_units_of_the_variables_do_not_change_which_rows_are_redundant(density):
+    rng, m, n = np.random.default_rng(0), 30, 6
+    for _ in range(150):
+        A = rng.integers(-2, 3, (m, n)) * (rng.random((m, n)) < density)
+        A[:, 0] *= rng.random() < 0.5
+        x, unit = 100 * rng.integers(-3, 4, n), 10.0 ** rng.integers(-6, 7, n)
+        b, lower = A @ x + rng.integers(0, 4, m), x - rng.integers(0, 3, n)
+        expected = Solver(Problem(np.zeros(n), A, None, b, lower)).redundant_rows()
+        found = Solver(Problem(np.zeros(n), A * unit, None, b, lower / unit)).redundant_rows()
+        assert found.tolist() == expected.tolist()
+
+
+def test_redundant_rows_of_a_model_that_is_solved_through_its_dual():
+    rng, m = np.random.default_rng(0), 750
+    A = np.c_[rng.normal(size=(m, 2)), -np.identity(m)]
+    A, b = np.r_[A, [np.arange(m + 2) < 2] * 2], np.r_[rng.normal(size=m), 2, 1]
+    problem = Problem(np.ones(m + 2), A, None, b)
+    assert np.flatnonzero(Solver(problem).redundant_rows()[m:]).tolist() == [0]
+
+
 def test_many_parallel_rows():
     rng = np.random.default_rng(0)
     sides, b = rng.integers(0, 6, 2000), rng.uniform(1, 9, 2000)

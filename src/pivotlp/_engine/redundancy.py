@@ -14,7 +14,7 @@ import numpy as np
 from .._input.broadcasting import Picks
 from ..errors import warn
 from ..kernel.dispatch import build
-from ..records import Array, Bounds, Operands, Status, new_answers
+from ..records import Answers, Array, Bounds, Operands, Status, new_answers
 from . import matrices
 from .backends import solve_one
 from .extents import feasible_point, push, refuse_infeasible
@@ -22,8 +22,10 @@ from .resolving import Model
 
 # A gap this large beside its terms is no error of a solve, at the default tolerance.
 _CLEAR = 1e-7
-# What rounding may leave in a sum, beside the largest that its terms could be.
+# What pivoting may leave in a sum, beside the typical size of its terms.
 _NOISE = 1e-13
+# What rounding leaves, beside their actual size.
+_ROUNDING = 2e-15
 # A first guess at the facets has this many rows for each column.
 _NEAREST = 32
 # What build.find_facets can show of a halfspace. Zero is nothing.
@@ -37,6 +39,7 @@ class _Halfspaces(NamedTuple):
     upper: Array
     normals: Array
     limits: Array
+    units: Array  # the typical size of each variable; NaN if it is not known
 
 
 def redundant_rows(model: Model, workers: int | None, progress: bool) -> Array:
@@ -44,7 +47,9 @@ def redundant_rows(model: Model, workers: int | None, progress: bool) -> Array:
     model.options.admit(m, n)
     x = feasible_point(model, "redundant_rows")
     data = model.data
-    spaces = _Halfspaces(*build.halfspaces(matrices.dense(data.A_ub), data.b_lb, data.b_ub))
+    spaces = _Halfspaces(
+        *build.halfspaces(matrices.dense(data.A_ub), data.b_lb, data.b_ub), model.units()
+    )
     needed, in_doubt = np.zeros(m, bool), np.ones(len(spaces.row), bool)
     if x is not None and (seen := _find_facets(model, spaces, x)) is not None:
         order, standings = seen
@@ -85,10 +90,14 @@ def _restricted(model: Model, rows: Array) -> tuple[Model, Array]:
 
 
 def _stays_clear(model: Model, spaces: _Halfspaces, asked: Array, fun: Array, x: Array) -> Array:
-    """Whether each halfspace's greatest value, which is -fun at x, is clearly within its limit."""
+    """Whether each halfspace's greatest value, which is -fun at x, is clearly within its limit.
+
+    Pivots pass through typical values, so a smaller x, as at the origin, has the noise of those.
+    """
     limits = spaces.limits[asked]
     with np.errstate(all="ignore"):
-        sizes = np.abs(spaces.normals[asked]).sum(axis=1) * np.abs(x).max(axis=1, initial=0)
+        spread = np.max(np.abs(x) / spaces.units, axis=1, initial=1)
+        sizes = np.abs(spaces.normals[asked]) @ spaces.units * spread
         share = max(_CLEAR, 10 * _tolerance(model))
         clear: Array = limits + fun > share * (sizes + np.abs(limits))
     return clear
@@ -149,6 +158,20 @@ def _rule_out_far_rows(
         order, count = order[in_doubt[order]], 4 * count
 
 
+def _noise_in_objective(found: Answers, trial: Model, units: Array) -> float:
+    """How far rounding may have moved it, as the bound that the duals prove shows.
+
+    That matters where its own terms vanish. The tolerance caps it, however large the duals are.
+    """
+    data, (priced,) = trial.data, found.duals.nonzero()
+    activities, lower, upper = found.rows[priced], data.b_lb[priced], data.b_ub[priced]
+    limits = np.where(activities - lower < upper - activities, lower, upper)
+    terms = np.concatenate([found.duals[priced] * limits, found.reduced_costs * found.x])
+    typical = np.fmax(np.abs(data.c) @ units, 0)
+    noise = abs(terms.sum() - found.fun.item()) + _ROUNDING * np.abs(terms).sum()
+    return float(min(noise + _NOISE * typical, _tolerance(trial) * typical))
+
+
 def _try_in_turn(
     model: Model, present: Array, spaces: _Halfspaces, in_doubt: Array, needed: Array
 ) -> None:
@@ -169,7 +192,7 @@ def _try_in_turn(
             unproven += status not in (Status.OPTIMAL, Status.UNBOUNDED)
             if status == Status.OPTIMAL:
                 allowed = tolerance * (np.abs(normal) @ x + abs(limit))
-                allowed += _NOISE * np.abs(normal).sum() * x.max(initial=0)
+                allowed += _noise_in_objective(found, trial, spaces.units)
                 if sense * found.fun.item() - limit <= allowed:
                     continue
             needed[row] = True

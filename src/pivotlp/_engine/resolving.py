@@ -71,6 +71,14 @@ class Model:
         self.run(watch or self.options.start_clock())
         return self.answers.each(np.array)
 
+    def units(self) -> Array:
+        """After a solve: each variable's typical size, in proportion to which it has noise."""
+        kept = self._kept
+        if kept is None:  # the dual was solved
+            kept, _ = self._prepare()
+            self.run(self.options.start_clock())
+        return kept.units()
+
     def order_ends(self, ends: Array) -> Array:
         """The same ends of columns, in an order in which each is a good start for the next."""
         if self._kept is None:

@@ -68,6 +68,12 @@ cdef class Kept(Block):
             "_positions": self.basis(), "_solved": (self.operands, self.settings.sense < 0),
         })
 
+    def units(self):
+        """The value of each variable that is 1 once scaled; NaN if there is no sound tableau."""
+        cdef Lp* lp = self.slots
+        cdef double unit = lp.state.value_unit if self.is_editable() else NAN
+        return copied(lp.scale, self.settings.n) * unit
+
     def order_ends(self, cnp.ndarray ends not None):
         """The same ends of columns, in an order in which each is a good start for the next."""
         return order_ends(self.slots, ends) if self.is_editable() else ends
