@@ -65,8 +65,9 @@ def workers() -> None:
 
     solver = pivotlp.Solver(pivotlp.Problem(**jobs().nearly_optimal("iJO1366")))
     solver.solve()
-    one, two = (seconds(partial(solver.variable_ranges, workers=k)) for k in (1, 2))
-    print(f"two workers, flux ranges of iJO1366: {one / two:.2f} times one")
+    ranges = (partial(solver.variable_ranges, workers=k) for k in (1, 2))
+    *_, ratio = in_turns(*(partial(seconds, work) for work in ranges))
+    print(f"two workers, flux ranges of iJO1366: {ratio:.2f} times one")
 
 
 def jobs() -> Any:

@@ -297,3 +297,15 @@ def test_no_guess_is_made_where_a_solve_proves_nothing():
         assert np.isnan(solver.variable_ranges()).all()
     with pytest.warns(PivotLPWarning, match="left unmarked"):
         assert not solver.redundant_rows().any()
+
+
+@pytest.mark.parametrize("count", [3, 61, 700])
+def test_chunks_that_shrink_solve_each_problem_once_whatever_the_workers(count):
+    rng = np.random.default_rng(0)
+    A = rng.random((500, 600)) * (rng.random((500, 600)) < 0.02)
+    solver = Solver(Problem(rng.random(600), A, None, 1, 0, 1, maximize=True))
+    best, gains = solver.solve().fun, 1 + rng.random(count)
+    costs = gains[:, None] * solver.problem.c
+    one, three = (solver.solve_batch(c=costs, workers=workers) for workers in (1, 3))
+    assert one.fun == pytest.approx(best * gains)
+    assert np.array_equal(one.x, three.x) and np.array_equal(one.nit, three.nit)

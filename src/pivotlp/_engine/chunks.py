@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -99,7 +99,8 @@ class Batch:
                 size = self._chunk_size(base is not None)
         else:
             room = singly
-        chunks = -(-self.count // size)
+        edges = self._edges(size, base is not None)
+        chunks = len(edges) - 1
         fitting = options.max_memory / max(1, room) - (base is not None)
         workers = max(1, int(min(workers, chunks, fitting))) if options.backend == "cython" else 1
         errors: list[BaseException] = []
@@ -112,7 +113,7 @@ class Batch:
         def work(numbers: Iterator[int]) -> None:
             worker, parts = two_phase.Worker(watch, size, base), self._own_parts()
             for number in numbers:
-                start, stop = number * size, min(self.count, (number + 1) * size)
+                start, stop = edges[number], min(self.count, edges[number + 1])
                 if singly is None:
                     worker.solve(self._job(parts, start, stop))
                 else:
@@ -141,13 +142,25 @@ class Batch:
         """Warm starts stay within a chunk, so `workers` must not affect this."""
         count = self.count
         size = max(1, int(CHUNK_SECONDS / cold_seconds(self.m, self.n)))
-        if has_base:  # each chunk pays for a copy of the base
-            size = max(int(CHUNK_SECONDS / (1e-6 + 1e-9 * self.m * self.n)), min(count // 16, 1024))
-            size = max(size, min(count, 4))
+        if has_base:
+            size = max(self._least_from_base(), min(count // 16, 1024))
         elif self.sharing > 1 and self.options.warm_start:
             # Each chunk pays for a cold start; eight chunks still occupy several threads.
             size = max(size, min(count // 8, 1024), min(count // 2, 8))
         return -(-count // -(-count // size))  # evenly
+
+    def _least_from_base(self) -> int:
+        """Each chunk pays for a copy of the base."""
+        return max(4, int(CHUNK_SECONDS / (1e-6 + 1e-9 * self.m * self.n)))
+
+    def _edges(self, size: int, has_base: bool) -> Sequence[int]:
+        """Long chunks from a base shrink toward the end, so that the threads finish together."""
+        if not has_base:
+            return range(0, self.count + size, size)
+        edges, least = [0], max(self._least_from_base(), size // 4)
+        while edges[-1] < self.count:
+            edges.append(edges[-1] + min(size, max(least, (self.count - edges[-1]) // 3)))
+        return edges
 
     def _needs_base(self, size: int, is_at_hand: bool) -> bool:
         if not (self.one_matrix and self.options.warm_start):
