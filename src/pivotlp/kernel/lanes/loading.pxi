@@ -191,16 +191,6 @@ cdef inline void scale_bounds(
         upper[k] = vmul(group.upper[first + k], factor)
 
 
-cdef inline void gather_bounds(Group* group, LaneSide* side) noexcept nogil:
-    cdef const Index* variable = side.variable
-    cdef Index k
-    for k in range(side.count):
-        side.lower[k], side.upper[k] = (
-            vcollect(D(group.scaled_lower), variable + k * WIDTH),
-            vcollect(D(group.scaled_upper), variable + k * WIDTH),
-        )
-
-
 cdef void lanes_set_bounds(Group* group) noexcept nogil:
     cdef Index m = group.basic.count, n = group.nonbasic.count
     cdef vec most = vmax(lanes_largest(group.lower + n, m), lanes_largest(group.upper + n, m))
@@ -225,8 +215,10 @@ cdef void lanes_set_bounds(Group* group) noexcept nogil:
         scale_bounds(group, n, m, inverse, group.basic.lower, group.basic.upper)
         return
     scale_bounds(group, 0, n + m, inverse, group.scaled_lower, group.scaled_upper)
-    gather_bounds(group, &group.basic)
-    gather_bounds(group, &group.nonbasic)
+    lanes_gather(&group.basic, group.basic.lower, group.scaled_lower)
+    lanes_gather(&group.basic, group.basic.upper, group.scaled_upper)
+    lanes_gather(&group.nonbasic, group.nonbasic.lower, group.scaled_lower)
+    lanes_gather(&group.nonbasic, group.nonbasic.upper, group.scaled_upper)
 
 
 cdef void lanes_set_costs(Group* group) noexcept nogil:

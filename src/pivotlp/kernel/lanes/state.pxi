@@ -43,7 +43,7 @@ cdef struct Group:
     vec* scale
     vec* inverse_scale
     # The groups of a block share the rest. None outlives a step.
-    vec* primal  # by variable, as in products.pxi
+    vec* primal  # by variable, as in accuracy/products.pxi
     vec* dual
     vec* size
     vec* entries  # by position, on their way to `primal` or `dual`

@@ -11,7 +11,7 @@ cdef enum Finding:
 
 
 cdef struct Proof:
-    # What a check writes. The arrays are by variable, as products.pxi lays them out.
+    # What a check writes. The arrays are by variable, as accuracy/products.pxi lays them out.
     double* primal
     double* dual
     double* size
