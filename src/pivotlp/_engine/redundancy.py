@@ -192,8 +192,8 @@ def _try_in_turn(
             unproven += status not in (Status.OPTIMAL, Status.UNBOUNDED)
             if status == Status.OPTIMAL:
                 allowed = tolerance * (np.abs(normal) @ x + abs(limit))
-                allowed += _noise_in_objective(found, trial, spaces.units)
-                if sense * found.fun.item() - limit <= allowed:
+                excess = sense * found.fun.item() - limit - allowed
+                if excess <= 0 or excess <= _noise_in_objective(found, trial, spaces.units):
                     continue
             needed[row] = True
             trial.data = trial.data._replace(b_lb=before.b_lb, b_ub=before.b_ub)
