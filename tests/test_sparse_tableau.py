@@ -1,4 +1,4 @@
-"""A large sparse tableau has a map of its nonzero vectors, which every operation must keep true."""
+"""A large sparse tableau is updated only where it changes, through edits and copies too."""
 
 import numpy as np
 import pytest
@@ -9,7 +9,7 @@ from pivotlp._engine import extents, storage
 from pivotlp._engine.counts import counting
 
 pytestmark = pytest.mark.usefixtures("each_build")
-# Stored by rows and by columns, under 1% full; and one that is too full to be mapped.
+# Stored by rows and by columns, and a fuller one.
 SHAPES = [(400, 480), (480, 170), (220, 330)]
 
 
@@ -33,7 +33,7 @@ def network(m, n):
 
 @pytest.fixture
 def densely(monkeypatch):
-    """Call something with no matrix compressed, and so with no tableau mapped."""
+    """Call something with no matrix compressed."""
 
     def call(function):
         with monkeypatch.context() as patch:

@@ -23,7 +23,6 @@ include "base/state.pxi"
 include "base/storage.pxi"
 include "base/sources.pxi"
 
-include "tableau/occupancy.pxi"
 include "tableau/copying.pxi"
 include "tableau/update.pxi"
 include "tableau/sparse_update.pxi"

@@ -75,7 +75,7 @@ cdef bint verify_pivot(Lp* lp, Index row, Index column) noexcept nogil:
     if lp.state.pending:
         flush(lp)
     cell_at(lp, row, column)[0] = used + error[row]
-    note_cell(lp, row, column)
+    lp.changed[row if lp.layout.by_rows else column] = 1
     return False
 
 

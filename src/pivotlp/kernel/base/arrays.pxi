@@ -19,11 +19,6 @@ cdef inline Index vectors_for(Index count) noexcept nogil:
     return (count + WIDTH - 1) // WIDTH
 
 
-cdef inline Index words_for(Index vectors) noexcept nogil:
-    """The words of a map that has a bit for each vector."""
-    return (vectors + 63) // 64
-
-
 cdef inline double scrambled(uint64_t turn, uint64_t number) noexcept nogil:
     """A number in [0, 1) that looks random, and depends only on these two."""
     cdef uint64_t bits = ((turn << 32) + number + 1) * 0x9E3779B97F4A7C15ULL

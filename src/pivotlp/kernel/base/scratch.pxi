@@ -12,13 +12,11 @@ cdef struct UpdateScratch:
 
 cdef struct SparseUpdateScratch:
     int* active
-    uint64_t* filled
 
 
 cdef struct RowOperationsScratch:
     int* places
     double* across
-    uint64_t* wanted
 
 
 cdef struct ScalingScratch:
@@ -193,12 +191,10 @@ cdef void carve_scratch(Scratch* s, Index m, Index n, Arena* arena) noexcept nog
     cdef Index longest = max(basic, nonbasic), variables = basic + nonbasic
     cdef size_t places = (longest * WIDTH + TILE) * sizeof(int), positions = variables * WIDTH
     cdef size_t variable_places = positions * sizeof(int)
-    cdef size_t words = words_for(longest) * sizeof(uint64_t), begin = arena.used
+    cdef size_t begin = arena.used
     s.update.changed = <int*>carve(arena, places)
     s.update.reach = carve_vectors(arena, longest)
     s.sparse_update.active = <int*>carve(arena, places)
-    s.sparse_update.filled = <uint64_t*>carve(arena, words)
-    s.row_operations.wanted = <uint64_t*>carve(arena, words)
     s.row_operations.places = <int*>carve(arena, places)
     s.row_operations.across = carve_vectors(arena, longest)
     s.scaling.cross_size = carve_vectors(arena, longest)

@@ -109,7 +109,7 @@ cdef struct Side:
 cdef struct TableauState:
     # What is known about T. A later problem with the same matrix takes this over with the cells.
     Data data
-    bint usable, pivoted, boxed, mapped
+    bint usable, pivoted, boxed
     bint worn       # its errors have grown, so it is rebuilt before its next use
     bint misscaled  # an edit did not suit the scale factors, so the same, with new factors
     bint current    # the sides hold the bounds, values and costs of `data`, with nothing changed
@@ -136,7 +136,6 @@ cdef struct Lp:
     Side* lines
     Side* cross
     double* cells
-    uint64_t* occupied  # see occupancy.pxi
     double* cost  # by variable, in the caller's units
     double* lower
     double* upper

@@ -58,9 +58,6 @@ cdef void carve_lp(Lp* lp, Index m, Index n, Arena* arena) noexcept nogil:
     lp.give = carve_vectors(arena, lp.basic.vectors)
     lp.cost_shift = carve_vectors(arena, lp.nonbasic.vectors)
     lp.changed = carve_vectors(arena, lp.lines.vectors)
-    lp.occupied = <uint64_t*>carve(
-        arena, lp.lines.count * words_for(lp.cross.vectors) * sizeof(uint64_t)
-    )
     # One spare line of zeros fills up the last group of an update.
     lp.cells = carve_vectors(arena, (lp.lines.count + 1) * layout.stride // WIDTH)
     lp.blank = True

@@ -49,12 +49,12 @@ cdef class Block(Workspace):
     cdef void forget(self) noexcept:
         cdef Index i
         cdef TableauState* state
-        cdef bint copied, mapped  # these only save work in the next copy of the base
+        cdef bint copied  # this only saves work in the next copy of the base
         for i in range(self.capacity):
             state = &self.slots[i].state
-            copied, mapped = state.copied, state.mapped
+            copied = state.copied
             memset(state, 0, sizeof(TableauState))
-            state.copied, state.mapped = copied, mapped
+            state.copied = copied
         if self.base is not None and self.base.cold_pivots:
             self.cold = Tally(self.base.cold_pivots, 1)
 

@@ -1,5 +1,8 @@
 # One problem's way into an Lp and out of it. Every workspace but the lanes takes it.
 
+cdef enum:
+    CELLS_WORTH_CLEANING = 60000  # a smaller T stays in the cache, however full of noise it is
+
 cdef enum Step:
     LOAD_STEP, PHASE_ONE_STEP, PHASE_TWO_STEP, CHECK_STEP, REPAIR_STEP, EVERY_STEP
 
@@ -63,8 +66,6 @@ cdef Reading take_problem(
     else:
         if state.worn or state.misscaled:
             rebuild(lp, state.misscaled)
-        elif not state.mapped and is_worth_mapping(lp):  # after an edit
-            map_lines(lp)
         start(lp, new_costs, new_limits)
     state.current, lp.stage = False, PHASE_ONE
     return SOUND
@@ -110,17 +111,16 @@ cdef void polish(Lp* lp) noexcept nogil:
     """Do once what every problem that starts from a copy of T would otherwise do."""
     cdef TableauState* state = &lp.state
     cdef bint current = state.current
+    cdef bint is_large = lp.lines.count * lp.layout.stride >= CELLS_WORTH_CLEANING
     # Only its history may be delicate. And a sparse T is rebuilt for less than its pivots have
     # cost, without the noise that they have left in its zeros.
     if state.misscaled or (state.delicate and state.age) or (
-        is_large_and_sparse(lp) and 2 * state.age > lp.basic.count
+        lp.settings.starts and is_large and 2 * state.age > lp.basic.count
     ):
         rebuild(lp, state.misscaled)
         refine_solution(lp)
     if state.pending:
         flush(lp)
-    if is_worth_mapping(lp) and not state.mapped:
-        map_lines(lp)
     weigh(lp, &lp.basic)
     weigh(lp, &lp.nonbasic)
     state.both_weighed, state.worn, state.current = True, False, current

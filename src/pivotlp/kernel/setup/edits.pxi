@@ -25,7 +25,7 @@ cdef void begin_edit(Lp* lp) noexcept nogil:
     if lp.state.pending:
         flush(lp)
     lp.state.rows_weighed = lp.state.columns_weighed = lp.state.both_weighed = False
-    lp.state.current = lp.state.copied = lp.state.mapped = False
+    lp.state.current = lp.state.copied = False
 
 
 cdef void write_slice(Lp* lp, Side* side, Index place, const double* entries) noexcept nogil:

@@ -36,7 +36,7 @@ cdef void reset_basis(Lp* lp) noexcept nogil:
     lp.state.pending = lp.state.age = 0
     lp.state.pivoted = lp.state.delicate = lp.state.current = lp.state.copied = False
     lp.state.rows_weighed = lp.state.columns_weighed = lp.state.both_weighed = False
-    lp.state.worn = lp.state.mapped = False
+    lp.state.worn = False
 
 
 cdef void scatter_entries(Lp* lp) noexcept nogil:
@@ -54,8 +54,6 @@ cdef void scatter_entries(Lp* lp) noexcept nogil:
     for i in range(lp.lines.count if clears and not lp.layout.by_rows else 0):
         if not spend(lp.watch, lp.layout.stride):
             fill(line(lp, i), lp.cross.vectors, 0)
-    lp.state.mapped = is_worth_mapping(lp)
-    memset(lp.occupied, 0, lp.lines.capacity * words_for(lp.cross.vectors) * sizeof(uint64_t))
     for i in range(settings.m):
         if spend(lp.watch, settings.n):  # fresh pages are slow to touch
             return
@@ -66,9 +64,7 @@ cdef void scatter_entries(Lp* lp) noexcept nogil:
             squares += cell * cell
             column_weight[columns[k]] += cell * cell
         lp.basic.weight[i] = squares
-        if lp.state.mapped:
-            for k in range(settings.starts[i], settings.starts[i + 1]):
-                note_cell(lp, i, columns[k])
+
 
 
 cdef void apply_scale(Lp* lp) noexcept nogil:

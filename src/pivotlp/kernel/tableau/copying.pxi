@@ -10,23 +10,15 @@ cdef void copy_side(Side* target, const Side* source) noexcept nogil:
     copy(target.cost, source.cost, source.vectors)
 
 
-cdef void copy_line(Lp* target, Lp* source, Index i, bint mapped) noexcept nogil:
-    """If `mapped`, both have maps, and only the vectors that either of them names are copied."""
+cdef void copy_line(Lp* target, Lp* source, Index i) noexcept nogil:
     cdef double* cells = line(target, i)
-    cdef uint64_t bits
-    cdef Index word, k
-    if target.layout.by_rows != source.layout.by_rows:
-        fill(cells, target.cross.vectors, 0)
-        for k in range(target.cross.count):
-            cells[k] = line(source, k)[i]
-    elif not mapped:
+    cdef Index k
+    if target.layout.by_rows == source.layout.by_rows:
         copy(cells, line(source, i), target.cross.vectors)
-    else:
-        for word in range(words_for(target.cross.vectors)):
-            bits = map_part(target, word)[i] | map_part(source, word)[i]
-            while bits:
-                k = next_vector(&bits, word)
-                V(cells)[k] = V(line(source, i))[k]
+        return
+    fill(cells, target.cross.vectors, 0)
+    for k in range(target.cross.count):
+        cells[k] = line(source, k)[i]
 
 
 cdef void copy_tableau(Lp* target, Lp* source) noexcept nogil:
@@ -35,7 +27,6 @@ cdef void copy_tableau(Lp* target, Lp* source) noexcept nogil:
     If the target is already a copy, it is one of this source.
     """
     cdef Index vectors = source.layout.variable_vectors, i
-    cdef bint mapped = source.state.mapped and (target.blank or target.state.mapped)
     if not target.state.copied:
         fill(target.changed, target.lines.vectors, 1)
     target.state, target.blank = source.state, False
@@ -48,10 +39,7 @@ cdef void copy_tableau(Lp* target, Lp* source) noexcept nogil:
     copy(target.inverse_scale, source.inverse_scale, vectors)
     for i in range(target.lines.count):
         if target.changed[i]:
-            copy_line(target, source, i, mapped)
+            copy_line(target, source, i)
     fill(line(target, target.lines.count), target.cross.vectors, 0)
     fill(target.changed, target.lines.vectors, 0)
     target.state.copied = True
-    target.state.mapped &= target.layout.by_rows == source.layout.by_rows
-    for i in range(words_for(target.cross.vectors) if target.state.mapped else 0):
-        memcpy(map_part(target, i), map_part(source, i), source.lines.count * sizeof(uint64_t))

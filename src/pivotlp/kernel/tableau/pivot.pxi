@@ -10,11 +10,10 @@ cdef inline void pivot_costs(Lp* lp, double* cost, Index column, double inverse)
 
 cdef inline void clear_across(Lp* lp, Index place) noexcept nogil:
     cdef Side* lines = lp.lines
-    cdef uint64_t bit = bit_of(place)
     cdef double old
     cdef Index k
     for k in range(lines.count):
-        old = line(lp, k)[place] if not lp.state.mapped or map_at(lp, place)[k] & bit else 0
+        old = line(lp, k)[place]
         if old != 0:
             lines.weight[k], lp.changed[k] = max(1.0, lines.weight[k] - old * old), 1
             line(lp, k)[place] = 0
@@ -34,8 +33,8 @@ cdef inline void write_own_line(
     cdef bint weigh = not is_weighed(lp, lp.cross)
     cdef Index i, k
     # With no update pending, the line has only noise outside the support.
-    if lp.state.mapped or (support.listed and lp.state.pending):
-        empty_line(lp, own, support)
+    if support.listed and lp.state.pending:
+        fill(D(cells), lp.cross.vectors, 0)
     for i in range(support.count):
         k = vector_of(support, i)
         entry = vmul(source[k], vset(-inverse))
@@ -82,7 +81,7 @@ cdef void pivot_cells(Lp* lp, Index row, Index column, double inverse) noexcept 
         pending_factor(lines, update)[own] = 0
     if sparse:
         note_changes(lp, multiplier)
-    elif pending + 1 == lp.layout.delay <= BRIEF_DELAY and not lp.state.mapped:
+    elif pending + 1 == lp.layout.delay <= BRIEF_DELAY:
         update_now(lp, multiplier, factor)
         return
     # Of a delayed update, only the weight of the exchanged variable is kept exact until the flush.

@@ -66,7 +66,7 @@ cdef inline void add_pending(
     cdef Side side = target[0]
     cdef Side* other = opposite(lp, target)
     cdef Terms corrections
-    cdef vec noise = noise_level(lp)
+    cdef vec noise = vset(lp.pivot_tolerance * DROP_FRACTION)
     cdef Index count = 0, update, k
     for update in range(pending):
         corrections.times[count] = vset(pending_factor(other, update)[place])
@@ -94,14 +94,6 @@ cdef void clean_slice(Lp* lp, Side* side, Index place) noexcept nogil:
 cdef inline void gather_across(Lp* lp, Index place, double* target) noexcept nogil:
     cdef Index stride = lp.layout.stride, count = lp.lines.count, whole = count // WIDTH, k
     cdef const double* cell = lp.cells + place
-    cdef const uint64_t* words
-    cdef uint64_t bit
-    cdef double zero = 0
-    if lp.state.mapped:  # a line that is skipped is a cache miss saved
-        words, bit = map_at(lp, place), bit_of(place)
-        for k in range(count):
-            target[k] = (cell + k * stride if words[k] & bit else &zero)[0]
-        return
     for k in range(whole):
         V(target)[k] = vgather(cell + k * WIDTH * stride, stride)
     for k in range(whole * WIDTH, count):
@@ -156,13 +148,7 @@ cdef void add_product(Lp* lp, Side* source, const double* amount, double* total)
         for k in range(count):
             if spend(lp.watch, stride):
                 return
-            if lp.state.mapped:
-                add_line(lp, total, amount[places[k]], places[k], False)
-            else:
-                include_term(&terms, amount[places[k]], line(lp, places[k]), total, target.vectors)
-    elif lp.state.mapped:
-        map_vectors(amount, source.vectors, lp.scratch.row_operations.wanted)
-        add_mapped_dots(lp, total, amount, lp.scratch.row_operations.wanted, False)
+            include_term(&terms, amount[places[k]], line(lp, places[k]), total, target.vectors)
     elif count <= 2 + source.count // 16:
         for k in range(count):
             if spend(lp.watch, 8 * target.count):
@@ -211,17 +197,14 @@ cdef void add_absolute_product(
     Lp* lp, Side* source, const double* amount, double* total
 ) noexcept nogil:
     """As add_product, with the magnitudes of T's entries. The amounts are not negative."""
-    cdef Index i
+    cdef Index i, k
     if lp.state.pending:
         flush(lp)
-    if lp.state.mapped and source == lp.cross:
-        map_vectors(amount, source.vectors, lp.scratch.row_operations.wanted)
-        add_mapped_dots(lp, total, amount, lp.scratch.row_operations.wanted, True)
-        return
     for i in range(lp.lines.count):
         if spend(lp.watch, lp.layout.stride):
             return
         if source == lp.cross:
             total[i] += absolute_dot(line(lp, i), amount, source.vectors)
         elif amount[i] != 0:
-            add_line(lp, total, amount[i], i, True)
+            for k in range(lp.cross.vectors):
+                V(total)[k] = vfma(vset(amount[i]), vabs(V(line(lp, i))[k]), V(total)[k])

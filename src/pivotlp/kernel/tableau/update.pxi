@@ -208,6 +208,13 @@ cdef void update_group(Lp* lp, const int* group, bint weigh_lines) noexcept nogi
             lp.lines.weight[group[i]] = 1 + hsum(squares[i])
 
 
+cdef inline void add_squares(Lp* lp, double* total, Index i) noexcept nogil:
+    cdef const vec* cells = V(line(lp, i))
+    cdef Index k
+    for k in range(lp.cross.vectors):
+        V(total)[k] = vfma(cells[k], cells[k], V(total)[k])
+
+
 cdef void flush(Lp* lp) noexcept nogil:
     """Apply the delayed updates as one product, to the lines that any of them changes."""
     cdef Side* lines = lp.lines
@@ -216,7 +223,7 @@ cdef void flush(Lp* lp) noexcept nogil:
     cdef int* active = lp.scratch.update.changed
     cdef double* reach = lp.scratch.update.reach
     cdef Index count, update, i, k
-    if lp.state.pending and lp.layout.delay <= BRIEF_DELAY and not lp.state.mapped:
+    if lp.state.pending and lp.layout.delay <= BRIEF_DELAY:
         update = lp.state.pending = lp.state.pending - 1
         update_now(lp, pending_factor(lines, update), pending_factor(cross, update))
         return
@@ -237,8 +244,6 @@ cdef void flush(Lp* lp) noexcept nogil:
         if spend(lp.watch, TILE * lp.layout.stride):
             break
         update_group(lp, active + i * TILE, not weigh_cross)
-        for k in range(i * TILE, min((i + 1) * TILE, count) if lp.state.mapped else 0):
-            map_line(lp, active[k])
     lp.state.pending = 0
 
 
@@ -254,9 +259,6 @@ cdef void weigh(Lp* lp, Side* side) noexcept nogil:
         if side == lp.cross:
             return
     fill(side.weight, side.vectors, 1)
-    if lp.state.mapped and side == lp.lines:
-        add_mapped_dots(lp, side.weight, NULL, NULL, False)
-        return
     for i in range(lp.lines.count):
         if spend(lp.watch, lp.layout.stride):
             return
