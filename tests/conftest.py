@@ -1,10 +1,12 @@
 import sys
+from contextlib import ExitStack
 from importlib import import_module
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 import pivotlp._engine.counts  # noqa: F401 (it holds the build too)
+from pivotlp._engine import plan
 from pivotlp.kernel import dispatch
 
 settings.register_profile(
@@ -24,6 +26,13 @@ _HOLDERS = [
     for name in ("build", "_build")
     if vars(module).get(name) is dispatch.build
 ]
+
+
+@pytest.fixture
+def force():
+    """Change the plan's thresholds for the rest of a test."""
+    with ExitStack() as stack:
+        yield lambda **changes: stack.enter_context(plan.forced(**changes))
 
 
 @pytest.fixture(params=dispatch.supported, scope="module")

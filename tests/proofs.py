@@ -92,6 +92,28 @@ def assert_proven(p, solution):
         assert_ray(p, floats(solution.x), floats(solution.certificate))
 
 
+def assert_basis(p, solution):
+    """It has a variable for each row, they are independent, and the others are where it says."""
+    words = np.array(solution.basis.columns + solution.basis.rows)
+    values, rates = (
+        np.r_[solution.x, solution.activities],
+        np.r_[solution.reduced_costs, solution.duals],
+    )
+    slack = np.r_[
+        0 * p.c, TOLERANCE * (np.abs(p.A) @ np.abs(solution.x)) + row_noise(p, solution.x)
+    ]
+    places = {"lower": np.r_[p.lower, p.row_lower], "upper": np.r_[p.upper, p.row_upper], "zero": 0}
+    for word, place in places.items():
+        assert np.all((np.abs(values - place) <= slack)[words == word])
+    assert np.count_nonzero(words == "basic") == len(p.A)
+    size = np.r_[np.abs(p.c) + np.abs(solution.duals) @ np.abs(p.A), 0 * solution.duals]
+    noise = np.r_[column_noise(p, solution.duals), 0 * solution.duals]
+    assert np.all((np.abs(rates) <= TOLERANCE * size + noise)[words == "basic"])
+    if np.array_equal(2 * p.A, np.round(2 * p.A)) and np.abs(p.A).max(initial=0) < 100:
+        matrix = np.hstack([p.A, np.eye(len(p.A))])[:, words == "basic"]
+        assert np.linalg.matrix_rank(matrix) == len(p.A)
+
+
 def assert_batch_proven(p, result, i):
     m, n = p.shape
     if result.status[i] == 0:

@@ -12,8 +12,8 @@ from proofs import assert_batch_proven
 from samples import BACKENDS, METHODS, as_problem, degenerate_batch, dense_batch
 
 from pivotlp import linprog, linprog_batch
-from pivotlp._engine.chunks import CHUNK_SECONDS, cold_seconds
 from pivotlp._engine.counts import counting
+from pivotlp._engine.plan import cold_seconds, thresholds
 
 pytestmark = pytest.mark.usefixtures("each_build")
 VECTOR_MACHINES = ("x86_64", "amd64", "aarch64", "arm64")
@@ -163,7 +163,7 @@ def test_a_long_chain_of_warm_starts_does_not_drift():
 def test_results_are_bit_identical_for_any_workers(batch):
     first, *others = (linprog_batch(**batch, workers=workers) for workers in (1, 2, 5, None))
     m, n = first.slack.shape[1] + first.con.shape[1], first.x.shape[1]
-    assert len(first.x) * cold_seconds(m, n) > 1.5 * CHUNK_SECONDS
+    assert len(first.x) * cold_seconds(m, n) > 1.5 * thresholds.chunk_seconds
     assert all(bits(other) == bits(first) for other in others)
 
 

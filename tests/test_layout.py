@@ -24,7 +24,7 @@ LAYERS = [
     "_input",
     "records errors",
 ]
-KERNEL_LAYERS = ["driver", "lanes", "proof", "simplex", "accuracy", "setup", "tableau", "base"]
+KERNEL_LAYERS = "driver lanes facets proof simplex accuracy setup tableau base"
 # Methods of Problem that are implemented above it, and import on use.
 ON_USE = {("problem", "formats.__init__"), ("problem", "duality")}
 
@@ -72,7 +72,7 @@ def parts():
 
 
 def test_each_part_of_the_kernel_uses_only_those_before_it(parts):
-    depths = [KERNEL_LAYERS.index(name.split("/")[0]) for name in parts]
+    depths = [KERNEL_LAYERS.split().index(name.split("/")[0]) for name in parts]
     assert depths == sorted(depths, reverse=True)
     earlier = {}
     for name, code in parts.items():
@@ -89,4 +89,13 @@ def test_each_group_of_scratch_arrays_is_used_by_its_own_file_alone(parts):
     assert len(owners) > 10
     for owner in owners:
         users = [name for name, code in parts.items() if re.search(rf"scratch\.{owner}\b", code)]
+        users = [user for user in users if user != "base/scratch.pxi"]
         assert [user.split("/")[1] for user in users] == [f"{owner}.pxi"]
+
+
+def test_one_file_says_what_becomes_stale(parts):
+    facts = "usable|current|copied|pivoted|both_weighed|rows_weighed|columns_weighed"
+    withdrawal = re.compile(rf"state\.(({facts}) (= False|&=)|data\.\w+ = NULL)")
+    assert [name for name, code in parts.items() if withdrawal.search(code)] == [
+        "base/staleness.pxi"
+    ]

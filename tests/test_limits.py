@@ -49,8 +49,8 @@ def test_a_large_problem_is_refused_before_anything_dense_is_made():
         assert peak < 2**23
 
 
-def test_the_limit_is_adjustable_and_bounds_what_is_allocated(monkeypatch):
-    monkeypatch.setattr(chunks.build, "suits_working_set", lambda _: False)
+def test_the_limit_is_adjustable_and_bounds_what_is_allocated(force):
+    force(set_ratio=np.inf)
     for shape in ((300, 0, 400), (5000, 0, 3), (2, 0, 5000)):
         lp = item(dense_batch(0, 1, *shape), 0)
         tracemalloc.start()

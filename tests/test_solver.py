@@ -193,14 +193,12 @@ def test_no_optimum_leaves_the_solver_usable():
 
 
 def test_an_interrupted_solve_leaves_the_solver_usable(monkeypatch):
-    def interrupted(block):
-        block.load()
-        block.phase_one()
+    def interrupted():
         raise KeyboardInterrupt
 
-    solver = Solver(random_problem(20, 20))
+    solver = Solver(random_problem(20, 20), options={"time_limit": 99})
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr("pivotlp._engine.two_phase.run", interrupted)
+        patch.setattr("pivotlp._input.options.Options.start_clock", lambda _: interrupted)
         solver.solve()
     solver.add_rows(np.ones(20), upper=0)
     assert_as_fresh(solver)
@@ -293,5 +291,5 @@ def test_a_stored_basis_is_dropped_if_the_model_changes_before_its_use():
     solver.__setstate__({**state, "options": {"time_limit": 0.0}})
     assert solver.solve().status == Status.LIMIT
     solver.add_rows(np.ones((300, 2)), upper=30)
-    solver._model.set_options(workshop()._model.options)
+    solver._model.options, solver._model._job = workshop()._model.options, None
     assert solver.solve().fun == 121

@@ -17,7 +17,6 @@ from proofs import assert_proven
 from samples import INF, METHODS, small_problems
 
 from pivotlp import Problem, Solver, solve
-from pivotlp._engine import storage
 
 pytestmark = pytest.mark.usefixtures("each_build")
 SEEDS = st.integers(0, 2**32)
@@ -142,8 +141,7 @@ class Edits(RuleBasedStateMachine):
 
 
 @pytest.mark.parametrize("compressed", [False, True])
-def test_every_edit_agrees_with_the_exact_backend(compressed, monkeypatch):
+def test_every_edit_agrees_with_the_exact_backend(compressed, force):
     if compressed:
-        monkeypatch.setattr(storage, "LEAST_CELLS", 0)
-        monkeypatch.setattr(storage, "MOST_DENSITY", 1)
+        force(compress_cells=0, compress_density=1)
     run_state_machine_as_test(Edits, settings=settings(max_examples=20, stateful_step_count=25))

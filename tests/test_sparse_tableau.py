@@ -5,7 +5,7 @@ import pytest
 from proofs import assert_proven
 
 from pivotlp import Problem, Solver, solve
-from pivotlp._engine import extents, storage
+from pivotlp._engine import extents, plan
 from pivotlp._engine.counts import counting
 
 pytestmark = pytest.mark.usefixtures("each_build")
@@ -32,12 +32,11 @@ def network(m, n):
 
 
 @pytest.fixture
-def densely(monkeypatch):
+def densely():
     """Call something with no matrix compressed."""
 
     def call(function):
-        with monkeypatch.context() as patch:
-            patch.setattr(storage, "MOST_DENSITY", 0)
+        with plan.forced(compress_density=0):
             return function()
 
     return call
@@ -85,7 +84,7 @@ def test_ranges_do_not_depend_on_the_start_or_the_order(m, n, densely, monkeypat
     problem, columns = network(m, n), np.arange(0, n, 3)
     solver, starts, original = Solver(problem), [], extents._without_long_columns
     monkeypatch.setattr(
-        extents, "_without_long_columns", lambda old: starts.append(original(old)) or starts[-1]
+        extents, "_without_long_columns", lambda *old: starts.append(original(*old)) or starts[-1]
     )
     found = solver.variable_ranges(columns)
     assert starts[0] is not solver._model and solver.solve().nit == 0

@@ -9,8 +9,7 @@ from families import item
 from proofs import assert_batch_proven, assert_proven
 from samples import INF, METHODS, as_problem
 
-from pivotlp import Problem, Solver, Status, TooLargeError, linprog, linprog_batch, solve
-from pivotlp._engine import folding, storage
+from pivotlp import Problem, Solver, Status, linprog, linprog_batch, solve
 from pivotlp._engine.counts import counting
 
 sparse = pytest.importorskip("scipy.sparse")
@@ -29,12 +28,11 @@ def assert_same(found, expected):
 
 @pytest.mark.filterwarnings("ignore:The problem is infeasible, but")
 @pytest.mark.parametrize("method", METHODS)
-def test_compressed_matrices_of_every_status(method, monkeypatch):
+def test_compressed_matrices_of_every_status(method, force):
     rng = np.random.default_rng(0)
     batch = degenerate(rng, 150, 6, 2, 7, 2)
     expected = linprog_batch(**batch)
-    monkeypatch.setattr(storage, "LEAST_CELLS", 0)
-    monkeypatch.setattr(storage, "MOST_DENSITY", 1)
+    force(compress_cells=0, compress_density=1)
     for version in (batch, rescaled(rng, batch)):
         for i in range(150):
             problem = as_problem(**item(version, i))
@@ -147,25 +145,22 @@ def with_single_columns(rng, m=9, core=3):
 
 
 @pytest.mark.filterwarnings("ignore:invalid value")
-def test_folded_problems_of_every_kind(monkeypatch):
+def test_folded_problems_of_every_kind(force):
     rng = np.random.default_rng(0)
     problems = [with_single_columns(rng) for _ in range(200)]
     expected = [solve(problem) for problem in problems]
-    monkeypatch.setattr("pivotlp._engine.backends.LEAST_CELLS", 0)
-    monkeypatch.setattr(storage, "LEAST_CELLS", 0)
-    monkeypatch.setattr(storage, "MOST_DENSITY", 1)
-    monkeypatch.setattr(folding, "_LEAST_CELLS", 0)
-    folds, original = [], folding.Folded.solve
-    monkeypatch.setattr(folding.Folded, "solve", lambda *a: folds.append(1) or original(*a))
-    for problem, plain in zip(problems, expected, strict=True):
-        found = solve(problem)
+    force(compress_cells=0, compress_density=1, fold_cells=0)
+    with counting() as counts:
+        solutions = [solve(problem) for problem in problems]
+    for problem, found, plain in zip(problems, solutions, expected, strict=True):
         assert_same(found, plain)
         assert_proven(problem, found)
         if found.success:
             assert found.activities == pytest.approx(problem.A @ found.x)
             assert (found.basis.columns + found.basis.rows).count("basic") == 10
             assert "zero" in found.basis.columns or solve(problem, basis=found.basis).nit == 0
-    assert len(folds) >= 200 and sum(plain.success for plain in expected) > 100
+    assert counts["proposals"] >= 200 and counts["refusals"] <= 2
+    assert sum(plain.success for plain in expected) > 100
 
 
 def median_fit(samples, features=5):
@@ -202,5 +197,6 @@ def test_a_folded_problem_that_is_too_large_for_its_own_tableau():
     found = linprog(**lp, A_ub=first, b_ub=[-1])
     assert found.status == Status.INFEASIBLE and found.certificate[0] == -1
     lp["c"][10] = -1
-    with pytest.raises(TooLargeError):
-        linprog(**lp)
+    found = linprog(**lp)
+    assert found.status == Status.UNBOUNDED and lp["c"] @ found.certificate < 0
+    assert np.abs(lp["A_eq"] @ found.certificate).max() < 1e-12

@@ -6,10 +6,12 @@ import math
 from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
-from ._engine import two_phase
-from ._engine.chunks import CHUNK_SECONDS, Batch, cold_seconds
-from ._engine.copies import as_one_matrix
-from ._engine.storage import LEAST_CELLS, from_given
+from ._engine.chunks import solve_many
+from ._engine.plan import Use, is_brief
+from ._engine.storage import from_given
+from ._engine.survey import choose
+from ._engine.tasks import Call, Task
+from ._engine.workers import Worker
 from ._input.arrays import CORE_AXES, precision_of, refuse_not_finite
 from ._input.broadcasting import Supply, check_shapes, convert_argument, operand, without_repeats
 from ._input.options import Options, check_workers, resolve
@@ -53,7 +55,7 @@ def linprog_batch(
         check_workers(workers)
     if outputs is None and not progress and settings.backend == "cython":
         plain = build.plain_batch(c, A_ub, b_ub, A_eq, b_eq, bounds)
-        if plain is not None and _is_brief(plain[0], plain[2]):
+        if plain is not None and is_brief(plain[0], plain[2], settings):
             shape, arrays = plain[0], tuple.__new__(Operands, plain[1])
             answers = _solve_at_once(shape, arrays, plain[2], settings, maximize)
             return _shown(batch_result(answers, shape[0], arrays.bounds, maximize), settings)
@@ -87,12 +89,10 @@ def solve_given(
         for name, array, core in zip(Operands._fields, arrays, CORE_AXES, strict=True)
     )
     stacks = [A.sharing for A in (parts.A_ub, parts.A_eq) if isinstance(A, Supply)]
-    sharing, patch = min(stacks, default=count), None
-    may_share = set(stacks) == {1} and settings.warm_start and settings.backend == "cython"
-    if may_share and (found := as_one_matrix(shape, arrays, parts, lead, count)):
-        (parts, patch), sharing = found, count
+    task = Task(shape, parts, settings, maximize)
+    call = Call(workers, progress, settings.start_clock())
     try:
-        Batch(shape, parts, answers, settings, maximize, sharing, patch).solve(workers, progress)
+        solve_many(task, answers, min(stacks, default=count), call)
     except ValueError:  # the kernel knows only that some number is not finite
         refuse_not_finite(arrays)
         raise
@@ -101,21 +101,18 @@ def solve_given(
     return answers, shape[0], without_repeats(arrays.bounds, 2)
 
 
-def _is_brief(shape: Shape, count: int) -> bool:
-    """Whether the batch is one chunk of problems that are too small to be compressed."""
-    m, n = shape[0] + shape[1], shape[2]
-    return m * n < LEAST_CELLS and count * cold_seconds(m, n) < CHUNK_SECONDS
-
-
 def _solve_at_once(
     shape: Shape, arrays: Operands, count: int, settings: Options, maximize: bool
 ) -> Answers:
     m, n = shape[0] + shape[1], shape[2]
-    settings.admit(m, n)
+    stacked = any(A is not None and A.ndim == 3 for A in (arrays.A_ub, arrays.A_eq))
+    task = Task(shape, arrays, settings, maximize)
+    route = choose(task, Use.ANSWERS, count, 1 if stacked else count)[1]
     answers = tuple.__new__(Answers, build.plain_answers(m, n, count))
-    job = build.Job(shape, arrays, answers, settings, maximize)
     try:
-        two_phase.Worker(settings.start_clock(), count).solve(job)
+        Worker(route, settings.start_clock()).solve(
+            build.Job(shape, arrays, answers, settings, maximize)
+        )
     except build.NotFinite:
         refuse_not_finite(arrays)
         raise

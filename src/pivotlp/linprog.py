@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ._engine.backends import message_for, solve_one
+from ._engine.plan import Use
+from ._engine.single import message_for, solve_one
 from ._engine.storage import from_given
+from ._engine.tasks import Task
 from ._input.arrays import float_array, precision_of, real_array, refuse_not_finite
 from ._input.broadcasting import check_shapes, convert_argument
 from ._input.options import Options, resolve
@@ -58,13 +60,13 @@ def linprog(
         shape, operands, settings = _convert(given, settings, callback is not None)
     else:
         shape, operands = plain[0], tuple.__new__(Operands, plain[1])
-        settings.admit(shape[0] + shape[1], shape[2])
         if plain[2]:
             given = Operands(c, A_ub, None, b_ub, A_eq, b_eq, bounds)
             settings = settings.for_precision(*precision_of(given))
 
     observer = None if callback is None else _observer(callback, operands)
     if settings.backend != "cython":
+        settings.admit(shape[0] + shape[1], shape[2])
         refuse_not_finite(operands)
     if settings.backend == "exact":
         given = Operands(c, A_ub, None, b_ub, A_eq, b_eq, bounds)
@@ -72,10 +74,11 @@ def linprog(
             None if array is None else with_exact_entries(array, exact_entries(original))
             for array, original in zip(operands, given, strict=True)
         )
-    answers, _ = solve_one(shape, operands, settings, False, observer)
+    task, watch = Task(shape, operands, settings), settings.start_clock()
+    answers, _ = solve_one(task, Use.ANSWERS if observer is None else Use.ITERATES, watch, observer)
     result = single_result(answers, shape[0], operands.bounds)
     if not result["success"]:
-        result["message"] = message_for(answers, shape, operands, settings, False)
+        result["message"] = message_for(answers, task, watch)
     if settings.disp:
         print_summary(result.message, result.status, result.fun, result.nit)
     return result

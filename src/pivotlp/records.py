@@ -24,6 +24,10 @@ INFINITE_BOUND = 1e20
 SLIGHT_CONFLICT = 1e-7
 
 
+#: The status of a problem that no workspace has settled yet. It never leaves the engine.
+UNSOLVED = -1
+
+
 class Status(IntEnum):
     """How a solve ended, with SciPy's values. Only 0, 2 and 3 are verdicts."""
 

@@ -9,14 +9,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._engine.backends import Positions, message_for, solve_one
+from ._engine.plan import Use
+from ._engine.single import message_for, solve_one
 from ._engine.storage import from_problem
-from ._input.options import Options, resolve
+from ._engine.tasks import Outcome, Positions, Task
+from ._input.options import resolve
 from ._input.rationals import to_fraction
 from .kernel.dispatch import build
 from .problem import Problem
 from .ranging import Ranging, compute_ranges
-from .records import MESSAGES, Answers, Array, Operands, Position, Status
+from .records import MESSAGES, Array, Operands, Position, Status, Watch
 from .result import certificate_of, print_summary
 
 _STATUSES = tuple(Status)
@@ -110,20 +112,15 @@ def solve(
             raise ValueError(f'only backend="cython" starts from a basis, not {settings.backend!r}')
         data = problem._operands(exact)
     start = None if basis is None else _positions(basis, m, n)
-    answers, positions = solve_one((m, 0, n), data, settings, problem.maximize, None, start)
+    task, watch = Task((m, 0, n), data, settings, problem.maximize), settings.start_clock()
+    found = solve_one(task, Use.BASIS if start is None else Use.START, watch, None, start)
     offset = to_fraction(problem._numbers("offset", exact).item()) if exact else problem.offset
-    return make_solution(answers, positions, data, settings, problem.maximize, offset)
+    return make_solution(found, task, offset, watch)
 
 
-def make_solution(
-    answers: Answers,
-    positions: Positions | None,
-    data: Operands,
-    settings: Options,
-    maximize: bool,
-    offset: Any,
-) -> Solution:
-    """Nothing may change `data` afterwards."""
+def make_solution(outcome: Outcome, task: Task, offset: Any, watch: Watch | None) -> Solution:
+    """Nothing may change the task's data afterwards."""
+    (answers, positions), (_, data, settings, maximize) = outcome, task[:4]
     status, nit, n = _STATUSES[answers.status.item()], answers.nit.item(), len(data.c)
     if status == Status.OPTIMAL:
         found = dict(zip(("x", "activities", "reduced_costs", "duals"), answers[3:7], strict=True))
@@ -137,7 +134,7 @@ def make_solution(
             x=answers.x if status == Status.UNBOUNDED else None,
             certificate=certificate_of(answers),
             basis=None if status == Status.NUMERICAL else _spelled(positions, n),
-            _message=message_for(answers, (len(data.b_ub), 0, n), data, settings, maximize),
+            _message=message_for(answers, task, watch),
         )
     if settings.disp:
         print_summary(solution.message, status, solution.fun, solution.nit)

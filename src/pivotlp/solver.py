@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import math
-import threading
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ._engine import extents, redundancy
-from ._engine.resolving import Model
+from ._engine.model import Model
 from ._engine.storage import from_problem
+from ._engine.tasks import Call
+from ._engine.threads import Turns
 from ._engine.variations import Variations
 from ._input import edits
 from ._input.arrays import FLOAT, float_array, spacing
 from ._input.options import Options, check_workers, resolve
+from ._input.rationals import Entries
 from .kernel.dispatch import build
 from .problem import Problem, Triplets, precision_from
 from .records import Array, Bounds, Compressed, Operands, Status, new_answers
@@ -30,6 +32,15 @@ class _Unchanged:
 
 _SAME: Any = _Unchanged()
 _OPTIMAL = Status.OPTIMAL
+
+
+class _Notes(NamedTuple):
+    """What a Problem has beside its floats. An edit replaces this together with them."""
+
+    rows: edits.Names
+    columns: edits.Names
+    spacings: Mapping[str, float]
+    exact: Mapping[str, Entries]
 
 
 class Solver:
@@ -47,27 +58,29 @@ class Solver:
         self._adopt(problem, resolve(method, "cython", options))
 
     def _adopt(self, problem: Problem, options: Options) -> None:
-        self._lock, self._options = threading.Lock(), options
+        self._turns, self._options = Turns(), options
         options = options.for_precision(*problem._precision())
-        self._model = Model(from_problem(problem, options), options, problem.maximize)
-        self._model.admit(self._model.data)
-        self._rows = edits.Names("row", problem.row_names)
-        self._columns = edits.Names("column", problem.column_names)
+        data = from_problem(problem, options)
+        rows = edits.Names("row", list(problem.row_names))
+        columns = edits.Names("column", list(problem.column_names))
+        notes = _Notes(rows, columns, problem._spacings, dict(problem._exact))
+        self._model = Model(data, options, problem.maximize, notes)
+        self._model.admit(data)
         self._offset, self._titles = problem.offset, (problem.name, problem.objective_name)
-        self._spacings, self._exact = dict(problem._spacings), dict(problem._exact)
 
     def solve(self) -> Solution:
         """Solve the problem as it now stands. Later edits do not change the solution."""
-        with self._lock:
-            model = self._model
+        model = self._model
+        with self._turns.lock(model.drop_tableau):
             options = model.options
-            kept = model.run(None if options.time_limit == math.inf else options.start_clock())
-            if kept is not None and not options.disp:
-                found = kept.optimum(self._offset, Solution, _OPTIMAL)
+            watch = None if options.time_limit == math.inf else options.start_clock()
+            block = model.run(watch)
+            if block is not None and not options.disp:
+                found = block.optimum(self._offset, Solution, _OPTIMAL)
                 if found is not None:
                     return found
-            answers, positions, data = model.answers.each(np.array), model.last_basis(), model.data
-        return make_solution(answers, positions, data, options, model.maximize, self._offset)
+            outcome, task = (model.answers.each(np.array), model.last_basis()), model.task()
+        return make_solution(outcome, task, self._offset, watch)
 
     def update(
         self,
@@ -85,79 +98,73 @@ class Solver:
         A vector is given whole, as one number for all, or as {index or name: value}. As in a
         Problem, None is no limit. `rows` and `columns` are {index or name: coefficients}.
         """
-        with self._lock:
-            model = self._model
+        model = self._model
+        with self._turns.lock(model.drop_tableau):
+            notes = model.notes
             costs, A, b_lb, b_ub, _, _, bounds = model.data
             found: dict[str, float] = {}
             if c is not _SAME and c is not None:
-                costs = self._vector("c", c, costs, self._columns, found)
+                costs = self._vector("c", c, costs, notes.columns, found)
             if row_lower is not _SAME:
-                b_lb = self._vector("row_lower", row_lower, b_lb, self._rows, found)
+                b_lb = self._vector("row_lower", row_lower, b_lb, notes.rows, found)
             if row_upper is not _SAME:
-                b_ub = self._vector("row_upper", row_upper, b_ub, self._rows, found)
+                b_ub = self._vector("row_upper", row_upper, b_ub, notes.rows, found)
             if lower is not _SAME:
                 bounds = Bounds(
-                    self._vector("lower", lower, bounds[0], self._columns, found), bounds[1]
+                    self._vector("lower", lower, bounds[0], notes.columns, found), bounds[1]
                 )
             if upper is not _SAME:
                 bounds = Bounds(
-                    bounds[0], self._vector("upper", upper, bounds[1], self._columns, found)
+                    bounds[0], self._vector("upper", upper, bounds[1], notes.columns, found)
                 )
             data = tuple.__new__(Operands, (costs, A, b_lb, b_ub, None, None, bounds))
-            if rows is None and columns is None:
+            if rows is None and columns is None and not found:
                 model.data = data
-            else:
-                model.replace(
-                    data,
-                    self._lines("rows", rows, self._rows, self._columns, found),
-                    self._lines("columns", columns, self._columns, self._rows, found),
-                )
-            if found:
-                self._note_spacings(found)
+                return
+            new_rows = self._lines("rows", rows, notes.rows, notes.columns, found)
+            new_columns = self._lines("columns", columns, notes.columns, notes.rows, found)
+            model.update(data, new_rows, new_columns, *self._with_spacings(notes, found))
 
     def add_rows(self, A: Any, lower: Any = None, upper: Any = None, names: Any = None) -> None:
         """Add the rows  lower <= A @ x <= upper.  A vector, or {column: value}, is one row."""
-        with self._lock:
-            data = self._model.data
+        model = self._model
+        with self._turns.lock(model.drop_tableau):
+            data, notes = model.data, model.notes
             found: dict[str, float] = {}
-            lines = self._new_lines(A, True, self._columns, found)
+            lines = self._new_lines(A, True, notes.columns, found)
             b_lb = self._longer("row_lower", "lower", lower, data.b_lb, len(lines), found)
             b_ub = self._longer("row_upper", "upper", upper, data.b_ub, len(lines), found)
-            new = self._rows.new(names, len(lines))
+            new = notes.rows.new(names, len(lines))
             data = tuple.__new__(Operands, (data.c, data.A_ub, b_lb, b_ub, None, None, data.bounds))
-            self._model.append(data, True, lines)
-            self._rows.extend(new)
-            if found:
-                self._note_spacings(found)
+            notes = tuple.__new__(_Notes, (notes.rows.extended(new), *notes[1:]))
+            model.append(data, True, lines, *self._with_spacings(notes, found))
 
     def add_columns(
         self, A: Any, c: Any = 0, lower: Any = 0, upper: Any = None, names: Any = None
     ) -> None:
         """Add variables, with a column of A for each. A vector, or {row: value}, is one column."""
-        with self._lock:
-            data = self._model.data
+        model = self._model
+        with self._turns.lock(model.drop_tableau):
+            data, notes = model.data, model.notes
             found: dict[str, float] = {}
-            lines = self._new_lines(A, False, self._rows, found)
+            lines = self._new_lines(A, False, notes.rows, found)
             costs = self._longer("c", "c", c, data.c, len(lines), found)
             bounds = Bounds(
                 self._longer("lower", "lower", lower, data.bounds.lower, len(lines), found),
                 self._longer("upper", "upper", upper, data.bounds.upper, len(lines), found),
             )
-            new = self._columns.new(names, len(lines))
-            self._model.append(data._replace(c=costs, bounds=bounds), False, lines)
-            self._columns.extend(new)
-            if found:
-                self._note_spacings(found)
+            new = notes.columns.new(names, len(lines))
+            data = data._replace(c=costs, bounds=bounds)
+            notes = notes._replace(columns=notes.columns.extended(new))
+            model.append(data, False, lines, *self._with_spacings(notes, found))
 
     def delete_rows(self, which: Any) -> None:
         """Delete rows, given as indices, names or a mask. The others keep their order."""
-        with self._lock:
-            self._rows = self._delete(True, self._rows, which)
+        self._delete("rows", which)
 
     def delete_columns(self, which: Any) -> None:
         """Delete columns, given as indices, names or a mask. The others keep their order."""
-        with self._lock:
-            self._columns = self._delete(False, self._columns, which)
+        self._delete("columns", which)
 
     def solve_batch(
         self,
@@ -183,15 +190,17 @@ class Solver:
         given = (_SAME if c is None else c, row_lower, row_upper, lower, upper)
         vectors = {k: v for k, v in zip(edits.NO_LIMIT, given, strict=True) if v is not _SAME}
         lines = {k: v for k, v in (("rows", rows), ("columns", columns)) if v is not None}
-        with self._lock:
-            model = self._model
-            many = Variations(model.data, (self._rows, self._columns), vectors, lines)
+        model = self._model
+        with self._turns.lock(model.drop_tableau):
+            notes = model.notes
+            many = Variations(model.data, (notes.rows, notes.columns), vectors, lines)
             answers = new_answers((many.count,), *model.shape, kept=kept)
-            coarser = {k: max(v, self._spacings.get(k, 0.0)) for k, v in many.spacings.items()}
-            options = self._options.for_precision(*precision_from({**self._spacings, **coarser}))
+            coarser = {k: max(v, notes.spacings.get(k, 0.0)) for k, v in many.spacings.items()}
+            options = self._options.for_precision(*precision_from({**notes.spacings, **coarser}))
             if many.count:
                 parts, patch = many.parts()
-                model.solve_many(parts, answers, options, model.maximize, workers, progress, patch)
+                task = model.task(parts)._replace(options=options, patch=patch)
+                model.solve_many(task, answers, self._call(workers, progress))
         np.add(answers.fun, self._offset, out=answers.fun, where=answers.status == 0)
         result = variations_result(
             answers.each(lambda array: array.reshape(many.lead + array.shape[1:])), fields
@@ -208,9 +217,12 @@ class Solver:
         An end that does not exist is infinite. One that could not be proven is NaN, with a warning.
         """
         check_workers(workers)
-        with self._lock:
-            chosen = self._columns.select("columns", slice(None) if columns is None else columns)
-            return extents.variable_ranges(self._model, chosen, workers, progress)
+        model = self._model
+        with self._turns.lock(model.drop_tableau):
+            chosen = model.notes.columns.select(
+                "columns", slice(None) if columns is None else columns
+            )
+            return extents.variable_ranges(model, chosen, self._call(workers, progress))
 
     def redundant_rows(self, workers: int | None = None, progress: bool = False) -> Array:
         """A mask of rows that can all be deleted without changing the feasible region.
@@ -218,22 +230,26 @@ class Solver:
         Of duplicates the first is kept. So is a row whose solve proves nothing, with a warning.
         """
         check_workers(workers)
-        with self._lock:
-            return redundancy.redundant_rows(self._model, workers, progress)
+        model = self._model
+        with self._turns.lock(model.drop_tableau):
+            return redundancy.redundant_rows(model, self._call(workers, progress))
 
     def copy(self) -> Solver:
         """An independent solver with the same problem and a copy of the tableau."""
         twin = object.__new__(type(self))
-        with self._lock:
-            vars(twin).update(vars(self), _lock=threading.Lock(), _model=self._model.copy())
-            twin._rows = edits.Names("row", self._rows.names)
-            twin._columns = edits.Names("column", self._columns.names)
+        model = self._model
+        with self._turns.lock(model.drop_tableau):
+            vars(twin).update(vars(self), _turns=Turns(), _model=model.copy())
+            rows, columns, *rest = model.notes
+            names = edits.Names("row", rows.names), edits.Names("column", columns.names)
+            twin._model.notes = _Notes(*names, *rest)
         return twin
 
     @property
     def problem(self) -> Problem:
         """A copy of the problem as it now stands. Changing it does not change the solver."""
-        with self._lock:
+        model = self._model
+        with self._turns.lock(model.drop_tableau):
             return self._as_problem()
 
     def __copy__(self) -> Solver:
@@ -244,7 +260,8 @@ class Solver:
 
     def __getstate__(self) -> dict[str, Any]:
         """The tableau belongs to one build of the kernel, so only its basis is stored."""
-        with self._lock:
+        model = self._model
+        with self._turns.lock(model.drop_tableau):
             basis, options = self._model.last_basis(), self._options.changed()
             return {"problem": self._as_problem(), "options": options, "basis": basis}
 
@@ -253,10 +270,11 @@ class Solver:
         self._model.basis = None if state["basis"] is None else np.array(state["basis"])
 
     def __repr__(self) -> str:
-        return f"<Solver: {len(self._rows)} rows, {len(self._columns)} columns>"
+        return f"<Solver: {self._model.shape[0]} rows, {self._model.shape[1]} columns>"
 
     def _as_problem(self) -> Problem:
         c, A, b_lb, b_ub, _, _, bounds = self._model.data
+        notes = self._model.notes
         if type(A) is Compressed:
             A = Triplets(A.shape, A.rows(), A.columns.copy(), A.values.copy())
         problem = Problem(
@@ -265,12 +283,12 @@ class Solver:
             maximize=self._model.maximize,
             name=self._titles[0],
             objective_name=self._titles[1],
-            row_names=self._rows.names,
-            column_names=self._columns.names,
+            row_names=notes.rows.names,
+            column_names=notes.columns.names,
         )
-        problem._exact = dict(self._exact)
-        if self._spacings:
-            problem._spacings = self._spacings
+        problem._exact = dict(notes.exact)
+        if notes.spacings:
+            problem._spacings = notes.spacings
         return problem
 
     # Each of these readers adds to `found` any change that it makes to the data's precision.
@@ -282,7 +300,7 @@ class Solver:
         if new is None and isinstance(value, Mapping):
             self._note_part(name, found, *value.values())
             return edits.changed(name, old, value, names)
-        if new is None or self._spacings:
+        if new is None or self._model.notes.spacings:
             found[name] = spacing(value)
         return edits.vector(name, value, len(old), edits.NO_LIMIT[name]) if new is None else new
 
@@ -320,16 +338,25 @@ class Solver:
 
     def _note_part(self, name: str, found: dict[str, float], *values: Any) -> None:
         coarsest = spacing(*values)
-        if coarsest > max(found.get(name, 0.0), self._spacings.get(name, 0.0)):
+        if coarsest > max(found.get(name, 0.0), self._model.notes.spacings.get(name, 0.0)):
             found[name] = coarsest
 
-    def _note_spacings(self, found: dict[str, float]) -> None:
-        self._spacings = {k: v for k, v in {**self._spacings, **found}.items() if v}
-        self._model.set_options(self._options.for_precision(*precision_from(self._spacings)))
+    def _with_spacings(self, notes: _Notes, found: dict[str, float]) -> tuple[Options, _Notes]:
+        if not found:
+            return self._model.options, notes
+        spacings = {k: v for k, v in {**notes.spacings, **found}.items() if v}
+        options = self._options.for_precision(*precision_from(spacings))
+        return options, notes._replace(spacings=spacings)
 
-    def _delete(self, rows: bool, names: edits.Names, which: Any) -> edits.Names:
-        doomed = np.zeros(len(names), bool)
-        doomed[names.select("which", which)] = True
-        left = names.without(doomed)
-        self._model.remove(rows, doomed)
-        return left
+    def _call(self, workers: int | None, progress: bool) -> Call:
+        return Call(workers, progress, self._options.start_clock())
+
+    def _delete(self, kind: str, which: Any) -> None:
+        model = self._model
+        with self._turns.lock(model.drop_tableau):
+            names = getattr(model.notes, kind)
+            doomed = np.zeros(len(names), bool)
+            doomed[names.select("which", which)] = True
+            model.remove(
+                kind == "rows", doomed, model.notes._replace(**{kind: names.without(doomed)})
+            )

@@ -10,19 +10,18 @@ from numpy.lib.stride_tricks import as_strided
 
 from .._input.broadcasting import Picks
 from ..errors import warn
-from ..records import Answers, Array, Compressed, Position, Status, new_answers
-from .chunks import Ends
-from .resolving import Model
+from ..records import Answers, Array, Compressed, Position, Status, Watch, new_answers
+from . import plan
+from .model import Model
+from .tasks import Call, Ends
 
 # A column is long if it has this many times the mean number of entries.
 _LONG = 8
-# It takes about this many problems to repay the search for a better start.
-_MANY_ENDS = 50
 
 
-def feasible_point(model: Model, caller: str) -> Array | None:
+def feasible_point(model: Model, caller: str, watch: Watch | None) -> Array | None:
     """Solve the model. None if that proves nothing."""
-    answers = model.solve()
+    answers = model.solve(watch)
     refuse_infeasible(answers.status, caller)
     return answers.x if answers.status.item() in (Status.OPTIMAL, Status.UNBOUNDED) else None
 
@@ -33,12 +32,7 @@ def refuse_infeasible(statuses: Array, caller: str) -> None:
 
 
 def push(
-    model: Model,
-    costs: Picks,
-    ends: Array,
-    kept: Set[str],
-    workers: int | None,
-    progress: bool,
+    model: Model, costs: Picks, ends: Array, kept: Set[str], call: Call
 ) -> tuple[Answers, Array]:
     """Solve a problem for each of the `ends`, numbered as in kernel/driver/answers.pxi.
 
@@ -49,12 +43,12 @@ def push(
     problem, reached = np.full(2 * (n + m), -1, np.intp), np.zeros(len(ends), bool)
     problem[ends] = np.arange(len(ends))
     sought = Ends(problem, reached, bool(len(ends) and ends[0] >= 2 * n))
-    parts = model.data._replace(c=costs)
-    model.solve_many(parts, answers, model.options, False, workers, progress, ends=sought)
+    task = model.task(model.data._replace(c=costs))._replace(maximize=False, ends=sought)
+    model.solve_many(task, answers, call)
     return answers, reached
 
 
-def _without_long_columns(model: Model) -> Model:
+def _without_long_columns(model: Model, watch: Watch | None) -> Model:
     """The same region, at a vertex with few long columns in its basis.
 
     One such column, like the biomass of a flux model, fills a tableau that is otherwise sparse.
@@ -70,27 +64,27 @@ def _without_long_columns(model: Model) -> Model:
     costs = toward_limit * (lengths > _LONG * max(1, lengths.mean()))
     if not costs[basis[: len(costs)] == Position.BASIC].any():
         return model
-    twin, clock = model.copy(), options.start_clock()
+    twin = model.copy()
     twin.data, twin.maximize = data._replace(c=costs), False
-    if twin.solve(clock).status.item() != Status.OPTIMAL:
+    if twin.solve(watch).status.item() != Status.OPTIMAL:
         return model
     # A new tableau has none of the noise that the long columns have left in this one.
     fresh = Model(twin.data, replace(options, max_memory=options.max_memory - room), False)
     fresh.basis = twin.last_basis()
     del twin
-    return fresh if fresh.solve(clock).status.item() == Status.OPTIMAL else model
+    return fresh if fresh.solve(watch).status.item() == Status.OPTIMAL else model
 
 
-def variable_ranges(model: Model, columns: Array, workers: int | None, progress: bool) -> Array:
-    x, n = feasible_point(model, "variable_ranges"), model.shape[1]
+def variable_ranges(model: Model, columns: Array, call: Call) -> Array:
+    x, n = feasible_point(model, "variable_ranges", call.watch), model.shape[1]
     ranges = np.stack(model.data.bounds, axis=1)
     unknown = np.zeros((n, 2), bool)
     unknown[columns] = True
     if x is not None:
         unknown &= ranges != x[:, None]
     ends = np.flatnonzero(unknown)
-    if x is not None and len(ends) >= _MANY_ENDS:
-        model = _without_long_columns(model)
+    if x is not None and len(ends) >= plan.thresholds.long_column_ends:
+        model = _without_long_columns(model, call.watch)
     ends = model.order_ends(ends)
     column, upper = np.divmod(ends, 2)
 
@@ -100,7 +94,7 @@ def variable_ranges(model: Model, columns: Array, workers: int | None, progress:
     windows = as_strided(strip, (2 * n, n), strip.strides * 2, writeable=False)
     costs = Picks(windows, (1 + upper) * n - 1 - column)
 
-    found, _ = push(model, costs, ends, set(), workers, progress)
+    found, _ = push(model, costs, ends, set(), call)
     refuse_infeasible(found.status, "variable_ranges")
     least = np.where(found.status == Status.UNBOUNDED.value, -np.inf, found.fun)
     ranges[column, upper] = np.where(upper, -least, least) + 0.0

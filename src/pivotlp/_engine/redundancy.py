@@ -12,13 +12,16 @@ from typing import NamedTuple
 import numpy as np
 
 from .._input.broadcasting import Picks
-from ..errors import warn
+from ..errors import TooLargeError, warn
 from ..kernel.dispatch import build
-from ..records import Answers, Array, Bounds, Operands, Status, new_answers
-from . import matrices
-from .backends import solve_one
+from ..records import Answers, Array, Bounds, Compressed, Operands, Status, Watch, new_answers
+from . import matrices, plan
 from .extents import feasible_point, push, refuse_infeasible
-from .resolving import Model
+from .model import Model
+from .plan import Use
+from .single import solve_one
+from .storage import admit_dense
+from .tasks import Call, Task
 
 # A gap this large beside its terms is no error of a solve, at the default tolerance.
 _CLEAR = 1e-7
@@ -42,35 +45,35 @@ class _Halfspaces(NamedTuple):
     units: Array  # the typical size of each variable; NaN if it is not known
 
 
-def redundant_rows(model: Model, workers: int | None, progress: bool) -> Array:
+def redundant_rows(model: Model, call: Call) -> Array:
     m, n = model.shape
-    model.options.admit(m, n)
-    x = feasible_point(model, "redundant_rows")
+    admit_dense(m, n, model.options, type(model.data.A_ub) is Compressed)
+    x = feasible_point(model, "redundant_rows", call.watch)
     data = model.data
     spaces = _Halfspaces(
-        *build.halfspaces(matrices.dense(data.A_ub), data.b_lb, data.b_ub), model.units()
+        *build.halfspaces(matrices.dense(data.A_ub), data.b_lb, data.b_ub), model.units(call.watch)
     )
     needed, in_doubt = np.zeros(m, bool), np.ones(len(spaces.row), bool)
-    if x is not None and (seen := _find_facets(model, spaces, x)) is not None:
+    if x is not None and (seen := _find_facets(model, spaces, x, call.watch)) is not None:
         order, standings = seen
         needed[spaces.row[order[standings == _FACET]]] = True
         if np.count_nonzero(standings) == len(order) or np.count_nonzero(needed) == m:
             return ~needed
         in_doubt[order[standings == _HIDDEN]] = False
-        _rule_out_far_rows(model, spaces, order[in_doubt[order]], needed, in_doubt, workers)
+        _rule_out_far_rows(model, spaces, order[in_doubt[order]], needed, in_doubt, call)
 
     remaining = _rows_of(spaces, in_doubt, m)
     model, numbers = _restricted(model, remaining)
     (asked,) = (in_doubt & ~needed[spaces.row]).nonzero()
     ends = 2 * (n + numbers[spaces.row[asked]]) + spaces.upper[asked]
-    found, reached = push(model, Picks(-spaces.normals, asked), ends, {"x"}, workers, progress)
+    found, reached = push(model, Picks(-spaces.normals, asked), ends, {"x"}, call)
     refuse_infeasible(found.status, "redundant_rows")
     needed[spaces.row[asked[reached]]] = True
     untouched = ~reached & _stays_clear(model, spaces, asked, found.fun, found.x)
     in_doubt[asked[untouched]] = False
     in_doubt &= ~needed[spaces.row]
     if np.count_nonzero(in_doubt):
-        _try_in_turn(model, remaining, spaces, in_doubt, needed)
+        _try_in_turn(model, remaining, spaces, in_doubt, needed, call.watch)
     return ~needed
 
 
@@ -107,12 +110,14 @@ def _tolerance(model: Model) -> float:
     return max(model.options.primal_tolerance, model.options.row_rounding or 0)
 
 
-def _find_facets(model: Model, spaces: _Halfspaces, x: Array) -> tuple[Array, Array] | None:
+def _find_facets(
+    model: Model, spaces: _Halfspaces, x: Array, watch: Watch | None
+) -> tuple[Array, Array] | None:
     """As build.find_facets, from x or else from the centre of a ball. None for a flat region."""
     data, normals, limits = model.data, spaces.normals, spaces.limits
-    if not normals.size:
+    if not normals.size or len(normals) < plan.thresholds.facet_rows:
         return None
-    found = build.find_facets(normals, limits, x, data.bounds)
+    found = build.find_facets(normals, limits, x, data.bounds, watch)
     lower, upper = data.bounds
     if found is not None or (data.b_lb == data.b_ub).any() or (lower == upper).any():
         return found
@@ -127,10 +132,13 @@ def _find_facets(model: Model, spaces: _Halfspaces, x: Array) -> tuple[Array, Ar
         A = np.column_stack([A, np.minimum(np.linalg.norm(A, axis=1), 1e300)])
     bounds = Bounds(np.full(n + 1, -np.inf), np.r_[np.full(n, np.inf), 1 + np.abs(x).max()])
     ball = Operands(np.r_[np.zeros(n), -1], A, None, b, None, None, bounds)
-    if not model.options.fits(*A.shape):
+    try:
+        centre = solve_one(Task((len(A), 0, n + 1), ball, model.options), Use.ANSWERS, watch)[0].x[
+            :n
+        ]
+    except TooLargeError:
         return None
-    centre = solve_one((len(A), 0, n + 1), ball, model.options)[0].x[:n]
-    return build.find_facets(normals, limits, centre, data.bounds)
+    return build.find_facets(normals, limits, centre, data.bounds, watch)
 
 
 def _rule_out_far_rows(
@@ -139,7 +147,7 @@ def _rule_out_far_rows(
     order: Array,
     needed: Array,
     in_doubt: Array,
-    workers: int | None,
+    call: Call,
 ) -> None:
     """Among many rows, the nearest facets show on a small tableau that most others can go."""
     n, options = model.shape[1], model.options
@@ -152,8 +160,9 @@ def _rule_out_far_rows(
             A_ub=spaces.normals[near], b_lb=np.full(len(near), -np.inf), b_ub=spaces.limits[near]
         )
         found = new_answers((len(asked),), len(near), n, kept={"x"})
-        parts = data._replace(c=Picks(-spaces.normals, asked))
-        Model(data, options, False).solve_many(parts, found, options, False, workers, False)
+        small = Model(data, options, False)
+        task = small.task(data._replace(c=Picks(-spaces.normals, asked)))
+        small.solve_many(task, found, call._replace(progress=False))
         in_doubt[asked[_stays_clear(model, spaces, asked, found.fun, found.x)]] = False
         order, count = order[in_doubt[order]], 4 * count
 
@@ -173,7 +182,12 @@ def _noise_in_objective(found: Answers, trial: Model, units: Array) -> float:
 
 
 def _try_in_turn(
-    model: Model, present: Array, spaces: _Halfspaces, in_doubt: Array, needed: Array
+    model: Model,
+    present: Array,
+    spaces: _Halfspaces,
+    in_doubt: Array,
+    needed: Array,
+    watch: Watch | None,
 ) -> None:
     """From the last row to the first, leave one out and see whether its limits can be broken."""
     rows = needed | _rows_of(spaces, in_doubt, len(needed))
@@ -183,11 +197,16 @@ def _try_in_turn(
     doubtful = np.flatnonzero(in_doubt)
     for sides in np.split(doubtful, np.flatnonzero(np.diff(spaces.row[doubtful])) + 1)[::-1]:
         row, before = spaces.row[sides[0]], trial.data
+        if watch is not None and watch():
+            left = _rows_of(spaces, in_doubt, len(needed))[: row + 1]
+            needed[: row + 1] |= left
+            unproven += int(left.sum())
+            break
         b_lb, b_ub = before.b_lb.copy(), before.b_ub.copy()
         b_lb[numbers[row]], b_ub[numbers[row]] = -np.inf, np.inf
         for normal, limit in zip(spaces.normals[sides], spaces.limits[sides], strict=True):
             trial.data = trial.data._replace(c=sense * normal, b_lb=b_lb, b_ub=b_ub)
-            found = trial.solve()
+            found = trial.solve(watch)
             status, x = found.status.item(), np.abs(found.x)
             unproven += status not in (Status.OPTIMAL, Status.UNBOUNDED)
             if status == Status.OPTIMAL:

@@ -6,28 +6,35 @@ from typing import Any
 
 import numpy as np
 
-from .._input.arrays import float_array, is_sparse
+from .._input.arrays import FLOAT, float_array, is_sparse
 from .._input.options import Options
 from ..kernel.dispatch import build
 from ..problem import Problem, Triplets
 from ..records import Bounds, Compressed, Operands, Shape
-
-#: Below this many cells, vectors of zeros cost less than skipping them.
-LEAST_CELLS = 1500
-#: An entry of a compressed matrix costs about as much as seven cells of a dense one.
-MOST_DENSITY = 0.15
+from . import plan
+from .tasks import Task
 
 
-def compressed_if_sparse(shape: Shape, data: Operands) -> Operands:
+def compressed_if_sparse(task: Task) -> Task:
     """For one problem's matrix, or one that all the problems share."""
-    if (shape[0] + shape[1]) * shape[2] < LEAST_CELLS or type(data.A_ub) is Compressed:
-        return data
-    matrix = build.compress(shape, data.A_ub, data.A_eq, MOST_DENSITY)
-    return data if matrix is None else data._replace(A_ub=matrix, A_eq=None)
+    (m_ub, m_eq, n), data = task.shape, task.data
+    if task.is_compressed or not is_worth_compressing(m_ub + m_eq, n, 0):
+        return task
+    shape = (m_ub + m_eq, 0, n) if data.A_eq is None else task.shape
+    matrix = build.compress(shape, data.A_ub, data.A_eq, plan.thresholds.compress_density)
+    return task if matrix is None else task._replace(data=data._replace(A_ub=matrix, A_eq=None))
 
 
 def is_worth_compressing(m: int, n: int, entries: int) -> bool:
-    return m * n >= LEAST_CELLS and entries <= MOST_DENSITY * m * n
+    limits = plan.thresholds
+    return m * n >= limits.compress_cells and entries <= limits.compress_density * m * n
+
+
+def admit_dense(m: int, n: int, options: Options, is_made: bool) -> None:
+    """Refuse a dense matrix that no route could take, before one `is_made` for the kernel."""
+    may_have_set = options.backend == "cython" and plan.has_long_side(m, n, plan.thresholds)
+    if not may_have_set or 8 * m * n * is_made > options.max_memory:
+        options.admit(m, n)
 
 
 def from_given(shape: Shape, data: Operands, options: Options) -> Operands:
@@ -39,7 +46,8 @@ def from_given(shape: Shape, data: Operands, options: Options) -> Operands:
         count = sum(part.nnz if is_sparse(part) else np.count_nonzero(part) for part in given)
         if all(part.ndim == 2 for part in given) and is_worth_compressing(m, n, int(count)):
             return data._replace(A_ub=_stacked((m, n), parts), A_eq=None)
-    options.admit(m, n)
+    ready = all(A is None or (A.dtype is FLOAT and not is_sparse(A)) for A in parts.values())
+    admit_dense(m, n, options, not ready)
     return data._replace(
         **{name: float_array(name, part) for name, part in parts.items() if is_sparse(part)}
     )
@@ -70,12 +78,14 @@ def from_problem(problem: Problem, options: Options) -> Operands:
         problem._validate()
         matrix: Any = Compressed.of(*A)
     else:
-        options.admit(m, n)
+        admit_dense(m, n, options, isinstance(A, Triplets))
         problem._validate()
-        dense = A.dense() if isinstance(A, Triplets) else A
-        large = m * n >= LEAST_CELLS
-        matrix = build.compress((m, 0, n), dense, None, MOST_DENSITY) if large else None
-        matrix = dense.copy() if matrix is None else matrix
+        dense, density = (
+            A.dense() if isinstance(A, Triplets) else A,
+            plan.thresholds.compress_density,
+        )
+        matrix = is_worth_compressing(m, n, 0) and build.compress((m, 0, n), dense, None, density)
+        matrix = matrix or dense.copy()
     limits = problem.row_lower.copy(), problem.row_upper.copy()
     bounds = Bounds(problem.lower.copy(), problem.upper.copy())
     return Operands(problem.c.copy(), matrix, *limits, None, None, bounds)

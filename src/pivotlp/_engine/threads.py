@@ -13,6 +13,30 @@ from pathlib import Path
 _UNLIMITED = 2**31
 
 
+class Turns:
+    """A lock for a solver. The thread that holds it does not exist in a forked child."""
+
+    __slots__ = ("_lock", "_process")
+    process = threading.Lock()  # a new one in each child
+
+    def __init__(self) -> None:
+        self._lock, self._process = threading.Lock(), Turns.process
+
+    def lock(self, abandoned: Callable[[], None]) -> threading.Lock:
+        """`abandoned` is called first if a fork has cut another thread's turn short."""
+        if self._process is not Turns.process:
+            with Turns.process:
+                if self._process is not Turns.process and self._lock.locked():
+                    abandoned()
+                    self._lock = threading.Lock()
+                self._process = Turns.process
+        return self._lock
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=lambda: setattr(Turns, "process", threading.Lock()))
+
+
 def usable_cores() -> int:
     """The cores that this process may run on, within its CPU quota and OMP_NUM_THREADS."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
@@ -64,8 +88,9 @@ def share_out(
 
     helpers = [threading.Thread(target=assist, name="pivotlp") for _ in range(workers - 1)]
     try:
-        for helper in helpers:
-            helper.start()
+        with suppress(RuntimeError):  # the system has no more threads, so fewer do the work
+            for helper in helpers:
+                helper.start()
         work(supply())
         _wait(helpers)
     except BaseException as error:

@@ -13,7 +13,7 @@ from .._input.arrays import spacing
 from .._input.broadcasting import common_shape, operand
 from ..records import Array, Bounds, Operands
 from . import matrices
-from .chunks import Patch
+from .tasks import Patch
 
 Pieces = list[tuple[Any, Array]]
 

@@ -75,6 +75,11 @@ class Supply:
         """The operand for problems `start` to `stop` of the flattened batch."""
         raise NotImplementedError
 
+    def one(self, i: int) -> Array:
+        taken = self.take(i, i + 1)
+        found: Array = taken[0][taken[1][0]] if isinstance(taken, tuple) else taken[0]
+        return found
+
 
 def operand(name: str, array: Array, core: int, batch: tuple[int, ...]) -> Array | Supply:
     """An argument as the one array that all the problems share, or as a supply of them."""
@@ -99,12 +104,12 @@ class Stack(Supply):
     """One argument across the batch. Whatever has to be converted is, a chunk at a time."""
 
     def __init__(self, name: str, array: Array, core: int, batch: tuple[int, ...]) -> None:
-        self._name, self._batch = name, batch
+        self._name, self.batch = name, batch
         lead, core_shape = array.shape[: array.ndim - core], array.shape[array.ndim - core :]
         own = math.prod(lead)
         self.sharing = math.prod(batch) // max(1, own)
         self._lead = (1,) * (len(batch) - len(lead)) + lead
-        self._array = array.reshape(self._lead + core_shape)
+        self.array = array.reshape(self._lead + core_shape)
         flags = array.flags
         is_view = flags.c_contiguous or own == max(lead)
         self._flat = array.reshape(own, *core_shape) if is_view else None
@@ -120,9 +125,9 @@ class Stack(Supply):
         if self._flat is not None and self.sharing == 1:
             part = self._flat[start:stop]
             return part if self._ready else float_array(self._name, part)
-        places = np.unravel_index(np.arange(start, stop), self._batch)
+        places = np.unravel_index(np.arange(start, stop), self.batch)
         which = np.asarray(np.ravel_multi_index(places, self._lead, mode="clip"))
         if self._flat is not None and self._ready:
             return self._flat, which
         distinct, which = np.unique(which, return_inverse=True)
-        return float_array(self._name, self._array[np.unravel_index(distinct, self._lead)]), which
+        return float_array(self._name, self.array[np.unravel_index(distinct, self._lead)]), which

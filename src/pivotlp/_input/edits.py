@@ -24,23 +24,32 @@ NO_LIMIT = {
 
 
 class Names:
-    """The names of the rows or of the columns, and the way from a name or an index to a number."""
+    """The names of the rows or of the columns, and the way from a name or an index to a number.
 
-    def __init__(self, kind: str, names: Iterable[str]) -> None:
-        self.kind, self.names = kind, list(names)
-        self._numbers: dict[str, int] | None = None
+    It never changes. A longer one shares its list and its dict, and only adds to them.
+    """
+
+    __slots__ = ("_count", "_list", "_numbers", "kind")
+
+    def __init__(self, kind: str, names: list[str], numbers: dict[str, int] | None = None) -> None:
+        self.kind, self._list, self._count, self._numbers = kind, names, len(names), numbers
 
     def __len__(self) -> int:
-        return len(self.names)
+        return self._count
+
+    @property
+    def names(self) -> list[str]:
+        return self._list[: self._count]
 
     @property
     def numbers(self) -> dict[str, int]:
-        if self._numbers is None:
-            self._numbers = {name: i for i, name in enumerate(self.names)}
+        if self._numbers is None or len(self._list) > self._count:
+            self._list = self.names
+            self._numbers = {name: i for i, name in enumerate(self._list)}
         return self._numbers
 
     def find(self, argument: str, key: Any) -> int:
-        count = len(self.names)
+        count = self._count
         if isinstance(key, str):
             if key not in self.numbers:
                 raise ValueError(f"{argument}: there is no {self.kind} named {key!r}")
@@ -84,7 +93,7 @@ class Names:
         """Names for `count` more lines: those given, if they are sound, or else unused ones."""
         names: list[str] = []
         if given is None:
-            prefix, number = "c" if self.kind == "row" else "x", len(self.names)
+            prefix, number = "c" if self.kind == "row" else "x", self._count
             while len(names) < count:
                 number += 1
                 if f"{prefix}{number}" not in self.numbers:
@@ -104,11 +113,12 @@ class Names:
             seen.add(name)
         return names
 
-    def extend(self, names: list[str]) -> None:
+    def extended(self, names: list[str]) -> Names:
         numbers = self.numbers
-        for name in names:
-            numbers[name] = len(self.names)
-            self.names.append(name)
+        self._list += names
+        for number, name in enumerate(names, self._count):
+            numbers[name] = number
+        return Names(self.kind, self._list, numbers)
 
     def without(self, doomed: Array) -> Names:
         pairs = zip(self.names, doomed.tolist(), strict=True)

@@ -30,7 +30,7 @@ _UNLIMITED = 2**63 - 1
 _TOLERANCE = 1e-9
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Options:
     """`method` and `pricing` are indices into METHODS and PRICING_RULES."""
 
@@ -48,6 +48,7 @@ class Options:
     warm_start: bool = True
     max_memory: float = 2 * 2**30
     disp: bool = False
+    precise: bool = False  # refine each optimum, since a reduction will build on it
 
     def for_precision(self, rows: float, costs: float) -> Options:
         """For data whose coarsest floats have these spacings, in the rows and in the costs."""
@@ -68,7 +69,7 @@ class Options:
     def tableau_bytes(self, m: int, n: int) -> int:
         if self.backend == "cython":
             # The padded tableau, and the vectors that go with each row and column.
-            return 8 * (m * n + (m if m > n else n) + 80 * (m + n))
+            return 8 * (m * n + (m if m > n else n) + 100 * (m + n))
         # A full tableau of Python numbers, with a slack and an artificial column a row.
         return 32 * m * (n + 2 * m)
 

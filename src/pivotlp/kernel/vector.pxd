@@ -83,3 +83,4 @@ cdef extern from "vector.h" nogil:
     void forbid(void*, size_t)
     void permit(void*, size_t)
     void spoil(void*, size_t)  # in a sanitised build, fill with NaN
+    void require(bint holds, const char* what)  # in a sanitised build, abort unless it holds

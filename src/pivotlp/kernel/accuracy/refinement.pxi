@@ -42,9 +42,10 @@ cdef void unscale_duals(
     """
     cdef Index first = lp.layout.first_logical, variable, k
     fill(dual, lp.layout.variable_vectors, 0)
-    for k in range(lp.basic.count if objective else 0):
-        variable = lp.basic.variable[k]
-        dual[variable] = objective.basic[k] if variable < first else -objective.basic[k]
+    if objective:
+        for k in range(lp.basic.count):
+            variable = lp.basic.variable[k]
+            dual[variable] = objective.basic[k] if variable < first else -objective.basic[k]
     for k in range(lp.nonbasic.count):
         variable = lp.nonbasic.variable[k]
         if variable >= first:
@@ -142,7 +143,7 @@ cdef bint refine(
         else:
             value_correction(lp, vector.high, vector.low, nonbasic, vector.change)
         before, size = size, apply_correction(vector, vectors)
-        if size <= (REFINED_NOISE if lp.state.delicate else LAST_CORRECTION):
+        if size <= (REFINED_NOISE if lp.state.ill_conditioned else LAST_CORRECTION):
             return True
         if not 10 * size < before:
             break
@@ -150,8 +151,8 @@ cdef bint refine(
 
 
 cdef inline bint may_shift_costs(const Lp* lp) noexcept nogil:
-    """Shifts are as small as rounding, so in a delicate basis they could hide a true optimum."""
-    return lp.has_ray or not lp.state.delicate
+    """Shifts are as small as rounding, so in an ill-conditioned basis they could hide a true optimum."""
+    return lp.has_ray or not lp.state.ill_conditioned
 
 
 cdef inline Objective true_objective(Lp* lp, double* nonbasic_cost) noexcept nogil:
@@ -171,14 +172,19 @@ cdef void show_violations(Side* side, Refined values) noexcept nogil:
             side.value[i] = nextafter(side.value[i], values.low[i] * INFINITY)
 
 
+cdef void refine_values(Lp* lp) noexcept nogil:
+    cdef RefinementScratch* scratch = &lp.scratch.refinement
+    cdef Refined values = Refined(lp.basic.value, scratch.value_low, scratch.value_change)
+    if refine(lp, values, lp.nonbasic.value, NULL) and lp.state.ill_conditioned:
+        show_violations(&lp.basic, values)
+
+
 cdef void refine_solution(Lp* lp) noexcept nogil:
     """Compute the basic values and the reduced costs afresh, as exactly as T allows."""
     cdef RefinementScratch* scratch = &lp.scratch.refinement
-    cdef Refined values = Refined(lp.basic.value, scratch.value_low, scratch.value_change)
     cdef Objective objective
     compute_values(lp)
     compute_costs(lp)
     objective = true_objective(lp, scratch.nonbasic_cost)
-    if refine(lp, values, lp.nonbasic.value, NULL) and lp.state.delicate:
-        show_violations(&lp.basic, values)
+    refine_values(lp)
     refine(lp, Refined(lp.nonbasic.cost, scratch.cost_low, scratch.cost_change), NULL, &objective)

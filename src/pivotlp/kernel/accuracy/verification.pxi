@@ -28,12 +28,12 @@ cdef double terms_size(Lp* lp, Index row, Index column) noexcept nogil:
 
 
 cdef void note_cancellation(Lp* lp, Index row, Index column) noexcept nogil:
-    """A small pivot is harmless if its data are small. If they cancelled, the basis is delicate."""
+    """A small pivot is harmless if its data are small. If they cancelled, the basis is ill-conditioned."""
     cdef double size
-    if not lp.state.delicate and is_suspect(lp, row):
+    if not lp.state.ill_conditioned and is_suspect(lp, row):
         size = terms_size(lp, row, column)
-        lp.state.delicate = fabs(lp.basic.slice[row]) < max(
-            SUSPECT_PIVOT * min(size, ORDINARY_SIZE), DELICATE_PIVOT * size
+        lp.state.ill_conditioned = fabs(lp.basic.slice[row]) < max(
+            SUSPECT_PIVOT * min(size, ORDINARY_SIZE), CANCELLED_PIVOT * size
         )
 
 

@@ -2,7 +2,7 @@
 #
 # A small residual does not make a right objective, since a tiny reduced cost counts if its variable
 # can go far. So the vectors are refined, and each wrong sign that is left must be explained. The
-# rounding of the data explains one only if the basis is not delicate. In a delicate basis real
+# rounding of the data explains one only if the basis is not ill-conditioned. In an ill-conditioned basis real
 # numbers are as small as noise, and only what refinement itself leaves is excused.
 
 
@@ -31,7 +31,7 @@ cdef bint is_true_ray(Lp* lp, Index column, double direction, double* refined) n
     most = max(1.0, largest(refined, basic.vectors))
     for i in range(basic.count):
         noise = refined_noise(ray, i, scratch.value_size[i] + most)
-        if not lp.state.delicate:
+        if not lp.state.ill_conditioned:
             noise = (DATA_ROUNDING + lp.state.round_off) * (scratch.value_size[i] + most)
         if fabs(refined[i]) > noise and room_for(basic, i, direction * refined[i]) < INFINITY:
             return False
@@ -111,7 +111,7 @@ cdef double possible_gain(Lp* lp, double* reduced, const Objective* objective) n
         cost, room = fabs(reduced[j]), room_for(side, j, -reduced[j])
         if room <= 0:
             continue
-        if lp.state.delicate:
+        if lp.state.ill_conditioned:
             if cost <= refined_noise(costs, j, sizes[j] + most):
                 continue
         else:
@@ -146,7 +146,7 @@ cdef bint is_feasible_vertex(Lp* lp, double* objective_low) noexcept nogil:
     objective_low[0] = 0
     for i in range(side.count):
         noise = excused = refined_noise(values, i, sizes[i] + most)
-        if not lp.state.delicate:
+        if not lp.state.ill_conditioned:
             noise = LAST_PLACES * min(sizes[i], 1.0) + REFINED_NOISE * most
             excused = CANCELLATION_NOISE * sizes[i] + min(NOISE_FLOOR * most, LOOSEST_PIVOTING)
         below = side.value[i] - side.lower[i] + values.low[i]

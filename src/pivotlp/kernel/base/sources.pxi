@@ -77,17 +77,19 @@ cdef inline void write_vector(
 ) noexcept nogil:
     """Write vector i, if it is wanted. A null source writes the factor itself; -0.0 becomes 0.0."""
     cdef Index k
-    for k in range(vectors_for(count) if vectors else 0):
-        store_part(
-            vectors + i * count, count, k,
-            vfma(V(source)[k], vset(factor), vzero()) if source else vset(factor),
-        )
+    if vectors:
+        for k in range(vectors_for(count)):
+            store_part(
+                vectors + i * count, count, k,
+                vfma(V(source)[k], vset(factor), vzero()) if source else vset(factor),
+            )
 
 
 cdef void clear_basic(const Targets* targets, Index i, Index width, double value) noexcept nogil:
     cdef Index k
-    for k in range(i * width, (i + 1) * width if targets.basic else 0):
-        targets.basic[k], targets.basic_values[k], targets.tight[k] = -1, value, -1
+    if targets.basic:
+        for k in range(i * width, (i + 1) * width):
+            targets.basic[k], targets.basic_values[k], targets.tight[k] = -1, value, -1
 
 
 cdef void insert_basic(

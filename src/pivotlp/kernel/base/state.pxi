@@ -31,8 +31,8 @@ cdef enum Trouble:
 cdef enum:
     BRIEF_DELAY = 3  # updates whose multipliers fit in the registers; more are made in tiles
     MOST_DELAY = 16
-    RUNGS = 7  # of the ladder in repair.pxi
-    MILD_RUNGS = 2  # those that only refine, at a pivot tolerance that still means something
+    ATTEMPTS = 7  # that repair.pxi makes
+    MILD_ATTEMPTS = 2  # those that only refine, at a pivot tolerance that still means something
     POLL_CELLS = 1 << 24  # some milliseconds of work
 
 cdef const int64_t NEVER = 0x7fffffffffffffffLL  # fuel that does not run out
@@ -59,6 +59,7 @@ cdef struct Settings:
     Index bounds_step  # doubles from one column's bound to the next; 0 if one serves them all
     double sense       # -1 to maximise
     int method, pricing
+    bint precise       # the values of an optimum are refined even if they pass the check
     int64_t maxiter
     double primal_tolerance, dual_tolerance
     double primal_pivoting, dual_pivoting  # the same for pivoting, in scaled units
@@ -84,7 +85,7 @@ cdef struct Watch:
 
 cdef struct Counts:
     # What the solves needed. Tests read them, since a repair would otherwise hide a bug.
-    int64_t lane_answers, subset_answers, seen_answers, scans
+    int64_t lane_answers, subset_answers, proposals, refusals, seen_answers, scans
     int64_t cold_starts, warm_starts, base_starts, refinements, relaxations, rebuilds, repairs
 
 
@@ -108,14 +109,15 @@ cdef struct Side:
 
 cdef struct TableauState:
     # What is known about T. A later problem with the same matrix takes this over with the cells.
+    # staleness.pxi says which changes end each fact, and invariants.pxi what each promises.
     Data data
     bint usable, pivoted, boxed
-    bint worn       # its errors have grown, so it is rebuilt before its next use
+    bint drifted    # its errors have grown, so it is rebuilt before its next use
     bint misscaled  # an edit did not suit the scale factors, so the same, with new factors
     bint current    # the sides hold the bounds, values and costs of `data`, with nothing changed
     bint copied     # T is a copy, but for the lines that are marked as changed
     bint carried    # the values were carried over from an earlier problem, not computed afresh
-    bint delicate  # a pivot had lost many digits to cancellation, so small numbers may matter
+    bint ill_conditioned  # a pivot had lost many digits to cancellation, so small numbers may matter
     bint rows_weighed, columns_weighed  # the side whose weights the updates keep
     bint both_weighed                   # until the next pivot
     Index pending, age  # delayed updates, and pivots since T was built
@@ -149,7 +151,7 @@ cdef struct Lp:
     Index index  # in the job
     Stage stage
     Trouble trouble
-    int status, method, rung
+    int status, method, attempt
     int untried  # a bit for each method that has not had a cold start
     bint warm
     bint blank  # the cells are still the zeros that were allocated
@@ -171,6 +173,10 @@ cdef inline double* pending_factor(Side* side, Index update) noexcept nogil:
 
 cdef inline Side* opposite(Lp* lp, const Side* side) noexcept nogil:
     return &lp.basic if side == &lp.nonbasic else &lp.nonbasic
+
+
+cdef inline Index first_variable(Lp* lp, bint is_row) noexcept nogil:
+    return lp.layout.first_logical if is_row else 0
 
 
 cdef inline double* cell_at(Lp* lp, Index row, Index column) noexcept nogil:

@@ -43,18 +43,22 @@ cdef void carve_side(Side* side, Index count, Index delay, Arena* arena) noexcep
     side.list_room = <int*>carve(arena, side.step * sizeof(int))
 
 
+cdef void carve_by_variable(Lp* lp, Index m, Index n, Arena* arena) noexcept nogil:
+    lp.layout = choose_layout(m, n)
+    lp.cost = carve_vectors(arena, lp.layout.variable_vectors)
+    lp.lower = carve_vectors(arena, lp.layout.variable_vectors)
+    lp.upper = carve_vectors(arena, lp.layout.variable_vectors)
+    lp.scale = carve_vectors(arena, lp.layout.variable_vectors)
+    lp.inverse_scale = carve_vectors(arena, lp.layout.variable_vectors)
+
+
 cdef void carve_lp(Lp* lp, Index m, Index n, Arena* arena) noexcept nogil:
-    cdef Layout layout = choose_layout(m, n)
-    lp.layout = layout
+    cdef Layout* layout = &lp.layout
+    carve_by_variable(lp, m, n, arena)
     carve_side(&lp.basic, m, layout.delay, arena)
     carve_side(&lp.nonbasic, n, layout.delay, arena)
     lp.lines = &lp.basic if layout.by_rows else &lp.nonbasic
     lp.cross = &lp.nonbasic if layout.by_rows else &lp.basic
-    lp.cost = carve_vectors(arena, layout.variable_vectors)
-    lp.lower = carve_vectors(arena, layout.variable_vectors)
-    lp.upper = carve_vectors(arena, layout.variable_vectors)
-    lp.scale = carve_vectors(arena, layout.variable_vectors)
-    lp.inverse_scale = carve_vectors(arena, layout.variable_vectors)
     lp.give = carve_vectors(arena, lp.basic.vectors)
     lp.cost_shift = carve_vectors(arena, lp.nonbasic.vectors)
     lp.changed = carve_vectors(arena, lp.lines.vectors)
@@ -90,12 +94,6 @@ cdef void resize_factors(Lp* lp, double* factor, Index m, Index n) noexcept nogi
     fill_between(factor + first, kept, vectors_for(m) * WIDTH, 1)
 
 
-cdef inline void forget_vectors(Lp* lp) noexcept nogil:
-    """The next problem's costs and limits will be read, even from the same addresses."""
-    lp.state.data.c = lp.state.data.b_ub = lp.state.data.lower = NULL
-    lp.state.current = False
-
-
 cdef void resize(Lp* lp, Index m, Index n) noexcept nogil:
     """Use m rows and n columns of the capacity. No update may be pending.
 
@@ -110,20 +108,23 @@ cdef void resize(Lp* lp, Index m, Index n) noexcept nogil:
     resize_factors(lp, lp.inverse_scale, m, n)
     resize_side(basic, m, layout.most_delay)
     resize_side(nonbasic, n, layout.most_delay)
-    for i in range(m if shift else 0):
-        basic.variable[i] += shift if basic.variable[i] >= first else 0
-    for i in range(n if shift else 0):
-        nonbasic.variable[i] += shift if nonbasic.variable[i] >= first else 0
+    if shift:
+        for i in range(m):
+            basic.variable[i] += shift if basic.variable[i] >= first else 0
+    if shift:
+        for i in range(n):
+            nonbasic.variable[i] += shift if nonbasic.variable[i] >= first else 0
     layout.first_logical += shift
     layout.variable_vectors = basic.vectors + nonbasic.vectors
     end, lines = lp.cross.vectors * WIDTH, min(lines, lp.lines.count)
     layout.delay = min(delay_for(lp.lines.count, end), layout.most_delay)
     if not lp.blank:
-        for i in range(lines if length != lp.cross.count else 0):
-            fill_between(line(lp, i), min(length, lp.cross.count), end, 0)
+        if length != lp.cross.count:
+            for i in range(lines):
+                fill_between(line(lp, i), min(length, lp.cross.count), end, 0)
         for i in range(lines, lp.lines.count + 1):
             fill(line(lp, i), lp.cross.vectors, 0)
     fill(lp.cost, layout.variable_vectors, 0)
     fill(lp.lower, layout.variable_vectors, 0)
     fill(lp.upper, layout.variable_vectors, 0)
-    forget_vectors(lp)
+    invalidate(&lp.state, VECTORS_GONE)

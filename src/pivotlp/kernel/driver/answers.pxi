@@ -7,13 +7,15 @@ cdef void write_basic(
 ) noexcept nogil:
     """`rows` and `columns`, if given, are the caller's numbers for those of the Lp."""
     cdef Index count = 0, j, k
+    if not targets.basic:
+        return
     clear_basic(targets, i, width, 0)
-    for k in range(lp.basic.count if targets.basic else 0):
+    for k in range(lp.basic.count):
         j = lp.basic.variable[k]
         if j < lp.layout.first_logical:
             insert_basic(targets, i * width, count, columns[j] if columns else j, x[j])
             count += 1
-    for k in range(lp.nonbasic.count if targets.basic else 0):
+    for k in range(lp.nonbasic.count):
         j = lp.nonbasic.variable[k] - lp.layout.first_logical
         if j >= 0:
             count -= 1
@@ -48,8 +50,9 @@ cdef void write_answer(const Targets* targets, Lp* lp, const Proof* proof) noexc
     write_vector(targets.reduced_costs, i, n, proof.dual, settings.sense)
     write_vector(targets.duals, i, m, proof.dual + first, settings.sense)
     write_basic(targets, i, min(m, n), lp, proof.primal, NULL, NULL)
-    for k in range(m if targets.rows else 0):
-        targets.rows[i * m + k] = row_output(settings, &data, k, proof.primal[first + k])
+    if targets.rows:
+        for k in range(m):
+            targets.rows[i * m + k] = row_output(settings, &data, k, proof.primal[first + k])
 
 
 cdef void write_crossed(const Targets* targets, const Settings* settings, Index i) noexcept nogil:
@@ -96,11 +99,12 @@ cdef void answer_ends(
             found += reach_end(ends, targets, 2 * j, lp.lower[j])
         if proof.primal[j] == lp.upper[j]:
             found += reach_end(ends, targets, 2 * j + 1, lp.upper[j])
-    for j in range(n if ends.of_rows and not (lp.relaxations or is_degenerate(lp)) else 0):
-        variable, upper = side.variable[j], side.value[j] == side.upper[j]
-        if variable >= first and (upper or side.value[j] == side.lower[j]):
-            found += reach_end(
-                ends, targets, 2 * (n + variable - first) + upper,
-                lp.upper[variable] if upper else lp.lower[variable],
-            )
+    if ends.of_rows and not (lp.relaxations or is_degenerate(lp)):
+        for j in range(n):
+            variable, upper = side.variable[j], side.value[j] == side.upper[j]
+            if variable >= first and (upper or side.value[j] == side.lower[j]):
+                found += reach_end(
+                    ends, targets, 2 * (n + variable - first) + upper,
+                    lp.upper[variable] if upper else lp.lower[variable],
+                )
     lp.counts.seen_answers += found

@@ -1,16 +1,16 @@
-# The general block: a problem in each slot, of any size, with every remedy.
+# The general block: one problem at a time, of any size, with every remedy.
 
 cdef enum:
     MOST_REFINED = 6  # this many take about as long as the way from the base
 
 
 cdef class Block(Workspace):
-    """Block(job, watch, observer, problems): for jobs of that shape and about that many problems.
+    """Block(job, watch, observer): for jobs of that shape.
 
     `observer(x, phase, nit)`, unless None, is called after each iteration.
     """
 
-    cdef Lp* slots
+    cdef Lp lp
     cdef Scratch scratch
     cdef const signed char* given_basis
     cdef bint has_basis
@@ -21,40 +21,25 @@ cdef class Block(Workspace):
     cdef Index refined  # verdicts that needed refinement since then
     cdef object observer, basis_owner
 
-    def __init__(self, Job job not None, watch, observer, Index problems=1):
+    def __init__(self, Job job not None, watch, observer=None):
         self.prepare(job, watch)
         self.observer = observer
         if observer is not None:
             self.watch.report = report_iteration
-        # Each warm start needs the tableau of the problem before it.
-        self.make_room(job.settings.m, job.settings.n, 1 if job.is_chain() else problems)
+        self.make_room(self.settings.m, self.settings.n)
         self.assign(job)
 
-    cdef make_room(self, Index m, Index n, Index problems):
+    cdef make_room(self, Index m, Index n):
         cdef Arena arena = Arena(NULL, 0)
-        cdef Lp model
-        cdef Index i
-        carve_lp(&model, m, n, &arena)
-        self.capacity = self.rota.tableaux = slots_for(problems, arena.used + sizeof(Lp))
-        arena.used *= self.capacity
-        carve(&arena, self.capacity * sizeof(Lp))
+        carve_lp(&self.lp, m, n, &arena)
         carve_scratch(&self.scratch, m, n, &arena)
         self.memory = allocate(&arena)
-        self.slots = <Lp*>carve(&arena, self.capacity * sizeof(Lp))
+        carve_lp(&self.lp, m, n, &arena)
         carve_scratch(&self.scratch, m, n, &arena)
-        for i in range(self.capacity):
-            carve_lp(&self.slots[i], m, n, &arena)
-            attach(&self.slots[i], &self.settings, &self.watch, &self.counts, &self.scratch)
+        attach(&self.lp, &self.settings, &self.watch, &self.counts, &self.scratch)
 
     cdef void forget(self) noexcept:
-        cdef Index i
-        cdef TableauState* state
-        cdef bint copied  # this only saves work in the next copy of the base
-        for i in range(self.capacity):
-            state = &self.slots[i].state
-            copied = state.copied
-            memset(state, 0, sizeof(TableauState))
-            state.copied = copied
+        invalidate(&self.lp.state, TABLEAU_LOST)
         if self.base is not None and self.base.cold_pivots:
             self.cold = Tally(self.base.cold_pivots, 1)
 
@@ -65,65 +50,58 @@ cdef class Block(Workspace):
         self.basis_owner = positions
 
     cpdef basis(self):
-        """The last basis of the first slot, as `start_from` takes it; or None."""
-        cdef Index m = self.slots.basic.count, n = self.slots.nonbasic.count
+        cdef Index m = self.lp.basic.count, n = self.lp.nonbasic.count
         cdef cnp.npy_intp size = n + m
         cdef signed char* position = self.scratch.block.position
         cdef cnp.ndarray positions
         if not self.has_basis:
             return None
         positions = cnp.PyArray_EMPTY(1, &size, cnp.NPY_INT8, 0)
-        record_basis(self.slots, position)
+        record_basis(&self.lp, position)
         memcpy(cnp.PyArray_BYTES(positions), position, n)
-        memcpy(cnp.PyArray_BYTES(positions) + n, position + self.slots.layout.first_logical, m)
+        memcpy(cnp.PyArray_BYTES(positions) + n, position + self.lp.layout.first_logical, m)
         return positions
 
     def make_base(self):
-        """Get the first slot's tableau ready for other blocks to follow. False if it is useless."""
-        if self.slots.state.usable:
+        """Get the tableau ready for other blocks to follow. False if it is useless."""
+        if self.lp.state.usable:
             with nogil:
-                polish(self.slots)
-            self.slots.state.usable &= not self.watch.stopped
+                polish(&self.lp)
+            if self.watch.stopped:
+                invalidate(&self.lp.state, TABLEAU_LOST)
             self.report_errors()
-        return self.slots.state.usable
+        return self.lp.state.usable
 
     def follow(self, Block base not None):
         """Start each job from a base that has its matrix, and return there from a poor tableau."""
         if base.settings.m != self.settings.m or base.settings.n != self.settings.n:
             raise ValueError("the base does not have the shape of the block")
-        self.base, self.one_matrix, self.slots.state.copied = base, True, False
+        self.base, self.one_matrix = base, True
+        invalidate(&self.lp.state, BASE_REPLACED)
+        self.forget()
 
-    cdef Index perform(self, Step step) noexcept nogil:
-        cdef Index unsettled = 0, i
-        if step == LOAD_STEP:
-            return self.load_slots()
-        for i in range(self.loaded):
-            advance(&self.slots[i], step)
-            if step == CHECK_STEP and self.slots[i].stage != IDLE:
-                unsettled += not self.settle(&self.slots[i])
-        return unsettled
-
-    cdef Index load_slots(self) noexcept nogil:
+    cdef bint perform(self, Step step) noexcept nogil:
         cdef Index index
-        self.loaded = 0
-        while self.loaded < self.capacity and self.next < self.job.count and not self.not_finite:
+        while step == LOAD_STEP and self.next < self.job.count and not self.not_finite:
             index = self.next_problem()
-            if self.job.targets.status[index] == UNSOLVED:
-                self.loaded += self.load_slot(self.slots + self.loaded, index)
-        return self.loaded
+            if self.job.targets.status[index] == UNSOLVED and self.load_problem(&self.lp, index):
+                return True
+        advance(&self.lp, step)
+        return step == CHECK_STEP and self.settle(&self.lp)
 
     cdef inline bint prefers_base(self, Lp* lp, const Data* data) noexcept nogil:
         """It is nearer, for a problem that changes a few of its limits; or T has become inexact."""
-        lp.state.current &= not lp.state.worn
-        lp.state.worn = False  # a follower has no need to rebuild
+        if lp.state.drifted:
+            invalidate(&lp.state, POINT_MOVED)
+        lp.state.drifted = False  # a follower has no need to rebuild
         return self.has_left_base and (
             self.refined >= MOST_REFINED
-            or limits_apart(&self.settings, data, &self.base.slots.state.data)
+            or limits_apart(&self.settings, data, &self.base.lp.state.data)
             < limits_apart(&self.settings, data, &lp.state.data)
         )
 
     cdef Start choose_start(self, Lp* lp, const Data* data, Index index) noexcept nogil:
-        """Give the slot the best tableau that there is for this problem."""
+        """Give T the best tableau that there is for this problem."""
         cdef const Patch* patch = &self.job.sources.patch
         cdef TableauState* state = &lp.state
         cdef bint warm = self.prefers_warm()
@@ -132,9 +110,9 @@ cdef class Block(Workspace):
         )
         if warm and self.base is not None and (not known or self.prefers_base(lp, data)):
             self.has_left_base, self.refined = False, 0
-            copy_tableau(lp, self.base.slots)
+            copy_tableau(lp, &self.base.lp)
             if self.settings.sense != self.base.settings.sense:
-                state.data.c = NULL
+                invalidate(state, COSTS_GONE)
             spend(&self.watch, lp.lines.count * lp.layout.stride)
             self.counts.base_starts += 1
             known = True
@@ -143,8 +121,8 @@ cdef class Block(Workspace):
             known = known and warm and replace_patched(lp, patch, index)
         return NEW_MATRIX if not known else WARM_START if warm else SAME_MATRIX
 
-    cdef bint load_slot(self, Lp* lp, Index index) noexcept nogil:
-        """Set up one problem. False if it needs no slot, being answered already."""
+    cdef bint load_problem(self, Lp* lp, Index index) noexcept nogil:
+        """Set up one problem. False if it needs no pivots, being answered already."""
         cdef const Settings* settings = &self.settings
         cdef Data data = problem_at(&self.job.sources, index)
         cdef const signed char* basis = NULL
@@ -182,9 +160,9 @@ cdef class Block(Workspace):
         if not lp.warm:
             self.cold_pivots = lp.iterations
         if self.job.count > 1 and is_poor_start(lp) and not (
-            self.base is not None and is_poor_start(self.base.slots) and lp.rung <= MILD_RUNGS
+            self.base is not None and is_poor_start(&self.base.lp) and lp.attempt <= MILD_ATTEMPTS
         ):
-            lp.state.usable = False
+            invalidate(&lp.state, TABLEAU_LOST)
         return True
 
 

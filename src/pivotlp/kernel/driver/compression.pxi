@@ -55,9 +55,9 @@ def compress(tuple shape, A_ub, A_eq, double most_density):
     return found
 
 
-def mark_changes(stack, cnp.ndarray matrix not None, cnp.ndarray marks):
+def mark_changes(stack, Index count, cnp.ndarray matrix not None, cnp.ndarray marks):
     """Set to 1 each cell of `marks` in which some matrix of the stack differs from this one."""
-    cdef Index count = len(stack), size = cnp.PyArray_SIZE(matrix), group, k
+    cdef Index size = cnp.PyArray_SIZE(matrix), group, k
     cdef Source source = describe(stack, count, 2, len(matrix), cnp.PyArray_DIM(matrix, 1))
     cdef const double* cells = <double*>readable(matrix, cnp.NPY_FLOAT64, size)
     cdef double* marked = <double*>target(marks, cnp.NPY_FLOAT64, size)

@@ -18,6 +18,8 @@ cdef struct Room:
     Counts counts
     Scratch scratch
     Lp lp
+    Data data
+    Targets targets
 
 
 cdef bint never_stop(void* owner) noexcept nogil:
@@ -63,27 +65,24 @@ cdef Room* enter_room(void* workspace, size_t size, Index m, Index n, bint measu
     return room
 
 
-cdef void solve_in_room(Room* room, const Data* data, const Targets* targets) noexcept nogil:
-    """The steps of two_phase.run. The status stays unsolved if a coefficient is not finite."""
+cdef bint perform_in_room(void* owner, Step step) noexcept nogil:
+    """The status stays unsolved if a coefficient is not finite."""
+    cdef Room* room = <Room*>owner
     cdef Lp* lp = &room.lp
     cdef Proof proof
     cdef Reading reading
-    memset(&lp.state, 0, sizeof(TableauState))
-    lp.iterations, room.watch.fuel = 0, NEVER
-    reading = take_problem(lp, data, NEW_MATRIX, NULL)
-    if reading == CROSSED:
-        write_crossed(targets, &room.settings, 0)
-    while reading == SOUND:
-        advance(lp, PHASE_ONE_STEP)
-        advance(lp, PHASE_TWO_STEP)
-        if is_settled(lp, &proof):
-            write_answer(targets, lp, &proof)
-            break
-        advance(lp, REPAIR_STEP)
-    if reading == NOT_FINITE or lp.status == NUMERICAL:
-        room.carved_at = NULL  # NaN may have reached the padding
-    if targets.status[0] == INFEASIBLE:
-        targets.fun[0] = NAN
+    if step == LOAD_STEP and room.targets.status[0] == UNSOLVED:
+        memset(&lp.state, 0, sizeof(TableauState))
+        lp.iterations, room.watch.fuel = 0, NEVER
+        reading = take_problem(lp, &room.data, NEW_MATRIX, NULL)
+        if reading == CROSSED:
+            write_crossed(&room.targets, &room.settings, 0)
+        return reading == SOUND
+    advance(lp, step)
+    if step == CHECK_STEP and is_settled(lp, &proof):
+        write_answer(&room.targets, lp, &proof)
+        return True
+    return False
 
 
 cdef int entry_solve(
@@ -119,7 +118,12 @@ cdef int entry_solve(
         return BAD_ARGUMENT
     data.upper = data.lower + 1
     room.settings.m_ub, room.settings.bounds_step = m_ub, 2 if pairs > 1 else 0
-    solve_in_room(room, &data, &targets)
+    room.data, room.targets = data, targets
+    take_steps(room, perform_in_room)
+    if status == UNSOLVED or status == NUMERICAL:
+        room.carved_at = NULL  # NaN may have reached the padding
+    if status == INFEASIBLE:
+        fun[0] = NAN
     free(own)
     return NOT_FINITE_INPUT if status == UNSOLVED else status
 

@@ -31,7 +31,7 @@ def halfspaces(cnp.ndarray A not None, cnp.ndarray b_lb, cnp.ndarray b_ub):
     return found
 
 
-def find_facets(cnp.ndarray normals not None, limits, point, bounds):
+def find_facets(cnp.ndarray normals not None, limits, point, bounds, watch):
     """The halfspaces from the nearest to the farthest, and the Standing of each.
 
     None unless the point is clearly inside them all, and inside the bounds.
@@ -44,7 +44,7 @@ def find_facets(cnp.ndarray normals not None, limits, point, bounds):
     cdef cnp.ndarray measures = new_array(cnp.NPY_FLOAT64, 2, 2, count)
     cdef double* slacks = <double*>cnp.PyArray_DATA(measures)
     cdef Arena arena = Arena(NULL, 0)
-    cdef Poles poles
+    cdef Planes planes
     for j in range(n):
         if not lower[j] < x[j] < upper[j]:
             return None
@@ -55,19 +55,22 @@ def find_facets(cnp.ndarray normals not None, limits, point, bounds):
     order, standings = measures[1].argsort(kind="stable"), new_array(cnp.NPY_INT8, 1, 1, count)
     cdef const cnp.npy_intp* nearest = indices(order, count, count)
     cdef int8_t* marks = <int8_t*>cnp.PyArray_DATA(standings)
-    carve_poles(&poles, count, n, &arena)
+    memset(marks, UNDECIDED, count)
+    carve_planes(&planes, count, n, &arena)
     _memory = allocate(&arena)
-    carve_poles(&poles, count, n, &arena)
+    carve_planes(&planes, count, n, &arena)
     for j in range(n):
-        poles.above[j], poles.below[j] = 1 / (upper[j] - x[j]), 1 / (x[j] - lower[j])
+        planes.above[j], planes.below[j] = 1 / (upper[j] - x[j]), 1 / (x[j] - lower[j])
     for k in range(count):
-        poles.closeness[k] = 1 / slacks[count + nearest[k]]
+        planes.closeness[k] = 1 / slacks[count + nearest[k]]
         for j in range(n):
-            poles.entries[j * poles.stride + k] = rows[nearest[k] * n + j] / slacks[nearest[k]]
+            planes.entries[j * planes.stride + k] = rows[nearest[k] * n + j] / slacks[nearest[k]]
     batch = 1 + POLL_CELLS // (1 + FEWEST_SLIDES * count * n)
     for j in range((count + batch - 1) // batch):
         PyErr_CheckSignals()
+        if watch is not None and watch():
+            break
         with nogil:
             for k in range(j * batch, min((j + 1) * batch, count)):
-                marks[k] = standing_of(&poles, k)
+                marks[k] = standing_of(&planes, k)
     return order, standings

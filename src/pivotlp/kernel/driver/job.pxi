@@ -127,7 +127,7 @@ cdef class Job:
         settings.m_ub, settings.m, settings.n = m_ub, m_ub + m_eq, n
         settings.sense = -1 if maximize else 1
         settings.method, settings.pricing = options.method, options.pricing
-        settings.maxiter = options.maxiter
+        settings.maxiter, settings.precise = options.maxiter, options.precise
         settings.row_rounding = max(ROUNDING, <double>(options.row_rounding or 0))
         settings.cost_rounding = max(CANCELLATION_NOISE, <double>(options.cost_rounding or 0))
 
@@ -245,9 +245,6 @@ cdef class Job:
             expect_writes(targets.reduced_costs, size * self.settings.n)
             expect_writes(targets.rows, size * self.settings.m)
             expect_writes(targets.duals, size * self.settings.m)
-
-    cdef bint is_chain(self) noexcept:
-        return self.can_start_warm or self.sources.patch.entries
 
     def is_done(self):
         return memchr(self.targets.status, UNSOLVED, self.count) == NULL

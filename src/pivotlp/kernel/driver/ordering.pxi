@@ -8,7 +8,6 @@ cdef enum:
     WINDOW = 256      # problems that are compared with each other; the search is quadratic
     FIRST_STEPS = 8   # more than a block tries before it judges warm starts
     SEARCH_BREADTH = 4    # vectors of distances that are summed side by side
-    WORTH_ORDERING = 900  # (m + 4) (n + 4); below this the search costs more than it saves
 
 # How far apart the sketch puts problems with different matrices; the rest of it is near 1.
 cdef const double OTHER_MATRIX = 1e3
@@ -170,12 +169,8 @@ cdef void carve_order(Job job, Arena* arena) noexcept:
 
 
 def order_by_likeness(Job job not None):
-    """Give the job room for an order, if warm starts can gain by one."""
+    """Give the job room for an order, which is then found as it is needed."""
     cdef Arena arena = Arena(NULL, 0)
-    if not (job.can_start_warm and (job.settings.m + 4) * (job.settings.n + 4) >= WORTH_ORDERING):
-        return
-    if job.count < 3 or (job.ends.count and not job.ends.of_rows):  # see order_ends
-        return
     carve_order(job, &arena)
     job.order_memory = allocate(&arena)
     carve_order(job, &arena)

@@ -4,7 +4,7 @@
 # other lines then completes the proof, or names some to take in.
 
 cdef enum:
-    MOST_KEPT = 512  # beyond this, pivoting on the members costs more than finding them again
+    MOST_MEMBERS = 512  # beyond this, pivoting on the members costs more than finding them again
 
 
 cdef struct Subset:
@@ -14,7 +14,7 @@ cdef struct Subset:
     Lp lp
     bint of_rows
     Index length        # of the long side
-    Index intake, kept  # the most lines that one scan takes in, and that outlast a problem
+    Index intake, quota # the most lines that one scan takes in, and that outlast a problem
     Index count, pinned  # members; the first `pinned` of them never leave
     int* member
     int64_t* last_used  # the number of the latest problem whose answer needed each member
@@ -40,8 +40,8 @@ cdef void carve_subset(
     cdef Index short = min(whole.m, whole.n), length = max(whole.m, whole.n), capacity, m, n
     subset.whole, subset.of_rows, subset.length = whole, whole.m > whole.n, length
     subset.intake = short + 4 + min(length // 512, 64)
-    subset.kept = forced + max(4 * short, min(length // 4, MOST_KEPT))
-    capacity = min(subset.kept + 16 * subset.intake, length)
+    subset.quota = forced + max(4 * short, min(length // 4, MOST_MEMBERS))
+    capacity = min(subset.quota + 16 * subset.intake, length)
     m, n = (capacity, short) if subset.of_rows else (short, capacity)
     carve_lp(&subset.lp, m, n, arena)
     carve_scratch(scratch, m, n, arena)
@@ -119,8 +119,9 @@ cdef void choose_first_members(Subset* subset, const Patch* patch) noexcept nogi
     for k in range(patch.rows + patch.columns):
         if (k < patch.rows) == subset.of_rows:
             enrol(subset, patch.lines[k])
-    for k in range(whole.m_ub, whole.m if subset.of_rows else 0):
-        enrol(subset, k)
+    if subset.of_rows:
+        for k in range(whole.m_ub, whole.m):
+            enrol(subset, k)
     subset.pinned = subset.count
     for k in range(subset.intake):
         enrol(subset, k * (subset.length - 1) // (subset.intake - 1))
@@ -164,7 +165,7 @@ cdef bint drop_idle_members(Subset* subset) noexcept nogil:
         left += 1
     subset.count = left
     note_shape(subset)
-    return remove_lines(&subset.lp, subset.of_rows, subset.doomed) and left <= subset.kept
+    return remove_lines(&subset.lp, subset.of_rows, subset.doomed) and left <= subset.quota
 
 
 cdef bint take_subset(Subset* subset, Start kind) noexcept nogil:
@@ -190,7 +191,7 @@ cdef bint take_subset(Subset* subset, Start kind) noexcept nogil:
         else:
             subset.row_lower[k] = subset.row_upper[k] = data.b_eq[i - whole.m_ub]
         poison += 0 if data.b_lb else 0 * subset.row_upper[k]
-    forget_vectors(&subset.lp)
+    invalidate(&subset.lp.state, VECTORS_GONE)
     return poison == 0 and take_problem(&subset.lp, &own, kind, NULL) == SOUND
 
 

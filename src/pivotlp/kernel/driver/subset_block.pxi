@@ -1,12 +1,4 @@
-# The block of one working set, with the steps of any Workspace.
-
-cdef enum:
-    # A set pays for its scans and its edits once the long side is this long, and this many times
-    # the short side. A row is slower to scan than a column.
-    LEAST_WIDE = 256
-    LEAST_TALL = 600
-    LEAST_RATIO = 24
-
+# The workspace of one working set.
 
 cdef Index forced_members(Job job) noexcept:
     cdef const Patch* patch = &job.sources.patch
@@ -15,7 +7,7 @@ cdef Index forced_members(Job job) noexcept:
     return patch.columns
 
 
-cdef Index restless_columns(Job job) noexcept:
+def restless_columns(Job job not None):
     """Of a sample of the first problem's columns, the percentage that would not start at zero."""
     cdef const Settings* settings = &job.settings
     cdef Data data = problem_at(&job.sources, 0)
@@ -33,20 +25,14 @@ cdef Index restless_columns(Job job) noexcept:
     return count
 
 
-def has_long_side(Index m, Index n):
-    """Whether a problem of this shape is tall or wide enough for a working set."""
-    if m > n:
-        return n > 0 and m >= max(LEAST_TALL, LEAST_RATIO * n)
-    return m > 0 and n >= max(LEAST_WIDE, LEAST_RATIO * m)
-
-
-def suits_working_set(Job job not None):
-    cdef Settings* settings = &job.settings
-    return (
-        not settings.starts and not job.ends.count and has_long_side(settings.m, settings.n)
-        and forced_members(job) <= 2 * min(settings.m, settings.n)
-        and (settings.m > settings.n or restless_columns(job) <= 3)
-    )
+def working_set_bytes(Index m, Index n, Index forced):
+    cdef Arena arena = Arena(NULL, 0)
+    cdef Settings whole
+    cdef Subset subset
+    cdef Scratch scratch
+    whole.m, whole.n = m, n
+    carve_subset(&subset, &whole, forced, &scratch, &arena)
+    return arena.used
 
 
 @cython.final
@@ -62,7 +48,6 @@ cdef class WorkingSet(Workspace):
         cdef Arena arena = Arena(NULL, 0)
         cdef Subset* subset = &self.subset
         self.prepare(job, watch)
-        self.capacity = self.rota.tableaux = 1
         carve_subset(subset, &self.settings, forced_members(job), &self.scratch, &arena)
         self.memory = allocate(&arena)
         carve_subset(subset, &self.settings, forced_members(job), &self.scratch, &arena)
@@ -70,8 +55,7 @@ cdef class WorkingSet(Workspace):
         fill_between(subset.outside, 0, subset.length, 1)
         self.assign(job)
 
-    def basis(self):
-        """The last problem's basis, as Block.basis gives it."""
+    cpdef basis(self):
         cdef Subset* subset = &self.subset
         cdef Index m = self.settings.m, n = self.settings.n, k
         cdef cnp.npy_intp size = n + m
@@ -90,10 +74,10 @@ cdef class WorkingSet(Workspace):
         return positions if subset.lp.state.usable else None
 
     cdef void forget(self) noexcept:
-        self.subset.lp.state.usable = False
+        invalidate(&self.subset.lp.state, TABLEAU_LOST)
         self.settled = self.abandoned = self.subset.turn = 0
 
-    cdef Index perform(self, Step step) noexcept nogil:
+    cdef bint perform(self, Step step) noexcept nogil:
         cdef Lp* lp = &self.subset.lp
         if step == LOAD_STEP:
             # Where sets keep failing, the problems do not suit them after all.
@@ -101,11 +85,11 @@ cdef class WorkingSet(Workspace):
                 if spend(&self.watch, 1024):
                     break
                 if self.load_subset(self.next_problem()):
-                    return 1
+                    return True
                 self.abandon()
-            return 0
+            return False
         advance(lp, step)
-        return step == CHECK_STEP and lp.stage != IDLE and not self.settle()
+        return step == CHECK_STEP and self.settle()
 
     cdef bint load_subset(self, Index index) noexcept nogil:
         """Where the matrix is shared the members stay, and become the lines that ever matter."""
@@ -120,7 +104,7 @@ cdef class WorkingSet(Workspace):
         apply_patch(sources, index)
         subset.data, subset.lp.index, subset.lp.iterations = data, index, 0
         subset.turn += 1
-        if not (known and (subset.count <= subset.kept or drop_idle_members(subset))):
+        if not (known and (subset.count <= subset.quota or drop_idle_members(subset))):
             subset.finite, kind = False, NEW_MATRIX
             choose_first_members(subset, &sources.patch)
         elif sources.patch.entries and not renew_patched(subset, &sources.patch, kind):
@@ -129,7 +113,8 @@ cdef class WorkingSet(Workspace):
         return take_subset(subset, kind)
 
     cdef void abandon(self) noexcept nogil:
-        self.subset.lp.stage, self.subset.lp.state.usable = IDLE, False
+        self.subset.lp.stage = IDLE
+        invalidate(&self.subset.lp.state, TABLEAU_LOST)
         self.abandoned += 1
 
     cdef bint settle(self) noexcept nogil:
@@ -140,9 +125,9 @@ cdef class WorkingSet(Workspace):
         cdef Index found = -1
         if not is_settled(lp, &proof):
             return False
-        if lp.status == LIMIT:
+        if lp.status == LIMIT and self.watch.stopped:
             found = 0
-        elif lp.status != NUMERICAL and not is_poor_start(lp):
+        elif lp.status not in (LIMIT, NUMERICAL) and not is_poor_start(lp):
             found = extend_proof(subset, &proof, &self.job.targets)
         if found > 0 and take_in(subset, found):
             return False

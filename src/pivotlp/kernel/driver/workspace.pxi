@@ -1,11 +1,10 @@
-# A block is a cache-sized set of slots that two_phase.py takes through the method, a step a call.
-# This is what the kinds of block have in common.
+# A workspace is one thread's memory, which two_phase.py takes through the method, a step a call.
+# This is what the lanes, the working set and the general block have in common.
 
 cdef enum:
-    BLOCK_BYTES = 192 * 1024  # with the inputs that stream past it, within a typical L2 cache
-    MOST_SLOTS = 256          # enough to share Python's cost among the smallest problems
-    WARM_TRIALS = 4           # warm starts that are tried before they are judged strictly
-    BRIEF_CELLS = 1024        # a step on less is over before another thread could use the GIL
+    EVERY_STEP = -1
+    WARM_TRIALS = 4     # warm starts that are tried before they are judged strictly
+    BRIEF_CELLS = 1024  # a step on less is over before another thread could use the GIL
 
 
 cdef struct Tally:
@@ -33,11 +32,6 @@ cdef void move_to_totals(Counts* counts) noexcept:
     memset(counts, 0, sizeof(Counts))
 
 
-cdef inline Index slots_for(Index wanted, size_t slot_size) noexcept nogil:
-    # Touching a slot's memory for the first time costs more than a round, so each is used again.
-    return max(1, min((wanted + 7) // 8, MOST_SLOTS, <Index>(BLOCK_BYTES // slot_size)))
-
-
 cdef class Workspace:
     """`watch()`, unless None, is called every few milliseconds. It may raise, or return True to
     stop with status 1.
@@ -46,23 +40,24 @@ cdef class Workspace:
     cdef Settings settings
     cdef Watch watch
     cdef Counts counts
-    cdef Index capacity, loaded, next
+    cdef Index next  # how many of the job's problems have been taken
     cdef Job job
     cdef Memory memory
     cdef Rota rota
     cdef Tally warm, cold
     cdef bint not_finite
+    cdef readonly uint64_t trail  # a hash of the steps so far and their outcomes, for tests
     cdef object should_stop, error
 
     cdef prepare(self, Job job, watch):
         self.should_stop = watch
-        self.settings = job.settings
+        self.job, self.settings, self.rota.tableaux = job, job.settings, 1
         self.watch.owner = <void*>self
         self.watch.poll = poll_block
 
     cpdef assign(self, Job job):
         """Turn to another job. Nothing carries over, so its answers do not depend on the block."""
-        cdef Settings* own = &self.settings
+        cdef Settings* own = &self.job.settings
         if job is None or not (
             job.settings.m_ub == own.m_ub and job.settings.m == own.m and job.settings.n == own.n
         ):
@@ -73,14 +68,14 @@ cdef class Workspace:
     cdef void turn_to(self, Job job) noexcept:
         self.job, self.settings = job, job.settings
         self.watch.fuel = -1 if self.should_stop is not None else POLL_CELLS
-        self.loaded = self.next = self.rota.turn = self.rota.round = 0
+        self.next = self.rota.turn = self.rota.round = 0
         self.rota.share = job.count // self.rota.tableaux
         self.rota.extra = job.count % self.rota.tableaux
         self.warm = self.cold = Tally(0, 0)
 
     def load(self):
-        """Fill the slots with the next problems. False when the job has none left."""
-        return self.next < self.job.count and self.run(LOAD_STEP) > 0
+        """Take the next problem, or one for each lane. False when the job has none left."""
+        return self.run(LOAD_STEP)
 
     def phase_one(self):
         """Find a feasible basis, or a reason to think that there is none."""
@@ -91,43 +86,40 @@ cdef class Workspace:
         self.run(PHASE_TWO_STEP)
 
     def check(self):
-        """Store the verdicts that the caller's data confirm. True if that settles the block."""
-        return self.run(CHECK_STEP) == 0
+        """Store the verdict if the caller's data confirm it. False if it needs repair."""
+        return self.run(CHECK_STEP)
 
     def repair(self):
-        """Give each unsettled problem its next remedy, and send it back to phase I."""
+        """Apply the next remedy, and go back to phase I."""
         self.run(REPAIR_STEP)
 
-    def is_chain(self):
-        """Whether several problems must take turns in one slot."""
-        return self.capacity == 1 and self.job.count > 1
+    cpdef basis(self):
+        """The last basis, as Block.start_from takes it; or None."""
 
-    def run_chain(self):
-        """The loop of two_phase.run without the GIL, which a chain would need at every step."""
+    def run_compiled(self):
+        """As two_phase.run, but without taking the GIL at every step."""
         self.run(EVERY_STEP)
 
-    cdef Index take(self, Step step) noexcept nogil:
+    cdef bint take(self, int step) noexcept nogil:
         if step != EVERY_STEP:
-            return self.perform(step)
-        while self.next < self.job.count and self.perform(LOAD_STEP):
-            while True:
-                self.perform(PHASE_ONE_STEP)
-                self.perform(PHASE_TWO_STEP)
-                if not self.perform(CHECK_STEP):
-                    break
-                self.perform(REPAIR_STEP)
-        return 0
+            return Workspace.take_one(self, <Step>step)
+        take_steps(<void*>self, <Perform>Workspace.take_one)
+        return True
 
-    cdef Index run(self, Step step) except -1:
-        cdef Settings* settings = &self.settings
-        cdef Index count
-        if self.job.count * (settings.m + 1) * (settings.n + 1) <= BRIEF_CELLS:
-            count = self.take(step)
+    cdef bint take_one(self, Step step) noexcept nogil:
+        cdef bint outcome = self.perform(step)
+        self.trail = 31 * self.trail + 2 * step + outcome + 1
+        return outcome
+
+    cdef bint run(self, int step) except -1:
+        cdef bint outcome
+        if self.job.count * (self.settings.m + 1) * (self.settings.n + 1) <= BRIEF_CELLS:
+            outcome = self.take(step)
         else:
             with nogil:
-                count = self.take(step)
+                outcome = self.take(step)
         self.report_errors()
-        return count
+        return outcome
 
     cdef int report_errors(self) except -1:
         move_to_totals(&self.counts)
@@ -139,9 +131,9 @@ cdef class Workspace:
             raise NotFinite
         return 0
 
-    cdef Index perform(self, Step step) noexcept nogil:
-        """Take each slot through a step. Return how many were loaded, or are left unsettled."""
-        return 0
+    cdef bint perform(self, Step step) noexcept nogil:
+        """Take one step. Return whether it loaded a problem, or settled one."""
+        return False
 
     cdef void forget(self) noexcept:
         """Drop the tableaux."""

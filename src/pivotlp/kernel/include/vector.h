@@ -183,7 +183,10 @@ PRIMITIVE void expect_writes(void *address, size_t size) {
 /* The arrays of a workspace share one allocation. Poisoned gaps give each its own bounds check. */
 #ifdef PIVOTLP_SANITIZE
 #include <sanitizer/asan_interface.h>
+#include <stdio.h>
+#include <stdlib.h>
 #define GUARD_BYTES 64
+#define require(holds, what) ((holds) ? (void)0 : (fprintf(stderr, "broken: %s\n", what), abort()))
 #define forbid(address, size) __asan_poison_memory_region(address, size)
 #define permit(address, size) __asan_unpoison_memory_region(address, size)
 /* All ones is NaN as a double and -1 as an index. This writes over the poisoned gaps too. */
@@ -194,6 +197,7 @@ static void spoil(void *address, size_t size) {
 }
 #else
 #define spoil(address, size) ((void)(address))
+#define require(holds, what) ((void)0)
 #define GUARD_BYTES 0
 #define forbid(address, size) ((void)(address))
 #define permit(address, size) ((void)(address))

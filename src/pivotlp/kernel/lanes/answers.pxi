@@ -70,8 +70,9 @@ cdef void lanes_write_optima(Group* group, const Targets* targets, mask lanes) n
     cdef int lane
     for k in range(n + m):
         group.dual[k] = vfma(group.dual[k], sense, vzero())
-    for k in range(n, n if group.ranged else n + m):
-        group.primal[k] = vsub(group.limit[k - n], group.primal[k])
+    if not group.ranged:
+        for k in range(n, n + m):
+            group.primal[k] = vsub(group.limit[k - n], group.primal[k])
     for lane in range(WIDTH):
         if mbits(lanes) >> lane & 1:
             i = group.problem[lane]

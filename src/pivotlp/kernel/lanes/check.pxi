@@ -113,19 +113,19 @@ cdef mask lanes_prove_points(Group* group) noexcept nogil:
         ))
     doubtful = vgt(excess, vzero())
     if any_lane(mand(doubtful, mor(group.live, group.unbounded))):
-        doubtful = mand(doubtful, mor(audit.worn, lanes_degenerate(group)))
+        doubtful = mand(doubtful, mor(audit.marginal, lanes_degenerate(group)))
     audit.failed = mor(audit.failed, doubtful)
-    feasible, group.reusable = mbut(group.unbounded, audit.failed), mnot(audit.worn)
+    feasible, group.reusable = mbut(group.unbounded, audit.failed), mnot(audit.marginal)
     for k in range(n):
         group.error[k] = audit_columns(
             &audit, group.primal[k], group.lower[k], group.upper[k], group.cost[k], group.dual + k,
             group.size[k], vmul(column_noise, group.inverse_scale[k]), settings,
         )
-    group.reusable = mbut(group.reusable, mand(group.live, audit.worn))
+    group.reusable = mbut(group.reusable, mand(group.live, audit.marginal))
     allowed = objective_allowance(&audit, settings, unit)
     optimal = mand(mbut(group.live, audit.failed), closes_gap(&audit, settings, unit))
     optimal = mbut(optimal, hides_gap(&audit, allowed))
-    doubtful = mand(optimal, mor(tied, audit.worn))
+    doubtful = mand(optimal, mor(tied, audit.marginal))
     if any_lane(doubtful):
         optimal = mbut(optimal, mbut(doubtful, vle(lanes_exposure(group, column_noise), allowed)))
     if any_lane(mand(optimal, tied)):

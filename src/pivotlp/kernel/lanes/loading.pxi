@@ -63,33 +63,33 @@ cdef void lanes_read_matrix(Group* group, const Sources* sources) noexcept nogil
 
 
 cdef inline void lanes_number(
-    Index* places, Index first, Index count, unsigned kept
+    Index* places, Index first, Index count, unsigned warm
 ) noexcept nogil:
     cdef Index k
-    if not kept:
+    if not warm:
         for k in range(count * WIDTH):
             places[k] = first * WIDTH + k
         return
     for k in range(count * WIDTH):
-        places[k] = places[k] if kept >> k % WIDTH & 1 else first * WIDTH + k
+        places[k] = places[k] if warm >> k % WIDTH & 1 else first * WIDTH + k
 
 
-cdef void lanes_reset(Group* group, mask kept) noexcept nogil:
-    """T = the scaled A, with every logical basic, in the lanes that are not kept."""
+cdef void lanes_reset(Group* group, mask warm) noexcept nogil:
+    """T = the scaled A, with every logical basic, in the lanes that are not warm."""
     cdef Index m = group.basic.count, n = group.nonbasic.count, i, j
     cdef const vec* scale = group.scale
     cdef const vec* row
     cdef vec* cells
     cdef vec factor, cell
-    cdef bint keeps = any_lane(kept)
-    lanes_number(group.nonbasic.variable, 0, n, mbits(kept))
-    lanes_number(group.basic.variable, n, m, mbits(kept))
-    lanes_number(group.position, 0, n + m, mbits(kept))
+    cdef bint keeps = any_lane(warm)
+    lanes_number(group.nonbasic.variable, 0, n, mbits(warm))
+    lanes_number(group.basic.variable, n, m, mbits(warm))
+    lanes_number(group.position, 0, n + m, mbits(warm))
     for i in range(m):
         row, cells, factor = group.matrix + i * n, group.cells + i * n, group.inverse_scale[n + i]
         for j in range(n):
             cell = vmul(vmul(row[j], factor), scale[j])
-            cells[j] = vselect(kept, cells[j], cell) if keeps else cell
+            cells[j] = vselect(warm, cells[j], cell) if keeps else cell
     group.weighed = NULL
 
 
@@ -254,20 +254,20 @@ cdef inline mask lanes_same_matrix(Group* group, const Sources* sources) noexcep
     return vne(vload(same), vzero())
 
 
-cdef void lanes_place(Group* group, mask kept) noexcept nogil:
-    """Scale the limits, and find the first point. A kept lane's variables stay on their sides."""
+cdef void lanes_place(Group* group, mask warm) noexcept nogil:
+    """Scale the limits, and find the first point. A warm lane's variables stay on their sides."""
     cdef LaneSide* side = &group.nonbasic
     cdef Index m = group.basic.count, n = side.count, k
     cdef vec lower, upper, value, moved = vzero()
     cdef double tied = group.settings.dual_pivoting
     for k in range(n):
-        side.slice[k] = vkeep(kept, side_of(side.value[k], side.lower[k], side.upper[k]))
+        side.slice[k] = vkeep(warm, side_of(side.value[k], side.lower[k], side.upper[k]))
     lanes_set_bounds(group)
     for k in range(n):
         lower, upper = side.lower[k], side.upper[k]
         value = value_on(side.slice[k], lower, upper, FAR_BOUND)
         if group.boxed:
-            value = vselect(kept, value, favoured_value(value, lower, upper, side.cost[k], tied))
+            value = vselect(warm, value, favoured_value(value, lower, upper, side.cost[k], tied))
         side.value[k] = value
         moved = vmax(vabs(value), moved)
     fill(D(group.basic.value), m, 0)
@@ -278,27 +278,27 @@ cdef void lanes_place(Group* group, mask kept) noexcept nogil:
 cdef void lanes_load(Group* group, const Sources* sources, bint prefer_warm) noexcept nogil:
     """Set up the members. What they share with those before them is not read again."""
     cdef mask known = lanes_same_matrix(group, sources)
-    cdef mask kept = mand(known, group.reusable) if prefer_warm else mnone()
-    cdef bint all_kept = not any_lane(mnot(kept))
-    if any_lane(kept):
+    cdef mask warm = mand(known, group.reusable) if prefer_warm else mnone()
+    cdef bint all_warm = not any_lane(mnot(warm))
+    if any_lane(warm):
         lanes_flush(group)
     group.holds = 0
     if sources.lower.step or sources.upper.step or not group.is_loaded:
         lanes_read_bounds(group, sources)
     if any_lane(mnot(known)):
         lanes_read_matrix(group, sources)
-    if not all_kept:
-        lanes_reset(group, kept)
-    group.is_loaded, group.warm, group.ranged = True, any_lane(kept), sources.b_lb.base != NULL
+    if not all_warm:
+        lanes_reset(group, warm)
+    group.is_loaded, group.warm, group.ranged = True, any_lane(warm), sources.b_lb.base != NULL
     group.live = mand(group.finite, vlt(vlane_numbers(), vset(group.members)))
     group.infeasible, group.unbounded, group.iterations = mnone(), mnone(), vzero()
-    if sources.c.step or not all_kept:
+    if sources.c.step or not all_warm:
         group.live = mand(group.live, lanes_read_costs(group, sources))
         lanes_set_costs(group)
     if (
         sources.b_lb.step or sources.b_ub.step or sources.b_eq.step or sources.lower.step
-        or sources.upper.step or not all_kept
+        or sources.upper.step or not all_warm
         or hmax(lanes_largest(group.nonbasic.value, group.nonbasic.count)) >= FAR_BOUND
     ):
         group.live = mand(group.live, lanes_read_limits(group, sources))
-        lanes_place(group, kept)
+        lanes_place(group, warm)

@@ -42,7 +42,7 @@ cdef struct Group:
     vec* upper
     vec* scale
     vec* inverse_scale
-    # The groups of a block share the rest. None outlives a step.
+    # None of the next arrays outlives a step.
     vec* primal  # by variable, as in accuracy/products.pxi
     vec* dual
     vec* size
@@ -86,9 +86,7 @@ cdef void carve_lane_side(LaneSide* side, Index count, Index step, Arena* arena)
         side.held[j] = carve_lanes(arena, count)
 
 
-cdef void carve_group(
-    Group* group, Group* first, const Settings* settings, Arena* arena
-) noexcept nogil:
+cdef void carve_group(Group* group, const Settings* settings, Arena* arena) noexcept nogil:
     cdef Index m = settings.m, n = settings.n
     group.settings, group.delay = settings, 2 if m * n < TINY_CELLS else BRIEF_DELAY
     carve_lane_side(&group.basic, m, n, arena)
@@ -104,16 +102,16 @@ cdef void carve_group(
     group.upper = carve_lanes(arena, n + m)
     group.scale = carve_lanes(arena, n + m)
     group.inverse_scale = carve_lanes(arena, n + m)
-    group.primal = carve_lanes(arena, n + m) if group == first else first.primal
-    group.dual = carve_lanes(arena, n + m) if group == first else first.dual
-    group.size = carve_lanes(arena, n + m) if group == first else first.size
-    group.entries = carve_lanes(arena, n + m) if group == first else first.entries
-    group.error = carve_lanes(arena, n) if group == first else first.error
-    group.point = carve_lanes(arena, n) if group == first else first.point
-    group.shift = carve_lanes(arena, n) if group == first else first.shift
-    group.scaled_lower = carve_lanes(arena, n + m) if group == first else first.scaled_lower
-    group.scaled_upper = carve_lanes(arena, n + m) if group == first else first.scaled_upper
-    group.scaled_cost = carve_lanes(arena, n + m) if group == first else first.scaled_cost
+    group.primal = carve_lanes(arena, n + m)
+    group.dual = carve_lanes(arena, n + m)
+    group.size = carve_lanes(arena, n + m)
+    group.entries = carve_lanes(arena, n + m)
+    group.error = carve_lanes(arena, n)
+    group.point = carve_lanes(arena, n)
+    group.shift = carve_lanes(arena, n)
+    group.scaled_lower = carve_lanes(arena, n + m)
+    group.scaled_upper = carve_lanes(arena, n + m)
+    group.scaled_cost = carve_lanes(arena, n + m)
 
 
 cdef struct Places:

@@ -46,12 +46,33 @@ cdef double weigh_allowances(Lp* lp, Proof* proof, bint at_point) noexcept nogil
     return hsum(total)
 
 
+cdef Margin audit_multipliers(Lp* lp, Proof* proof, double noise, mask* rough) noexcept nogil:
+    """By how much the least y A x that the rows allow exceeds the most that the bounds allow."""
+    cdef Index logical = lp.nonbasic.vectors, k
+    cdef Margin margin = new_margin()
+    cdef vec multiplier, weight = vzero()
+    fill(proof.dual, logical, 0)
+    subtract_columns(lp, proof.dual, proof.size)
+    for k in range(lp.layout.variable_vectors):
+        multiplier = V(proof.dual)[k]
+        if k < logical:
+            multiplier = uncancelled(
+                multiplier, V(proof.size)[k], vmul(vset(noise), V(lp.inverse_scale)[k]), rough
+            )
+        else:
+            weight = vadd(weight, vabs(multiplier))
+        add_support(&margin, multiplier, V(lp.lower)[k], V(lp.upper)[k])
+    proof.margin = hsum(margin.total)
+    proof.conflict = proof.margin / hsum(weight)
+    return summed(margin)
+
+
 cdef Finding check_infeasible(Lp* lp, Proof* proof, double cut) noexcept nogil:
-    """The least y A x that the rows allow, with their allowances, exceeds what the bounds allow."""
+    """Phase I's duals show a conflict that is more than the rows can bear."""
     cdef Index first = lp.layout.first_logical, logical = first // WIDTH, i, k
     cdef double* dual = proof.dual
-    cdef Margin margin = new_margin()
-    cdef vec multiplier, noise, weight = vzero()
+    cdef Margin margin
+    cdef double noise
     cdef mask rough = mnone()
     fill(dual, lp.layout.variable_vectors, 0)
     scatter(dual, &lp.nonbasic, lp.nonbasic.penalty)
@@ -59,23 +80,10 @@ cdef Finding check_infeasible(Lp* lp, Proof* proof, double cut) noexcept nogil:
         dual[lp.basic.variable[i]] = -lp.basic.penalty[i]
     for k in range(logical, lp.layout.variable_vectors):
         V(dual)[k] = usable_multiplier(V(dual)[k], V(lp.lower)[k], V(lp.upper)[k])
-    noise = vset(finish_certificate(
+    noise = finish_certificate(
         lp, dual + first, lp.inverse_scale + first, lp.layout.variable_vectors - logical, cut
-    ))
-    fill(dual, logical, 0)
-    subtract_columns(lp, dual, proof.size)
-    for k in range(lp.layout.variable_vectors):
-        multiplier = V(dual)[k]
-        if k < logical:
-            multiplier = uncancelled(
-                multiplier, V(proof.size)[k], vmul(noise, V(lp.inverse_scale)[k]), &rough
-            )
-        else:
-            weight = vadd(weight, vabs(multiplier))
-        add_support(&margin, multiplier, V(lp.lower)[k], V(lp.upper)[k])
-    margin = summed(margin)
-    proof.margin = hmax(margin.total)
-    proof.conflict = proof.margin / hsum(weight)
+    )
+    margin = audit_multipliers(lp, proof, noise, &rough)
     if not (any_lane(is_finite(margin.size)) and any_lane(is_clear(margin, -ROUNDING))):
         return FAILED
     if not (clears_margin(proof, margin) and proof.margin > weigh_allowances(lp, proof, True)):
@@ -95,31 +103,38 @@ cdef bint is_nearly_a_block(Lp* lp, const double* column, double direction) noex
     return blocked > 0
 
 
-cdef Finding check_ray(Lp* lp, Proof* proof, double cut) noexcept nogil:
-    """proof.column lowers the objective and runs into no limit. The ray goes to proof.dual."""
-    cdef Index logical = lp.layout.first_logical // WIDTH, k
+cdef bint audit_ray(Lp* lp, Proof* proof, double cut, mask* rough) noexcept nogil:
+    """The scaled move in proof.primal gains and meets no limit. It goes to proof.dual, unscaled."""
+    cdef Index logical = lp.nonbasic.vectors, k
     cdef double* ray = proof.primal
-    cdef double direction = 1 if lp.nonbasic.cost[lp.ray] < 0 else -1
     cdef Margin gain = new_margin()
     cdef Audit audit = new_audit()
-    cdef mask rough = mnone()
     cdef vec noise
-    fill(ray, logical, 0)
-    scatter(ray, &lp.basic, proof.column)
-    ray[lp.nonbasic.variable[lp.ray]] = 1
     for k in range(logical):
-        V(ray)[k] = unstopped(vmul(V(ray)[k], vset(direction)), V(lp.lower)[k], V(lp.upper)[k])
+        V(ray)[k] = unstopped(V(ray)[k], V(lp.lower)[k], V(lp.upper)[k])
     noise = vset(finish_certificate(lp, ray, lp.scale, logical, cut))
     multiply_rows(lp, proof.primal, proof.size)
     for k in range(logical):
         add_gain(&gain, V(lp.cost)[k], V(ray)[k])
     for k in range(logical, lp.layout.variable_vectors):
-        rough = mor(rough, audit_move(
+        rough[0] = mor(rough[0], audit_move(
             &audit, V(ray)[k], V(lp.lower)[k], V(lp.upper)[k], V(proof.size)[k],
             vmul(noise, V(lp.scale)[k]),
         ))
     copy(proof.dual, ray, logical)
-    if any_lane(audit.failed) or not clears_margin(proof, summed(gain)):
+    return not any_lane(audit.failed) and clears_margin(proof, summed(gain))
+
+
+cdef Finding check_ray(Lp* lp, Proof* proof, double cut) noexcept nogil:
+    """proof.column is a ray."""
+    cdef double direction = 1 if lp.nonbasic.cost[lp.ray] < 0 else -1
+    cdef mask rough = mnone()
+    cdef Index i
+    fill(proof.primal, lp.nonbasic.vectors, 0)
+    for i in range(lp.basic.count):
+        proof.primal[lp.basic.variable[i]] = direction * proof.column[i]
+    proof.primal[lp.nonbasic.variable[lp.ray]] = direction
+    if not audit_ray(lp, proof, cut, &rough):
         return FAILED
     if not proof.refined and any_lane(rough) and is_nearly_a_block(lp, proof.column, direction):
         return DOUBTFUL

@@ -22,6 +22,8 @@ cdef Finding check_plainly(Lp* lp, Proof* proof) noexcept nogil:
     if spend(lp.watch, 4 * matrix_entries(lp.settings)):
         return FAILED
     if lp.status == OPTIMAL:
+        if lp.settings.precise:
+            refine_values(lp)
         found = check_optimum(lp, proof, PLAIN_CUT)
         if found == EXPOSED or found == FAILED:
             correct_duals(lp, proof)
@@ -76,17 +78,17 @@ cdef Finding refine_and_check(Lp* lp, Proof* proof, bint sound_point) noexcept n
 cdef bint is_proven(Lp* lp, Proof* proof) noexcept nogil:
     """Check lp.status. Either `proof` gets the vectors that prove it, or it is sent to repair."""
     cdef Finding found = FAILED
-    cdef bint was_delicate
+    cdef bint was_ill
     proof.refined = False
     if lp.status == INFEASIBLE:
         fill(lp.nonbasic.penalty, lp.nonbasic.vectors, 0)
         add_product(lp, &lp.basic, lp.basic.penalty, lp.nonbasic.penalty)
-    if lp.rung % RUNGS == 0 and not lp.state.delicate:
+    if lp.attempt % ATTEMPTS == 0 and not lp.state.ill_conditioned:
         found = check_plainly(lp, proof)
     if found != PROVEN:
-        was_delicate = lp.state.delicate
+        was_ill = lp.state.ill_conditioned
         found = refine_and_check(lp, proof, found == EXPOSED)
-        if lp.state.delicate and not was_delicate:  # it must be judged again, with no excuses
+        if lp.state.ill_conditioned and not was_ill:  # it must be judged again, with no excuses
             found = refine_and_check(lp, proof, False)
     if found != PROVEN:
         send_to_repair(lp, RELAXED if found == BEARABLE and relax_rows(lp, proof) else UNPROVEN)

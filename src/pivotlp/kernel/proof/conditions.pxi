@@ -38,7 +38,7 @@ cdef inline vec valid_cost(vec value, vec lower, vec upper, vec cost) noexcept n
 
 cdef struct Audit:
     # Running totals over the conditions of an optimum.
-    mask failed, worn
+    mask failed, marginal
     mask tight  # a row with no dual is at its limit, or very near
     vec gap, gap_size, objective_size, gap_rounding
 
@@ -49,7 +49,7 @@ cdef inline Audit new_audit() noexcept nogil:
 
 cdef inline void audit_error(Audit* audit, vec error, vec size, vec allowed) noexcept nogil:
     audit.failed = mor(audit.failed, mnot(mand(vle(error, allowed), is_finite(size))))
-    audit.worn = mor(audit.worn, vgt(error, vmul(allowed, vset(WEAR_LIMIT))))
+    audit.marginal = mor(audit.marginal, vgt(error, vmul(allowed, vset(MARGINAL_ERROR))))
 
 
 cdef inline vec audit_rows(

@@ -121,41 +121,49 @@ cdef double objective_at(Lp* lp, const double* x, double size) noexcept nogil:
     return value
 
 
-cdef Finding check_optimum(Lp* lp, Proof* proof, double cut) noexcept nogil:
-    cdef double row_noise = propose_point(lp, proof, cut)
-    cdef double column_noise = propose_duals(lp, proof, cut)
-    cdef double unit = lp.state.value_unit * lp.state.cost_unit, allowed, level
-    cdef Audit audit = new_audit()
+cdef inline bint audit_optimum(
+    Lp* lp, Proof* proof, Audit* audit, double row_noise, double column_noise
+) noexcept nogil:
+    """Audit the vectors in `proof`, and write their objective. Return as audit_all_rows does."""
     cdef Settings settings = lp.settings[0]  # which no store can change, so it is read once
-    cdef bint rough_rows, tied
+    cdef bint rough_rows
     cdef Index k
     for k in range(lp.nonbasic.vectors):
         V(lp.scratch.optimum.error)[k] = audit_columns(
-            &audit, V(proof.primal)[k], V(lp.lower)[k], V(lp.upper)[k], V(lp.cost)[k],
+            audit, V(proof.primal)[k], V(lp.lower)[k], V(lp.upper)[k], V(lp.cost)[k],
             V(proof.dual) + k, V(proof.size)[k], vmul(vset(column_noise), V(lp.inverse_scale)[k]),
             &settings,
         )
-    rough_rows = audit_all_rows(lp, proof, &audit, row_noise, True)
+    rough_rows = audit_all_rows(lp, proof, audit, row_noise, True)
     audit.gap, audit.gap_rounding = vset(hsum(audit.gap)), vset(hsum(audit.gap_rounding))
     audit.objective_size = vset(hsum(audit.objective_size))
     audit.gap_size = vset(hsum(audit.gap_size))
-    allowed = hmax(objective_allowance(&audit, lp.settings, vset(unit)))
     proof.objective = objective_at(lp, proof.primal, hmax(audit.objective_size))
+    return rough_rows
+
+
+cdef Finding check_optimum(Lp* lp, Proof* proof, double cut) noexcept nogil:
+    cdef double row_noise = propose_point(lp, proof, cut)
+    cdef double column_noise = propose_duals(lp, proof, cut)
+    cdef double unit = lp.state.value_unit * lp.state.cost_unit, level
+    cdef Audit audit = new_audit()
+    cdef bint rough_rows = audit_optimum(lp, proof, &audit, row_noise, column_noise), tied
+    cdef double allowed = hmax(objective_allowance(&audit, lp.settings, vset(unit)))
     if cut == 0:
         proof.uncut_objective = proof.objective
     if not proof.refined:
-        lp.state.worn |= any_lane(mor(audit.worn, audit.failed)) and not lp.relaxations
+        lp.state.drifted |= any_lane(mor(audit.marginal, audit.failed)) and not lp.relaxations
     if any_lane(audit.failed) or not any_lane(
         closes_gap(&audit, lp.settings, vset(INFINITY if proof.refined else unit))
     ):
         return FAILED
     level = CLEAR_OF_ZERO / NOISE_FLOOR * column_noise / lp.state.cost_unit
     tied = has_ties(lp, lp.nonbasic.cost, level)
-    if not lp.state.delicate and (
+    if not lp.state.ill_conditioned and (
         (tied and has_faint_ties(lp, False, proof.size, level))
         or (any_lane(audit.tight) and has_faint_ties(lp, True, proof.size, tight_level(lp)))
     ):
-        lp.state.delicate, proof.objective_gain = True, INFINITY  # what was excused no longer is
+        lp.state.ill_conditioned, proof.objective_gain = True, INFINITY  # what was excused no longer is
         return DOUBTFUL
     if proof.refined:
         if not proof.objective_gain + fabs(proof.objective - proof.uncut_objective) <= allowed:
@@ -164,9 +172,9 @@ cdef Finding check_optimum(Lp* lp, Proof* proof, double cut) noexcept nogil:
         return PROVEN
     if any_lane(hides_gap(&audit, vset(allowed))):
         return DOUBTFUL
-    if rough_rows and (any_lane(audit.worn) or is_degenerate(lp)):
+    if rough_rows and (any_lane(audit.marginal) or is_degenerate(lp)):
         return DOUBTFUL
-    if any_lane(audit.worn) or tied:
+    if any_lane(audit.marginal) or tied:
         return PROVEN if total_exposure(lp, proof, column_noise) <= allowed else EXPOSED
     return PROVEN
 

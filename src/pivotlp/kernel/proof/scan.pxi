@@ -153,11 +153,12 @@ cdef inline void scan_panel(
                 vstore(scan.sums + (first + k) * WIDTH, entry)
     for k in range(breadth):
         shortfall[k] = vneg(reduced[k])
-    for k in range(0 if nonnegative else breadth):
-        shortfall[k] = column_shortfall(
-            reduced[k], bounds_at(data.lower, step, n, first + k),
-            bounds_at(data.upper, step, n, first + k),
-        )
+    if not nonnegative:
+        for k in range(breadth):
+            shortfall[k] = column_shortfall(
+                reduced[k], bounds_at(data.lower, step, n, first + k),
+                bounds_at(data.upper, step, n, first + k),
+            )
     consider(scan, search, first, shortfall, size, breadth)
 
 

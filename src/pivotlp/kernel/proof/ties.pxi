@@ -41,7 +41,7 @@ cdef inline Index fetch_crossing(Lp* lp, Side* home, Index place, Index other) n
 cdef double nearness(Lp* lp, Side* home, Index place) noexcept nogil:
     """The share of a line that is left once the others are taken from it, or 1 if that is much.
 
-    If it is very little, T is marked as delicate.
+    If it is very little, T is marked as ill-conditioned.
     """
     cdef Side* along = opposite(lp, home)
     cdef Census loose, strict
@@ -70,14 +70,15 @@ cdef bint has_faint_ties(Lp* lp, bint of_rows, const double* sizes, double level
     cdef double joint = 1
     cdef Index variable, k
     cdef bint tied
-    for k in range(home.count if lp.state.has_full_lines[of_rows] else 0):
-        variable = home.variable[k]
-        if of_rows:
-            tied = min(home.value[k] - home.lower[k], home.upper[k] - home.value[k]) <= level
-        else:
-            tied = fabs(home.cost[k]) <= level and home.lower[k] < home.upper[k]
-        if tied and (variable >= lp.layout.first_logical) == of_rows and sizes[variable] > 0:
-            joint *= nearness(lp, home, k)
-            if lp.state.delicate or joint < JOINT_NEARNESS:
-                return True
+    if lp.state.has_full_lines[of_rows]:
+        for k in range(home.count):
+            variable = home.variable[k]
+            if of_rows:
+                tied = min(home.value[k] - home.lower[k], home.upper[k] - home.value[k]) <= level
+            else:
+                tied = fabs(home.cost[k]) <= level and home.lower[k] < home.upper[k]
+            if tied and (variable >= lp.layout.first_logical) == of_rows and sizes[variable] > 0:
+                joint *= nearness(lp, home, k)
+                if lp.state.ill_conditioned or joint < JOINT_NEARNESS:
+                    return True
     return False

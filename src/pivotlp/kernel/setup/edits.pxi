@@ -9,10 +9,6 @@ cdef inline Side* home_of(Lp* lp, bint is_row) noexcept nogil:
     return &lp.basic if is_row else &lp.nonbasic
 
 
-cdef inline Index first_variable(Lp* lp, bint is_row) noexcept nogil:
-    return lp.layout.first_logical if is_row else 0
-
-
 cdef inline Index position_of(const Side* side, Index variable) noexcept nogil:
     cdef Index i
     for i in range(side.count - 1, -1, -1):  # the latest additions are at the end
@@ -24,8 +20,8 @@ cdef inline Index position_of(const Side* side, Index variable) noexcept nogil:
 cdef void begin_edit(Lp* lp) noexcept nogil:
     if lp.state.pending:
         flush(lp)
-    lp.state.rows_weighed = lp.state.columns_weighed = lp.state.both_weighed = False
-    lp.state.current = lp.state.copied = False
+    invalidate(&lp.state, LINE_EDITED)
+
 
 
 cdef void write_slice(Lp* lp, Side* side, Index place, const double* entries) noexcept nogil:
@@ -62,7 +58,7 @@ cdef Index take_home(Lp* lp, Side* home, Index away, const int* numbers) noexcep
         if fabs(home.slice[i]) > best and not (numbers and numbers[home.variable[i]] < 0):
             place, best = i, fabs(home.slice[i])
     if place >= 0:
-        lp.state.worn |= best < SUSPECT_PIVOT * max(1.0, largest(home.slice, home.vectors))
+        lp.state.drifted |= best < SUSPECT_PIVOT * max(1.0, largest(home.slice, home.vectors))
         force_pivot(lp, home, place, away)
     return place
 
@@ -97,8 +93,9 @@ cdef bint write_line(
     lp.state.misscaled |= hmin(least) < lp.state.least_entry
     gather(lp, scratch.entries, along, scratch.by_variable)
     gather(lp, scratch.amount, home, scratch.by_variable)
-    for k in range(0 if is_row else home.vectors):
-        V(scratch.amount)[k] = vneg(V(scratch.amount)[k])
+    if not is_row:
+        for k in range(home.vectors):
+            V(scratch.amount)[k] = vneg(V(scratch.amount)[k])
     add_product(lp, home, scratch.amount, scratch.entries)
     write_slice(lp, along, place, scratch.entries)
     return not any_lane(mnot(is_finite(poison)))
@@ -181,6 +178,6 @@ cdef bint remove_lines(Lp* lp, bint is_row, const char* doomed) noexcept nogil:
         home.variable[i] = numbers[home.variable[i]]
     for i in range(along.count):
         along.variable[i] = numbers[along.variable[i]]
-    lp.state.pivoted = True  # the variables are no longer in order
+    invalidate(&lp.state, LINES_MOVED)
     resize(lp, left if is_row else lp.basic.count, lp.nonbasic.count if is_row else left)
     return True

@@ -28,8 +28,9 @@ cdef Reading read_limits(Lp* lp, const Data* data) noexcept nogil:
     cdef double* row_upper = lp.upper + lp.layout.first_logical
     cdef vec poison = vzero(), lower, upper
     cdef mask crossed = mnone(), boxed = mnone()
-    for i in range(0 if same_bounds(data, &lp.state.data) else settings.n):
-        lp.lower[i], lp.upper[i] = data.lower[i * step], data.upper[i * step]
+    if not same_bounds(data, &lp.state.data):
+        for i in range(settings.n):
+            lp.lower[i], lp.upper[i] = data.lower[i * step], data.upper[i * step]
     for i in range(m_ub):
         row_lower[i] = data.b_lb[i] if data.b_lb else -INFINITY
         row_upper[i] = data.b_ub[i]

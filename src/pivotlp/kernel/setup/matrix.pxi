@@ -33,10 +33,8 @@ cdef void reset_basis(Lp* lp) noexcept nogil:
         lp.basic.variable[i] = <int>(lp.layout.first_logical + i)
     for j in range(n):
         lp.nonbasic.variable[j] = <int>j
-    lp.state.pending = lp.state.age = 0
-    lp.state.pivoted = lp.state.delicate = lp.state.current = lp.state.copied = False
-    lp.state.rows_weighed = lp.state.columns_weighed = lp.state.both_weighed = False
-    lp.state.worn = False
+    invalidate(&lp.state, BASIS_RESET)
+
 
 
 cdef void scatter_entries(Lp* lp) noexcept nogil:
@@ -51,9 +49,10 @@ cdef void scatter_entries(Lp* lp) noexcept nogil:
     cdef double factor, cell, squares
     cdef bint clears = not lp.blank
     lp.blank = False
-    for i in range(lp.lines.count if clears and not lp.layout.by_rows else 0):
-        if not spend(lp.watch, lp.layout.stride):
-            fill(line(lp, i), lp.cross.vectors, 0)
+    if clears and not lp.layout.by_rows:
+        for i in range(lp.lines.count):
+            if not spend(lp.watch, lp.layout.stride):
+                fill(line(lp, i), lp.cross.vectors, 0)
     for i in range(settings.m):
         if spend(lp.watch, settings.n):  # fresh pages are slow to touch
             return
@@ -110,17 +109,26 @@ cdef void note_small_entries(Lp* lp) noexcept nogil:
                 take_in_size(&small, vset(cell_at(lp, i, settings.columns[k])[0]))
     else:
         for i in range(lp.lines.count):
-            for k in range(0 if spend(lp.watch, lp.layout.stride) else lp.cross.vectors):
-                take_in_size(&small, V(line(lp, i))[k])
+            if not spend(lp.watch, lp.layout.stride):
+                for k in range(lp.cross.vectors):
+                    take_in_size(&small, V(line(lp, i))[k])
     lp.state.round_off = hmax(small.most)
     lp.state.least_entry = min(lp.state.least_entry, RESCALING_MARGIN * hmin(small.least))
 
 
+cdef inline void invert_factors(Lp* lp) noexcept nogil:
+    cdef Index logical = lp.nonbasic.vectors, k
+    for k in range(logical):
+        V(lp.inverse_scale)[k] = vinverse_power(V(lp.scale)[k])
+    for k in range(logical, lp.layout.variable_vectors):
+        V(lp.scale)[k] = vinverse_power(V(lp.inverse_scale)[k])
+
+
 cdef bint scale_matrix(Lp* lp, bint thorough) noexcept nogil:
     """Find and apply the factors after reset_basis. False if an entry is not finite."""
-    cdef Index logical = lp.nonbasic.vectors, k
     cdef double spread
-    fill(lp.scale, logical, 1)
+    cdef int k
+    fill(lp.scale, lp.nonbasic.vectors, 1)
     fill(lp.inverse_scale + lp.layout.first_logical, lp.basic.vectors, 1)
     spread = equilibrate_entries(lp) if lp.settings.starts else equilibrate(lp)
     if spread != spread:
@@ -138,8 +146,5 @@ cdef bint scale_matrix(Lp* lp, bint thorough) noexcept nogil:
         lp.state.has_full_lines[k] = not lp.settings.starts or count_full_lines(lp, k) > 1
     if thorough:
         note_small_entries(lp)
-    for k in range(logical):
-        V(lp.inverse_scale)[k] = vinverse_power(V(lp.scale)[k])
-    for k in range(logical, lp.layout.variable_vectors):
-        V(lp.scale)[k] = vinverse_power(V(lp.inverse_scale)[k])
+    invert_factors(lp)
     return True

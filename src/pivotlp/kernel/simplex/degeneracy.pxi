@@ -12,7 +12,7 @@ cdef enum:
 
 cdef inline double nudge(Lp* lp, int variable, double tolerance) noexcept nogil:
     """An amount that differs between variables and between calls, but never between runs."""
-    cdef double size = PERTURBATION / (<int64_t>1 << (2 * (lp.removals + lp.rung % RUNGS)))
+    cdef double size = PERTURBATION / (<int64_t>1 << (2 * (lp.removals + lp.attempt % ATTEMPTS)))
     cdef int64_t turn = lp.iterations - lp.earlier_iterations
     return max(size, 10 * tolerance) * (1 + scrambled(turn, variable))
 

@@ -203,7 +203,7 @@ cdef inline bint suits_dual(Lp* lp, CostSurvey survey) noexcept nogil:
 
 cdef void phase_one(Lp* lp) noexcept nogil:
     cdef CostSurvey survey
-    cdef bint from_cold = lp.rung == 0 and lp.iterations == 0 and not lp.warm
+    cdef bint from_cold = lp.attempt == 0 and lp.iterations == 0 and not lp.warm
     reset_stalls(lp)
     if is_feasible(lp):
         if from_cold:

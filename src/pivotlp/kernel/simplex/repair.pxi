@@ -1,32 +1,32 @@
-# Rebuilding T from a basis, and the ladder of remedies for a verdict that failed its check.
+# Rebuilding T from a basis, and the remedies for a verdict that failed its check.
 
 cdef enum Remedy:
     REFINE, REBUILD, RESTART
 
 
-cdef struct Rung:
+cdef struct Attempt:
     Remedy remedy
     double feasibility, pivot  # factors on the feasibility tolerances and on PIVOT_TOLERANCE
 
 
-# Pivoting gets stricter from rung to rung; the check never changes. Rung 0 is the first attempt.
-# After the last, it is climbed again from a cold start with each phase I that has not had one. So
+# Pivoting gets stricter from attempt to attempt; the check never changes. 
+# After the last, they are made again from a cold start with each phase I that has not had one. So
 # every method reaches any verdict that another can.
-cdef Rung[RUNGS] LADDER = [
-    Rung(RESTART, 1, 1),
-    Rung(REFINE, 1e-3, 1),
-    Rung(REFINE, 1e-5, 1e-2),
-    Rung(REBUILD, 1e-5, 1e-3),
-    Rung(REFINE, 1e-8, 1e-6),
-    Rung(REFINE, 1e-14, 1e-11),
-    Rung(REBUILD, 1e-25, 1e-26),
+cdef Attempt[ATTEMPTS] REMEDIES = [
+    Attempt(RESTART, 1, 1),
+    Attempt(REFINE, 1e-3, 1),
+    Attempt(REFINE, 1e-5, 1e-2),
+    Attempt(REBUILD, 1e-5, 1e-3),
+    Attempt(REFINE, 1e-8, 1e-6),
+    Attempt(REFINE, 1e-14, 1e-11),
+    Attempt(REBUILD, 1e-25, 1e-26),
 ]
 
 
-cdef void set_rung(Lp* lp, int rung) noexcept nogil:
+cdef void set_attempt(Lp* lp, int attempt) noexcept nogil:
     cdef const Settings* settings = lp.settings
-    cdef Rung* factors = &LADDER[rung % RUNGS]
-    lp.rung = rung
+    cdef Attempt* factors = &REMEDIES[attempt % ATTEMPTS]
+    lp.attempt = attempt
     lp.primal_tolerance = settings.primal_pivoting * factors.feasibility
     lp.dual_tolerance = settings.dual_pivoting * factors.feasibility
     lp.pivot_tolerance = PIVOT_TOLERANCE * factors.pivot
@@ -37,9 +37,9 @@ cdef void set_rung(Lp* lp, int rung) noexcept nogil:
         lp.patience *= 1000
 
 
-cdef void begin_attempt(Lp* lp, int rung, int method) noexcept nogil:
+cdef void begin_attempt(Lp* lp, int attempt, int method) noexcept nogil:
     """Forget what earlier attempts, or earlier problems, did to the limits and the costs."""
-    set_rung(lp, rung)
+    set_attempt(lp, attempt)
     lp.method, lp.earlier_iterations = method, lp.iterations
     lp.relaxations = lp.cost_shifts = 0
     lp.values_perturbed = lp.costs_perturbed = lp.has_ray = False
@@ -95,8 +95,9 @@ cdef void install_basis(Lp* lp, const signed char* position, double reach) noexc
         may_leave[row] = position[basic.variable[row]] != BASIC
     # The short columns of a sparse matrix come first, since a long one fills T for all that follow.
     fill(length, lp.nonbasic.vectors, 0)
-    for k in range(matrix_entries(lp.settings) if lp.settings.starts else 0):
-        length[lp.settings.columns[k]] += 1
+    if lp.settings.starts:
+        for k in range(matrix_entries(lp.settings)):
+            length[lp.settings.columns[k]] += 1
     most = largest(length, lp.nonbasic.vectors)
     while shorter < most:
         for column in range(lp.nonbasic.count):
@@ -130,7 +131,7 @@ cdef void restart(Lp* lp) noexcept nogil:
     cdef int method = DUAL if lp.untried & 1 << DUAL else PRIMAL
     lp.untried &= ~(1 << method)
     lp.warm = False
-    begin_attempt(lp, lp.rung + 1, method)
+    begin_attempt(lp, lp.attempt + 1, method)
     reset_basis(lp)
     scale_matrix(lp, False)
     start(lp, True, True)
@@ -138,7 +139,7 @@ cdef void restart(Lp* lp) noexcept nogil:
 
 cdef void repair(Lp* lp) noexcept nogil:
     """Apply the remedy for lp.trouble and return to phase I, or give up."""
-    cdef Remedy remedy = LADDER[(lp.rung + 1) % RUNGS].remedy
+    cdef Remedy remedy = REMEDIES[(lp.attempt + 1) % ATTEMPTS].remedy
     lp.stage = PHASE_ONE
     if lp.trouble == UNPERTURBED:
         return
@@ -152,7 +153,7 @@ cdef void repair(Lp* lp) noexcept nogil:
             else:
                 conclude(lp, NUMERICAL)
             return
-        set_rung(lp, lp.rung + 1)
+        set_attempt(lp, lp.attempt + 1)
         lp.method = DUAL
         if remedy == REBUILD:
             rebuild(lp, True)

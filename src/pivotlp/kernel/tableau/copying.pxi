@@ -1,4 +1,4 @@
-# Giving one slot the tableau of another.
+# Giving one block the tableau of another.
 
 
 cdef void copy_side(Side* target, const Side* source) noexcept nogil:

@@ -73,7 +73,7 @@ cdef void pivot_cells(Lp* lp, Index row, Index column, double inverse) noexcept 
         factor = cross.slice
     write_own_line(lp, own, place, inverse, corner, factor)
     lp.state.age += 1
-    lp.state.pivoted, lp.state.both_weighed = True, False
+    invalidate(&lp.state, PIVOT_MADE)
 
     pivot, multiplier[own], lp.changed[own] = multiplier[own], 0, 1
     sparse = lp.settings.starts != NULL and update_sparsely(lp, multiplier, factor, own, pivot)

@@ -161,12 +161,13 @@ cdef void add_product(Lp* lp, Side* source, const double* amount, double* total)
             if spend(lp.watch, WIDTH * stride):
                 return
             V(total)[i] = vadd(V(total)[i], line_dots(lp, i * WIDTH, amount))
-    for update in range(lp.state.pending if count else 0):
-        factor = pending_factor(source, update)
-        overlap = 0
-        for k in range(count):
-            overlap += factor[places[k]] * amount[places[k]]
-        include_term(&terms, overlap, pending_factor(target, update), total, target.vectors)
+    if count:
+        for update in range(lp.state.pending):
+            factor = pending_factor(source, update)
+            overlap = 0
+            for k in range(count):
+                overlap += factor[places[k]] * amount[places[k]]
+            include_term(&terms, overlap, pending_factor(target, update), total, target.vectors)
     if terms.count:
         add_terms(&terms, total, target.vectors)
 

@@ -46,8 +46,9 @@ cdef inline void update_supported_group(
                 weight[k] = squares_gained(old, new, weight[k])
             else:
                 change[j] = squares_gained(old, new, change[j])
-    for j in range(0 if weigh_cross else breadth):
-        lp.lines.weight[active[j]] = max(1.0, lp.lines.weight[active[j]] + hsum(change[j]))
+    if not weigh_cross:
+        for j in range(breadth):
+            lp.lines.weight[active[j]] = max(1.0, lp.lines.weight[active[j]] + hsum(change[j]))
 
 
 cdef inline void update_supported(

@@ -9,8 +9,9 @@ cdef inline int next_breadth(Index left) noexcept nogil:
 
 cdef inline void note_changes(Lp* lp, const double* multiplier) noexcept nogil:
     cdef Index k
-    for k in range(lp.lines.vectors if lp.state.copied else 0):
-        V(lp.changed)[k] = vadd(V(lp.changed)[k], vabs(V(multiplier)[k]))
+    if lp.state.copied:
+        for k in range(lp.lines.vectors):
+            V(lp.changed)[k] = vadd(V(lp.changed)[k], vabs(V(multiplier)[k]))
 
 
 cdef struct Update:

@@ -1,9 +1,9 @@
-# The block of a Solver: one slot with room to grow, whose tableau outlives its jobs.
+# The block of a Solver: a tableau with room to grow, which outlives its jobs.
 
 
 @cython.final
-cdef class Kept(Block):
-    """Kept(origin, rows, columns): room for that size, for a job or for a copy of another Kept.
+cdef class ModelBlock(Block):
+    """ModelBlock(origin, rows, columns): room for that size, for a job or for a copy of another ModelBlock.
 
     An edit that cannot be made on T just drops it, and the next problem starts cold.
     """
@@ -11,47 +11,43 @@ cdef class Kept(Block):
     cdef object operands  # of the last problem, to which T's data point
 
     def __init__(self, origin, Index rows, Index columns):
-        cdef Kept source = None if type(origin) is Job else origin
-        self.job = origin if source is None else source.job
-        self.prepare(self.job, None)
+        cdef ModelBlock source = None if type(origin) is Job else origin
+        self.prepare(origin if source is None else source.job, None)
         self.one_matrix = True
         if source is not None:
             self.settings, self.operands = source.settings, source.operands
         if rows < self.settings.m or columns < self.settings.n:
             raise ValueError("the block has no room for the job")
-        self.make_room(rows, columns, 1)
-        resize(self.slots, self.settings.m, self.settings.n)
+        self.make_room(rows, columns)
+        resize(&self.lp, self.settings.m, self.settings.n)
         if source is not None and source.is_editable():
-            if source.slots.state.pending:
-                flush(source.slots)
-            copy_tableau(self.slots, source.slots)
+            if source.lp.state.pending:
+                flush(&source.lp)
+            copy_tableau(&self.lp, &source.lp)
             self.cold_pivots, self.has_basis = source.cold_pivots, source.has_basis
-
-    def is_chain(self):
-        """Each of its problems waits for the one before."""
-        return True
 
     def room(self):
         """The rows and columns that it can hold."""
-        return self.slots.basic.capacity, self.slots.nonbasic.capacity
+        return self.lp.basic.capacity, self.lp.nonbasic.capacity
 
     def resume(self, Job job not None, operands, watch):
         """Turn to a job of one problem, with new operands. Their matrix is T's, with every edit."""
-        cdef Lp* lp = self.slots
+        cdef Lp* lp = &self.lp
         cdef Data data
         if job.count != 1 or job.settings.m != self.settings.m or job.settings.n != self.settings.n:
             raise ValueError("the job does not have the shape of the block")
         job.read_from(plain_tuple(operands))
         if lp.stage != IDLE:  # an exception came between two steps
-            lp.stage, lp.state.usable = IDLE, False
+            lp.stage = IDLE
+            invalidate(&lp.state, TABLEAU_LOST)
         # The last arrays are about to be freed, and their addresses may be used again.
         data = problem_at(&job.sources, 0)
         if data.c != lp.state.data.c:
-            lp.state.data.c = NULL
+            invalidate(&lp.state, COSTS_GONE)
         if not same_bounds(&data, &lp.state.data):
-            lp.state.data.lower = NULL
+            invalidate(&lp.state, BOUNDS_GONE)
         if not same_limits(&data, &lp.state.data):
-            lp.state.data.b_ub = NULL
+            invalidate(&lp.state, LIMITS_GONE)
         self.operands, self.should_stop, self.watch.stopped = operands, watch, False
         self.turn_to(job)
 
@@ -70,31 +66,37 @@ cdef class Kept(Block):
 
     def units(self):
         """The value of each variable that is 1 once scaled; NaN if there is no sound tableau."""
-        cdef Lp* lp = self.slots
+        cdef Lp* lp = &self.lp
         cdef double unit = lp.state.value_unit if self.is_editable() else NAN
         return copied(lp.scale, self.settings.n) * unit
 
     def order_ends(self, cnp.ndarray ends not None):
         """The same ends of columns, in an order in which each is a good start for the next."""
-        return order_ends(self.slots, ends) if self.is_editable() else ends
+        return order_ends(&self.lp, ends) if self.is_editable() else ends
 
     cdef bint is_editable(self) noexcept:
         """An edit is short, so nothing may stop it halfway."""
         self.watch.stopped, self.watch.fuel = False, NEVER
-        self.slots.state.usable &= self.slots.stage == IDLE
-        return self.slots.state.usable
+        return self.survives(self.lp.stage == IDLE)
+
+    cdef bint survives(self, bint is_sound) noexcept:
+        """Drop T unless it is sound. Return whether it is still there."""
+        if not is_sound:
+            invalidate(&self.lp.state, TABLEAU_LOST)
+        return self.lp.state.usable
 
     cdef void set_shape(self, Index m, Index n) noexcept:
-        if not self.slots.state.usable:
-            self.slots.state.pending, self.has_basis = 0, False
-            resize(self.slots, m, n)
+        if not self.lp.state.usable:
+            self.lp.state.pending, self.has_basis = 0, False
+            resize(&self.lp, m, n)
         self.given_basis = NULL  # if it has not been used, it is now of the wrong length
         self.settings.m = self.settings.m_ub = m
         self.settings.n = n
+        assert_invariants(&self.lp)
 
     def append(self, bint rows, cnp.ndarray lines not None):
         """Add rows or columns, each given as one row of `lines`."""
-        cdef Lp* lp = self.slots
+        cdef Lp* lp = &self.lp
         cdef Side* home = home_of(lp, rows)
         cdef Index count = len(lines), length = opposite(lp, home).count, first, i
         cdef const double* values = <double*>readable(lines, cnp.NPY_FLOAT64, count * length)
@@ -104,24 +106,25 @@ cdef class Kept(Block):
         if self.is_editable():
             first = add_lines(lp, rows, count)
             for i in range(count):
-                lp.state.usable &= write_line(lp, rows, first + i, values + i * length, 1)
+                self.survives(write_line(lp, rows, first + i, values + i * length, 1))
         self.set_shape(m, n)
 
     def replace(self, bint row, Index number, cnp.ndarray coefficients not None):
-        cdef Lp* lp = self.slots
+        cdef Lp* lp = &self.lp
         cdef Side* home = home_of(lp, row)
         cdef const double* values = <double*>readable(
             coefficients, cnp.NPY_FLOAT64, opposite(lp, home).count
         )
         if not 0 <= number < home.count:
             raise IndexError("the block has no such line")
-        lp.state.usable = self.is_editable() and replace_line(lp, row, number, values, 1)
+        self.survives(self.is_editable() and replace_line(lp, row, number, values, 1))
         self.has_basis &= lp.state.usable
+        assert_invariants(lp)
 
     def remove(self, bint rows, cnp.ndarray doomed not None):
-        cdef Lp* lp = self.slots
+        cdef Lp* lp = &self.lp
         cdef const char* marks = <char*>readable(doomed, cnp.NPY_BOOL, home_of(lp, rows).count)
         cdef Index count = doomed.sum()
         cdef Index m = lp.basic.count - count * rows, n = lp.nonbasic.count - count * (not rows)
-        lp.state.usable = self.is_editable() and remove_lines(lp, rows, marks)
+        self.survives(self.is_editable() and remove_lines(lp, rows, marks))
         self.set_shape(m, n)

@@ -1,7 +1,7 @@
 # Showing that a halfspace is a facet of a region, or that the region does not touch it.
 #
-# Points are measured from one that is inside. A halfspace is then  pole . point <= 1,  where its
-# pole is its normal over its slack. A facet is shown by a point that lies outside it alone. The
+# Points are measured from one that is inside. A halfspace is then  normal . point <= 1,  once its
+# normal has been divided by its slack. A facet is shown by a point that lies outside it alone. The
 # first to be tried is straight ahead, just beyond the plane. If other planes are in the way, the
 # point slides along its own to the nearest place that is clear of those that it has met. If it is
 # cornered instead, the planes of the corner combine into one that hides its own.
@@ -10,103 +10,104 @@ cdef enum Standing:  # as in _engine/redundancy.py
     UNDECIDED, FACET, HIDDEN
 
 
-cdef inline Index plane_in_way(const Poles* poles, Index first) noexcept nogil:
+cdef inline Index plane_in_way(const Planes* planes, Index first) noexcept nogil:
     """The plane of a group that the point is farthest beyond, or -1 if it is clear of them all."""
     cdef vec[PLANES_AT_ONCE] shares
     cdef vec best = vzero(), tags = vfirst_tags()
-    cdef const double* entries = poles.entries + first
+    cdef const double* entries = planes.entries + first
     cdef Index j
     cdef int k
     for k in range(PLANES_AT_ONCE):
         shares[k] = vset(CLEAR_OF_ZERO - 1)
-    for j in range(poles.n):
+    for j in range(planes.n):
         for k in range(PLANES_AT_ONCE):
-            shares[k] = vfma(V(entries)[k], vset(poles.point[j]), shares[k])
-        entries += poles.stride
+            shares[k] = vfma(V(entries)[k], vset(planes.point[j]), shares[k])
+        entries += planes.stride
     for k in range(PLANES_AT_ONCE):
         best, tags = vmax(vtag(shares[k], tags), best), vnext_tags(tags)
     return best_tag(best)
 
 
-cdef bint find_obstacle(Poles* poles, double reach) noexcept nogil:
+cdef bint find_obstacle(Planes* planes, double reach) noexcept nogil:
     """Whether a plane or a bound is in the way of the point, whose length is `reach`."""
     cdef Index first = 0, found = -1, j
-    cdef double pole
-    while found < 0 and first < poles.count and poles.closeness[first] * reach > 1 - FACET_MARGIN:
-        found = plane_in_way(poles, first)
+    cdef double normal
+    while found < 0 and first < planes.count and planes.closeness[first] * reach > 1 - FACET_MARGIN:
+        found = plane_in_way(planes, first)
         first += PLANES_AT_ONCE * WIDTH
     if found >= 0:
         found += first - PLANES_AT_ONCE * WIDTH
-        for j in range(poles.n):
-            poles.other[j] = poles.entries[j * poles.stride + found]
+        for j in range(planes.n):
+            planes.other[j] = planes.entries[j * planes.stride + found]
         return True
-    for j in range(poles.n):
-        pole = poles.above[j] if poles.point[j] > 0 else -poles.below[j]
-        if not pole * poles.point[j] < 1 - CLEAR_OF_ZERO:
-            set_unit(poles.other, vectors_for(poles.n), j)
-            poles.other[j] = pole
+    for j in range(planes.n):
+        normal = planes.above[j] if planes.point[j] > 0 else -planes.below[j]
+        if not normal * planes.point[j] < 1 - CLEAR_OF_ZERO:
+            set_unit(planes.other, vectors_for(planes.n), j)
+            planes.other[j] = normal
             return True
     return False
 
 
-cdef bint corner_hides(Poles* poles) noexcept nogil:
-    """Whether the own pole is a mean of n others and of zero, whatever the rounding.
+cdef bint corner_hides(Planes* planes) noexcept nogil:
+    """Whether the own normal is a mean of n others and of zero, whatever the rounding.
 
-    The parts of the other pole say so, and their error is bounded by checking the inverse.
+    The parts of the other normal say so, and their error is bounded by checking the inverse.
     """
-    cdef Contacts* contacts = &poles.contacts
-    cdef Index n = poles.n, vectors = vectors_for(n), i
+    cdef Contacts* contacts = &planes.contacts
+    cdef Index n = planes.n, vectors = vectors_for(n), i
     cdef double total = 1, own = contacts.parts[0], least = INFINITY, flaw = 0, error, widest, size
-    cdef const double* pole
-    widest = largest(contacts.poles, n * vectors)
+    cdef const double* normal
+    widest = largest(contacts.normals, n * vectors)
     size = n * largest(contacts.inverse, n * vectors)
     for i in range(1, n):
         total, least = total - contacts.parts[i], min(least, -contacts.parts[i])
-    error = (total + own) * max(widest, largest(poles.other, vectors)) * (n + 2) * LAST_PLACES
+    error = (total + own) * max(widest, largest(planes.other, vectors)) * (n + 2) * LAST_PLACES
     error = 2 * size * (error + largest(contacts.rest, vectors))
     for i in range(n):
-        pole = contacts.poles + i * vectors * WIDTH
-        find_parts(poles, pole)
+        normal = contacts.normals + i * vectors * WIDTH
+        find_parts(planes, normal)
         contacts.parts[i] -= 1
         flaw += largest(contacts.parts, vectors) + size * widest * (n + 2) * LAST_PLACES
     return flaw < 0.5 and least > error and own * (1 - FACET_MARGIN) > total + n * error
 
 
-cdef Standing explore(Poles* poles) noexcept nogil:
+cdef Standing explore(Planes* planes) noexcept nogil:
     """Look for a point that is beyond the own plane, and clear of every other."""
-    cdef Contacts* contacts = &poles.contacts
-    cdef Index n = poles.n, vectors = vectors_for(n), slide
-    cdef double squares = dot(poles.own, poles.own, vectors), reach, beyond
-    fill(poles.point, vectors, 0)
-    add_multiple(poles.point, (1 + FACET_MARGIN) / squares, poles.own, vectors)
+    cdef Contacts* contacts = &planes.contacts
+    cdef Index n = planes.n, vectors = vectors_for(n), slide
+    cdef double squares = dot(planes.own, planes.own, vectors), reach, beyond
+    fill(planes.point, vectors, 0)
+    add_multiple(planes.point, (1 + FACET_MARGIN) / squares, planes.own, vectors)
     for slide in range(FEWEST_SLIDES + (3 * n if contacts.capacity == n else 0)):
-        reach = sqrt(dot(poles.point, poles.point, vectors))
+        reach = sqrt(dot(planes.point, planes.point, vectors))
         # So far out, the rounding of the sums could use up their margins.
-        if not reach * poles.closeness[0] * n * LAST_PLACES < CLEAR_OF_ZERO:
+        if not reach * planes.closeness[0] * n * LAST_PLACES < CLEAR_OF_ZERO:
             break
-        if not find_obstacle(poles, reach):
-            beyond = dot(poles.own, poles.point, vectors) - 1
+        if not find_obstacle(planes, reach):
+            beyond = dot(planes.own, planes.point, vectors) - 1
             return FACET if beyond > FACET_MARGIN / 2 else UNDECIDED
         if not slide:
             contacts.slots = contacts.count = 0
             fill(contacts.inverse, n * contacts.step // WIDTH, 0)
             fill(contacts.parts, contacts.step // WIDTH, 0)
-            copy(contacts.rest, poles.own, vectors)
-            touch(poles, poles.own, squares, INFINITY)
-        if not get_past(poles):
-            return HIDDEN if contacts.count == n and corner_hides(poles) else UNDECIDED
+            copy(contacts.rest, planes.own, vectors)
+            touch(planes, planes.own, squares, INFINITY)
+        if not get_past(planes):
+            return HIDDEN if contacts.count == n and corner_hides(planes) else UNDECIDED
     return UNDECIDED
 
 
-cdef Standing standing_of(Poles* poles, Index k) noexcept nogil:
+cdef Standing standing_of(Planes* planes, Index k) noexcept nogil:
     """A hidden plane is left out from now on."""
     cdef Standing found
     cdef Index j
-    for j in range(poles.n):
-        poles.own[j], poles.entries[j * poles.stride + k] = poles.entries[j * poles.stride + k], 0
-    found = explore(poles)
-    for j in range(0 if found == HIDDEN else poles.n):
-        poles.entries[j * poles.stride + k] = poles.own[j]
+    for j in range(planes.n):
+        planes.own[j], planes.entries[j * planes.stride + k] = planes.entries[j * planes.stride + k], 0
+    found = explore(planes)
+    if found != HIDDEN:
+        for j in range(planes.n):
+            planes.entries[j * planes.stride + k] = planes.own[j]
     return found
 
 

@@ -1,6 +1,6 @@
 # A point that slides along one plane, to the nearest place that is clear of some others.
 #
-# This is Goldfarb and Idnani's method for the least distance. It only proposes; facets.pxi judges.
+# This is Goldfarb and Idnani's method for the least distance. It only proposes; search.pxi judges.
 
 cdef enum:
     PLANES_AT_ONCE = 8  # vectors; the search ends at the first such group that has one in the way
@@ -12,40 +12,40 @@ cdef struct Contacts:
     # The planes that the point rests on, each in a slot. The first is its own.
     Index capacity, step  # slots, and doubles for that many
     Index slots, count    # that have been used, and that are in use
-    double* poles     # by slot
-    double* inverse   # by coordinate: what turns a pole into its parts
-    double* parts     # of the other pole: its multiple of each slot's pole,
+    double* normals   # by slot
+    double* inverse   # by coordinate: what turns a normal into its parts
+    double* parts     # of the other normal: its multiple of each slot's normal,
     double* rest      # and what they leave
     double* pressure  # how hard the point presses on each plane; infinite on its own, -1 if free
 
 
-cdef struct Poles:
+cdef struct Planes:
     Index n, count, stride
-    double* entries    # entry j of pole k is at [j * stride + k]; the nearest planes come first
-    double* closeness  # the length of each pole, which is 1 / the plane's distance
+    double* entries    # entry j of normal k is at [j * stride + k]; the nearest planes come first
+    double* closeness  # the length of each normal, which is 1 / the plane's distance
     double* above      # 1 / the distance to each variable's bounds
     double* below
-    double* own        # the pole in question; it is zero in `entries` meanwhile
-    double* other      # the pole that is in the way
+    double* own        # the normal in question; it is zero in `entries` meanwhile
+    double* other      # the normal that is in the way
     double* point
     Contacts contacts
 
 
-cdef void carve_poles(Poles* poles, Index count, Index n, Arena* arena) noexcept nogil:
-    cdef Contacts* contacts = &poles.contacts
+cdef void carve_planes(Planes* planes, Index count, Index n, Arena* arena) noexcept nogil:
+    cdef Contacts* contacts = &planes.contacts
     cdef Index group = PLANES_AT_ONCE * WIDTH
-    poles.n, poles.count = n, count
-    poles.stride = off_page((count + group - 1) // group * group * sizeof(double)) // sizeof(double)
-    poles.entries = <double*>carve(arena, n * poles.stride * sizeof(double))
-    poles.closeness = carve_vectors(arena, vectors_for(count))
-    poles.above = carve_vectors(arena, vectors_for(n))
-    poles.below = carve_vectors(arena, vectors_for(n))
-    poles.own = carve_vectors(arena, vectors_for(n))
-    poles.other = carve_vectors(arena, vectors_for(n))
-    poles.point = carve_vectors(arena, vectors_for(n))
+    planes.n, planes.count = n, count
+    planes.stride = off_page((count + group - 1) // group * group * sizeof(double)) // sizeof(double)
+    planes.entries = <double*>carve(arena, n * planes.stride * sizeof(double))
+    planes.closeness = carve_vectors(arena, vectors_for(count))
+    planes.above = carve_vectors(arena, vectors_for(n))
+    planes.below = carve_vectors(arena, vectors_for(n))
+    planes.own = carve_vectors(arena, vectors_for(n))
+    planes.other = carve_vectors(arena, vectors_for(n))
+    planes.point = carve_vectors(arena, vectors_for(n))
     contacts.capacity = n if n <= MOST_CONTACTS else <Index>FEWEST_SLIDES
     contacts.step = vectors_for(contacts.capacity) * WIDTH
-    contacts.poles = carve_vectors(arena, contacts.capacity * vectors_for(n))
+    contacts.normals = carve_vectors(arena, contacts.capacity * vectors_for(n))
     contacts.inverse = carve_vectors(arena, n * vectors_for(contacts.capacity))
     contacts.parts = carve_vectors(arena, vectors_for(contacts.capacity))
     contacts.rest = carve_vectors(arena, vectors_for(n))
@@ -62,79 +62,79 @@ cdef inline vec weighted_sum(
     return total
 
 
-cdef inline void find_parts(Poles* poles, const double* pole) noexcept nogil:
-    cdef Contacts* contacts = &poles.contacts
+cdef inline void find_parts(Planes* planes, const double* normal) noexcept nogil:
+    cdef Contacts* contacts = &planes.contacts
     cdef Index k
     for k in range(vectors_for(contacts.slots)):
         V(contacts.parts)[k] = weighted_sum(
-            contacts.inverse + k * WIDTH, contacts.step, pole, poles.n
+            contacts.inverse + k * WIDTH, contacts.step, normal, planes.n
         )
 
 
-cdef inline double split_other(Poles* poles) noexcept nogil:
-    """Find the parts of the other pole, and return the squared length of the rest."""
-    cdef Contacts* contacts = &poles.contacts
-    cdef Index vectors = vectors_for(poles.n), k
+cdef inline double split_other(Planes* planes) noexcept nogil:
+    """Find the parts of the other normal, and return the squared length of the rest."""
+    cdef Contacts* contacts = &planes.contacts
+    cdef Index vectors = vectors_for(planes.n), k
     cdef vec squares = vzero(), rest
-    find_parts(poles, poles.other)
+    find_parts(planes, planes.other)
     for k in range(vectors):
-        rest = V(contacts.rest)[k] = vsub(V(poles.other)[k], weighted_sum(
-            contacts.poles + k * WIDTH, vectors * WIDTH, contacts.parts, contacts.slots
+        rest = V(contacts.rest)[k] = vsub(V(planes.other)[k], weighted_sum(
+            contacts.normals + k * WIDTH, vectors * WIDTH, contacts.parts, contacts.slots
         ))
         squares = vfma(rest, rest, squares)
     return hsum(squares)
 
 
-cdef inline void pivot_inverse(Poles* poles, double factor) noexcept nogil:
+cdef inline void pivot_inverse(Planes* planes, double factor) noexcept nogil:
     """inverse += factor rest (x) parts"""
-    cdef Contacts* contacts = &poles.contacts
+    cdef Contacts* contacts = &planes.contacts
     cdef vec times
     cdef Index j, k
     for k in range(vectors_for(contacts.slots)):
         times = vmul(V(contacts.parts)[k], vset(factor))
-        for j in range(poles.n):
+        for j in range(planes.n):
             V(contacts.inverse + j * contacts.step)[k] = vfma(
                 times, vset(contacts.rest[j]), V(contacts.inverse + j * contacts.step)[k]
             )
 
 
 cdef inline void touch(
-    Poles* poles, const double* pole, double squares, double pressure
+    Planes* planes, const double* normal, double squares, double pressure
 ) noexcept nogil:
-    """Give a slot to the pole that was just split."""
-    cdef Contacts* contacts = &poles.contacts
-    cdef Index vectors = vectors_for(poles.n), slot = contacts.slots
+    """Give a slot to the normal that was just split."""
+    cdef Contacts* contacts = &planes.contacts
+    cdef Index vectors = vectors_for(planes.n), slot = contacts.slots
     if contacts.count < contacts.slots:
         slot = 0
         while contacts.pressure[slot] >= 0:
             slot += 1
     contacts.slots, contacts.count = max(contacts.slots, slot + 1), contacts.count + 1
     contacts.parts[slot], contacts.pressure[slot] = -1, pressure
-    copy(contacts.poles + slot * vectors * WIDTH, pole, vectors)
-    pivot_inverse(poles, -1 / squares)
+    copy(contacts.normals + slot * vectors * WIDTH, normal, vectors)
+    pivot_inverse(planes, -1 / squares)
 
 
-cdef inline void let_go(Poles* poles, Index slot) noexcept nogil:
-    cdef Contacts* contacts = &poles.contacts
+cdef inline void let_go(Planes* planes, Index slot) noexcept nogil:
+    cdef Contacts* contacts = &planes.contacts
     cdef Index j
-    for j in range(poles.n):
+    for j in range(planes.n):
         contacts.rest[j] = contacts.inverse[j * contacts.step + slot]
-    find_parts(poles, contacts.rest)
-    pivot_inverse(poles, -1 / contacts.parts[slot])
-    for j in range(poles.n):
+    find_parts(planes, contacts.rest)
+    pivot_inverse(planes, -1 / contacts.parts[slot])
+    for j in range(planes.n):
         contacts.inverse[j * contacts.step + slot] = 0
     contacts.pressure[slot], contacts.count = -1, contacts.count - 1
 
 
-cdef inline bint get_past(Poles* poles) noexcept nogil:
+cdef inline bint get_past(Planes* planes) noexcept nogil:
     """Slide until the point is clear of the other plane. False if it is cornered."""
-    cdef Contacts* contacts = &poles.contacts
-    cdef Index vectors = vectors_for(poles.n), freed, i
-    cdef double excess = dot(poles.other, poles.point, vectors) - 1 + FACET_MARGIN
-    cdef double flat = FLAT_REST * dot(poles.other, poles.other, vectors)
+    cdef Contacts* contacts = &planes.contacts
+    cdef Index vectors = vectors_for(planes.n), freed, i
+    cdef double excess = dot(planes.other, planes.point, vectors) - 1 + FACET_MARGIN
+    cdef double flat = FLAT_REST * dot(planes.other, planes.other, vectors)
     cdef double pressure = 0, squares, step, limit
     while True:
-        squares, freed = split_other(poles), -1
+        squares, freed = split_other(planes), -1
         squares = squares if contacts.count < contacts.capacity and squares > flat else 0
         step = excess / squares if squares else INFINITY
         for i in range(1, contacts.slots):
@@ -146,9 +146,9 @@ cdef inline bint get_past(Poles* poles) noexcept nogil:
         for i in range(1, contacts.slots):
             limit = max(0.0, contacts.pressure[i] - step * contacts.parts[i])
             contacts.pressure[i] = limit if contacts.pressure[i] >= 0 else -1
-        add_multiple(poles.point, -step if squares else 0, contacts.rest, vectors)
+        add_multiple(planes.point, -step if squares else 0, contacts.rest, vectors)
         pressure, excess = pressure + step, max(0.0, excess - step * squares)
         if freed < 0:
-            touch(poles, poles.other, squares, pressure)
+            touch(planes, planes.other, squares, pressure)
             return True
-        let_go(poles, freed)
+        let_go(planes, freed)

@@ -4,12 +4,26 @@ cdef enum:
     CELLS_WORTH_CLEANING = 60000  # a smaller T stays in the cache, however full of noise it is
 
 cdef enum Step:
-    LOAD_STEP, PHASE_ONE_STEP, PHASE_TWO_STEP, CHECK_STEP, REPAIR_STEP, EVERY_STEP
+    LOAD_STEP, PHASE_ONE_STEP, PHASE_TWO_STEP, CHECK_STEP, REPAIR_STEP
 
 cdef enum Start:
     NEW_MATRIX   # T has nothing to do with the problem
     SAME_MATRIX  # a cold start, with T's scale factors
     WARM_START
+
+
+ctypedef bint (*Perform)(void* owner, Step step) noexcept nogil
+
+
+cdef inline void take_steps(void* owner, Perform perform) noexcept nogil:
+    """The compiled twin of two_phase.run."""
+    while perform(owner, LOAD_STEP):
+        while True:
+            perform(owner, PHASE_ONE_STEP)
+            perform(owner, PHASE_TWO_STEP)
+            if perform(owner, CHECK_STEP):
+                break
+            perform(owner, REPAIR_STEP)
 
 
 cdef void attach(
@@ -34,13 +48,14 @@ cdef Reading take_problem(
     cdef TableauState* state = &lp.state
     cdef bint warm = kind == WARM_START, fresh = not (warm and state.current)
     cdef bint new_costs, new_limits
-    cdef signed char* position = lp.scratch.slot.position
+    cdef signed char* position = lp.scratch.problem.position
     cdef Reading reading
     if not fresh and data.c == state.data.c and same_limits(data, &state.data):
-        state.worn = False  # the same problem again; its check will find the wear again
-    elif warm and (state.worn or state.misscaled):
-        fresh, state.current = True, False
-        state.worn &= not state.carried  # the wear may be in the values alone
+        state.drifted = False  # the same problem again; its check will find the drift again
+    elif warm and (state.drifted or state.misscaled):
+        fresh = True
+        invalidate(state, POINT_MOVED)
+        state.drifted &= not state.carried  # the drift may be in the values alone
     new_costs = fresh or data.c != state.data.c
     new_limits = fresh or not same_limits(data, &state.data)
     spoil_scratch(lp.scratch)
@@ -55,7 +70,7 @@ cdef Reading take_problem(
             reading = NOT_FINITE
     state.usable = reading == SOUND or (warm and reading == CROSSED)
     if reading != SOUND:
-        forget_vectors(lp)
+        invalidate(&lp.state, VECTORS_GONE)
         return reading
     if basis:
         lp.warm = True
@@ -64,15 +79,17 @@ cdef Reading take_problem(
         install_basis(lp, position, FAR_BOUND)
         refine_solution(lp)
     else:
-        if state.worn or state.misscaled:
+        if state.drifted or state.misscaled:
             rebuild(lp, state.misscaled)
         start(lp, new_costs, new_limits)
-    state.current, lp.stage = False, PHASE_ONE
+    invalidate(state, POINT_MOVED)
+    lp.stage = PHASE_ONE
     return SOUND
 
 
 cdef inline void advance(Lp* lp, Step step) noexcept nogil:
     spoil_scratch(lp.scratch)
+    assert_invariants(lp)
     if step == PHASE_ONE_STEP and lp.stage == PHASE_ONE:
         phase_one(lp)
     elif step == PHASE_TWO_STEP and lp.stage == PHASE_TWO:
@@ -83,7 +100,7 @@ cdef inline void advance(Lp* lp, Step step) noexcept nogil:
 
 cdef bint is_settled(Lp* lp, Proof* proof) noexcept nogil:
     """Whether the verdict needs no proof, or now has one in `proof`; else it awaits repair."""
-    cdef SlotScratch* room = &lp.scratch.slot
+    cdef ProblemScratch* room = &lp.scratch.problem
     cdef bint settled
     proof.primal, proof.dual, proof.size = room.primal, room.dual, room.size
     settled = lp.stage == VERDICT and (
@@ -94,17 +111,18 @@ cdef bint is_settled(Lp* lp, Proof* proof) noexcept nogil:
     elif not settled:
         return False
     lp.stage = IDLE
-    # Whatever was stopped may have been left half done.
-    lp.state.usable = not lp.watch.stopped and lp.status != NUMERICAL
     lp.state.current = lp.status != LIMIT and not (
         lp.relaxations or lp.cost_shifts or lp.values_perturbed or lp.costs_perturbed
     )
+    if lp.watch.stopped or lp.status == NUMERICAL:  # what was stopped may have been left half done
+        invalidate(&lp.state, TABLEAU_LOST)
+    assert_invariants(lp)
     return True
 
 
 cdef inline bint is_poor_start(const Lp* lp) noexcept nogil:
     """For another problem: T may be ill-conditioned, or scaled for a hard case."""
-    return lp.rung > MILD_RUNGS or lp.state.delicate
+    return lp.attempt > MILD_ATTEMPTS or lp.state.ill_conditioned
 
 
 cdef void polish(Lp* lp) noexcept nogil:
@@ -112,9 +130,9 @@ cdef void polish(Lp* lp) noexcept nogil:
     cdef TableauState* state = &lp.state
     cdef bint current = state.current
     cdef bint is_large = lp.lines.count * lp.layout.stride >= CELLS_WORTH_CLEANING
-    # Only its history may be delicate. And a sparse T is rebuilt for less than its pivots have
+    # Only its history may be ill-conditioned. And a sparse T is rebuilt for less than its pivots have
     # cost, without the noise that they have left in its zeros.
-    if state.misscaled or (state.delicate and state.age) or (
+    if state.misscaled or (state.ill_conditioned and state.age) or (
         lp.settings.starts and is_large and 2 * state.age > lp.basic.count
     ):
         rebuild(lp, state.misscaled)
@@ -123,13 +141,14 @@ cdef void polish(Lp* lp) noexcept nogil:
         flush(lp)
     weigh(lp, &lp.basic)
     weigh(lp, &lp.nonbasic)
-    state.both_weighed, state.worn, state.current = True, False, current
+    state.both_weighed, state.drifted, state.current = True, False, current
 
 
 cdef Index differences(const double* a, const double* b, Index count, Index step) noexcept nogil:
     cdef Index found = 0, k
-    for k in range(count if a != b and a and b else 0):
-        found += a[k * step] != b[k * step]
+    if a != b and a and b:
+        for k in range(count):
+            found += a[k * step] != b[k * step]
     return found
 
 

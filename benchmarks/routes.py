@@ -1,0 +1,123 @@
+"""Thresholds that force each route, and small hard LPs to send along it. The tests use them too."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from math import inf
+
+import numpy as np
+from awkward import ILL_CONDITIONED, degenerate, sharing_one_matrix
+from families import Batch
+from numpy.random import Generator
+
+#: For each mechanism, the thresholds of pivotlp._engine.plan that turn it off.
+WITHOUT: dict[str, dict[str, float]] = {
+    "compression": {"compress_density": 0},
+    "folding": {"fold_cells": inf},
+    "shared copies": {"copies_count": inf},
+    "lanes": {"lane_cells": 0},
+    "working sets": {"set_ratio": inf},
+    "ordering": {"order_cells": inf},
+    "ordering of ends": {"order_ends": inf},
+    "no long columns": {"long_column_ends": inf},
+    "search for facets": {"facet_rows": inf},
+    "base": {"base_seconds": inf},
+    "compiled loop": {"compiled_count": inf},
+}
+PLAIN = {name: value for changes in WITHOUT.values() for name, value in changes.items()}
+_SPARSE = {"compress_cells": 0, "compress_density": 1}
+_ANY_SET = {"set_ratio": 0, "set_rows": 0, "set_columns": 0, "set_forced": inf, "set_restless": inf}
+_FORCING: dict[str, dict[str, float]] = {
+    "plain": {},
+    "compiled loop": {"compiled_count": 0},
+    "compressed": _SPARSE,
+    "folding": {**_SPARSE, "fold_cells": 0, "fold_share": inf, "model_fold_cells": 0}
+    | {"single_cells": 0},
+    "shared copies": {"copies_cells": 0, "copies_count": 2, "copies_share": inf},
+    "lanes": {"lane_cells": inf, "lane_columns": inf, "lane_share": 0},
+    "working set": _ANY_SET,
+    "ordered": {"order_cells": 0},
+    "base": {"base_seconds": 0, "chunk_seconds": 0},
+}
+#: For each route, the thresholds that send along it every problem that it can take.
+ROUTES = {name: PLAIN | changes for name, changes in _FORCING.items()}
+
+
+def _with_rows(batch: Batch, kind: str, rows: np.ndarray, limits: np.ndarray) -> Batch:
+    A, b = batch[f"A_{kind}"], batch[f"b_{kind}"]
+    rows = np.broadcast_to(rows, (*A.shape[:-2], *rows.shape))
+    longer = np.hstack([b, np.broadcast_to(limits, (len(b), rows.shape[-2]))])
+    return {**batch, f"A_{kind}": np.concatenate([A, rows], axis=-2), f"b_{kind}": longer}
+
+
+def _with_columns(batch: Batch, costs: np.ndarray, entries: dict[str, np.ndarray]) -> Batch:
+    """New nonnegative variables. Their entries are zero unless they are given."""
+    count, more = len(batch["c"]), costs.shape[-1]
+    wider = {
+        "c": np.hstack([batch["c"], np.broadcast_to(costs, (count, more))]),
+        "bounds": np.hstack([batch["bounds"], np.tile([0, inf], (count, more, 1))]),
+    }
+    for name in ("A_ub", "A_eq"):
+        new = np.broadcast_to(entries.get(name, 0), (*batch[name].shape[:-1], more))
+        wider[name] = np.concatenate([batch[name], new], axis=-1)
+    return {**batch, **wider}
+
+
+def _slightly_conflicting(rng: Generator, batch: Batch) -> Batch:
+    """A new variable must equal two numbers, which differ by less than `tol` or by clearly more."""
+    batch = _with_columns(batch, np.ones(1), {})
+    rows = np.tile(np.eye(batch["c"].shape[1])[-1], (2, 1))
+    gaps = rng.choice([0, 1e-13, 5e-10, 3e-8], (len(batch["c"]), 1))
+    return _with_rows(batch, "eq", rows, 1 + gaps * [0, 1])
+
+
+def _with_tiny_gains(rng: Generator, batch: Batch) -> Batch:
+    """Two new variables can rise together for ever, at a tiny gain or loss."""
+    gains = rng.choice([-1e-8, -1e-11, 0, 1e-11], (len(batch["c"]), 1))
+    batch = _with_columns(batch, [1, -1] + gains * [0, 1], {})
+    row = np.r_[np.zeros(batch["c"].shape[1] - 2), -1, 1]
+    return _with_rows(batch, "ub", row[None], np.zeros(1))
+
+
+def _lengthened(rng: Generator, batch: Batch) -> Batch:
+    """Many more rows or columns, so that a working set has some to leave out."""
+    if rng.random() < 0.5:
+        rows = rng.integers(-3, 4, (40, batch["c"].shape[1]))
+        return _with_rows(batch, "ub", 1.0 * rows, rng.integers(0, 60, 40))
+    entries = {name: rng.integers(-2, 3, (batch[name].shape[-2], 40)) for name in ("A_ub", "A_eq")}
+    return _with_columns(batch, rng.integers(0, 30, 40), entries)
+
+
+def _with_aliases(rng: Generator, batch: Batch) -> Batch:
+    """Equalities of one or two entries, and inequalities of one, which the first point meets."""
+    batch = _with_columns(batch, rng.integers(-1, 2, 2), {})
+    n, (lower, upper) = batch["c"].shape[1], batch["bounds"].transpose(2, 0, 1)
+    rows = np.zeros((4, n))
+    for row, entries in zip(rows, (2, 2, rng.integers(1, 3), 1), strict=True):
+        row[rng.choice(n, entries, replace=False)] = rng.choice([1, -1, 2, -0.5, 3], entries)
+    limits = np.clip(rng.integers(0, 2, lower.shape), lower, upper) @ rows.T
+    return _with_rows(
+        _with_rows(batch, "eq", rows[:3], limits[:, :3]), "ub", rows[3:], limits[:, 3:]
+    )
+
+
+def hard_batches(rng: Generator, count: int) -> Iterator[tuple[str, Batch]]:
+    """One batch of each kind, with all six arguments. Half of them share one matrix."""
+    changes = {
+        "degenerate": lambda _, batch: batch,
+        "slightly conflicting": _slightly_conflicting,
+        "tiny gains": _with_tiny_gains,
+        "long": _lengthened,
+        "aliases": _with_aliases,
+    }
+    for name, change in changes.items():
+        shape = rng.integers(1, 6), rng.integers(0, 3), rng.integers(1, 6)
+        batch = degenerate(rng, count, *shape, rng.choice([1, 2, 5]))
+        yield name, change(rng, sharing_one_matrix(batch) if rng.random() < 0.5 else batch)
+    batch = ILL_CONDITIONED[rng.choice(list(ILL_CONDITIONED))](rng, count)
+    n = batch["c"].shape[-1]
+    none = {"A_ub": (0, n), "b_ub": (count, 0), "A_eq": (0, n), "b_eq": (count, 0)}
+    batch = {name: np.zeros(shape) for name, shape in none.items()} | batch
+    for name, core in (("c", (n,)), ("bounds", (n, 2))):
+        batch[name] = np.broadcast_to(batch[name], (count, *core)).astype(float)
+    yield "ill-conditioned", batch

@@ -1,0 +1,191 @@
+"""One model and its tableau, with every edit made on both. The arguments are already sound."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._input.options import Options
+from ..kernel.dispatch import build
+from ..records import Answers, Array, Bounds, Compressed, Operands, Watch
+from . import matrices, plan
+from .chunks import solve_many
+from .plan import Use
+from .single import solve_one
+from .survey import choose
+from .tasks import Call, Positions, Task
+
+# The search for an order is quadratic.
+_MOST_ENDS_TO_COMPARE = 4096
+
+
+class Model:
+    """`data` is replaced by each edit, and its arrays never change: solutions refer to them.
+
+    An edit holds the tableau aside, and takes effect in one statement together with the owner's
+    `notes` on the data. So an interruption loses at most the tableau.
+    """
+
+    __slots__ = (
+        "_block",
+        "_job",
+        "_spare",
+        "answers",
+        "basis",
+        "data",
+        "maximize",
+        "notes",
+        "options",
+    )
+
+    def __init__(self, data: Operands, options: Options, maximize: bool, notes: Any = None) -> None:
+        self.data, self.options, self.maximize, self.notes = data, options, maximize, notes
+        self.basis: Positions | None = None  # to start from, while there is no tableau
+        self._block: build.ModelBlock | None = None
+        self._job: build.Job | None = None  # it is used again while the shape and options stay
+        self.answers: Answers
+        self._spare = matrices.Spare()
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.data.b_ub), len(self.data.c)
+
+    def task(self, data: Operands | None = None) -> Task:
+        """The problem, or another with its options, as any route can take it."""
+        data = data or self.data
+        if type(data.A_ub) is not Compressed:
+            data = _with_matrix(data, matrices.dense(data.A_ub))
+        m, n = data.A_ub.shape
+        return Task((m, 0, n), data, self.options, self.maximize)
+
+    def copy(self) -> Model:
+        twin = Model(self.data, self.options, self.maximize, self.notes)
+        twin.basis = self.basis
+        if self._block is not None:
+            twin._block = build.ModelBlock(self._block, *self.shape)
+        return twin
+
+    def drop_tableau(self) -> None:
+        self._block = self._job = None
+
+    def admit(self, data: Operands) -> None:
+        """Refuse data that no route has room for."""
+        if not self.options.fits(len(data.b_ub), len(data.c)):
+            choose(self.task(data)._replace(options=replace(self.options, disp=False)), Use.MODEL)
+
+    def last_basis(self) -> Positions | None:
+        return self.basis if self._block is None else self._block.basis()
+
+    def run(self, watch: Watch | None) -> build.ModelBlock | None:
+        """Solve into `self.answers`, which the next run overwrites. None if it keeps no tableau."""
+        block, job = self._block, self._job
+        if block is None:
+            task, route, _ = choose(self.task(), Use.MODEL)
+            self.data = task.data
+            if route.workspaces != ("general block",):
+                self.answers, self.basis = solve_one(task, Use.BASIS, watch)
+                return None
+        elif self.options.disp:
+            print("Route: the solver's own tableau")
+        if block is None or job is None:
+            block, job = self._prepare()
+        block.resume(job, self.data, watch)
+        block.run_compiled()
+        return block
+
+    def solve(self, watch: Watch | None) -> Answers:
+        self.run(watch)
+        return self.answers.each(np.array)
+
+    def units(self, watch: Watch | None) -> Array:
+        """After a solve: each variable's typical size, in proportion to which it has noise."""
+        if self._block is None and self.options.fits(*self.shape):
+            self._prepare()
+            self.run(watch)
+        return np.full(self.shape[1], np.nan) if self._block is None else self._block.units()
+
+    def order_ends(self, ends: Array) -> Array:
+        """The same ends of columns, in an order in which each is a good start for the next."""
+        if self._block is None or len(ends) < plan.thresholds.order_ends:
+            return ends
+        parts = np.array_split(ends, 1 + len(ends) // _MOST_ENDS_TO_COMPARE)
+        return np.concatenate([self._block.order_ends(part) for part in parts])
+
+    def _prepare(self) -> tuple[build.ModelBlock, build.Job]:
+        (m, n), block = self.shape, self._block
+        self.answers = tuple.__new__(Answers, build.plain_answers(m, n))
+        job = build.Job((m, 0, n), self.data, self.answers, self.options, self.maximize)
+        if block is None:
+            block = build.ModelBlock(job, m, n)
+            if self.basis is not None:
+                block.start_from(self.basis)
+        self._block, self._job, self.basis = block, job, None
+        return block, job
+
+    def solve_many(self, task: Task, answers: Answers, call: Call) -> None:
+        """Problems with this matrix, each chunk of which starts from this tableau."""
+        solve_many(task, answers, len(answers.status), call, lambda: self.run(call.watch))
+
+    def update(
+        self,
+        data: Operands,
+        rows: dict[int, Array],
+        columns: dict[int, Array],
+        options: Options,
+        notes: Any,
+    ) -> None:
+        """Take the vectors of `data`, and these lines of the matrix."""
+        block, basis, A = self._block, self.basis, data.A_ub
+        self.drop_tableau()
+        # Each line takes up to two pivots, so for very many a cold start is cheaper.
+        if block is not None and len(rows) + len(columns) > 2 + min(self.shape):
+            basis, block = block.basis(), None
+        for is_row, lines in ((True, rows), (False, columns)):
+            if lines:
+                numbers = np.fromiter(lines, np.intp)
+                A = matrices.replaced(A, is_row, numbers, np.array(list(lines.values())))
+            if block is not None:
+                for number, coefficients in lines.items():
+                    block.replace(is_row, number, coefficients)
+        self._commit(_with_matrix(data, A), options, notes, block, basis)
+
+    def append(
+        self, data: Operands, rows: bool, lines: Array, options: Options, notes: Any
+    ) -> None:
+        """`data` has the longer vectors."""
+        m, n = len(data.b_ub), len(data.c)
+        data = _with_matrix(data, matrices.extended(data.A_ub, rows, lines, self._spare))
+        block, fits = self._block, options.fits(m, n)
+        if not fits:
+            self.admit(data)
+            block = None
+        self._block = self._job = None
+        if block is not None:
+            height, width = block.room()
+            if m > height or n > width:
+                room = (matrices.grown(m), width) if rows else (height, matrices.grown(n))
+                block = build.ModelBlock(block, *(room if options.fits(*room) else (m, n)))
+            block.append(rows, lines)
+        self._commit(data, options, notes, block, None)
+
+    def remove(self, rows: bool, doomed: Array, notes: Any = None) -> None:
+        data, stays, block = self.data, ~doomed, self._block
+        if rows:
+            data = data._replace(b_lb=data.b_lb[stays], b_ub=data.b_ub[stays])
+        else:
+            bounds = Bounds(data.bounds.lower[stays], data.bounds.upper[stays])
+            data = data._replace(c=data.c[stays], bounds=bounds)
+        data = _with_matrix(data, matrices.without(data.A_ub, rows, doomed))
+        self.drop_tableau()
+        if block is not None:
+            block.remove(rows, doomed)
+        self._commit(data, self.options, notes, block, None)
+
+    def _commit(self, *state: Any) -> None:
+        self.data, self.options, self.notes, self._block, self.basis = state
+
+
+def _with_matrix(data: Operands, A: matrices.Matrix) -> Operands:
+    return tuple.__new__(Operands, (data.c, A, *data[2:]))

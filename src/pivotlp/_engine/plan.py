@@ -1,0 +1,209 @@
+"""The route of every call, as a pure function of its shape, structure, count and options."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from functools import lru_cache
+from typing import NamedTuple
+
+from .._input.options import METHODS, Options
+from ..kernel.dispatch import build
+from ..records import Shape
+
+
+@dataclass(frozen=True, eq=False)
+class Thresholds:
+    """Every number that chooses a route. Cells are rows times columns."""
+
+    compress_cells: float = 1500  # with fewer, vectors of zeros cost less than skipping them
+    compress_density: float = 0.15  # a compressed entry costs about as much as seven dense cells
+    fold_cells: float = 30_000  # a smaller tableau is solved before its dual is set up
+    fold_share: float = 1 / 3  # the most columns, and cells, that folding may leave
+    model_fold_cells: float = 500_000  # up to here a warm start beats a cold one on the dual
+    copies_cells: float = 1500  # smaller problems gain too little from a warm start
+    copies_count: float = 8
+    copies_share: float = 1 / 8  # of the short side: a changed line costs about two pivots
+    single_cells: float = 100_000  # from here Python may look at each problem's own structure
+    lane_cells: float = 1024  # a larger problem fills the vectors, and its group leaves the cache
+    lane_columns: float = 56
+    lane_share: float = 1  # of the lanes, which a chunk must fill
+    set_rows: float = 600  # a working set repays its scans from this long side,
+    set_columns: float = 256  # which is shorter for columns, since they are faster to scan,
+    set_ratio: float = 24  # if it is this many times the short side
+    set_forced: float = 2  # lines that must be in the set, for each of the short side
+    set_restless: float = 3  # percent of the columns that do not start at zero
+    order_cells: float = 900  # (m + 4) (n + 4); below this the search costs more than it saves
+    order_ends: float = 3  # the fewest ends of columns that are put in order
+    long_column_ends: float = 50  # this many repay the search for a start with no long columns
+    facet_rows: float = 1  # the fewest halfspaces among which facets are sought without solves
+    chunk_seconds: float = 0.004  # hides Python's cost, and keeps the threads evenly loaded
+    base_seconds: float = 0.004  # a cold start this long is made once, as a base for every chunk
+    compiled_count: float = 2  # with several problems, threads would queue for the GIL at each step
+
+
+thresholds = Thresholds()
+
+
+@contextmanager
+def forced(**changes: float) -> Iterator[None]:
+    """For tests and benchmarks: plan with other thresholds, in every thread."""
+    global thresholds
+    before, thresholds = thresholds, replace(thresholds, **changes)
+    try:
+        yield
+    finally:
+        thresholds = before
+
+
+class Use(IntEnum):
+    """What a call needs of its solves."""
+
+    ANSWERS = 0
+    BASIS = 1  # the last basis too
+    START = 2  # and to start from a given one
+    ITERATES = 3  # every iterate of the whole problem
+    MODEL = 4  # a tableau that outlives the solve
+    COLUMN_ENDS = 5  # each point is to answer other problems too; see Ends
+    ROW_ENDS = 6
+
+
+class Structure(NamedTuple):
+    """What survey.py has measured of a task's data."""
+
+    compressed: bool = False
+    one_matrix: bool = True
+    has_base: bool = False
+    nearly_one_matrix: bool = False
+    dual: tuple[int, int] | None = None  # the shape once folded
+    forced_lines: int = 0  # of the long side: those that a working set must hold
+    restless: int = 0
+
+
+class Route(NamedTuple):
+    compressed: bool
+    reduction: str = ""  # if there is one, the smaller task gets a route of its own
+    singly: bool = False  # each problem of the batch does
+    workspaces: tuple[str, ...] = ()  # each takes what the one before has left unsolved
+    size: int = 0  # the bytes that a thread needs
+    chunk: int = 1
+    ordered: bool = False
+    base: bool = False
+    compiled: bool = False
+
+    def __str__(self) -> str:
+        parts = {
+            "compressed matrix": self.compressed,
+            self.reduction: self.reduction,
+            "one problem at a time": self.singly,
+            ", then ".join(self.workspaces): self.workspaces,
+            f"chunks of {self.chunk:,}": self.chunk > 1,
+            "ordered by likeness": self.ordered,
+            "starting from a base": self.base,
+            "compiled loop": self.compiled,
+        }
+        return "; ".join(words for words, applies in parts.items() if applies)
+
+
+@lru_cache(maxsize=256)
+def plan(
+    m: int,
+    n: int,
+    count: int,
+    sharing: int,
+    use: Use,
+    found: Structure,
+    options: Options,
+    lanes: int,
+    limits: Thresholds,
+) -> Route:
+    """`sharing` problems have each matrix. A route with nothing to do means that none fits."""
+    size, fits = options.tableau_bytes(m, n), options.fits(m, n)
+    whole = use is Use.ITERATES or (fits and use >= Use.START)
+    dual = found.dual if found.dual and options.fits(*found.dual) else None
+    if whole and not (use is Use.MODEL and m * n > limits.model_fold_cells):
+        dual = None
+    if dual and dual[0] * dual[1] <= limits.fold_share * m * n:
+        if count == 1:
+            return Route(True, "folding")
+        return Route(True, singly=True, size=options.tableau_bytes(*dual))
+    if found.nearly_one_matrix:
+        return Route(False, "shared copies")
+    if found.compressed and not found.one_matrix:
+        return Route(True, singly=fits, size=size)
+
+    warm = sharing > 1 and options.warm_start
+    chunk, workspaces = _chunk(m, n, count, warm, limits), ("general block",) * fits
+    if not whole and not found.compressed:
+        if fits and use is Use.ANSWERS and _suits_lanes(m, n, chunk, options, lanes, limits):
+            workspaces = ("lanes", *workspaces)
+        elif _suits_working_set(m, n, found, limits):
+            own = build.working_set_bytes(m, n, found.forced_lines)
+            if fits or own <= options.max_memory:
+                workspaces, size = ("working set", *workspaces), size if fits else own
+    base = workspaces == ("general block",) and found.one_matrix and options.warm_start
+    base &= found.has_base or (chunk < count and cold_seconds(m, n) > limits.base_seconds)
+    base &= 2 * size <= options.max_memory
+    if base:
+        chunk = _evenly(count, max(least_from_base(m, n, limits), min(count // 16, 1024)))
+    ordered = warm and count > 2 and (m + 4) * (n + 4) >= limits.order_cells
+    ordered &= use is not Use.COLUMN_ENDS  # those come in an order of their own
+    compiled = count >= limits.compiled_count or use is Use.MODEL
+    return Route(found.compressed, "", False, workspaces, size, chunk, ordered, base, compiled)
+
+
+def _suits_lanes(
+    m: int, n: int, chunk: int, options: Options, lanes: int, limits: Thresholds
+) -> bool:
+    has_its_rules = METHODS[options.method] != "primal" and not options.pricing
+    is_small = 0 < m * n <= limits.lane_cells and n <= limits.lane_columns
+    return has_its_rules and is_small and lanes > 1 and chunk >= limits.lane_share * lanes
+
+
+def _suits_working_set(m: int, n: int, found: Structure, limits: Thresholds) -> bool:
+    return (
+        has_long_side(m, n, limits)
+        and found.forced_lines <= limits.set_forced * min(m, n)
+        and found.restless <= limits.set_restless
+    )
+
+
+def has_long_side(m: int, n: int, limits: Thresholds) -> bool:
+    least = limits.set_rows if m > n else limits.set_columns
+    return m * n > 0 and max(m, n) >= max(least, limits.set_ratio * min(m, n))
+
+
+def is_brief(shape: Shape, count: int, options: Options) -> bool:
+    """Whether a batch is one chunk of problems that are too small to need a survey."""
+    m, n, limits = shape[0] + shape[1], shape[2], thresholds
+    is_short = count * cold_seconds(m, n) < limits.chunk_seconds
+    return is_short and not needs_survey(m, n, limits) and options.fits(m, n)
+
+
+def needs_survey(m: int, n: int, limits: Thresholds) -> bool:
+    return m * n >= min(limits.compress_cells, limits.copies_cells) or has_long_side(m, n, limits)
+
+
+def cold_seconds(m: int, n: int) -> float:
+    """A rough time for one solve. Chunks depend on it, so it must not depend on the machine."""
+    return 1e-7 + 1e-8 * (m + n) + 3e-10 * m * n * (min(m, n) + 8)
+
+
+def _chunk(m: int, n: int, count: int, warm: bool, limits: Thresholds) -> int:
+    """Warm starts stay within a chunk, so `workers` must not affect this."""
+    size = max(1, int(limits.chunk_seconds / cold_seconds(m, n)))
+    if warm:  # each chunk pays for a cold start; eight chunks still occupy several threads
+        size = max(size, min(count // 8, 1024), min(count // 2, 8))
+    return _evenly(count, size)
+
+
+def least_from_base(m: int, n: int, limits: Thresholds) -> int:
+    """The shortest chunk that repays its copy of the base."""
+    return max(4, int(limits.chunk_seconds / (1e-6 + 1e-9 * m * n)))
+
+
+def _evenly(count: int, size: int) -> int:
+    return math.ceil(count / math.ceil(count / size))

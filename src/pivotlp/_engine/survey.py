@@ -1,0 +1,71 @@
+"""Measuring as much of a task's structure as the plan could use, and asking it for the route."""
+
+from __future__ import annotations
+
+from .._input.broadcasting import Supply
+from ..kernel.dispatch import build
+from ..records import new_answers
+from . import plan
+from .plan import Route, Structure, Use
+from .reductions import Reduction
+from .reductions.copies import find_copies
+from .reductions.folding import find_folding
+from .storage import compressed_if_sparse
+from .tasks import Task
+
+_SHARED, _STACKED = Structure(), Structure(one_matrix=False)
+
+
+def choose(
+    task: Task,
+    use: Use,
+    count: int = 1,
+    sharing: int = 1,
+    has_base: bool = False,
+    may_reduce: bool = True,
+) -> tuple[Task, Route, Reduction | None]:
+    """The task with its matrix in the chosen form, its route, and that route's reduction.
+
+    A task that no route has room for is refused.
+    """
+    (m_ub, m_eq, n), options, limits = task.shape, task.options, plan.thresholds
+    m = m_ub + m_eq
+    reductions: dict[str, Reduction | None] = {}
+    found = _SHARED if sharing == count else _STACKED
+    if has_base or plan.needs_survey(m, n, limits):
+        task, found, reductions = _survey(task, use, count, sharing, may_reduce)
+        found = found._replace(has_base=has_base)
+    route = plan.plan(m, n, count, sharing, use, found, options, build.LANES, limits)
+    if not (route.workspaces or route.reduction or route.singly):
+        options.admit(m, n)
+    if options.disp:
+        print(f"Route for {m:,} x {n:,}: {route}")
+    return task, route, reductions.get(route.reduction)
+
+
+def _survey(
+    task: Task, use: Use, count: int, sharing: int, may_reduce: bool
+) -> tuple[Task, Structure, dict[str, Reduction | None]]:
+    (m_ub, m_eq, n), patch, limits = task.shape, task.patch, plan.thresholds
+    m, data = m_ub + m_eq, task.data
+    one_matrix = not (isinstance(data.A_ub, Supply) or isinstance(data.A_eq, Supply))
+    if one_matrix and patch is None:
+        task = compressed_if_sparse(task)
+    first, folding, copies = task, None, None
+    if count > 1 and sharing == 1 and may_reduce and task.options.warm_start:
+        copies = find_copies(task, count)
+    looks_closely = patch is None and (count == 1 or m * n >= limits.single_cells)
+    if looks_closely:
+        first = compressed_if_sparse(task.member(0))
+        folding = find_folding(first) if may_reduce and use is not Use.ITERATES else None
+    compressed = first.is_compressed and (one_matrix or sharing == 1 or folding is not None)
+
+    forced = restless = 0
+    if not compressed and plan.has_long_side(m, n, limits):
+        rows, columns = (0, 0) if patch is None else (patch.rows, len(patch.lines) - patch.rows)
+        forced = rows + m_eq if m > n else columns
+        if m <= n:
+            restless = build.restless_columns(task.job(new_answers((1,), m, n, kept=set()), 0, 1))
+    dual = None if folding is None else folding.shape
+    found = Structure(compressed, one_matrix, False, copies is not None, dual, forced, restless)
+    return task, found, {"folding": folding, "shared copies": copies}

@@ -1,0 +1,96 @@
+"""What the engine passes around: one problem or many, with all that is needed to solve them."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from .._input.broadcasting import Supply
+from .._input.options import Options
+from ..kernel.dispatch import build
+from ..records import Answers, Array, Bounds, Compressed, Operands, Shape, Watch
+
+#: A Position for each column and then for each row.
+Positions = Array
+#: The answers to one problem, and its last basis.
+Outcome = tuple[Answers, Positions | None]
+
+
+class Patch(NamedTuple):
+    """Rows and columns that each problem has of its own; see kernel/base/sources.pxi."""
+
+    rows: int
+    lines: Array
+    places: Array
+    values: Supply
+
+
+class Ends(NamedTuple):
+    """Which limit each problem pushes toward; see kernel/driver/answers.pxi."""
+
+    problem: Array
+    reached: Array
+    of_rows: bool
+
+
+class Call(NamedTuple):
+    """How one public call runs. All its solves share the one clock."""
+
+    workers: int | None
+    progress: bool
+    watch: Watch | None
+
+
+class Task(NamedTuple):
+    """`data` has a Supply for each operand that varies, and the operand itself for the others."""
+
+    shape: Shape
+    data: Operands
+    options: Options
+    maximize: bool = False
+    patch: Patch | None = None
+    ends: Ends | None = None
+
+    @property
+    def is_compressed(self) -> bool:
+        return type(self.data.A_ub) is Compressed
+
+    def job(self, answers: Answers, start: int, stop: int) -> build.Job:
+        """The kernel's view of those problems."""
+        operands = Operands._make([_take(part, start, stop) for part in self.data])
+        if stop - start < len(answers.status):
+            answers = answers.each(lambda array: array[start:stop])
+        job = build.Job(self.shape, operands, answers, self.options, self.maximize)
+        if self.patch is not None:
+            job.patch(*self.patch[:3], self.patch.values.take(start, stop))
+        if self.ends is not None:
+            problem, reached, of_rows = self.ends
+            job.seek_ends(problem, start, reached[start:stop], of_rows)
+        return job
+
+    def for_a_thread(self) -> Task:
+        """The kernel writes each problem's patch into the matrix, so a thread needs its own."""
+        A = self.data.A_ub
+        if self.patch is None:
+            return self
+        own = A._replace(values=A.values.copy()) if type(A) is Compressed else A.copy()
+        return self._replace(data=self.data._replace(A_ub=own))
+
+    def member(self, i: int) -> Task:
+        """Problem i by itself."""
+        data = Operands._make([_one(part, i) for part in self.for_a_thread().data])
+        if self.patch is not None:
+            entries = data.A_ub.values if type(data.A_ub) is Compressed else data.A_ub
+            entries.put(self.patch.places, _one(self.patch.values, i))
+        return Task(self.shape, data, self.options, self.maximize)
+
+
+def _take(part: Any, start: int, stop: int) -> Any:
+    if type(part) is Bounds:
+        return Bounds(_take(part.lower, start, stop), _take(part.upper, start, stop))
+    return part.take(start, stop) if isinstance(part, Supply) else part
+
+
+def _one(part: Any, i: int) -> Any:
+    if type(part) is Bounds:
+        return Bounds(_one(part.lower, i), _one(part.upper, i))
+    return part.one(i) if isinstance(part, Supply) else part

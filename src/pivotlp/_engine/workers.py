@@ -1,0 +1,56 @@
+"""One thread's workspaces, and a job's way through them."""
+
+from __future__ import annotations
+
+from ..kernel.dispatch import build
+from ..records import Observer, Watch
+from . import two_phase
+from .plan import Route
+from .tasks import Positions
+
+
+class Worker:
+    """The workspaces are made on first use, and serve every later job."""
+
+    __slots__ = ("_base", "_observer", "_route", "_watch", "_workspaces")
+
+    def __init__(
+        self,
+        route: Route,
+        watch: Watch | None,
+        base: build.Block | None = None,
+        observer: Observer | None = None,
+    ) -> None:
+        self._route, self._watch, self._base, self._observer = route, watch, base, observer
+        self._workspaces: dict[str, build.Workspace] = {}
+
+    def solve(self, job: build.Job, start: Positions | None = None) -> build.Workspace:
+        """Return the last workspace that was used. Only the general block leaves nothing over."""
+        route = self._route
+        if route.ordered:
+            build.order_by_likeness(job)  # so that a warm start comes from a similar problem
+        for kind in route.workspaces:
+            if workspace := self._workspaces.get(kind):
+                workspace.assign(job)
+            else:
+                workspace = self._workspaces[kind] = self._make(kind, job, start)
+            if route.compiled:
+                workspace.run_compiled()
+            else:
+                two_phase.run(workspace)
+            if job.is_done():
+                break
+        assert workspace is not None
+        return workspace
+
+    def _make(self, kind: str, job: build.Job, start: Positions | None) -> build.Workspace:
+        if kind == "lanes":
+            return build.Lanes(job, self._watch)
+        if kind == "working set":
+            return build.WorkingSet(job, self._watch)
+        block = build.Block(job, self._watch, self._observer)
+        if self._base is not None:
+            block.follow(self._base)
+        if start is not None:
+            block.start_from(start)
+        return block
