@@ -19,7 +19,6 @@ WITHOUT: dict[str, dict[str, float]] = {
     "working sets": {"set_ratio": inf},
     "ordering": {"order_cells": inf},
     "ordering of ends": {"order_ends": inf},
-    "no long columns": {"long_column_ends": inf},
     "search for facets": {"facet_rows": inf},
     "base": {"base_seconds": inf},
     "compiled loop": {"compiled_count": inf},

@@ -20,7 +20,7 @@ LAYERS = [
     "linprog batch solver solution cython_api",
     "_engine",
     "kernel textbook",
-    "problem duality result ranging",
+    "problem duality result ranging remarks",
     "_input",
     "records errors",
 ]

@@ -5,7 +5,7 @@ import pytest
 from proofs import assert_proven
 
 from pivotlp import Problem, Solver, solve
-from pivotlp._engine import extents, plan
+from pivotlp._engine import plan
 from pivotlp._engine.counts import counting
 
 pytestmark = pytest.mark.usefixtures("each_build")
@@ -80,14 +80,11 @@ def test_variations_return_to_a_true_copy_of_the_base(m, n, densely):
 
 
 @pytest.mark.parametrize(("m", "n"), SHAPES)
-def test_ranges_do_not_depend_on_the_start_or_the_order(m, n, densely, monkeypatch):
+def test_ranges_do_not_depend_on_the_start_or_the_order(m, n, densely):
     problem, columns = network(m, n), np.arange(0, n, 3)
-    solver, starts, original = Solver(problem), [], extents._without_long_columns
-    monkeypatch.setattr(
-        extents, "_without_long_columns", lambda *old: starts.append(original(*old)) or starts[-1]
-    )
+    solver = Solver(problem)
     found = solver.variable_ranges(columns)
-    assert starts[0] is not solver._model and solver.solve().nit == 0
+    assert solver.solve().nit == 0
     units = np.identity(n)[columns]
     ends = densely(lambda: Solver(problem).solve_batch(c=np.stack([units, -units], axis=1)))
     assert found == pytest.approx(ends.fun * [1, -1], rel=1e-8, abs=1e-8)

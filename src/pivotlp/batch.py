@@ -54,8 +54,8 @@ def linprog_batch(
     if workers is not None:
         check_workers(workers)
     if outputs is None and not progress and settings.backend == "cython":
-        plain = build.plain_batch(c, A_ub, b_ub, A_eq, b_eq, bounds)
-        if plain is not None and is_brief(plain[0], plain[2], settings):
+        plain = build.plain_operands(c, A_ub, b_ub, A_eq, b_eq, bounds)
+        if plain and plain[2] > 1 and not plain[3] and is_brief(plain[0], plain[2], settings):
             shape, arrays = plain[0], tuple.__new__(Operands, plain[1])
             answers = _solve_at_once(shape, arrays, plain[2], settings, maximize)
             return _shown(batch_result(answers, shape[0], arrays.bounds, maximize), settings)

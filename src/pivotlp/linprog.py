@@ -54,13 +54,13 @@ def linprog(
     if x0 is not None:
         warn("x0 is not used; for a warm start see pivotlp.Solver")
 
-    plain = build.plain_problem(c, A_ub, b_ub, A_eq, b_eq, bounds)
-    if plain is None:
+    plain = build.plain_operands(c, A_ub, b_ub, A_eq, b_eq, bounds)
+    if plain is None or plain[2] >= 0:
         given = Operands(c, A_ub, None, b_ub, A_eq, b_eq, bounds)
         shape, operands, settings = _convert(given, settings, callback is not None)
     else:
         shape, operands = plain[0], tuple.__new__(Operands, plain[1])
-        if plain[2]:
+        if plain[3]:
             given = Operands(c, A_ub, None, b_ub, A_eq, b_eq, bounds)
             settings = settings.for_precision(*precision_of(given))
 

@@ -13,11 +13,11 @@ from ._engine.model import Model
 from ._engine.storage import from_problem
 from ._engine.tasks import Call
 from ._engine.threads import Turns
-from ._engine.variations import Variations
 from ._input import edits
 from ._input.arrays import FLOAT, float_array, spacing
 from ._input.options import Options, check_workers, resolve
 from ._input.rationals import Entries
+from ._input.variations import Variations
 from .kernel.dispatch import build
 from .problem import Problem, Triplets, precision_from
 from .records import Array, Bounds, Compressed, Operands, Status, new_answers
@@ -198,8 +198,8 @@ class Solver:
             coarser = {k: max(v, notes.spacings.get(k, 0.0)) for k, v in many.spacings.items()}
             options = self._options.for_precision(*precision_from({**notes.spacings, **coarser}))
             if many.count:
-                parts, patch = many.parts()
-                task = model.task(parts)._replace(options=options, patch=patch)
+                task = model.task(many.parts())._replace(options=options)
+                task = task.patched(many.lines[0], many.lines[1], many.lead)
                 model.solve_many(task, answers, self._call(workers, progress))
         np.add(answers.fun, self._offset, out=answers.fun, where=answers.status == 0)
         result = variations_result(

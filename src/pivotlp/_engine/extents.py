@@ -3,20 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Set
-from dataclasses import replace
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
 from .._input.broadcasting import Picks
 from ..errors import warn
-from ..records import Answers, Array, Compressed, Position, Status, Watch, new_answers
-from . import plan
+from ..records import Answers, Array, Status, Watch, new_answers
 from .model import Model
 from .tasks import Call, Ends
-
-# A column is long if it has this many times the mean number of entries.
-_LONG = 8
 
 
 def feasible_point(model: Model, caller: str, watch: Watch | None) -> Array | None:
@@ -48,33 +43,6 @@ def push(
     return answers, reached
 
 
-def _without_long_columns(model: Model, watch: Watch | None) -> Model:
-    """The same region, at a vertex with few long columns in its basis.
-
-    One such column, like the biomass of a flux model, fills a tableau that is otherwise sparse.
-    """
-    data, options, basis = model.data, model.options, model.last_basis()
-    room = options.tableau_bytes(*model.shape)
-    if type(data.A_ub) is not Compressed or basis is None or 3 * room > options.max_memory:
-        return model
-    lengths = np.bincount(data.A_ub.columns, minlength=len(data.c))
-    toward_limit = np.where(
-        np.isfinite(data.bounds.lower), 1.0, -1.0 * np.isfinite(data.bounds.upper)
-    )
-    costs = toward_limit * (lengths > _LONG * max(1, lengths.mean()))
-    if not costs[basis[: len(costs)] == Position.BASIC].any():
-        return model
-    twin = model.copy()
-    twin.data, twin.maximize = data._replace(c=costs), False
-    if twin.solve(watch).status.item() != Status.OPTIMAL:
-        return model
-    # A new tableau has none of the noise that the long columns have left in this one.
-    fresh = Model(twin.data, replace(options, max_memory=options.max_memory - room), False)
-    fresh.basis = twin.last_basis()
-    del twin
-    return fresh if fresh.solve(watch).status.item() == Status.OPTIMAL else model
-
-
 def variable_ranges(model: Model, columns: Array, call: Call) -> Array:
     x, n = feasible_point(model, "variable_ranges", call.watch), model.shape[1]
     ranges = np.stack(model.data.bounds, axis=1)
@@ -83,8 +51,6 @@ def variable_ranges(model: Model, columns: Array, call: Call) -> Array:
     if x is not None:
         unknown &= ranges != x[:, None]
     ends = np.flatnonzero(unknown)
-    if x is not None and len(ends) >= plan.thresholds.long_column_ends:
-        model = _without_long_columns(model, call.watch)
     ends = model.order_ends(ends)
     column, upper = np.divmod(ends, 2)
 

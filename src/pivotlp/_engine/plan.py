@@ -38,7 +38,6 @@ class Thresholds:
     set_restless: float = 3  # percent of the columns that do not start at zero
     order_cells: float = 900  # (m + 4) (n + 4); below this the search costs more than it saves
     order_ends: float = 3  # the fewest ends of columns that are put in order
-    long_column_ends: float = 50  # this many repay the search for a start with no long columns
     facet_rows: float = 1  # the fewest halfspaces among which facets are sought without solves
     chunk_seconds: float = 0.004  # hides Python's cost, and keeps the threads evenly loaded
     base_seconds: float = 0.004  # a cold start this long is made once, as a base for every chunk

@@ -9,8 +9,8 @@ from .._input.arrays import refuse_not_finite
 from .._input.options import Options
 from ..kernel.dispatch import build
 from ..records import MESSAGES, UNSOLVED, Answers, Observer, Status, Watch
+from ..remarks import describe_infeasibility
 from ..textbook.backend import solve_textbook
-from .conflicts import describe_infeasibility
 from .plan import Use
 from .survey import choose
 from .tasks import Outcome, Positions, Task
@@ -33,7 +33,9 @@ def solve_one(
     task, route, reduction = choose(task, use, 1, 1, False, may_reduce)
     try:
         if reduction is not None:
-            found = reduction.solve(partial(solve_one, use=Use.BASIS, watch=watch, may_reduce=False))
+            found = reduction.solve(
+                partial(solve_one, use=Use.BASIS, watch=watch, may_reduce=False)
+            )
             if found is not None:
                 return found
             task, route, _ = choose(task, use, may_reduce=False)

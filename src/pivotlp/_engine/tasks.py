@@ -4,10 +4,14 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from .._input.broadcasting import Supply
+from .._input.edits import Assembled
 from .._input.options import Options
 from ..kernel.dispatch import build
 from ..records import Answers, Array, Bounds, Compressed, Operands, Shape, Watch
+from . import matrices
 
 #: A Position for each column and then for each row.
 Positions = Array
@@ -66,6 +70,25 @@ class Task(NamedTuple):
             problem, reached, of_rows = self.ends
             job.seek_ends(problem, start, reached[start:stop], of_rows)
         return job
+
+    def patched(
+        self, rows: dict[int, Array], columns: dict[int, Array], lead: tuple[int, ...]
+    ) -> Task:
+        """With lines that each problem has of its own. Where two cross, the column counts."""
+        m, n = self.data.A_ub.shape
+        if not ((rows or columns) and m and n):
+            return self
+        numbers = [np.fromiter(lines, np.intp, len(lines)) for lines in (rows, columns)]
+        A, places = matrices.opened(self.data.A_ub, *numbers)
+        first = len(rows) * n
+        pieces = [(slice(k * n, (k + 1) * n), row) for k, row in enumerate(rows.values())]
+        for k, (j, column) in enumerate(columns.items()):
+            pieces.append((slice(first + k * m, first + (k + 1) * m), column))
+            if rows:
+                pieces.append((slice(j, first, n), column[..., numbers[0]]))
+        values = Assembled(np.zeros(len(places)), pieces, lead)
+        patch = Patch(len(rows), np.concatenate(numbers), places, values)
+        return self._replace(data=self.data._replace(A_ub=A), patch=patch)
 
     def for_a_thread(self) -> Task:
         """The kernel writes each problem's patch into the matrix, so a thread needs its own."""

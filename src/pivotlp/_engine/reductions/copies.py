@@ -12,12 +12,11 @@ from typing import Any
 import numpy as np
 
 from ..._input.broadcasting import Stack
-from ..._input.edits import Assembled
 from ...kernel.dispatch import build
 from ...records import Array
-from .. import matrices, plan
+from .. import plan
 from ..storage import compressed_if_sparse
-from ..tasks import Patch, Task
+from ..tasks import Task
 from . import Reduction
 
 _CELLS_AT_ONCE = 1 << 20
@@ -43,28 +42,20 @@ class Copies(Reduction):
         self._task, self._first, self._rows, self._columns = task, first, rows, columns
 
     def reduce(self) -> Task:
-        task, rows, columns, (m, n) = self._task, self._rows, self._columns, self._first.shape
-        data = task.data._replace(A_ub=self._first, A_eq=None)
-        shared = compressed_if_sparse(Task((m, 0, n), data, task.options)).data.A_ub
-        if not len(rows) + len(columns):
-            return task._replace(data=data._replace(A_ub=shared))
-        pieces: list[tuple[Any, Array]] = []
-        lead: tuple[int, ...] = ()
-        for top, half in ((0, task.data.A_ub), (task.shape[0], task.data.A_eq)):
-            A, lead = (half.array, half.batch) if isinstance(half, Stack) else (half, lead)
-            if A is not None:
-                end = top + A.shape[-2]
-                own_rows = ((k, i - top) for k, i in enumerate(rows) if top <= i < end)
-                pieces += [(slice(k * n, (k + 1) * n), A[..., i, :]) for k, i in own_rows]
-                pieces += [
-                    (slice(k * m + top, k * m + end), A[..., j]) for k, j in enumerate(columns)
-                ]
-        if not all(np.isfinite(piece).all() for _, piece in pieces):
+        task, m_ub = self._task, self._task.shape[0]
+        given = [A for A in (task.data.A_ub, task.data.A_eq) if A is not None]
+        lead = next(A.batch for A in given if isinstance(A, Stack))
+        halves = [A.array if isinstance(A, Stack) else A for A in given]
+        halves = [np.broadcast_to(A, lead + A.shape[-2:]) for A in halves]
+        rows = {
+            i: halves[0][..., i, :] if i < m_ub else halves[-1][..., i - m_ub, :]
+            for i in self._rows
+        }
+        columns = {j: np.concatenate([A[..., j] for A in halves], axis=-1) for j in self._columns}
+        if not all(np.isfinite(line).all() for line in (rows | columns).values()):
             raise build.NotFinite
-        matrix, places = matrices.opened(shared, rows, columns)
-        values = Assembled(np.zeros(len(places)), pieces, lead)
-        patch = Patch(len(rows), np.concatenate([rows, columns]), places, values)
-        return task._replace(data=data._replace(A_ub=matrix), patch=patch)
+        shared = task._replace(data=task.data._replace(A_ub=self._first, A_eq=None))
+        return compressed_if_sparse(shared).patched(rows, columns, lead)
 
 
 def _changed_lines(

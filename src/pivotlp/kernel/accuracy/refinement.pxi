@@ -151,7 +151,7 @@ cdef bint refine(
 
 
 cdef inline bint may_shift_costs(const Lp* lp) noexcept nogil:
-    """Shifts are as small as rounding, so in an ill-conditioned basis they could hide a true optimum."""
+    """In an ill-conditioned basis, even shifts as small as rounding could hide an optimum."""
     return lp.has_ray or not lp.state.ill_conditioned
 
 

@@ -28,7 +28,7 @@ cdef double terms_size(Lp* lp, Index row, Index column) noexcept nogil:
 
 
 cdef void note_cancellation(Lp* lp, Index row, Index column) noexcept nogil:
-    """A small pivot is harmless if its data are small. If they cancelled, the basis is ill-conditioned."""
+    """A small pivot is harmless if its data are small. It is not if they cancelled."""
     cdef double size
     if not lp.state.ill_conditioned and is_suspect(lp, row):
         size = terms_size(lp, row, column)

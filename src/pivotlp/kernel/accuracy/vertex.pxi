@@ -2,8 +2,8 @@
 #
 # A small residual does not make a right objective, since a tiny reduced cost counts if its variable
 # can go far. So the vectors are refined, and each wrong sign that is left must be explained. The
-# rounding of the data explains one only if the basis is not ill-conditioned. In an ill-conditioned basis real
-# numbers are as small as noise, and only what refinement itself leaves is excused.
+# rounding of the data explains one only if the basis is well conditioned. Otherwise real numbers
+# are as small as noise, and only what refinement itself leaves is excused.
 
 
 cdef inline double refined_noise(Refined vector, Index i, double size) noexcept nogil:

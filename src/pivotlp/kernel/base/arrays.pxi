@@ -89,15 +89,6 @@ cdef inline double largest(const double* array, Index vectors) noexcept nogil:
     return hmax(best)
 
 
-cdef inline bint has_more_than(const double* array, Index vectors, double limit) noexcept nogil:
-    """NaN counts as more."""
-    cdef Index k
-    for k in range(vectors):
-        if any_lane(mnot(vle(vabs(V(array)[k]), vset(limit)))):
-            return True
-    return False
-
-
 cdef inline void drop_below(double* array, Index vectors, double limit) noexcept nogil:
     cdef Index k
     for k in range(vectors):

@@ -48,3 +48,8 @@ cdef Memory allocate(Arena* arena):
     arena.base = memory.base
     arena.used = 0
     return memory
+
+
+cdef cnp.ndarray new_array(int kind, int ndim, Index rows, Index columns):
+    cdef cnp.npy_intp[2] shape = [rows, columns]
+    return cnp.PyArray_EMPTY(ndim, &shape[2 - ndim], kind, 0)

@@ -108,7 +108,6 @@ cdef struct RepairScratch:
 cdef struct OptimumScratch:
     double* valid
     double* error
-    double* step
 
 
 cdef struct ConflictScratch:
@@ -122,7 +121,6 @@ cdef struct CheckScratch:
 
 cdef struct BlockScratch:
     double* iterate
-    signed char* position
 
 
 cdef struct SparseScalingScratch:
@@ -145,10 +143,6 @@ cdef struct ProblemScratch:
     double* primal
     double* dual
     double* size
-    signed char* position
-
-
-cdef struct SubsetBlockScratch:
     signed char* position
 
 
@@ -180,7 +174,6 @@ cdef struct Scratch:
     SparseScalingScratch sparse_scaling
     EditsScratch edits
     ProblemScratch problem
-    SubsetBlockScratch subset_block
     OrderingScratch ordering
     char* start  # these two come last, since carve_scratch takes all the others for arrays
     size_t size

@@ -117,7 +117,7 @@ cdef struct TableauState:
     bint current    # the sides hold the bounds, values and costs of `data`, with nothing changed
     bint copied     # T is a copy, but for the lines that are marked as changed
     bint carried    # the values were carried over from an earlier problem, not computed afresh
-    bint ill_conditioned  # a pivot had lost many digits to cancellation, so small numbers may matter
+    bint ill_conditioned  # a pivot lost many digits to cancellation, so small numbers may matter
     bint rows_weighed, columns_weighed  # the side whose weights the updates keep
     bint both_weighed                   # until the next pivot
     Index pending, age  # delayed updates, and pivots since T was built

@@ -1,4 +1,5 @@
-# Every numerical threshold of the kernel. The caller's two tolerances are in options.py.
+# The tolerances of the kernel. The caller's two are in options.py, and the thresholds that choose a
+# route are in _engine/plan.py.
 # Once scaled, the largest entry of each row and column, and a typical limit and cost, are near 1.
 
 # The convention of MPS files and of other solvers.
@@ -47,7 +48,7 @@ cdef const double FLAT_SLOPE = 1e-9
 cdef const double DROP_FRACTION = 1e-5
 # A pivot this small beside its row or column may be noise, and is verified before use.
 cdef const double SUSPECT_PIVOT = 1e-5
-# A suspect pivot whose terms cancelled makes the basis ill-conditioned. In a large model the terms are
+# A suspect pivot whose terms cancelled shows ill-conditioning. In a large model the terms are
 # overestimated, so beyond the ordinary size a pivot must be near the square root of rounding.
 cdef const double ORDINARY_SIZE = 100
 cdef const double CANCELLED_PIVOT = 3e-8
@@ -86,7 +87,7 @@ cdef const double FULL_SHARE = 0.4
 # A fit's columns are near a combination of at most this many others, however few its rows are.
 cdef const double FEW_COLUMNS = 8
 # Tied lines that each keep less than this share of their size, once the others are taken from them,
-# act together. If the product of their shares is under the second number, T is ill-conditioned.
+# act together. A product of their shares under the second number is ill-conditioning.
 cdef const double NEARLY_PARALLEL = 1e-2
 cdef const double JOINT_NEARNESS = 1e-10
 # A reduced cost or a slack of this size, scaled, keeps its sign under any drift that the check lets pass.
@@ -117,7 +118,7 @@ cdef double[4] CERTIFICATE_CUTS = [1e-11, 1e-14, 1e-24, 0]
 cdef const double CLEAR_OUTSIDE = 1e-9
 # A point shows a facet if it is beyond it by this share of an inner point's slack.
 cdef const double FACET_MARGIN = 1e-6
-# A normal lies within the span of others if its squared length outside it is this share of the whole.
+# A normal is in the span of others if its squared length outside it is this share of the whole.
 cdef const double FLAT_REST = 1e-12
 # A tableau whose answer used this share of the check's allowance is rebuilt before its next use.
 cdef const double MARGINAL_ERROR = 0.01

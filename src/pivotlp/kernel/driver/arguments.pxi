@@ -6,11 +6,6 @@ cdef enum:
     PLAIN_CELLS = 1 << 16  # beyond this the solve dwarfs the validation
 
 
-cdef cnp.ndarray new_array(int kind, int ndim, Index rows, Index columns):
-    cdef cnp.npy_intp[2] shape = [rows, columns]
-    return cnp.PyArray_EMPTY(ndim, &shape[2 - ndim], kind, 0)
-
-
 cdef cnp.ndarray copied(const double* numbers, Index count):
     cdef cnp.ndarray array = new_array(cnp.NPY_FLOAT64, 1, 1, count)
     memcpy(cnp.PyArray_DATA(array), numbers, count * sizeof(double))
@@ -78,8 +73,8 @@ cdef plain_array(value, int ndim, Index rows, Index columns, bint optional=False
 cdef Index plain_length(value) except -2:
     if type(value) is list or type(value) is tuple:
         return len(value)
-    if cnp.PyArray_CheckExact(value) and cnp.PyArray_NDIM(value) == 1:
-        return cnp.PyArray_DIM(value, 0)
+    if cnp.PyArray_CheckExact(value) and cnp.PyArray_NDIM(value):
+        return cnp.PyArray_DIM(value, cnp.PyArray_NDIM(value) - 1)
     return 0 if value is None else -1
 
 
@@ -90,36 +85,10 @@ cdef inline bint is_short(value):
     )
 
 
-def plain_problem(c, A_ub, b_ub, A_eq, b_eq, bounds):
-    """The shape and operands of a call to linprog, and whether any has short floats; or None."""
-    cdef Index n = plain_length(c), m_ub = plain_length(b_ub), m_eq = plain_length(b_eq)
-    cdef bint short = (
-        is_short(c) or is_short(A_ub) or is_short(b_ub) or is_short(A_eq) or is_short(b_eq)
-        or is_short(bounds)
-    )
-    if not (0 < n < PLAIN_CELLS and m_ub >= 0 and m_eq >= 0 and (m_ub + m_eq) * n < PLAIN_CELLS):
-        return None
-    if A_ub is not None or b_ub is not None:
-        A_ub, b_ub = plain_array(A_ub, 2, m_ub, n), plain_array(b_ub, 1, 1, m_ub)
-        if A_ub is None or b_ub is None:
-            return None
-    if A_eq is not None or b_eq is not None:
-        A_eq, b_eq = plain_array(A_eq, 2, m_eq, n), plain_array(b_eq, 1, 1, m_eq)
-        if A_eq is None or b_eq is None:
-            return None
-    c = plain_array(c, 1, 1, n)
-    pairs = plain_array((bounds,), 2, 1, 2, True)
-    if pairs is None:
-        pairs = plain_array(bounds, 2, n, 2, True)
-    if c is None or pairs is None:
-        return None
-    return (m_ub, m_eq, n), (c, A_ub, None, b_ub, A_eq, b_eq, pairs), short
-
-
 cdef plain_operand(value, int core, Index rows, Index columns, Index* count):
     """A float64 array of that core shape, alone or `count` times over; or None."""
     if not (cnp.PyArray_CheckExact(value) and cnp.PyArray_NDIM(value) == core + 1):
-        return None if is_short(value) else plain_array(value, core, rows, columns)
+        return plain_array(value, core, rows, columns)
     if not (cnp.PyArray_ISCARRAY_RO(value) and has_core(value, core, rows, columns, columns)):
         return None
     if count[0] < 0:
@@ -127,15 +96,13 @@ cdef plain_operand(value, int core, Index rows, Index columns, Index* count):
     return value if count[0] == cnp.PyArray_DIM(value, 0) else None
 
 
-cdef Index last_length(value) except -2:
-    if cnp.PyArray_CheckExact(value) and cnp.PyArray_NDIM(value) == 2:
-        return cnp.PyArray_DIM(value, 1)
-    return plain_length(value)
-
-
-def plain_batch(c, A_ub, b_ub, A_eq, b_eq, bounds):
-    """The shape, operands and count of a call to linprog_batch with one batch axis; or None."""
-    cdef Index n = last_length(c), m_ub = last_length(b_ub), m_eq = last_length(b_eq), count = -1
+def plain_operands(c, A_ub, b_ub, A_eq, b_eq, bounds):
+    """The shape, the operands, the length of any batch axis, and whether any float is short."""
+    cdef Index n = plain_length(c), m_ub = plain_length(b_ub), m_eq = plain_length(b_eq), count = -1
+    cdef bint short = (
+        is_short(c) or is_short(A_ub) or is_short(b_ub) or is_short(A_eq) or is_short(b_eq)
+        or is_short(bounds)
+    )
     if not (0 < n < PLAIN_CELLS and m_ub >= 0 and m_eq >= 0 and (m_ub + m_eq) * n < PLAIN_CELLS):
         return None
     if A_ub is not None or b_ub is not None:
@@ -153,9 +120,9 @@ def plain_batch(c, A_ub, b_ub, A_eq, b_eq, bounds):
         pairs = plain_operand(bounds, 2, n, 2, &count)
     elif pairs is None:
         pairs = plain_array(bounds, 2, n, 2, True)
-    if c is None or pairs is None or count < 2:
+    if c is None or pairs is None:
         return None
-    return (m_ub, m_eq, n), (c, A_ub, None, b_ub, A_eq, b_eq, pairs), count
+    return (m_ub, m_eq, n), (c, A_ub, None, b_ub, A_eq, b_eq, pairs), count, short
 
 
 def plain_vector(value, Index size, double none, cnp.ndarray start=None):

@@ -50,17 +50,7 @@ cdef class Block(Workspace):
         self.basis_owner = positions
 
     cpdef basis(self):
-        cdef Index m = self.lp.basic.count, n = self.lp.nonbasic.count
-        cdef cnp.npy_intp size = n + m
-        cdef signed char* position = self.scratch.block.position
-        cdef cnp.ndarray positions
-        if not self.has_basis:
-            return None
-        positions = cnp.PyArray_EMPTY(1, &size, cnp.NPY_INT8, 0)
-        record_basis(&self.lp, position)
-        memcpy(cnp.PyArray_BYTES(positions), position, n)
-        memcpy(cnp.PyArray_BYTES(positions) + n, position + self.lp.layout.first_logical, m)
-        return positions
+        return basis_of(&self.lp) if self.has_basis else None
 
     def make_base(self):
         """Get the tableau ready for other blocks to follow. False if it is useless."""

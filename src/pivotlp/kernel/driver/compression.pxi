@@ -20,8 +20,7 @@ def compress(tuple shape, A_ub, A_eq, double most_density):
     """All the rows as one Compressed matrix, or None if it would be denser than that."""
     cdef Settings settings
     cdef Data data
-    cdef Index m_eq, m, n, limit, count = 0, i, k
-    cdef cnp.npy_intp rows, size
+    cdef Index m_eq, m, n, limit, size, count = 0, i, k
     cdef const double* row
     cdef unsigned bits
     settings.m_ub, m_eq, n = shape
@@ -33,15 +32,14 @@ def compress(tuple shape, A_ub, A_eq, double most_density):
     size += count_nonzeros(data.A_eq, m_eq * n, limit - size)
     if size > limit:
         return None
-    rows = m + 1
     found = Compressed(
-        (m, n), cnp.PyArray_ZEROS(1, &rows, cnp.NPY_INTP, 0),
-        cnp.PyArray_EMPTY(1, &size, cnp.NPY_INT, 0),
-        cnp.PyArray_EMPTY(1, &size, cnp.NPY_FLOAT64, 0),
+        (m, n), new_array(cnp.NPY_INTP, 1, 1, m + 1), new_array(cnp.NPY_INT, 1, 1, size),
+        new_array(cnp.NPY_FLOAT64, 1, 1, size),
     )
     cdef cnp.npy_intp* starts = <cnp.npy_intp*>cnp.PyArray_DATA(found.starts)
     cdef int* columns = <int*>cnp.PyArray_DATA(found.columns)
     cdef double* values = <double*>cnp.PyArray_DATA(found.values)
+    starts[0] = 0
     for i in range(m):
         row = dense_row(&settings, &data, i)
         for k in range(vectors_for(n)):

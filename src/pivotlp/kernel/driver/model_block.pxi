@@ -3,7 +3,7 @@
 
 @cython.final
 cdef class ModelBlock(Block):
-    """ModelBlock(origin, rows, columns): room for that size, for a job or for a copy of another ModelBlock.
+    """ModelBlock(origin, rows, columns): room for that size, for a job or a copy of another.
 
     An edit that cannot be made on T just drops it, and the next problem starts cold.
     """

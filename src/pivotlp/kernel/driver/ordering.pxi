@@ -11,8 +11,6 @@ cdef enum:
 
 # How far apart the sketch puts problems with different matrices; the rest of it is near 1.
 cdef const double OTHER_MATRIX = 1e3
-# Neighbours this near, in squared distance beside problems half a window apart, are a sweep.
-cdef const double SWEEP_RATIO = 0.02
 
 
 cdef inline Index coordinates(Sketch* sketch) noexcept nogil:
@@ -62,19 +60,6 @@ cdef void sketch_matrix(Sketch* sketch, const Source* source) noexcept nogil:
             coordinate[i] += OTHER_MATRIX * source.which[sketch.first + i]
 
 
-cdef double squared_steps(Sketch* sketch, Index lag) noexcept nogil:
-    """The sum of the squared distances from each point of the first half to the one `lag` later."""
-    cdef const double* coordinate
-    cdef vec total = vzero(), step
-    cdef Index half = sketch.count // 2, i, k
-    for k in range(coordinates(sketch)):
-        coordinate = sketch.points + k * sketch.stride
-        for i in range(vectors_for(half)):
-            step = vsub(load_part(coordinate + lag, half, i), load_part(coordinate, half, i))
-            total = vfma(step, step, total)
-    return hsum(total)
-
-
 cdef inline Index nearest_point(Sketch* sketch, const double* here) noexcept nogil:
     cdef vec best = vzero(), tags = vfirst_tags(), left = vset(sketch.count), step, closeness
     cdef vec[SEARCH_BREADTH] distance
@@ -116,8 +101,7 @@ cdef void tour(Sketch* sketch, Index* order, Index steps) noexcept nogil:
         sketch.nearest = nearest_point(sketch, here)
 
 
-cdef bint sketch_window(Job job, Sketch* sketch) noexcept nogil:
-    """Return whether the problems need a better order than their own."""
+cdef void sketch_window(Job job, Sketch* sketch) noexcept nogil:
     cdef Sources* sources = &job.sources
     cdef Settings* settings = &job.settings
     sketch.terms = 0
@@ -133,7 +117,6 @@ cdef bint sketch_window(Job job, Sketch* sketch) noexcept nogil:
     else:  # in pairs
         sketch_vectors(sketch, &sources.lower, 2 * settings.n if settings.bounds_step else 2)
     sketch_vectors(sketch, &sources.patch.values, sources.patch.entries)
-    return squared_steps(sketch, 1) > SWEEP_RATIO * squared_steps(sketch, sketch.count // 2)
 
 
 cdef void extend_order(Job job, bint is_worth_it) noexcept nogil:
@@ -146,7 +129,8 @@ cdef void extend_order(Job job, bint is_worth_it) noexcept nogil:
         for i in range(steps):
             order[i] = sketch.first + i
         sketch.count = steps
-        is_worth_it = is_worth_it and sketch_window(job, sketch)
+        if is_worth_it:
+            sketch_window(job, sketch)
         begin_tour(sketch, order)
     if is_worth_it:
         steps = steps if job.ordered else min(steps, <Index>FIRST_STEPS)

@@ -120,6 +120,17 @@ cdef bint is_settled(Lp* lp, Proof* proof) noexcept nogil:
     return True
 
 
+cdef cnp.ndarray basis_of(Lp* lp):
+    """An int8 position for each column and each row."""
+    cdef Index m = lp.basic.count, n = lp.nonbasic.count
+    cdef cnp.ndarray positions = new_array(cnp.NPY_INT8, 1, 1, n + m)
+    cdef signed char* position = lp.scratch.problem.position
+    record_basis(lp, position)
+    memcpy(cnp.PyArray_BYTES(positions), position, n)
+    memcpy(cnp.PyArray_BYTES(positions) + n, position + lp.layout.first_logical, m)
+    return positions
+
+
 cdef inline bint is_poor_start(const Lp* lp) noexcept nogil:
     """For another problem: T may be ill-conditioned, or scaled for a hard case."""
     return lp.attempt > MILD_ATTEMPTS or lp.state.ill_conditioned
@@ -130,8 +141,8 @@ cdef void polish(Lp* lp) noexcept nogil:
     cdef TableauState* state = &lp.state
     cdef bint current = state.current
     cdef bint is_large = lp.lines.count * lp.layout.stride >= CELLS_WORTH_CLEANING
-    # Only its history may be ill-conditioned. And a sparse T is rebuilt for less than its pivots have
-    # cost, without the noise that they have left in its zeros.
+    # Only its history may be ill-conditioned. And a sparse T is rebuilt for less than its pivots
+    # have cost, without the noise that they have left in its zeros.
     if state.misscaled or (state.ill_conditioned and state.age) or (
         lp.settings.starts and is_large and 2 * state.age > lp.basic.count
     ):

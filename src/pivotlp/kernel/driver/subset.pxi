@@ -14,7 +14,7 @@ cdef struct Subset:
     Lp lp
     bint of_rows
     Index length        # of the long side
-    Index intake, quota # the most lines that one scan takes in, and that outlast a problem
+    Index intake, quota  # the most lines that one scan takes in, and that outlast a problem
     Index count, pinned  # members; the first `pinned` of them never leave
     int* member
     int64_t* last_used  # the number of the latest problem whose answer needed each member

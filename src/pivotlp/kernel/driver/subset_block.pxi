@@ -58,19 +58,16 @@ cdef class WorkingSet(Workspace):
     cpdef basis(self):
         cdef Subset* subset = &self.subset
         cdef Index m = self.settings.m, n = self.settings.n, k
-        cdef cnp.npy_intp size = n + m
-        cdef cnp.ndarray positions = cnp.PyArray_ZEROS(1, &size, cnp.NPY_INT8, 0)  # all basic
+        cdef cnp.ndarray positions = new_array(cnp.NPY_INT8, 1, 1, n + m)
+        cdef cnp.ndarray own = basis_of(&subset.lp)
         cdef char* entries = cnp.PyArray_BYTES(positions)
-        cdef signed char* position = self.scratch.subset_block.position
-        record_basis(&subset.lp, position)
+        memset(entries + n, BASIC, m)
         for k in range(n):
-            entries[k] = (
-                AT_LOWER if subset.data.lower[k * self.settings.bounds_step] == 0 else AT_UPPER
-            )
+            entries[k] = AT_UPPER if subset.data.lower[k * self.settings.bounds_step] else AT_LOWER
         for k in range(subset.settings.n):
-            entries[whole_column(subset, k)] = position[k]
+            entries[whole_column(subset, k)] = cnp.PyArray_BYTES(own)[k]
         for k in range(subset.settings.m):
-            entries[n + whole_row(subset, k)] = position[subset.lp.layout.first_logical + k]
+            entries[n + whole_row(subset, k)] = cnp.PyArray_BYTES(own)[subset.settings.n + k]
         return positions if subset.lp.state.usable else None
 
     cdef void forget(self) noexcept:

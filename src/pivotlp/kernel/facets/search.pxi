@@ -103,7 +103,8 @@ cdef Standing standing_of(Planes* planes, Index k) noexcept nogil:
     cdef Standing found
     cdef Index j
     for j in range(planes.n):
-        planes.own[j], planes.entries[j * planes.stride + k] = planes.entries[j * planes.stride + k], 0
+        planes.own[j] = planes.entries[j * planes.stride + k]
+        planes.entries[j * planes.stride + k] = 0
     found = explore(planes)
     if found != HIDDEN:
         for j in range(planes.n):

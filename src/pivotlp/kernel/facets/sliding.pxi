@@ -35,7 +35,7 @@ cdef void carve_planes(Planes* planes, Index count, Index n, Arena* arena) noexc
     cdef Contacts* contacts = &planes.contacts
     cdef Index group = PLANES_AT_ONCE * WIDTH
     planes.n, planes.count = n, count
-    planes.stride = off_page((count + group - 1) // group * group * sizeof(double)) // sizeof(double)
+    planes.stride = off_page((count + group - 1) // group * group * 8) // 8
     planes.entries = <double*>carve(arena, n * planes.stride * sizeof(double))
     planes.closeness = carve_vectors(arena, vectors_for(count))
     planes.above = carve_vectors(arena, vectors_for(n))

@@ -24,11 +24,7 @@ cdef Finding check_plainly(Lp* lp, Proof* proof) noexcept nogil:
     if lp.status == OPTIMAL:
         if lp.settings.precise:
             refine_values(lp)
-        found = check_optimum(lp, proof, PLAIN_CUT)
-        if found == EXPOSED or found == FAILED:
-            correct_duals(lp, proof)
-            found = check_optimum(lp, proof, PLAIN_CUT)
-        return found
+        return check_optimum(lp, proof, PLAIN_CUT)
     if lp.status == INFEASIBLE:
         return check_infeasible(lp, proof, CERTIFICATE_CUTS[0])
     fetch_column(lp, lp.ray)

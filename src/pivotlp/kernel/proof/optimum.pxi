@@ -163,7 +163,7 @@ cdef Finding check_optimum(Lp* lp, Proof* proof, double cut) noexcept nogil:
         (tied and has_faint_ties(lp, False, proof.size, level))
         or (any_lane(audit.tight) and has_faint_ties(lp, True, proof.size, tight_level(lp)))
     ):
-        lp.state.ill_conditioned, proof.objective_gain = True, INFINITY  # what was excused no longer is
+        lp.state.ill_conditioned, proof.objective_gain = True, INFINITY  # no more excuses
         return DOUBTFUL
     if proof.refined:
         if not proof.objective_gain + fabs(proof.objective - proof.uncut_objective) <= allowed:
@@ -177,24 +177,6 @@ cdef Finding check_optimum(Lp* lp, Proof* proof, double cut) noexcept nogil:
     if any_lane(audit.marginal) or tied:
         return PROVEN if total_exposure(lp, proof, column_noise) <= allowed else EXPOSED
     return PROVEN
-
-
-cdef void correct_duals(Lp* lp, const Proof* proof) noexcept nogil:
-    """After check_optimum: take the errors that it found in basic columns out of the duals.
-
-    Only a few rows of T are needed, so this is worth trying before a whole refinement.
-    """
-    cdef OptimumScratch* scratch = &lp.scratch.optimum
-    cdef double error
-    cdef Index i, j
-    fill(scratch.step, lp.basic.vectors, 0)
-    for i in range(lp.basic.count):
-        j = lp.basic.variable[i]
-        if j < lp.layout.first_logical:
-            error = scratch.error[j] + proof.dual[j]
-            if fabs(error) > DATA_ROUNDING * proof.size[j]:
-                scratch.step[i] = error * lp.scale[j] / lp.state.cost_unit
-    add_product(lp, &lp.basic, scratch.step, lp.nonbasic.cost)
 
 
 cdef Finding check_point(Lp* lp, Proof* proof, double cut) noexcept nogil:

@@ -23,7 +23,6 @@ cdef void begin_edit(Lp* lp) noexcept nogil:
     invalidate(&lp.state, LINE_EDITED)
 
 
-
 cdef void write_slice(Lp* lp, Side* side, Index place, const double* entries) noexcept nogil:
     """The reverse of fetch. No update may be pending."""
     cdef Index i

@@ -36,7 +36,6 @@ cdef void reset_basis(Lp* lp) noexcept nogil:
     invalidate(&lp.state, BASIS_RESET)
 
 
-
 cdef void scatter_entries(Lp* lp) noexcept nogil:
     cdef const Settings* settings = lp.settings
     cdef const double* row_factor = factors_of(lp, &lp.basic)
@@ -63,7 +62,6 @@ cdef void scatter_entries(Lp* lp) noexcept nogil:
             squares += cell * cell
             column_weight[columns[k]] += cell * cell
         lp.basic.weight[i] = squares
-
 
 
 cdef void apply_scale(Lp* lp) noexcept nogil:

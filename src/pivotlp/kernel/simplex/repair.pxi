@@ -9,7 +9,7 @@ cdef struct Attempt:
     double feasibility, pivot  # factors on the feasibility tolerances and on PIVOT_TOLERANCE
 
 
-# Pivoting gets stricter from attempt to attempt; the check never changes. 
+# Pivoting gets stricter from attempt to attempt; the check never changes.
 # After the last, they are made again from a cold start with each phase I that has not had one. So
 # every method reaches any verdict that another can.
 cdef Attempt[ATTEMPTS] REMEDIES = [

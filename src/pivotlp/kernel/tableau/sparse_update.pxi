@@ -5,8 +5,6 @@ cdef enum:
     SPARSE_COST = 2  # of changing a vector on its own, beside its share of a delayed update
 
 
-
-
 cdef inline vec squares_gained(vec old, vec new, vec total) noexcept nogil:
     return vfma(vsub(new, old), vadd(new, old), total)
 
@@ -23,44 +21,27 @@ cdef inline void reweigh_own_line(Lp* lp, Index own, double pivot) noexcept nogi
         weight[k] = vmax(vfma(vmul(cells[k], cells[k]), change, weight[k]), vset(1))
 
 
-cdef inline void update_supported_group(
-    Lp* lp, const double* multiplier, const double* factor, const int* active, const int breadth,
-    const bint weigh_cross,
-) noexcept nogil:
-    cdef Support support = lp.cross.support
-    cdef vec* weight = V(lp.cross.weight)
-    cdef (vec*)[2] cells
-    cdef vec[2] times, change
-    cdef vec source, old, new
-    cdef Index i, k
-    cdef int j
-    for j in range(breadth):
-        cells[j], times[j], change[j] = V(line(lp, active[j])), vset(multiplier[active[j]]), vzero()
-    for i in range(support.count):
-        k = vector_of(support, i)
-        source = V(factor)[k]
-        for j in range(breadth):
-            old = cells[j][k]
-            new = cells[j][k] = vfma(times[j], source, old)
-            if weigh_cross:
-                weight[k] = squares_gained(old, new, weight[k])
-            else:
-                change[j] = squares_gained(old, new, change[j])
-    if not weigh_cross:
-        for j in range(breadth):
-            lp.lines.weight[active[j]] = max(1.0, lp.lines.weight[active[j]] + hsum(change[j]))
-
-
 cdef inline void update_supported(
     Lp* lp, const double* multiplier, const double* factor, const int* active, Index lines,
     const bint weigh_cross,
 ) noexcept nogil:
-    """Two lines at a time, since each step of a line's sum of squares waits for the last."""
-    cdef Index pair
-    for pair in range(lines // 2):
-        update_supported_group(lp, multiplier, factor, active + 2 * pair, 2, weigh_cross)
-    if lines & 1:
-        update_supported_group(lp, multiplier, factor, active + lines - 1, 1, weigh_cross)
+    cdef Support support = lp.cross.support
+    cdef vec* weight = V(lp.cross.weight)
+    cdef vec* cells
+    cdef vec times, change, old, new
+    cdef Index i, j, k
+    for j in range(lines):
+        cells, times, change = V(line(lp, active[j])), vset(multiplier[active[j]]), vzero()
+        for i in range(support.count):
+            k = vector_of(support, i)
+            old = cells[k]
+            new = cells[k] = vfma(times, V(factor)[k], old)
+            if weigh_cross:
+                weight[k] = squares_gained(old, new, weight[k])
+            else:
+                change = vadd(change, squares_gained(old, new, vzero()))
+        if not weigh_cross:
+            lp.lines.weight[active[j]] = max(1.0, lp.lines.weight[active[j]] + hsum(change))
 
 
 cdef bint update_sparsely(

@@ -8,12 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from .._input import edits
-from .._input.arrays import spacing
-from .._input.broadcasting import common_shape, operand
 from ..records import Array, Bounds, Operands
-from . import matrices
-from .tasks import Patch
+from . import edits
+from .arrays import spacing
+from .broadcasting import common_shape, operand
 
 Pieces = list[tuple[Any, Array]]
 
@@ -33,7 +31,7 @@ class Variations:
         #: For each argument, the spacing of the floats that it was given in.
         self.spacings: dict[str, float] = {}
         self._vectors = {name: self._read_vector(name, value) for name, value in vectors.items()}
-        self._lines = [self._read_lines(name, lines.get(name, {})) for name in ("rows", "columns")]
+        self.lines = [self._read_lines(name, lines.get(name, {})) for name in ("rows", "columns")]
         self.lead = common_shape(self._leads)
         self.count = math.prod(self.lead)
 
@@ -72,24 +70,9 @@ class Variations:
             return edits.Assembled(current, given, self.lead)
         return operand(name, given, 1, self.lead)
 
-    def parts(self) -> tuple[Operands, Patch | None]:
+    def parts(self) -> Operands:
+        """With the solver's matrix; `lines` has each problem's own rows, and its own columns."""
         data = self._data
-        A, patch = self._patch()
         limits = self._part("row_lower", data.b_lb), self._part("row_upper", data.b_ub)
         bounds = Bounds(*map(self._part, Bounds._fields, data.bounds))
-        return Operands(self._part("c", data.c), A, *limits, None, None, bounds), patch
-
-    def _patch(self) -> tuple[matrices.Matrix, Patch | None]:
-        (rows, columns), (m, n) = self._lines, self._data.A_ub.shape
-        if not ((rows or columns) and m and n):
-            return self._data.A_ub, None
-        numbers = [np.fromiter(lines, np.intp, len(lines)) for lines in self._lines]
-        A, places = matrices.opened(self._data.A_ub, *numbers)
-        first = len(rows) * n
-        pieces: Pieces = [(slice(k * n, (k + 1) * n), row) for k, row in enumerate(rows.values())]
-        for k, (j, column) in enumerate(columns.items()):
-            pieces.append((slice(first + k * m, first + (k + 1) * m), column))
-            if rows:  # where a row and a column cross, the column counts
-                pieces.append((slice(j, first, n), column[..., numbers[0]]))
-        values = edits.Assembled(np.zeros(len(places)), pieces, self.lead)
-        return A, Patch(len(rows), np.concatenate(numbers), places, values)
+        return Operands(self._part("c", data.c), data.A_ub, *limits, None, None, bounds)

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
-from .._input.options import Options
-from ..errors import warn
-from ..records import MESSAGES, SLIGHT_CONFLICT, Answers, Status
+from ._input.options import Options
+from .errors import warn
+from .records import MESSAGES, SLIGHT_CONFLICT, Answers, Status
 
 
 def describe_infeasibility(
