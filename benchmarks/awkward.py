@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from certificates import is_proven
 from families import Batch, item, times, transport
 from numpy.random import Generator
 
@@ -169,6 +170,50 @@ def raw_fits(rng: Generator, count: int, degree: int, norm: str) -> Batch:
     return fit((origin + step * steps)[..., None] ** powers, observed, norm)
 
 
+def large_fits(rng: Generator, count: int, norm: str) -> Batch:
+    """Straight lines through values of 1e12 to 1e16, with residuals of a few units."""
+    samples = rng.integers(4, 13)
+    steps = np.cumsum(rng.integers(1, 6, (count, samples)), axis=1)
+    level, slope = (
+        1.7 * 10.0 ** rng.integers(12, 16, (count, 1)),
+        10.0 ** rng.integers(0, 7, (count, 1)),
+    )
+    observed = level * rng.choice([1, 5]) + slope * steps + rng.integers(-5, 6, (count, samples))
+    return fit(1.0 * steps[..., None] ** np.arange(2), observed, norm)
+
+
+def deconvolution(rng: Generator, count: int) -> Batch:
+    """The least total of nonnegative spikes whose blurred image is near the one observed."""
+    n = rng.integers(8, 25)
+    places, widths = np.arange(n), rng.uniform(1, 5, (count, 1, 1))
+    blur = np.exp(-(((places[:, None] - places) / widths) ** 2) / 2)
+    image = times(blur, rng.integers(0, 4, (count, n)) * (rng.random((count, n)) < 0.3))
+    noise = 10.0 ** rng.integers(-11, -3, (count, 1))
+    rows = {"A_ub": np.hstack([blur, -blur]), "b_ub": np.hstack([image + noise, noise - image])}
+    return {"c": np.ones((count, n)), **rows, "bounds": np.array([[0, np.inf]])}
+
+
+def parallel_facets(rng: Generator, count: int) -> Batch:
+    """Regions whose facets come in nearly parallel bundles. One of them is held as an equality."""
+    n, bundles = rng.integers(2, 6), rng.integers(3, 7)
+    normals = np.repeat(rng.normal(size=(count, bundles, n)), 4, axis=1)
+    normals += 10.0 ** rng.integers(-13, -3, (count, 4 * bundles, 1)) * rng.normal(
+        size=normals.shape
+    )
+    normals *= rng.choice([-1, 1], (count, 4 * bundles, 1)) / np.linalg.norm(
+        normals, axis=2, keepdims=True
+    )
+    limits = rng.uniform(0.1, 2, (count, 4 * bundles))
+    rows = {
+        "A_ub": normals[:, 1:],
+        "b_ub": limits[:, 1:],
+        "A_eq": normals[:, :1],
+        "b_eq": limits[:, :1],
+    }
+    costs = rng.normal(size=(count, n)) * rng.integers(0, 2, (count, 1))
+    return {"c": costs, **rows, "bounds": np.array([[-np.inf, np.inf]])}
+
+
 def monomial_fits(rng: Generator, count: int) -> Batch:
     """Minimax fits of high degree on the unit interval."""
     degree = rng.integers(5, 13)
@@ -214,19 +259,27 @@ ILL_CONDITIONED: dict[str, Callable[[Generator, int], Batch]] = {
         for norm in ("minimax", "l1", "split minimax", "dual l1")
         for degree in (1, 2, 3, 4)
     },
+    **{
+        f"{norm} fit to large values": partial(large_fits, norm=norm)
+        for norm in ("minimax", "l1", "split minimax", "dual l1")
+    },
+    "deconvolution": deconvolution,
+    "parallel facets": parallel_facets,
     "monomial basis": monomial_fits,
     "Hilbert rows": hilbert,
     "tiny costs": tiny_costs,
 }
 
 
-def exact_answers(batch: Batch, wanted: Any = True) -> pivotlp.Result:
-    """Status and objective of the wanted problems, with each float as the fraction that it is."""
+def exact_answers(batch: Batch) -> pivotlp.Result:
+    """Status and objective, with each float as the fraction that it is, and each proof verified."""
     count = len(batch["b_ub" if "b_ub" in batch else "b_eq"])
     binary = np.vectorize(lambda v: Fraction(v) if np.isfinite(v) else v, [object])
     found = pivotlp.Result(status=np.full(count, -1), fun=np.full(count, np.nan))
-    for i in np.flatnonzero(np.broadcast_to(wanted, count)):
+    for i in range(count):
         exact = {name: binary(value) for name, value in item(batch, i).items()}
         answer = pivotlp.linprog(**exact, backend="exact")
+        if not is_proven(answer, **exact):
+            raise AssertionError(f"the exact backend's proof fails on {item(batch, i)}")
         found.status[i], found.fun[i] = answer.status, answer.fun if answer.success else np.nan
     return found

@@ -1,6 +1,8 @@
 """Random awkward LPs against exact arithmetic.
 
-python benchmarks/stress.py [DEGENERATE_COUNT [ILL_CONDITIONED_COUNT]]
+python benchmarks/stress.py [DEGENERATE_COUNT [ILL_CONDITIONED_COUNT [ROUTE_SEEDS]]]
+
+The last is the tests' trial of every call along every route, with that many seeds.
 """
 
 from __future__ import annotations
@@ -8,6 +10,7 @@ from __future__ import annotations
 import sys
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 from awkward import (
@@ -46,9 +49,7 @@ def degenerate_trials(rng: np.random.Generator) -> Iterator[Trial]:
 def ill_conditioned_trials(rng: np.random.Generator) -> Iterator[Trial]:
     for name, family in ILL_CONDITIONED.items():
         batch = family(rng, ILL_GROUP)
-        # Exact arithmetic is slow, and is needed only where there is a verdict to judge.
-        statuses = [pivotlp.linprog_batch(**batch, method=method).status for method in METHODS]
-        yield name, batch, exact_answers(batch, np.min(statuses, axis=0) < pivotlp.Status.NUMERICAL)
+        yield name, batch, exact_answers(batch)
 
 
 def compare(found: pivotlp.Result, exact: pivotlp.Result) -> dict[str, int]:
@@ -58,7 +59,10 @@ def compare(found: pivotlp.Result, exact: pivotlp.Result) -> dict[str, int]:
     return {"solves": len(wrong), "wrong": int(wrong.sum()), "status 4": int(unproven.sum())}
 
 
-def main(count: int = 100_000, ill_count: int = 20_000) -> bool:
+def main(count: int = 100_000, ill_count: int = 20_000, seeds: int = 200) -> bool:
+    sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
+    from route_trials import run_trials
+
     rng = np.random.default_rng(0)
     totals: defaultdict[str, Counter[str]] = defaultdict(Counter)
     rounds = [degenerate_trials] * (count // GROUP)
@@ -69,9 +73,15 @@ def main(count: int = 100_000, ill_count: int = 20_000) -> bool:
                 with counting() as counts:
                     found = pivotlp.linprog_batch(**batch, method=method)
                 totals[name].update(compare(found, exact), repairs=counts["repairs"])
+    for seed in range(seeds):
+        wrong, seen = run_trials(1000 + seed)
+        solves = sum(seen[f"status {status}"] for status in range(5))
+        totals["every route"].update({"solves": solves, "wrong": len(wrong)})
+        for case in wrong:
+            print(case)
     for name, total in sorted(totals.items()):
         print(f"{name:32}", "   ".join(f"{key} {value:,}" for key, value in total.items()))
-    return any(total["wrong"] for total in totals.values())
+    return any(total["wrong"] or total["status 4"] for total in totals.values())
 
 
 if __name__ == "__main__":

@@ -104,7 +104,7 @@ def run_trials(seed, routes=ROUTES):
                 warnings.simplefilter("ignore", PivotLPWarning)
                 for call, i, status, fun in verdicts(rng, batch, method):
                     seen[f"status {status}"] += 1
-                    may_give_up = status == 4 and kind == "ill-conditioned"
+                    may_give_up = status == 4 and (kind, call) == ("ill-conditioned", "compiled")
                     if not (may_give_up or any(agrees(status, fun, e, i) for e in (exact, plain))):
                         wrong.append((seed, kind, route, call, i, int(status), fun, exact.fun[i]))
             seen.update(counts)

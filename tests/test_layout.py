@@ -20,7 +20,8 @@ LAYERS = [
     "linprog batch solver solution cython_api",
     "_engine",
     "kernel textbook",
-    "problem duality result ranging remarks",
+    "problem duality result ranging rates remarks",
+    "exact",
     "_input",
     "records errors",
 ]

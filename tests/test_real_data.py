@@ -60,11 +60,12 @@ HOURS = 1.7e9 + 3600 * np.arange(1, 9)
         (4.6e6 + 0.1 * np.arange(1, 7), [13, 18, 11, 12, 5, 0], 3, "split minimax"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:The problem is ill-conditioned")
 def test_a_small_number_that_hides_a_better_fit_is_not_forgiven(fitted):
     lp = polynomial_fit(*fitted)
     (exact,) = exact_answers({name: array[None] for name, array in lp.items()}).fun
     for status, found in every_way(lp):
-        assert status == Status.NUMERICAL or found == pytest.approx(exact, rel=1e-8)
+        assert status == Status.OPTIMAL and found == pytest.approx(exact, rel=1e-8)
 
 
 _TRIALS = {}
@@ -73,21 +74,19 @@ _TRIALS = {}
 @pytest.mark.parametrize("name", ILL_CONDITIONED)
 def test_ill_conditioned_families_get_no_wrong_optimum(name):
     if name not in _TRIALS:
-        batch = ILL_CONDITIONED[name](np.random.default_rng(3), 2 if "monomial" in name else 6)
+        batch = ILL_CONDITIONED[name](np.random.default_rng(3), 6)
         _TRIALS[name] = batch, exact_answers(batch)
     batch, exact = _TRIALS[name]
     for method in METHODS:
         found = linprog_batch(**batch, method=method)
-        proven = found.status != Status.NUMERICAL
-        assert proven.all() or name[-1] in "234"
-        assert np.array_equal(found.status[proven], exact.status[proven])
-        assert found.fun[proven] == pytest.approx(exact.fun[proven], rel=1e-7, abs=1e-7)
+        assert np.array_equal(found.status, exact.status)
+        assert found.fun == pytest.approx(exact.fun, rel=1e-7, abs=1e-7, nan_ok=True)
 
 
 def test_a_violation_below_the_last_place_is_still_pivoted_away():
     rng = np.random.default_rng(0)
     statuses = [linprog_batch(**hilbert(rng, 150)).status for _ in range(20)]
-    assert np.count_nonzero(statuses) <= 2
+    assert not np.any(statuses)
 
 
 def to_digits(array, digits):

@@ -7,7 +7,7 @@ from route_trials import run_trials
 from routes import ROUTES
 from samples import INF, degenerate_batch, dense_batch
 
-from pivotlp import PivotLPWarning, Problem, Solver, TooLargeError, linprog, linprog_batch, solve
+from pivotlp import Problem, Solver, linprog, linprog_batch, solve
 from pivotlp._engine import plan, two_phase
 from pivotlp._engine.tasks import Task
 from pivotlp._input.options import Options
@@ -105,7 +105,6 @@ def test_what_the_check_refuses_is_solved_without_the_reduction():
         "b_eq": np.zeros(200),
         "options": little,
     }
-    with pytest.raises(TooLargeError):
-        linprog(problem.c, **lp)
-    with plan.forced(single_cells=0), pytest.warns(PivotLPWarning, match="1 of the.*max_memory"):
-        assert linprog_batch([problem.c, abs(problem.c)], **lp).status.tolist() == [4, 0]
+    assert linprog(problem.c, **lp).status == 3  # with no room for a tableau, by the exact finish
+    with plan.forced(single_cells=0):
+        assert linprog_batch([problem.c, abs(problem.c)], **lp).status.tolist() == [3, 0]

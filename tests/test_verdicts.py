@@ -304,16 +304,16 @@ def test_problems_beyond_the_cache(shape, method):
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("degree", [6, 10, 14, 20])
-def test_an_ill_conditioned_fit_is_proven_or_not_claimed(method, degree):
+@pytest.mark.filterwarnings("ignore:The problem is ill-conditioned")
+def test_an_ill_conditioned_fit_is_proven(method, degree):
     t = np.linspace(0, 1, 80)
     V, f, one = np.vander(t, degree), np.abs(t - 0.4), np.ones((80, 1))
     problem = Problem(
         [0] * degree + [1], np.block([[V, -one], [-V, -one]]), None, np.r_[f, -f], None
     )
     solution = solve(problem, method)
-    assert solution.success or (degree > 10 and solution.status == Status.NUMERICAL)
-    if solution.success:
-        assert_proven(problem, solution)
+    assert solution.success
+    assert_proven(problem, solution)
 
 
 def test_what_cannot_be_proven_is_status_4():
@@ -377,8 +377,9 @@ def test_a_ray_that_only_rounding_made_does_not_end_in_status_4(method):
 
 
 @pytest.mark.parametrize("method", ["primal", "dual"])
-def test_overflow_and_cancellation_stay_within_the_arrays(method):
+def test_overflow_and_cancellation_stay_within_the_arrays(method, monkeypatch):
     """They put NaN in the vectors' padding. The sanitised build sees any stray address."""
+    monkeypatch.setattr("pivotlp.exact.solving.BUDGET", 1e6)
     rng, statuses = np.random.default_rng(0), set()
     for m, n in ((3, 2), (5, 9), (13, 3), (21, 19), (75, 67)):
         batch = degenerate_batch(m, 3000 // m, m, 2, n)

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
-from ._engine.chunks import solve_many
+from ._engine.chunks import finish_the_rest, solve_many
 from ._engine.plan import Use, is_brief
 from ._engine.storage import from_given
 from ._engine.survey import choose
@@ -16,8 +16,10 @@ from ._input.arrays import CORE_AXES, precision_of, refuse_not_finite
 from ._input.broadcasting import Supply, check_shapes, convert_argument, operand, without_repeats
 from ._input.options import Options, check_workers, resolve
 from .kernel.dispatch import build
-from .records import Answers, Array, Compressed, Operands, Shape, new_answers
+from .records import Answers, Array, Compressed, Operands, Shape, Status, new_answers
 from .result import BATCH_OUTPUTS, Result, batch_result, choose_outputs
+
+_NUMERICAL = int(Status.NUMERICAL)
 
 
 def linprog_batch(
@@ -57,13 +59,15 @@ def linprog_batch(
         plain = build.plain_operands(c, A_ub, b_ub, A_eq, b_eq, bounds)
         if plain and plain[2] > 1 and not plain[3] and is_brief(plain[0], plain[2], settings):
             shape, arrays = plain[0], tuple.__new__(Operands, plain[1])
-            answers = _solve_at_once(shape, arrays, plain[2], settings, maximize)
-            return _shown(batch_result(answers, shape[0], arrays.bounds, maximize), settings)
+            answers, rounded = _solve_at_once(shape, arrays, plain[2], settings, maximize)
+            return _shown(
+                batch_result(answers, shape[0], arrays.bounds, maximize, None, rounded), settings
+            )
 
     fields, kept = choose_outputs(outputs, BATCH_OUTPUTS)
     given = Operands(c, A_ub, None, b_ub, A_eq, b_eq, bounds)
-    answers, m_ub, pairs = solve_given(given, kept, settings, maximize, workers, progress)
-    return _shown(batch_result(answers, m_ub, pairs, maximize, fields), settings)
+    answers, m_ub, pairs, rounded = solve_given(given, kept, settings, maximize, workers, progress)
+    return _shown(batch_result(answers, m_ub, pairs, maximize, fields, rounded), settings)
 
 
 def solve_given(
@@ -73,8 +77,8 @@ def solve_given(
     maximize: bool,
     workers: int | None,
     progress: bool,
-) -> tuple[Answers, int, Array]:
-    """The answers, in the batch's shape; the number of inequality rows; and the bounds."""
+) -> tuple[Answers, int, Array, int]:
+    """The answers, in the batch's shape; the inequality rows; the bounds; solve_many's count."""
     arrays, shape, lead = check_shapes(given, convert_argument)
     settings = settings.for_precision(*precision_of(arrays))
     arrays = from_given(shape, arrays, settings)
@@ -82,41 +86,44 @@ def solve_given(
     answers = new_answers((count,), shape[0] + shape[1], shape[2], kept=kept)
     if settings.backend != "cython":
         refuse_not_finite(arrays)
-    parts = Operands._make(
-        array
-        if array is None or type(array) is Compressed or not count
-        else operand(name, array, core, lead)
-        for name, array, core in zip(Operands._fields, arrays, CORE_AXES, strict=True)
-    )
+    parts = _parts(arrays, lead) if count else arrays
     stacks = [A.sharing for A in (parts.A_ub, parts.A_eq) if isinstance(A, Supply)]
     task = Task(shape, parts, settings, maximize)
     call = Call(workers, progress, settings.start_clock())
     try:
-        solve_many(task, answers, min(stacks, default=count), call)
+        rounded = solve_many(task, answers, min(stacks, default=count), call)
     except ValueError:  # the kernel knows only that some number is not finite
         refuse_not_finite(arrays)
         raise
     if len(lead) != 1:
         answers = answers.each(lambda array: array.reshape(lead + array.shape[1:]))
-    return answers, shape[0], without_repeats(arrays.bounds, 2)
+    return answers, shape[0], without_repeats(arrays.bounds, 2), rounded
 
 
 def _solve_at_once(
     shape: Shape, arrays: Operands, count: int, settings: Options, maximize: bool
-) -> Answers:
+) -> tuple[Answers, int]:
     m, n = shape[0] + shape[1], shape[2]
     stacked = any(A is not None and A.ndim == 3 for A in (arrays.A_ub, arrays.A_eq))
     task = Task(shape, arrays, settings, maximize)
     route = choose(task, Use.ANSWERS, count, 1 if stacked else count)[1]
     answers = tuple.__new__(Answers, build.plain_answers(m, n, count))
+    watch = settings.start_clock()
     try:
-        Worker(route, settings.start_clock()).solve(
-            build.Job(shape, arrays, answers, settings, maximize)
-        )
+        Worker(route, watch).solve(build.Job(shape, arrays, answers, settings, maximize))
     except build.NotFinite:
         refuse_not_finite(arrays)
         raise
-    return answers
+    if _NUMERICAL not in answers.status.tobytes():
+        return answers, 0
+    return answers, finish_the_rest(task._replace(data=_parts(arrays, (count,))), answers, watch)
+
+
+def _parts(arrays: Operands, lead: tuple[int, ...]) -> Operands:
+    return Operands._make(
+        array if array is None or type(array) is Compressed else operand(name, array, core, lead)
+        for name, array, core in zip(Operands._fields, arrays, CORE_AXES, strict=True)
+    )
 
 
 def _shown(result: Result, settings: Options) -> Result:

@@ -71,8 +71,10 @@ def linprog(
     if settings.backend == "exact":
         given = Operands(c, A_ub, None, b_ub, A_eq, b_eq, bounds)
         operands = Operands._make(
-            None if array is None else with_exact_entries(array, exact_entries(original))
-            for array, original in zip(operands, given, strict=True)
+            None
+            if array is None
+            else with_exact_entries(array, exact_entries(original), name * (name[0] == "b"))
+            for name, array, original in zip(Operands._fields, operands, given, strict=True)
         )
     task, watch = Task(shape, operands, settings), settings.start_clock()
     answers, _ = solve_one(task, Use.ANSWERS if observer is None else Use.ITERATES, watch, observer)

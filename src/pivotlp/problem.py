@@ -14,7 +14,7 @@ import numpy as np
 
 from ._input.arrays import float_array, is_sparse, matrix_or_none, require_finite, spacing
 from ._input.options import Options
-from ._input.rationals import Entries, exact_entries, with_exact_entries
+from ._input.rationals import exact_entries, with_exact_entries
 from .records import INFINITE_BOUND, Array, Operands
 
 _LIMITS = {"row_lower": -np.inf, "row_upper": np.inf, "lower": -np.inf, "upper": np.inf}
@@ -73,7 +73,7 @@ class Problem:
         row_names: Iterable[str] | None = None,
         column_names: Iterable[str] | None = None,
     ) -> None:
-        self._exact: dict[str, Entries] = {}  # by attribute
+        self._exact: dict[str, Mapping[int, Any]] = {}  # by attribute
         self.c = c
         self.A = A
         self.row_lower, self.row_upper = row_lower, row_upper
@@ -234,7 +234,8 @@ class Problem:
             array = self._matrix.dense()
         else:
             array = np.array(getattr(self, name))
-        return with_exact_entries(array, self._exact[name]) if exact else array
+        entries = self._exact.get(name, {}) if exact else {}
+        return with_exact_entries(array, entries, name if name in _LIMITS else "")
 
     def _operands(self, exact: bool) -> Operands:
         """A copy of the data, for a backend."""

@@ -20,6 +20,8 @@ Observer = Callable[[list[Any], int, int], None]
 
 #: A bound or a row limit of this size or more is no limit.
 INFINITE_BOUND = 1e20
+#: Large units never excuse a larger error in a row, rounding apart.
+ABSOLUTE_CAP = 1e-7
 #: SciPy accepts rows that conflict by less than this, so such a verdict comes with a note.
 SLIGHT_CONFLICT = 1e-7
 
@@ -46,7 +48,10 @@ MESSAGES = {
     Status.LIMIT: "Iteration or time limit reached.",
     Status.INFEASIBLE: "The problem is infeasible.",
     Status.UNBOUNDED: "The problem is unbounded.",
-    Status.NUMERICAL: "Numerical difficulties: no verdict could be proven.",
+    Status.NUMERICAL: (
+        "Numerical difficulties: float64 proved no verdict, and an exact one is beyond the budget "
+        'or the range of float64. Centre and scale the data, or use backend="exact".'
+    ),
 }
 
 
@@ -83,6 +88,24 @@ class Compressed(NamedTuple):
         matrix = np.zeros(self.shape)
         matrix[self.rows(), self.columns] = self.values
         return matrix
+
+
+class Rates(NamedTuple):
+    """The tableau of a basis, whose variables are the columns and then the rows' activities.
+
+    `basic` moves by `T` times `outer`. Each of the other nonbasic variables that moves any is in
+    `local`: it moves only its basic one in `owners`, at its rate in `entries`.
+    """
+
+    basic: Array
+    outer: Array
+    T: Array
+    local: Array
+    owners: Array
+    entries: Array
+    values: Array  # of every variable
+    reduced_costs: Array
+    is_sure: bool  # that rounding has not changed them by enough to matter
 
 
 class Bounds(NamedTuple):

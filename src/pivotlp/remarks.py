@@ -1,4 +1,4 @@
-"""Telling the caller of a conflict so slight that other solvers would have accepted it."""
+"""Telling the caller of a slight conflict, or of a point that float64 cannot hold."""
 
 from __future__ import annotations
 
@@ -8,6 +8,11 @@ from dataclasses import replace
 from ._input.options import Options
 from .errors import warn
 from .records import MESSAGES, SLIGHT_CONFLICT, Answers, Status
+
+ROUNDED_POINT = (
+    "the objective is exact, but rounding x to float64 moves the rows visibly. Centre the data: "
+    "subtract a typical value from times, coordinates and other large numbers."
+)
 
 
 def describe_infeasibility(

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from ._input.rationals import to_fraction
+from ._input.rationals import to_float, to_fraction
 from .records import INFINITE_BOUND, MESSAGES, SLIGHT_CONFLICT, Answers, Array, Status
+from .remarks import ROUNDED_POINT
 
 _STATUSES = tuple(Status)
 
@@ -129,10 +131,12 @@ def _bound_part(source: Source, upper: bool) -> Result:
     bound = bounds[..., int(upper)].astype(float)
     bound = np.where(sign * bound < INFINITE_BOUND, bound, sign * np.inf)  # NaN is no bound, too
     if x.dtype == object:
-        given = zip(bounds[:, int(upper)], bound, strict=True)
+        given = zip(bounds[:, int(upper)].tolist(), bound, strict=True)
         bound = np.array([b if np.isinf(b) else to_fraction(exact) for exact, b in given], object)
     reduced = answers.reduced_costs
     marginals = np.maximum(reduced, 0) if upper == maximize else np.minimum(reduced, 0)
+    if x.dtype == object:  # an infinity would turn x into floats, which might overflow
+        x = np.where([type(limit) is Fraction for limit in bound], x, 0)
     return Result(residual=bound - x if upper else x - bound, marginals=marginals)
 
 
@@ -191,9 +195,9 @@ def single_result(answers: Answers, m_ub: int, bounds: Array) -> Result:
 class Proofs:
     """What a batch's problems with no optimum left in its answers. NaN is put in its place."""
 
-    def __init__(self, answers: Answers, keep_points: bool = False) -> None:
+    def __init__(self, answers: Answers, keep_points: bool = False, rounded: int = 0) -> None:
         status = self._status = answers.status
-        self._answers, self._found = answers, {}
+        self._answers, self._found, self._rounded = answers, {}, rounded
         if np.count_nonzero(status):
             infeasible, unbounded = status == Status.INFEASIBLE, status == Status.UNBOUNDED
             places = {"fun": infeasible, "duals": infeasible, "reduced_costs": unbounded}
@@ -222,6 +226,10 @@ class Proofs:
                 f"{slight.max():.2g} or less. If that is rounding, a looser option tol, such as "
                 f"{SLIGHT_CONFLICT:g}, accepts it."
             )
+        if self._rounded:
+            message += f" In {self._rounded:,} of the optimal ones, {ROUNDED_POINT}"
+        if np.count_nonzero(statuses == Status.NUMERICAL):
+            message += f" {MESSAGES[Status.NUMERICAL]}"
         return message
 
 
@@ -287,20 +295,25 @@ def _only(fields: set[str], result: Result, source: Any) -> Result:
 
 
 def batch_result(
-    answers: Answers, m_ub: int, bounds: Array, maximize: bool, fields: set[str] | None = None
+    answers: Answers,
+    m_ub: int,
+    bounds: Array,
+    maximize: bool,
+    fields: set[str] | None = None,
+    rounded: int = 0,
 ) -> Result:
     """`answers` have the batch's shape. `fields` are the vectors to give; by default the usual."""
     if fields is None or not fields.isdisjoint(("lower", "upper")):
         bounds = bounds.copy()
-    source = (answers, answers.x, m_ub, bounds, maximize, Proofs(answers))
+    source = (answers, answers.x, m_ub, bounds, maximize, Proofs(answers, False, rounded))
     if fields is None:
         return _defer(_many(answers), _BATCH_FIELDS, source)
     return _only(fields, _many(answers), source)
 
 
-def variations_result(answers: Answers, fields: set[str]) -> Result:
+def variations_result(answers: Answers, fields: set[str], rounded: int) -> Result:
     """The same, with the vectors of a Solution."""
-    proofs, result = Proofs(answers, keep_points=True), _many(answers)
+    proofs, result = Proofs(answers, True, rounded), _many(answers)
     for name in ("activities", "duals", "reduced_costs"):
         if name in fields:
             result[name] = getattr(answers, VARIATION_OUTPUTS[name][0])
@@ -311,5 +324,5 @@ def print_summary(message: str, status: Status, fun: Any, nit: int) -> None:
     """What the option `disp` shows for one problem."""
     print(message)
     if status == Status.OPTIMAL:
-        print(f"Objective: {float(fun):.10g}")
+        print(f"Objective: {to_float(fun):.10g}")
     print(f"Iterations: {nit}")

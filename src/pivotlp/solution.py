@@ -63,11 +63,13 @@ class Solution:
 
     def ranging(self) -> Ranging:
         """For each cost and right-hand side, the interval over which the basis stays optimal."""
-        if self._solved is None or self.basis is None:
+        if self._solved is None:
             raise ValueError(f"ranging needs an optimal solution. {self.message}")
         data, maximize = self._solved
-        positions = _positions(self.basis, *data.A_ub.shape)
-        return compute_ranges(data, maximize, positions)
+        positions = vars(self).get("_positions")
+        if positions is None:
+            positions = _positions(self.basis or Basis((), ()), *data.A_ub.shape)
+        return compute_ranges(data, maximize, positions, not isinstance(self.fun, float))
 
 
 def _spelled(positions: Positions | None, n: int) -> Basis | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -14,9 +14,8 @@ from ._engine.storage import from_problem
 from ._engine.tasks import Call
 from ._engine.threads import Turns
 from ._input import edits
-from ._input.arrays import FLOAT, float_array, spacing
+from ._input.changes import Change, Notes
 from ._input.options import Options, check_workers, resolve
-from ._input.rationals import Entries
 from ._input.variations import Variations
 from .kernel.dispatch import build
 from .problem import Problem, Triplets, precision_from
@@ -32,15 +31,6 @@ class _Unchanged:
 
 _SAME: Any = _Unchanged()
 _OPTIMAL = Status.OPTIMAL
-
-
-class _Notes(NamedTuple):
-    """What a Problem has beside its floats. An edit replaces this together with them."""
-
-    rows: edits.Names
-    columns: edits.Names
-    spacings: Mapping[str, float]
-    exact: Mapping[str, Entries]
 
 
 class Solver:
@@ -63,7 +53,8 @@ class Solver:
         data = from_problem(problem, options)
         rows = edits.Names("row", list(problem.row_names))
         columns = edits.Names("column", list(problem.column_names))
-        notes = _Notes(rows, columns, problem._spacings, dict(problem._exact))
+        exact = {k: v for k, v in problem._exact.items() if type(v) is not dict or v}
+        notes = Notes(rows, columns, {k: v for k, v in problem._spacings.items() if v}, exact)
         self._model = Model(data, options, problem.maximize, notes)
         self._model.admit(data)
         self._offset, self._titles = problem.offset, (problem.name, problem.objective_name)
@@ -79,7 +70,7 @@ class Solver:
                 found = block.optimum(self._offset, Solution, _OPTIMAL)
                 if found is not None:
                     return found
-            outcome, task = (model.answers.each(np.array), model.last_basis()), model.task()
+            outcome, task = model.outcome(watch), model.task()
         return make_solution(outcome, task, self._offset, watch)
 
     def update(
@@ -100,44 +91,38 @@ class Solver:
         """
         model = self._model
         with self._turns.lock(model.drop_tableau):
-            notes = model.notes
-            costs, A, b_lb, b_ub, _, _, bounds = model.data
-            found: dict[str, float] = {}
-            if c is not _SAME and c is not None:
-                costs = self._vector("c", c, costs, notes.columns, found)
-            if row_lower is not _SAME:
-                b_lb = self._vector("row_lower", row_lower, b_lb, notes.rows, found)
-            if row_upper is not _SAME:
-                b_ub = self._vector("row_upper", row_upper, b_ub, notes.rows, found)
-            if lower is not _SAME:
-                bounds = Bounds(
-                    self._vector("lower", lower, bounds[0], notes.columns, found), bounds[1]
-                )
-            if upper is not _SAME:
-                bounds = Bounds(
-                    bounds[0], self._vector("upper", upper, bounds[1], notes.columns, found)
-                )
-            data = tuple.__new__(Operands, (costs, A, b_lb, b_ub, None, None, bounds))
-            if rows is None and columns is None and not found:
-                model.data = data
-                return
-            new_rows = self._lines("rows", rows, notes.rows, notes.columns, found)
-            new_columns = self._lines("columns", columns, notes.columns, notes.rows, found)
-            model.update(data, new_rows, new_columns, *self._with_spacings(notes, found))
+            data, notes = model.data, model.notes
+            given = _SAME if c is None else c, row_lower, row_upper, lower, upper
+            if rows is columns is None and not (notes.spacings or notes.exact):
+                plain = build.plain_update(data, given, _SAME, notes)
+                if plain is not None:
+                    model.data = plain
+                    return
+            change, olds = Change(notes), (data.c, data.b_lb, data.b_ub, *data.bounds)
+            costs, b_lb, b_ub, *bounds = (
+                old if value is _SAME else change.vector(name, value, old)
+                for name, value, old in zip(edits.NO_LIMIT, given, olds, strict=True)
+            )
+            data = Operands(costs, data.A_ub, b_lb, b_ub, None, None, Bounds(*bounds))
+            lines = change.lines("rows", rows), change.lines("columns", columns)
+            model.update(data, *lines, *self._after(change))
 
     def add_rows(self, A: Any, lower: Any = None, upper: Any = None, names: Any = None) -> None:
         """Add the rows  lower <= A @ x <= upper.  A vector, or {column: value}, is one row."""
         model = self._model
         with self._turns.lock(model.drop_tableau):
             data, notes = model.data, model.notes
-            found: dict[str, float] = {}
-            lines = self._new_lines(A, True, notes.columns, found)
-            b_lb = self._longer("row_lower", "lower", lower, data.b_lb, len(lines), found)
-            b_ub = self._longer("row_upper", "upper", upper, data.b_ub, len(lines), found)
-            new = notes.rows.new(names, len(lines))
-            data = tuple.__new__(Operands, (data.c, data.A_ub, b_lb, b_ub, None, None, data.bounds))
-            notes = tuple.__new__(_Notes, (notes.rows.extended(new), *notes[1:]))
-            model.append(data, True, lines, *self._with_spacings(notes, found))
+            plain = None if notes.exact else build.plain_rows(data, A, lower, upper)
+            if plain is not None:
+                new = notes.rows.extended(notes.rows.new(names, len(plain[1])))
+                notes = tuple.__new__(Notes, (new, *notes[1:]))
+                model.append(plain[0], True, plain[1], model.options, notes)
+                return
+            change = Change(notes)
+            lines = change.new_lines(A, True, names)
+            b_lb = change.longer("row_lower", "lower", lower, data.b_lb, len(lines))
+            b_ub = change.longer("row_upper", "upper", upper, data.b_ub, len(lines))
+            model.append(data._replace(b_lb=b_lb, b_ub=b_ub), True, lines, *self._after(change))
 
     def add_columns(
         self, A: Any, c: Any = 0, lower: Any = 0, upper: Any = None, names: Any = None
@@ -145,18 +130,14 @@ class Solver:
         """Add variables, with a column of A for each. A vector, or {row: value}, is one column."""
         model = self._model
         with self._turns.lock(model.drop_tableau):
-            data, notes = model.data, model.notes
-            found: dict[str, float] = {}
-            lines = self._new_lines(A, False, notes.rows, found)
-            costs = self._longer("c", "c", c, data.c, len(lines), found)
+            data, change = model.data, Change(model.notes)
+            lines = change.new_lines(A, False, names)
+            costs = change.longer("c", "c", c, data.c, len(lines))
             bounds = Bounds(
-                self._longer("lower", "lower", lower, data.bounds.lower, len(lines), found),
-                self._longer("upper", "upper", upper, data.bounds.upper, len(lines), found),
+                change.longer("lower", "lower", lower, data.bounds.lower, len(lines)),
+                change.longer("upper", "upper", upper, data.bounds.upper, len(lines)),
             )
-            new = notes.columns.new(names, len(lines))
-            data = data._replace(c=costs, bounds=bounds)
-            notes = notes._replace(columns=notes.columns.extended(new))
-            model.append(data, False, lines, *self._with_spacings(notes, found))
+            model.append(data._replace(c=costs, bounds=bounds), False, lines, *self._after(change))
 
     def delete_rows(self, which: Any) -> None:
         """Delete rows, given as indices, names or a mask. The others keep their order."""
@@ -197,13 +178,14 @@ class Solver:
             answers = new_answers((many.count,), *model.shape, kept=kept)
             coarser = {k: max(v, notes.spacings.get(k, 0.0)) for k, v in many.spacings.items()}
             options = self._options.for_precision(*precision_from({**notes.spacings, **coarser}))
+            rounded = 0
             if many.count:
                 task = model.task(many.parts())._replace(options=options)
                 task = task.patched(many.lines[0], many.lines[1], many.lead)
-                model.solve_many(task, answers, self._call(workers, progress))
+                rounded = model.solve_many(task, answers, self._call(workers, progress))
         np.add(answers.fun, self._offset, out=answers.fun, where=answers.status == 0)
         result = variations_result(
-            answers.each(lambda array: array.reshape(many.lead + array.shape[1:])), fields
+            answers.each(lambda array: array.reshape(many.lead + array.shape[1:])), fields, rounded
         )
         if options.disp:
             print(result.message)
@@ -242,7 +224,7 @@ class Solver:
             vars(twin).update(vars(self), _turns=Turns(), _model=model.copy())
             rows, columns, *rest = model.notes
             names = edits.Names("row", rows.names), edits.Names("column", columns.names)
-            twin._model.notes = _Notes(*names, *rest)
+            twin._model.notes = Notes(*names, *rest)
         return twin
 
     @property
@@ -286,67 +268,13 @@ class Solver:
             row_names=notes.rows.names,
             column_names=notes.columns.names,
         )
-        problem._exact = dict(notes.exact)
+        problem._exact = {**problem._exact, **notes.exact}
         if notes.spacings:
             problem._spacings = notes.spacings
         return problem
 
-    # Each of these readers adds to `found` any change that it makes to the data's precision.
-
-    def _vector(
-        self, name: str, value: Any, old: Array, names: edits.Names, found: dict[str, float]
-    ) -> Array:
-        new = build.plain_vector(value, len(old), edits.NO_LIMIT[name])
-        if new is None and isinstance(value, Mapping):
-            self._note_part(name, found, *value.values())
-            return edits.changed(name, old, value, names)
-        if new is None or self._model.notes.spacings:
-            found[name] = spacing(value)
-        return edits.vector(name, value, len(old), edits.NO_LIMIT[name]) if new is None else new
-
-    def _longer(
-        self, name: str, label: str, value: Any, old: Array, count: int, found: dict[str, float]
-    ) -> Array:
-        new = build.plain_vector(value, count, edits.NO_LIMIT[name], old)
-        if new is None:
-            self._note_part(name, found, value)
-            return np.concatenate([old, edits.vector(label, value, count, edits.NO_LIMIT[name])])
-        return new
-
-    def _lines(
-        self, name: str, given: Any, own: edits.Names, across: edits.Names, found: dict[str, float]
-    ) -> dict[int, Array]:
-        lines = {}
-        for number, label, value in own.find_each(name, {} if given is None else given):
-            plain = type(value) in (list, np.ndarray)
-            line = build.plain_vector(value, len(across), math.nan) if plain else None
-            if line is None:
-                line = edits.coefficients(label, value, across)
-                if line.ndim != 1:
-                    raise ValueError(f"{label} must be a vector; it has shape {line.shape}")
-                self._note_part("A", found, line)
-            lines[number] = float_array(label, line)
-        return lines
-
-    def _new_lines(self, A: Any, rows: bool, across: edits.Names, found: dict[str, float]) -> Array:
-        if rows and type(A) is np.ndarray and A.dtype is FLOAT and A.shape[1:] == (len(across),):
-            lines = A.copy()
-            if build.are_finite(lines):
-                return lines
-        self._note_part("A", found, A)
-        return edits.new_lines(A, rows, across)
-
-    def _note_part(self, name: str, found: dict[str, float], *values: Any) -> None:
-        coarsest = spacing(*values)
-        if coarsest > max(found.get(name, 0.0), self._model.notes.spacings.get(name, 0.0)):
-            found[name] = coarsest
-
-    def _with_spacings(self, notes: _Notes, found: dict[str, float]) -> tuple[Options, _Notes]:
-        if not found:
-            return self._model.options, notes
-        spacings = {k: v for k, v in {**notes.spacings, **found}.items() if v}
-        options = self._options.for_precision(*precision_from(spacings))
-        return options, notes._replace(spacings=spacings)
+    def _after(self, change: Change) -> tuple[Options, Notes]:
+        return self._options.for_precision(*precision_from(change.notes.spacings)), change.notes
 
     def _call(self, workers: int | None, progress: bool) -> Call:
         return Call(workers, progress, self._options.start_clock())
@@ -354,9 +282,6 @@ class Solver:
     def _delete(self, kind: str, which: Any) -> None:
         model = self._model
         with self._turns.lock(model.drop_tableau):
-            names = getattr(model.notes, kind)
-            doomed = np.zeros(len(names), bool)
-            doomed[names.select("which", which)] = True
-            model.remove(
-                kind == "rows", doomed, model.notes._replace(**{kind: names.without(doomed)})
-            )
+            change = Change(model.notes)
+            doomed = change.delete(kind, which)
+            model.remove(kind == "rows", doomed, change.notes)

@@ -10,14 +10,15 @@ from typing import cast
 
 import numpy as np
 
-from ..errors import TooLargeError, needs_extra, warn
+from .._input.rationals import to_floats
+from ..errors import needs_extra
 from ..kernel.dispatch import build
 from ..records import UNSOLVED, Answers, Position, Status, Watch
 from . import plan
 from .plan import Route, Use
-from .single import solve_one
+from .single import in_floats, solve_one
 from .survey import choose
-from .tasks import Call, Task
+from .tasks import Call, Outcome, Task
 from .threads import share_out, usable_cores
 from .workers import Worker
 
@@ -26,22 +27,27 @@ FindBase = Callable[[], build.Block | None]
 
 def solve_many(
     task: Task, answers: Answers, sharing: int, call: Call, find_base: FindBase | None = None
-) -> None:
-    """`sharing` problems have each matrix. `find_base` gives a solved tableau with that matrix."""
+) -> int:
+    """`sharing` problems have each matrix. `find_base` gives a solved tableau with that matrix.
+
+    Return how many optima have an x that loses by its rounding.
+    """
+    rounded = 0
     count, use = len(answers.status), Use.ANSWERS
     if task.ends is not None:
         use = Use.ROW_ENDS if task.ends.of_rows else Use.COLUMN_ENDS
     with _progress_bar(call.progress, count) as advance:
         if count and task.options.backend != "cython":
             for i in range(count):
-                _solve_member(task, answers, i, call.watch)
+                _store(answers, i, solve_one(_member(task, i), Use.BASIS, call.watch))
                 advance(1)
         elif count:
             reduced, route, reduction = choose(task, use, count, sharing, find_base is not None)
             if reduction is not None and count > 1:
                 reduced, route, _ = choose(reduction.reduce(), use, count, count, may_reduce=False)
             _solve_chunks(reduced, route, answers, call, find_base, advance)
-            solve_the_rest(task, answers, call.watch)
+            rounded = finish_the_rest(task, answers, call.watch)
+    return rounded
 
 
 def _solve_chunks(
@@ -78,7 +84,7 @@ def _solve_chunks(
                 job.prepare_answers()
                 worker.solve(job)
             else:
-                _solve_member(task, answers, start, watch)
+                _store(answers, start, in_floats(_member(task, start), Use.BASIS, watch))
             advance(stop - start)
 
     share_out(work, len(edges) - 1, workers, errors)
@@ -96,29 +102,29 @@ def _edges(task: Task, route: Route, count: int) -> Sequence[int]:
     return edges
 
 
-def solve_the_rest(task: Task, answers: Answers, watch: Watch | None) -> None:
-    """A problem that needs more room than it may have gets status 4, and does not end the batch."""
-    if UNSOLVED % 256 not in answers.status.tobytes():
-        return
-    left = np.flatnonzero(answers.status == UNSOLVED)
-    answers.status[left], answers.nit[left] = Status.NUMERICAL, 0
-    for array in (array for array in answers[2:] if array is not None):
-        array[left] = np.nan if array.dtype.kind == "f" else -1
-    warn(
-        f"{len(left):,} of the problems have status 4, since they need their whole tableau, "
-        "which is above the option max_memory"
+def finish_the_rest(task: Task, answers: Answers, watch: Watch | None) -> int:
+    """After all the others, each problem with no verdict is solved alone, to the exact finish."""
+    rounded: list[Task] = []
+    statuses = answers.status.tobytes()
+    if Status.NUMERICAL in statuses or UNSOLVED % 256 in statuses:
+        for i in np.flatnonzero(np.isin(answers.status, (Status.NUMERICAL, UNSOLVED))).tolist():
+            _store(answers, i, solve_one(_member(task, i), Use.BASIS, watch, rounded=rounded))
+    return len(rounded)
+
+
+def _member(task: Task, i: int) -> Task:
+    member = task.member(i)
+    return (
+        member._replace(options=replace(task.options, disp=False))
+        if i and task.options.disp
+        else member
     )
 
 
-def _solve_member(task: Task, answers: Answers, i: int, watch: Watch | None) -> None:
-    member = task.member(i)
-    if i and task.options.disp:
-        member = member._replace(options=replace(task.options, disp=False))
-    try:
-        found, positions = solve_one(member, Use.BASIS, watch)
-    except TooLargeError:
-        answers.status[i] = UNSOLVED
-        return
+def _store(answers: Answers, i: int, outcome: Outcome) -> None:
+    found, positions = outcome
+    if found.x.dtype == object:
+        found = Answers(*found[:2], *map(to_floats, found[2:7]))
     for target, array in zip(answers[:7], found, strict=False):
         if target is not None:
             target[i : i + 1] = array

@@ -9,13 +9,13 @@ import numpy as np
 
 from .._input.options import Options
 from ..kernel.dispatch import build
-from ..records import Answers, Array, Bounds, Compressed, Operands, Watch
+from ..records import Answers, Array, Bounds, Compressed, Operands, Status, Watch
 from . import matrices, plan
 from .chunks import solve_many
 from .plan import Use
-from .single import solve_one
+from .single import finished, in_floats
 from .survey import choose
-from .tasks import Call, Positions, Task
+from .tasks import Call, Outcome, Positions, Task
 
 # The search for an order is quadratic.
 _MOST_ENDS_TO_COMPARE = 4096
@@ -85,7 +85,7 @@ class Model:
             task, route, _ = choose(self.task(), Use.MODEL)
             self.data = task.data
             if route.workspaces != ("general block",):
-                self.answers, self.basis = solve_one(task, Use.BASIS, watch)
+                self.answers, self.basis = in_floats(task, Use.BASIS, watch)
                 return None
         elif self.options.disp:
             print("Route: the solver's own tableau")
@@ -97,7 +97,13 @@ class Model:
 
     def solve(self, watch: Watch | None) -> Answers:
         self.run(watch)
-        return self.answers.each(np.array)
+        return self.outcome(watch)[0]
+
+    def outcome(self, watch: Watch | None) -> Outcome:
+        """A copy of what the last run found; if that was no verdict, the exact finish's."""
+        found = self.answers.each(np.array), self.last_basis()
+        is_open = found[0].status.item() == Status.NUMERICAL
+        return finished(self.task(), found, watch) if is_open else found
 
     def units(self, watch: Watch | None) -> Array:
         """After a solve: each variable's typical size, in proportion to which it has noise."""
@@ -124,9 +130,9 @@ class Model:
         self._block, self._job, self.basis = block, job, None
         return block, job
 
-    def solve_many(self, task: Task, answers: Answers, call: Call) -> None:
+    def solve_many(self, task: Task, answers: Answers, call: Call) -> int:
         """Problems with this matrix, each chunk of which starts from this tableau."""
-        solve_many(task, answers, len(answers.status), call, lambda: self.run(call.watch))
+        return solve_many(task, answers, len(answers.status), call, lambda: self.run(call.watch))
 
     def update(
         self,

@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
+
+import numpy as np
 
 from .._input.arrays import refuse_not_finite
 from .._input.options import Options
+from ..errors import warn
+from ..exact.answers import blank
+from ..exact.solving import finish, solve_exactly
 from ..kernel.dispatch import build
-from ..records import MESSAGES, UNSOLVED, Answers, Observer, Status, Watch
-from ..remarks import describe_infeasibility
+from ..records import MESSAGES, UNSOLVED, Answers, Observer, Operands, Status, Watch
+from ..remarks import ROUNDED_POINT, describe_infeasibility
 from ..textbook.backend import solve_textbook
 from .plan import Use
 from .survey import choose
@@ -23,30 +28,68 @@ def solve_one(
     watch: Watch | None,
     observer: Observer | None = None,
     start: Positions | None = None,
-    may_reduce: bool = True,
+    rounded: list[Task] | None = None,
 ) -> Outcome:
     """The size of a dense matrix has been admitted. That of its tableau is admitted here."""
-    shape, _, options, maximize = task[:4]
-    if options.backend != "cython":
-        return solve_textbook(shape, task.data, options, maximize, watch, observer)
-    m, n = shape[0] + shape[1], shape[2]
+    shape, data, options, maximize = task[:4]
+    if options.backend == "cython":
+        found = in_floats(task, use, watch, observer, start)
+        is_open = found[0].status.item() == Status.NUMERICAL
+        return finished(task, found, watch, rounded) if is_open else found
+    if options.is_textbook or observer is not None:
+        return solve_textbook(shape, data, options, maximize, watch, observer)
+    floats = Operands._make([a if a is None else np.asarray(a, float) for a in data])
+    found = in_floats(Task(shape, floats, _for_kernel(options), maximize), Use.BASIS, watch)
+    if found[0].status.item() == Status.LIMIT:
+        return found[0], None
+    return solve_exactly(shape, data, maximize, options, found, watch)
+
+
+def finished(
+    task: Task, found: Outcome, watch: Watch | None, rounded: list[Task] | None = None
+) -> Outcome:
+    """The exact finish. If x loses by its rounding, add the task to `rounded`, or else warn."""
+    if task.options.disp:
+        print("Route: exact finish")
+    found, loses = finish(task.shape, task.data, task.maximize, task.options, found, watch)
+    if loses and rounded is None:
+        warn(f"The problem is ill-conditioned: {ROUNDED_POINT}")
+    elif loses and rounded is not None:
+        rounded.append(task)
+    return found
+
+
+@lru_cache(maxsize=8)
+def _for_kernel(options: Options) -> Options:
+    return replace(options, backend="cython", max_memory=np.inf)
+
+
+def in_floats(
+    task: Task,
+    use: Use,
+    watch: Watch | None,
+    observer: Observer | None = None,
+    start: Positions | None = None,
+    may_reduce: bool = True,
+) -> Outcome:
+    m, n = task.shape[0] + task.shape[1], task.shape[2]
     task, route, reduction = choose(task, use, 1, 1, False, may_reduce)
     try:
         if reduction is not None:
             found = reduction.solve(
-                partial(solve_one, use=Use.BASIS, watch=watch, may_reduce=False)
+                partial(in_floats, use=Use.BASIS, watch=watch, may_reduce=False)
             )
-            if found is not None:
+            if found[0].status.item() != Status.NUMERICAL or not task.options.fits(m, n):
                 return found
             task, route, _ = choose(task, use, may_reduce=False)
         answers = tuple.__new__(Answers, build.plain_answers(m, n))
-        job = build.Job(shape, task.data, answers, options, maximize)
+        job = build.Job(task.shape, task.data, answers, task.options, task.maximize)
         workspace = Worker(route, watch, None, observer).solve(job, start)
     except build.NotFinite:
         refuse_not_finite(task.data)
         raise
-    if answers.status.item() == UNSOLVED:  # it took the general block, for which there is no room
-        options.admit(m, n)
+    if answers.status.item() == UNSOLVED:  # it needs the general block, for which there is no room
+        return blank(m, n, Status.NUMERICAL, 0, False), None
     return answers, workspace.basis()
 
 

@@ -54,6 +54,11 @@ class Options:
         """For data whose coarsest floats have these spacings, in the rows and in the costs."""
         return _for_precision(self, rows, costs) if rows or costs else self
 
+    @property
+    def is_textbook(self) -> bool:
+        """Whether the pivots are the classroom's, as they also are for a callback's sake."""
+        return self.backend == "python" or (self.backend == "exact" and self.pricing != 0)
+
     def changed(self) -> dict[str, Any]:
         """The fields that differ from their defaults."""
         found = {field.name: getattr(self, field.name) for field in fields(self)}

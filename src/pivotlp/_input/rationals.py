@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational
@@ -10,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from ..records import Array
+from ..errors import warn
+from ..records import INFINITE_BOUND, Array
 from .arrays import is_sparse
 
 #: The entries of an array that a float may not hold, by flat index.
@@ -33,16 +35,43 @@ def long_decimal(value: float, digits: Decimal) -> LongDecimal:
     return number
 
 
+def as_written(value: Any) -> tuple[int, int]:
+    """The numerator and the denominator. 0.1 is 1/10, and 2.0**-60 is a power of two."""
+    if type(value) is not float:
+        if isinstance(value, Rational):
+            return int(value.numerator), int(value.denominator)
+        if isinstance(value, Decimal | LongDecimal):
+            return (value if isinstance(value, Decimal) else value.digits).as_integer_ratio()
+        value = float(value)
+    if -1e15 < value < 1e15 and value.is_integer():
+        return int(value), 1
+    short_in_binary = (math.frexp(value)[0] * 2**24).is_integer()
+    decimal = f"{value:.15g}"
+    return (
+        value if short_in_binary or float(decimal) != value else Decimal(decimal)
+    ).as_integer_ratio()
+
+
 def to_fraction(value: Any) -> Fraction:
-    """0.1 is 1/10, and 2.0**-60 is a power of two."""
-    if isinstance(value, Rational):
-        return Fraction(int(value.numerator), int(value.denominator))
-    if isinstance(value, Decimal | LongDecimal):
-        return Fraction(value if isinstance(value, Decimal) else value.digits)
-    number = float(value)
-    short_in_binary = (math.frexp(number)[0] * 2**24).is_integer()
-    decimal = f"{number:.15g}"
-    return Fraction(number if short_in_binary or float(decimal) != number else decimal)
+    return Fraction(*as_written(value))
+
+
+def to_float(value: Any) -> float:
+    """One that is beyond the range of float64 is infinite."""
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
+def to_floats(values: Array) -> Array:
+    return np.array([to_float(value) for value in values])
+
+
+def fraction_text(value: Fraction) -> str:
+    """As str, which refuses an integer of more than 4,300 digits."""
+    top, bottom = (f"{Decimal(part):f}" for part in value.as_integer_ratio())
+    return top if bottom == "1" else f"{top}/{bottom}"
 
 
 def exact_entries(value: Any) -> Entries:
@@ -51,6 +80,10 @@ def exact_entries(value: Any) -> Entries:
     kind = getattr(value, "dtype", None)
     if is_sparse(value) or (isinstance(kind, np.dtype) and kind.kind in "fb"):
         return {}
+    if isinstance(kind, np.dtype) and kind.kind in "iu":
+        value = np.asarray(value)
+        large = np.flatnonzero(np.abs(value, dtype=float) >= 1e15).tolist()
+        return {index: Fraction(int(value.flat[index])) for index in large}
     found: Entries = {}
     for index, entry in enumerate(np.asarray(value, dtype=object).flat):
         if isinstance(entry, float):
@@ -63,10 +96,21 @@ def exact_entries(value: Any) -> Entries:
     return found
 
 
-def with_exact_entries(array: Array, entries: Entries) -> Array:
-    """An object array in which those entries replace the floats that they still round to."""
-    merged = array.astype(object)
+def with_exact_entries(array: Array, entries: Mapping[int, Any], name: str = "") -> Array:
+    """The array, with those entries in place of the floats that they still round to.
+
+    `name` is given for limits, to warn of an exact one that counts as infinite.
+    """
+    merged = array.astype(object) if entries else array
     for index, entry in entries.items():
-        if index < array.size and float(entry) == array.flat[index]:
+        if index >= array.size:
+            continue
+        if name and min(abs(to_float(entry)), abs(array.flat[index])) >= INFINITE_BOUND:
+            warn(
+                f"{name} holds {Decimal(int(entry)):.3e}, and a limit of 1e20 or more counts as "
+                "infinite. If it is meant as a number, state the model in a larger unit"
+            )
+            name = ""
+        if float(entry) == array.flat[index]:
             merged.flat[index] = Fraction(entry)
     return merged

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from .._input.rationals import to_fraction
+from .._input.rationals import fraction_text, to_float, to_fraction
 from ..errors import printable
 from ..explain.document import Table
 from ..explain.renderers import text_table
@@ -42,8 +42,8 @@ class Report:
             "certificate": _by_name(rows if infeasible else columns, solution.certificate),
         }
         if isinstance(solution.fun, Fraction) and solution.x is not None:
-            exact_x = dict(zip(columns, map(str, solution.x), strict=True))
-            data["exact"] = {"objective": str(solution.fun), "x": exact_x}
+            exact_x = dict(zip(columns, map(_text, solution.x), strict=True))
+            data["exact"] = {"objective": _text(solution.fun), "x": exact_x}
         if self.duals:
             data["slacks"] = _by_name(rows, self._slacks() if solution.success else None)
             data["duals"] = _by_name(rows, solution.duals)
@@ -125,12 +125,17 @@ class Report:
         found = []
         for activity, dual, *ends in zip(solution.activities, solution.duals, *limits, strict=True):
             low, high = (to_fraction(end) if exact and abs(end) < math.inf else end for end in ends)
-            found.append(0 if dual else max(0, min(high - activity, activity - low)))
+            found.append(0 if dual else max(0, min(_gap(high, activity), _gap(activity, low))))
         return found
 
 
+def _gap(high: Any, low: Any) -> Any:
+    """A Fraction beyond the range of float64 cannot be subtracted from an infinity."""
+    return math.inf if high == math.inf or low == -math.inf else high - low
+
+
 def _text(value: Any) -> str:
-    return str(value) if isinstance(value, Fraction) else f"{value + 0.0:.10g}"
+    return fraction_text(value) if isinstance(value, Fraction) else f"{value + 0.0:.10g}"
 
 
 def _table(kind: str, names: list[str], columns: dict[str, Any], nonzero: bool = False) -> str:
@@ -145,7 +150,7 @@ def _table(kind: str, names: list[str], columns: dict[str, Any], nonzero: bool =
 def _json_value(value: Any) -> Any:
     if isinstance(value, list):
         return [_json_value(item) for item in value]
-    return None if value is None or not math.isfinite(value) else float(value) + 0.0
+    return None if value is None or not math.isfinite(to_float(value)) else float(value) + 0.0
 
 
 def _by_name(names: list[str], values: Iterable[Any] | None) -> dict[str, Any] | None:

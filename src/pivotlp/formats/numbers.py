@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from .._input.rationals import long_decimal, to_fraction
+from ..errors import warn
 from ..problem import Triplets
 from ..records import Array
 
@@ -25,6 +26,7 @@ _UNSIGNED = re.compile(DECIMAL)
 _SPELLINGS = str.maketrans("dD−", "ee-")
 # No float needs more, and without a limit exact arithmetic would take more than linear time.
 _MOST_DIGITS, _MOST_BITS = 1100, 4096
+_LEAST_NORMAL = 2.3e-308
 
 
 def parse_number(text: str) -> Number | None:
@@ -32,8 +34,11 @@ def parse_number(text: str) -> Number | None:
     if not _NUMBER.fullmatch(text) and not _NUMBER.fullmatch(text := text.translate(_SPELLINGS)):
         return None
     value = float(text)
-    if 15 < len(text) < _MOST_DIGITS and 0 < abs(value) < math.inf:
-        return long_decimal(value, Decimal(text))
+    if abs(value) < _LEAST_NORMAL and text.lower().partition("e")[0].strip("+-.0"):
+        is_short = len(text) < _MOST_DIGITS and len(text.lower().partition("e")[2]) < 6
+        return _bounded(Fraction(Decimal(text))) if is_short else _rounded(value)
+    if len(text) > 15 and 0 < abs(value) < math.inf:
+        return long_decimal(value, Decimal(text)) if len(text) < _MOST_DIGITS else _rounded(value)
     return value
 
 
@@ -67,7 +72,12 @@ def _bounded(value: Fraction) -> Number:
         rounded = float(value)
     except OverflowError:
         return math.inf if value > 0 else -math.inf
-    return rounded if value.denominator.bit_length() > _MOST_BITS else value
+    return _rounded(rounded) if value.denominator.bit_length() > _MOST_BITS else value
+
+
+def _rounded(value: float) -> float:
+    warn(f"a number of the model has over a thousand digits, and is rounded to {value!r}")
+    return value
 
 
 def number_text(value: float) -> str:

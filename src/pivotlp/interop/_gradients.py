@@ -141,7 +141,7 @@ class Call:
 
     def solve(self, *arrays: Array) -> tuple[Values, Facts]:
         given = _as_operands(arrays)
-        found, _, bounds = solve_given(given, {*USUAL_VECTORS, "basic"}, *self._running)
+        found, _, bounds, _ = solve_given(given, {*USUAL_VECTORS, "basic"}, *self._running)
         proofs = Proofs(found)
         if self._running[0].disp:
             print(proofs.summary())

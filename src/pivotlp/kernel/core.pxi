@@ -10,7 +10,7 @@ from libc.string cimport memchr, memcpy, memmove, memset
 
 from pivotlp.kernel.vector cimport *
 
-from pivotlp.records import Bounds, Compressed
+from pivotlp.records import Bounds, Compressed, Operands
 
 cnp.import_array()
 

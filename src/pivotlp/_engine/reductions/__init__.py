@@ -14,12 +14,12 @@ class Reduction:
         """The smaller task."""
         raise NotImplementedError
 
-    def restore(self, found: Outcome, solve: Solve) -> Outcome | None:
-        """The checked answer to the caller's problem, or None if the check refuses it.
+    def restore(self, found: Outcome, solve: Solve) -> Outcome:
+        """The checked answer to the caller's problem, with status 4 if the check refuses it.
 
         By default the kernel has already checked each answer on the caller's own numbers.
         """
         return found
 
-    def solve(self, solve: Solve) -> Outcome | None:
+    def solve(self, solve: Solve) -> Outcome:
         return self.restore(solve(self.reduce()), solve)

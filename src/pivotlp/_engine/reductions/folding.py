@@ -12,10 +12,10 @@ from itertools import zip_longest
 import numpy as np
 
 from ..._input.options import METHODS
+from ...exact.answers import blank
 from ...kernel.dispatch import build
 from ...records import (
     INFINITE_BOUND,
-    UNSOLVED,
     Answers,
     Array,
     Bounds,
@@ -24,7 +24,6 @@ from ...records import (
     Position,
     Shape,
     Status,
-    new_answers,
 )
 from .. import plan
 from ..tasks import Outcome, Task
@@ -84,7 +83,7 @@ class Folding(Reduction):
         extra = np.count_nonzero(self._ranged) + len(self._floors) + len(self._ceilings)
         self.shape = len(others), len(row_lower) + int(extra)
 
-    def solve(self, solve: Solve) -> Outcome | None:
+    def solve(self, solve: Solve) -> Outcome:
         """Bad numbers and crossed limits are seen by the check, with nothing proposed."""
         pairs = (self._lower, self._upper), (self._row_lower, self._row_upper)
         numbers = self._c, self._prices, self._task.data.A_ub.values
@@ -108,7 +107,7 @@ class Folding(Reduction):
         self._reduced = Task((rows, 0, columns), self._dual(), mirrored, True)
         return self._reduced
 
-    def restore(self, found: Outcome, solve: Solve, conflicts: int = 0) -> Outcome | None:
+    def restore(self, found: Outcome, solve: Solve, conflicts: int = 0) -> Outcome:
         (answers, positions), nit = found, found[0].nit.item()
         status = answers.status.item()
         if status == Status.INFEASIBLE and self._ray_found is None:  # any point will do beside it
@@ -123,22 +122,20 @@ class Folding(Reduction):
         y = self._multipliers(answers.reduced_costs)
         verdict = self._judged(Status.INFEASIBLE, nit, None, y)
         has_room = self._task.options.fits(*self._task.data.A_ub.shape)
-        if verdict is not None or has_room or conflicts == _MOST_CONFLICTS:
+        if verdict[0].status.item() != Status.NUMERICAL or has_room or conflicts == _MOST_CONFLICTS:
             return verdict
         self._give_way(y, self._reduced.data.c @ answers.reduced_costs)
         return self.restore(solve(self.reduce()), solve, conflicts + 1)
 
-    def _judged(self, status: int, nit: int, *vectors: Array | None) -> Outcome | None:
+    def _judged(self, status: int, nit: int, *vectors: Array | None) -> Outcome:
         """The vectors are a point, multipliers, a basis and a ray; those not given are zero."""
         task, (m, n) = self._task, self._task.data.A_ub.shape
         blanks = np.zeros(n), np.zeros(m), np.zeros(n + m, np.int8), np.zeros(n)
         x, y, basis, ray = (b if v is None else v for v, b in zip_longest(vectors, blanks))
-        answers = new_answers((), m, n)
+        answers = blank(m, n, Status.NUMERICAL, nit, False)
         build.check_proposal(task.job(answers, 0, 1), status, x, y, ray, basis)
         answers.nit[0] = nit
-        return (
-            None if answers.status.item() == UNSOLVED else (answers, basis if basis.any() else None)
-        )
+        return answers, basis if basis.any() else None
 
     def _give_way(self, y: Array, margin: float) -> None:
         """Move the limits just enough to end a conflict. The check judges if they can bear it."""

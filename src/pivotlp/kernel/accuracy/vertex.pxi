@@ -115,7 +115,7 @@ cdef double possible_gain(Lp* lp, double* reduced, const Objective* objective) n
             if cost <= refined_noise(costs, j, sizes[j] + most):
                 continue
         else:
-            if cost <= DATA_ROUNDING * sizes[j] + REFINED_NOISE * most:
+            if cost <= REFINED_NOISE * most + (DATA_ROUNDING * sizes[j] if room > FAR_BOUND else 0):
                 continue
             if cost <= (DATA_ROUNDING + lp.state.round_off) * most:
                 room = min(room, widest)  # a rounded zero among the data
@@ -128,10 +128,11 @@ cdef double possible_gain(Lp* lp, double* reduced, const Objective* objective) n
     return gain
 
 
-cdef bint is_feasible_vertex(Lp* lp, double* objective_low) noexcept nogil:
+cdef bint is_feasible_vertex(Lp* lp, double* objective_low, double* moved) noexcept nogil:
     """Refine the basic values, put those within noise of a bound on it, and judge the rest.
 
-    Write what rounding them to float64 takes from the objective, in the caller's units.
+    Write what rounding them to float64 takes from the objective, in the caller's units, and the
+    most that one was moved or is beyond its bound.
     """
     cdef VertexScratch* scratch = &lp.scratch.vertex
     cdef Side* side = &lp.basic
@@ -154,9 +155,10 @@ cdef bint is_feasible_vertex(Lp* lp, double* objective_low) noexcept nogil:
         if min(below, above) < -excused:
             return False
         if min(below, above) <= noise:
+            moved[0] = max(moved[0], fabs(min(below, above)))
             side.value[i] = side.lower[i] if below < above else side.upper[i]
         elif fabs(side.value[i]) <= noise:
-            side.value[i] = 0
+            moved[0], side.value[i] = max(moved[0], fabs(side.value[i])), 0
         else:
             objective_low[0] += (
                 lp.cost[side.variable[i]] * lp.scale[side.variable[i]] * values.low[i]

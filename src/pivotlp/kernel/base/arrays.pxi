@@ -89,6 +89,14 @@ cdef inline double largest(const double* array, Index vectors) noexcept nogil:
     return hmax(best)
 
 
+cdef inline double largest_product(const double* a, const double* b, Index vectors) noexcept nogil:
+    cdef vec most = vzero()
+    cdef Index k
+    for k in range(vectors):
+        most = vmax(vabs(vmul(V(a)[k], V(b)[k])), most)
+    return hmax(most)
+
+
 cdef inline void drop_below(double* array, Index vectors, double limit) noexcept nogil:
     cdef Index k
     for k in range(vectors):

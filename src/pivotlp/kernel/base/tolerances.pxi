@@ -87,10 +87,10 @@ cdef const double FULL_SHARE = 0.4
 # A fit's columns are near a combination of at most this many others, however few its rows are.
 cdef const double FEW_COLUMNS = 8
 # Tied lines that each keep less than this share of their size, once the others are taken from them,
-# act together. A product of their shares under the second number is ill-conditioning.
+# act together. If their shares multiply to less than the second number, T is ill-conditioned.
 cdef const double NEARLY_PARALLEL = 1e-2
 cdef const double JOINT_NEARNESS = 1e-10
-# A reduced cost or a slack of this size, scaled, keeps its sign under any drift that the check lets pass.
+# A reduced cost or a slack of this size, scaled, keeps its sign under the drift of a sound T.
 cdef const double CLEAR_OF_ZERO = 1e-7
 
 # --- The check, on the caller's data
@@ -100,6 +100,9 @@ cdef const double ABSOLUTE_CAP = 1e-7
 cdef const double ROUNDING = 2e-13
 # Slack for a sum whose terms are all noise, relative to the largest scaled entry of the solution.
 cdef const double NOISE_FLOOR = 1e-13
+# Where the product of the two noise floors is this share of the objective's allowed error, no
+# violation that rounding hides can matter to the objective.
+cdef const double SAFE_NOISE = 1e-14
 # A certificate extends to infinity, so its sums must cancel more exactly than a point's.
 cdef const double CERTIFICATE_TOLERANCE = 1e-11
 # A certificate's margin beside its terms, before refinement and after it.

@@ -6,6 +6,9 @@ cdef enum:
     PLAIN_CELLS = 1 << 16  # beyond this the solve dwarfs the validation
 
 
+cdef object NEW_TUPLE = tuple.__new__
+
+
 cdef cnp.ndarray copied(const double* numbers, Index count):
     cdef cnp.ndarray array = new_array(cnp.NPY_FLOAT64, 1, 1, count)
     memcpy(cnp.PyArray_DATA(array), numbers, count * sizeof(double))
@@ -24,6 +27,10 @@ cpdef with_fields(type kind, dict fields):
     return instance
 
 
+cdef inline record(kind, tuple fields):
+    return NEW_TUPLE(kind, fields)
+
+
 cdef inline bint is_list(value, Index length):
     return (type(value) is list or type(value) is tuple) and len(value) == length
 
@@ -35,7 +42,7 @@ cdef bint read_numbers(value, Index count, double* numbers, bint optional) excep
         return False
     for k in range(count):
         entry = value[k]
-        if isinstance(entry, float) or (type(entry) is int and entry.bit_length() < 1000):
+        if isinstance(entry, float) or (type(entry) is int and entry.bit_length() < 50):
             numbers[k] = entry
         elif optional and entry is None:
             numbers[k] = NAN
@@ -125,39 +132,108 @@ def plain_operands(c, A_ub, b_ub, A_eq, b_eq, bounds):
     return (m_ub, m_eq, n), (c, A_ub, None, b_ub, A_eq, b_eq, pairs), count, short
 
 
-def plain_vector(value, Index size, double none, cnp.ndarray start=None):
+cdef inline bint is_plain_number(value):
+    if isinstance(value, float):
+        return True
+    return (type(value) is int or isinstance(value, cnp.integer)) and -1e15 < value < 1e15
+
+
+cdef bint tidy(double* numbers, Index count, double none) noexcept:
+    """Make huge limits infinite. `none` is NaN for costs. False if a number is not allowed."""
+    cdef Index k
+    for k in range(count):
+        if not fabs(numbers[k]) < (INFINITE_BOUND if none == none else INFINITY):
+            if none != none or numbers[k] != numbers[k]:
+                return False
+            numbers[k] *= INFINITY
+    return True
+
+
+cdef plain_vector(value, Index size, double none, cnp.ndarray start):
     """A new array: any `start`, and then `size` costs or limits. None unless they are plainly that.
 
     `none` is what None stands for, or NaN for costs, which must be finite.
     """
-    cdef Index first = 0 if start is None else len(start), k
+    cdef Index first = 0 if start is None else len(start)
     cdef cnp.ndarray array = new_array(cnp.NPY_FLOAT64, 1, 1, first + size)
     cdef double* numbers = <double*>cnp.PyArray_DATA(array) + first
-    cdef bint is_limit = none == none
-    if value is None or isinstance(value, float) or (type(value) is int and abs(value) < 1e300):
-        fill_between(numbers, 0, size, none if value is None else value)
-    else:
-        value = None if is_short(value) else plain_array(value, 1, 1, size)
+    if cnp.PyArray_CheckExact(value) or type(value) is list:
+        value = plain_floats(value, 1, 1, size)
         if value is None:
             return None
         memcpy(numbers, cnp.PyArray_DATA(value), size * sizeof(double))
-    for k in range(size):
-        if not fabs(numbers[k]) < (INFINITE_BOUND if is_limit else INFINITY):
-            if not (is_limit and numbers[k] == numbers[k]):
-                return None
-            numbers[k] *= INFINITY
+    elif value is None or is_plain_number(value):
+        fill_between(numbers, 0, size, none if value is None else value)
+    else:
+        return None
     if first:
         memcpy(numbers - first, readable(start, cnp.NPY_FLOAT64, first), first * sizeof(double))
-    return array
+    return array if tidy(numbers, size, none) else None
 
 
-def are_finite(cnp.ndarray array not None):
-    cdef Index size = cnp.PyArray_SIZE(array), k
-    cdef const double* numbers = <double*>readable(array, cnp.NPY_FLOAT64, size)
-    cdef mask found = mnone()
-    for k in range(vectors_for(size)):
-        found = mor(found, mnot(is_finite(load_part(numbers, size, k))))
-    return not any_lane(found)
+cdef plain_floats(value, int ndim, Index rows, Index columns):
+    """As plain_array, unless the conversion could lose digits, or hide that some are lacking."""
+    if not cnp.PyArray_CheckExact(value) or cnp.PyArray_TYPE(value) == cnp.NPY_FLOAT64:
+        return plain_array(value, ndim, rows, columns)
+    array = None if is_short(value) else plain_array(value, ndim, rows, columns)
+    return array if array is not None and abs(array).max(initial=0) < 1e15 else None
+
+
+cdef plain_changes(dict changes, cnp.ndarray old, double none, names):
+    """A copy of `old` with those entries, whose keys are all indices or all names; or None."""
+    cdef Index size = len(old), place, named = 0
+    cdef cnp.ndarray array = copied(<double*>readable(old, cnp.NPY_FLOAT64, size), size)
+    cdef double* numbers = <double*>cnp.PyArray_DATA(array)
+    for key, value in changes.items():
+        if type(key) is str:
+            key, named = names.numbers.get(key), named + 1
+        if not ((type(key) is int or isinstance(key, cnp.integer)) and 0 <= key < size):
+            return None
+        if not (value is None or is_plain_number(value)):
+            return None
+        place = key
+        numbers[place] = none if value is None else value
+        if not tidy(numbers + place, 1, none):
+            return None
+    return array if named == 0 or named == len(changes) else None
+
+
+def plain_update(data, tuple given, same, notes):
+    """A Solver's operands with the five given vectors, but for those that are `same`; or None."""
+    c, A, b_lb, b_ub, _, _, bounds = plain_tuple(data)
+    cdef list vectors = [c, b_lb, b_ub, *plain_tuple(bounds)]
+    cdef double none
+    cdef int k
+    for k in range(5):
+        value, none = given[k], NAN if k == 0 else -INFINITY if k % 2 else INFINITY
+        if type(value) is dict:
+            vectors[k] = plain_changes(value, vectors[k], none, notes[k == 0 or k > 2])
+        elif value is not same:
+            vectors[k] = plain_vector(value, len(vectors[k]), none, None)
+        if vectors[k] is None:
+            return None
+    if given[3] is not same or given[4] is not same:
+        bounds = record(Bounds, (vectors[3], vectors[4]))
+    return record(Operands, (vectors[0], A, vectors[1], vectors[2], None, None, bounds))
+
+
+def plain_rows(data, rows, lower, upper):
+    """A Solver's operands with the limits of more rows, and those rows as a matrix; or None."""
+    c, A, b_lb, b_ub, _, _, bounds = plain_tuple(data)
+    cdef Index n = len(c), count = 1
+    if cnp.PyArray_CheckExact(rows) and cnp.PyArray_NDIM(rows) == 2:
+        count = len(rows)
+        rows = plain_floats(rows, 2, count, n)
+    else:
+        rows = plain_floats(rows, 1, 1, n) if n else None
+        rows = None if rows is None else rows[None]
+    b_lb = plain_vector(lower, count, -INFINITY, b_lb)
+    b_ub = plain_vector(upper, count, INFINITY, b_ub)
+    if rows is None or b_lb is None or b_ub is None:
+        return None
+    if not tidy(<double*>cnp.PyArray_DATA(rows), count * n, NAN):
+        return None
+    return record(Operands, (c, A, b_lb, b_ub, None, None, bounds)), rows
 
 
 def plain_answers(Index m, Index n, Index count=0):

@@ -3,7 +3,7 @@
 def check_proposal(Job job not None, int status, point, multipliers, ray, positions):
     """Judge those vectors, as in Proposal, for a job of one problem with a compressed matrix.
 
-    Its answer is written if they prove that status, or if its limits cross or the status is 1.
+    Its status is 4 unless they prove that one, its limits cross, or that one is 1.
     """
     cdef Index m = job.settings.m, n = job.settings.n
     cdef Data data = problem_at(&job.sources, 0)
@@ -26,3 +26,5 @@ def check_proposal(Job job not None, int status, point, multipliers, ray, positi
         write_crossed(&job.targets, &job.settings, 0)
     elif status == LIMIT or is_accepted(&proposal):
         write_answer(&job.targets, &proposal.lp, &proposal.proof)
+    else:
+        job.targets.status[0] = NUMERICAL

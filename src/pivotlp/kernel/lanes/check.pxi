@@ -123,8 +123,12 @@ cdef mask lanes_prove_points(Group* group) noexcept nogil:
         )
     group.reusable = mbut(group.reusable, mand(group.live, audit.marginal))
     allowed = objective_allowance(&audit, settings, unit)
-    optimal = mand(mbut(group.live, audit.failed), closes_gap(&audit, settings, unit))
+    optimal = mand(mbut(group.live, audit.failed), closes_gap(&audit, allowed))
     optimal = mbut(optimal, hides_gap(&audit, allowed))
+    doubtful = vle(vmul(group.row_noise, column_noise), vmul(allowed, vset(SAFE_NOISE)))
+    doubtful = mbut(optimal, mand(doubtful, group.mild))
+    if any_lane(doubtful):
+        optimal = mbut(optimal, mand(doubtful, lanes_degenerate(group)))
     doubtful = mand(optimal, mor(tied, audit.marginal))
     if any_lane(doubtful):
         optimal = mbut(optimal, mbut(doubtful, vle(lanes_exposure(group, column_noise), allowed)))

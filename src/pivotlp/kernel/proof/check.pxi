@@ -57,8 +57,8 @@ cdef Finding refine_and_check(Lp* lp, Proof* proof, bint sound_point) noexcept n
         if found == BEARABLE:
             return try_cuts(check_infeasible, lp, proof, CERTIFICATE_CUTS, BEARABLE)
         return found
-    proof.objective_low = 0
-    if not (sound_point or is_feasible_vertex(lp, &proof.objective_low)):
+    proof.objective_low = proof.excused = 0
+    if not (sound_point or is_feasible_vertex(lp, &proof.objective_low, &proof.excused)):
         return FAILED
     if lp.status == OPTIMAL:
         proof.objective_gain = possible_objective_gain(lp)

@@ -40,11 +40,11 @@ cdef struct Audit:
     # Running totals over the conditions of an optimum.
     mask failed, marginal
     mask tight  # a row with no dual is at its limit, or very near
-    vec gap, gap_size, objective_size, gap_rounding
+    vec gap, gap_size, objective, objective_size, gap_rounding
 
 
 cdef inline Audit new_audit() noexcept nogil:
-    return Audit(mnone(), mnone(), mnone(), vzero(), vzero(), vzero(), vzero())
+    return Audit(mnone(), mnone(), mnone(), vzero(), vzero(), vzero(), vzero(), vzero())
 
 
 cdef inline void audit_error(Audit* audit, vec error, vec size, vec allowed) noexcept nogil:
@@ -86,6 +86,7 @@ cdef inline vec audit_columns(
     cdef double rounding = max(ROUNDING, 2 * settings.cost_rounding)
     audit_error(audit, vabs(error), size, allowance(size, noise, settings.dual_tolerance, rounding))
     audit.gap = vadd(audit.gap, vsub(term, vmul(valid, x)))
+    audit.objective = vadd(audit.objective, term)
     audit.objective_size = vadd(audit.objective_size, vabs(term))
     audit.gap_rounding = vfma(vabs(x), vfma(size, vset(rounding), noise), audit.gap_rounding)
     reduced[0] = valid
@@ -131,7 +132,9 @@ cdef inline vec objective_allowance(
 ) noexcept nogil:
     """The error that the objective may have. `unit` is a typical limit times a typical cost."""
     cdef double tolerance = max(settings.primal_tolerance, settings.dual_tolerance)
-    return vmul(vadd(audit.objective_size, unit), vset(tolerance))
+    cdef vec typical = vmul(vadd(audit.objective_size, unit), vset(tolerance))
+    typical = vmin(typical, vset(max(tolerance, ABSOLUTE_CAP)))
+    return vfma(vabs(audit.objective), vset(tolerance), typical)
 
 
 cdef inline mask hides_gap(const Audit* audit, vec allowed) noexcept nogil:
@@ -139,15 +142,7 @@ cdef inline mask hides_gap(const Audit* audit, vec allowed) noexcept nogil:
     return vgt(vmul(audit.gap_size, vset(DATA_ROUNDING)), allowed)
 
 
-cdef inline mask closes_gap(Audit* audit, const Settings* settings, vec unit) noexcept nogil:
-    """Rounding excuses a gap only up to the tolerance times `unit`, the objective's.
-
-    Ill-conditioning shows as a large rounding term. The unit is infinite once refinement has
-    taken away all the error that it can.
-    """
-    cdef vec tolerance = vset(max(settings.primal_tolerance, settings.dual_tolerance))
-    cdef vec excused = vmin(vmul(unit, tolerance), audit.gap_rounding)
-    cdef vec allowed = vfma(audit.objective_size, tolerance, excused)
+cdef inline mask closes_gap(const Audit* audit, vec allowed) noexcept nogil:
     return mand(vle(vabs(audit.gap), allowed), is_finite(allowed))
 
 

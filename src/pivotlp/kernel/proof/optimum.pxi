@@ -21,6 +21,7 @@ cdef struct Proof:
     double objective_low    # once refined: what rounding x takes from it,
     double objective_gain   # how much lower it could be,
     double uncut_objective  # and what it is before any small entry of x is dropped
+    double excused          # the largest violation that was put down to rounding, scaled
     double margin           # of a certificate of infeasibility, whose largest multiplier is 1,
     double conflict         # and the least that it shows some row to be off by
 
@@ -114,6 +115,24 @@ cdef double total_exposure(Lp* lp, Proof* proof, double noise) noexcept nogil:
     return hsum(total)
 
 
+cdef double price_of_rows(Lp* lp, const Proof* proof) noexcept nogil:
+    """What a row's error may cost, in scaled units: the largest dual, or else a typical cost."""
+    cdef Index first = lp.layout.first_logical
+    cdef double most = largest_product(proof.dual + first, lp.scale + first, lp.basic.vectors)
+    return max(most / lp.state.cost_unit, 1.0 if largest(lp.cost, lp.nonbasic.vectors) else 0.0)
+
+
+cdef double row_errors(Lp* lp, const Proof* proof) noexcept nogil:
+    """By how much, scaled, a row may break its limits, rounding included."""
+    cdef vec total = vzero(), error
+    cdef Index k
+    for k in range(lp.nonbasic.vectors, lp.layout.variable_vectors):
+        error = violation(V(proof.primal)[k], V(lp.lower)[k], V(lp.upper)[k])
+        error = vmax(vfma(V(proof.size)[k], vset(LAST_PLACES), error), vzero())
+        total = vmax(vmul(error, V(lp.inverse_scale)[k]), total)
+    return hmax(total)
+
+
 cdef double objective_at(Lp* lp, const double* x, double size) noexcept nogil:
     cdef double value = dot(lp.cost, x, lp.nonbasic.vectors)
     if fabs(value) < HEAVY_CANCELLATION * size:
@@ -136,6 +155,7 @@ cdef inline bint audit_optimum(
         )
     rough_rows = audit_all_rows(lp, proof, audit, row_noise, True)
     audit.gap, audit.gap_rounding = vset(hsum(audit.gap)), vset(hsum(audit.gap_rounding))
+    audit.objective = vset(hsum(audit.objective))
     audit.objective_size = vset(hsum(audit.objective_size))
     audit.gap_size = vset(hsum(audit.gap_size))
     proof.objective = objective_at(lp, proof.primal, hmax(audit.objective_size))
@@ -149,18 +169,20 @@ cdef Finding check_optimum(Lp* lp, Proof* proof, double cut) noexcept nogil:
     cdef Audit audit = new_audit()
     cdef bint rough_rows = audit_optimum(lp, proof, &audit, row_noise, column_noise), tied
     cdef double allowed = hmax(objective_allowance(&audit, lp.settings, vset(unit)))
+    cdef vec gap_allowed
     if cut == 0:
         proof.uncut_objective = proof.objective
     if not proof.refined:
         lp.state.drifted |= any_lane(mor(audit.marginal, audit.failed)) and not lp.relaxations
-    if any_lane(audit.failed) or not any_lane(
-        closes_gap(&audit, lp.settings, vset(INFINITY if proof.refined else unit))
-    ):
+    # A refined objective is that of the exact vertex, so the gap of the rounded one says little.
+    gap_allowed = vadd(vset(allowed), audit.gap_rounding if proof.refined else vzero())
+    if any_lane(audit.failed) or not any_lane(closes_gap(&audit, gap_allowed)):
         return FAILED
     level = CLEAR_OF_ZERO / NOISE_FLOOR * column_noise / lp.state.cost_unit
     tied = has_ties(lp, lp.nonbasic.cost, level)
     if not lp.state.ill_conditioned and (
-        (tied and has_faint_ties(lp, False, proof.size, level))
+        (proof.refined and proof.excused * price_of_rows(lp, proof) * unit > allowed)
+        or (tied and has_faint_ties(lp, False, proof.size, level))
         or (any_lane(audit.tight) and has_faint_ties(lp, True, proof.size, tight_level(lp)))
     ):
         lp.state.ill_conditioned, proof.objective_gain = True, INFINITY  # no more excuses
@@ -174,6 +196,9 @@ cdef Finding check_optimum(Lp* lp, Proof* proof, double cut) noexcept nogil:
         return DOUBTFUL
     if rough_rows and (any_lane(audit.marginal) or is_degenerate(lp)):
         return DOUBTFUL
+    if row_noise * column_noise > SAFE_NOISE * allowed and is_degenerate(lp):
+        if price_of_rows(lp, proof) * row_errors(lp, proof) * lp.state.cost_unit > allowed:
+            return DOUBTFUL
     if any_lane(audit.marginal) or tied:
         return PROVEN if total_exposure(lp, proof, column_noise) <= allowed else EXPOSED
     return PROVEN

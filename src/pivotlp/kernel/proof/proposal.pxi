@@ -9,6 +9,7 @@ cdef struct Proposal:
     double* ray
     signed char* position  # for each column, and then for each row
     Lp lp                  # it has the caller's problem, whose matrix is compressed, and no cells
+    double* zeros
     Proof proof
     Scratch scratch
 
@@ -24,6 +25,7 @@ cdef void carve_proposal(Proposal* proposal, Index m, Index n, Arena* arena) noe
     proposal.proof.primal = carve_vectors(arena, lp.layout.variable_vectors)
     proposal.proof.dual = carve_vectors(arena, lp.layout.variable_vectors)
     proposal.proof.size = carve_vectors(arena, lp.layout.variable_vectors)
+    proposal.zeros = carve_vectors(arena, lp.layout.variable_vectors)
     proposal.point = carve_vectors(arena, vectors_for(n))
     proposal.ray = carve_vectors(arena, vectors_for(n))
     proposal.multipliers = carve_vectors(arena, vectors_for(m))
@@ -38,14 +40,6 @@ cdef bint scale_proposal(Lp* lp) noexcept nogil:
     spread = equilibrate_entries(lp)
     invert_factors(lp)
     return spread == spread
-
-
-cdef inline double largest_product(const double* a, const double* b, Index vectors) noexcept nogil:
-    cdef vec most = vzero()
-    cdef Index k
-    for k in range(vectors):
-        most = vmax(vabs(vmul(V(a)[k], V(b)[k])), most)
-    return hmax(most)
 
 
 cdef double take_point(Proposal* proposal) noexcept nogil:
@@ -87,6 +81,21 @@ cdef bint proposes_ties(Lp* lp, const Proof* proof) noexcept nogil:
     return False
 
 
+cdef double exact_gap(Proposal* proposal) noexcept nogil:
+    """How far the objective is from that of the exact vertex: the duals times the rows' errors."""
+    cdef Lp* lp = &proposal.lp
+    cdef double* point = proposal.proof.primal
+    cdef double total = 0, y, activity
+    cdef Index first = lp.layout.first_logical, k
+    for k in range(first, first + lp.basic.count):
+        y, activity = proposal.proof.dual[k], point[k]
+        if y != 0:
+            point[k] = lp.lower[k] if y > 0 else lp.upper[k]
+            total += y * exact_residual_of_entries(lp, k - first, point, proposal.zeros)
+            point[k] = activity
+    return total
+
+
 cdef bint is_proposed_optimum(Proposal* proposal) noexcept nogil:
     cdef Lp* lp = &proposal.lp
     cdef Proof* proof = &proposal.proof
@@ -105,8 +114,8 @@ cdef bint is_proposed_optimum(Proposal* proposal) noexcept nogil:
     if any_lane(audit.failed) or not take_basis(proposal):
         return False
     if any_lane(hides_gap(&audit, vset(allowed))):
-        return False
-    if not any_lane(closes_gap(&audit, lp.settings, unit)):
+        audit.gap = vset(exact_gap(proposal))
+    if not any_lane(closes_gap(&audit, vset(allowed))):
         return False
     if any_lane(audit.marginal) or proposes_ties(lp, proof):
         return total_exposure(lp, proof, column_noise) <= allowed

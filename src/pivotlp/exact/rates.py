@@ -1,0 +1,36 @@
+"""The tableau of a basis, with each entry rounded once from its exact value."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._input.rationals import as_written
+from ..records import Array, Operands, Rates
+from .answers import nearest_float
+from .effort import BUDGET, Effort
+from .program import Program, as_binary
+from .simplex import Simplex
+
+
+def exact_rates(
+    data: Operands, maximize: bool, positions: Array, rough: Rates, is_written: bool
+) -> Rates:
+    """Correct the `rough` ones. With `is_written`, floats are the decimals that they look like."""
+    (m, n), effort = data.A_ub.shape, Effort(None, 4 * BUDGET)
+    program = Program((m, 0, n), data, maximize, as_written if is_written else as_binary)
+    simplex, units = Simplex(program, positions.tolist(), effort), [1] * n + program.row_scales
+    simplex.evaluate()
+    T, basic = np.empty(rough.T.shape), rough.basic.tolist()
+    for place, variable in enumerate(rough.outer.tolist()):
+        effort.charge(program.entries + 4 * m, simplex.values[1].bit_length() / 4)
+        moves, scale = simplex.follow(variable, 1)
+        T[:, place] = [nearest_float(moves[k] * units[variable], scale * units[k]) for k in basic]
+    (values, scale), (rates, rate_scale) = simplex.values, simplex.price(program.cost)
+    scale, rate_scale = scale * program.limit_scale, rate_scale * abs(program.cost_scale)
+    point = [nearest_float(value, scale * unit) for value, unit in zip(values, units, strict=True)]
+    reduced = [
+        nearest_float(rate * unit, rate_scale) for rate, unit in zip(rates, units, strict=True)
+    ]
+    return rough._replace(
+        T=T, values=np.array(point), reduced_costs=np.array(reduced), is_sure=True
+    )

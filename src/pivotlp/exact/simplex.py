@@ -1,0 +1,197 @@
+"""The revised simplex method in integers. From an optimal basis it only solves twice, and ends."""
+
+from __future__ import annotations
+
+from heapq import heapify, heappop
+from typing import Any
+
+from ..records import Position, Status
+from .dense import Singular, Vector
+from .effort import Effort
+from .factors import Factors, product
+from .program import Program
+
+_BASIC, _LOWER, _UPPER, _ZERO = map(int, Position)
+# Shorter runs of steps of length zero are common, and Bland's rule is slow.
+_STALLS_TO_BLAND = 30
+
+
+class Simplex:
+    """After `run`, `values`, `rates` and `ray` have an entry for each column and then each row.
+
+    `rates` are the reduced costs and the duals; for an infeasible problem, those of phase I.
+    """
+
+    def __init__(self, program: Program, positions: list[int] | None, effort: Effort) -> None:
+        self.program, self.effort, self.iterations = program, effort, 0
+        n, m = program.n, program.m
+        if positions is None or positions.count(_BASIC) != m:
+            positions = [_LOWER] * n + [_BASIC] * m
+        self.positions = [place and self._resting(k, place) for k, place in enumerate(positions)]
+        self.values: Vector
+        self.rates: Vector
+        self.ray: Vector
+
+    def run(self, most_iterations: int) -> Status:
+        stalls, sizes = 0, None
+        while True:
+            self.evaluate()
+            penalties = self._penalties()
+            is_feasible = not any(penalties)
+            self.rates = self.price(self.program.cost if is_feasible else penalties)
+            improving = self._improving()
+            if not improving:
+                return Status.OPTIMAL if is_feasible else Status.INFEASIBLE
+            sizes = sizes or self._sizes()
+            rates, bland = self.rates[0], stalls >= _STALLS_TO_BLAND
+            entering = (
+                improving[0] if bland else max(improving, key=lambda k: abs(rates[k]) << sizes[k])
+            )
+            self.ray = self.follow(entering, 1 if rates[entering] < 0 else -1)
+            step, leaving, side = self._ratio_test(entering, penalties, bland)
+            if step is None:
+                return Status.UNBOUNDED
+            if self.iterations >= most_iterations:
+                return Status.LIMIT
+            self.positions[entering] = _BASIC
+            self.positions[leaving] = side
+            self.iterations, stalls = self.iterations + 1, 0 if step else stalls + 1
+
+    def evaluate(self) -> None:
+        """Factorise the basis, with logicals for any dependent columns, and find `values`."""
+        program, positions, n = self.program, self.positions, self.program.n
+        rows = [i for i, place in enumerate(positions[n:]) if place]
+        columns = [j for j, place in enumerate(positions[:n]) if not place]
+        try:
+            self._factors = Factors(program, rows, columns, self.effort)
+        except Singular as found:
+            for i, j in zip(found.rows, found.columns, strict=True):
+                positions[n + i], positions[j] = _BASIC, self._resting(j, _LOWER)
+            return self.evaluate()
+        self.effort.charge(4 * program.entries + 30 * len(positions), self._factors.bits / 4)
+        resting = [
+            low if place == _LOWER else high if place == _UPPER else 0
+            for place, low, high in zip(positions, program.lower, program.upper, strict=True)
+        ]
+        self.values = self._complete(resting)
+        return None
+
+    def follow(self, variable: int, direction: int) -> Vector:
+        """How every variable changes as a nonbasic one moves that way."""
+        move = [0] * len(self.positions)
+        move[variable] = direction
+        return self._complete(move)
+
+    def price(self, costs: list[int]) -> Vector:
+        program, n = self.program, self.program.n
+        duals = [
+            0 if place else -cost for place, cost in zip(self.positions[n:], costs[n:], strict=True)
+        ]
+        right = costs[:n]
+        if is_charged := any(duals):
+            right = [
+                cost - product(line, duals)
+                for cost, line in zip(right, program.columns, strict=True)
+            ]
+        found, scale = self._factors.solve(right, transposed=True)
+        if is_charged:
+            found = [a + scale * b for a, b in zip(found, duals, strict=True)]
+        columns = zip(self.positions, costs, program.columns, strict=False)
+        return [
+            place and scale * c - product(line, found) for place, c, line in columns
+        ] + found, scale
+
+    def _complete(self, nonbasic: list[int]) -> Vector:
+        program, n = self.program, self.program.n
+        right = nonbasic[n:]
+        if any(nonbasic[:n]):
+            right = [
+                b - product(line, nonbasic) for b, line in zip(right, program.rows, strict=True)
+            ]
+        found, scale = self._factors.solve(right)
+        x = [a + scale * b for a, b in zip(found, nonbasic, strict=False)]
+        rows = zip(self.positions[n:], nonbasic[n:], program.rows, strict=True)
+        return x + [scale * b if place else product(line, x) for place, b, line in rows], scale
+
+    def _resting(self, variable: int, wanted: int) -> int:
+        """A variable with a limit rests at one, unless it was at zero and may stay there."""
+        low, high = self.program.lower[variable], self.program.upper[variable]
+        if wanted == _ZERO and (low is None or low < 0) and (high is None or high > 0):
+            return _ZERO
+        if high is not None and (wanted == _UPPER or low is None):
+            return _UPPER
+        return _ZERO if low is None else _LOWER
+
+    def _penalties(self) -> list[int]:
+        values, scale = self.values
+        return [
+            0
+            if place
+            else -1
+            if low is not None and value < low * scale
+            else int(high is not None and value > high * scale)
+            for place, value, low, high in zip(
+                self.positions, values, self.program.lower, self.program.upper, strict=True
+            )
+        ]
+
+    def _improving(self) -> list[int]:
+        lower, upper = self.program.lower, self.program.upper
+        return [
+            k
+            for k, (place, rate) in enumerate(zip(self.positions, self.rates[0], strict=True))
+            if place
+            and rate
+            and place != (_LOWER if rate > 0 else _UPPER)
+            and (lower[k] is None or lower[k] != upper[k])
+        ]
+
+    def _sizes(self) -> list[int]:
+        """The power of two that makes each reduced cost that of an equilibrated matrix."""
+        program = self.program
+        rows = [max(map(abs, entries), default=1).bit_length() for _, entries in program.rows]
+        columns = [
+            min((rows[i] - a.bit_length() for i, a in zip(*line, strict=True)), default=0)
+            for line in program.columns
+        ]
+        return columns + rows
+
+    def _ratio_test(
+        self, entering: int, penalties: list[int], bland: bool
+    ) -> tuple[_Ratio | None, int, int]:
+        """The step, and the variable that then rests, and where. Phase I goes on while it gains."""
+        (values, scale), (moves, move_scale) = self.values, self.ray
+        stops = []
+        for k, move in enumerate(moves):
+            if move and penalties[k] * move <= 0:
+                sides = (_LOWER, self.program.lower[k]), (_UPPER, self.program.upper[k])
+                near, far = sides if move > 0 else sides[::-1]
+                for is_final, (side, limit) in enumerate((near, far)):
+                    if limit is not None and (is_final or penalties[k]):
+                        stops.append((_Ratio(limit * scale - values[k], move), k, is_final, side))
+        slope = abs(self.rates[0][entering]) * move_scale
+        heapify(stops)
+        while stops:
+            step, k, is_final, side = heappop(stops)
+            slope -= abs(moves[k]) * self.rates[1]
+            if is_final or bland or slope <= 0:
+                return step, k, side
+        return None, -1, _ZERO
+
+
+class _Ratio:
+    """Two integers of one sign, compared as their quotient. Reducing it would cost far more."""
+
+    __slots__ = ("bottom", "top")
+
+    def __init__(self, top: int, bottom: int) -> None:
+        self.top, self.bottom = abs(top), abs(bottom)
+
+    def __bool__(self) -> bool:
+        return self.top != 0
+
+    def __eq__(self, other: Any) -> bool:
+        return bool(self.top * other.bottom == other.top * self.bottom)
+
+    def __lt__(self, other: _Ratio) -> bool:
+        return self.top * other.bottom < other.top * self.bottom

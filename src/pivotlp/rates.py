@@ -1,0 +1,97 @@
+"""The tableau of a basis in float64, from the caller's matrix, with a bound on its errors."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ._input.options import Options
+from .records import Array, Compressed, Rates
+
+# What a sum may lose, beside the size of its terms.
+_ROUNDING = 4e-16
+# A number is sure if its error is within this share of it. One that is within its error of zero
+# counts as zero, if that error is within this share of the numbers beside it.
+_SURE = 1e-7
+
+
+def float_rates(A: Any, is_basic: Array, resting: Array, cost: Array) -> Rates:
+    """A basic variable with one entry, such as a logical, takes its row out of the system."""
+    m, n = A.shape
+    if type(A) is Compressed:
+        present = A.values != 0
+        rows, columns, values = A.rows()[present], A.columns[present], A.values[present]
+    else:
+        rows, columns = A.nonzero()
+        values = A[rows, columns].astype(float)
+    rows, columns = (
+        np.concatenate([rows, np.arange(m)]),
+        np.concatenate([columns, n + np.arange(m)]),
+    )
+    values = np.concatenate([values, np.full(m, -1.0)])
+    counts = np.bincount(columns, minlength=n + m)
+    is_single, is_owner = counts[columns] == 1, (is_basic & (counts == 1))[columns]
+    owner, own = np.full(m, -1), np.ones(m)
+    owner[rows[is_owner]], own[rows[is_owner]] = columns[is_owner], values[is_owner]
+    is_local = is_single & ~is_owner & (owner[rows] >= 0)
+    local, owners = columns[is_local], owner[rows[is_local]]
+    entries = -values[is_local] / own[rows[is_local]]
+
+    counts[local] = 0
+    inner, outer = np.flatnonzero(is_basic & (counts > 1)), np.flatnonzero(~is_basic & (counts > 0))
+    Options().admit(m, len(outer))
+    k, place = len(inner), np.full(n + m, len(inner) + len(outer))
+    place[inner], place[outer] = np.arange(k), k + np.arange(len(outer))
+    dense = np.zeros((m, k + len(outer) + 1))
+    dense[rows, place[columns]] = values
+    tight, loose = dense[owner < 0, :-1], dense[owner >= 0, :-1] / -own[owner >= 0, None]
+    basic = np.concatenate([inner, owner[owner >= 0]])
+    with np.errstate(all="ignore"):
+        top, top_error, is_sure = _solve(tight[:, :k], -tight[:, k:])
+        sizes = np.abs(loose[:, :k]) @ np.abs(top) + np.abs(loose[:, k:])
+        error = np.abs(loose[:, :k]) @ top_error + _ROUNDING * sizes
+        bottom = loose[:, :k] @ top + loose[:, k:]
+        is_sure &= _clean(bottom, error, sizes)
+        T, error = np.vstack([top, bottom]), np.vstack([top_error, error])
+        error += _ROUNDING * np.abs(T)
+
+        point, reduced = resting.copy(), cost.copy()
+        point[basic] = T @ resting[outer]
+        point += np.bincount(owners, entries * resting[local], n + m)
+        reduced[outer] += cost[basic] @ T
+        reduced[local] += cost[owners] * entries
+        is_sure &= _is_small(error @ np.abs(resting[outer]), point[basic])
+        is_sure &= _is_small(np.abs(cost[basic]) @ error, reduced[outer])
+    return Rates(basic, outer, T, local, owners, entries, point, reduced, is_sure)
+
+
+def _solve(core: Array, right: Array) -> tuple[Array, Array, bool]:
+    """The solution, a bound on each entry's error, and whether it is sure."""
+    row_size, column_size = np.ones((len(core), 1)), np.ones(len(core))
+    for _ in range(4):  # so that the choice of pivots does not depend on the units
+        scaled = np.abs(core) / row_size / column_size
+        row_size *= np.sqrt(scaled.max(axis=1, keepdims=True, initial=0))
+        column_size *= np.sqrt(scaled.max(axis=0, initial=0))
+    core, right = core / row_size / column_size, right / row_size
+    try:
+        inverse = np.linalg.inv(core)
+    except np.linalg.LinAlgError:
+        return np.zeros(right.shape), np.zeros(right.shape), False
+    found = inverse @ right
+    found += inverse @ (right - core @ found)
+    sizes = np.abs(core) @ np.abs(found) + np.abs(right)
+    error = np.abs(inverse) @ (np.abs(right - core @ found) + _ROUNDING * sizes)
+    is_sure = _clean(found, error, np.abs(found).max(axis=0, initial=0))
+    return found / column_size[:, None], error / column_size[:, None], is_sure
+
+
+def _clean(numbers: Array, error: Array, beside: Array) -> bool:
+    """Make zero what may be so. Return whether every number is sure."""
+    is_zero = np.abs(numbers) <= 4 * error
+    numbers[is_zero] = 0
+    return bool((error <= _SURE * np.where(is_zero, beside, np.abs(numbers))).all())
+
+
+def _is_small(error: Array, numbers: Array) -> bool:
+    return bool((error <= _SURE * (np.abs(numbers) + 1)).all())
