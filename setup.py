@@ -15,7 +15,8 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 KERNEL = "src/pivotlp/kernel"
-PLAIN_MODULES = ["pivotlp.cython_api", "pivotlp.formats._bulk"]  # the same for every CPU
+# These are the same for every CPU.
+PLAIN_MODULES = ["pivotlp.cython_api", "pivotlp.exact._loops", "pivotlp.formats._bulk"]
 SANITIZE = os.environ.get("PIVOTLP_SANITIZE") == "1"
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 

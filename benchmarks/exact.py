@@ -34,8 +34,11 @@ def glpk_seconds(problem: pivotlp.Problem) -> tuple[float, float]:
     for j, cost in enumerate(problem.c.tolist(), 1):
         glpk.glp_set_obj_coef(lp, j, cost)
     i, j = problem.A.nonzero()
-    places = (glpk.as_intArray((k + 1).tolist()) for k in (i, j))
-    glpk.glp_load_matrix(lp, len(i), *places, glpk.as_doubleArray(problem.A[i, j].tolist()))
+    arrays = glpk.intArray(len(i) + 1), glpk.intArray(len(i) + 1), glpk.doubleArray(len(i) + 1)
+    for array, values in zip(arrays, (i + 1, j + 1, problem.A[i, j]), strict=True):
+        for k, value in enumerate(values.tolist(), 1):
+            array[k] = value
+    glpk.glp_load_matrix(lp, len(i), *arrays)
     glpk.glp_init_smcp(settings)
     glpk.glp_term_out(glpk.GLP_OFF)
     start = perf_counter()

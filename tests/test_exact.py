@@ -19,7 +19,7 @@ from pivotlp import PivotLPWarning, Problem, Solver, Status, linprog, linprog_ba
 from pivotlp._input import options
 from pivotlp.exact import dense, solving
 from pivotlp.exact.effort import Effort
-from pivotlp.exact.program import Program, as_binary
+from pivotlp.exact.program import Program
 from pivotlp.exact.simplex import Simplex
 
 quietly = pytest.mark.filterwarnings("ignore:The problem is ill-conditioned")
@@ -63,7 +63,7 @@ def test_elimination_solves_both_ways_or_names_the_dependent_columns(order, dens
 def test_any_basis_leads_to_the_textbooks_verdict(problem, seed):
     rng, (m, n) = np.random.default_rng(seed), problem.shape
     positions = rng.permutation(np.r_[np.zeros(m, int), rng.integers(1, 4, n)]).tolist()
-    program = Program((m, 0, n), problem._operands(False), problem.maximize, as_binary)
+    program = Program((m, 0, n), problem._operands(False), problem.maximize, False)
     expected = solve(problem, backend="exact", options={"pricing": "dantzig"})
     assert Simplex(program, positions, Effort()).run(10**6) == expected.status
     assert (exactly(problem).status, exactly(problem).fun) == (expected.status, expected.fun)

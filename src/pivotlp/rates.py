@@ -11,9 +11,8 @@ from .records import Array, Compressed, Rates
 
 # What a sum may lose, beside the size of its terms.
 _ROUNDING = 4e-16
-# A number is sure if its error is within this share of it. One that is within its error of zero
-# counts as zero, if that error is within this share of the numbers beside it.
-_SURE = 1e-7
+# A number is sure if its error is within this share of it, or is noise beside its neighbours.
+_SURE, _NOISE = 1e-7, 1e-11
 
 
 def float_rates(A: Any, is_basic: Array, resting: Array, cost: Array) -> Rates:
@@ -48,11 +47,12 @@ def float_rates(A: Any, is_basic: Array, resting: Array, cost: Array) -> Rates:
     tight, loose = dense[owner < 0, :-1], dense[owner >= 0, :-1] / -own[owner >= 0, None]
     basic = np.concatenate([inner, owner[owner >= 0]])
     with np.errstate(all="ignore"):
-        top, top_error, is_sure = _solve(tight[:, :k], -tight[:, k:])
-        sizes = np.abs(loose[:, :k]) @ np.abs(top) + np.abs(loose[:, k:])
-        error = np.abs(loose[:, :k]) @ top_error + _ROUNDING * sizes
+        top, top_error, beside = _solve(tight[:, :k], -tight[:, k:])
+        is_sure = _clean(top, top_error, beside)
+        inner_sizes, outer_sizes = np.abs(loose[:, :k]), np.abs(loose[:, k:])
+        error = inner_sizes @ (top_error + _ROUNDING * np.abs(top)) + _ROUNDING * outer_sizes
         bottom = loose[:, :k] @ top + loose[:, k:]
-        is_sure &= _clean(bottom, error, sizes)
+        is_sure &= _clean(bottom, error, inner_sizes @ beside + outer_sizes)
         T, error = np.vstack([top, bottom]), np.vstack([top_error, error])
         error += _ROUNDING * np.abs(T)
 
@@ -66,8 +66,8 @@ def float_rates(A: Any, is_basic: Array, resting: Array, cost: Array) -> Rates:
     return Rates(basic, outer, T, local, owners, entries, point, reduced, is_sure)
 
 
-def _solve(core: Array, right: Array) -> tuple[Array, Array, bool]:
-    """The solution, a bound on each entry's error, and whether it is sure."""
+def _solve(core: Array, right: Array) -> tuple[Array, Array, Array]:
+    """The solution, a bound on each entry's error, and the size of the entries beside it."""
     row_size, column_size = np.ones((len(core), 1)), np.ones(len(core))
     for _ in range(4):  # so that the choice of pivots does not depend on the units
         scaled = np.abs(core) / row_size / column_size
@@ -77,20 +77,21 @@ def _solve(core: Array, right: Array) -> tuple[Array, Array, bool]:
     try:
         inverse = np.linalg.inv(core)
     except np.linalg.LinAlgError:
-        return np.zeros(right.shape), np.zeros(right.shape), False
+        return np.zeros(right.shape), np.ones(right.shape), np.zeros(right.shape)
     found = inverse @ right
     found += inverse @ (right - core @ found)
     sizes = np.abs(core) @ np.abs(found) + np.abs(right)
     error = np.abs(inverse) @ (np.abs(right - core @ found) + _ROUNDING * sizes)
-    is_sure = _clean(found, error, np.abs(found).max(axis=0, initial=0))
-    return found / column_size[:, None], error / column_size[:, None], is_sure
+    units = column_size[:, None]
+    return found / units, error / units, np.abs(found).max(axis=0, initial=0) / units
 
 
 def _clean(numbers: Array, error: Array, beside: Array) -> bool:
     """Make zero what may be so. Return whether every number is sure."""
     is_zero = np.abs(numbers) <= 4 * error
-    numbers[is_zero] = 0
-    return bool((error <= _SURE * np.where(is_zero, beside, np.abs(numbers))).all())
+    is_sure = bool((error <= np.maximum(_SURE * np.abs(numbers), _NOISE * beside)).all())
+    numbers[is_zero] = error[is_zero] = 0
+    return is_sure
 
 
 def _is_small(error: Array, numbers: Array) -> bool:

@@ -13,7 +13,7 @@ from ..errors import warn
 from ..exact.answers import blank
 from ..exact.solving import finish, solve_exactly
 from ..kernel.dispatch import build
-from ..records import MESSAGES, UNSOLVED, Answers, Observer, Operands, Status, Watch
+from ..records import MESSAGES, UNSOLVED, Answers, Array, Observer, Operands, Status, Watch
 from ..remarks import ROUNDED_POINT, describe_infeasibility
 from ..textbook.backend import solve_textbook
 from .plan import Use
@@ -51,7 +51,17 @@ def finished(
     """The exact finish. If x loses by its rounding, add the task to `rounded`, or else warn."""
     if task.options.disp:
         print("Route: exact finish")
-    found, loses = finish(task.shape, task.data, task.maximize, task.options, found, watch)
+
+    def propose(b_lb: Array, b_ub: Array) -> Positions | None:
+        parts = [A for A in (data.A_ub, data.A_eq) if A is not None]
+        A = data.A_ub if task.is_compressed else np.vstack(parts)
+        other = Operands(data.c, A, b_lb, b_ub, None, None, data.bounds)
+        return in_floats(
+            Task((len(b_ub), 0, shape[2]), other, options, maximize), Use.BASIS, watch
+        )[1]
+
+    shape, data, options, maximize = task[:4]
+    found, loses = finish(shape, data, maximize, options, found, watch, propose)
     if loses and rounded is None:
         warn(f"The problem is ill-conditioned: {ROUNDED_POINT}")
     elif loses and rounded is not None:

@@ -3,22 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from fractions import Fraction
+from itertools import repeat
 from operator import mul
 from typing import Any
 
 import numpy as np
 
-from .._input.rationals import as_written
-from ..records import Answers, Operands, Status, new_answers
+from .._input.rationals import to_fraction
+from ..records import Answers, Array, Operands, Status, new_answers
+from ._loops import fractions
 from .simplex import Simplex
-
-_ZERO = Fraction(0)
-
-
-def fraction(numerator: int, denominator: int) -> Fraction:
-    return Fraction(numerator, denominator) if numerator else _ZERO
 
 
 def nearest_float(numerator: int, denominator: int) -> float:
@@ -26,6 +20,13 @@ def nearest_float(numerator: int, denominator: int) -> float:
         return numerator / denominator + 0.0
     except OverflowError:
         return math.inf if (numerator > 0) == (denominator > 0) else -math.inf
+
+
+def nearest_floats(
+    numerators: list[int], denominator: int, scales: list[int] | None = None
+) -> list[float]:
+    pairs = zip(numerators, scales or repeat(1), strict=False)
+    return [nearest_float(numerator, denominator * scale) for numerator, scale in pairs]
 
 
 def blank(m: int, n: int, status: Status, nit: int, exact: bool) -> Answers:
@@ -40,31 +41,31 @@ def blank(m: int, n: int, status: Status, nit: int, exact: bool) -> Answers:
 def write(simplex: Simplex, answers: Answers, data: Operands) -> None:
     """Fill in what the status defines."""
     program, status, n = simplex.program, answers.status.item(), simplex.program.n
-    number: Callable[[int, int], Any] = fraction if answers.x.dtype == object else nearest_float
+    numbers: Any = fractions if answers.x.dtype == object else nearest_floats
     (values, scale), (rates, rate_scale) = simplex.values, simplex.rates
     duals = list(map(mul, rates[n:], program.row_scales))
     if status == Status.INFEASIBLE:
-        most = max(map(abs, duals))
-        answers.duals[:] = [number(dual, most) for dual in duals]
+        _put(answers.duals, numbers(duals, max(map(abs, duals))))
         return
     total = scale * program.limit_scale
-    answers.x[:] = [number(value, total) for value in values[:n]]
+    _put(answers.x, numbers(values[:n], total))
     if status == Status.UNBOUNDED:
-        most = max(map(abs, ray := simplex.ray[0][:n]))
-        answers.reduced_costs[:] = [number(move, most) for move in ray]
+        ray = simplex.ray[0][:n]
+        _put(answers.reduced_costs, numbers(ray, max(map(abs, ray))))
         return
-    rows = values[n:]
+    rows, limits = values[n:], program.upper[n:]
     if data.b_lb is None:  # they are slacks
-        rows = [
-            (limit or 0) * scale - row for limit, row in zip(program.upper[n:], rows, strict=True)
-        ]
-    answers.rows[:] = [
-        number(row, total * own) for row, own in zip(rows, program.row_scales, strict=True)
-    ]
-    if data.b_lb is None and None in program.upper[n:]:
-        for i in (i for i, limit in enumerate(program.upper[n:]) if limit is None):
-            answers.rows[i] += number(*as_written(data.b_ub[i]))
-    answers.fun[0] = number(sum(map(mul, program.cost, values)), total * program.cost_scale)
-    rate_scale *= program.cost_scale
-    answers.reduced_costs[:] = [number(rate, rate_scale) for rate in rates[:n]]
-    answers.duals[:] = [number(dual, rate_scale) for dual in duals]
+        rows = [(limit or 0) * scale - row for limit, row in zip(limits, rows, strict=True)]
+    _put(answers.rows, numbers(rows, total, program.row_scales))
+    if data.b_lb is None and None in limits:  # such a row's limit is huge, but is a number
+        inequalities = 0 if data.b_ub is None else len(data.b_ub)
+        for i in (i for i, limit in enumerate(limits) if limit is None and i < inequalities):
+            answers.rows[i] += to_fraction(data.b_ub[i])
+    _put(answers.fun, numbers([sum(map(mul, program.cost, values))], total * program.cost_scale))
+    _put(answers.reduced_costs, numbers(rates[:n], rate_scale * program.cost_scale))
+    _put(answers.duals, numbers(duals, rate_scale * program.cost_scale))
+
+
+def _put(array: Array, values: list[Any]) -> None:
+    """Given a list, NumPy would ask each Fraction whether it is a sequence."""
+    array[:] = np.fromiter(values, array.dtype, len(values))

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from functools import cache
 from importlib import import_module
-from operator import mul
 from typing import Any
 
+from . import _loops
 from .effort import Effort
 
 #: Numerators, and their common denominator, which is positive.
@@ -55,51 +55,25 @@ class Bareiss:
     """
 
     def __init__(self, matrix: list[list[int]], effort: Effort) -> None:
-        rows, seen = dict(enumerate(matrix)), [1] * len(matrix)
+        rows, seen = list(matrix), [1] * len(matrix)
         self._order: list[int] = []
-        self._pivots, self._upper, under, dependent = [1], [], [], []
+        self._pivots, self._upper, unders, dependent = [1], [], [], []
         for column in range(len(matrix)):
             effort.look_at_clock()
-            last = self._pivots[-1]
-            filled = [i for i, row in rows.items() if row[0]]
-            if not filled:
+            if step := _loops.eliminate(rows, seen, self._pivots[-1]):
+                self._pivots.append(step[0])
+                self._upper.append(step[1])
+                self._order.append(step[2])
+                unders.append(step[3])
+            else:
                 dependent.append(column)
-                rows = {i: row[1:] for i, row in rows.items()}
-                continue
-            own = max(filled, key=lambda i: rows[i].count(0))
-            pivot, *source = rows.pop(own)
-            if seen[own] != last:
-                pivot, *source = (entry * last // seen[own] for entry in (pivot, *source))
-            entries = {}
-            for i, (entry, *rest) in rows.items():
-                if entry:
-                    old, seen[i] = seen[i], pivot
-                    entries[i] = entry if old == last else entry * last // old
-                    rest = [
-                        (pivot * a - entry * b) // old for a, b in zip(rest, source, strict=True)
-                    ]
-                rows[i] = rest
-            self._order.append(own)
-            self._pivots.append(pivot)
-            self._upper.append(source)
-            under.append(entries)
         if dependent:
-            raise Singular(list(rows), dependent)
-        self._lower = [
-            [entries.get(i, 0) for i in self._order[k + 1 :]] for k, entries in enumerate(under)
-        ]
+            raise Singular(sorted(set(range(len(rows))) - set(self._order)), dependent)
+        self._lower = [[under[i] for i in self._order[k:]] for k, under in enumerate(unders, 1)]
 
     def solve(self, right: list[int], transposed: bool) -> Vector:
-        lower, upper = (self._upper, self._lower) if transposed else (self._lower, self._upper)
-        rest, heads = right if transposed else [right[i] for i in self._order], []
-        for last, pivot, column in zip(self._pivots, self._pivots[1:], lower, strict=False):
-            head, *rest = rest
-            heads.append(head)
-            rest = [(pivot * a - head * b) // last for a, b in zip(rest, column, strict=True)]
-        denominator = abs(self._pivots[-1])
-        found: list[int] = []
-        for head, pivot, row in zip(heads[::-1], self._pivots[:0:-1], upper[::-1], strict=True):
-            found.insert(0, (denominator * head - sum(map(mul, row, found))) // pivot)
-        if transposed:
-            found = [value for _, value in sorted(zip(self._order, found, strict=True))]
-        return found, denominator
+        if not transposed:
+            right = [right[i] for i in self._order]
+            return _loops.solve_triangles(self._pivots, self._lower, self._upper, right)
+        found, denominator = _loops.solve_triangles(self._pivots, self._upper, self._lower, right)
+        return [value for _, value in sorted(zip(self._order, found, strict=True))], denominator

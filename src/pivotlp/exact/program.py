@@ -2,25 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from fractions import Fraction
 from itertools import pairwise
-from math import lcm
+from math import inf
 from typing import Any
 
 import numpy as np
 
-from ..records import INFINITE_BOUND, Array, Bounds, Compressed, Operands, Shape
+from .._input.rationals import as_written
+from ..records import Compressed, Operands, Shape
+from ._loops import nonzero_rows, whole_limits, whole_matrix, whole_numbers
 
 #: A row or a column: the places of its nonzero entries, and those entries.
-Line = tuple[list[int], list[int]]
-#: Gives a number's numerator and denominator.
-Reader = Callable[[Any], tuple[int, int]]
-
-
-def as_binary(number: Any) -> tuple[int, int]:
-    ratio: tuple[int, int] = number.as_integer_ratio()
-    return ratio
+Line = tuple[list[int], list[Any]]
 
 
 class Program:
@@ -28,87 +21,44 @@ class Program:
 
     Row i is the caller's times `row_scales[i]`, the limits are also times `limit_scale`, and the
     costs times `cost_scale`, which is negative for a maximum. A missing limit is None.
+    With `written`, a float is the decimal that it looks like, and else its binary value.
     """
 
-    def __init__(self, shape: Shape, data: Operands, maximize: bool, read: Reader) -> None:
+    def __init__(self, shape: Shape, data: Operands, maximize: bool, written: bool) -> None:
         self.m, self.n = m, n = shape[0] + shape[1], shape[2]
-        rows, columns, values = _entries(data, m, n)
-        ends = rows.searchsorted(np.arange(m + 1)).tolist()
-        entries, self.row_scales = _whole_rows(values, ends, read)
-        places, order = columns.tolist(), columns.argsort(kind="stable")
-        self.rows: list[Line] = [(places[a:b], entries[a:b]) for a, b in pairwise(ends)]
-        ends = columns[order].searchsorted(np.arange(n + 1)).tolist()
-        places, entries = rows[order].tolist(), [entries[k] for k in order.tolist()]
-        self.columns: list[Line] = [(places[a:b], entries[a:b]) for a, b in pairwise(ends)]
-        self.entries = len(entries)
-        self.bits = max(max(entries, default=0), -min(entries, default=0)).bit_length()
-
-        costs, (scale,) = _whole_rows(data.c, [0, n], read)
-        self.cost = [-cost if maximize else cost for cost in costs] + [0] * m
+        self._written, given = written, _rows_of(data.A_ub) + _rows_of(data.A_eq)
+        self.rows, self.columns, self.row_scales = whole_matrix(given, n, written, as_written)
+        self.entries = sum(len(places) for places, _ in given)
+        costs, scale = whole_numbers(data.c.tolist(), written, as_written)
+        self.cost = ([-cost for cost in costs] if maximize else costs) + [0] * m
         self.cost_scale = -scale if maximize else scale
-        self.set_limits(*_limits(shape, data, read))
+        self.set_limits(*limits_of(shape, data))
 
     def set_limits(self, lower: list[Any], upper: list[Any]) -> None:
-        """Each is a numerator and a denominator, in the caller's units; or None."""
-        self.limit_scale = scale = lcm(*{pair[1] for pair in lower + upper if pair})
         factors = [1] * self.n + self.row_scales
-        self.lower, self.upper = (
-            [
-                pair and pair[0] * factor * (scale // pair[1])
-                for pair, factor in zip(side, factors, strict=True)
-            ]
-            for side in (lower, upper)
-        )
-        self.is_crossed = any(
-            (low is not None and high is not None and low > high) or () in (low, high)
-            for low, high in zip(self.lower, self.upper, strict=True)
-        )
-
-    def limits(self, variable: int) -> list[Fraction | None]:
-        scale = self.limit_scale * (self.row_scales[variable - self.n] if variable >= self.n else 1)
-        pair = self.lower[variable], self.upper[variable]
-        return [None if limit is None else Fraction(limit, scale) for limit in pair]
+        found = whole_limits(lower, upper, factors, self._written, as_written)
+        self.lower, self.upper, self.limit_scale, self.is_crossed = found
 
 
-def _entries(data: Operands, m: int, n: int) -> tuple[Array, Array, Array]:
-    A = data.A_ub
-    if type(A) is Compressed:
-        present = A.values != 0
-        return A.rows()[present], A.columns[present], A.values[present]
-    if data.A_eq is not None or A is None:
-        A = np.vstack([np.zeros((0, n)), *(part for part in (A, data.A_eq) if part is not None)])
-    rows, columns = A.nonzero()
-    return rows, columns, A[rows, columns]
-
-
-def _whole_rows(values: Array, ends: list[int], read: Reader) -> tuple[list[int], list[int]]:
-    """Multiply each stretch of the values by its least common denominator, and give those too."""
-    if values.dtype != object and np.abs(values).max(initial=0) < 1e15:
-        whole = values.astype(np.int64)
-        if not np.count_nonzero(whole != values):
-            return whole.tolist(), [1] * (len(ends) - 1)
-    numbers = values.tolist()
-    if values.dtype == object:  # a Fraction may equal a float that is read as another number
-        ratios = list(map(read, numbers))
-    else:
-        distinct = {number: read(number) for number in set(numbers)}
-        ratios = [distinct[number] for number in numbers]
-    entries, scales = [], []
-    for a, b in pairwise(ends):
-        scales.append(scale := lcm(*{denominator for _, denominator in ratios[a:b]}))
-        entries += [numerator * (scale // denominator) for numerator, denominator in ratios[a:b]]
-    return entries, scales
-
-
-def _limits(shape: Shape, data: Operands, read: Reader) -> tuple[list[Any], list[Any]]:
-    """An infinity on the wrong side is the empty tuple."""
+def limits_of(shape: Shape, data: Operands) -> tuple[list[Any], list[Any]]:
+    """The lower limits of the columns and then of the rows, and the upper ones."""
     m_ub, _, n = shape
-    pairs = data.bounds if type(data.bounds) is Bounds else data.bounds.T
+    pairs = data.bounds.T if isinstance(data.bounds, np.ndarray) else data.bounds
     lower, upper = (side.tolist() * (1 if len(side) == n else n) for side in pairs)
     equal = [] if data.b_eq is None else data.b_eq.tolist()
-    lower += ([-np.inf] * m_ub if data.b_lb is None else data.b_lb.tolist()) + equal
+    lower += ([-inf] * m_ub if data.b_lb is None else data.b_lb.tolist()) + equal
     upper += ([] if data.b_ub is None else data.b_ub.tolist()) + equal
-    return (
-        [read(v) if abs(v) < INFINITE_BOUND else () if v > 0 else None for v in lower],
-        [read(v) if abs(v) < INFINITE_BOUND else () if v < 0 else None for v in upper],
-    )
+    return lower, upper
+
+
+def _rows_of(A: Any) -> list[Line]:
+    if A is None:
+        return []
+    if type(A) is Compressed:
+        present = A.values != 0
+        ends = np.concatenate([[0], present.cumsum()])[A.starts].tolist()
+        places, entries = A.columns[present].tolist(), A.values[present].tolist()
+        return [(places[a:b], entries[a:b]) for a, b in pairwise(ends)]
+    if A.dtype != object:
+        return nonzero_rows(A)
+    return [(row.nonzero()[0].tolist(), row[row.nonzero()].tolist()) for row in A]

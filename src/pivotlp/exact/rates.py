@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._input.rationals import as_written
 from ..records import Array, Operands, Rates
 from .answers import nearest_float
 from .effort import BUDGET, Effort
-from .program import Program, as_binary
+from .program import Program
 from .simplex import Simplex
 
 
@@ -17,7 +16,7 @@ def exact_rates(
 ) -> Rates:
     """Correct the `rough` ones. With `is_written`, floats are the decimals that they look like."""
     (m, n), effort = data.A_ub.shape, Effort(None, 4 * BUDGET)
-    program = Program((m, 0, n), data, maximize, as_written if is_written else as_binary)
+    program = Program((m, 0, n), data, maximize, is_written)
     simplex, units = Simplex(program, positions.tolist(), effort), [1] * n + program.row_scales
     simplex.evaluate()
     T, basic = np.empty(rough.T.shape), rough.basic.tolist()

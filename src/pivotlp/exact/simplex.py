@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from heapq import heapify, heappop
+from operator import add, mul
 from typing import Any
 
 from ..records import Position, Status
+from . import _loops
 from .dense import Singular, Vector
 from .effort import Effort
-from .factors import Factors, product
+from .factors import Factors
 from .program import Program
 
 _BASIC, _LOWER, _UPPER, _ZERO = map(int, Position)
@@ -27,19 +30,27 @@ class Simplex:
         n, m = program.n, program.m
         if positions is None or positions.count(_BASIC) != m:
             positions = [_LOWER] * n + [_BASIC] * m
-        self.positions = [place and self._resting(k, place) for k, place in enumerate(positions)]
+        places = zip(range(n + m), positions, program.lower, strict=True)
+        self.positions = [
+            place if not place or (place == _LOWER and low is not None) else self._resting(k, place)
+            for k, place, low in places
+        ]
         self.values: Vector
         self.rates: Vector
         self.ray: Vector
 
-    def run(self, most_iterations: int) -> Status:
-        stalls, sizes = 0, None
+    def run(self, most_iterations: int, suspects: Sequence[bool] | None = None) -> Status:
+        """`suspects` marks the variables whose violations alone may show that there is no point."""
+        program, stalls, sizes = self.program, 0, None
         while True:
             self.evaluate()
-            penalties = self._penalties()
+            penalties = _loops.penalties(self.positions, *self.values, program.lower, program.upper)
             is_feasible = not any(penalties)
-            self.rates = self.price(self.program.cost if is_feasible else penalties)
-            improving = self._improving()
+            if suspects and any(chosen := list(map(mul, penalties, suspects))):
+                if not self._improving(chosen):
+                    return Status.INFEASIBLE
+                suspects = None
+            improving = self._improving(program.cost if is_feasible else penalties)
             if not improving:
                 return Status.OPTIMAL if is_feasible else Status.INFEASIBLE
             sizes = sizes or self._sizes()
@@ -60,20 +71,14 @@ class Simplex:
     def evaluate(self) -> None:
         """Factorise the basis, with logicals for any dependent columns, and find `values`."""
         program, positions, n = self.program, self.positions, self.program.n
-        rows = [i for i, place in enumerate(positions[n:]) if place]
-        columns = [j for j, place in enumerate(positions[:n]) if not place]
         try:
-            self._factors = Factors(program, rows, columns, self.effort)
+            self._factors = Factors(program, positions, self.effort)
         except Singular as found:
             for i, j in zip(found.rows, found.columns, strict=True):
                 positions[n + i], positions[j] = _BASIC, self._resting(j, _LOWER)
             return self.evaluate()
         self.effort.charge(4 * program.entries + 30 * len(positions), self._factors.bits / 4)
-        resting = [
-            low if place == _LOWER else high if place == _UPPER else 0
-            for place, low, high in zip(positions, program.lower, program.upper, strict=True)
-        ]
-        self.values = self._complete(resting)
+        self.values = self._complete(_loops.resting_values(positions, program.lower, program.upper))
         return None
 
     def follow(self, variable: int, direction: int) -> Vector:
@@ -83,35 +88,26 @@ class Simplex:
         return self._complete(move)
 
     def price(self, costs: list[int]) -> Vector:
-        program, n = self.program, self.program.n
-        duals = [
-            0 if place else -cost for place, cost in zip(self.positions[n:], costs[n:], strict=True)
-        ]
-        right = costs[:n]
-        if is_charged := any(duals):
-            right = [
-                cost - product(line, duals)
-                for cost, line in zip(right, program.columns, strict=True)
-            ]
-        found, scale = self._factors.solve(right, transposed=True)
-        if is_charged:
-            found = [a + scale * b for a, b in zip(found, duals, strict=True)]
-        columns = zip(self.positions, costs, program.columns, strict=False)
-        return [
-            place and scale * c - product(line, found) for place, c, line in columns
-        ] + found, scale
+        program, positions, n = self.program, self.positions, self.program.n
+        right, own = costs[:n], [-cost for cost in costs[n:]] if any(costs[n:]) else None
+        if own:  # in phase I, a basic row has a multiplier too
+            right = _loops.less_products(
+                right, 1, program.columns, own, [not place for place in positions]
+            )
+        duals, scale = self._factors.solve(right, transposed=True)
+        if own:
+            duals = list(map(add, duals, _loops.scaled(own, scale)))
+        return _loops.less_products(costs, scale, program.columns, duals, positions) + duals, scale
 
     def _complete(self, nonbasic: list[int]) -> Vector:
-        program, n = self.program, self.program.n
-        right = nonbasic[n:]
-        if any(nonbasic[:n]):
-            right = [
-                b - product(line, nonbasic) for b, line in zip(right, program.rows, strict=True)
-            ]
-        found, scale = self._factors.solve(right)
-        x = [a + scale * b for a, b in zip(found, nonbasic, strict=False)]
-        rows = zip(self.positions[n:], nonbasic[n:], program.rows, strict=True)
-        return x + [scale * b if place else product(line, x) for place, b, line in rows], scale
+        program, positions, n = self.program, self.positions, self.program.n
+        right, is_moved = nonbasic[n:], any(nonbasic[:n])
+        if is_moved:
+            right = _loops.less_products(right, 1, program.rows, nonbasic, positions[n:])
+        x, scale = self._factors.solve(right)
+        if is_moved:
+            x = list(map(add, x, _loops.scaled(nonbasic[:n], scale)))
+        return _loops.activities(program.rows, x, positions, nonbasic, scale), scale
 
     def _resting(self, variable: int, wanted: int) -> int:
         """A variable with a limit rests at one, unless it was at zero and may stay there."""
@@ -122,29 +118,11 @@ class Simplex:
             return _UPPER
         return _ZERO if low is None else _LOWER
 
-    def _penalties(self) -> list[int]:
-        values, scale = self.values
-        return [
-            0
-            if place
-            else -1
-            if low is not None and value < low * scale
-            else int(high is not None and value > high * scale)
-            for place, value, low, high in zip(
-                self.positions, values, self.program.lower, self.program.upper, strict=True
-            )
-        ]
-
-    def _improving(self) -> list[int]:
-        lower, upper = self.program.lower, self.program.upper
-        return [
-            k
-            for k, (place, rate) in enumerate(zip(self.positions, self.rates[0], strict=True))
-            if place
-            and rate
-            and place != (_LOWER if rate > 0 else _UPPER)
-            and (lower[k] is None or lower[k] != upper[k])
-        ]
+    def _improving(self, costs: list[int]) -> list[int]:
+        self.rates = self.price(costs)
+        return _loops.improving(
+            self.positions, self.rates[0], self.program.lower, self.program.upper
+        )
 
     def _sizes(self) -> list[int]:
         """The power of two that makes each reduced cost that of an equilibrated matrix."""

@@ -1,0 +1,89 @@
+"""Rounded data keep their tolerance in the exact finish: rows give way to a slight conflict."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from itertools import product as product_of
+
+from .._input.options import Options
+from ..records import ABSOLUTE_CAP, Operands, Shape
+from ._loops import product
+from .answers import nearest_float
+from .program import limits_of
+from .simplex import Simplex
+
+# The share of a row's size by which it may conflict beyond `tol`, as in the kernel.
+_ROUNDING = 1e-13
+# Once rows are seen to conflict, all may give this share of their limits. That is far below `tol`,
+# and ends at one stroke the countless conflicts that rounding leaves among ill-conditioned rows.
+_LEAST_GIVE = 1e-12
+
+
+class Limits:
+    """The given limits of the columns and the rows, and the widened ones that are solved."""
+
+    def __init__(self, shape: Shape, data: Operands, options: Options) -> None:
+        self._options, self._n = options, shape[2]
+        self._given = lower, upper = limits_of(shape, data)
+        for k in range(self._n, len(lower)):
+            if lower[k] > upper[k]:  # the kernel has seen that they can bear it
+                lower[k] = upper[k] = (lower[k] + upper[k]) / 2
+        self.widened = lower.copy(), upper.copy()
+
+    def give_way(self, simplex: Simplex) -> tuple[bool, float]:
+        """Widen the rows of a conflict if they can bear it. Return that, and its size."""
+        program, n, duals = simplex.program, self._n, simplex.rates[0][self._n :]
+        rates = [-product(column, duals) for column in program.columns]
+        rates += [dual * scale for dual, scale in zip(duals, program.row_scales, strict=True)]
+        sides = {k: int(rate < 0) for k, rate in enumerate(rates) if rate}
+        margin = sum(rates[k] * Fraction(self._given[side][k]) for k, side in sides.items())
+        # The sizes at this point may not be those at the optimum, so they are used only if need be.
+        for sizes in ([0] * n, list(map(abs, simplex.values[0]))):
+            bearable = {
+                k: self._bearable(simplex, sizes, k, side) for k, side in sides.items() if k >= n
+            }
+            if margin <= (total := sum(abs(rates[k]) * amount for k, amount in bearable.items())):
+                break
+        conflict = Fraction(margin, sum(map(abs, rates[n:])))
+        if margin > total:
+            return False, nearest_float(*conflict.as_integer_ratio())
+        share = Fraction(float(margin / total) * (1 + 1e-15))  # a short number, and no smaller
+        for k, amount in bearable.items():
+            self._widen(k, sides[k], share * amount)
+        least = min(_LEAST_GIVE, self._options.primal_tolerance)
+        for side, limits in enumerate(self._given):
+            for k in (k for k in range(n, len(limits)) if abs(limits[k]) < 1e20):
+                self._widen(k, side, Fraction(min(least * abs(limits[k]), _LEAST_GIVE)))
+        return True, nearest_float(*conflict.as_integer_ratio())
+
+    def are_borne(self, simplex: Simplex) -> bool:
+        """Whether the point breaks no given limit by more than it may."""
+        program, (values, scale), n = simplex.program, simplex.values, self._n
+        sizes = list(map(abs, values))
+        for k, side in product_of(range(n, len(values)), (0, 1)):
+            if self.widened[side][k] != self._given[side][k]:
+                total = scale * program.limit_scale * program.row_scales[k - n]
+                excess = (Fraction(values[k], total) - Fraction(self._given[side][k])) * (
+                    2 * side - 1
+                )
+                if excess > self._bearable(simplex, sizes, k, side) * Fraction(1 + 1e-9):
+                    return False
+        return True
+
+    def given_way(self) -> list[float]:
+        """By how much each row's upper limit has moved."""
+        pairs = zip(self.widened[1][self._n :], self._given[1][self._n :], strict=True)
+        return [0.0 if now == old else float(now - Fraction(old)) for now, old in pairs]
+
+    def _bearable(self, simplex: Simplex, sizes: list[int], k: int, side: int) -> Fraction:
+        program, tolerance = simplex.program, self._options.primal_tolerance
+        places, entries = program.rows[k - self._n]
+        scale = simplex.values[1] * program.limit_scale * program.row_scales[k - self._n]
+        terms = nearest_float(product((places, list(map(abs, entries))), sizes), scale)
+        size = min(max(terms, abs(self._given[side][k])), 1e300)
+        rounding = max(_ROUNDING, (self._options.row_rounding or 0) / 2)
+        return Fraction(min(tolerance * size, max(tolerance, ABSOLUTE_CAP)) + rounding * size)
+
+    def _widen(self, k: int, side: int, give: Fraction) -> None:
+        limit, widened = Fraction(self._given[side][k]), self.widened[side]
+        widened[k] = max(widened[k], limit + give) if side else min(widened[k], limit - give)
