@@ -14,6 +14,7 @@ from numpy.random import Generator
 WITHOUT: dict[str, dict[str, float]] = {
     "compression": {"compress_density": 0},
     "folding": {"fold_cells": inf},
+    "presolve": {"presolve_cells": inf},
     "shared copies": {"copies_count": inf},
     "lanes": {"lane_cells": 0},
     "working sets": {"set_ratio": inf},
@@ -32,6 +33,9 @@ _FORCING: dict[str, dict[str, float]] = {
     "compressed": _SPARSE,
     "folding": {**_SPARSE, "fold_cells": 0, "fold_share": inf, "model_fold_cells": 0}
     | {"single_cells": 0},
+    "presolve": {**_SPARSE, "presolve_cells": 0, "presolve_share": 1, "presolve_edits": inf},
+    "presolve from a base": {**_SPARSE, "presolve_cells": 0, "presolve_share": 1}
+    | {"base_seconds": 0, "chunk_seconds": 0},
     "shared copies": {"copies_cells": 0, "copies_count": 2, "copies_share": inf},
     "lanes": {"lane_cells": inf, "lane_columns": inf, "lane_share": 0},
     "working set": _ANY_SET,

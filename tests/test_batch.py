@@ -227,7 +227,8 @@ def test_rows_can_be_switched_off_and_bounds_can_cross():
     assert result.status[5] == 2 and result.certificate[5].tolist() == [0, 0]
 
 
-def test_a_problem_that_overflows_spoils_no_other():
+def test_a_problem_that_overflows_spoils_no_other(monkeypatch):
+    monkeypatch.setattr("pivotlp.exact.solving.BUDGET", 1e6)
     for n in (4, 40):
         batch = dense_batch(0, 600, n, 0, n)
         clean = linprog_batch(**batch)

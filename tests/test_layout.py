@@ -25,7 +25,7 @@ LAYERS = [
     "_input",
     "records errors",
 ]
-KERNEL_LAYERS = "driver lanes facets proof simplex accuracy setup tableau base"
+KERNEL_LAYERS = "driver lanes facets presolve proof simplex accuracy setup tableau base"
 # Methods of Problem that are implemented above it, and import on use.
 ON_USE = {("problem", "formats.__init__"), ("problem", "duality")}
 

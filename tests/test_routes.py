@@ -16,6 +16,7 @@ from pivotlp.records import Operands, new_answers
 pytestmark = pytest.mark.usefixtures("each_build")
 EVIDENCE = {
     "folding": "proposals",
+    "presolve": "proposals",
     "lanes": "lane_answers",
     "working set": "subset_answers",
     "base": "base_starts",

@@ -14,6 +14,7 @@ from hypothesis.stateful import (
     run_state_machine_as_test,
 )
 from proofs import assert_proven
+from routes import ROUTES
 from samples import INF, METHODS, small_problems
 
 from pivotlp import Problem, Solver, solve
@@ -140,8 +141,7 @@ class Edits(RuleBasedStateMachine):
             assert np.array_equal(found.x, x) and np.array_equal(found.ranging().rhs, ranging.rhs)
 
 
-@pytest.mark.parametrize("compressed", [False, True])
-def test_every_edit_agrees_with_the_exact_backend(compressed, force):
-    if compressed:
-        force(compress_cells=0, compress_density=1)
+@pytest.mark.parametrize("route", ["plain", "compressed", "presolve"])
+def test_every_edit_agrees_with_the_exact_backend(route, force):
+    force(**ROUTES[route])
     run_state_machine_as_test(Edits, settings=settings(max_examples=20, stateful_step_count=25))

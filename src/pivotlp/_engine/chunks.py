@@ -43,7 +43,7 @@ def solve_many(
                 advance(1)
         elif count:
             reduced, route, reduction = choose(task, use, count, sharing, find_base is not None)
-            if reduction is not None and count > 1:
+            if reduction is not None and route.reduction != "folding":
                 reduced, route, _ = choose(reduction.reduce(), use, count, count, may_reduce=False)
             _solve_chunks(reduced, route, answers, call, find_base, advance)
             rounded = finish_the_rest(task, answers, call.watch)
@@ -62,7 +62,9 @@ def _solve_chunks(
     if route.base and find_base is not None:
         base = find_base()
     elif route.base:
-        first = Worker(route, out_of_time).solve(task.for_a_thread().job(answers, 0, 1))
+        first = Worker(
+            route._replace(workspaces=route.workspaces[:1]), out_of_time, task.presolved
+        ).solve(task.for_a_thread().job(answers, 0, 1))
         base, first_pivots = cast(build.Block, first), answers.nit[0]
     base = base if base is not None and base.make_base() else None
     edges = _edges(task, route, count)
@@ -76,7 +78,7 @@ def _solve_chunks(
     watch: Watch | None = should_stop if workers > 1 else out_of_time
 
     def work(numbers: Iterator[int]) -> None:
-        worker, own = Worker(route, watch, base), task.for_a_thread()
+        worker, own = Worker(route, watch, task.presolved, base), task.for_a_thread()
         for number in numbers:
             start, stop = edges[number], min(count, edges[number + 1])
             if route.workspaces:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from .._input.options import Options
 from ..kernel.dispatch import build
-from ..records import Answers, Array, Bounds, Compressed, Operands, Status, Watch
+from ..records import Answers, Array, Bounds, Compressed, Operands, Position, Status, Watch
 from . import matrices, plan
 from .chunks import solve_many
 from .plan import Use
@@ -31,6 +32,8 @@ class Model:
     __slots__ = (
         "_block",
         "_job",
+        "_presolved",
+        "_reshapes",
         "_spare",
         "answers",
         "basis",
@@ -45,6 +48,8 @@ class Model:
         self.basis: Positions | None = None  # to start from, while there is no tableau
         self._block: build.ModelBlock | None = None
         self._job: build.Job | None = None  # it is used again while the shape and options stay
+        self._presolved: build.Presolved | None = None  # the block's
+        self._reshapes = 0.0  # how many presolves edits have cost
         self.answers: Answers
         self._spare = matrices.Spare()
 
@@ -62,9 +67,17 @@ class Model:
 
     def copy(self) -> Model:
         twin = Model(self.data, self.options, self.maximize, self.notes)
-        twin.basis = self.basis
+        twin.basis, twin._presolved, twin._reshapes = self.basis, self._presolved, self._reshapes
         if self._block is not None:
             twin._block = build.ModelBlock(self._block, *self.shape)
+        return twin
+
+    def unreduced(self) -> Model:
+        """A model whose tableau has every row and column."""
+        if self._presolved is None:
+            return self
+        twin = Model(self.data, self.options, self.maximize)
+        twin.basis, twin._reshapes = self.last_basis(), math.inf
         return twin
 
     def drop_tableau(self) -> None:
@@ -80,20 +93,41 @@ class Model:
 
     def run(self, watch: Watch | None) -> build.ModelBlock | None:
         """Solve into `self.answers`, which the next run overwrites. None if it keeps no tableau."""
-        block, job = self._block, self._job
-        if block is None:
-            task, route, _ = choose(self.task(), Use.MODEL)
-            self.data = task.data
-            if route.workspaces != ("general block",):
-                self.answers, self.basis = in_floats(task, Use.BASIS, watch)
-                return None
-        elif self.options.disp:
+        block, job, is_new = self._block, self._job, self._block is None
+        if block is None and not self._plan():
+            self.answers, self.basis = in_floats(self.task(), Use.BASIS, watch)
+            return None
+        if block is not None and self.options.disp:
             print("Route: the solver's own tableau")
         if block is None or job is None:
             block, job = self._prepare()
         block.resume(job, self.data, watch)
         block.run_compiled()
-        return block
+        if self._presolved is None or job.is_done():
+            return block
+        # An eliminated row is no longer an equality, or the check has refused the answer.
+        is_refused = is_new or block.basis() is not None
+        self._leave_presolve()
+        self._reshapes += math.inf if is_refused else 0
+        return self.run(watch)
+
+    def _plan(self) -> bool:
+        """Choose the form of the next tableau. False if no tableau is to be kept."""
+        may_reduce = self._reshapes < plan.thresholds.presolve_edits
+        if not (may_reduce or self.options.fits(*self.shape)):
+            self._reshapes = 0
+            return False
+        task, route, reduction = choose(self.task(), Use.MODEL, may_reduce=may_reduce)
+        if route.reduction == "presolve" and reduction is not None:
+            task, route, _ = choose(reduction.reduce(), Use.MODEL)
+        self.data, self._presolved = task.data, task.presolved
+        return any(first.endswith("block") for first in route.workspaces[:1])
+
+    def _leave_presolve(self) -> None:
+        """Keep only the basis, since the smaller tableau cannot follow a change of structure."""
+        if self._presolved is not None and self._block is not None:
+            self.basis, self._reshapes = self._block.basis(), self._reshapes + 1
+            self.drop_tableau()
 
     def solve(self, watch: Watch | None) -> Answers:
         self.run(watch)
@@ -108,6 +142,7 @@ class Model:
     def units(self, watch: Watch | None) -> Array:
         """After a solve: each variable's typical size, in proportion to which it has noise."""
         if self._block is None and self.options.fits(*self.shape):
+            self._presolved = None
             self._prepare()
             self.run(watch)
         return np.full(self.shape[1], np.nan) if self._block is None else self._block.units()
@@ -124,7 +159,7 @@ class Model:
         self.answers = tuple.__new__(Answers, build.plain_answers(m, n))
         job = build.Job((m, 0, n), self.data, self.answers, self.options, self.maximize)
         if block is None:
-            block = build.ModelBlock(job, m, n)
+            block = build.ModelBlock(job, m, n, self._presolved)
             if self.basis is not None:
                 block.start_from(self.basis)
         self._block, self._job, self.basis = block, job, None
@@ -132,7 +167,22 @@ class Model:
 
     def solve_many(self, task: Task, answers: Answers, call: Call) -> int:
         """Problems with this matrix, each chunk of which starts from this tableau."""
-        return solve_many(task, answers, len(answers.status), call, lambda: self.run(call.watch))
+        count = len(answers.status)
+        has_tableau = self._block is not None or self._plan()
+        if has_tableau and self._presolved is not None and self._block is None:
+            self._prepare()  # so that it is not planned again
+        needs_whole = task.patch is not None or (task.ends is not None and task.ends.of_rows)
+        if not has_tableau or (self._presolved is not None and needs_whole):
+            return solve_many(task, answers, count, call)
+        presolved = self._presolved
+        if presolved is not None:
+            task = task._replace(data=task.data._replace(A_ub=self.data.A_ub), presolved=presolved)
+
+        def find_base() -> build.Block | None:
+            block = self.run(call.watch)
+            return block if self._presolved is presolved else None
+
+        return solve_many(task, answers, count, call, find_base)
 
     def update(
         self,
@@ -143,6 +193,8 @@ class Model:
         notes: Any,
     ) -> None:
         """Take the vectors of `data`, and these lines of the matrix."""
+        if rows or columns:
+            self._leave_presolve()
         block, basis, A = self._block, self.basis, data.A_ub
         self.drop_tableau()
         # Each line takes up to two pivots, so for very many a cold start is cheaper.
@@ -163,7 +215,14 @@ class Model:
         """`data` has the longer vectors."""
         m, n = len(data.b_ub), len(data.c)
         data = _with_matrix(data, matrices.extended(data.A_ub, rows, lines, self._spare))
-        block, fits = self._block, options.fits(m, n)
+        if self._presolved is not None:
+            self._leave_presolve()
+        block, basis, fits = self._block, self.basis, options.fits(m, n)
+        if basis is not None:
+            place = len(basis) if rows else n - len(lines)
+            basis = np.insert(
+                basis, place, [Position.BASIC if rows else Position.ZERO] * len(lines)
+            )
         if not fits:
             self.admit(data)
             block = None
@@ -174,10 +233,13 @@ class Model:
                 room = (matrices.grown(m), width) if rows else (height, matrices.grown(n))
                 block = build.ModelBlock(block, *(room if options.fits(*room) else (m, n)))
             block.append(rows, lines)
-        self._commit(data, options, notes, block, None)
+        self._commit(data, options, notes, block, basis)
 
     def remove(self, rows: bool, doomed: Array, notes: Any = None) -> None:
-        data, stays, block = self.data, ~doomed, self._block
+        self._leave_presolve()
+        data, stays, block, basis = self.data, ~doomed, self._block, self.basis
+        if basis is not None:
+            basis = np.delete(basis, np.flatnonzero(doomed) + rows * len(data.c))
         if rows:
             data = data._replace(b_lb=data.b_lb[stays], b_ub=data.b_ub[stays])
         else:
@@ -187,7 +249,7 @@ class Model:
         self.drop_tableau()
         if block is not None:
             block.remove(rows, doomed)
-        self._commit(data, self.options, notes, block, None)
+        self._commit(data, self.options, notes, block, basis)
 
     def _commit(self, *state: Any) -> None:
         self.data, self.options, self.notes, self._block, self.basis = state

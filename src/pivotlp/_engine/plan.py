@@ -24,6 +24,9 @@ class Thresholds:
     fold_cells: float = 30_000  # a smaller tableau is solved before its dual is set up
     fold_share: float = 1 / 3  # the most columns, and cells, that folding may leave
     model_fold_cells: float = 500_000  # up to here a warm start beats a cold one on the dual
+    presolve_cells: float = 20_000  # a smaller tableau gains less than the second check costs
+    presolve_share: float = 0.8  # the most cells that it may leave
+    presolve_edits: float = 3  # of a model's matrix; after these its own tableau takes the rest
     copies_cells: float = 1500  # smaller problems gain too little from a warm start
     copies_count: float = 8
     copies_share: float = 1 / 8  # of the short side: a changed line costs about two pivots
@@ -78,6 +81,8 @@ class Structure(NamedTuple):
     has_base: bool = False
     nearly_one_matrix: bool = False
     dual: tuple[int, int] | None = None  # the shape once folded
+    presolved: tuple[int, int] | None = None  # the shape once presolved
+    is_presolved: bool = False
     forced_lines: int = 0  # of the long side: those that a working set must hold
     restless: int = 0
 
@@ -134,8 +139,14 @@ def plan(
     if found.compressed and not found.one_matrix:
         return Route(True, singly=fits, size=size)
 
+    workspaces, small = ("general block",) * fits, found.presolved
+    if small and options.fits(*small) and small[0] * small[1] <= limits.presolve_share * m * n:
+        if not found.is_presolved:
+            return Route(True, "presolve")
+        (m, n), workspaces = small, ("presolved block", *workspaces)
+        size = options.tableau_bytes(m, n)
     warm = sharing > 1 and options.warm_start
-    chunk, workspaces = _chunk(m, n, count, warm, limits), ("general block",) * fits
+    chunk = _chunk(m, n, count, warm, limits)
     if not whole and not found.compressed:
         if fits and use is Use.ANSWERS and _suits_lanes(m, n, chunk, options, lanes, limits):
             workspaces = ("lanes", *workspaces)
@@ -143,7 +154,11 @@ def plan(
             own = build.working_set_bytes(m, n, found.forced_lines)
             if fits or own <= options.max_memory:
                 workspaces, size = ("working set", *workspaces), size if fits else own
-    base = workspaces == ("general block",) and found.one_matrix and options.warm_start
+    base = (
+        any(first.endswith("block") for first in workspaces[:1])
+        and found.one_matrix
+        and options.warm_start
+    )
     base &= found.has_base or (chunk < count and cold_seconds(m, n) > limits.base_seconds)
     base &= 2 * size <= options.max_memory
     if base:

@@ -49,6 +49,7 @@ def redundant_rows(model: Model, call: Call) -> Array:
     m, n = model.shape
     admit_dense(m, n, model.options, type(model.data.A_ub) is Compressed)
     x = feasible_point(model, "redundant_rows", call.watch)
+    model = model.unreduced()
     data = model.data
     spaces = _Halfspaces(
         *build.halfspaces(matrices.dense(data.A_ub), data.b_lb, data.b_ub), model.units(call.watch)

@@ -85,7 +85,9 @@ def in_floats(
     m, n = task.shape[0] + task.shape[1], task.shape[2]
     task, route, reduction = choose(task, use, 1, 1, False, may_reduce)
     try:
-        if reduction is not None:
+        if route.reduction == "presolve" and reduction is not None:  # the start goes with it
+            task, route, _ = choose(reduction.reduce(), use)
+        elif reduction is not None:
             found = reduction.solve(
                 partial(in_floats, use=Use.BASIS, watch=watch, may_reduce=False)
             )
@@ -94,7 +96,7 @@ def in_floats(
             task, route, _ = choose(task, use, may_reduce=False)
         answers = tuple.__new__(Answers, build.plain_answers(m, n))
         job = build.Job(task.shape, task.data, answers, task.options, task.maximize)
-        workspace = Worker(route, watch, None, observer).solve(job, start)
+        workspace = Worker(route, watch, task.presolved, None, observer).solve(job, start, True)
     except build.NotFinite:
         refuse_not_finite(task.data)
         raise

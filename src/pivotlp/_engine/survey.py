@@ -10,6 +10,7 @@ from .plan import Route, Structure, Use
 from .reductions import Reduction
 from .reductions.copies import find_copies
 from .reductions.folding import find_folding
+from .reductions.presolve import find_presolve
 from .storage import compressed_if_sparse
 from .tasks import Task
 
@@ -33,8 +34,7 @@ def choose(
     reductions: dict[str, Reduction | None] = {}
     found = _SHARED if sharing == count else _STACKED
     if has_base or plan.needs_survey(m, n, limits):
-        task, found, reductions = _survey(task, use, count, sharing, may_reduce)
-        found = found._replace(has_base=has_base)
+        task, found, reductions = _survey(task, use, count, sharing, has_base, may_reduce)
     route = plan.plan(m, n, count, sharing, use, found, options, build.LANES, limits)
     if not (route.workspaces or route.reduction or route.singly):
         options.admit(m, n)
@@ -44,10 +44,12 @@ def choose(
 
 
 def _survey(
-    task: Task, use: Use, count: int, sharing: int, may_reduce: bool
+    task: Task, use: Use, count: int, sharing: int, has_base: bool, may_reduce: bool
 ) -> tuple[Task, Structure, dict[str, Reduction | None]]:
     (m_ub, m_eq, n), patch, limits = task.shape, task.patch, plan.thresholds
     m, data = m_ub + m_eq, task.data
+    if task.presolved is not None:
+        return task, Structure(True, True, has_base, False, None, task.presolved.shape, True), {}
     one_matrix = not (isinstance(data.A_ub, Supply) or isinstance(data.A_eq, Supply))
     if one_matrix and patch is None:
         task = compressed_if_sparse(task)
@@ -67,5 +69,12 @@ def _survey(
         if m <= n:
             restless = build.restless_columns(task.job(new_answers((1,), m, n, kept=set()), 0, 1))
     dual = None if folding is None else folding.shape
-    found = Structure(compressed, one_matrix, False, copies is not None, dual, forced, restless)
-    return task, found, {"folding": folding, "shared copies": copies}
+    presolve, is_folded = None, dual and dual[0] * dual[1] <= limits.fold_share * m * n
+    may_presolve = may_reduce and patch is None and use not in (Use.ITERATES, Use.ROW_ENDS)
+    if may_presolve and not (has_base or is_folded):  # a base has its own, or none
+        presolve = find_presolve(task)
+    small = None if presolve is None else presolve.shape
+    found = Structure(
+        compressed, one_matrix, has_base, copies is not None, dual, small, False, forced, restless
+    )
+    return task, found, {"folding": folding, "shared copies": copies, "presolve": presolve}

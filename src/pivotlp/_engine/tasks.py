@@ -53,6 +53,7 @@ class Task(NamedTuple):
     maximize: bool = False
     patch: Patch | None = None
     ends: Ends | None = None
+    presolved: build.Presolved | None = None
 
     @property
     def is_compressed(self) -> bool:

@@ -12,19 +12,23 @@ from .tasks import Positions
 class Worker:
     """The workspaces are made on first use, and serve every later job."""
 
-    __slots__ = ("_base", "_observer", "_route", "_watch", "_workspaces")
+    __slots__ = ("_base", "_observer", "_presolved", "_route", "_watch", "_workspaces")
 
     def __init__(
         self,
         route: Route,
         watch: Watch | None,
+        presolved: build.Presolved | None = None,
         base: build.Block | None = None,
         observer: Observer | None = None,
     ) -> None:
         self._route, self._watch, self._base, self._observer = route, watch, base, observer
+        self._presolved = presolved
         self._workspaces: dict[str, build.Workspace] = {}
 
-    def solve(self, job: build.Job, start: Positions | None = None) -> build.Workspace:
+    def solve(
+        self, job: build.Job, start: Positions | None = None, is_alone: bool = False
+    ) -> build.Workspace:
         """Return the last workspace that was used. Only the general block leaves nothing over."""
         route = self._route
         if route.ordered:
@@ -40,6 +44,8 @@ class Worker:
                 two_phase.run(workspace)
             if job.is_done():
                 break
+            if kind == "presolved block" and is_alone:
+                start = workspace.basis()
         assert workspace is not None
         return workspace
 
@@ -48,8 +54,9 @@ class Worker:
             return build.Lanes(job, self._watch)
         if kind == "working set":
             return build.WorkingSet(job, self._watch)
-        block = build.Block(job, self._watch, self._observer)
-        if self._base is not None:
+        is_first = kind == self._route.workspaces[0]
+        block = build.Block(job, self._watch, self._observer, self._presolved if is_first else None)
+        if self._base is not None and is_first:
             block.follow(self._base)
         if start is not None:
             block.start_from(start)

@@ -60,6 +60,8 @@ cdef Py_ssize_t read_number(str text, Py_ssize_t start, double* value) except -1
         digits[k - start] = <char>at(text, k)
     digits[end - start] = 0
     value[0] = PyOS_string_to_double(digits, NULL, NULL)
+    if abs(value[0]) < 2.3e-308 and text[start:end].lower().partition("e")[0].strip("+-.0"):
+        return start  # it has lost digits, which the reader can keep
     return end if isfinite(value[0]) else start
 
 

@@ -6,7 +6,7 @@ cimport numpy as cnp
 from libc.math cimport INFINITY, NAN, exp2, fabs, floor, nextafter, sqrt
 from libc.stdint cimport int8_t, int64_t, uint64_t
 from libc.stdlib cimport free, malloc
-from libc.string cimport memchr, memcpy, memmove, memset
+from libc.string cimport memchr, memcmp, memcpy, memmove, memset
 
 from pivotlp.kernel.vector cimport *
 
@@ -61,6 +61,10 @@ include "proof/check.pxi"
 include "proof/scan.pxi"
 include "proof/proposal.pxi"
 
+include "presolve/elimination.pxi"
+include "presolve/reducing.pxi"
+include "presolve/restoring.pxi"
+
 include "facets/sliding.pxi"
 include "facets/search.pxi"
 
@@ -81,6 +85,7 @@ include "driver/compression.pxi"
 include "driver/ordering.pxi"
 include "driver/workspace.pxi"
 include "driver/proposals.pxi"
+include "driver/presolving.pxi"
 include "driver/block.pxi"
 include "driver/model_block.pxi"
 include "driver/subset_block.pxi"

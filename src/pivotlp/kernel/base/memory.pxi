@@ -26,6 +26,10 @@ cdef inline double* carve_vectors(Arena* arena, Index vectors) noexcept nogil:
     return <double*>carve(arena, vectors * sizeof(vec))
 
 
+cdef inline int* carve_ints(Arena* arena, Index count) noexcept nogil:
+    return <int*>carve(arena, count * sizeof(int))
+
+
 @cython.final
 cdef class Memory:
     """Zeroed, aligned storage. NumPy allocates it: huge pages, accounting and MemoryError."""

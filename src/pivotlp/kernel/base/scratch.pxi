@@ -190,7 +190,7 @@ cdef void carve_scratch(Scratch* scratch, Index m, Index n, Arena* arena) noexce
 
 cdef void carve_check_scratch(Scratch* scratch, Index m, Index n, Arena* arena) noexcept nogil:
     """Only what the check of a proposal uses."""
-    scratch.products.places = <int*>carve(arena, vectors_for(m) * WIDTH * sizeof(int))
+    scratch.products.places = carve_ints(arena, vectors_for(m) * WIDTH)
     scratch.sparse_scaling.column_size = carve_vectors(arena, vectors_for(n))
     scratch.optimum.error = carve_vectors(arena, vectors_for(n))
 

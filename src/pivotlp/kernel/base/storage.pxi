@@ -40,7 +40,7 @@ cdef void carve_side(Side* side, Index count, Index delay, Arena* arena) noexcep
     side.penalty = carve_vectors(arena, side.vectors)
     side.pending = carve_vectors(arena, side.step * delay)
     side.buffer = carve_vectors(arena, side.step)
-    side.list_room = <int*>carve(arena, side.step * sizeof(int))
+    side.list_room = carve_ints(arena, side.step)
 
 
 cdef void carve_by_variable(Lp* lp, Index m, Index n, Arena* arena) noexcept nogil:

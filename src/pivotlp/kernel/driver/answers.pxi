@@ -108,3 +108,11 @@ cdef void answer_ends(
                     lp.upper[variable] if upper else lp.lower[variable],
                 )
     lp.counts.seen_answers += found
+
+
+cdef inline void write_verdict(
+    const Targets* targets, const Ends* ends, Lp* lp, const Proof* proof
+) noexcept nogil:
+    write_answer(targets, lp, proof)
+    if ends.count and (lp.status == OPTIMAL or lp.status == UNBOUNDED):
+        answer_ends(ends, targets, lp, proof)

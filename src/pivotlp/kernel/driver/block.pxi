@@ -5,13 +5,16 @@ cdef enum:
 
 
 cdef class Block(Workspace):
-    """Block(job, watch, observer): for jobs of that shape.
+    """Block(job, watch, observer, presolved): for jobs of that shape.
 
-    `observer(x, phase, nit)`, unless None, is called after each iteration.
+    `observer(x, phase, nit)`, unless None, is called after each iteration. With
+    `presolved`, T is the smaller problem's, and what the check refuses is left unsolved.
     """
 
     cdef Lp lp
     cdef Scratch scratch
+    cdef Presolved presolved
+    cdef Reducer reducer  # in use if it has a presolve
     cdef const signed char* given_basis
     cdef bint has_basis
     cdef Block base
@@ -21,7 +24,8 @@ cdef class Block(Workspace):
     cdef Index refined  # verdicts that needed refinement since then
     cdef object observer, basis_owner
 
-    def __init__(self, Job job not None, watch, observer=None):
+    def __init__(self, Job job not None, watch, observer=None, Presolved presolved=None):
+        self.adopt(job, presolved)
         self.prepare(job, watch)
         self.observer = observer
         if observer is not None:
@@ -29,28 +33,55 @@ cdef class Block(Workspace):
         self.make_room(self.settings.m, self.settings.n)
         self.assign(job)
 
+    cdef adopt(self, Job job, Presolved presolved):
+        if presolved is not None:
+            if presolved.whole_shape != (job.settings.m, job.settings.n) or job.ends.of_rows:
+                raise ValueError("the presolve does not suit the job")
+            self.presolved, self.reducer.presolve = presolved, &presolved.presolve
+            self.one_matrix = True
+
+    cdef void take_settings(self) noexcept:
+        self.settings = self.reducer.whole = self.job.settings
+        if self.reducer.presolve:
+            narrow_settings(self.reducer.presolve, &self.settings)
+
+    cdef void carve_all(self, Index m, Index n, Arena* arena) noexcept:
+        carve_lp(&self.lp, m, n, arena)
+        carve_scratch(&self.scratch, m, n, arena)
+        if self.reducer.presolve:
+            carve_reducer(&self.reducer, arena)
+
     cdef make_room(self, Index m, Index n):
         cdef Arena arena = Arena(NULL, 0)
-        carve_lp(&self.lp, m, n, &arena)
-        carve_scratch(&self.scratch, m, n, &arena)
+        cdef Proposal* proposal = &self.reducer.proposal
+        self.carve_all(m, n, &arena)
         self.memory = allocate(&arena)
-        carve_lp(&self.lp, m, n, &arena)
-        carve_scratch(&self.scratch, m, n, &arena)
+        self.carve_all(m, n, &arena)
         attach(&self.lp, &self.settings, &self.watch, &self.counts, &self.scratch)
+        attach(&proposal.lp, &self.reducer.whole, &self.watch, &self.counts, &proposal.scratch)
 
     cdef void forget(self) noexcept:
         invalidate(&self.lp.state, TABLEAU_LOST)
+        invalidate(&self.reducer.proposal.lp.state, VECTORS_GONE)
         if self.base is not None and self.base.cold_pivots:
             self.cold = Tally(self.base.cold_pivots, 1)
 
     def start_from(self, cnp.ndarray positions):
         """Start the next problem from a basis: an int8 position for each column and each row."""
         cdef Settings* settings = &self.settings
+        if self.presolved is not None:
+            positions = self.presolved.reduced_basis(positions)
         self.given_basis = <signed char*>target(positions, cnp.NPY_INT8, settings.n + settings.m)
         self.basis_owner = positions
 
     cpdef basis(self):
-        return basis_of(&self.lp) if self.has_basis else None
+        cdef Index size = self.reducer.whole.n + self.reducer.whole.m
+        cdef cnp.ndarray positions
+        if not self.has_basis or not self.reducer.presolve:
+            return basis_of(&self.lp) if self.has_basis else None
+        positions = new_array(cnp.NPY_INT8, 1, 1, size)
+        memcpy(cnp.PyArray_DATA(positions), self.reducer.proposal.position, size)
+        return positions
 
     def make_base(self):
         """Get the tableau ready for other blocks to follow. False if it is useless."""
@@ -64,7 +95,9 @@ cdef class Block(Workspace):
 
     def follow(self, Block base not None):
         """Start each job from a base that has its matrix, and return there from a poor tableau."""
-        if base.settings.m != self.settings.m or base.settings.n != self.settings.n:
+        if base.presolved is not self.presolved or not (
+            base.settings.m == self.settings.m and base.settings.n == self.settings.n
+        ):
             raise ValueError("the base does not have the shape of the block")
         self.base, self.one_matrix = base, True
         invalidate(&self.lp.state, BASE_REPLACED)
@@ -120,7 +153,9 @@ cdef class Block(Workspace):
         cdef Reading reading
         self.has_basis = False
         if spend(&self.watch, 64 * (settings.m + settings.n + 16)):
-            write_blank(&self.job.targets, settings, index, LIMIT, 0)
+            write_blank(&self.job.targets, &self.job.settings, index, LIMIT, 0)
+            return False
+        if self.reducer.presolve and not self.reduce(&data, index):
             return False
         if self.given_basis:
             basis, self.given_basis = self.given_basis, NULL
@@ -129,22 +164,52 @@ cdef class Block(Workspace):
         lp.index, lp.iterations = index, 0
         reading = take_problem(lp, &data, kind, basis)
         if reading != SOUND:
-            self.not_finite = reading == NOT_FINITE
-            write_crossed(&self.job.targets, settings, index)
+            if not self.reducer.presolve:
+                self.refuse(reading, index)
             return False
         self.counts.warm_starts += lp.warm
         self.counts.cold_starts += not lp.warm
         return True
 
+    cdef void refuse(self, Reading reading, Index index) noexcept nogil:
+        self.not_finite = reading == NOT_FINITE
+        write_crossed(&self.job.targets, &self.job.settings, index)
+
+    cdef bint reduce(self, Data* data, Index index) noexcept nogil:
+        """Return whether there is a smaller problem to solve."""
+        cdef Reduced outcome
+        cdef Reading reading = reduce_problem(&self.reducer, data, &outcome)
+        if reading != SOUND:
+            self.refuse(reading, index)
+        elif outcome == CONFLICTING:
+            propose_conflict(&self.reducer)
+            write_if_accepted(&self.reducer, self.job, index)
+        return reading == SOUND and outcome == REDUCED
+
+    cdef bint restore(self, Lp* lp, const Proof* proof) noexcept nogil:
+        """Return False if the verdict was refused, and is to be refined and proposed again."""
+        self.has_basis = lp.status != LIMIT and lp.status != NUMERICAL
+        if lp.status == LIMIT:
+            write_blank(&self.job.targets, &self.job.settings, lp.index, LIMIT, lp.iterations)
+        if not self.has_basis:
+            return True
+        propose_verdict(&self.reducer, lp, proof, positions_in(lp))
+        if write_if_accepted(&self.reducer, self.job, lp.index) or lp.attempt:
+            return True
+        invalidate(&lp.state, POINT_MOVED)
+        send_to_repair(lp, UNPROVEN)
+        return False
+
     cdef bint settle(self, Lp* lp) noexcept nogil:
         cdef Proof proof
         if not is_settled(lp, &proof):
             return False
-        write_answer(&self.job.targets, lp, &proof)
-        if self.job.ends.count and (lp.status == OPTIMAL or lp.status == UNBOUNDED):
-            answer_ends(&self.job.ends, &self.job.targets, lp, &proof)
+        if not self.reducer.presolve:
+            write_verdict(&self.job.targets, &self.job.ends, lp, &proof)
+            self.has_basis = True
+        elif not self.restore(lp, &proof):
+            return False
         self.record(lp.warm, lp.iterations)
-        self.has_basis = True
         self.refined += lp.status != LIMIT and lp.status != NUMERICAL and proof.refined
         self.has_left_base |= lp.iterations > 0 or not lp.state.copied
         if not lp.warm:

@@ -3,19 +3,24 @@
 
 @cython.final
 cdef class ModelBlock(Block):
-    """ModelBlock(origin, rows, columns): room for that size, for a job or a copy of another.
+    """ModelBlock(origin, rows, columns, presolved): for a job, or as a copy of another.
 
-    An edit that cannot be made on T just drops it, and the next problem starts cold.
+    It has room for that size. An edit that cannot be made on T just drops it, and the next problem
+    starts cold. A presolved one has no room to spare, and takes no edit of the matrix.
     """
 
     cdef object operands  # of the last problem, to which T's data point
 
-    def __init__(self, origin, Index rows, Index columns):
+    def __init__(self, origin, Index rows, Index columns, Presolved presolved=None):
         cdef ModelBlock source = None if type(origin) is Job else origin
-        self.prepare(origin if source is None else source.job, None)
+        cdef Job job = origin if source is None else source.job
+        self.adopt(job, presolved if source is None else source.presolved)
+        self.prepare(job, None)
         self.one_matrix = True
         if source is not None:
             self.settings, self.operands = source.settings, source.operands
+        if self.presolved is not None:
+            rows, columns = self.presolved.shape
         if rows < self.settings.m or columns < self.settings.n:
             raise ValueError("the block has no room for the job")
         self.make_room(rows, columns)
@@ -25,6 +30,12 @@ cdef class ModelBlock(Block):
                 flush(&source.lp)
             copy_tableau(&self.lp, &source.lp)
             self.cold_pivots, self.has_basis = source.cold_pivots, source.has_basis
+            if self.presolved is not None:
+                invalidate(&self.lp.state, VECTORS_GONE)
+                memcpy(
+                    self.reducer.proposal.position, source.reducer.proposal.position,
+                    job.settings.m + job.settings.n,
+                )
 
     def room(self):
         """The rows and columns that it can hold."""
@@ -33,8 +44,11 @@ cdef class ModelBlock(Block):
     def resume(self, Job job not None, operands, watch):
         """Turn to a job of one problem, with new operands. Their matrix is T's, with every edit."""
         cdef Lp* lp = &self.lp
+        cdef Lp* reader = &self.reducer.proposal.lp if self.reducer.presolve else lp
         cdef Data data
-        if job.count != 1 or job.settings.m != self.settings.m or job.settings.n != self.settings.n:
+        if job.count != 1 or not (
+            job.settings.m == reader.settings.m and job.settings.n == reader.settings.n
+        ):
             raise ValueError("the job does not have the shape of the block")
         job.read_from(plain_tuple(operands))
         if lp.stage != IDLE:  # an exception came between two steps
@@ -42,26 +56,26 @@ cdef class ModelBlock(Block):
             invalidate(&lp.state, TABLEAU_LOST)
         # The last arrays are about to be freed, and their addresses may be used again.
         data = problem_at(&job.sources, 0)
-        if data.c != lp.state.data.c:
-            invalidate(&lp.state, COSTS_GONE)
-        if not same_bounds(&data, &lp.state.data):
-            invalidate(&lp.state, BOUNDS_GONE)
-        if not same_limits(&data, &lp.state.data):
-            invalidate(&lp.state, LIMITS_GONE)
+        if data.c != reader.state.data.c or job.settings.sense != reader.settings.sense:
+            invalidate(&reader.state, COSTS_GONE)
+        if not same_bounds(&data, &reader.state.data):
+            invalidate(&reader.state, BOUNDS_GONE)
+        if not same_limits(&data, &reader.state.data):
+            invalidate(&reader.state, LIMITS_GONE)
         self.operands, self.should_stop, self.watch.stopped = operands, watch, False
         self.turn_to(job)
 
     def optimum(self, double offset, type kind not None, status):
         """The Solution, made as that class with that status, if the last problem has an optimum."""
         cdef const Targets* found = &self.job.targets
-        cdef Index m = self.settings.m, n = self.settings.n
+        cdef Index m = self.job.settings.m, n = self.job.settings.n
         if found.status[0] != OPTIMAL:
             return None
         return with_fields(kind, {
             "status": status, "nit": found.nit[0], "fun": found.fun[0] + offset,
             "x": copied(found.x, n), "reduced_costs": copied(found.reduced_costs, n),
             "activities": copied(found.rows, m), "duals": copied(found.duals, m),
-            "_positions": self.basis(), "_solved": (self.operands, self.settings.sense < 0),
+            "_positions": self.basis(), "_solved": (self.operands, self.job.settings.sense < 0),
         })
 
     def units(self):
@@ -72,7 +86,10 @@ cdef class ModelBlock(Block):
 
     def order_ends(self, cnp.ndarray ends not None):
         """The same ends of columns, in an order in which each is a good start for the next."""
-        return order_ends(&self.lp, ends) if self.is_editable() else ends
+        if not (self.is_editable() and self.settings.n):
+            return ends
+        own = ends if self.presolved is None else self.presolved.reduced_ends(ends)
+        return ends[order_ends(&self.lp, own)]
 
     cdef bint is_editable(self) noexcept:
         """An edit is short, so nothing may stop it halfway."""

@@ -193,10 +193,10 @@ cdef void sketch_ends(Sketch* sketch, Lp* lp, const cnp.npy_intp* ends) noexcept
 
 
 cdef cnp.ndarray order_ends(Lp* lp, cnp.ndarray ends):
-    """The same ends of columns (see Ends), each after one that T shows to be like it."""
+    """An order for ends of columns (see Ends), with each after one that T shows to be like it."""
     cdef Index count = len(ends)
     cdef const cnp.npy_intp* given = indices(ends, count, 2 * lp.nonbasic.count)
-    cdef cnp.ndarray ordered = ends.copy()
+    cdef cnp.ndarray ordered = cnp.PyArray_Arange(0, count, 1, cnp.NPY_INTP)
     cdef Arena arena = Arena(NULL, 0)
     cdef Sketch sketch
     carve_sketch(&sketch, count, &arena)
@@ -205,6 +205,6 @@ cdef cnp.ndarray order_ends(Lp* lp, cnp.ndarray ends):
     sketch.count, sketch.terms = count, 0
     with nogil:
         sketch_ends(&sketch, lp, given)
-        begin_tour(&sketch, <Index*>given)
+        begin_tour(&sketch, <Index*>cnp.PyArray_DATA(ordered))
         tour(&sketch, <Index*>cnp.PyArray_DATA(ordered), count)
     return ordered

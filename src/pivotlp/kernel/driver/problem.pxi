@@ -120,12 +120,17 @@ cdef bint is_settled(Lp* lp, Proof* proof) noexcept nogil:
     return True
 
 
+cdef inline const signed char* positions_in(Lp* lp) noexcept nogil:
+    """By variable, until the next step."""
+    record_basis(lp, lp.scratch.problem.position)
+    return lp.scratch.problem.position
+
+
 cdef cnp.ndarray basis_of(Lp* lp):
     """An int8 position for each column and each row."""
     cdef Index m = lp.basic.count, n = lp.nonbasic.count
     cdef cnp.ndarray positions = new_array(cnp.NPY_INT8, 1, 1, n + m)
-    cdef signed char* position = lp.scratch.problem.position
-    record_basis(lp, position)
+    cdef const signed char* position = positions_in(lp)
     memcpy(cnp.PyArray_BYTES(positions), position, n)
     memcpy(cnp.PyArray_BYTES(positions) + n, position + lp.layout.first_logical, m)
     return positions

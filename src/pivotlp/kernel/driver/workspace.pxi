@@ -51,7 +51,8 @@ cdef class Workspace:
 
     cdef prepare(self, Job job, watch):
         self.should_stop = watch
-        self.job, self.settings, self.rota.tableaux = job, job.settings, 1
+        self.job, self.rota.tableaux = job, 1
+        self.take_settings()
         self.watch.owner = <void*>self
         self.watch.poll = poll_block
 
@@ -65,8 +66,12 @@ cdef class Workspace:
         self.turn_to(job)
         self.forget()
 
+    cdef void take_settings(self) noexcept:
+        self.settings = self.job.settings
+
     cdef void turn_to(self, Job job) noexcept:
-        self.job, self.settings = job, job.settings
+        self.job = job
+        self.take_settings()
         self.watch.fuel = -1 if self.should_stop is not None else POLL_CELLS
         self.next = self.rota.turn = self.rota.round = 0
         self.rota.share = job.count // self.rota.tableaux

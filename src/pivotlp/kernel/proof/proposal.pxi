@@ -20,8 +20,8 @@ cdef void carve_proposal(Proposal* proposal, Index m, Index n, Arena* arena) noe
     carve_check_scratch(&proposal.scratch, m, n, arena)
     lp.basic.count, lp.basic.vectors, lp.scratch = m, vectors_for(m), &proposal.scratch
     lp.nonbasic.count, lp.nonbasic.vectors = n, vectors_for(n)
-    lp.basic.variable = <int*>carve(arena, m * sizeof(int))
-    lp.nonbasic.variable = <int*>carve(arena, n * sizeof(int))
+    lp.basic.variable = carve_ints(arena, m)
+    lp.nonbasic.variable = carve_ints(arena, n)
     proposal.proof.primal = carve_vectors(arena, lp.layout.variable_vectors)
     proposal.proof.dual = carve_vectors(arena, lp.layout.variable_vectors)
     proposal.proof.size = carve_vectors(arena, lp.layout.variable_vectors)
