@@ -16,7 +16,16 @@ from setuptools.command.build_ext import build_ext
 
 KERNEL = "src/pivotlp/kernel"
 # These are the same for every CPU.
-PLAIN_MODULES = ["pivotlp.cython_api", "pivotlp.exact._loops", "pivotlp.formats._bulk"]
+PLAIN_MODULES = [
+    "pivotlp.cython_api",
+    "pivotlp._input._plain",
+    "pivotlp.exact._loops",
+    "pivotlp.formats._bulk",
+]
+NUMPY = {
+    "include_dirs": [numpy.get_include()],
+    "define_macros": [("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
+}
 SANITIZE = os.environ.get("PIVOTLP_SANITIZE") == "1"
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 
@@ -69,15 +78,17 @@ def extension(name: str) -> Extension:
     return Extension(
         f"pivotlp.kernel.{name}",
         [f"{KERNEL}/{name}.pyx"],
-        include_dirs=[f"{KERNEL}/include", numpy.get_include()],
-        define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
+        include_dirs=[f"{KERNEL}/include", *NUMPY["include_dirs"]],
+        define_macros=NUMPY["define_macros"],
         depends=sorted(glob(f"{KERNEL}/include/*.h")),
     )
 
 
 if __name__ == "__main__":
     names = ["_cpu", "_baseline", *(WIDE_FLAGS if targets_x86_64() else [])]
-    plain = [Extension(name, [f"src/{name.replace('.', '/')}.pyx"]) for name in PLAIN_MODULES]
+    plain = [
+        Extension(name, [f"src/{name.replace('.', '/')}.pyx"], **NUMPY) for name in PLAIN_MODULES
+    ]
     # A sanitised build keeps its own folder, so that neither kind reuses the other's objects.
     folder = "build/sanitized" if SANITIZE else "build"
     setup(

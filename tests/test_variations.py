@@ -9,6 +9,7 @@ from proofs import assert_optimal
 from samples import INF, dense_batch, small_problems
 
 from pivotlp import PivotLPWarning, Problem, Solver, Status, linprog_batch, solve
+from pivotlp._engine import plan
 from pivotlp._engine.counts import counting
 
 pytestmark = pytest.mark.usefixtures("each_build")
@@ -295,7 +296,7 @@ def test_no_guess_is_made_where_a_solve_proves_nothing():
     solver = Solver(changed(model(30, 4), c=np.zeros(4)), options={"maxiter": 0})
     with pytest.warns(PivotLPWarning, match="8 of the ends are NaN"):
         assert np.isnan(solver.variable_ranges()).all()
-    with pytest.warns(PivotLPWarning, match="left unmarked"):
+    with pytest.warns(PivotLPWarning, match="left unmarked"), plan.forced(facet_rows=INF):
         assert not solver.redundant_rows().any()
 
 
@@ -309,3 +310,22 @@ def test_chunks_that_shrink_solve_each_problem_once_whatever_the_workers(count):
     one, three = (solver.solve_batch(c=costs, workers=workers) for workers in (1, 3))
     assert one.fun == pytest.approx(best * gains)
     assert np.array_equal(one.x, three.x) and np.array_equal(one.nit, three.nit)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_facets_within_a_flat_are_those_that_solves_find(seed):
+    rng = np.random.default_rng(seed)
+    n, held = 3 + seed % 3, 1 + seed % 2
+    A, point = rng.normal(size=(80, n)), rng.normal(size=n)
+    A[5], A[6] = A[0], 2 * A[0] + 1e-9 * A[6] * (seed % 4 == 0)
+    upper = A @ point + np.r_[np.zeros(held), rng.uniform(0.5, 2, 80 - held)]
+    lower, bounds = np.where(np.arange(80) < held, upper, -INF), [point - 1.5, point + 9]
+    if seed % 3 == 2:
+        bounds[0][0] = bounds[1][0] = point[0]
+    units = 10.0 ** rng.integers(-4, 5, n)
+    problem = Problem(np.zeros(n), A * units, lower, upper, *(side / units for side in bounds))
+    with counting() as counts:
+        found = Solver(problem).redundant_rows()
+    with plan.forced(facet_rows=INF):
+        assert found.tolist() == Solver(problem).redundant_rows().tolist()
+    assert counts["warm_starts"] < 20 and not found[:held].any()

@@ -6,12 +6,14 @@ import math
 from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
+from ._engine import plan
 from ._engine.chunks import finish_the_rest, solve_many
-from ._engine.plan import Use, is_brief
+from ._engine.plan import Use
 from ._engine.storage import from_given
 from ._engine.survey import choose
 from ._engine.tasks import Call, Task
 from ._engine.workers import Worker
+from ._input._plain import plain_operands
 from ._input.arrays import CORE_AXES, precision_of, refuse_not_finite
 from ._input.broadcasting import Supply, check_shapes, convert_argument, operand, without_repeats
 from ._input.options import Options, check_workers, resolve
@@ -56,8 +58,13 @@ def linprog_batch(
     if workers is not None:
         check_workers(workers)
     if outputs is None and not progress and settings.backend == "cython":
-        plain = build.plain_operands(c, A_ub, b_ub, A_eq, b_eq, bounds)
-        if plain and plain[2] > 1 and not plain[3] and is_brief(plain[0], plain[2], settings):
+        plain = plain_operands(c, A_ub, b_ub, A_eq, b_eq, bounds)
+        if (
+            plain
+            and plain[2] > 1
+            and not plain[3]
+            and plan.is_brief(plain[0], plain[2], settings, plan.thresholds)
+        ):
             shape, arrays = plain[0], tuple.__new__(Operands, plain[1])
             answers, rounded = _solve_at_once(shape, arrays, plain[2], settings, maximize)
             return _shown(

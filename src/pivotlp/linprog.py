@@ -11,12 +11,12 @@ from ._engine.plan import Use
 from ._engine.single import message_for, solve_one
 from ._engine.storage import from_given
 from ._engine.tasks import Task
+from ._input._plain import plain_operands
 from ._input.arrays import float_array, precision_of, real_array, refuse_not_finite
 from ._input.broadcasting import check_shapes, convert_argument
 from ._input.options import Options, resolve
 from ._input.rationals import exact_entries, with_exact_entries
 from .errors import warn
-from .kernel.dispatch import build
 from .records import Compressed, Observer, Operands, Shape
 from .result import Result, print_summary, single_result
 
@@ -54,7 +54,7 @@ def linprog(
     if x0 is not None:
         warn("x0 is not used; for a warm start see pivotlp.Solver")
 
-    plain = build.plain_operands(c, A_ub, b_ub, A_eq, b_eq, bounds)
+    plain = plain_operands(c, A_ub, b_ub, A_eq, b_eq, bounds)
     if plain is None or plain[2] >= 0:
         given = Operands(c, A_ub, None, b_ub, A_eq, b_eq, bounds)
         shape, operands, settings = _convert(given, settings, callback is not None)

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ._input._plain import plain_model
 from ._input.arrays import float_array, is_sparse, matrix_or_none, require_finite, spacing
 from ._input.options import Options
 from ._input.rationals import exact_entries, with_exact_entries
@@ -21,6 +22,7 @@ _LIMITS = {"row_lower": -np.inf, "row_upper": np.inf, "lower": -np.inf, "upper":
 _PREFIXES = {"row_names": "c", "column_names": "x"}
 _AXES = {"row_lower": 0, "row_upper": 0, "lower": 1, "upper": 1, "row_names": 0, "column_names": 1}
 _MOST_CACHED = 10_000  # default names
+_ARRAYS = ("c", "_matrix", *_LIMITS)
 _NUMBERS = {"c", "offset", *_LIMITS}
 
 
@@ -53,7 +55,13 @@ class Problem:
     lower: Array
     upper: Array
     offset: float
+    maximize: bool
+    name: str
+    objective_name: str
+    row_names: list[str]
+    column_names: list[str]
     _matrix: Array | Triplets
+    _exact: dict[str, Mapping[int, Any]]  # by attribute: the entries that a float does not hold
     #: The spacing of the floats that each attribute was given in. Replaced, never changed.
     _spacings: Mapping[str, float] = MappingProxyType({})
 
@@ -73,17 +81,25 @@ class Problem:
         row_names: Iterable[str] | None = None,
         column_names: Iterable[str] | None = None,
     ) -> None:
-        self._exact: dict[str, Mapping[int, Any]] = {}  # by attribute
-        self.c = c
-        self.A = A
-        self.row_lower, self.row_upper = row_lower, row_upper
-        self.lower, self.upper = lower, upper
-        self.offset, self.maximize = offset, bool(maximize)
-        self.name, self.objective_name = name, objective_name
+        fields = vars(self)
+        fields.update(_exact={}, maximize=bool(maximize), name=name, objective_name=objective_name)
+        plain = plain_model(c, A, row_lower, row_upper, lower, upper)
+        if plain is None:
+            self.c = c
+            self.A = A
+            self.row_lower, self.row_upper = row_lower, row_upper
+            self.lower, self.upper = lower, upper
+        else:
+            fields.update(zip(_ARRAYS, plain, strict=False))
+        if type(offset) is int and not offset:
+            fields["offset"] = 0.0
+        else:
+            self.offset = offset
         m, n = self.shape
-        self.row_names = _names("row_names", row_names, m)
-        self.column_names = _names("column_names", column_names, n)
-        self._validate()
+        fields["row_names"] = _names("row_names", row_names, m)
+        fields["column_names"] = _names("column_names", column_names, n)
+        if plain is None or row_names is not None or column_names is not None:
+            self._validate()
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name in _NUMBERS:
@@ -218,6 +234,17 @@ class Problem:
                 raise ValueError(f"{name}[{missing.argmax()}] is NaN; use None or inf for no limit")
             _make_huge_infinite(getattr(self, name))
 
+    def _plain_copy(self) -> tuple[Array, ...] | None:
+        """As _validate, and then copies of the six arrays; or None if that would not be quick."""
+        found = plain_model(
+            self.c, self._matrix, self.row_lower, self.row_upper, self.lower, self.upper
+        )
+        if found is None or (len(self.row_names), len(self.column_names)) != found[1].shape:
+            return None
+        _check_names("row_names", self.row_names)
+        _check_names("column_names", self.column_names)
+        return found
+
     def _triplets(self) -> Triplets:
         """The nonzero entries, by row and then by column."""
         if not isinstance(self._matrix, Triplets):
@@ -282,11 +309,11 @@ def _make_huge_infinite(limits: Array) -> None:
 
 
 def _names(what: str, given: Iterable[str] | None, count: int) -> list[str]:
-    if given is None:
-        given = (_numbered if count <= _MOST_CACHED else _numbered.__wrapped__)(
-            _PREFIXES[what], count
-        )
-    return list(given)
+    return list(_default_names(what, count) if given is None else given)
+
+
+def _default_names(what: str, count: int) -> list[str]:
+    return (_numbered if count <= _MOST_CACHED else _numbered.__wrapped__)(_PREFIXES[what], count)
 
 
 @lru_cache(maxsize=8)
@@ -298,7 +325,7 @@ def _check_names(what: str, names: list[str]) -> None:
     if (
         type(names) is list
         and names[:1] == [_PREFIXES[what] + "1"]
-        and names == _names(what, None, len(names))
+        and names == _default_names(what, len(names))
     ):
         return
     if not all(issubclass(kind, str) for kind in set(map(type, names))):

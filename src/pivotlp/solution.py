@@ -105,18 +105,21 @@ def solve(
     settings = resolve(method, backend, options).for_precision(*problem._precision())
     m, n = problem.shape
     exact = settings.backend == "exact"
-    if settings.backend == "cython":
-        data = from_problem(problem, settings)
-    else:
+    if settings.backend != "cython":
         settings.admit(m, n)
-        problem._validate()
         if basis is not None:
             raise ValueError(f'only backend="cython" starts from a basis, not {settings.backend!r}')
+    if settings.is_textbook or (exact and any(problem._exact.values())):
+        problem._validate()
         data = problem._operands(exact)
+    else:
+        data = from_problem(problem, settings)
     start = None if basis is None else _positions(basis, m, n)
     task, watch = Task((m, 0, n), data, settings, problem.maximize), settings.start_clock()
     found = solve_one(task, Use.BASIS if start is None else Use.START, watch, None, start)
-    offset = to_fraction(problem._numbers("offset", exact).item()) if exact else problem.offset
+    offset: Any = problem.offset
+    if exact:
+        offset = to_fraction(problem._numbers("offset", True).item()) if offset else 0
     return make_solution(found, task, offset, watch)
 
 

@@ -14,10 +14,10 @@ from ._engine.storage import from_problem
 from ._engine.tasks import Call
 from ._engine.threads import Turns
 from ._input import edits
+from ._input._plain import plain_rows, plain_update
 from ._input.changes import Change, Notes
 from ._input.options import Options, check_workers, resolve
 from ._input.variations import Variations
-from .kernel.dispatch import build
 from .problem import Problem, Triplets, precision_from
 from .records import Array, Bounds, Compressed, Operands, Status, new_answers
 from .result import VARIATION_OUTPUTS, Result, choose_outputs, variations_result
@@ -53,8 +53,10 @@ class Solver:
         data = from_problem(problem, options)
         rows = edits.Names("row", list(problem.row_names))
         columns = edits.Names("column", list(problem.column_names))
-        exact = {k: v for k, v in problem._exact.items() if type(v) is not dict or v}
-        notes = Notes(rows, columns, {k: v for k, v in problem._spacings.items() if v}, exact)
+        exact, spacings = problem._exact, problem._spacings
+        exact = {k: v for k, v in exact.items() if type(v) is not dict or v} if exact else {}
+        spacings = {k: v for k, v in spacings.items() if v} if spacings else {}
+        notes = tuple.__new__(Notes, (rows, columns, spacings, exact))
         self._model = Model(data, options, problem.maximize, notes)
         self._model.admit(data)
         self._offset, self._titles = problem.offset, (problem.name, problem.objective_name)
@@ -94,7 +96,7 @@ class Solver:
             data, notes = model.data, model.notes
             given = _SAME if c is None else c, row_lower, row_upper, lower, upper
             if rows is columns is None and not (notes.spacings or notes.exact):
-                plain = build.plain_update(data, given, _SAME, notes)
+                plain = plain_update(data, given, _SAME, notes)
                 if plain is not None:
                     model.data = plain
                     return
@@ -112,7 +114,7 @@ class Solver:
         model = self._model
         with self._turns.lock(model.drop_tableau):
             data, notes = model.data, model.notes
-            plain = None if notes.exact else build.plain_rows(data, A, lower, upper)
+            plain = None if notes.exact else plain_rows(data, A, lower, upper)
             if plain is not None:
                 new = notes.rows.extended(notes.rows.new(names, len(plain[1])))
                 notes = tuple.__new__(Notes, (new, *notes[1:]))

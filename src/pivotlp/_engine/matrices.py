@@ -17,9 +17,8 @@ class Spare:
     Earlier matrices are smaller views of the same memory, and never see the additions.
     """
 
-    def __init__(self) -> None:
-        self._buffer: Array = np.empty((0, 0))
-        self._latest: Array | None = None
+    _buffer: Array = np.empty((0, 0))
+    _latest: Array | None = None
 
     def extend(self, A: Array, rows: bool, lines: Array) -> Array:
         m, n = A.shape

@@ -190,13 +190,15 @@ def has_long_side(m: int, n: int, limits: Thresholds) -> bool:
     return m * n > 0 and max(m, n) >= max(least, limits.set_ratio * min(m, n))
 
 
-def is_brief(shape: Shape, count: int, options: Options) -> bool:
+@lru_cache(maxsize=256)
+def is_brief(shape: Shape, count: int, options: Options, limits: Thresholds) -> bool:
     """Whether a batch is one chunk of problems that are too small to need a survey."""
-    m, n, limits = shape[0] + shape[1], shape[2], thresholds
+    m, n = shape[0] + shape[1], shape[2]
     is_short = count * cold_seconds(m, n) < limits.chunk_seconds
     return is_short and not needs_survey(m, n, limits) and options.fits(m, n)
 
 
+@lru_cache(maxsize=256)
 def needs_survey(m: int, n: int, limits: Thresholds) -> bool:
     return m * n >= min(limits.compress_cells, limits.copies_cells) or has_long_side(m, n, limits)
 

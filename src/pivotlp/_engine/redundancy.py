@@ -12,16 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from .._input.broadcasting import Picks
-from ..errors import TooLargeError, warn
+from ..errors import warn
 from ..kernel.dispatch import build
-from ..records import Answers, Array, Bounds, Compressed, Operands, Status, Watch, new_answers
-from . import matrices, plan
+from ..records import Answers, Array, Compressed, Status, Watch, new_answers
+from . import matrices
 from .extents import feasible_point, push, refuse_infeasible
+from .facets import FACET, HIDDEN, find_facets, search
 from .model import Model
-from .plan import Use
-from .single import solve_one
 from .storage import admit_dense
-from .tasks import Call, Task
+from .tasks import Call
 
 # A gap this large beside its terms is no error of a solve, at the default tolerance.
 _CLEAR = 1e-7
@@ -31,8 +30,6 @@ _NOISE = 1e-13
 _ROUNDING = 2e-15
 # A first guess at the facets has this many rows for each column.
 _NEAREST = 32
-# What build.find_facets can show of a halfspace. Zero is nothing.
-_FACET, _HIDDEN = 1, 2
 
 
 class _Halfspaces(NamedTuple):
@@ -48,19 +45,27 @@ class _Halfspaces(NamedTuple):
 def redundant_rows(model: Model, call: Call) -> Array:
     m, n = model.shape
     admit_dense(m, n, model.options, type(model.data.A_ub) is Compressed)
-    x = feasible_point(model, "redundant_rows", call.watch)
-    model = model.unreduced()
-    data = model.data
-    spaces = _Halfspaces(
-        *build.halfspaces(matrices.dense(data.A_ub), data.b_lb, data.b_ub), model.units(call.watch)
-    )
-    needed, in_doubt = np.zeros(m, bool), np.ones(len(spaces.row), bool)
-    if x is not None and (seen := _find_facets(model, spaces, x, call.watch)) is not None:
+    data, watch = model.data, call.watch
+    parts = build.halfspaces(matrices.dense(data.A_ub), data.b_lb, data.b_ub)
+    # Many regions hold the origin, and then no solve is needed to find a point in them.
+    seen, x = search(*parts[2:], np.zeros(n), data.bounds, watch), None
+    if seen is None or b"\0" in seen[1].tobytes():
+        x = feasible_point(model, "redundant_rows", watch)
+        model = model.unreduced()
+        spaces = _Halfspaces(*parts, model.units(watch))
+        if seen is None and x is not None:
+            seen = find_facets(
+                model, *parts[2:], data.b_lb[parts[0]] == data.b_ub[parts[0]], x, watch
+            )
+    needed = np.zeros(m, bool)
+    if seen is not None:
         order, standings = seen
-        needed[spaces.row[order[standings == _FACET]]] = True
-        if np.count_nonzero(standings) == len(order) or np.count_nonzero(needed) == m:
+        needed[parts[0][order[standings == FACET]]] = True
+        if b"\0" not in standings.tobytes() or np.count_nonzero(needed) == m:
             return ~needed
-        in_doubt[order[standings == _HIDDEN]] = False
+    in_doubt = np.ones(len(spaces.row), bool)
+    if seen is not None:
+        in_doubt[order[standings == HIDDEN]] = False
         _rule_out_far_rows(model, spaces, order[in_doubt[order]], needed, in_doubt, call)
 
     remaining = _rows_of(spaces, in_doubt, m)
@@ -109,37 +114,6 @@ def _stays_clear(model: Model, spaces: _Halfspaces, asked: Array, fun: Array, x:
 
 def _tolerance(model: Model) -> float:
     return max(model.options.primal_tolerance, model.options.row_rounding or 0)
-
-
-def _find_facets(
-    model: Model, spaces: _Halfspaces, x: Array, watch: Watch | None
-) -> tuple[Array, Array] | None:
-    """As build.find_facets, from x or else from the centre of a ball. None for a flat region."""
-    data, normals, limits = model.data, spaces.normals, spaces.limits
-    if not normals.size or len(normals) < plan.thresholds.facet_rows:
-        return None
-    found = build.find_facets(normals, limits, x, data.bounds, watch)
-    lower, upper = data.bounds
-    if found is not None or (data.b_lb == data.b_ub).any() or (lower == upper).any():
-        return found
-    n = len(x)
-    has_lower, has_upper = np.isfinite(lower), np.isfinite(upper)
-    if has_lower.sum() + has_upper.sum() > 4 * len(limits):
-        return None  # the ball would cost more than it saves
-    identity = np.identity(n) if has_lower.any() or has_upper.any() else np.zeros((0, n))
-    A = np.vstack([normals, -identity[has_lower.nonzero()], identity[has_upper.nonzero()]])
-    b = np.concatenate([limits, -lower[has_lower], upper[has_upper]])
-    with np.errstate(over="ignore"):
-        A = np.column_stack([A, np.minimum(np.linalg.norm(A, axis=1), 1e300)])
-    bounds = Bounds(np.full(n + 1, -np.inf), np.r_[np.full(n, np.inf), 1 + np.abs(x).max()])
-    ball = Operands(np.r_[np.zeros(n), -1], A, None, b, None, None, bounds)
-    try:
-        centre = solve_one(Task((len(A), 0, n + 1), ball, model.options), Use.ANSWERS, watch)[0].x[
-            :n
-        ]
-    except TooLargeError:
-        return None
-    return build.find_facets(normals, limits, centre, data.bounds, watch)
 
 
 def _rule_out_far_rows(

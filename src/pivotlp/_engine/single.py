@@ -38,7 +38,9 @@ def solve_one(
         return finished(task, found, watch, rounded) if is_open else found
     if options.is_textbook or observer is not None:
         return solve_textbook(shape, data, options, maximize, watch, observer)
-    floats = Operands._make([a if a is None else np.asarray(a, float) for a in data])
+    floats = Operands._make(
+        [a.astype(float) if getattr(a, "dtype", float) == "O" else a for a in data]
+    )
     found = in_floats(Task(shape, floats, _for_kernel(options), maximize), Use.BASIS, watch)
     if found[0].status.item() == Status.LIMIT:
         return found[0], None

@@ -49,11 +49,16 @@ def _suspects(data: Operands, found: Answers) -> list[bool] | None:
     """The variables that have a multiplier in the kernel's certificate of infeasibility."""
     if found.status.item() != Status.INFEASIBLE:
         return None
-    A = np.vstack(
-        [part for part in (data.A_ub, data.A_eq) if part is not None], dtype=float, casting="unsafe"
-    )
+    A, y = data.A_ub, found.duals
     with np.errstate(all="ignore"):
-        columns = np.abs(found.duals @ A) > _CANCELLED * (np.abs(found.duals) @ np.abs(A))
+        if type(A) is Compressed:
+            terms = A.values * y.repeat(A.starts[1:] - A.starts[:-1])
+            sums, sizes = (np.bincount(A.columns, t, A.shape[1]) for t in (terms, np.abs(terms)))
+        else:
+            parts = [part.astype(float) for part in (A, data.A_eq) if part is not None]
+            A = parts[0] if len(parts) == 1 else np.vstack([np.zeros((0, len(data.c))), *parts])
+            sums, sizes = y @ A, np.abs(y) @ np.abs(A)
+        columns = np.abs(sums) > _CANCELLED * sizes
     return [*columns.tolist(), *(found.duals != 0).tolist()]
 
 

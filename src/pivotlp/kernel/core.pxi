@@ -10,7 +10,7 @@ from libc.string cimport memchr, memcmp, memcpy, memmove, memset
 
 from pivotlp.kernel.vector cimport *
 
-from pivotlp.records import Bounds, Compressed, Operands
+from pivotlp.records import Bounds, Compressed
 
 cnp.import_array()
 
@@ -80,7 +80,7 @@ include "driver/answers.pxi"
 include "driver/problem.pxi"
 include "driver/subset.pxi"
 include "driver/job.pxi"
-include "driver/arguments.pxi"
+include "driver/results.pxi"
 include "driver/compression.pxi"
 include "driver/ordering.pxi"
 include "driver/workspace.pxi"

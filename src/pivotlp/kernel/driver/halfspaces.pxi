@@ -52,7 +52,7 @@ def find_facets(cnp.ndarray normals not None, limits, point, bounds, watch):
         rows, <double*>readable(limits, cnp.NPY_FLOAT64, count), x, count, n, slacks, slacks + count
     ):
         return None
-    order, standings = measures[1].argsort(kind="stable"), new_array(cnp.NPY_INT8, 1, 1, count)
+    order, standings = measures[1].argsort(), new_array(cnp.NPY_INT8, 1, 1, count)
     cdef const cnp.npy_intp* nearest = indices(order, count, count)
     cdef int8_t* marks = <int8_t*>cnp.PyArray_DATA(standings)
     memset(marks, UNDECIDED, count)

@@ -43,7 +43,7 @@ cdef double total_violation(Lp* lp) noexcept nogil:
     return hsum(total)
 
 
-cdef Finding refine_and_check(Lp* lp, Proof* proof, bint sound_point) noexcept nogil:
+cdef Finding refine_and_check(Lp* lp, Proof* proof) noexcept nogil:
     cdef CheckScratch* scratch = &lp.scratch.check
     cdef Objective violations = Objective(lp.basic.penalty, scratch.no_cost, False)
     cdef Finding found
@@ -58,7 +58,7 @@ cdef Finding refine_and_check(Lp* lp, Proof* proof, bint sound_point) noexcept n
             return try_cuts(check_infeasible, lp, proof, CERTIFICATE_CUTS, BEARABLE)
         return found
     proof.objective_low = proof.excused = 0
-    if not (sound_point or is_feasible_vertex(lp, &proof.objective_low, &proof.excused)):
+    if not is_feasible_vertex(lp, &proof.objective_low, &proof.excused):
         return FAILED
     if lp.status == OPTIMAL:
         proof.objective_gain = possible_objective_gain(lp)
@@ -83,9 +83,9 @@ cdef bint is_proven(Lp* lp, Proof* proof) noexcept nogil:
         found = check_plainly(lp, proof)
     if found != PROVEN:
         was_ill = lp.state.ill_conditioned
-        found = refine_and_check(lp, proof, found == EXPOSED)
+        found = refine_and_check(lp, proof)
         if lp.state.ill_conditioned and not was_ill:  # it must be judged again, with no excuses
-            found = refine_and_check(lp, proof, False)
+            found = refine_and_check(lp, proof)
     if found != PROVEN:
         send_to_repair(lp, RELAXED if found == BEARABLE and relax_rows(lp, proof) else UNPROVEN)
     return found == PROVEN

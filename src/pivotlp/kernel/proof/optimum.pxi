@@ -5,7 +5,6 @@
 cdef enum Finding:
     FAILED
     DOUBTFUL  # within the tolerances, but it takes refinement to tell whether that is enough
-    EXPOSED   # the same, because of errors in the reduced costs alone
     BEARABLE  # the rows conflict, by no more than they can bear
     PROVEN
 
@@ -197,10 +196,11 @@ cdef Finding check_optimum(Lp* lp, Proof* proof, double cut) noexcept nogil:
     if rough_rows and (any_lane(audit.marginal) or is_degenerate(lp)):
         return DOUBTFUL
     if row_noise * column_noise > SAFE_NOISE * allowed and is_degenerate(lp):
-        if price_of_rows(lp, proof) * row_errors(lp, proof) * lp.state.cost_unit > allowed:
+        level = min(1.0, price_of_rows(lp, proof)) * lp.state.cost_unit
+        if level * row_errors(lp, proof) > allowed:
             return DOUBTFUL
     if any_lane(audit.marginal) or tied:
-        return PROVEN if total_exposure(lp, proof, column_noise) <= allowed else EXPOSED
+        return PROVEN if total_exposure(lp, proof, column_noise) <= allowed else DOUBTFUL
     return PROVEN
 
 

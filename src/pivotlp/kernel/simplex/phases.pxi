@@ -201,6 +201,29 @@ cdef inline bint suits_dual(Lp* lp, CostSurvey survey) noexcept nogil:
     return 4 * survey.improving <= survey.movable and 2 * survey.tied <= survey.movable
 
 
+cdef bint has_hopeless_row(Lp* lp) noexcept nogil:
+    """On a compressed matrix's first basis: whether the bounds alone keep a row from its limit.
+
+    If so, it is left as the only violation in phase I's objective.
+    """
+    cdef const Settings* settings = lp.settings
+    cdef Side* basic = &lp.basic
+    cdef double shortfall, rate
+    cdef Index i, j, k
+    for i in range(settings.m):
+        shortfall = max(basic.lower[i] - basic.value[i], basic.value[i] - basic.upper[i])
+        k = settings.starts[i]
+        while shortfall > PERTURBATION and k < settings.starts[i + 1]:
+            j, k = settings.columns[k], k + 1
+            rate = cell_at(lp, i, j)[0] * (1 if basic.value[i] < basic.lower[i] else -1)
+            shortfall -= fabs(rate) * room_for(&lp.nonbasic, j, rate) if rate else 0
+        if shortfall > PERTURBATION:
+            fill(basic.penalty, basic.vectors, 0)
+            basic.penalty[i] = -1 if basic.value[i] < basic.lower[i] else 1
+            return True
+    return False
+
+
 cdef void phase_one(Lp* lp) noexcept nogil:
     cdef CostSurvey survey
     cdef bint from_cold = lp.attempt == 0 and lp.iterations == 0 and not lp.warm
@@ -209,6 +232,9 @@ cdef void phase_one(Lp* lp) noexcept nogil:
         if from_cold:
             lp.untried = 0  # from a feasible start, the methods are the same
         lp.stage = PHASE_TWO
+        return
+    if from_cold and lp.settings.starts and not lp.state.pivoted and has_hopeless_row(lp):
+        conclude(lp, INFEASIBLE)
         return
     survey = survey_costs(lp)
     if lp.method == AUTO:

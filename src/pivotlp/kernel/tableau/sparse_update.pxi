@@ -2,7 +2,10 @@
 # Updates commute, so it need not wait for those that are pending.
 
 cdef enum:
-    SPARSE_COST = 2  # of changing a vector on its own, beside its share of a delayed update
+    # The cost of changing a vector on its own, beside its share of a delayed update, is about 2
+    # while T is in the L2 cache. It grows with T, as more of those vectors are cache misses.
+    CELLS_PER_COST = 80000
+    MOST_COST = 12
 
 
 cdef inline vec squares_gained(vec old, vec new, vec total) noexcept nogil:
@@ -28,14 +31,18 @@ cdef inline void update_supported(
     cdef Support support = lp.cross.support
     cdef vec* weight = V(lp.cross.weight)
     cdef vec* cells
-    cdef vec times, change, old, new
+    cdef const vec* ahead  # a line whose cells are asked for now
+    cdef vec noise = vset(lp.pivot_tolerance * DROP_FRACTION), times, change, old, new
     cdef Index i, j, k
     for j in range(lines):
         cells, times, change = V(line(lp, active[j])), vset(multiplier[active[j]]), vzero()
+        ahead = V(line(lp, active[min(j + 2, lines - 1)]))
         for i in range(support.count):
             k = vector_of(support, i)
+            prefetch(ahead + k)
             old = cells[k]
-            new = cells[k] = vfma(times, V(factor)[k], old)
+            new = vfma(times, V(factor)[k], old)
+            cells[k] = vkeep(mnot(vle(vabs(new), noise)), new)
             if weigh_cross:
                 weight[k] = squares_gained(old, new, weight[k])
             else:
@@ -50,7 +57,8 @@ cdef bint update_sparsely(
     """Return whether the update was sparse enough to be made. The own line's multiplier is zero."""
     cdef int* active = lp.scratch.sparse_update.active
     cdef Index lines = list_nonzeros(multiplier, lp.lines.count, active)
-    if SPARSE_COST * lines * lp.cross.support.count > lp.lines.count * lp.cross.vectors:
+    cdef Index cost = min(2 + lp.lines.count * lp.layout.stride // CELLS_PER_COST, MOST_COST)
+    if cost * lines * lp.cross.support.count > lp.lines.count * lp.cross.vectors:
         return False
     if is_weighed(lp, lp.cross):
         update_supported(lp, multiplier, factor, active, lines, True)

@@ -1,34 +1,38 @@
-# The usual spellings of small problems and of edits, converted without the cost of Python.
-#
-# Nothing is diagnosed here: whatever is not plainly right is left to the Python layer.
+"""The usual spellings of problems and of edits, converted without the cost of Python.
+
+Nothing is diagnosed here: whatever is not plainly right gives None, and is left to Python.
+"""
+
+cimport numpy as cnp
+from libc.math cimport INFINITY, NAN, fabs
+from libc.string cimport memcpy
+
+from pivotlp.records import INFINITE_BOUND as _INFINITE_BOUND
+from pivotlp.records import Bounds, Operands
+
+cnp.import_array()
+
+ctypedef Py_ssize_t Index
 
 cdef enum:
     PLAIN_CELLS = 1 << 16  # beyond this the solve dwarfs the validation
 
-
+cdef double INFINITE_BOUND = _INFINITE_BOUND
 cdef object NEW_TUPLE = tuple.__new__
 
 
-cdef cnp.ndarray copied(const double* numbers, Index count):
-    cdef cnp.ndarray array = new_array(cnp.NPY_FLOAT64, 1, 1, count)
-    memcpy(cnp.PyArray_DATA(array), numbers, count * sizeof(double))
-    return array
-
-
-cdef extern from "Python.h":
-    object PyType_GenericAlloc(type kind, Py_ssize_t items)
-    int PyObject_GenericSetDict(object instance, object fields, void* context) except -1
-
-
-cpdef with_fields(type kind, dict fields):
-    """An instance of a plain class. Its constructor would take longer than a small solve."""
-    instance = PyType_GenericAlloc(kind, 0)
-    PyObject_GenericSetDict(instance, fields, NULL)
-    return instance
+cdef cnp.ndarray new_floats(int ndim, Index rows, Index columns):
+    cdef cnp.npy_intp[2] shape = [rows, columns]
+    return cnp.PyArray_EMPTY(ndim, &shape[2 - ndim], cnp.NPY_FLOAT64, 0)
 
 
 cdef inline record(kind, tuple fields):
     return NEW_TUPLE(kind, fields)
+
+
+cdef inline bint is_float(value):
+    """Another subclass of float may carry further digits."""
+    return type(value) is float or isinstance(value, cnp.floating) and isinstance(value, float)
 
 
 cdef inline bint is_list(value, Index length):
@@ -42,7 +46,7 @@ cdef bint read_numbers(value, Index count, double* numbers, bint optional) excep
         return False
     for k in range(count):
         entry = value[k]
-        if isinstance(entry, float) or (type(entry) is int and entry.bit_length() < 50):
+        if is_float(entry) or (type(entry) is int and entry.bit_length() < 50):
             numbers[k] = entry
         elif optional and entry is None:
             numbers[k] = NAN
@@ -65,7 +69,7 @@ cdef plain_array(value, int ndim, Index rows, Index columns, bint optional=False
         ):
             return cnp.PyArray_FROM_OTF(array, cnp.NPY_FLOAT64, cnp.NPY_ARRAY_IN_ARRAY)
         return None
-    array = new_array(cnp.NPY_FLOAT64, ndim, rows, columns)
+    array = new_floats(ndim, rows, columns)
     numbers = <double*>cnp.PyArray_DATA(array)
     if ndim == 1:
         return array if read_numbers(value, columns, numbers, optional) else None
@@ -96,7 +100,11 @@ cdef plain_operand(value, int core, Index rows, Index columns, Index* count):
     """A float64 array of that core shape, alone or `count` times over; or None."""
     if not (cnp.PyArray_CheckExact(value) and cnp.PyArray_NDIM(value) == core + 1):
         return plain_array(value, core, rows, columns)
-    if not (cnp.PyArray_ISCARRAY_RO(value) and has_core(value, core, rows, columns, columns)):
+    if not (
+        cnp.PyArray_ISCARRAY_RO(value) and cnp.PyArray_TYPE(value) == cnp.NPY_FLOAT64
+        and cnp.PyArray_DIM(value, core) == columns
+        and (core == 1 or cnp.PyArray_DIM(value, 1) == rows)
+    ):
         return None
     if count[0] < 0:
         count[0] = cnp.PyArray_DIM(value, 0)
@@ -133,7 +141,7 @@ def plain_operands(c, A_ub, b_ub, A_eq, b_eq, bounds):
 
 
 cdef inline bint is_plain_number(value):
-    if isinstance(value, float):
+    if is_float(value):
         return True
     return (type(value) is int or isinstance(value, cnp.integer)) and -1e15 < value < 1e15
 
@@ -154,8 +162,9 @@ cdef plain_vector(value, Index size, double none, cnp.ndarray start):
 
     `none` is what None stands for, or NaN for costs, which must be finite.
     """
-    cdef Index first = 0 if start is None else len(start)
-    cdef cnp.ndarray array = new_array(cnp.NPY_FLOAT64, 1, 1, first + size)
+    cdef Index first = 0 if start is None else len(start), k
+    cdef double one
+    cdef cnp.ndarray array = new_floats(1, 1, first + size)
     cdef double* numbers = <double*>cnp.PyArray_DATA(array) + first
     if cnp.PyArray_CheckExact(value) or type(value) is list:
         value = plain_floats(value, 1, 1, size)
@@ -163,11 +172,13 @@ cdef plain_vector(value, Index size, double none, cnp.ndarray start):
             return None
         memcpy(numbers, cnp.PyArray_DATA(value), size * sizeof(double))
     elif value is None or is_plain_number(value):
-        fill_between(numbers, 0, size, none if value is None else value)
+        one = none if value is None else value
+        for k in range(size):
+            numbers[k] = one
     else:
         return None
     if first:
-        memcpy(numbers - first, readable(start, cnp.NPY_FLOAT64, first), first * sizeof(double))
+        memcpy(numbers - first, cnp.PyArray_DATA(start), first * sizeof(double))
     return array if tidy(numbers, size, none) else None
 
 
@@ -176,13 +187,21 @@ cdef plain_floats(value, int ndim, Index rows, Index columns):
     if not cnp.PyArray_CheckExact(value) or cnp.PyArray_TYPE(value) == cnp.NPY_FLOAT64:
         return plain_array(value, ndim, rows, columns)
     array = None if is_short(value) else plain_array(value, ndim, rows, columns)
-    return array if array is not None and abs(array).max(initial=0) < 1e15 else None
+    return array if array is not None and are_below(array, 1e15) else None
+
+
+cdef bint are_below(cnp.ndarray array, double limit) noexcept:
+    cdef Index k
+    for k in range(cnp.PyArray_SIZE(array)):
+        if not fabs((<double*>cnp.PyArray_DATA(array))[k]) < limit:
+            return False
+    return True
 
 
 cdef plain_changes(dict changes, cnp.ndarray old, double none, names):
     """A copy of `old` with those entries, whose keys are all indices or all names; or None."""
     cdef Index size = len(old), place, named = 0
-    cdef cnp.ndarray array = copied(<double*>readable(old, cnp.NPY_FLOAT64, size), size)
+    cdef cnp.ndarray array = cnp.PyArray_Copy(old)
     cdef double* numbers = <double*>cnp.PyArray_DATA(array)
     for key, value in changes.items():
         if type(key) is str:
@@ -200,8 +219,8 @@ cdef plain_changes(dict changes, cnp.ndarray old, double none, names):
 
 def plain_update(data, tuple given, same, notes):
     """A Solver's operands with the five given vectors, but for those that are `same`; or None."""
-    c, A, b_lb, b_ub, _, _, bounds = plain_tuple(data)
-    cdef list vectors = [c, b_lb, b_ub, *plain_tuple(bounds)]
+    c, A, b_lb, b_ub, _, _, bounds = data
+    cdef list vectors = [c, b_lb, b_ub, *bounds]
     cdef double none
     cdef int k
     for k in range(5):
@@ -219,7 +238,7 @@ def plain_update(data, tuple given, same, notes):
 
 def plain_rows(data, rows, lower, upper):
     """A Solver's operands with the limits of more rows, and those rows as a matrix; or None."""
-    c, A, b_lb, b_ub, _, _, bounds = plain_tuple(data)
+    c, A, b_lb, b_ub, _, _, bounds = data
     cdef Index n = len(c), count = 1
     if cnp.PyArray_CheckExact(rows) and cnp.PyArray_NDIM(rows) == 2:
         count = len(rows)
@@ -236,13 +255,21 @@ def plain_rows(data, rows, lower, upper):
     return record(Operands, (c, A, b_lb, b_ub, None, None, bounds)), rows
 
 
-def plain_answers(Index m, Index n, Index count=0):
-    """The arrays of records.new_answers((count,), m, n); or with no count, of one problem."""
-    cdef int ndim = 2 if count else 1
-    cdef Index size = max(1, count)
-    return (
-        new_array(cnp.NPY_INT8, 1, 1, size), new_array(cnp.NPY_INT64, 1, 1, size),
-        new_array(cnp.NPY_FLOAT64, 1, 1, size), new_array(cnp.NPY_FLOAT64, ndim, size, n),
-        new_array(cnp.NPY_FLOAT64, ndim, size, m), new_array(cnp.NPY_FLOAT64, ndim, size, n),
-        new_array(cnp.NPY_FLOAT64, ndim, size, m), None, None, None,
+def plain_model(c, A, row_lower, row_upper, lower, upper):
+    """Checked copies of a Problem's six arrays, if A is dense."""
+    cdef Index n = plain_length(c), m
+    if not (cnp.PyArray_CheckExact(A) and cnp.PyArray_NDIM(A) == 2 or type(A) is list) or n <= 0:
+        return None
+    m = len(A)
+    matrix = plain_floats(A, 2, m, n) if m * n < PLAIN_CELLS else None
+    if matrix is None or not tidy(<double*>cnp.PyArray_DATA(matrix), m * n, NAN):
+        return None
+    found = (
+        plain_vector(c, n, NAN, None), cnp.PyArray_Copy(matrix) if matrix is A else matrix,
+        plain_vector(row_lower, m, -INFINITY, None), plain_vector(row_upper, m, INFINITY, None),
+        plain_vector(lower, n, -INFINITY, None), plain_vector(upper, n, INFINITY, None),
     )
+    for array in found:
+        if array is None:
+            return None
+    return found

@@ -1,0 +1,14 @@
+from ..records import Array, Operands, Shape
+
+def plain_operands(
+    c: object, A_ub: object, b_ub: object, A_eq: object, b_eq: object, bounds: object
+) -> tuple[Shape, tuple[object, ...], int, bool] | None: ...
+def plain_update(
+    data: Operands, given: tuple[object, ...], same: object, notes: object
+) -> Operands | None: ...
+def plain_rows(
+    data: Operands, rows: object, lower: object, upper: object
+) -> tuple[Operands, Array] | None: ...
+def plain_model(
+    c: object, A: object, row_lower: object, row_upper: object, lower: object, upper: object
+) -> tuple[Array, ...] | None: ...
