@@ -20,8 +20,8 @@ LAYERS = [
     "linprog batch solver solution cython_api",
     "_engine",
     "kernel textbook",
-    "problem duality result ranging rates remarks",
-    "exact",
+    "conflict problem duality result ranging rates remarks",
+    "exact display",
     "_input",
     "records errors",
 ]

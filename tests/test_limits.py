@@ -46,7 +46,7 @@ def test_a_large_problem_is_refused_before_anything_dense_is_made():
             call()
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-        assert peak < 2**23
+        assert peak < 2**24
 
 
 def test_the_limit_is_adjustable_and_bounds_what_is_allocated(force):

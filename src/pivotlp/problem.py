@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import sys
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
@@ -14,8 +15,10 @@ import numpy as np
 
 from ._input._plain import plain_model
 from ._input.arrays import float_array, is_sparse, matrix_or_none, require_finite, spacing
+from ._input.labels import by_label, labels_of, refuse_repeats, warn_of_other_orders
 from ._input.options import Options
 from ._input.rationals import exact_entries, with_exact_entries
+from .display import algebra
 from .records import INFINITE_BOUND, Array, Operands
 
 _LIMITS = {"row_lower": -np.inf, "row_upper": np.inf, "lower": -np.inf, "upper": np.inf}
@@ -100,6 +103,51 @@ class Problem:
         fields["column_names"] = _names("column_names", column_names, n)
         if plain is None or row_names is not None or column_names is not None:
             self._validate()
+        if plain is None and "pandas" in sys.modules:
+            rows = {"row_lower": row_lower, "row_upper": row_upper}
+            columns = {"c": c, "A": A, "lower": lower, "upper": upper}
+            warn_of_other_orders(
+                {k: labels_of(v) for k, v in rows.items()}
+                | {
+                    "A": labels_of(A, -2),
+                    "row_names": None if row_names is None else self.row_names,
+                },
+                {k: labels_of(v) for k, v in columns.items()}
+                | {"column_names": None if column_names is None else self.column_names},
+            )
+
+    @classmethod
+    def from_pandas(
+        cls,
+        c: Any,
+        A: Any,
+        row_lower: Any = None,
+        row_upper: Any = None,
+        lower: Any = 0,
+        upper: Any = None,
+        *,
+        offset: Any = 0,
+        maximize: bool = False,
+    ) -> Problem:
+        """From a DataFrame `A`, whose labels become the names. Each Series is aligned with it."""
+        rows, columns = labels_of(A, -2), labels_of(A)
+        if rows is None or columns is None:
+            raise TypeError(f"A must be a pandas DataFrame, not {type(A).__name__}")
+        refuse_repeats("the index of A", rows)
+        refuse_repeats("the header of A", columns)
+        c = by_label("c", c, columns, "column")
+        return cls(
+            np.full(len(columns), c) if np.isscalar(c) else c,
+            np.asarray(A),
+            by_label("row_lower", row_lower, rows, "row"),
+            by_label("row_upper", row_upper, rows, "row"),
+            by_label("lower", lower, columns, "column"),
+            by_label("upper", upper, columns, "column"),
+            offset=offset,
+            maximize=maximize,
+            row_names=rows,
+            column_names=columns,
+        )
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name in _NUMBERS:
@@ -195,6 +243,13 @@ class Problem:
         sense = "maximize" if self.maximize else "minimize"
         name = f" {self.name!r}" if self.name else ""
         return f"<Problem{name}: {sense}, {self.shape[0]} rows, {self.shape[1]} columns>"
+
+    def __str__(self) -> str:
+        return algebra.as_text(algebra.sections(self, algebra.Room()))
+
+    def _repr_html_(self) -> str:
+        title = f"{self.name or 'Problem'}: {self.shape[0]:,} rows, {self.shape[1]:,} columns"
+        return algebra.as_html(algebra.sections(self, algebra.Room()), title)
 
     # The rest is for the package's own use.
 
@@ -309,10 +364,10 @@ def _make_huge_infinite(limits: Array) -> None:
 
 
 def _names(what: str, given: Iterable[str] | None, count: int) -> list[str]:
-    return list(_default_names(what, count) if given is None else given)
+    return list(default_names(what, count) if given is None else given)
 
 
-def _default_names(what: str, count: int) -> list[str]:
+def default_names(what: str, count: int) -> list[str]:
     return (_numbered if count <= _MOST_CACHED else _numbered.__wrapped__)(_PREFIXES[what], count)
 
 
@@ -325,7 +380,7 @@ def _check_names(what: str, names: list[str]) -> None:
     if (
         type(names) is list
         and names[:1] == [_PREFIXES[what] + "1"]
-        and names == _default_names(what, len(names))
+        and names == default_names(what, len(names))
     ):
         return
     if not all(issubclass(kind, str) for kind in set(map(type, names))):

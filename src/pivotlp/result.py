@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any
@@ -9,21 +10,30 @@ from typing import Any
 import numpy as np
 
 from ._input.rationals import to_float, to_fraction
+from .display import results
+from .problem import default_names
 from .records import INFINITE_BOUND, MESSAGES, SLIGHT_CONFLICT, Answers, Array, Status
 from .remarks import ROUNDED_POINT
 
 _STATUSES = tuple(Status)
+_BY_NAME = {
+    "x": "column_names",
+    "reduced_costs": "column_names",
+    "activities": "row_names",
+    "duals": "row_names",
+}
 
 
 class Result(dict[str, Any]):
     """A dict whose keys are also attributes. Its rarely read fields are computed on first use."""
 
-    __slots__ = ("_makers", "_source")
+    __slots__ = ("_makers", "_names", "_source")
     _makers: Mapping[str, Callable[[Any], Any]]
+    _names: Mapping[str, list[str]]  # "row_names" and "column_names"
     _source: Any
 
     def __getattr__(self, name: str) -> Any:
-        if name == "_makers":  # unset: nothing is deferred
+        if name in ("_makers", "_names"):  # unset: nothing is deferred, and nothing has a name
             return {}
         try:
             return self[name]
@@ -52,7 +62,27 @@ class Result(dict[str, Any]):
         return list(self)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Result, (dict(self),)
+        return Result, (dict(self),), dict(self._names) or None
+
+    def __setstate__(self, names: Mapping[str, list[str]]) -> None:
+        _set_names(self, names)
+
+    def to_pandas(self, field: str = "x") -> Any:
+        """One field of a batch, with a row for each problem and a column for each name."""
+        known = [name for name in ("fun", "status", "nit", *_BY_NAME, "levels") if name in self]
+        if field not in known or not isinstance(self["status"], np.ndarray):
+            raise ValueError(
+                f"to_pandas needs a batch's field {field!r}; this result has {', '.join(known)}"
+            )
+        lead, values, pandas = self["status"].shape, self[field], results.pandas()
+        index = pandas.MultiIndex.from_product(map(range, lead)) if len(lead) > 1 else None
+        table = np.array(values).reshape(self["status"].size, math.prod(values.shape[len(lead) :]))
+        columns: Any = None if field == "levels" else [field]
+        if field in _BY_NAME:
+            columns = self._names.get(_BY_NAME[field]) or default_names(
+                _BY_NAME[field], table.shape[1]
+            )
+        return pandas.DataFrame(table, index, columns)
 
     def __repr__(self) -> str:
         width = max(map(len, self), default=0)
@@ -105,7 +135,7 @@ def _field(name: str) -> property:
 for _name in ("x", "fun", "status", "success", "nit"):
     setattr(Result, _name, _field(_name))
 
-_set_makers, _set_source = (vars(Result)[slot].__set__ for slot in Result.__slots__)
+_set_makers, _set_names, _set_source = (vars(Result)[slot].__set__ for slot in Result.__slots__)
 
 
 def _defer(result: Result, makers: Mapping[str, Callable[[Any], Any]], source: Any) -> Result:
@@ -311,9 +341,12 @@ def batch_result(
     return _only(fields, _many(answers), source)
 
 
-def variations_result(answers: Answers, fields: set[str], rounded: int) -> Result:
+def variations_result(
+    answers: Answers, fields: set[str], rounded: int, names: Mapping[str, list[str]]
+) -> Result:
     """The same, with the vectors of a Solution."""
     proofs, result = Proofs(answers, True, rounded), _many(answers)
+    _set_names(result, names)
     for name in ("activities", "duals", "reduced_costs"):
         if name in fields:
             result[name] = getattr(answers, VARIATION_OUTPUTS[name][0])

@@ -13,12 +13,15 @@ from ._engine.plan import Use
 from ._engine.single import message_for, solve_one
 from ._engine.storage import from_problem
 from ._engine.tasks import Outcome, Positions, Task
+from ._input.edits import Names
 from ._input.options import resolve
 from ._input.rationals import to_fraction
+from .display import results
+from .display.algebra import number_text
 from .kernel.dispatch import build
-from .problem import Problem
+from .problem import Problem, default_names
 from .ranging import Ranging, compute_ranges
-from .records import MESSAGES, Array, Operands, Position, Status, Watch
+from .records import MESSAGES, Array, Bounds, Operands, Position, Status, Watch
 from .result import certificate_of, print_summary
 
 _STATUSES = tuple(Status)
@@ -52,6 +55,8 @@ class Solution:
     basis: Basis | None = field(default=None, repr=False)
     _solved: tuple[Operands, bool] | None = field(default=None, repr=False)
     _message: str | None = field(default=None, repr=False)
+    _names: Any = field(default=None, repr=False)  # of the rows, and of the columns
+    _levels: Array | None = field(default=None, repr=False)
 
     @property
     def success(self) -> bool:
@@ -60,6 +65,82 @@ class Solution:
     @property
     def message(self) -> str:
         return self._message or MESSAGES[self.status]
+
+    @property
+    def levels(self) -> Array | None:
+        """The value of each objective, the problem's first. NaN for one with no optimum."""
+        return np.array([self.fun]) if self._levels is None and self.success else self._levels
+
+    def value(self, column: str | int) -> Any:
+        """A variable's entry of `x`, by name or index."""
+        return self._entry("value", self.x, 1, column)
+
+    def dual(self, row: str | int) -> Any:
+        """A row's entry of `duals`, by name or index."""
+        return self._entry("dual", self.duals, 0, row)
+
+    def to_pandas(self, ranging: bool = False) -> tuple[Any, Any]:
+        """A DataFrame of the columns and one of the rows, each indexed by name."""
+        if self._solved is None or self.basis is None:
+            raise ValueError(f"to_pandas needs an optimal solution. {self.message}")
+        data, (columns, rows) = self._solved[0], self._sheets()
+        lower, upper = data.bounds if type(data.bounds) is Bounds else data.bounds.T
+        columns[2].update(cost=data.c, lower=lower, upper=upper, basis=self.basis.columns)
+        rows[2].update(lower=data.b_lb, upper=data.b_ub, basis=self.basis.rows)
+        if ranging:
+            cost, rhs = self.ranging()
+            columns[2].update(cost_from=cost[:, 0], cost_to=cost[:, 1])
+            rows[2].update(rhs_from=rhs[:, 0], rhs_to=rhs[:, 1])
+        return results.frame(*columns), results.frame(*rows)
+
+    def __str__(self) -> str:
+        return results.as_text(self._summary(), self._sheets())
+
+    def _repr_html_(self) -> str:
+        return results.as_html(self._summary(), self._sheets())
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The names are stored as plain lists."""
+        names = self._names and tuple(getattr(own, "names", own) for own in self._names[:2])
+        return {**vars(self), "_names": names}
+
+    def _names_of(self, axis: int, count: int) -> Names:
+        what = ("row", "column")[axis]
+        own = default_names(f"{what}_names", count) if self._names is None else self._names[axis]
+        if isinstance(own, Names):
+            return own
+        found = Names(what, own)
+        if self._names is not None:  # so that the next search by name is quick
+            vars(self)["_names"] = (found, self._names[1]) if axis == 0 else (self._names[0], found)
+        return found
+
+    def _entry(self, caller: str, values: Array | None, axis: int, key: str | int) -> Any:
+        if values is None:
+            raise ValueError(f"{caller} needs an optimal solution. {self.message}")
+        return values.item(self._names_of(axis, len(values)).find(caller, key))
+
+    def _summary(self) -> str:
+        levels = () if self.levels is None else self.levels
+        values = ", then ".join(number_text(value) for value in levels if value == value)
+        return self.message + f" Objective: {values}" * bool(values)
+
+    def _sheets(self) -> list[results.Sheet]:
+        vectors: list[tuple[int, dict[str, Any]]] = []
+        if self.success:
+            vectors.append((1, {"value": self.x, "reduced_cost": self.reduced_costs}))
+            vectors.append((0, {"activity": self.activities, "dual": self.duals}))
+        elif self.status == Status.UNBOUNDED:
+            vectors.append((1, {"value": self.x, "direction": self.certificate}))
+        elif self.status == Status.INFEASIBLE:
+            vectors.append((0, {"multiplier": self.certificate}))
+        return [
+            (
+                ("row", "variable")[axis],
+                self._names_of(axis, len(next(iter(own.values())))).names,
+                own,
+            )
+            for axis, own in vectors
+        ]
 
     def ranging(self) -> Ranging:
         """For each cost and right-hand side, the interval over which the basis stays optimal."""
@@ -120,10 +201,18 @@ def solve(
     offset: Any = problem.offset
     if exact:
         offset = to_fraction(problem._numbers("offset", True).item()) if offset else 0
-    return make_solution(found, task, offset, watch)
+    names = list(problem.row_names), list(problem.column_names)
+    return make_solution(found, task, offset, watch, names)
 
 
-def make_solution(outcome: Outcome, task: Task, offset: Any, watch: Watch | None) -> Solution:
+def make_solution(
+    outcome: Outcome,
+    task: Task,
+    offset: Any,
+    watch: Watch | None,
+    names: Any,
+    levels: Array | None = None,
+) -> Solution:
     """Nothing may change the task's data afterwards."""
     (answers, positions), (_, data, settings, maximize) = outcome, task[:4]
     status, nit, n = _STATUSES[answers.status.item()], answers.nit.item(), len(data.c)
@@ -131,6 +220,7 @@ def make_solution(outcome: Outcome, task: Task, offset: Any, watch: Watch | None
         found = dict(zip(("x", "activities", "reduced_costs", "duals"), answers[3:7], strict=True))
         found.update(nit=nit, fun=answers.fun.item() + offset, _positions=positions)
         found.update(status=status, _solved=(data, maximize))  # the other fields have defaults
+        found.update(_names=names, _levels=levels)
         solution = build.with_fields(Solution, found)
     else:
         solution = Solution(
@@ -139,6 +229,8 @@ def make_solution(outcome: Outcome, task: Task, offset: Any, watch: Watch | None
             x=answers.x if status == Status.UNBOUNDED else None,
             certificate=certificate_of(answers),
             basis=None if status == Status.NUMERICAL else _spelled(positions, n),
+            _names=names,
+            _levels=levels,
             _message=message_for(answers, task, watch),
         )
     if settings.disp:

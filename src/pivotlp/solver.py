@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ._engine import extents, redundancy
+from ._engine import extents, infeasibility, levels, redundancy
 from ._engine.model import Model
 from ._engine.storage import from_problem
 from ._engine.tasks import Call
@@ -17,7 +17,8 @@ from ._input import edits
 from ._input._plain import plain_rows, plain_update
 from ._input.changes import Change, Notes
 from ._input.options import Options, check_workers, resolve
-from ._input.variations import Variations
+from ._input.variations import Listed, Variations, listed_objectives
+from .conflict import Conflict, LeastViolation, conflict_of
 from .problem import Problem, Triplets, precision_from
 from .records import Array, Bounds, Compressed, Operands, Status, new_answers
 from .result import VARIATION_OUTPUTS, Result, choose_outputs, variations_result
@@ -61,19 +62,26 @@ class Solver:
         self._model.admit(data)
         self._offset, self._titles = problem.offset, (problem.name, problem.objective_name)
 
-    def solve(self) -> Solution:
-        """Solve the problem as it now stands. Later edits do not change the solution."""
+    def solve(self, then: Any = None) -> Solution:
+        """Solve the problem as it now stands. Later edits do not change the solution.
+
+        `then` lists further objectives, each to be optimised over the optima of those before.
+        """
         model = self._model
         with self._turns.lock(model.drop_tableau):
-            options = model.options
+            options, names, values = model.options, model.notes, None
+            later = None if then is None else self._objectives(then)
             watch = None if options.time_limit == math.inf else options.start_clock()
             block = model.run(watch)
-            if block is not None and not options.disp:
-                found = block.optimum(self._offset, Solution, _OPTIMAL)
+            if block is not None and not (later or options.disp):
+                found = block.optimum(self._offset, Solution, _OPTIMAL, names)
                 if found is not None:
                     return found
             outcome, task = model.outcome(watch), model.task()
-        return make_solution(outcome, task, self._offset, watch)
+            if later and outcome[0].status.item() == _OPTIMAL:
+                values = levels.solve_in_turn(model, outcome, later, watch)
+                values[0] += self._offset
+        return make_solution(outcome, task, self._offset, watch, names, values)
 
     def update(
         self,
@@ -85,8 +93,9 @@ class Solver:
         upper: Any = _SAME,
         rows: Mapping[Any, Any] | None = None,
         columns: Mapping[Any, Any] | None = None,
+        maximize: bool | None = None,
     ) -> None:
-        """Change costs, limits, or whole rows and columns of the matrix.
+        """Change costs, limits, whole rows and columns of the matrix, or the sense.
 
         A vector is given whole, as one number for all, or as {index or name: value}. As in a
         Problem, None is no limit. `rows` and `columns` are {index or name: coefficients}.
@@ -95,7 +104,7 @@ class Solver:
         with self._turns.lock(model.drop_tableau):
             data, notes = model.data, model.notes
             given = _SAME if c is None else c, row_lower, row_upper, lower, upper
-            if rows is columns is None and not (notes.spacings or notes.exact):
+            if rows is columns is None and maximize is None and not (notes.spacings or notes.exact):
                 plain = plain_update(data, given, _SAME, notes)
                 if plain is not None:
                     model.data = plain
@@ -107,7 +116,10 @@ class Solver:
             )
             data = Operands(costs, data.A_ub, b_lb, b_ub, None, None, Bounds(*bounds))
             lines = change.lines("rows", rows), change.lines("columns", columns)
-            model.update(data, *lines, *self._after(change))
+            if not isinstance(maximize, bool | np.bool_ | None):
+                raise TypeError(f"maximize must be True or False, not {maximize!r}")
+            sense = model.maximize if maximize is None else bool(maximize)
+            model.update(data, *lines, *self._after(change), sense)
 
     def add_rows(self, A: Any, lower: Any = None, upper: Any = None, names: Any = None) -> None:
         """Add the rows  lower <= A @ x <= upper.  A vector, or {column: value}, is one row."""
@@ -159,46 +171,68 @@ class Solver:
         upper: Any = _SAME,
         rows: Mapping[Any, Any] | None = None,
         columns: Mapping[Any, Any] | None = None,
+        variations: Iterable[Mapping[str, Any]] | None = None,
+        then: Any = None,
         outputs: Iterable[str] | None = None,
         workers: int | None = None,
         progress: bool = False,
     ) -> Result:
         """Solve variations of the problem, which stays as it is.
 
-        The arguments are those of `update`, with leading axes that broadcast. The result has
-        `status`, `fun` and `nit`, and the vectors of a Solution that `outputs` names.
+        The arguments are those of `update`, with leading axes that broadcast; or `variations` lists
+        a dict of them for each problem. The result has `status`, `fun` and `nit`, the vectors of a
+        Solution that `outputs` names, and with `then` the `levels`.
         """
         check_workers(workers)
         fields, kept = choose_outputs(outputs, VARIATION_OUTPUTS)
         given = (_SAME if c is None else c, row_lower, row_upper, lower, upper)
         vectors = {k: v for k, v in zip(edits.NO_LIMIT, given, strict=True) if v is not _SAME}
         lines = {k: v for k, v in (("rows", rows), ("columns", columns)) if v is not None}
+        if variations is not None and (vectors or lines):
+            raise ValueError(f"variations excludes the argument {next(iter(vectors | lines))}")
         model = self._model
         with self._turns.lock(model.drop_tableau):
-            notes = model.notes
-            many = Variations(model.data, (notes.rows, notes.columns), vectors, lines)
+            notes, call = model.notes, self._call(workers, progress)
+            listed = None if variations is None else Listed(notes, variations)
+            many = Variations(model.data, (notes.rows, notes.columns), vectors, lines, listed)
+            later = None if then is None else many.objectives(then)
             answers = new_answers((many.count,), *model.shape, kept=kept)
             coarser = {k: max(v, notes.spacings.get(k, 0.0)) for k, v in many.spacings.items()}
             options = self._options.for_precision(*precision_from({**notes.spacings, **coarser}))
-            rounded = 0
+            rounded, values = 0, np.empty((0, 1 + len(later or ())))
             if many.count:
                 task = model.task(many.parts())._replace(options=options)
-                task = task.patched(many.lines[0], many.lines[1], many.lead)
-                rounded = model.solve_many(task, answers, self._call(workers, progress))
+                if listed is None:
+                    task = task.patched(many.lines[0], many.lines[1], many.lead)
+                else:
+                    task = task.with_own_lines(listed.own["rows"], listed.own["columns"])
+                if later is None:
+                    rounded = model.solve_many(task, answers, call)
+                else:
+                    values, rounded = levels.solve_many_in_turn(model, task, later, answers, call)
         np.add(answers.fun, self._offset, out=answers.fun, where=answers.status == 0)
-        result = variations_result(
-            answers.each(lambda array: array.reshape(many.lead + array.shape[1:])), fields, rounded
-        )
+        answers = answers.each(lambda array: array.reshape(many.lead + array.shape[1:]))
+        names = {"row_names": notes.rows.names, "column_names": notes.columns.names}
+        result = variations_result(answers, fields, rounded, names)
+        if later is not None:
+            values[:, 0] += self._offset
+            result["levels"] = values.reshape(*many.lead, values.shape[1])
         if options.disp:
             print(result.message)
         return result
 
     def variable_ranges(
-        self, columns: Any = None, workers: int | None = None, progress: bool = False
+        self,
+        columns: Any = None,
+        workers: int | None = None,
+        progress: bool = False,
+        *,
+        optimal: bool = False,
     ) -> Array:
         """The least and the greatest feasible value of each variable, as rows of (low, high).
 
         An end that does not exist is infinite. One that could not be proven is NaN, with a warning.
+        With `optimal`, the ranges are over the optima, so they show whether there is only one.
         """
         check_workers(workers)
         model = self._model
@@ -206,7 +240,9 @@ class Solver:
             chosen = model.notes.columns.select(
                 "columns", slice(None) if columns is None else columns
             )
-            return extents.variable_ranges(model, chosen, self._call(workers, progress))
+            call = self._call(workers, progress)
+            model = extents.on_its_optima(model, call.watch) if optimal else model
+            return extents.variable_ranges(model, chosen, call)
 
     def redundant_rows(self, workers: int | None = None, progress: bool = False) -> Array:
         """A mask of rows that can all be deleted without changing the feasible region.
@@ -217,6 +253,26 @@ class Solver:
         model = self._model
         with self._turns.lock(model.drop_tableau):
             return redundancy.redundant_rows(model, self._call(workers, progress))
+
+    def conflict(self) -> Conflict | None:
+        """Limits that are infeasible together, but not without any one. None if all can hold."""
+        model = self._model
+        with self._turns.lock(model.drop_tableau):
+            members = infeasibility.conflicting_limits(model, self._options.start_clock())
+            return None if members is None else conflict_of(self._as_problem(), members)
+
+    def least_violation(self, weights: Any = None) -> LeastViolation:
+        """The point within the bounds with the least weighted sum of the rows' violations.
+
+        `weights` is one number, one for each row, or {index or name: weight} with 1 for the other
+        rows. An infinite weight makes a row hard.
+        """
+        model = self._model
+        with self._turns.lock(model.drop_tableau):
+            rows = model.notes.rows
+            given = edits.weights(1 if weights is None else weights, rows)
+            found = infeasibility.least_violation(model, given, self._options.start_clock())
+            return LeastViolation(*found, rows.names)
 
     def copy(self) -> Solver:
         """An independent solver with the same problem and a copy of the tableau."""
@@ -274,6 +330,11 @@ class Solver:
         if notes.spacings:
             problem._spacings = notes.spacings
         return problem
+
+    def _objectives(self, then: Any) -> list[Array]:
+        names = self._model.notes.columns
+        given = [(k, edits.coefficients(k, each, names)) for k, each in listed_objectives(then)]
+        return [edits.vector(label, c, len(names), math.nan) for label, c in given]
 
     def _after(self, change: Change) -> tuple[Options, Notes]:
         return self._options.for_precision(*precision_from(change.notes.spacings)), change.notes

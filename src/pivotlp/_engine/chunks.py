@@ -36,7 +36,7 @@ def solve_many(
     count, use = len(answers.status), Use.ANSWERS
     if task.ends is not None:
         use = Use.ROW_ENDS if task.ends.of_rows else Use.COLUMN_ENDS
-    with _progress_bar(call.progress, count) as advance:
+    with progress_bar(call.progress, count) as advance:
         if count and task.options.backend != "cython":
             for i in range(count):
                 _store(answers, i, solve_one(_member(task, i), Use.BASIS, call.watch))
@@ -142,7 +142,7 @@ def _store(answers: Answers, i: int, outcome: Outcome) -> None:
 
 
 @contextmanager
-def _progress_bar(wanted: bool, total: int) -> Iterator[Callable[[int], None]]:
+def progress_bar(wanted: bool, total: int) -> Iterator[Callable[[int], None]]:
     if not wanted:
         yield lambda _: None
         return

@@ -9,7 +9,8 @@ from numpy.lib.stride_tricks import as_strided
 
 from .._input.broadcasting import Picks
 from ..errors import warn
-from ..records import Answers, Array, Status, Watch, new_answers
+from ..records import MESSAGES, Answers, Array, Status, Watch, new_answers
+from .levels import held
 from .model import Model
 from .tasks import Call, Ends
 
@@ -41,6 +42,16 @@ def push(
     task = model.task(model.data._replace(c=costs))._replace(maximize=False, ends=sought)
     model.solve_many(task, answers, call)
     return answers, reached
+
+
+def on_its_optima(model: Model, watch: Watch | None) -> Model:
+    found = model.solve(watch)
+    refuse_infeasible(found.status, "variable_ranges")
+    if (status := found.status.item()) != Status.OPTIMAL:
+        raise ValueError(f"variable_ranges(optimal=True) needs an optimum. {MESSAGES[status]}")
+    twin = model.copy()
+    twin.data = held(model.task().data, found)._replace(A_ub=model.data.A_ub)
+    return twin
 
 
 def variable_ranges(model: Model, columns: Array, call: Call) -> Array:

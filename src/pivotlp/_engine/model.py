@@ -191,6 +191,7 @@ class Model:
         columns: dict[int, Array],
         options: Options,
         notes: Any,
+        maximize: bool,
     ) -> None:
         """Take the vectors of `data`, and these lines of the matrix."""
         if rows or columns:
@@ -207,7 +208,7 @@ class Model:
             if block is not None:
                 for number, coefficients in lines.items():
                     block.replace(is_row, number, coefficients)
-        self._commit(_with_matrix(data, A), options, notes, block, basis)
+        self._commit(_with_matrix(data, A), options, notes, block, basis, maximize)
 
     def append(
         self, data: Operands, rows: bool, lines: Array, options: Options, notes: Any
@@ -233,7 +234,7 @@ class Model:
                 room = (matrices.grown(m), width) if rows else (height, matrices.grown(n))
                 block = build.ModelBlock(block, *(room if options.fits(*room) else (m, n)))
             block.append(rows, lines)
-        self._commit(data, options, notes, block, basis)
+        self._commit(data, options, notes, block, basis, self.maximize)
 
     def remove(self, rows: bool, doomed: Array, notes: Any = None) -> None:
         self._leave_presolve()
@@ -249,10 +250,10 @@ class Model:
         self.drop_tableau()
         if block is not None:
             block.remove(rows, doomed)
-        self._commit(data, self.options, notes, block, basis)
+        self._commit(data, self.options, notes, block, basis, self.maximize)
 
     def _commit(self, *state: Any) -> None:
-        self.data, self.options, self.notes, self._block, self.basis = state
+        self.data, self.options, self.notes, self._block, self.basis, self.maximize = state
 
 
 def _with_matrix(data: Operands, A: matrices.Matrix) -> Operands:

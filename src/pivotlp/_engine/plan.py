@@ -43,6 +43,7 @@ class Thresholds:
     order_ends: float = 3  # the fewest ends of columns that are put in order
     facet_rows: float = 1  # the fewest halfspaces among which facets are sought without solves
     chunk_seconds: float = 0.004  # hides Python's cost, and keeps the threads evenly loaded
+    chunk_doubles: float = 400_000  # the most that are made to put a chunk's vectors together
     base_seconds: float = 0.004  # a cold start this long is made once, as a base for every chunk
     compiled_count: float = 2  # with several problems, threads would queue for the GIL at each step
 
@@ -85,6 +86,7 @@ class Structure(NamedTuple):
     is_presolved: bool = False
     forced_lines: int = 0  # of the long side: those that a working set must hold
     restless: int = 0
+    width: int = 0  # the doubles that are made for each problem
 
 
 class Route(NamedTuple):
@@ -163,6 +165,8 @@ def plan(
     base &= 2 * size <= options.max_memory
     if base:
         chunk = _evenly(count, max(least_from_base(m, n, limits), min(count // 16, 1024)))
+    if found.width:
+        chunk = _evenly(count, min(chunk, max(16, int(limits.chunk_doubles / found.width))))
     ordered = warm and count > 2 and (m + 4) * (n + 4) >= limits.order_cells
     ordered &= use is not Use.COLUMN_ENDS  # those come in an order of their own
     compiled = count >= limits.compiled_count or use is Use.MODEL

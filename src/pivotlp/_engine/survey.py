@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from .._input.broadcasting import Supply
 from ..kernel.dispatch import build
-from ..records import new_answers
+from ..records import Bounds, new_answers
 from . import plan
 from .plan import Route, Structure, Use
 from .reductions import Reduction
@@ -35,6 +35,12 @@ def choose(
     found = _SHARED if sharing == count else _STACKED
     if has_base or plan.needs_survey(m, n, limits):
         task, found, reductions = _survey(task, use, count, sharing, has_base, may_reduce)
+        if count > 1:
+            parts = (
+                *task.data[:6],
+                *(task.data.bounds if type(task.data.bounds) is Bounds else ()),
+            )
+            found = found._replace(width=sum(getattr(part, "width", 0) for part in parts))
     route = plan.plan(m, n, count, sharing, use, found, options, build.LANES, limits)
     if not (route.workspaces or route.reduction or route.singly):
         options.admit(m, n)

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._input.broadcasting import Supply
-from .._input.edits import Assembled
+from .._input.broadcasting import Stack, Supply
+from .._input.edits import Assembled, Edited
 from .._input.options import Options
 from ..kernel.dispatch import build
 from ..records import Answers, Array, Bounds, Compressed, Operands, Shape, Watch
@@ -15,6 +15,8 @@ from . import matrices
 
 #: A Position for each column and then for each row.
 Positions = Array
+#: For some of a batch's problems, the rows or the columns that each has of its own.
+Lines = dict[int, dict[int, Array]]
 #: The answers to one problem, and its last basis.
 Outcome = tuple[Answers, Positions | None]
 
@@ -90,6 +92,57 @@ class Task(NamedTuple):
         values = Assembled(np.zeros(len(places)), pieces, lead)
         patch = Patch(len(rows), np.concatenate(numbers), places, values)
         return self._replace(data=self.data._replace(A_ub=A), patch=patch)
+
+    def with_own_lines(self, rows: Lines, columns: Lines) -> Task:
+        """As `patched`, where only some of the problems change each line."""
+        m, n = self.data.A_ub.shape
+        numbers = [sorted({k for lines in own.values() for k in lines}) for own in (rows, columns)]
+        task = self.patched(
+            dict.fromkeys(numbers[0], np.zeros(n)), dict.fromkeys(numbers[1], np.zeros(m)), ()
+        )
+        if task.patch is None:
+            return self
+        A, places = task.data.A_ub, task.patch.places
+        cells = [
+            (np.array(numbers[0], np.intp)[:, None], np.arange(n)),
+            (np.arange(m), np.array(numbers[1], np.intp)[:, None]),
+        ]
+        row_of, column_of = (
+            np.concatenate([np.broadcast_arrays(*pair)[k].ravel() for pair in cells])
+            for k in (0, 1)
+        )
+        own = {}
+        for i in rows.keys() | columns.keys():
+            found = [
+                (np.flatnonzero(row_of == k), line, column_of)
+                for k, line in rows.get(i, {}).items()
+            ]
+            found += [
+                (np.flatnonzero(column_of == k), line, row_of)
+                for k, line in columns.get(i, {}).items()
+            ]
+            if found:  # of two values for one place, NumPy keeps the last
+                own[i] = (
+                    np.concatenate([f[0] for f in found]),
+                    np.concatenate([line[across[where]] for where, line, across in found]),
+                )
+        common = (A.values if type(A) is Compressed else A).take(places)
+        return task._replace(patch=task.patch._replace(values=Edited(common, own)))
+
+    def some(self, which: Array, start: int, stop: int) -> Task:
+        """Those of the problems from `start` to `stop`, with whatever varies as plain stacks."""
+
+        def stacked(part: Any) -> Any:
+            if type(part) is Bounds:
+                return Bounds(*map(stacked, part))
+            if not isinstance(part, Supply):
+                return part
+            taken = part.take(start, stop)
+            arrays = taken[0][taken[1][which]] if isinstance(taken, tuple) else taken[which]
+            return Stack("", arrays, 1, (len(arrays),))
+
+        patch = self.patch and self.patch._replace(values=stacked(self.patch.values))
+        return self._replace(data=Operands._make(map(stacked, self.data)), patch=patch)
 
     def for_a_thread(self) -> Task:
         """The kernel writes each problem's patch into the matrix, so a thread needs its own."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -18,6 +19,7 @@ from .arrays import (
     matrix_or_none,
     real_array,
 )
+from .labels import labels_of, warn_of_other_orders
 
 
 def convert_argument(name: str, value: Any) -> Any:
@@ -34,6 +36,13 @@ def check_shapes(
     """Convert each argument; return them, the shape of one problem and the shape of the batch."""
     if given.c is None:
         raise TypeError("c must be an array of costs, not None")
+    if "pandas" in sys.modules:
+        columns = {name: labels_of(getattr(given, name)) for name in ("c", "A_ub", "A_eq")}
+        warn_of_other_orders(
+            columns | {"bounds": labels_of(given.bounds, -2)},
+            {"A_ub": labels_of(given.A_ub, -2), "b_ub": labels_of(given.b_ub)},
+            {"A_eq": labels_of(given.A_eq, -2), "b_eq": labels_of(given.b_eq)},
+        )
     arrays = {name: convert(name, value) for name, value in given._asdict().items()}
     for name in ("c", "b_ub", "b_eq"):
         if arrays[name] is not None and arrays[name].ndim == 0:
@@ -70,6 +79,8 @@ class Supply:
 
     #: How many problems there are to each distinct array.
     sharing = 1
+    #: The doubles that `take` must make for each problem.
+    width = 0
 
     def take(self, start: int, stop: int) -> Array | tuple[Array, Array]:
         """The operand for problems `start` to `stop` of the flattened batch."""

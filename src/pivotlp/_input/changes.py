@@ -10,6 +10,7 @@ import numpy as np
 from ..records import Array
 from . import edits
 from .arrays import float_array, spacing
+from .labels import aligned, labels_of, order_of
 from .rationals import Entries, exact_entries
 
 
@@ -30,29 +31,41 @@ class Change:
 
     def __init__(self, notes: Notes) -> None:
         self.notes = notes
+        self._new_labels: list[str] | None = None  # of the rows or columns that are being added
 
     def vector(self, name: str, value: Any, old: Array) -> Array:
         names = self.notes.names_of(name)
         if isinstance(value, Mapping):
-            new = edits.changed(name, old, value, names)
-            places = [names.find(name, key) for key in value]
+            new, (places, values) = (
+                old.copy(),
+                edits.entries(name, value, names, edits.NO_LIMIT[name]),
+            )
+            new[places] = values
             self._write(name, places, list(value.values()), spacing(*value.values()))
         else:
+            value = aligned(name, value, names)
             new = edits.vector(name, value, len(old), edits.NO_LIMIT[name])
             self._set(name, 0, {})
             self._write(name, range(len(old)), value, spacing(value))
         return new
 
     def longer(self, name: str, label: str, value: Any, old: Array, count: int) -> Array:
+        added = edits.Names("new line", self.notes.names_of(name).names[len(old) :])
+        labels = labels_of(value)
+        if labels and self._new_labels and not set(labels).isdisjoint(self._new_labels):
+            value = value.take(order_of(label, labels, self._new_labels, added.kind))
+        else:
+            value = aligned(label, value, added)
         new = edits.vector(label, value, count, edits.NO_LIMIT[name])
         self._write(name, range(len(old), len(old) + count), value, spacing(value))
         return np.concatenate([old, new])
 
-    def lines(self, name: str, given: Any) -> dict[int, Array]:
+    def lines(self, name: str, given: Any, argument: str = "") -> dict[int, Array]:
         rows, columns = self.notes[:2]
         own, across = (rows, columns) if name == "rows" else (columns, rows)
         lines = {}
-        for number, label, value in own.find_each(name, {} if given is None else given):
+        for number, label, value in own.find_each(argument or name, {} if given is None else given):
+            value = aligned(label, value, across)
             line = edits.coefficients(label, value, across)
             if line.ndim != 1:
                 raise ValueError(f"{label} must be a vector; it has shape {line.shape}")
@@ -62,6 +75,9 @@ class Change:
 
     def new_lines(self, A: Any, rows: bool, names: Any) -> Array:
         kind, across = ("rows", self.notes.columns) if rows else ("columns", self.notes.rows)
+        A = aligned("A", A, across, -1 if rows else 0)
+        if getattr(A, "ndim", 0) == 2:
+            self._new_labels = labels_of(A, 0 if rows else 1)
         lines, own, n = (
             edits.new_lines(A, rows, across),
             getattr(self.notes, kind),

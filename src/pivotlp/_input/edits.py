@@ -12,6 +12,7 @@ import numpy as np
 from ..records import INFINITE_BOUND, Array
 from .arrays import float_array, is_sparse, real_array, require_finite
 from .broadcasting import Supply, operand
+from .labels import aligned
 
 #: What None stands for in each vector. A cost must be a number.
 NO_LIMIT = {
@@ -75,6 +76,8 @@ class Names:
 
     def select(self, argument: str, which: Any) -> Array:
         """The numbers for one index or name, several, a slice or a mask."""
+        if getattr(which, "dtype", None) == np.bool_:
+            which = aligned(argument, which, self)
         if isinstance(which, slice):
             return np.arange(len(self), dtype=np.intp)[which]
         if getattr(which, "ndim", None) == 0 or isinstance(which, str):
@@ -155,16 +158,32 @@ def vector(label: str, value: Any, size: int, none: float) -> Array:
     return np.array(np.broadcast_to(array, size))
 
 
-def changed(label: str, old: Array, changes: Mapping[Any, Any], names: Names) -> Array:
-    new, none = old.copy(), NO_LIMIT[label]
+def entries(
+    label: str, changes: Mapping[Any, Any], names: Names, none: float
+) -> tuple[list[int], list[float]]:
+    """The places that a mapping names, and its numbers."""
+    places, values = [], []
     for number, entry, value in names.find_each(label, changes):
-        if type(value) in (float, int) and abs(value) < INFINITE_BOUND:
-            new[number] = value
-        elif np.ndim(value):
-            raise ValueError(f"{entry} must be one number; it has shape {np.shape(value)}")
-        else:
-            new[number] = vector(entry, value, 1, none)[0]
-    return new
+        if not (type(value) in (float, int) and abs(value) < INFINITE_BOUND):
+            if np.ndim(value):
+                raise ValueError(f"{entry} must be one number; it has shape {np.shape(value)}")
+            value = vector(entry, value, 1, none)[0]
+        places.append(number)
+        values.append(value)
+    return places, values
+
+
+def weights(given: Any, rows: Names) -> Array:
+    found = np.ones(len(rows))
+    if isinstance(given, Mapping):
+        places, values = entries("weights", given, rows, math.inf)
+        found[places] = values
+    else:
+        found = vector("weights", aligned("weights", given, rows), len(rows), math.inf)
+    if (found < 0).any():
+        name = rows.names[int(found.argmin())]
+        raise ValueError(f"weights must be zero or more, but row {name!r} has {found.min():g}")
+    return found
 
 
 def coefficients(label: str, value: Any, across: Names) -> Array:
@@ -176,7 +195,7 @@ def coefficients(label: str, value: Any, across: Names) -> Array:
         return line
     if is_sparse(value) and 1 in value.shape:
         value = value.toarray().reshape(-1)
-    array = numbers(label, value, math.nan)
+    array = numbers(label, aligned(label, value, across), math.nan)
     if array.shape[-1:] != (len(across),):
         raise ValueError(
             f"{label} must have an entry for each of the {len(across)} {across.kind}s; "
@@ -206,7 +225,7 @@ class Assembled(Supply):
         self, common: Array, pieces: list[tuple[Any, Array]], lead: tuple[int, ...]
     ) -> None:
         """Each piece is where in the vector it goes, and an array whose last axis goes there."""
-        self._common = common
+        self._common, self.width = common, len(common)
         self._pieces = [(where, operand("", array, 1, lead)) for where, array in pieces]
 
     def take(self, start: int, stop: int) -> Array:
@@ -214,4 +233,19 @@ class Assembled(Supply):
         for where, part in self._pieces:
             taken = part.take(start, stop) if isinstance(part, Supply) else part
             vectors[:, where] = taken[0][taken[1]] if isinstance(taken, tuple) else taken
+        return vectors
+
+
+class Edited(Supply):
+    """A vector for each problem: a common one, with a few entries of its own."""
+
+    def __init__(self, common: Array, own: Mapping[int, tuple[Any, Any]]) -> None:
+        """`own` has some problems' places and values."""
+        self._common, self._own, self.width = common, own, len(common)
+
+    def take(self, start: int, stop: int) -> Array:
+        vectors = np.tile(self._common, (stop - start, 1))
+        for i in range(start, stop):
+            if i in self._own:
+                vectors[i - start, self._own[i][0]] = self._own[i][1]
         return vectors

@@ -14,12 +14,14 @@ from typing import Any
 
 from .. import __version__, formats, kernel
 from .._input.options import BACKENDS, METHODS
+from ..conflict import Conflict
 from ..errors import PivotLPWarning, printable
 from ..explain import trace
 from ..formats import files
 from ..problem import Problem
 from ..records import Status
 from ..solution import solve
+from ..solver import Solver
 from .report import Report
 
 PROVEN, NO_VERDICT, BAD_INPUT = 0, 1, 2
@@ -175,6 +177,8 @@ def _solve(parsed: argparse.Namespace) -> int:
             solution = solve(problem, parsed.method, parsed.backend, options=options)
             seconds = time.perf_counter() - start
             report = Report(name, problem, solution, seconds, parsed.duals, parsed.ranging)
+            if solution.status == Status.INFEASIBLE:
+                report.conflict = _conflict(problem, options)
             output = report.as_json() if parsed.json else separator + report.as_text()
         except _USER_ERRORS as error:
             cause = _describe(error)
@@ -191,6 +195,14 @@ def _solve(parsed: argparse.Namespace) -> int:
         if solution.status in (Status.LIMIT, Status.NUMERICAL):
             worst = max(worst, NO_VERDICT)
     return worst
+
+
+def _conflict(problem: Problem, options: dict[str, Any]) -> Conflict | None:
+    """None if only exact arithmetic sees it, or if a limit ends the search."""
+    try:
+        return Solver(problem, options=options).conflict()
+    except (RuntimeError, MemoryError):
+        return None
 
 
 def _explain(parsed: argparse.Namespace) -> int:

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import json
 import math
+import textwrap
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from .._input.rationals import fraction_text, to_float, to_fraction
+from .._input.rationals import to_float, to_fraction
+from ..conflict import Conflict
+from ..display.algebra import WHOLE, number_text
+from ..display.tables import Table, text_table
 from ..errors import printable
-from ..explain.document import Table
-from ..explain.renderers import text_table
 from ..problem import Problem
 from ..records import Status
 from ..solution import Solution
@@ -26,6 +28,7 @@ class Report:
     seconds: float
     duals: bool
     ranging: bool
+    conflict: Conflict | None = None
 
     def as_json(self) -> str:
         """One line of strict JSON. An infinite end of a range, like anything undefined, is null."""
@@ -42,8 +45,10 @@ class Report:
             "certificate": _by_name(rows if infeasible else columns, solution.certificate),
         }
         if isinstance(solution.fun, Fraction) and solution.x is not None:
-            exact_x = dict(zip(columns, map(_text, solution.x), strict=True))
-            data["exact"] = {"objective": _text(solution.fun), "x": exact_x}
+            exact_x = dict(zip(columns, map(number_text, solution.x), strict=True))
+            data["exact"] = {"objective": number_text(solution.fun), "x": exact_x}
+        if self.conflict is not None:
+            data["conflict"] = {"rows": self.conflict.rows, "columns": self.conflict.columns}
         if self.duals:
             data["slacks"] = _by_name(rows, self._slacks() if solution.success else None)
             data["duals"] = _by_name(rows, solution.duals)
@@ -61,7 +66,7 @@ class Report:
         facts = {
             "file": printable(self.source),
             "status": solution.status.name.lower(),
-            "objective": None if solution.fun is None else _text(solution.fun),
+            "objective": None if solution.fun is None else number_text(solution.fun),
             "pivots": solution.nit,
             "time": f"{self.seconds:.3g} s"
             if self.seconds >= 1
@@ -77,26 +82,26 @@ class Report:
         if solution.status == Status.OPTIMAL:
             yield from self._optimum()
         elif solution.status == Status.UNBOUNDED:
+            assert solution.certificate is not None
+            moves = zip(problem.column_names, solution.certificate, strict=True)
+            names = [
+                f"{printable(name)} {'rises' if move > 0 else 'falls'}"
+                for name, move in moves
+                if move
+            ]
+            yield textwrap.fill(f"These variables run away: {', '.join(names)}.", 88)
             yield "From this feasible point, the objective improves without end in this direction:"
             columns = {"value": solution.x, "direction": solution.certificate}
             yield _table("variable", problem.column_names, columns, nonzero=True)
         elif solution.status != Status.INFEASIBLE:
             yield solution.message
-        elif solution.certificate is not None and solution.certificate.any():
+        elif self.conflict is not None:
+            yield self.conflict._text(WHOLE)
+        elif solution.certificate is not None:
             yield "These rows, with the variables' bounds, contradict each other:"
             yield _table(
                 "row", problem.row_names, {"multiplier": solution.certificate}, nonzero=True
             )
-        else:
-            yield "No value lies between these limits:"
-            for kind, names, lower, upper in (
-                ("variable", problem.column_names, problem.lower, problem.upper),
-                ("row", problem.row_names, problem.row_lower, problem.row_upper),
-            ):
-                crossed = (lower > upper) | (lower == math.inf) | (upper == -math.inf)
-                if crossed.any():
-                    shown = [name for name, wrong in zip(names, crossed, strict=True) if wrong]
-                    yield _table(kind, shown, {"lower": lower[crossed], "upper": upper[crossed]})
 
     def _optimum(self) -> Iterator[str]:
         problem, solution = self.problem, self.solution
@@ -134,13 +139,9 @@ def _gap(high: Any, low: Any) -> Any:
     return math.inf if high == math.inf or low == -math.inf else high - low
 
 
-def _text(value: Any) -> str:
-    return fraction_text(value) if isinstance(value, Fraction) else f"{value + 0.0:.10g}"
-
-
 def _table(kind: str, names: list[str], columns: dict[str, Any], nonzero: bool = False) -> str:
     rows = [
-        [name, *map(_text, values)]
+        [name, *map(number_text, values)]
         for name, *values in zip(names, *columns.values(), strict=True)
         if any(values) or not nonzero
     ]

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
+from ..display.tables import Table as Table
+
 DECIMAL_PLACES = 4
 
 
@@ -20,18 +22,6 @@ class Lines:
     """Formulas, one under another."""
 
     lines: list[str]
-
-
-@dataclass
-class Table:
-    """The first column holds labels, and the others numbers."""
-
-    header: list[str]
-    rows: list[list[str]]
-    #: Rows with a rule above them, and columns with one to their left.
-    row_rules: tuple[int, ...] = ()
-    column_rules: tuple[int, ...] = (1,)
-    pivot: tuple[int, int] | None = None
 
 
 #: A string is a paragraph.

@@ -9,7 +9,7 @@ import unicodedata
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..errors import printable
+from ..display.tables import display_width, escaped_cells, plain_text, text_table
 from .document import Block, Heading, Lines, Table
 
 
@@ -36,63 +36,28 @@ def render(blocks: list[Block], format: str) -> str:
     return renderer.page(title, "\n\n".join(parts))
 
 
-def _plain(text: str) -> str:
-    return printable(text, len(text)).replace("\t", " ")
-
-
-def _cells(table: Table, escape: Callable[[str], str], mark: str) -> list[list[str]]:
-    """The header and the rows, escaped, with the pivot put into the pattern `mark`."""
-    cells = [[escape(cell) for cell in row] for row in (table.header, *table.rows)]
-    if table.pivot is not None:
-        row, column = table.pivot
-        cells[row + 1][column] = mark % cells[row + 1][column]
-    return cells
-
-
 def _text_heading(heading: Heading) -> str:
-    text = _plain(heading.text)
+    text = plain_text(heading.text)
     return text if heading.level > 2 else f"{text}\n{'=-'[heading.level - 1] * display_width(text)}"
 
 
 def _text_paragraph(text: str) -> str:
     """No line ends within "x = 3"."""
-    joined = _plain(text).replace(" = ", "\0=\0")
+    joined = plain_text(text).replace(" = ", "\0=\0")
     return textwrap.fill(joined, 88, break_long_words=False, break_on_hyphens=False).replace(
         "\0", " "
     )
 
 
-def display_width(text: str) -> int:
-    wide = sum(unicodedata.east_asian_width(ch) in "WF" for ch in text)
-    return len(text) + wide - sum(unicodedata.combining(ch) > 0 for ch in text)
-
-
-def text_table(table: Table) -> str:
-    cells = _cells(table, _plain, "[%s]")
-    widths = [max(map(display_width, column)) for column in zip(*cells, strict=True)]
-
-    def line(row: list[str], bar: str = " | ", gap: str = "  ") -> str:
-        text = row[0] + " " * (widths[0] - display_width(row[0]))
-        for k, cell in enumerate(row[1:], 1):
-            padding = " " * (widths[k] - display_width(cell))
-            text += (bar if k in table.column_rules else gap) + padding + cell
-        return f"  {text}".rstrip()
-
-    lines = []
-    for k, row in enumerate(cells):
-        if k == 1 or (k and k - 1 in table.row_rules):
-            lines.append(line(["-" * width for width in widths], "-+-", "--"))
-        lines.append(line(row))
-    return "\n".join(lines)
-
-
 def _markdown(text: str) -> str:
-    text = re.sub(r"[\\`*_\[\]|&~$#!@]|<(?!=)|>(?!=)|:(?=//)|(?<=www)\.", r"\\\g<0>", _plain(text))
+    text = re.sub(
+        r"[\\`*_\[\]|&~$#!@]|<(?!=)|>(?!=)|:(?=//)|(?<=www)\.", r"\\\g<0>", plain_text(text)
+    )
     return re.sub(r"^(\d*)([.)+>-])(?= |=|$)", r"\1\\\2", text) if len(text) > 1 else text
 
 
 def _markdown_table(table: Table) -> str:
-    header, *rows = _cells(table, _markdown, "**[%s]**")
+    header, *rows = escaped_cells(table, _markdown, "**[%s]**")
     ruler = [":--", *["--:"] * (len(header) - 1)]
     return "\n".join(f"| {' | '.join(row)} |" for row in (header, ruler, *rows))
 
@@ -127,7 +92,7 @@ def _latex(text: str) -> str:
     if fraction := re.fullmatch(r"(-?)([0-9]+)/([0-9]+)", text):
         return "${}\\frac{{{}}}{{{}}}$".format(*fraction.groups())
     pattern = r"<=|>=|(?<![a-z])-|-(?![a-z])|[#$%&_{}\[\]*`\\~^<>|']|[^\x00-\x7f]"
-    return re.sub(pattern, _latex_symbol, _plain(text))
+    return re.sub(pattern, _latex_symbol, plain_text(text))
 
 
 def _latex_table(table: Table) -> str:
@@ -136,7 +101,7 @@ def _latex_table(table: Table) -> str:
     )
     lines = [
         ("\\hline\n" if k == 1 or k - 1 in table.row_rules else "") + " & ".join(row) + r" \\"
-        for k, row in enumerate(_cells(table, _latex, r"\fbox{%s}"))
+        for k, row in enumerate(escaped_cells(table, _latex, r"\fbox{%s}"))
     ]
     # A long table is cut into pieces that fit a page, each with the header.
     pieces = [[lines[0], *lines[k : k + 30]] for k in range(1, max(2, len(lines)), 30)]
@@ -165,12 +130,12 @@ _LATEX_PAGE = r"""\documentclass{article}
 
 
 def _html(text: str) -> str:
-    return html.escape(_plain(text).replace("<=", "≤").replace(">=", "≥"))
+    return html.escape(plain_text(text).replace("<=", "≤").replace(">=", "≥"))
 
 
 def _html_table(table: Table) -> str:
     lines = []
-    for i, row in enumerate(_cells(table, _html, "<mark>%s</mark>")):
+    for i, row in enumerate(escaped_cells(table, _html, "<mark>%s</mark>")):
         cells = []
         for k, cell in enumerate(row):
             tag = "td" if i and k else "th"
@@ -212,7 +177,7 @@ RENDERERS = {
     "text": Renderer(
         _text_heading,
         _text_paragraph,
-        lambda block: "\n".join(f"    {_plain(line)}" for line in block.lines),
+        lambda block: "\n".join(f"    {plain_text(line)}" for line in block.lines),
         text_table,
     ),
     "markdown": Renderer(

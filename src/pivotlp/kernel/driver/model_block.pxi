@@ -65,7 +65,7 @@ cdef class ModelBlock(Block):
         self.operands, self.should_stop, self.watch.stopped = operands, watch, False
         self.turn_to(job)
 
-    def optimum(self, double offset, type kind not None, status):
+    def optimum(self, double offset, type kind not None, status, names):
         """The Solution, made as that class with that status, if the last problem has an optimum."""
         cdef const Targets* found = &self.job.targets
         cdef Index m = self.job.settings.m, n = self.job.settings.n
@@ -76,6 +76,7 @@ cdef class ModelBlock(Block):
             "x": copied(found.x, n), "reduced_costs": copied(found.reduced_costs, n),
             "activities": copied(found.rows, m), "duals": copied(found.duals, m),
             "_positions": self.basis(), "_solved": (self.operands, self.job.settings.sense < 0),
+            "_names": names,
         })
 
     def units(self):

@@ -1,0 +1,1 @@
+"""Problems and solutions as a person reads them, in a terminal or a notebook."""
