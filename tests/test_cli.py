@@ -54,11 +54,13 @@ def test_duals_and_ranging(run):
 
 def test_a_certificate_is_shown_by_name(run):
     code, out, _ = run("solve", "-", stdin="max x st a: x <= 1; b: y <= 5; c: x >= 2")
-    assert code == 0 and list(table(out)) == ["row", "a", "c"]
+    conflict = out.partition("status:")[2]
+    assert code == 0 and "a: x <= 1" in conflict and "c: x >= 2" in conflict
+    assert "b:" not in conflict
     code, out, _ = run("solve", "-", stdin="max x st x - 2y = 1")
     assert code == 0 and (table(out)["x"][1], table(out)["y"][1]) == ("1", "0.5")
     _, out, err = run("solve", "-", stdin="max x st x <= 1\nBounds\nx <= -1\nEnd")
-    assert table(out)["x"] == ["0", "-1"] and err.startswith("pivotlp: warning:")
+    assert "0 <= x <= -1" in out and err.startswith("pivotlp: warning:")
 
 
 def test_the_exact_backend_prints_fractions(run):
@@ -146,3 +148,25 @@ def test_a_closed_pipe_is_no_error():
     )
     os.close(writer)
     assert (done.returncode, done.stderr) == (141, b"")
+
+
+def test_a_typed_model_is_shown_as_it_was_read(run):
+    typed = "max 3x + y\ns.t. x + y <= 4 (1)\n-2 <= y <= 3"
+    above = run("solve", "-", stdin=typed)[1].partition("file:")[0]
+    assert "3 x + y" in above and "x + y <= 4" in above
+    assert "x >= 0" in above and "-2 <= y <= 3" in above
+    assert strict_json(run("solve", "-", "--json", stdin=typed)[1])["objective"] == 16
+    assert run("solve", WORKSHOP)[1].startswith("file:")
+    assert run("solve", "-", "--from", "lp", stdin=typed)[0] == 2
+
+
+def test_wildcards_are_expanded_where_the_shell_leaves_them(run, tmp_path):
+    for name in ("b.lp", "a.lp", "[a].lp"):
+        (tmp_path / name).write_text("max x st x <= 1")
+
+    def files(pattern):
+        lines = run("solve", tmp_path / pattern, "--json")[1].splitlines()
+        return [os.path.basename(strict_json(line)["file"]) for line in lines]
+
+    assert files("?.lp") == ["a.lp", "b.lp"] and files("[a].lp") == ["[a].lp"]
+    assert run("solve", tmp_path / "*.mps")[0] == 2

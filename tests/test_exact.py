@@ -215,3 +215,17 @@ def test_ranges_are_exact_where_float64_would_be_wrong():
                 )
                 funs.append(solve(changed).fun - solution.fun - share * move * solution.duals[row])
             assert abs(funs[0]) < 1e-6 and (funs[1] > 1e-6 or abs(move) < 1e-6)
+
+
+@pytest.mark.filterwarnings("ignore::pivotlp.PivotLPWarning")
+@pytest.mark.parametrize("digits", [9, 12, 15])
+def test_costs_with_a_large_common_part(digits):
+    """The dual of a minimax fit to clock times: its reduced costs are as small as its rounding."""
+    rng, t = np.random.default_rng(digits), np.arange(12.0) * 3
+    y = 0.85 * 10.0**digits + 100 * t + rng.integers(-5, 5, (16, 12))
+    lp = {"A_eq": [np.repeat([1, -1], 12), np.r_[t, -t]], "b_eq": [0, 0]}
+    lp |= {"A_ub": np.ones((1, 24)), "b_ub": [1]}
+    costs = np.c_[y, -y]
+    exact = [float(linprog(c, **lp, backend="exact").fun) for c in costs]
+    assert [linprog(c, **lp).fun for c in costs] == pytest.approx(exact)
+    assert linprog_batch(costs, **lp).fun == pytest.approx(exact)

@@ -109,3 +109,8 @@ def test_what_the_check_refuses_is_solved_without_the_reduction():
     assert linprog(problem.c, **lp).status == 3  # with no room for a tableau, by the exact finish
     with plan.forced(single_cells=0):
         assert linprog_batch([problem.c, abs(problem.c)], **lp).status.tolist() == [3, 0]
+
+
+@pytest.mark.parametrize("seed", [1014, 1025])
+def test_a_folded_answer_has_a_true_basis_and_objective_on_clock_times(seed):
+    assert run_trials(seed, ["folding"])[0] == []

@@ -57,8 +57,8 @@ class Variations:
             array = np.full(len(names), array)
         if array.shape[-1] != len(names):
             raise ValueError(
-                f"{argument} must have an entry for each of the {len(names)} {names.kind}s along its "
-                f"last axis; it has shape {array.shape}"
+                f"{argument} must have an entry for each of the {len(names)} {names.kind}s along "
+                f"its last axis; it has shape {array.shape}"
             )
         return self._note(name, argument, array)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import glob
 import io
 import json
 import os
@@ -15,9 +16,12 @@ from typing import Any
 from .. import __version__, formats, kernel
 from .._input.options import BACKENDS, METHODS
 from ..conflict import Conflict
+from ..display import algebra
 from ..errors import PivotLPWarning, printable
 from ..explain import trace
 from ..formats import files
+from ..formats.detection import READ_FORMATS
+from ..formats.source import load
 from ..problem import Problem
 from ..records import Status
 from ..solution import solve
@@ -104,6 +108,9 @@ def _parser() -> argparse.ArgumentParser:
             "--relax", action="store_true", help="read integer variables as continuous"
         )
         sub.add_argument(
+            "--from", dest="source_format", choices=READ_FORMATS, help="default: detected"
+        )
+        sub.add_argument(
             "--max-size",
             type=_amount,
             default=files.MAX_SIZE / 2**20,
@@ -157,29 +164,40 @@ def _amount(text: str) -> float:
     raise argparse.ArgumentTypeError(f"{text!r} is not a number, zero or more")
 
 
-def _read(name: str, parsed: argparse.Namespace) -> Problem:
+def _read(name: str, parsed: argparse.Namespace) -> tuple[Problem, str]:
     if name == "-" and sys.stdin is None:
         raise ValueError("standard input is closed")
     source = getattr(sys.stdin, "buffer", sys.stdin) if name == "-" else name
-    return formats.read(source, parsed.relax, max_size=parsed.max_size * 2**20)
+    text = load(source, parsed.max_size * 2**20)
+    return formats.interpret(text, parsed.relax, parsed.source_format)
+
+
+def _expanded(name: str) -> list[str]:
+    """The shells of Windows leave wildcards to the program."""
+    is_pattern = glob.escape(name) != name and not os.path.lexists(name)
+    return (sorted(glob.glob(name)) if is_pattern else []) or [name]
 
 
 def _solve(parsed: argparse.Namespace) -> int:
     memory = None if parsed.max_memory is None else parsed.max_memory * 2**20
     options = {"time_limit": parsed.time_limit, "max_memory": memory}
     worst, separator = PROVEN, ""
+    parsed.files = [path for name in parsed.files for path in _expanded(name)]
     for number, name in enumerate(parsed.files, 1):
         if len(parsed.files) > 1:
             _status_line(f"[{number}/{len(parsed.files)}] {printable(os.path.basename(name), 60)}")
         try:
-            problem = _read(name, parsed)
+            problem, format = _read(name, parsed)
             start = time.perf_counter()
             solution = solve(problem, parsed.method, parsed.backend, options=options)
             seconds = time.perf_counter() - start
             report = Report(name, problem, solution, seconds, parsed.duals, parsed.ranging)
             if solution.status == Status.INFEASIBLE:
                 report.conflict = _conflict(problem, options)
-            output = report.as_json() if parsed.json else separator + report.as_text()
+            above = separator
+            if format in ("typed", "latex", "lindo") and not parsed.json:
+                above += algebra.as_text(algebra.sections(problem, algebra.WHOLE)) + "\n\n"
+            output = report.as_json() if parsed.json else above + report.as_text()
         except _USER_ERRORS as error:
             cause = _describe(error)
             _complain(f"error: {cause if name in cause or name == '-' else f'{name}: {cause}'}")
@@ -206,7 +224,7 @@ def _conflict(problem: Problem, options: dict[str, Any]) -> Conflict | None:
 
 
 def _explain(parsed: argparse.Namespace) -> int:
-    problem = _read(parsed.file, parsed)
+    problem, _ = _read(parsed.file, parsed)
     steps = trace.explain(
         problem.dual() if parsed.dual else problem,
         rule=parsed.rule,
@@ -233,7 +251,7 @@ def _explain(parsed: argparse.Namespace) -> int:
 def _convert(parsed: argparse.Namespace) -> int:
     if parsed.output == "-" and not parsed.format:
         raise ValueError("to write to standard output, give --format mps or --format lp")
-    problem = _read(parsed.file, parsed)
+    problem, _ = _read(parsed.file, parsed)
     if parsed.output == "-":
         _print_file(formats.to_text(problem, parsed.format))
     else:

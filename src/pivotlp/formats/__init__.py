@@ -8,7 +8,7 @@ from typing import IO, Any
 from ..errors import warn
 from ..problem import Problem
 from . import files
-from .dialects import read_any
+from .detection import read_any
 from .draft import Repeated
 from .notes import restore
 from .source import Source, load
@@ -18,17 +18,21 @@ FORMATS = ("mps", "lp")
 
 
 def read(
-    path: str | os.PathLike[str] | IO[Any], relax: bool = False, *, max_size: float = files.MAX_SIZE
+    path: str | os.PathLike[str] | IO[Any],
+    relax: bool = False,
+    *,
+    max_size: float = files.MAX_SIZE,
+    format: str | None = None,
 ) -> Problem:
-    """Read an MPS or LP file, or an open file. Format, compression and encoding are detected.
+    """Read a model file, or an open file. Compression, encoding and any `format` are detected.
 
     Integer variables are refused unless `relax` is true, which reads them as continuous. A file of
     more than `max_size` bytes, once decompressed, is refused.
     """
-    return _interpret(load(path, max_size), relax)
+    return interpret(load(path, max_size), relax, format)[0]
 
 
-def parse(text: str, relax: bool = False) -> Problem:
+def parse(text: str, relax: bool = False, *, format: str | None = None) -> Problem:
     """Read a model from text: MPS, LP, lp_solve, LINDO, LaTeX, or as typed in a textbook.
 
     >>> parse("max z = 7x1 + 5x2  s.t.  3x1 + 2x2 <= 10;  x1, x2 >= 0")
@@ -36,22 +40,22 @@ def parse(text: str, relax: bool = False) -> Problem:
     """
     if not isinstance(text, str):
         raise TypeError(f"parse takes text, not {type(text).__name__}; for a file use pivotlp.read")
-    return _interpret(Source(text, "<text>", from_file=False), relax)
+    return interpret(Source(text, "<text>", from_file=False), relax, format)[0]
 
 
-def _interpret(source: Source, relax: bool) -> Problem:
-    def attempt(careful: bool) -> tuple[Problem, list[str]]:
-        draft = read_any(source, careful)
-        restore(draft)
-        return draft.finish(relax), draft.warnings
-
+def interpret(
+    source: Source, relax: bool, format: str | None, careful: bool = False
+) -> tuple[Problem, str]:
+    """The problem, and the format that it was read in."""
+    draft, found = read_any(source, careful, format)
+    restore(draft)
     try:
-        problem, warnings = attempt(careful=False)
+        problem = draft.finish(relax)
     except Repeated:
-        problem, warnings = attempt(careful=True)
-    for message in warnings:
+        return interpret(source, relax, format, careful=True)
+    for message in draft.warnings:
         warn(message)
-    return problem
+    return problem, found
 
 
 def write(problem: Problem, path: str | os.PathLike[str], format: str | None = None) -> None:

@@ -9,8 +9,8 @@ from math import inf, isfinite
 
 from ..problem import Problem
 from .draft import Column, Row
-from .lp_tokens import FREE_WORDS, KEYWORDS
-from .mps_reader import SECTIONS, UNSUPPORTED
+from .lp.tokens import FREE_WORDS, KEYWORDS
+from .mps.reader import SECTIONS, UNSUPPORTED
 from .numbers import Number, add, number_text, parse_number
 from .portable import Portable
 

@@ -238,6 +238,10 @@ class Folding(Reduction):
         tight = is_basic[:m].copy()
         tight[self._homes[takers]] = True
         rows[~tight] = Position.BASIC
+        singles = self._singles[takers]  # one that has passed the bound that it lost stops there
+        for beyond, position in ((x < lower, Position.LOWER), (x > upper, Position.UPPER)):
+            stops = beyond[singles] & (np.where(x < lower, lower, upper)[singles] != 0)
+            columns[singles[stops]], rows[self._homes[takers[stops]]] = position, Position.BASIC
         rows[np.flatnonzero(self._ranged)[is_basic[m:start]]] = Position.LOWER
         for which, position in ((self._floors, Position.LOWER), (self._ceilings, Position.UPPER)):
             held = others[which[is_basic[start : start + len(which)]]]

@@ -76,7 +76,7 @@ cdef mask lanes_prove_points(Group* group) noexcept nogil:
     cdef LaneSide* side = &group.nonbasic
     cdef Index m = group.basic.count, n = side.count, k
     cdef vec* valid = group.entries
-    cdef vec size, factor, column_noise, allowed, excess = vzero()
+    cdef vec size, price, factor, column_noise, allowed, excess = vzero()
     cdef vec unit = vmul(group.value_unit, group.cost_unit)
     cdef Audit audit = new_audit()
     cdef mask feasible, optimal, doubtful, tied
@@ -99,6 +99,7 @@ cdef mask lanes_prove_points(Group* group) noexcept nogil:
         )
         group.dual[k] = group.cost[k]
     size = lanes_largest(group.dual + n, m)
+    price = size
     tied = lanes_with_ties(group, valid, vmul(vmax(size, vset(1)), vset(CLEAR_OF_ZERO)))
     column_noise, size = lanes_noise(group, size, group.cost_unit), vmul(size, vset(PLAIN_CUT))
     for k in range(n, n + m):
@@ -129,6 +130,7 @@ cdef mask lanes_prove_points(Group* group) noexcept nogil:
     doubtful = mbut(optimal, mand(doubtful, group.mild))
     if any_lane(doubtful):
         optimal = mbut(optimal, mand(doubtful, lanes_degenerate(group)))
+    optimal = mbut(optimal, mand(tied, hides_in_ties(vmul(price, unit), allowed)))
     doubtful = mand(optimal, mor(tied, audit.marginal))
     if any_lane(doubtful):
         optimal = mbut(optimal, mbut(doubtful, vle(lanes_exposure(group, column_noise), allowed)))

@@ -112,6 +112,13 @@ cdef inline vec exposure(
     return vkeep(vgt(error, vzero()), vmul(error, room))
 
 
+cdef inline mask hides_in_ties(vec price, vec allowed) noexcept nogil:
+    """`price` is the largest dual times a typical limit. If the objective is tiny beside it, a
+    reduced cost that passes for the rounding of its terms may be what decides the optimum.
+    """
+    return vgt(vmul(price, vset(4 * DATA_ROUNDING)), allowed)
+
+
 cdef inline mask is_nearly_tied(vec lower, vec upper, vec valid, vec level) noexcept nogil:
     """The variable can move, and its valid reduced cost is not clearly against that."""
     return mand(vlt(lower, upper), vle(vabs(valid), level))

@@ -114,10 +114,19 @@ cdef double total_exposure(Lp* lp, Proof* proof, double noise) noexcept nogil:
     return hsum(total)
 
 
+cdef inline double largest_price(Lp* lp, const Proof* proof) noexcept nogil:
+    cdef Index first = lp.layout.first_logical
+    return largest_product(proof.dual + first, lp.scale + first, lp.basic.vectors)
+
+
+cdef inline bint may_hide_in_ties(Lp* lp, const Proof* proof, double allowed) noexcept nogil:
+    cdef double price = largest_price(lp, proof) * lp.state.value_unit
+    return any_lane(hides_in_ties(vset(price), vset(allowed)))
+
+
 cdef double price_of_rows(Lp* lp, const Proof* proof) noexcept nogil:
     """What a row's error may cost, in scaled units: the largest dual, or else a typical cost."""
-    cdef Index first = lp.layout.first_logical
-    cdef double most = largest_product(proof.dual + first, lp.scale + first, lp.basic.vectors)
+    cdef double most = largest_price(lp, proof)
     return max(most / lp.state.cost_unit, 1.0 if largest(lp.cost, lp.nonbasic.vectors) else 0.0)
 
 
@@ -181,6 +190,7 @@ cdef Finding check_optimum(Lp* lp, Proof* proof, double cut) noexcept nogil:
     tied = has_ties(lp, lp.nonbasic.cost, level)
     if not lp.state.ill_conditioned and (
         (proof.refined and proof.excused * price_of_rows(lp, proof) * unit > allowed)
+        or (tied and may_hide_in_ties(lp, proof, allowed))
         or (tied and has_faint_ties(lp, False, proof.size, level))
         or (any_lane(audit.tight) and has_faint_ties(lp, True, proof.size, tight_level(lp)))
     ):

@@ -96,6 +96,16 @@ cdef double exact_gap(Proposal* proposal) noexcept nogil:
     return total
 
 
+cdef double worst_row(Lp* lp, const double* activity) noexcept nogil:
+    """Scaled. A row of large numbers may bear what the objective, once it is put right, cannot."""
+    cdef double worst = 0, beyond
+    cdef Index k
+    for k in range(lp.layout.first_logical, lp.layout.first_logical + lp.basic.count):
+        beyond = max(lp.lower[k] - activity[k], activity[k] - lp.upper[k])
+        worst = max(worst, beyond * lp.inverse_scale[k])
+    return worst
+
+
 cdef bint is_proposed_optimum(Proposal* proposal) noexcept nogil:
     cdef Lp* lp = &proposal.lp
     cdef Proof* proof = &proposal.proof
@@ -113,11 +123,15 @@ cdef bint is_proposed_optimum(Proposal* proposal) noexcept nogil:
     allowed = hmax(objective_allowance(&audit, lp.settings, unit))
     if any_lane(audit.failed) or not take_basis(proposal):
         return False
+    if worst_row(lp, proof.primal) * lp.state.cost_unit > allowed:
+        return False
     if any_lane(hides_gap(&audit, vset(allowed))):
         audit.gap = vset(exact_gap(proposal))
     if not any_lane(closes_gap(&audit, vset(allowed))):
         return False
     if any_lane(audit.marginal) or proposes_ties(lp, proof):
+        if may_hide_in_ties(lp, proof, allowed):
+            return False
         return total_exposure(lp, proof, column_noise) <= allowed
     return True
 

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 
-from .source import Source
+from ..source import Source
 
 Warn = Callable[[int, str], None]
 
@@ -60,6 +60,7 @@ def plain_text(source: Source, text: str, warn: Warn) -> str:
             text = re.sub(rf"∈ *{pattern}", words, text)
     if "," in text:  # the indices of one name
         text = re.sub(r"(?<=\w)[(\[]\w+(?:, *\w+)+[)\]]", lambda m: m[0].replace(" ", ""), text)
+    text = re.sub(r"([<>]) +=", r"\1=", re.sub(r"= +([<>])", r"\1=", text))
     head = _PHRASES.sub(lambda found: " s.t. " if found["rows"] else "", text[:50_000])
     return head + text[50_000:]
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from functools import cached_property
 
-from .lp_tokens import FREE_WORDS, INFINITIES, INTEGER_WORDS, KEYWORDS, SOFT_BREAK, TYPED_NAME
-from .numbers import DECIMAL
-from .source import Source
+from ..lp.tokens import FREE_WORDS, INFINITIES, INTEGER_WORDS, KEYWORDS, SOFT_BREAK, TYPED_NAME
+from ..numbers import DECIMAL
+from ..source import Source
 from .spelling import Warn
 
 _NAMES = re.compile(rf"{DECIMAL}|({TYPED_NAME})")
@@ -60,7 +60,7 @@ class Annotations:
             for k, line in enumerate(self._lines[::2])
             if line.lstrip()[:1] not in "+-" or line[-1:] in " .)]" or _has_relation(line)
         ]
-        self._index = 0
+        self._index, self._typed = 0, self._lines.copy()
 
     def set_aside(self) -> str:
         lines = self._lines
@@ -154,11 +154,16 @@ class Annotations:
             self._tell(f"{found[0]!r} is read as part of the constraint, and not as a list mark")
 
     def _constraints(self, line: str) -> str:
-        if (label := _LABEL.match(line)) and not re.match("max|min|subject|such", label[2], re.I):
+        if (label := _LABEL.match(line)) and not re.match(
+            r"(?i)max|min|subject|such|st\b", label[2]
+        ):
             line = f"{label[1]}{re.sub('[ -]+', '_', label[2])}:{line[label.end() :]}"
         if not line.isascii() or "--" in line:
             first = _RELATION.search(line)
-            line = line[: first.end()] + _ARROW.sub("", line[first.end() :]) if first else line
+            if first and (arrow := _ARROW.search(line, first.end())):
+                line = line[: arrow.start()]
+                if re.search(r"\d", arrow[0]) and not self._is_number(arrow[0].strip(" -…←→()")):
+                    self._tell(f"{arrow[0].strip()!r} is set aside as a note")
         line = _without_full_stop(self._without_note(_without_full_stop(line), True))
         if " and " in line.lower():
             line = _without_and(line)
@@ -201,7 +206,24 @@ class Annotations:
             return text
         elif (after_number and not note["gap"]) or _MULTIPLIERS.search(content):
             return self._noted(before, note, shown)
+        if re.search(r"\d", content) and not self._is_number(content):
+            is_share = has_relation and note["round"] and re.search(r"(?<![\w.])0?\.\d+$", before)
+            if is_share and re.fullmatch(DECIMAL, content) and not note["gap"].strip():
+                self._tell(f"{shown!r} is read as a factor, and not as an equation number")
+                return text
+            return self._noted(before, note, shown)
         return self._without_note(before, has_relation) + note["end"]
+
+    def _is_number(self, note: str) -> bool:
+        """Plainly an equation number: one that counts the lines, or one of a series."""
+        found = re.fullmatch(r"(?i:(eq\w*\.? ?)?)(\d+[.-])?(\d+)([a-z]?)", note)
+        if found is None:
+            return False
+        chapter, k = found[2] or "", int(found[3][:9])
+        series = re.compile(rf"[(\[] *{re.escape(chapter)}(?:{k - 1}|{k + 1}) *[)\]][ .,;]*$")
+        counts = not chapter and 0 < k <= self._index // 2 + 1
+        near = self._typed[max(0, self._index - 6) : self._index + 7]
+        return bool(counts or found[1] or found[4] or any(map(series.search, near)))
 
     def _noted(self, before: str, note: re.Match[str], shown: str) -> str:
         self._tell(f"{shown!r} is set aside as a note, and not multiplied in")

@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterator
 from math import inf
 
-from ..errors import ParseError
-from .draft import Column, Draft, Row
-from .numbers import Number, add, negate, parse_number
-from .source import Source
+from ...errors import ParseError
+from ..draft import Column, Draft, Row
+from ..numbers import Number, add, negate, parse_number
+from ..source import Source
 
 UNSUPPORTED = {
     **dict.fromkeys(("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "QUADS"), "quadratic terms"),
@@ -95,7 +95,9 @@ class _Reader:
             if header in UNSUPPORTED:
                 raise self.draft.unsupported(self.number, UNSUPPORTED[header])
             if section == "ENDATA":
-                raise self.fail("there is text after ENDATA; remove it, or start it with *")
+                if header in SECTIONS:
+                    raise self.fail("there is a further section or model after ENDATA")
+                continue
             if header in SECTIONS:
                 if header in seen and header not in ("RHS", "RANGES", "BOUNDS"):
                     raise self.fail(f"this is a second {header} section")

@@ -7,11 +7,11 @@ from collections import Counter
 from math import inf, isfinite
 from typing import NamedTuple
 
-from ..problem import unique_name
-from .draft import Draft, Row
-from .lp_expressions import Expression, read_expression
-from .lp_tokens import FREE_WORDS, INTEGER_WORDS, RELATIONS, SPACED, Cursor
-from .numbers import Number, add, divide, negate, parse_number
+from ...problem import unique_name
+from ..draft import Draft, Row
+from ..numbers import Number, add, divide, negate, parse_number
+from .expressions import Expression, read_expression
+from .tokens import FREE_WORDS, INTEGER_WORDS, RELATIONS, SPACED, Cursor
 
 _NAME_COMMENT = re.compile(
     r"\\(?<![^\n]\\)(?: ?Problem name:(.*)|(?<!\n\\)\* (?:Problem: )?(.*) \*\\$)", re.MULTILINE
@@ -32,6 +32,7 @@ class Statement(NamedTuple):
     owner: int = -1  # see Row
     #: The variables that stand only to the right of the relation.
     on_the_right: tuple[str, ...] = ()
+    is_mixed: bool = False  # both sides have variables
 
     def interval(self) -> tuple[Number | None, Number | None]:
         """What a statement on one variable says of that variable."""
@@ -44,6 +45,8 @@ class Statement(NamedTuple):
 
 
 class Reader:
+    is_typed = True  # the allowances for typed models apply
+
     def __init__(self, cursor: Cursor) -> None:
         self.cursor, self.draft = cursor, cursor.draft
         self.objective: set[str] = set()
@@ -261,6 +264,7 @@ class Reader:
         lower: Number | None
         upper: Number | None
         right: tuple[str, ...] = ()
+        mixed = len(parts) == 2 and all(part.terms for part in parts)
         if len(parts) == 3:
             first, body, last = parts
             if first.terms or last.terms or set(relations) not in ({"<="}, {">="}):
@@ -278,7 +282,7 @@ class Reader:
             lower, upper = None if relation == "<=" else limit, None if relation == ">=" else limit
         if not body.is_sound() or lower != lower or upper != upper:
             raise self.draft.error(line, "only a limit may be infinite, and not a coefficient")
-        return Statement(label, body.terms, lower, upper, line, False, self.begun, right)
+        return Statement(label, body.terms, lower, upper, line, False, self.begun, right, mixed)
 
     def set_bound(self, statement: Statement) -> None:
         if not statement.is_on_one_variable():
@@ -337,7 +341,7 @@ class Reader:
     def add_rows(self, statements: list[Statement]) -> None:
         taken, seen = {item.label for item in statements if item.label is not None}, set()
         repeats: Counter[str] = Counter()
-        for label, terms, lower, upper, line, _, owner, _ in statements:
+        for label, terms, lower, upper, line, _, owner, *_ in statements:
             name = label
             if label is not None and label in seen:
                 if not self.cursor.by_program:

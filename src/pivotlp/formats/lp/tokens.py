@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from ..errors import ParseError
-from .draft import Draft
-from .numbers import DECIMAL
+from ...errors import ParseError
+from ..draft import Draft
+from ..numbers import DECIMAL
 
 KEYWORDS = {
     **dict.fromkeys(("max", "maximize", "maximise", "maximum"), "max"),

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from math import inf, isfinite
 
-from .lp_tokens import INFINITIES, INTEGER_WORDS, SPACED, Cursor
-from .numbers import Number, add, divide, multiply, parse_number
+from ..numbers import Number, add, divide, multiply, parse_number
+from .tokens import INFINITIES, INTEGER_WORDS, SPACED, Cursor
 
 _MOST_NESTING = 20
 _SIGNS = ("+", "-")

@@ -6,11 +6,12 @@ import re
 from collections import Counter, defaultdict
 from itertools import combinations, pairwise
 
+from ..draft import MOST_WARNINGS, Draft
+from ..lp.grammar import Reader
+from ..lp.tokens import TYPED, Cursor
+from ..source import Source
 from .annotations import Annotations, simplest
-from .draft import MOST_WARNINGS, Draft
-from .lp_reader import Reader
-from .lp_tokens import TYPED, Cursor
-from .source import Source
+from .shorthand import EVERY, written_out
 from .spelling import Warn, plain_text
 
 _OPENING = re.compile(r"\s*(?=\S)(?!max|min)", re.IGNORECASE)
@@ -31,12 +32,18 @@ def read_typed(source: Source, text: str, careful: bool, kind: type[Reader]) -> 
         notes.append((line, message))
 
     def read(aliases: dict[str, str]) -> Reader:
-        reader = kind(Cursor(Draft(source, text, careful), TYPED, aliases))
+        reader = kind(Cursor(Draft(source, text, careful), TYPED, slashed | aliases))
         reader.cursor.lines_matter = by_hand
         reader.read()
         return reader
 
-    text = Annotations(source, plain_text(source, text, warn), warn).set_aside()
+    text, by_hand = plain_text(source, text, warn), len(text) < _LONGEST_BY_HAND
+    slashed: dict[str, str] = {}
+    if not kind.is_typed and "/" in text:
+        text = _with_slashes_kept(text, slashed, warn)
+    elif kind.is_typed and by_hand:
+        text = written_out(text, warn)
+    text = Annotations(source, text, warn).set_aside()
     if not text.strip():
         raise source.error(1, "there is no model here: it holds only comments")
     if wrong := _OPENING.match(text):
@@ -45,11 +52,15 @@ def read_typed(source: Source, text: str, careful: bool, kind: type[Reader]) -> 
             "this is not the start of a model: MPS opens with NAME or ROWS, "
             "and LP with Minimize or Maximize",
         )
-    by_hand = len(text) < _LONGEST_BY_HAND
     if by_hand:
         text = _with_fragments_joined(_with_exponents_settled(text, warn), warn)
     reader = read({})
-    if aliases := _find_aliases(reader, warn):
+    if EVERY in reader.draft.columns and EVERY not in source.text:
+        twins = _find_aliases(reader, lambda *_: None)
+        names = (name for name in reader.draft.columns if name != EVERY and name not in twins)
+        text = text.replace(EVERY, ", ".join(names))
+        reader = read({})
+    if kind.is_typed and (aliases := _find_aliases(reader, warn)):
         reader = read(aliases)
     _doubt_names(reader, warn)
     if by_hand:
@@ -61,6 +72,21 @@ def read_typed(source: Source, text: str, careful: bool, kind: type[Reader]) -> 
 
 def _line(text: str, position: int) -> int:
     return text.count("\n", 0, position) + 1
+
+
+def _with_slashes_kept(text: str, names: dict[str, str], warn: Warn) -> str:
+    """lp_solve allows / in a name. For the cutting into words, a letter stands in for it."""
+    alone = set(re.findall(r"(?<![^\W\d])(?<!/)[^\W\d]\w*(?![\w/])", text))
+
+    def keep(found: re.Match[str]) -> str:
+        if found[2][0].isdigit() and found[1] in alone:
+            return found[0]
+        if found[2][0].isdigit():
+            warn(_line(text, found.start()), f"{found[0]!r} is read as one name")
+        names[word := found[0].replace("/", "ǀ")] = found[0]
+        return word
+
+    return re.sub(r"([^\W\d]\w*)/(\w[\w/]*)", keep, text)
 
 
 def _with_exponents_settled(text: str, warn: Warn) -> str:
@@ -145,6 +171,12 @@ def _doubt_names(reader: Reader, warn: Warn) -> None:
     on_the_left = {
         name for item in reader.statements for name in item.terms if name not in item.on_the_right
     }
+    signed = {name for name, _ in draft.bound_lines if draft.columns[name].lower == 0}
+    if reader.sections != {"rows"}:
+        signed.clear()
+    elif signed:
+        rules = (item for item in reader.statements if item.is_on_one_variable())
+        signed.update(*(item.terms for item in rules if item.interval()[0] is not None))
     simple, doubts = {simplest(name): name for name in draft.columns}, 0
     for name, column in draft.columns.items():
         message, key = "", simplest(name)
@@ -165,6 +197,8 @@ def _doubt_names(reader: Reader, warn: Warn) -> None:
             name not in on_the_left and len(name) > 2 and not name[-1].isdigit() and name in in_rows
         ):
             message = "stands only on a right side; it is read as a variable, and not as a note"
+        if signed and name not in signed and column.lower == 0 and not message:
+            message = "is left out of the signs; it is read as >= 0, and not as free"
         if factors and not message and "_" not in name:
             parts = simple[key[: factors[0]]], simple[key[factors[0] :]]
             message = f"is read as one name, and not as {parts[0]!r} times {parts[1]!r}"

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 import unicodedata
 
-from .lp_tokens import SOFT_BREAK
-from .source import Source
+from ..lp.tokens import SOFT_BREAK
+from ..source import Source
 
 _GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau phi "
@@ -21,6 +21,7 @@ _WORDS = {
         ("left", "right", "displaystyle", "limits", "nonumber", "notag", "rm", "bf"), ""
     ),
     **{"max": " max ", "min": " min ", "infty": " inf ", "in": " ∈ ", "div": " / "},
+    **{"dots": "...", "ldots": "...", "cdots": "...", "forall": " ∀ "},
     **{
         name: unicodedata.lookup(f"GREEK SMALL LETTER {name.upper()}".replace("LAMBDA", "LAMDA"))
         for name in _GREEK.split()
@@ -73,9 +74,7 @@ def from_latex(source: Source) -> str:
     def word(found: re.Match[str]) -> str:
         if found[1] not in _WORDS:
             line = found.string.count("\n", 0, found.start()) + 1
-            hint = (
-                "; write each sum and each constraint out" if found[1] in ("sum", "forall") else ""
-            )
+            hint = "; write each sum out" if found[1] == "sum" else ""
             raise source.error(line, f"the LaTeX command \\{found[1]} is not supported{hint}")
         return _WORDS[found[1]]
 

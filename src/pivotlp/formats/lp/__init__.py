@@ -1,0 +1,1 @@
+"""The formats that are written as algebra: CPLEX LP, lp_solve and LINDO."""
