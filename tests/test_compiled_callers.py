@@ -1,6 +1,8 @@
 """The entry without the GIL, from Cython and from Numba."""
 
 import os
+import pickle
+import subprocess
 import sys
 from pathlib import Path
 
@@ -116,3 +118,35 @@ def test_numba_refuses_wrong_shapes_and_nan(linprog, name):
         lp[name].flat[1] = np.nan
         with pytest.raises(ValueError, match=f"{name} must be finite"):
             linprog(**lp)
+
+
+def test_numba_takes_its_tolerance_from_float32(linprog):
+    rng, A = (
+        np.random.default_rng(0),
+        np.r_[np.kron(np.eye(5), [1] * 5), np.kron([1] * 5, np.eye(5))],
+    )
+    shares = np.hstack(rng.dirichlet(np.ones(5), (2, 50))).astype(np.float32)
+    assert all(linprog(rng.random(25), None, None, A, b).success for b in shares)
+    assert not all(linprog(rng.random(25), None, None, A, b).success for b in shares.astype(float))
+
+
+@pytest.mark.parametrize("disabled", ["0", "1"])
+def test_numba_in_a_process_that_has_only_the_pickled_caller(numba, linprog, disabled):
+    @numba.njit(fastmath=True)
+    def caller(b):
+        return linprog(np.array([-4.0, -3]), np.array([[1.0, 1], [2.0, 1]]), b)
+
+    program = (
+        "import pickle, sys, numpy as np\n"
+        "found = pickle.load(sys.stdin.buffer)(np.array([40.0, 60]))\n"
+        "assert found.fun == -140 and np.isposinf(found.upper.residual).all()"
+    )
+    if disabled == "1":
+        program = program.replace(
+            "pickle.load(sys.stdin.buffer)(",
+            "__import__('pivotlp').interop.numba.linprog([-4, -3], [[1, 1], [2, 1]], ",
+        )
+    environment = {**os.environ, "NUMBA_DISABLE_JIT": disabled}
+    subprocess.run(
+        [sys.executable, "-c", program], input=pickle.dumps(caller), env=environment, check=True
+    )

@@ -98,3 +98,11 @@ def test_outputs_keep_only_what_they_name():
     found = lazy.compute()
     assert found.x is found.ineqlin is None and found.slack[1].tolist() == [0, 20]
     assert found.basic.tolist() == [[0, 1], [0, -1], [-1, -1]] and found.basic_values[1, 0] == 40
+
+
+def test_options_are_read_at_the_call_and_empty_chunks_are_skipped():
+    stocks, options = da.from_array(np.arange(24.0).reshape(12, 2), (4, 2)), {"maxiter": 0}
+    few = stocks[stocks[:, 0] == 10].compute_chunk_sizes()
+    found = linprog_batch([-4, -3], [[1, 1], [2, 1]], few, options=options)
+    options.clear()
+    assert found.status.compute().tolist() == [1]

@@ -65,3 +65,26 @@ def test_bad_input_is_named():
         linprog_batch(jnp.ones(1), jnp.ones((1, 1)), jnp.array([jnp.nan]))
     with pytest.raises(ValueError, match="A_ub must be a matrix"):
         jax.jit(linprog_batch)(jnp.ones(2), jnp.ones((1, 3)), jnp.ones(1))
+
+
+def test_numbers_that_are_not_jaxs_keep_their_precision():
+    assert linprog_batch([-1], [[1]], [5_000_000_000]).fun == pytest.approx(-5e9)
+    traced = jax.jit(lambda c: linprog_batch(c, [[1], [-1]], [1e12, -1e12 - 1e4]).status)
+    assert traced(jnp.ones(1)) == 2
+
+
+def test_the_debugging_modes_find_nothing():
+    def value(b):
+        return linprog_batch([-4, -3], [[1, 1], [2, 1]], b).fun
+
+    with jax.checking_leaks(), jax.debug_nans(True):
+        assert jax.jit(value)(jnp.array([40.0, 60])) == value(jnp.array([40.0, 60])) == -140
+
+
+def test_bfloat16_sets_the_tolerance_and_a_sparse_matrix_is_taken():
+    from jax.experimental.sparse import BCOO
+
+    shares = jnp.array([0.1, 0.9, 0.3, 0.7], jnp.bfloat16)
+    rows = BCOO.fromdense(jnp.array([[1, 1, 0, 0], [0, 0, 1, 1], [1, 0, 1, 0], [0, 1, 0, 1]]))
+    assert linprog_batch([1, 2, 3, 1], A_eq=rows, b_eq=shares).success
+    assert not linprog_batch([1, 2, 3, 1], A_eq=rows, b_eq=shares.astype("float32")).success

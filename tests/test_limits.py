@@ -172,3 +172,11 @@ def test_the_quota_of_either_version_of_cgroups(files, cores, tmp_path):
     for name, text in files.items():
         (tmp_path / name).write_text(text + "\n")
     assert threads._quota(str(tmp_path)) == cores
+
+
+def test_the_least_quota_on_the_way_to_the_root_counts(tmp_path):
+    (tmp_path / "jobs/mine/step").mkdir(parents=True)
+    for folder, quota in (("", "max"), ("jobs", "300000"), ("jobs/mine", "800000")):
+        (tmp_path / folder / "cpu.max").write_text(f"{quota} 100000\n")
+    (tmp_path / "membership").write_text("0::/jobs/mine/step\n")
+    assert threads._quota(str(tmp_path), str(tmp_path / "membership")) == 3

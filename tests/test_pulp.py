@@ -74,3 +74,12 @@ def test_pulp_restores_the_solver_from_its_json(tmp_path):
     solver = pulp.getSolverFromJson(path)
     assert type(solver) is PivotLP and solver.timeLimit == 5
     assert solver.optionsDict == {"method": "dual", "maxiter": 7}
+
+
+def test_a_limit_in_nested_options_is_not_taken_for_infeasibility():
+    model = workshop()[0]
+    assert status(model, options={"maxiter": 0}) not in (1, -1)
+    if not hasattr(pulp, "LpSolveStats"):
+        assert model.sol_status == pulp.LpSolutionNoSolutionFound
+    with pytest.raises(TypeError, match="dict"):
+        PivotLP(options=["presolve on"])

@@ -61,3 +61,38 @@ def test_the_transforms_of_torch_func():
 
     stocks = torch.tensor([[40.0, 60], [40, 100]])
     assert torch.func.vmap(torch.func.grad(profit))(stocks).tolist() == [[2, 1], [4, 0]]
+
+
+def corner(matrix):
+    return linprog_batch([-4, -3], matrix, [40, 60]).x
+
+
+def test_forward_mode_under_vmap_and_to_the_second_order():
+    func, A = torch.func, torch.tensor([[1, 1], [2, 1]], dtype=torch.float64)
+    stack = torch.stack([A, A + 0.1, A + 0.2])
+    expected = torch.stack([func.jacrev(corner)(each) for each in stack])
+    assert torch.allclose(func.vmap(func.jacfwd(corner))(stack), expected)
+    twice = (way(way(corner))(A) for way in (func.jacfwd, func.jacrev))
+    assert torch.allclose(*twice)
+
+
+def test_no_narrow_type_reaches_the_other_arguments():
+    c, close = torch.ones(2, requires_grad=True), np.array([[1, 1], [1, 1 + 1e-9]])
+    with torch.autocast("cpu", torch.float16):
+        found = linprog_batch(c, A_eq=close, b_eq=close @ [1e5, 1e5], bounds=(None, None))
+    assert found.fun.item() == pytest.approx(2e5) and found.fun.dtype == torch.float32
+    found.x.sum().backward()
+    assert c.grad.tolist() == [0, 0]
+
+
+def test_bfloat16_sets_the_tolerance():
+    shares = torch.tensor([[0.1, 0.9, 0.3, 0.7]]).bfloat16()
+    rows = [[1, 1, 0, 0], [0, 0, 1, 1], [1, 0, 1, 0], [0, 1, 0, 1]]
+    assert linprog_batch([1, 2, 3, 1], A_eq=rows, b_eq=shares).success
+    assert not linprog_batch([1, 2, 3, 1], A_eq=rows, b_eq=shares.double()).success
+
+
+def test_a_sparse_tensor_and_a_compiled_caller():
+    A = torch.tensor([[1.0, 1], [2, 1]])
+    assert corner(A.to_sparse()).tolist() == [20, 20]
+    assert torch.compile(corner, backend="eager")(A.requires_grad_()).tolist() == [20, 20]

@@ -8,7 +8,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 _UNLIMITED = 2**31
 
@@ -47,16 +47,25 @@ def usable_cores() -> int:
 
 
 @cache
-def _quota(root: str) -> int:
-    """From the files of cgroup v2, or else of v1. No quota is "max" in one and -1 in the other."""
-    old = [(f"{d}/cpu.cfs_quota_us", f"{d}/cpu.cfs_period_us") for d in ("cpu", "cpu,cpuacct")]
-    for names in (("cpu.max",), *old):
-        with suppress(OSError, ValueError):
-            text = " ".join(Path(root, name).read_text("ascii") for name in names)
-            allowed, period = map(int, text.split())
-            if allowed > 0 and period > 0:
-                return math.ceil(allowed / period)
-    return _UNLIMITED
+def _quota(root: str, membership: str = "/proc/self/cgroup") -> int:
+    """The least quota of this process's cgroup and those above it, in version 2 or version 1."""
+    groups = {PurePosixPath()}
+    with suppress(OSError, ValueError):
+        for line in Path(membership).read_text().splitlines():
+            _, controllers, path = line.split(":", 2)
+            if not controllers or "cpu" in controllers.split(","):
+                own = PurePosixPath(path.lstrip("/"))
+                groups |= {own, *own.parents}
+    old = "cpu.cfs_quota_us", "cpu.cfs_period_us"
+    least = _UNLIMITED
+    for folder, names in (("", ("cpu.max",)), ("cpu", old), ("cpu,cpuacct", old)):
+        for group in groups:
+            with suppress(OSError, ValueError):  # no quota is "max" in one, and -1 in the other
+                text = " ".join(Path(root, folder, group, name).read_text() for name in names)
+                allowed, period = map(int, text.split())
+                if allowed > 0 and period > 0:
+                    least = min(least, math.ceil(allowed / period))
+    return least
 
 
 def share_out(

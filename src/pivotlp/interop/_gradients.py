@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._input.arrays import CORE_AXES, is_sparse
+from .._input.arrays import CORE_AXES, is_sparse, spacing
 from .._input.broadcasting import check_shapes, convert_argument
 from .._input.options import check_workers, resolve
 from ..batch import solve_given
@@ -28,7 +28,9 @@ class Library(NamedTuple):
     stop: Callable[[Any], Any]  # the same values, as a constant
     owns: Callable[[Any], bool]  # whether a value is one of its arrays
     make: Callable[[Any], Any]  # one of its arrays, from one of NumPy's
-    cast: Callable[[Any], Any]  # an array, in the type of the results
+    cast: Callable[[Any], Any]  # an array, in the type that derivatives are worked out in
+    solve: Callable[[Any, Any], Any]  # as numpy.linalg.solve
+    spacing: Callable[[Any], float]  # as arrays.spacing, for one of its arrays
 
 
 class Part(NamedTuple):
@@ -84,12 +86,11 @@ class Facts(NamedTuple):
 
 
 class Call:
-    """One call's arguments. Each of `arrays` has all the batch's axes, if only of length one."""
+    """One call's settings. It keeps no array, since JAX may keep it beyond the array's trace."""
 
     def __init__(
         self,
         library: Library,
-        given: tuple[Any, ...],
         maximize: bool,
         method: str,
         backend: str,
@@ -100,14 +101,30 @@ class Call:
     ) -> None:
         check_workers(workers)
         self._library, self._maximize = library, bool(maximize)
-        self._running = resolve(method, backend, options), self._maximize, workers, progress
+        self._running: Any = resolve(method, backend, options), self._maximize, workers, progress
         self._fields = choose_outputs(outputs, BATCH_OUTPUTS)[0]
+
+    def read(self, given: tuple[Any, ...]) -> tuple[Any, ...]:
+        """The arrays, each with all the batch's axes. What is not the library's stays NumPy's."""
+        settings, *rest = self._running
+        coarsest = [self._spacing(value) for value in given]
         found, (self.m_ub, m_eq, self.n), self.lead = check_shapes(
             _as_operands(given), self._convert
         )
         self.m = self.m_ub + m_eq
-        self._running[0].admit(self.m, self.n)
-        self.arrays = tuple(self._complete(name, getattr(found, name)) for name in NAMES)
+        settings.admit(self.m, self.n)
+        settings = settings.for_precision(max(coarsest[1:]), max(coarsest[k] for k in (0, 1, 3)))
+        self._running = (settings, *rest)
+        return tuple(self._complete(name, getattr(found, name)) for name in NAMES)
+
+    def _spacing(self, value: Any) -> float:
+        if self._library.owns(value):
+            return self._library.spacing(value)
+        return max(map(self._spacing, value)) if self._holds_arrays(value) else spacing(value)
+
+    def _own(self, array: Any) -> Any:
+        library = self._library
+        return library.cast(array if library.owns(array) else library.make(array))
 
     def _convert(self, name: str, value: Any) -> Any:
         if self._holds_arrays(value):
@@ -131,7 +148,6 @@ class Call:
         core = getattr(CORE_AXES, name)
         if array is None:
             array = np.zeros((0, self.n)[:core])
-        array = array if self._library.owns(array) else self._library.make(array)
         return array.reshape((1,) * (len(self.lead) + core - array.ndim) + tuple(array.shape))
 
     def widths(self) -> tuple[Values, Facts]:
@@ -167,7 +183,7 @@ class Call:
         """The values, as functions of the `arrays` that vary; constant if there is no optimum."""
         library, m_ub, xp = self._library, self.m_ub, self._library.xp
         solved = (facts.status == 0)[..., None]
-        c, A_ub, b_ub, A_eq, b_eq, bounds = map(library.cast, arrays)
+        c, A_ub, b_ub, A_eq, b_eq, bounds = map(self._own, arrays)
         bounds = xp.where(abs(bounds) < INFINITE_BOUND, bounds, 0) if varies[5] else bounds
         x, reduced, y = (xp.where(solved, part, 0) for part in (values.x, *values[3:]))
 
@@ -204,11 +220,11 @@ class Call:
             basis = self._basis(A, facts)
             if moves_x:
                 wanted = self._pick(slack_change - times(A, dx), facts.tight)
-                step = xp.linalg.solve(basis, wanted[..., None])[..., 0]
+                step = library.solve(basis, wanted[..., None])[..., 0]
                 dx = dx + self._pick(step, facts.place_of_column)
             if moves_y:
                 wanted = self._pick(cost_change, facts.basic)
-                step = xp.linalg.solve(basis.swapaxes(-1, -2), wanted[..., None])[..., 0]
+                step = library.solve(basis.swapaxes(-1, -2), wanted[..., None])[..., 0]
                 dy = self._pick(step, facts.place_of_row)
         changes = Values(
             (fun + (cost_change * dx).sum(-1))[..., None],
@@ -217,7 +233,8 @@ class Call:
             cost_change - weighted(dy, A) if moves_y else 0 * x,
             dy,
         )
-        changes = Values._make(xp.where(solved, each, 0) for each in changes)
+        # Every result is tied to the data, so that a derivative that is zero exists.
+        changes = Values._make(xp.where(solved, each + 0 * fun[..., None], 0) for each in changes)
         return Values(values.fun + changes.fun[..., 0], *map(xp.add, values[1:], changes[1:]))
 
     def _pick(self, vector: Any, places: Any) -> Any:
@@ -235,12 +252,12 @@ class Call:
         used = (facts.tight >= 0)[..., None] & (facts.basic >= 0)[..., None, :]
         return xp.where(used, A, library.cast(library.make(np.identity(min(self.m, self.n)))))
 
-    def result(self, values: Values, facts: Facts) -> Result:
-        library, m_ub, xp = self._library, self.m_ub, self._library.xp
+    def result(self, values: Values, facts: Facts, bounds: Any) -> Result:
+        m_ub, xp = self.m_ub, self._library.xp
         _, x, rows, reduced, duals = values
 
         def bound_part(upper: bool) -> Part:
-            sign, bound = 1 if upper else -1, library.cast(self.arrays[5])[..., int(upper)]
+            sign, bound = 1 if upper else -1, self._own(bounds)[..., int(upper)]
             bound = xp.where(sign * bound < INFINITE_BOUND, bound, sign * np.inf)
             elsewhere = (facts.side != sign) & (facts.status == 0)[..., None]
             return Part(sign * (bound - x), xp.where(elsewhere, 0, reduced))

@@ -123,7 +123,7 @@ def linprog_batch(
         "maximize": maximize,
         "method": method,
         "backend": backend,
-        "options": options,
+        "options": None if options is None else dict(options),  # as they are now
     }
     fields = choose_outputs(outputs, BATCH_OUTPUTS)[0]
     keywords.update(outputs=sorted(fields), workers=workers or 1)
@@ -201,7 +201,7 @@ def _batch_chunks(given: dict[str, Any], lead: tuple[int, ...], size: int) -> tu
     for name, array in given.items():
         own = _lead(name, array) if isinstance(array, da.Array) else ()
         for axis in range(-len(own), 0):
-            cuts = array.chunks[len(own) + axis]
+            cuts = tuple(filter(None, array.chunks[len(own) + axis]))  # a filter leaves empty ones
             if own[axis] == lead[axis] and (found[axis] == "auto" or len(cuts) > len(found[axis])):
                 found[axis] = cuts
     problems = max(1, min(_CHUNK_PROBLEMS, _CHUNK_BYTES // max(1, size)))
@@ -212,7 +212,12 @@ def _chunked(name: str, array: Any, chunks: tuple[Any, ...]) -> Any:
     own = _lead(name, array)
     cuts = tuple(1 if length == 1 else chunks[k - len(own)] for k, length in enumerate(own))
     cuts += (-1,) * getattr(CORE_AXES, name)
-    return array.rechunk(cuts) if isinstance(array, da.Array) else da.from_array(array, cuts)
+    if not isinstance(array, da.Array):
+        return da.from_array(array, cuts)
+    for axis, lengths in enumerate(array.chunks):
+        if 0 in lengths and any(lengths):  # rechunk would keep them
+            array = array.blocks[(slice(None),) * axis + (np.flatnonzero(lengths).tolist(),)]
+    return array.rechunk(cuts)
 
 
 def _solve_chunk(

@@ -14,6 +14,7 @@ with needs_extra("jax", "pivotlp.interop.jax"):
     import jax
     import jax.numpy as jnp
     from jax.custom_derivatives import SymbolicZero
+    from jax.experimental.sparse import JAXSparse
 
 __all__ = ["linprog_batch"]
 
@@ -38,7 +39,7 @@ def linprog_batch(
 
     The derivatives are those of the optimal basis. A problem with no optimum has zero gradients.
     """
-    given = (c, A_ub, b_ub, A_eq, b_eq, bounds)
+    given = tuple(map(_dense, (c, A_ub, b_ub, A_eq, b_eq, bounds)))
     own = [leaf for leaf in jax.tree_util.tree_leaves(given) if isinstance(leaf, jax.Array)]
     dtype = jnp.promote_types(jnp.result_type(float, *own), jnp.float32)
     library = Library(
@@ -46,10 +47,35 @@ def linprog_batch(
         jnp.take_along_axis,
         jax.lax.stop_gradient,
         lambda value: isinstance(value, jax.Array),
-        jnp.asarray,
+        lambda array: jnp.asarray(np.asarray(array, np.float64)),
         lambda array: array.astype(dtype),
+        jnp.linalg.solve,
+        _spacing,
     )
-    call = Call(library, given, maximize, method, backend, workers, progress, options, outputs)
+    call = Call(library, maximize, method, backend, workers, progress, options, outputs)
+    # NaN and infinity are how a result says that a field is not defined, or has no bound.
+    with jax.debug_nans(False), jax.debug_infs(False):
+        return _solved(call, call.read(given), dtype)
+
+
+def _dense(value: Any) -> Any:
+    return value.todense() if isinstance(value, JAXSparse) else value
+
+
+def _spacing(array: Any) -> float:
+    is_coarse = jnp.issubdtype(array.dtype, jnp.floating) and array.dtype.itemsize < 8
+    return float(jnp.finfo(array.dtype).eps) if is_coarse else 0.0
+
+
+def _solved(call: Call, given: tuple[Any, ...], dtype: Any) -> Result:
+    # JAX would narrow NumPy's arrays to 32 bits, so they never pass through it.
+    constants = [None if isinstance(array, jax.Array) else np.array(array) for array in given]
+    own = tuple(array for array in given if isinstance(array, jax.Array))
+
+    def merged(arrays: Iterable[Any]) -> tuple[Any, ...]:
+        rest = iter(arrays)
+        return tuple(next(rest) if constant is None else constant for constant in constants)
+
     kinds = (
         Values._make([dtype] * 5),
         Facts(jnp.int8, jnp.int32, dtype, dtype, *[jnp.int32] * 5),
@@ -59,21 +85,23 @@ def linprog_batch(
     )
 
     def on_host(*arrays: Any) -> Any:
-        return jax.tree_util.tree_map(np.asarray, call.solve(*map(_as_numpy, arrays)), kinds)
+        return jax.tree_util.tree_map(
+            np.asarray, call.solve(*merged(map(_as_numpy, arrays))), kinds
+        )
 
-    arrays = [jax.lax.stop_gradient(array) for array in call.arrays]
+    arrays = [jax.lax.stop_gradient(array) for array in own]
     if any(isinstance(array, jax.core.Tracer) for array in arrays):
         values, facts = jax.pure_callback(on_host, shapes, *arrays, vmap_method="expand_dims")
     else:  # so that bad input raises its own error
         values, facts = jax.tree_util.tree_map(jnp.asarray, on_host(*arrays))
-    return call.result(_attached(call)(call.arrays, values, facts), facts)
+    return call.result(_attached(call, merged)(own, values, facts), facts, given[5])
 
 
 def _as_numpy(array: Any) -> Any:
     return np.asarray(array, np.float32 if array.dtype == jnp.bfloat16 else None)
 
 
-def _attached(call: Call) -> Any:
+def _attached(call: Call, merged: Any) -> Any:
     """A function that returns the values at no cost, and has their derivatives."""
 
     def attached(arrays: Any, values: Values, facts: Facts) -> Values:
@@ -85,10 +113,11 @@ def _attached(call: Call) -> Any:
         chosen = [k for k, moves in enumerate(varies) if moves]
 
         def follow(*moving: Any) -> Values:
-            merged = {**dict(enumerate(arrays)), **dict(zip(chosen, moving, strict=True))}
+            moved = {**dict(enumerate(arrays)), **dict(zip(chosen, moving, strict=True))}
+            data = merged(moved.values())
             # Under a further derivative, an array that is constant here may vary after all.
-            traced = tuple(isinstance(array, jax.core.Tracer) for array in merged.values())
-            return call.follow(tuple(merged.values()), traced, values, facts)
+            traced = tuple(isinstance(array, jax.core.Tracer) for array in data)
+            return call.follow(data, traced, values, facts)
 
         return jax.jvp(follow, [arrays[k] for k in chosen], [tangents[0][k] for k in chosen])
 

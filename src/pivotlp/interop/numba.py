@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+from contextlib import suppress
 from importlib import import_module
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ import numpy as np
 
 from .._input.arrays import NONNEGATIVE
 from .._input.options import Options
+from ..batch import linprog_batch
 from ..errors import needs_extra
 from ..kernel.dispatch import build
 from ..records import INFINITE_BOUND
@@ -45,16 +47,23 @@ class Result(NamedTuple):
 
 
 # A symbol, unlike an address, lets callers be cached. The arguments are those of cython_api.pxd.
+# The second has two more, for the data's rounding. Functions in a user's cache may call the first.
 add_symbol("pivotlp_solve_1", build.entry_points()[1])
-_solve = types.ExternalFunction("pivotlp_solve_1", types.intc(*[types.intp] * 18))
+add_symbol("pivotlp_solve_2", build.entry_points()[2])
+_solve = types.ExternalFunction(
+    "pivotlp_solve_2", types.intc(*[types.intp] * 18, types.float64, types.float64)
+)
+# Unless it is set, a function takes its caller's fastmath, which assumes that nothing is infinite.
+_STRICT = {"fastmath": False}
+_INLINED = {**_STRICT, "nogil": True, "forceinline": True}
 
 # Numba loses an exception within prange, and skips the rest of that thread's share of the loop. So
 # none is raised on a thread of Numba's own, or within an OpenMP region.
 _NO_OPENMP = ctypes.CFUNCTYPE(ctypes.c_int)(lambda: 0)
-try:
-    _level: Any = ctypes.CDLL(import_module("numba.np.ufunc.omppool").__file__).omp_get_level
-except (ImportError, OSError, AttributeError):
-    _level = _NO_OPENMP
+_level: Any = _NO_OPENMP
+with suppress(ImportError, OSError, AttributeError, TypeError):
+    _level = ctypes.CDLL(import_module("numba.np.ufunc.omppool").__file__).omp_get_level
+    _level = ctypes.CDLL(None).omp_get_level  # a runtime such as PyTorch's takes precedence
 add_symbol("pivotlp_openmp_level", ctypes.cast(_level, ctypes.c_void_p).value)
 _openmp_level = types.ExternalFunction("pivotlp_openmp_level", types.intc())
 _python_thread = types.ExternalFunction("PyGILState_GetThisThreadState", types.intp())
@@ -70,7 +79,7 @@ def _floats(name: str, ndim: int) -> Any:
     def convert(value: Any) -> Any:
         raise NotImplementedError("this exists only in compiled code")
 
-    @overload(convert)
+    @overload(convert, jit_options=_STRICT)
     def _(value):  # type: ignore[no-untyped-def]
         if isinstance(value, _NONE) and name != "c":
             return lambda value: np.empty(empty)
@@ -99,7 +108,7 @@ def _number(bound: Any) -> Any:
     raise NotImplementedError("this exists only in compiled code")
 
 
-@overload(_number)
+@overload(_number, jit_options=_STRICT)
 def _(bound):  # type: ignore[no-untyped-def]
     return (lambda bound: np.nan) if isinstance(bound, _NONE) else (lambda bound: float(bound))
 
@@ -108,7 +117,7 @@ def _pairs(bounds: Any) -> Any:
     raise NotImplementedError("this exists only in compiled code")
 
 
-@overload(_pairs)
+@overload(_pairs, jit_options=_STRICT)
 def _(bounds):  # type: ignore[no-untyped-def]
     if isinstance(bounds, _NONE):
         return lambda bounds: NONNEGATIVE
@@ -120,8 +129,15 @@ def _(bounds):  # type: ignore[no-untyped-def]
     return lambda bounds: _table(bounds)
 
 
+def _spacing(*kinds: Any) -> float:
+    """As arrays.spacing, for Numba's types."""
+    kinds = tuple(getattr(kind, "type", kind) for kind in kinds)  # from within an Optional
+    is_single = any(getattr(kind, "dtype", None) == types.float32 for kind in kinds)
+    return float(np.finfo(np.float32).eps) if is_single else 0.0
+
+
 # Once inlined, a call no longer counts a reference to each argument and each field of the result.
-@njit(nogil=True, forceinline=True)  # type: ignore[untyped-decorator]
+@njit(**_INLINED)  # type: ignore[untyped-decorator]
 def linprog(
     c: Any,
     A_ub: Any = None,
@@ -134,13 +150,38 @@ def linprog(
 
     `bounds` is None for x >= 0, one (lower, upper) pair, or an array of shape (n, 2).
     """
-    return _linprog(  # type: ignore[no-any-return]
-        _c(c), _A_ub(A_ub), _b_ub(b_ub), _A_eq(A_eq), _b_eq(b_eq), _pairs(bounds)
+    return _by_type(c, A_ub, b_ub, A_eq, b_eq, bounds)
+
+
+def _by_type(c: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any, bounds: Any) -> Result:
+    """This body runs under NUMBA_DISABLE_JIT.
+
+    A plain function is pickled by its name, so a worker process imports this module's symbols.
+    """
+    found = linprog_batch(c, A_ub, b_ub, A_eq, b_eq, (0, None) if bounds is None else bounds)
+    parts = (found[name] for name in ("ineqlin", "eqlin", "lower", "upper"))
+    return Result(
+        *(int(found.status), bool(found.success), float(found.fun) if found.success else np.nan),
+        *(found.x, int(found.nit), found.slack, found.con),
+        *(Part(part.residual, part.marginals) for part in parts),
     )
 
 
-@njit(nogil=True, forceinline=True)  # type: ignore[untyped-decorator]
-def _linprog(c: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any, bounds: Any) -> Result:
+@overload(_by_type, jit_options=_INLINED)
+def _(c, A_ub, b_ub, A_eq, b_eq, bounds):  # type: ignore[no-untyped-def]
+    options = Options().for_precision(
+        _spacing(A_ub, b_ub, A_eq, b_eq, bounds), _spacing(c, A_ub, A_eq)
+    )
+    rounding = float(options.row_rounding or 0), float(options.cost_rounding or 0)
+    return lambda c, A_ub, b_ub, A_eq, b_eq, bounds: _linprog(
+        _c(c), _A_ub(A_ub), _b_ub(b_ub), _A_eq(A_eq), _b_eq(b_eq), _pairs(bounds), rounding
+    )
+
+
+@njit(**_INLINED)  # type: ignore[untyped-decorator]
+def _linprog(
+    c: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any, bounds: Any, rounding: Any
+) -> Result:
     n, m_ub, m = len(c), len(b_ub), len(b_ub) + len(b_eq)
     # One allocation: fun, nit, x, the slacks, the reduced costs, the duals, and three more vectors.
     found = np.empty(2 + 5 * n + 2 * m)
@@ -150,7 +191,7 @@ def _linprog(c: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any, bounds: Any) ->
             n, c.ctypes.data, m_ub, A_ub.ctypes.data, b_ub.ctypes.data,
             m - m_ub, A_eq.ctypes.data, b_eq.ctypes.data, len(bounds), bounds.ctypes.data,
             at, at + 8, at + 16, at + 8 * (2 + n), at + 8 * (2 + n + m), at + 8 * (2 + 2 * n + m),
-            0, 0,
+            0, 0, rounding[0], rounding[1],
         )  # fmt: skip
     # The arrays are used after the call, so that Numba cannot free them before it.
     if status < 0 and _python_thread() and not _openmp_level():
@@ -176,17 +217,17 @@ def _linprog(c: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any, bounds: Any) ->
     )
 
 
-@njit  # type: ignore[untyped-decorator]
+@njit(**_STRICT)  # type: ignore[untyped-decorator]
 def _fits(A: Any, m: int, n: int) -> Any:
     return A.shape[0] == m and (m == 0 or A.shape[1] == n)
 
 
-@njit  # type: ignore[untyped-decorator]
+@njit(**_STRICT)  # type: ignore[untyped-decorator]
 def _are_pairs(bounds: Any, n: int) -> Any:
     return bounds.shape[1] == 2 and (len(bounds) == 1 or len(bounds) == n)
 
 
-@njit  # type: ignore[untyped-decorator]
+@njit(**_STRICT)  # type: ignore[untyped-decorator]
 def _refuse(c: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any, bounds: Any) -> None:
     if not _fits(A_ub, len(b_ub), len(c)):
         raise ValueError("A_ub must have a row for each entry of b_ub, and a column for each of c")
@@ -207,7 +248,7 @@ def _refuse(c: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any, bounds: Any) -> 
     raise MemoryError("the dense tableau is too large: use a sparse solver such as HiGHS")
 
 
-@njit  # type: ignore[untyped-decorator]
+@njit(**_STRICT)  # type: ignore[untyped-decorator]
 def _is_finite(array: Any) -> bool:
     total = 0.0
     for entry in array.flat:

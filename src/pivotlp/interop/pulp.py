@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -35,6 +36,10 @@ class PivotLP(pulp.LpSolver):  # type: ignore[misc]
         method: str = "auto",
         **options: Any,
     ) -> None:
+        nested = options.pop("options", None) or {}  # PuLP would keep these apart, unread
+        if not isinstance(nested, Mapping):
+            raise TypeError("options must be a dict of pivotlp's options, such as {'maxiter': 100}")
+        options = {**nested, **options}
         super().__init__(mip=mip, msg=msg, timeLimit=timeLimit, method=method, **options)
 
     def available(self) -> bool:
@@ -62,7 +67,8 @@ class PivotLP(pulp.LpSolver):  # type: ignore[misc]
         code = _CODES.get(solution.status)
         if not _IS_PULP_4:
             lp.assignStatus(
-                code or (_NOT_SOLVED if solution.status == Status.LIMIT else _UNDEFINED)
+                code or (_NOT_SOLVED if solution.status == Status.LIMIT else _UNDEFINED),
+                None if code else pulp.LpSolutionNoSolutionFound,
             )
             return lp.status
         if solution.status == Status.LIMIT:

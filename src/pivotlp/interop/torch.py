@@ -18,6 +18,7 @@ with needs_extra("torch", "pivotlp.interop.torch"):
 __all__ = ["linprog_batch"]
 
 
+@torch.compiler.disable  # type: ignore[untyped-decorator]
 def linprog_batch(
     c: Any,
     A_ub: Any = None,
@@ -38,29 +39,51 @@ def linprog_batch(
 
     The derivatives are those of the optimal basis. A problem with no optimum has zero gradients.
     """
-    given = (c, A_ub, b_ub, A_eq, b_eq, bounds)
+    given = tuple(map(_dense, (c, A_ub, b_ub, A_eq, b_eq, bounds)))
     tensors = list(_tensors(given))
     floats = [tensor.dtype for tensor in tensors if tensor.is_floating_point()]
     dtype = reduce(torch.promote_types, floats, torch.float32) if floats else torch.float64
     device = tensors[0].device if tensors else "cpu"
-    library = Library(
-        torch,
-        torch.take_along_dim,
-        torch.Tensor.detach,
-        torch.is_tensor,
-        lambda array: torch.from_numpy(np.array(array)),
-        lambda tensor: tensor.to(device, dtype),
-    )
-    call = Call(library, given, maximize, method, backend, workers, progress, options, outputs)
-    found = [
-        library.cast(tensor) if tensor.is_floating_point() else tensor.to(device)
-        for tensor in _Solve.apply(call, *(array.detach() for array in call.arrays))
-    ]
+    call = Call(_LIBRARY, maximize, method, backend, workers, progress, options, outputs)
+    arrays = [a if torch.is_tensor(a) else _LIBRARY.make(a) for a in call.read(given)]
+    found = _Solve.apply(call, *(array.detach() for array in arrays))
     values, facts = Values(*found[:5]), Facts(*found[5:])
-    varies = tuple(map(_varies, call.arrays))
+    varies = tuple(map(_varies, arrays))
     if any(varies):
-        values = call.follow(call.arrays, varies, values, facts)
-    return call.result(values, facts)
+        values = call.follow(tuple(arrays), varies, values, facts)
+
+    def delivered(field: Any) -> Any:
+        if isinstance(field, tuple):
+            return type(field)(*map(delivered, field))
+        if field is None:
+            return None
+        return field.to(device, dtype) if field.is_floating_point() else field.to(device)
+
+    result: Result = delivered(call.result(values, facts, arrays[5]))
+    return result
+
+
+def _spacing(tensor: Any) -> float:
+    is_coarse = tensor.is_floating_point() and tensor.element_size() < 8
+    return torch.finfo(tensor.dtype).eps if is_coarse else 0.0
+
+
+# Derivatives are worked out in float64, like the solve; autocast leaves that type alone. The
+# forward mode of torch.linalg.solve is wrong under vmap and in the second order; inv's is right.
+_LIBRARY = Library(
+    torch,
+    torch.take_along_dim,
+    torch.Tensor.detach,
+    torch.is_tensor,
+    lambda array: torch.from_numpy(np.array(array, np.float64)),
+    lambda tensor: tensor.cpu().double(),
+    lambda matrix, right: torch.linalg.inv(matrix) @ right,
+    _spacing,
+)
+
+
+def _dense(value: Any) -> Any:
+    return value.to_dense() if torch.is_tensor(value) and value.layout != torch.strided else value
 
 
 def _tensors(value: Any) -> Iterator[Any]:

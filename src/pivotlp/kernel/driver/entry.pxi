@@ -85,12 +85,13 @@ cdef bint perform_in_room(void* owner, Step step) noexcept nogil:
     return False
 
 
-cdef int entry_solve(
+cdef int entry_solve_rounded(
     Index n, const double* c, Index m_ub, const double* A_ub, const double* b_ub, Index m_eq,
     const double* A_eq, const double* b_eq, Index pairs, const double* bounds, double* fun,
     int64_t* nit, double* x, double* slacks, double* reduced_costs, double* duals,
-    void* workspace, size_t size,
+    void* workspace, size_t size, double row_rounding, double cost_rounding,
 ) noexcept nogil:
+    """For data that were of a coarser type. The last two are as in Options."""
     cdef const double* lower = bounds if pairs else &NONNEGATIVE[0]
     cdef Data data = Data(c, A_ub, NULL, b_ub, A_eq, b_eq, lower, NULL)
     cdef int8_t status = UNSOLVED
@@ -118,6 +119,8 @@ cdef int entry_solve(
         return BAD_ARGUMENT
     data.upper = data.lower + 1
     room.settings.m_ub, room.settings.bounds_step = m_ub, 2 if pairs > 1 else 0
+    room.settings.row_rounding = max(ROUNDING, row_rounding)
+    room.settings.cost_rounding = max(CANCELLATION_NOISE, cost_rounding)
     room.data, room.targets = data, targets
     take_steps(room, perform_in_room)
     if status == UNSOLVED or status == NUMERICAL:
@@ -128,6 +131,18 @@ cdef int entry_solve(
     return NOT_FINITE_INPUT if status == UNSOLVED else status
 
 
+cdef int entry_solve(
+    Index n, const double* c, Index m_ub, const double* A_ub, const double* b_ub, Index m_eq,
+    const double* A_eq, const double* b_eq, Index pairs, const double* bounds, double* fun,
+    int64_t* nit, double* x, double* slacks, double* reduced_costs, double* duals,
+    void* workspace, size_t size,
+) noexcept nogil:
+    return entry_solve_rounded(
+        n, c, m_ub, A_ub, b_ub, m_eq, A_eq, b_eq, pairs, bounds, fun, nit, x, slacks,
+        reduced_costs, duals, workspace, size, 0, 0,
+    )
+
+
 def entry_points():
-    """The addresses of entry_size and entry_solve, for cython_api.pyx."""
-    return <size_t>entry_size, <size_t>entry_solve
+    """The addresses of these functions, for cython_api.pyx and for Numba."""
+    return <size_t>entry_size, <size_t>entry_solve, <size_t>entry_solve_rounded

@@ -1,0 +1,115 @@
+"""The whole LP of a cobrapy model, read from its solver, with the user's own additions."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..problem import Problem, Triplets
+from ..records import Array
+
+
+class FluxProblem(NamedTuple):
+    """Column k is the flux of the model's reaction k."""
+
+    problem: Problem
+    #: By reaction, the columns of its forward and its reverse flux, where they had to stay apart.
+    halves: dict[int, list[int]]
+
+
+def read_model(model: Any, keep_halves: bool = False) -> FluxProblem:
+    """A reaction's two variables become one where only their difference counts."""
+    solver = model.solver
+    solver.update()
+    variables, constraints = list(solver.variables), list(solver.constraints)
+    place = {variable.name: j for j, variable in enumerate(variables)}
+    if "moma_old_objective" in place:
+        raise ValueError("the model is set up for MOMA, which pivotlp does not cover")
+    if solver.is_integer:
+        raise ValueError(
+            "the model has integer variables, as loopless analysis and ROOM add; "
+            "use cobrapy's own function with an integer solver"
+        )
+    c, offset = np.zeros(len(variables)), 0.0
+    for j, value in _terms(solver.objective, place):
+        if j < 0:
+            offset = value
+        else:
+            c[j] = value
+    rows, columns, values = _entries(solver, constraints, place)
+    lower, upper = _limits(variables)
+    forward = np.array([place[reaction.id] for reaction in model.reactions], int)
+    reverse = np.array([place[reaction.reverse_id] for reaction in model.reactions], int)
+
+    # A pair merges if its two columns, with their costs, add up to nothing.
+    m, count = len(constraints), len(forward)
+    owner = np.full(len(variables), -1)
+    owner[forward] = owner[reverse] = np.arange(count)
+    paired = owner[columns] >= 0
+    cells, which = np.unique(owner[columns[paired]] * m + rows[paired], return_inverse=True)
+    apart = (c[forward] + c[reverse] != 0) | keep_halves
+    apart[cells[np.bincount(which, values[paired], len(cells)) != 0] // max(m, 1)] = True
+    others = np.flatnonzero(np.append(apart, True)[owner])
+    new = np.full(len(variables), -1)
+    new[forward[~apart]], new[others] = np.flatnonzero(~apart), count + np.arange(len(others))
+
+    # Each pair that stays apart gets a row: flux - forward + reverse = 0.
+    split, stays = np.flatnonzero(apart), new[columns] >= 0
+    pairs = np.c_[new[forward[split]], new[reverse[split]]]
+    matrix = Triplets(
+        (m + len(split), count + len(others)),
+        np.r_[rows[stays], np.repeat(m + np.arange(len(split)), 3)],
+        np.r_[new[columns[stays]], np.c_[split, pairs].ravel()],
+        np.r_[values[stays], np.tile([1.0, -1.0, 1.0], len(split))],
+    )
+    row_lower, row_upper = (np.r_[side, np.zeros(len(split))] for side in _limits(constraints))
+    problem = Problem(
+        np.r_[np.where(apart, 0, c[forward]), c[others]],
+        matrix,
+        row_lower,
+        row_upper,
+        np.r_[lower[forward] - upper[reverse], lower[others]],
+        np.r_[upper[forward] - lower[reverse], upper[others]],
+        offset=offset,
+        maximize=solver.objective.direction == "max",
+    )
+    return FluxProblem(problem, dict(zip(split.tolist(), pairs.tolist(), strict=True)))
+
+
+def _limits(items: list[Any]) -> tuple[Array, Array]:
+    lower, upper = np.array([(item.lb, item.ub) for item in items], float).reshape(-1, 2).T
+    return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
+
+
+def _terms(item: Any, place: dict[str, int]) -> list[tuple[int, float]]:
+    """Of a constraint or the objective. The constant has the place -1."""
+    terms = []
+    for term, value in item.expression.expand().as_coefficients_dict().items():
+        if not (term.is_Number or term.is_Symbol):
+            raise ValueError(f"{item.name} is not linear: pivotlp solves linear programs only")
+        terms.append(
+            (-1, float(value * term)) if term.is_Number else (place[term.name], float(value))
+        )
+    return terms
+
+
+def _entries(solver: Any, constraints: list[Any], place: dict[str, int]) -> tuple[Array, ...]:
+    """GLPK, the usual solver, is asked directly, since an expression takes long to build."""
+    found: list[tuple[int, int, float]] = []
+    if solver.interface.__name__.startswith("optlang.glpk"):
+        import swiglpk as glpk
+
+        lp, n = solver.problem, len(place)
+        own = [0, *(place[glpk.glp_get_col_name(lp, j + 1)] for j in range(n))]
+        columns, values = glpk.intArray(n + 1), glpk.doubleArray(n + 1)
+        for i, constraint in enumerate(constraints):
+            length = glpk.glp_get_mat_row(lp, constraint._index, columns, values)
+            found += [(i, own[columns[k]], values[k]) for k in range(1, length + 1)]
+    else:
+        for i, constraint in enumerate(constraints):
+            if constraint.indicator_variable is not None:
+                raise ValueError(f"{constraint.name} is an indicator constraint, and not linear")
+            found += [(i, j, value) for j, value in _terms(constraint, place) if j >= 0]
+    table = np.array(found, float).reshape(-1, 3)
+    return table[:, 0].astype(int), table[:, 1].astype(int), table[:, 2]

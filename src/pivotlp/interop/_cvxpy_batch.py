@@ -1,0 +1,267 @@
+"""A parametrised CVXPY problem, compiled once and solved for many values as one batch.
+
+CVXPY compiles a DPP problem to sparse matrices that map the parameters, and a 1, to the LP's data.
+"""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+from cvxpy import settings
+from cvxpy.reductions.cvx_attr2constr import lower_value, recover_value_for_leaf
+
+from .._input.arrays import real_array, spacing
+from .._input.options import check_workers, resolve
+from ..batch import solve_given
+from ..errors import warn
+from ..records import Array, Operands, Status
+from ..remarks import ROUNDED_POINT
+from ._cvxpy_solver import HUGE, Found, PivotLP, signed_and_bounded
+
+_PIECE_BYTES = 32 * 2**20
+_SIGNS = {"nonneg": np.greater_equal, "nonpos": np.less_equal, "pos": np.greater, "neg": np.less}
+
+
+class _WithBoundsAsRows(PivotLP):
+    BOUNDED_VARIABLES = False
+
+
+class BatchResult:
+    """`status`, `success`, `fun` and `nit`; and by a variable or a constraint, its values or duals.
+
+    Each has the batch's axes first, and NaN where there is no optimum.
+    """
+
+    def __init__(self, lead: tuple[int, ...], model: _Compiled) -> None:
+        count, self._lead, self._model = math.prod(lead), lead, model
+        self.status, self.nit = np.empty(lead, np.int8), np.empty(lead, np.int64)
+        self.fun = np.empty(lead)
+        self._x, self._duals = np.empty((count, model.n)), np.empty((count, model.m))
+
+    @property
+    def success(self) -> Any:
+        return self.status == Status.OPTIMAL
+
+    def __getitem__(self, key: Any) -> Any:
+        if isinstance(key, str) and key in ("status", "success", "fun", "nit"):
+            return getattr(self, key)
+        if isinstance(key, cp.Variable):
+            table, places = self._x, self._model.places_of_variable(key)
+        else:
+            table, places = self._duals, self._model.places_of_constraint(key)
+        # A place counts from 1, and has the entry's sign. 0 is an entry that is always zero.
+        found = table[:, np.abs(places.ravel()) - 1] * np.sign(places.ravel()) + 0.0
+        return found.reshape(self._lead + places.shape)
+
+    def __repr__(self) -> str:
+        return f"<BatchResult: {np.count_nonzero(self.success)} of {self.fun.size} optimal>"
+
+
+def solve_batch(
+    problem: Any,
+    values: Mapping[Any, Any],
+    method: str = "auto",
+    options: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    progress: bool = False,
+) -> BatchResult:
+    """Solve a DPP problem for `values`, which is {parameter: array with leading axes}.
+
+    The leading axes broadcast. A parameter that is not given keeps its value, and neither the
+    parameters nor the variables of the problem are changed.
+    """
+    started, running = time.monotonic(), resolve(method, "cython", options)
+    check_workers(workers)
+    _refuse_other_kinds(problem)
+    given = _read_values(problem, values)
+    leads = {p: array.shape[: array.ndim - p.ndim] for p, array in given.items()}
+    try:
+        lead = np.broadcast_shapes(*leads.values())
+    except ValueError:
+        shapes = ", ".join(f"{p.name()} has {shape}" for p, shape in leads.items())
+        raise ValueError(f"the leading axes do not broadcast: {shapes}") from None
+    model = _Compiled(problem, given, method)
+    running.admit(model.m, model.n)
+    coarsest = spacing(*given.values())
+    running, result = running.for_precision(coarsest, coarsest), BatchResult(lead, model)
+    step, count = max(1, _PIECE_BYTES // (8 * model.width)), math.prod(lead)
+    zero, rounded = model.equalities, 0
+    for start in range(0, count, step):
+        part = slice(start, min(count, start + step))
+        places = np.unravel_index(np.arange(part.start, part.stop), lead or 1)
+        data, offset = model.data(
+            {p: np.broadcast_to(a, (lead or (1,)) + p.shape)[places] for p, a in given.items()},
+            part.stop - start,
+        )
+        left = replace(running, time_limit=max(0, running.time_limit + started - time.monotonic()))
+        found, _, _, more = solve_given(data, {"x", "duals"}, left, False, workers, progress)
+        solved, rounded = found.status == Status.OPTIMAL, rounded + more
+        result.status.flat[part], result.nit.flat[part] = found.status, found.nit
+        result.fun.flat[part] = np.where(solved, model.sense * (found.fun + offset), np.nan)
+        result._x[part] = np.where(solved[:, None], found.x, np.nan)
+        result._duals[part] = np.where(solved[:, None], np.roll(found.duals, zero, 1), np.nan)
+    if rounded:
+        warn(f"in {rounded:,} of the problems, {ROUNDED_POINT}")
+    return result
+
+
+def _refuse_other_kinds(problem: Any) -> None:
+    if not isinstance(problem, cp.Problem):
+        raise TypeError(f"problem must be a cvxpy.Problem, not {type(problem).__name__}")
+    leaves = problem.variables() + problem.parameters()
+    for is_wrong, reason in (
+        (not problem.variables(), "has no variables"),
+        (problem.is_mixed_integer(), "has integer variables; use an integer solver such as HiGHS"),
+        (any(leaf.is_complex() for leaf in leaves), "has complex variables or parameters"),
+        (not problem.is_dcp(), "is not DCP, so it is not a linear program"),
+        (not problem.is_dpp(), "is not DPP: its data must be affine in the parameters"),
+    ):
+        if is_wrong:
+            raise ValueError(f"the problem {reason}")
+
+
+def _read_values(problem: Any, values: Mapping[Any, Any]) -> dict[Any, Array]:
+    if not isinstance(values, Mapping):
+        raise TypeError(f"values must be a dict by parameter, not {type(values).__name__}")
+    known, given = {p.id: p for p in problem.parameters()}, {}
+    for parameter, value in values.items():
+        if not isinstance(parameter, cp.Parameter) or parameter.id not in known:
+            raise ValueError(f"{parameter!r} is not a parameter of the problem")
+        name = f"the values of {parameter.name()}"
+        array = real_array(name, value)
+        if array.shape[array.ndim - parameter.ndim :] != parameter.shape:
+            raise ValueError(f"{name} must end in the shape {parameter.shape}, not {array.shape}")
+        _check_attributes(name, parameter, array)
+        given[parameter] = array
+        del known[parameter.id]
+    if missing := [p.name() for p in known.values() if p._value is None]:
+        raise ValueError(f"no value is given for the parameter {', '.join(missing)}")
+    return given
+
+
+def _check_attributes(name: str, parameter: Any, array: Array) -> None:
+    """CVXPY has compiled the problem on the strength of these."""
+    attributes = {key: value for key, value in parameter.attributes.items() if value}
+    tests = {"numbers, not NaN": array == array}
+    tests |= {key: _SIGNS[key](array, 0) for key in _SIGNS if attributes.pop(key, None)}
+    if bounds := attributes.pop("bounds", None):
+        low, high = (getattr(bound, "value", bound) for bound in bounds)
+        tests["within its bounds"] = (low <= array) & (array <= high)
+    for wanted, holds in tests.items():
+        if not holds.all():
+            place = tuple(np.argwhere(~holds)[0].tolist())
+            raise ValueError(f"{name} must be {wanted}; the entry {place} is {array[place]}")
+    for each in array.reshape(-1, *parameter.shape) if attributes else ():
+        nearest = parameter.project(each.astype(float))
+        if not np.allclose(nearest.toarray() if hasattr(nearest, "tocoo") else nearest, each):
+            raise ValueError(f"{name} must be {' and '.join(attributes)}")
+
+
+class _Affine:
+    """One array of the LP, as a constant plus a map of the parameters that are given."""
+
+    def __init__(self, tensor: Any, fixed: Array, columns: Array, shape: tuple[int, ...]) -> None:
+        moving = tensor[:, columns].tocsr()
+        moving.eliminate_zeros()
+        self._rows = np.flatnonzero(np.diff(moving.indptr))
+        self._moving, self._constant = moving[self._rows], (tensor @ fixed).reshape(shape)
+        self.width = self._constant.size if moving.nnz else 0
+
+    def at(self, values: Array) -> Array:
+        """`values` has a column for each problem. What does not vary is shared."""
+        if not self.width:
+            return np.asarray(self._constant)
+        found = np.tile(self._constant.ravel(), (values.shape[1], 1))
+        found[:, self._rows] += (self._moving @ values).T
+        return found.reshape(-1, *self._constant.shape)
+
+
+class _Compiled:
+    def __init__(self, problem: Any, given: dict[Any, Array], method: str) -> None:
+        self._known = {item.id for item in problem.variables() + problem.constraints}
+        self.sense = -1 if isinstance(problem.objective, cp.Maximize) else 1
+        as_rows = any(True for _ in signed_and_bounded(problem.variables()))
+        solver = (_WithBoundsAsRows if as_rows else PivotLP)(method)
+        unset = [p for p in given if p._value is None]
+        try:
+            for parameter in unset:  # compiling needs a value, but does not depend on it
+                zeros, is_sparse = np.zeros(parameter.shape), parameter.attributes["sparsity"]
+                parameter._value = lower_value(parameter, zeros) if is_sparse else zeros
+            data, self._chain, self._inverse = problem.get_problem_data(solver)
+        except cp.SolverError as error:
+            raise ValueError(f"the problem is not a linear program: {error}") from None
+        finally:
+            for parameter in unset:
+                parameter._value = None
+        self._program = program = data[settings.PARAM_PROB]
+        (self.m, self.n), self.equalities = data[settings.A].shape, data[solver.DIMS].zero
+        self._entries, fixed, columns = self._parameters(given)
+
+        def part(tensor: Any, rows: Array) -> _Affine:
+            return _Affine(tensor[rows.ravel()], fixed, columns, rows.shape)
+
+        (m, n), zero = (self.m, self.n), self.equalities
+        costs, rows = program.q.tocsr(), program.A.tocsr()
+        cells = np.arange(m * (n + 1)).reshape(n + 1, m).T
+        self._parts = [part(costs, np.arange(n)), part(costs, np.array(n))]
+        for block in (cells[zero:], cells[:zero]):
+            self._parts += [part(-rows, block[:, :n]), part(rows, block[:, n])]
+        self._bounds = [
+            data[key] if tensor is None else part(tensor.tocsr(), np.arange(n))
+            for key, tensor in (
+                (settings.LOWER_BOUNDS, program.lb_tensor),
+                (settings.UPPER_BOUNDS, program.ub_tensor),
+            )
+        ]
+        self.width = sum(each.width for each in self._parts) + len(columns) + 3 * (m + n)
+
+    def _parameters(self, given: dict[Any, Array]) -> tuple[dict[Any, Array], Array, Array]:
+        """The entries of each given parameter that count; the others' values; the given columns."""
+        program, lowered = self._program, self._chain.compose_param_id_map()
+        fixed = np.zeros(program.total_param_size + 1)
+        fixed[-1], entries, columns = 1, {}, [np.zeros(0, int)]
+        for parameter in program.parameters:
+            start = program.param_id_to_col[parameter.id]
+            if parameter.value is not None:
+                fixed[start : start + parameter.size] = np.ravel(parameter.value, "F")
+        for parameter in given:
+            start = program.param_id_to_col.get(lowered.get(parameter.id, [parameter.id])[0])
+            if start is not None:
+                numbered = np.arange(parameter.size).reshape(parameter.shape)
+                entries[parameter] = np.ravel(lower_value(parameter, numbered), "F")
+                columns.append(start + np.arange(len(entries[parameter])))
+                fixed[columns[-1]] = 0
+        return entries, fixed, np.concatenate(columns)
+
+    def data(self, given: dict[Any, Array], count: int) -> tuple[Operands, Array]:
+        """The LPs for these values, and their objectives' constants."""
+        picked = [given[p].reshape(count, -1).T[entries] for p, entries in self._entries.items()]
+        values = np.concatenate([np.zeros((0, count)), *picked])
+        c, offset, A_ub, b_ub, A_eq, b_eq = (part.at(values) for part in self._parts)
+        bounds = (each.at(values) if isinstance(each, _Affine) else each for each in self._bounds)
+        pairs = np.stack(np.broadcast_arrays(*bounds), -1)
+        c = np.broadcast_to(c, (count, self.n))  # the batch has its axis even if nothing varies
+        return Operands(c, A_ub, None, np.clip(b_ub, -HUGE, HUGE), A_eq, b_eq, pairs), offset
+
+    def places_of_variable(self, variable: Any) -> Array:
+        if variable.id not in self._known:
+            raise KeyError(f"{variable.name()} is not a variable of the problem")
+        own = self._chain.compose_var_id_map().get(variable.id, [variable.id])[0]
+        lowered = next(each for each in self._program.variables if each.id == own)
+        numbered = 1 + self._program.var_id_to_col[own] + np.arange(lowered.size)
+        found = recover_value_for_leaf(variable, numbered.reshape(lowered.shape, order="F"), False)
+        return np.asarray(found.toarray() if hasattr(found, "tocoo") else found, int)
+
+    def places_of_constraint(self, constraint: Any) -> Array:
+        """CVXPY only picks and reshapes an LP's duals, so it is given the rows' numbers."""
+        if getattr(constraint, "id", None) not in self._known:
+            raise KeyError(f"{constraint!r} is not a variable or a constraint of the problem")
+        numbered = Found(Status.OPTIMAL, 0.0, np.zeros(self.n), 1.0 + np.arange(self.m), {})
+        duals = self._chain.invert(numbered, self._inverse).dual_vars
+        return np.reshape(duals[constraint.id], constraint.shape).astype(int)

@@ -1,0 +1,142 @@
+"""pivotlp as a CVXPY solver."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from cvxpy import SolverError, settings
+from cvxpy.reductions.solution import Solution, failure_solution
+from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
+from cvxpy.reductions.solvers.utilities import extract_dual_value, get_dual_values
+
+from ..linprog import linprog
+from ..problem import Problem
+from ..records import Array, Status
+from ..solver import Solver
+
+#: CVXPY allows an infinite limit, where linprog asks for a huge one.
+HUGE = 1e30
+
+
+class Found(NamedTuple):
+    status: int
+    fun: Any
+    x: Any
+    duals: Array  # or a certificate of infeasibility; the equalities come first
+    statistics: dict[str, Any]
+
+
+def signed_and_bounded(variables: Any) -> Iterator[Any]:
+    """If any bound of a model has a parameter, CVXPY gives only the sign of these variables."""
+    for variable in variables:
+        is_bounded = variable.attributes["bounds"] is not None
+        if is_bounded and (variable.is_nonneg() or variable.is_nonpos()):
+            yield variable
+
+
+class PivotLP(ConicSolver):  # type: ignore[misc]
+    """Further keywords of `problem.solve` are pivotlp's options, such as `maxiter`.
+
+    A solve that reaches a limit has no proven point, so it raises CVXPY's SolverError.
+    """
+
+    MIP_CAPABLE = False
+    BOUNDED_VARIABLES = True
+
+    def __init__(self, method: str = "auto") -> None:
+        super().__init__()
+        self._method = method
+
+    def __eq__(self, other: object) -> bool:
+        """CVXPY keeps a compiled problem only while the solver is equal to the last one."""
+        return type(other) is type(self) and other._method == self._method
+
+    def __hash__(self) -> int:
+        return hash((type(self), self._method))
+
+    def name(self) -> str:
+        return "PIVOTLP"
+
+    def import_solver(self) -> None:
+        """This module is part of the solver, so it is there."""
+
+    def cite(self, data: Any) -> str:
+        return "@misc{pivotlp, title={pivotlp: a simplex solver for dense linear programs}}"
+
+    def apply(self, problem: Any) -> tuple[dict[str, Any], dict[Any, Any]]:
+        """The bounds are taken now, since the compiled problem has only the latest ones."""
+        data, inverse = super().apply(problem)
+        model = data[settings.PARAM_PROB]
+        bounds = np.empty((2, model.x.size))
+        for side, given in enumerate((model.lower_bounds, model.upper_bounds)):
+            bounds[side] = (-np.inf, np.inf)[side] if given is None else given
+        for variable in signed_and_bounded(model.variables):
+            start = model.var_id_to_col[variable.id]
+            own = bounds[:, start : start + variable.size]
+            for side, tighter in enumerate((np.maximum, np.minimum)):
+                bound = variable.attributes["bounds"][side]
+                bound = np.broadcast_to(getattr(bound, "value", bound), variable.shape)
+                own[side] = tighter(own[side], bound.ravel("F"))
+        data[settings.LOWER_BOUNDS], data[settings.UPPER_BOUNDS] = bounds
+        return data, inverse
+
+    def solve_via_data(
+        self,
+        data: dict[str, Any],
+        warm_start: bool,
+        verbose: bool,
+        solver_opts: dict[str, Any],
+        solver_cache: Any = None,
+    ) -> Found:
+        # CVXPY's rows are A x + s = b, with s = 0 for the first ones and s >= 0 for the rest.
+        c, A, b, zero = data[settings.C], data[settings.A], data[settings.B], data[self.DIMS].zero
+        vectors = {
+            "c": c,
+            "row_lower": np.concatenate([b[:zero], np.full(len(b) - zero, -np.inf)]),
+            "row_upper": b,
+            "lower": data[settings.LOWER_BOUNDS],
+            "upper": data[settings.UPPER_BOUNDS],
+        }
+        options = {key: value for key, value in solver_opts.items() if key != "use_quad_obj"}
+        options, start = {"disp": verbose, **options}, time.perf_counter()
+        cache = {} if solver_cache is None else solver_cache
+        key = self._method, options, A.shape, *(a.tobytes() for a in (A.data, A.indices, A.indptr))
+        kept, solver = cache.pop(self.name(), (None, None))
+        if warm_start and kept == key:
+            solver.update(**vectors)
+        else:
+            solver = Solver(Problem(A=A, **vectors), self._method, options)
+        result: Any = solver.solve()
+        cache[self.name()] = key, solver
+        statistics, duals = {settings.NUM_ITERS: result.nit}, result.duals
+        if result.status in (Status.INFEASIBLE, Status.UNBOUNDED):  # extra_stats is linprog's
+            A, bounds = A.tocsr(), np.c_[vectors["lower"], vectors["upper"]]
+            rows = A[zero:], np.clip(b[zero:], -HUGE, HUGE), A[:zero], b[:zero]
+            result = linprog(c, *rows, bounds, self._method, options=options | {"disp": False})
+            statistics[settings.EXTRA_STATS] = result
+            if result.success:
+                duals = np.r_[result.eqlin.marginals, result.ineqlin.marginals]
+            elif result.status == Status.INFEASIBLE:
+                duals = np.roll(result.certificate, zero)
+        if result.status in (Status.LIMIT, Status.NUMERICAL):
+            raise SolverError(f"Solver 'PIVOTLP' failed. {result.message}")
+        statistics[settings.SOLVE_TIME] = time.perf_counter() - start
+        return Found(result.status, result.fun, result.x, duals, statistics)
+
+    def invert(self, found: Found, inverse_data: Any) -> Solution:
+        if found.status == Status.UNBOUNDED:
+            return failure_solution(settings.UNBOUNDED, found.statistics)
+        zero, negated = inverse_data[self.DIMS].zero, 0 - found.duals
+        duals = get_dual_values(negated[:zero], extract_dual_value, inverse_data[self.EQ_CONSTR])
+        duals |= get_dual_values(negated[zero:], extract_dual_value, inverse_data[self.NEQ_CONSTR])
+        if found.status == Status.INFEASIBLE:
+            return Solution(settings.INFEASIBLE, np.inf, {}, duals, found.statistics)
+        value = found.fun + inverse_data[settings.OFFSET]
+        primal = {inverse_data[self.VAR_ID]: np.array(found.x)}
+        return Solution(settings.OPTIMAL, value, primal, duals, found.statistics)
+
+
+PivotLP.__module__ = "pivotlp.interop.cvxpy"  # the name that pickles and messages use
