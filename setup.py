@@ -102,6 +102,7 @@ if __name__ == "__main__":
                 "wraparound": False,
                 "cdivision": True,
                 "auto_pickle": False,
+                "freethreading_compatible": True,
             },
         ),
         cmdclass={"build_ext": BuildKernel},

@@ -24,9 +24,9 @@ import numpy as np
 from awkward import marginals
 from families import Batch, item
 from numpy.random import Generator
-from peers import PEERS, Glpk, Rows, Timing
+from peers import PEERS, Glpk, Rows, Timing, highs_in_turn
 
-from pivotlp import Problem, Solver, linprog, linprog_batch
+from pivotlp import Problem, Solver, linprog, linprog_batch, solve
 
 
 class Contest(NamedTuple):
@@ -106,13 +106,16 @@ def flux_ranges(rng: Generator, name: str) -> Contest:
     data = nearly_optimal(name)
 
     def theirs() -> Timing:
-        model, ends = glpk_model(Problem(**data), primal=True), []
-        for sign in (1.0, -1.0):
-            for j in range(len(data["c"])):
-                model.set_cost(j, sign)
-                ends.append(sign * model.solve())
+        """An end that some earlier optimum has reached is not solved for."""
+        model, bounds = glpk_model(Problem(**data), True), np.array([data["lower"], data["upper"]])
+        ends = np.full(bounds.shape, np.nan)
+        for side, j in np.ndindex(ends.shape):
+            if np.isnan(ends[side, j]):
+                model.set_cost(j, 1.0 - 2 * side)
+                ends[side, j] = (1 - 2 * side) * model.solve()
                 model.set_cost(j, 0.0)
-        return model.seconds, ends
+                ends = np.where(model.point() == bounds, bounds, ends)
+        return model.seconds, ends.ravel()
 
     return Contest(lambda: Solver(Problem(**data)).variable_ranges(workers=1).T.ravel(), theirs)
 
@@ -123,10 +126,10 @@ def knock_outs(rng: Generator, name: str, count: int) -> Contest:
     closed = (pairs[..., None] == np.arange(len(data["c"]))).any(axis=1)
     bounds = {side: np.where(closed, 0, data[side]) for side in ("lower", "upper")}
 
-    def theirs() -> Timing:
-        model, values = glpk_model(Problem(**data), primal=True), []
+    def theirs(primal: bool, count: int = count) -> Timing:
+        model, values = glpk_model(Problem(**data), primal), []
         model.solve()
-        for pair in pairs.tolist():
+        for pair in pairs[:count].tolist():
             for j in pair:
                 model.set_bounds(j, 0, 0)
             values.append(model.solve())
@@ -135,18 +138,66 @@ def knock_outs(rng: Generator, name: str, count: int) -> Contest:
         return model.seconds, values
 
     return Contest(
-        lambda: Solver(Problem(**data)).solve_batch(**bounds, outputs=(), workers=1).fun, theirs
+        lambda: Solver(Problem(**data)).solve_batch(**bounds, outputs=(), workers=1).fun,
+        lambda: theirs(min((True, False), key=lambda primal: theirs(primal, 50)[0])),
     )
 
 
-def redundancy(rng: Generator, m: int, n: int) -> Contest:
+def stepwise(A: Any, steps: list[dict[str, Any]]) -> Contest:
+    def ours() -> list[float]:
+        solver = Solver(Problem(steps[0]["c"], A))
+        return [solver.update(**step) or solver.solve().fun for step in steps]
+
+    return Contest(ours, partial(highs_in_turn, A, steps))
+
+
+def flux_balance(rng: Generator, name: str) -> Contest:
+    from scipy.sparse import csr_array
+
+    data = metabolism(name)
+    step = {key: data[key] for key in ("c", "lower", "upper")}
+    step["row_lower"] = step["row_upper"] = np.zeros(len(data["A"]))
+    return stepwise(csr_array(data["A"]), [step])
+
+
+def reservoir(rng: Generator, hours: int, count: int) -> Contest:
+    """A store serves a demand at moving prices. Each hour buys, fills, draws, and has a level."""
+    from scipy import sparse
+
+    one, later = sparse.identity(hours), sparse.eye(hours, k=-1)
+    A = sparse.bmat([[one, -one, one, None], [None, -0.9 * one, one, one - later]], "csr")
+    price = 3 + np.cos(np.arange(hours + count) / 4) + rng.exponential(size=hours + count)
+    demand, steps = rng.uniform(1, 3, hours + count), []
+    for k in range(count):
+        limits = np.r_[demand[k : k + hours], np.zeros(hours)]
+        steps.append({"c": np.r_[price[k : k + hours], np.zeros(3 * hours)]})
+        steps[k] |= {"row_lower": limits, "row_upper": limits, "lower": np.zeros(4 * hours)}
+        steps[k]["upper"] = np.repeat([6.0, 3, 3, 12], hours)
+    return stepwise(A, steps)
+
+
+def separately(rng: Generator, m: int, n: int, count: int) -> Contest:
+    batch = families.general(rng, count, m, n)
+    each = [item(batch, i) for i in range(count)]
+    return Contest(
+        lambda: [solve(Problem(p["c"], p["A_ub"], None, p["b_ub"])).fun for p in each],
+        scaled_up("GLPK dual", batch, count, count),
+    )
+
+
+def redundancy(rng: Generator, m: int, n: int, by_hull: bool = False) -> Contest:
     from daqp import minrep
+    from scipy.spatial import ConvexHull
 
     A, b = rng.normal(size=(m, n)), 1 + rng.random(m)
     A /= np.sqrt((A**2).sum(axis=1, keepdims=True))
+
+    def inside_the_polar_hull() -> Any:
+        return ~np.isin(np.arange(m), ConvexHull(A / b[:, None]).vertices)
+
     return Contest(
         lambda: Solver(Problem(np.zeros(n), A, None, b, None)).redundant_rows(workers=1),
-        partial(clocked, partial(minrep, A, b)),
+        partial(clocked, inside_the_polar_hull if by_hull else partial(minrep, A, b)),
     )
 
 
@@ -216,29 +267,42 @@ def median_regression(rng: Generator, samples: int, features: int) -> Batch:
 
 
 def median_fit(rng: Generator, samples: int, features: int) -> Contest:
-    from scipy import optimize
+    """The peer is the interior-point method of Frisch and Newton, which is made for this."""
+    from pyqreg import QuantReg
 
     lp = median_regression(rng, samples, features)
-    return Contest(
-        lambda: [linprog(**lp).fun], partial(clocked, lambda: [optimize.linprog(**lp).fun])
-    )
+    X, y = lp["A_eq"][:, :features].toarray(), lp["b_eq"]
+    model = QuantReg(y, np.ascontiguousarray(X))
+
+    def theirs() -> Timing:
+        fits = partial(model.fit_ipm, 0.5), partial(model.fit_preproc_ipm, 0.5, rng)
+        seconds, slopes = min(map(clocked, fits), key=lambda timing: timing[0])
+        return seconds, [np.abs(y - X @ slopes).sum() / 2]
+
+    return Contest(lambda: [linprog(**lp).fun], theirs)
 
 
 CENTRES = families.Workload(families.chebyshev, 20_000, 4, 50)
 ROUTES = families.Workload(families.paths, 400, 760, 100)
 JOBS: list[tuple[Any, ...]] = [
+    ("2,000 re-solves, 5x8", "GLPK", simulation, 5, 8, 2000),
     ("2,000 re-solves, 10x20", "GLPK", simulation, 10, 20, 2000),
     ("300 re-solves, 50x100", "GLPK", simulation, 50, 100, 300),
     ("400 cutting planes, 10 variables", "GLPK", cutting_planes, 400, 10),
+    ("300 models, each built and solved, 30x7", "GLPK", separately, 30, 7, 300),
+    ("200 steps of a rolling horizon, 336x672", "HiGHS", reservoir, 168, 200),
+    ("one flux balance, 1805x2583", "HiGHS", flux_balance, "iJO1366"),
     ("flux ranges, 72x95", "GLPK", flux_ranges, "textbook"),
     ("flux ranges, 1805x2583", "GLPK", flux_ranges, "iJO1366"),
     ("1,000 knock-outs, 1805x2583", "GLPK", knock_outs, "iJO1366", 1000),
+    ("redundant rows, 30x3", "DAQP", redundancy, 30, 3),
     ("redundant rows, 200x6", "DAQP", redundancy, 200, 6),
     ("redundant rows, 400x30", "DAQP", redundancy, 400, 30),
-    ("redundant rows, 1000x8", "DAQP", redundancy, 1000, 8),
+    ("redundant rows, 10000x3", "Qhull", redundancy, 10_000, 3, True),
     ("efficiency of 5,000 units", "QuantEcon", efficiency, 8, 5000),
     ("50 Chebyshev centres, 20000x4", "DAQP", one_batch, CENTRES, "DAQP", 10),
-    ("median fit, 2,000 samples", "SciPy", median_fit, 2000, 10),
+    ("median fit, 2,000 samples", "pyqreg", median_fit, 2000, 10),
+    ("median fit, 50,000 samples", "pyqreg", median_fit, 50_000, 10),
     ("100 shortest paths, 400x760", "GLPK", one_batch, ROUTES, "GLPK primal", 30),
     ("200 batches of 16, 5x5", "QuantEcon", small_batches, 16, 200),
     ("500 earth mover's distances, 16x16", "POT", earth_movers, 16, 500),

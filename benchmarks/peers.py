@@ -83,6 +83,27 @@ def highs(problems: list[Batch], primal: bool) -> Timing:
     return _in_turn(problems, load, revise, solver.run, solver.getObjectiveValue)
 
 
+def highs_in_turn(A: Any, steps: list[dict[str, Any]]) -> Timing:
+    """HiGHS at its defaults on one sparse matrix. Each step has all of Solver.update's vectors."""
+    import highspy
+
+    (m, n), solver, seconds, values = A.shape, highspy.Highs(), 0.0, []
+    solver.silent()
+    solver.setOptionValue("threads", 1)
+    solver.addVars(n, np.zeros(n), np.zeros(n))
+    solver.addRows(m, np.zeros(m), np.zeros(m), A.nnz, A.indptr, A.indices, A.data)
+    for step in steps:
+        solver.changeColsCost(n, np.arange(n), step["c"])
+        solver.changeColsBounds(n, np.arange(n), step["lower"], step["upper"])
+        for i, limits in enumerate(zip(step["row_lower"], step["row_upper"], strict=True)):
+            solver.changeRowBounds(i, *limits)
+        begin = perf_counter()
+        solver.run()
+        seconds += perf_counter() - begin
+        values.append(solver.getObjectiveValue())
+    return seconds, values
+
+
 class Glpk:
     """A model that keeps its basis from one solve to the next. `seconds` is what those took."""
 
@@ -131,6 +152,9 @@ class Glpk:
 
     def set_bounds(self, j: int, low: float, high: float) -> None:
         self._api.glp_set_col_bnds(self._model, j + 1, *self._limits(low, high))
+
+    def point(self) -> Any:
+        return np.array(self._api.get_col_primals(self._model))
 
     def solve(self) -> float:
         """The optimum, or NaN if there is none."""

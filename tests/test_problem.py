@@ -12,6 +12,7 @@ from hypothesis import given, settings
 from proofs import assert_proven
 from samples import BACKENDS, ROOT, as_problem, dense_batch, small_problems, textbook
 
+import pivotlp
 from pivotlp import Basis, Problem, Status, parse, solve
 
 INF = np.inf
@@ -201,3 +202,13 @@ def test_a_range_holds_the_present_value(problem):
     cost, rhs = solution.ranging()
     assert np.all((cost[:, 0] <= problem.c + 1e-9) & (problem.c <= cost[:, 1] + 1e-9))
     assert np.all(rhs[:, 0] <= rhs[:, 1])
+
+
+def test_long_double_and_long_are_taken_whatever_their_size():
+    for kind in (np.longdouble, np.dtype("l"), np.longlong):
+        A, b = np.array([[1, 1], [2, 1]], kind), np.array([40, 60], kind)
+        assert pivotlp.linprog(np.array([-4, -3], kind), A, b).fun == -140
+        assert (
+            pivotlp.linprog_batch(np.array([[-4, -3]] * 9, kind), A, b).fun.tolist() == [-140] * 9
+        )
+        assert pivotlp.solve(pivotlp.Problem(np.array([-4, -3], kind), A, None, b)).fun == -140

@@ -46,8 +46,13 @@ class Result(dict[str, Any]):
         self[name] = value
 
     def __missing__(self, name: str) -> Any:
-        value = self[name] = self._makers[name](self._source)
-        return value
+        makers = self._makers
+        source = self._source if name in makers else None
+        if source is None:  # it is no field, or another thread has just completed the result
+            if dict.__contains__(self, name):
+                return dict.__getitem__(self, name)
+            raise KeyError(name)
+        return dict.setdefault(self, name, makers[name](source))
 
     def __contains__(self, name: object) -> bool:
         return dict.__contains__(self, name) or name in self._makers

@@ -16,6 +16,9 @@ def counting() -> Iterator[Counter[str]]:
     Its keys are the fields of `Counts`, in kernel/base/state.pxi.
     """
     found: Counter[str] = Counter()
-    before = build.counts()
-    yield found
-    found.update({name: count - before[name] for name, count in build.counts().items()})
+    before = build.counts(1)
+    try:
+        yield found
+    finally:
+        after = build.counts(-1)
+    found.update({name: count - before[name] for name, count in after.items()})

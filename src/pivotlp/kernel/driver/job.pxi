@@ -36,13 +36,19 @@ cdef const cnp.npy_intp* indices(cnp.ndarray array, Index size, Index limit) exc
     return found
 
 
+cdef inline bint is_float64(cnp.ndarray array) noexcept:
+    """Where long double has 8 bytes, it is the same type under another number."""
+    cdef int kind = cnp.PyArray_TYPE(array)
+    return kind == cnp.NPY_FLOAT64 or cnp.PyArray_EquivTypenums(kind, cnp.NPY_FLOAT64)
+
+
 cdef bint has_core(
     cnp.ndarray array, int core, Index rows, Index columns, Index row_step
 ) noexcept:
     """Whether the last `core` axes are aligned float64 of these lengths, with contiguous rows."""
     cdef int ndim = cnp.PyArray_NDIM(array), axis
     cdef Index step = sizeof(double)
-    if cnp.PyArray_TYPE(array) != cnp.NPY_FLOAT64 or not cnp.PyArray_ISBEHAVED_RO(array):
+    if not (is_float64(array) and cnp.PyArray_ISBEHAVED_RO(array)):
         return False
     if not core <= ndim <= core + 1:
         return False

@@ -17,18 +17,28 @@ cdef struct Rota:
     Index turn, round  # which tableau is next, and how many problems it has had
 
 
-cdef Counts totals  # of this process; changed only with the GIL
+# The kernel's only state that threads share. It is left alone unless someone is counting.
+cdef Counts totals
+cdef int counters = 0
+cdef cython.pymutex totals_lock
 
 
-def counts():
-    """What all solves have needed so far. See _engine/counts.py."""
-    return totals
+def counts(int more_counters):
+    """What the solves have needed while anyone was counting. See _engine/counts.py."""
+    global counters
+    cdef Counts found
+    with totals_lock:
+        counters += more_counters
+        found = totals
+    return found
 
 
 cdef void move_to_totals(Counts* counts) noexcept:
     cdef size_t k
-    for k in range(sizeof(Counts) // sizeof(int64_t)):
-        (<int64_t*>&totals)[k] += (<int64_t*>counts)[k]
+    if counters:
+        with totals_lock:
+            for k in range(sizeof(Counts) // sizeof(int64_t)):
+                (<int64_t*>&totals)[k] += (<int64_t*>counts)[k]
     memset(counts, 0, sizeof(Counts))
 
 

@@ -50,7 +50,7 @@ PRIMITIVE void *thread_memory(void) {
 #include "vector_avx2.h"
 #elif defined(__SSE2__) || defined(_M_X64)
 #include "vector_sse2.h"
-#elif defined(__aarch64__)
+#elif defined(__aarch64__) || defined(_M_ARM64)
 #include "vector_neon.h"
 #else
 #include "vector_scalar.h"
