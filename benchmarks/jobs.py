@@ -177,10 +177,10 @@ def reservoir(rng: Generator, hours: int, count: int) -> Contest:
 
 
 def separately(rng: Generator, m: int, n: int, count: int) -> Contest:
-    batch = families.general(rng, count, m, n)
+    batch = families.chebyshev(rng, count, m, n)
     each = [item(batch, i) for i in range(count)]
     return Contest(
-        lambda: [solve(Problem(p["c"], p["A_ub"], None, p["b_ub"])).fun for p in each],
+        lambda: [solve(Problem(p["c"], p["A_ub"], None, p["b_ub"], None)).fun for p in each],
         scaled_up("GLPK dual", batch, count, count),
     )
 

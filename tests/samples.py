@@ -20,6 +20,7 @@ METHODS = ["auto", "primal", "dual"]
 BACKENDS = ["cython", "python", "exact"]
 TEXTBOOK = json.loads((ROOT / "tests/data/textbook.json").read_text())
 HARD_CASES = json.loads((ROOT / "tests/data/hard_cases.json").read_text())
+EMULATOR = os.environ.get("PIVOTLP_TEST_EMULATOR")  # set by .ci/platform
 SANITIZED = "PIVOTLP_SANITIZE" in os.environ
 
 

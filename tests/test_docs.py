@@ -24,7 +24,7 @@ def pages_with(language):
 @pytest.mark.parametrize("page", pages_with("python"))
 def test_programs(page):
     program = "\n".join(blocks(page, "python"))
-    for library in re.findall(r"^import (cvxpy|pulp|dask|numba|torch)", program, re.M):
+    for library in re.findall(r"^import (cvxpy|cobra|pulp|dask|numba|torch)", program, re.M):
         pytest.importorskip(library)
     names = {}
     exec(program, names)
@@ -34,6 +34,8 @@ def test_programs(page):
 @pytest.mark.parametrize("page", pages_with("pycon"))
 def test_sessions(page, monkeypatch):
     monkeypatch.chdir(ROOT)
+    if "import pandas" in page.read_text("utf-8"):
+        pytest.importorskip("pandas")
     session = doctest.DocTestParser().get_doctest(
         "\n".join(blocks(page, "pycon")), {}, page.name, None, 0
     )

@@ -12,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from families import item
-from samples import BACKENDS, SANITIZED, dense_batch, python
+from samples import EMULATOR, BACKENDS, SANITIZED, dense_batch, python
 
 from pivotlp import Problem, Status, TooLargeError, linprog, linprog_batch, parse, solve
 from pivotlp._engine import chunks, threads
@@ -72,6 +72,7 @@ def test_the_threads_together_keep_within_the_limit(monkeypatch):
 
 
 @pytest.mark.skipif(sys.platform != "linux" or SANITIZED, reason="needs a limit on address space")
+@pytest.mark.skipif(EMULATOR == "qemu", reason="qemu ignores a limit on address space")
 def test_a_failed_allocation_raises_memory_error():
     code = """if True:
         import resource, numpy as np, pivotlp

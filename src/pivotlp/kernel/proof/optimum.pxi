@@ -120,7 +120,9 @@ cdef inline double largest_price(Lp* lp, const Proof* proof) noexcept nogil:
 
 
 cdef inline bint may_hide_in_ties(Lp* lp, const Proof* proof, double allowed) noexcept nogil:
-    cdef double price = largest_price(lp, proof) * lp.state.value_unit
+    """Duals that are large only because some entries are small say nothing of the costs' digits."""
+    cdef double dearest = largest_product(lp.cost, lp.scale, lp.nonbasic.vectors)
+    cdef double price = min(largest_price(lp, proof), dearest) * lp.state.value_unit
     return any_lane(hides_in_ties(vset(price), vset(allowed)))
 
 

@@ -130,8 +130,6 @@ cdef bint is_proposed_optimum(Proposal* proposal) noexcept nogil:
     if not any_lane(closes_gap(&audit, vset(allowed))):
         return False
     if any_lane(audit.marginal) or proposes_ties(lp, proof):
-        if may_hide_in_ties(lp, proof, allowed):
-            return False
         return total_exposure(lp, proof, column_noise) <= allowed
     return True
 
