@@ -1,10 +1,11 @@
 """What each fast path is worth: the time of a job without it, over the time with it.
 
-python benchmarks/mechanisms.py
+python benchmarks/mechanisms.py [MECHANISM ...]
 """
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -18,8 +19,16 @@ from pivotlp import linprog_batch
 from pivotlp._engine import plan
 
 
-def batch(family: Any, m: int, n: int, count: int) -> Callable[[], Any]:
-    return partial(linprog_batch, **family(np.random.default_rng(0), count, m, n), workers=1)
+def batch(family: Any, m: int, n: int, count: int, workers: int = 1) -> Callable[[], Any]:
+    return partial(linprog_batch, **family(np.random.default_rng(0), count, m, n), workers=workers)
+
+
+def knock_outs(count: int) -> Callable[[], Any]:
+    data = jobs.metabolism("iJO1366")
+    bounds = np.tile(np.c_[data["lower"], data["upper"]], (count, 1, 1))
+    bounds[range(count), np.random.default_rng(0).integers(len(data["c"]), size=count)] = 0
+    rows = {"A_eq": data["A"], "b_eq": np.zeros(len(data["A"]))}
+    return partial(linprog_batch, data["c"], **rows, bounds=bounds, workers=1)
 
 
 def job(make: Any, *arguments: Any) -> Callable[[], Any]:
@@ -36,13 +45,14 @@ CASES = {
     "ordering": ("support 100x20", batch, families.support, 100, 20, 2000),
     "ordering of ends": ("flux ranges of iJO1366", job, jobs.flux_ranges, "iJO1366"),
     "search for facets": ("redundant rows, 400x30", job, jobs.redundancy, 400, 30),
-    "base": ("knock-outs of iJO1366", job, jobs.knock_outs, "iJO1366", 500),
-    "compiled loop": ("scenarios 50x100", batch, families.scenarios, 50, 100, 2000),
+    "base": ("knock-outs of iJO1366 in linprog_batch", knock_outs, 300),
+    "compiled loop": ("general 30x40, on two threads", batch, families.general, 30, 40, 5000, 2),
 }
 
 
 def main() -> None:
-    for mechanism, (name, make, *arguments) in CASES.items():
+    for mechanism in sys.argv[1:] or CASES:
+        name, make, *arguments = CASES[mechanism]
         work, ratios = make(*arguments), []
         for _ in range(3):
             with plan.forced(**WITHOUT[mechanism]):

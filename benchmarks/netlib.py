@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import json
 import sys
+from math import inf
 from pathlib import Path
 from statistics import geometric_mean
 from time import perf_counter
@@ -25,14 +26,16 @@ def main(folder: str, method: str = "auto") -> bool:
     )
     for entry in sorted(entries, key=lambda entry: entry["rows"] * entry["columns"]):
         path, cells = Path(folder) / entry["file"], entry["rows"] * entry["columns"]
-        problem, highs = pivotlp.read(path), highspy.Highs()
-        highs.silent()
-        highs.readModel(str(path))
-        begin = perf_counter()
-        solution = pivotlp.solve(problem, method, options={"time_limit": 60})
-        middle = perf_counter()
-        highs.run()
-        ours, theirs = middle - begin, perf_counter() - middle
+        problem, ours, theirs = pivotlp.read(path), inf, inf
+        for _ in range(2):  # the first turn also pays for imports and cold caches
+            highs = highspy.Highs()
+            highs.silent()
+            highs.readModel(str(path))
+            begin = perf_counter()
+            solution = pivotlp.solve(problem, method, options={"time_limit": 60})
+            middle = perf_counter()
+            highs.run()
+            ours, theirs = min(ours, middle - begin), min(theirs, perf_counter() - middle)
 
         status = solution.status.name.lower()
         error = (

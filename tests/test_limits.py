@@ -12,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from families import item
-from samples import EMULATOR, BACKENDS, SANITIZED, dense_batch, python
+from samples import BACKENDS, EMULATOR, SANITIZED, dense_batch, python
 
 from pivotlp import Problem, Status, TooLargeError, linprog, linprog_batch, parse, solve
 from pivotlp._engine import chunks, threads
