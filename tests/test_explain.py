@@ -123,7 +123,8 @@ def test_alternative_optima(text, expected):
 @settings(max_examples=120)
 @given(small_problems())
 def test_any_small_problem_is_explained_in_every_format(problem):
-    trace, solution = explain(problem), solve(problem, backend="exact")
+    trace = explain(problem)
+    solution = solve(problem, backend="exact", options={"pricing": "dantzig"})
     assert (trace.status, trace.objective) == (solution.status, solution.fun)
     if solution.success:
         assert list(trace.duals.values()) == list(solution.duals)
