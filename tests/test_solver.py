@@ -3,6 +3,7 @@
 import copy
 import gc
 import pickle
+import sys
 import threading
 import tracemalloc
 
@@ -272,13 +273,16 @@ def test_a_long_life_brings_neither_drift_nor_growth():
             solver.delete_columns(-1)
             solver.solve()
 
+    def held():
+        (getattr(sys, "_clear_internal_caches", None) or sys._clear_type_cache)()
+        gc.collect()  # which also empties the lists of freed objects
+        return tracemalloc.get_traced_memory()[0]
+
     tracemalloc.start()
     live(50)
-    gc.collect()  # which also empties the lists of freed objects
-    before = tracemalloc.get_traced_memory()[0]
+    before = held()
     live(100 if SANITIZED else 400)
-    gc.collect()
-    after = tracemalloc.get_traced_memory()[0]
+    after = held()
     tracemalloc.stop()
     assert after < before + 20_000
     assert_as_fresh(solver)
