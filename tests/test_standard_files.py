@@ -52,6 +52,8 @@ def test_the_layout_is_the_evidence(names, header):
     [
         ("2x", ["x", "y"], [2, 3], ""),
         ("y/2", ["y"], [3.5], ""),
+        ("a+2b + a-b", ["a", "b", "y"], [2, 1, 3], "'a-b' is read as an expression"),
+        ("2*u + v+w", ["u", "v", "w", "y"], [2, 1, 1, 3], ""),
         ("corn-us", ["corn-us", "y"], [1, 3], "as one name"),
         ("x/2", ["x/2", "y"], [1, 3], "as one name"),
         ("2corn + corn-us", ["corn", "corn-us", "y"], [2, 1, 3], "as one name"),

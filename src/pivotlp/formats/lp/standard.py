@@ -25,6 +25,7 @@ _FREE_HEADER = re.compile(rf"\s*(?:\\.*\s+){{0,8}}?\\(?:{_ANY_NAMES})")
 _OPERATORS = re.compile(r"[-+*<>=:^≤≥−²]+|^[0-9.]+")
 # What the format allows in a name, but a person means as arithmetic or punctuation.
 _BY_HAND = re.compile(r"/[\d.(]+\)?$|^[($]|^[^(]*\)|[.,;]$|[^\0-\x7f]")
+_PLAIN_SUM = re.compile(r"^[0-9.]|\w[+*][\w.]")
 _HALVED = re.compile(r"/[\d.]+$")
 _JOINED = re.compile(r"(?m)^[^\\\n]*?[^\W\d][-+]\w")
 
@@ -64,8 +65,11 @@ def read_standard(source: Source, careful: bool, is_certain: bool) -> Draft | No
             doubtful = [name for name in draft.columns if _OPERATORS.search(name)]
             sums = {name for name in doubtful if _is_sum(name, draft)}
             if not _FREE_HEADER.match(source.text):
-                if sums:
-                    draft = read(SPACED, _respaced(draft, sums))
+                while sums:  # the pieces of one sum may show that another word is one too
+                    draft, before = read(SPACED, _respaced(draft, sums)), sums
+                    sums = {
+                        w for w in doubtful if w in draft.columns and _is_sum(w, draft)
+                    } - before
                 doubtful += [] if is_certain else filter(_HALVED.search, draft.columns)
                 _tell_of(draft, doubtful)
             elif words is CPLEX and (joined := _JOINED.search(source.text)):
@@ -100,8 +104,10 @@ def _follows_a_number(word: str, text: str) -> bool:
 
 
 def _is_sum(word: str, draft: Draft) -> bool:
+    if _PLAIN_SUM.search(word) and not _follows_a_number(word, draft.text):
+        return True
     if word[0] in "0123456789.":
-        return not _follows_a_number(word, draft.text)
+        return False
     pieces = [piece.lstrip("0123456789.") for piece in _OPERATORS.split(word)]
     return all(piece in draft.columns for piece in pieces if piece)
 
@@ -119,9 +125,10 @@ def _respaced(draft: Draft, sums: set[str]) -> str:
 
 
 def _tell_of(draft: Draft, words: list[str]) -> None:
-    """`3x` is the format's own way to write a term, and needs no word."""
+    """`3x` and `x+y` are the format's own ways to write terms, and need no word."""
     text = draft.source.text
-    for word in [w for w in words if w in draft.columns or not w[0].isdigit()][:3]:
+    plain = {w for w in words if _PLAIN_SUM.search(w) and w not in draft.columns}
+    for word in [word for word in words if word not in plain][:3]:
         how = "one name, since it has no spaces"
         how = how if word in draft.columns else "an expression, and not as one name"
         draft.warn(draft.source.line_at(max(0, text.find(word))), f"{word!r} is read as {how}")

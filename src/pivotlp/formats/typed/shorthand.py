@@ -22,7 +22,7 @@ _ALL = re.compile(
     r"(?i)\b(?:with |and )?all (?:the )?(?:decision )?variables (?:are )?(?=[>=fnu]\W*\w)"
 )
 _NON_NEGATIVE = re.compile(r"(?i)(?<=\w) +(?:are |is )?non-? ?negative(?=[ .]*(?:[;,\n\x1e]|\Z))")
-_SURE_BULLET = re.compile(r"(?mi)^ *- +(?:[-+]|\w+ *[,:]|\w+ *>= *0 *$|max|min|s\.t|subject)")
+_SURE_BULLET = re.compile(r"(?mi)^ *- +(?:[-+]|\w+ *[,:]|max|min|s\.t|subject)")
 _ROWS = re.compile(r"(?i)(?<![\w.])(?:s\. ?t|st|subject|such|bounds?)\b")
 _FIRST_ROW = re.compile(
     r"(?i)\s*(?:max|min)\w*\b[\s:]*[^\s=][^\n\x1e]*[^<>=]*[\n\x1e] *(?=.*[<>=])"
@@ -37,7 +37,10 @@ def written_out(text: str, warn: Warn) -> str:
 
     text = _HEADING.sub(r"\1", _MIXED.sub(mixed, text))
     rows = [line.lstrip() for line in text.split("\n") if re.search("[<>]", line)]
-    if _SURE_BULLET.search(text) and all(row.startswith("- ") for row in rows):
+    sure, sign = _SURE_BULLET.search(text), re.search(r"(?m)^ *- +\w+ *>= *0 *$", text)
+    if (sure or sign) and all(row.startswith("- ") for row in rows):
+        if sign and not sure:
+            warn(text.count("\n", 0, sign.end()) + 1, "the dashes are read as bullets")
         text = re.sub(
             r"(?m)^ *- +(?=.*(?:[<>=]|(?i:max|min|s\.t|subject|free|negative)))", "", text
         )
