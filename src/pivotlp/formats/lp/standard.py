@@ -26,6 +26,7 @@ _OPERATORS = re.compile(r"[-+*<>=:^≤≥−²]+|^[0-9.]+")
 # What the format allows in a name, but a person means as arithmetic or punctuation.
 _BY_HAND = re.compile(r"/[\d.(]+\)?$|^[($]|^[^(]*\)|[.,;]$|[^\0-\x7f]")
 _PLAIN_SUM = re.compile(r"^[0-9.]|\w[+*][\w.]")
+_AFTER_A_NUMBER = re.compile(rf"(?<=[\s+-]){DECIMAL} +(?=(\S+))")
 _HALVED = re.compile(r"/[\d.]+$")
 _JOINED = re.compile(r"(?m)^[^\\\n]*?[^\W\d][-+]\w")
 
@@ -63,13 +64,11 @@ def read_standard(source: Source, careful: bool, is_certain: bool) -> Draft | No
             if not is_certain and _looks_typed(draft):
                 return None
             doubtful = [name for name in draft.columns if _OPERATORS.search(name)]
-            sums = {name for name in doubtful if _is_sum(name, draft)}
+            sums = _sums_among(doubtful, draft)
             if not _FREE_HEADER.match(source.text):
                 while sums:  # the pieces of one sum may show that another word is one too
                     draft, before = read(SPACED, _respaced(draft, sums)), sums
-                    sums = {
-                        w for w in doubtful if w in draft.columns and _is_sum(w, draft)
-                    } - before
+                    sums = _sums_among([w for w in doubtful if w in draft.columns], draft) - before
                 doubtful += [] if is_certain else filter(_HALVED.search, draft.columns)
                 _tell_of(draft, doubtful)
             elif words is CPLEX and (joined := _JOINED.search(source.text)):
@@ -99,12 +98,13 @@ def _looks_typed(draft: Draft) -> bool:
     return False
 
 
-def _follows_a_number(word: str, text: str) -> bool:
-    return bool(re.search(rf"[\s+-]{DECIMAL} +{re.escape(word)}(?!\S)", text))
+def _sums_among(words: list[str], draft: Draft) -> set[str]:
+    after_numbers = set(_AFTER_A_NUMBER.findall(draft.text)) if words else set()
+    return {word for word in words if _is_sum(word, word in after_numbers, draft)}
 
 
-def _is_sum(word: str, draft: Draft) -> bool:
-    if _PLAIN_SUM.search(word) and not _follows_a_number(word, draft.text):
+def _is_sum(word: str, follows_a_number: bool, draft: Draft) -> bool:
+    if _PLAIN_SUM.search(word) and not follows_a_number:
         return True
     if word[0] in "0123456789.":
         return False
