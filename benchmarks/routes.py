@@ -23,6 +23,7 @@ WITHOUT: dict[str, dict[str, float]] = {
     "search for facets": {"facet_rows": inf},
     "base": {"base_seconds": inf},
     "compiled loop": {"compiled_count": inf},
+    "brief calls": {"brief_seconds": 0},
 }
 PLAIN = {name: value for changes in WITHOUT.values() for name, value in changes.items()}
 _SPARSE = {"compress_cells": 0, "compress_density": 1}
@@ -30,6 +31,7 @@ _ANY_SET = {"set_ratio": 0, "set_rows": 0, "set_columns": 0, "set_forced": inf, 
 _FORCING: dict[str, dict[str, float]] = {
     "plain": {},
     "compiled loop": {"compiled_count": 0},
+    "brief": {"brief_seconds": inf, "lane_cells": inf},
     "compressed": _SPARSE,
     "folding": {**_SPARSE, "fold_cells": 0, "fold_share": inf, "model_fold_cells": 0}
     | {"single_cells": 0},

@@ -17,6 +17,7 @@ pytestmark = pytest.mark.usefixtures("each_build")
 EVIDENCE = {
     "folding": "proposals",
     "presolve": "proposals",
+    "brief": "brief_answers",
     "lanes": "lane_answers",
     "working set": "subset_answers",
     "base": "base_starts",

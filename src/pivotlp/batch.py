@@ -8,9 +8,7 @@ from typing import Any
 
 from ._engine import plan
 from ._engine.chunks import finish_the_rest, solve_many
-from ._engine.plan import Use
 from ._engine.storage import from_given
-from ._engine.survey import choose
 from ._engine.tasks import Call, Task
 from ._engine.workers import Worker
 from ._input._plain import plain_operands
@@ -57,24 +55,20 @@ def linprog_batch(
     settings, maximize = resolve(method, backend, options), bool(maximize)
     if workers is not None:
         check_workers(workers)
-    if outputs is None and not progress and settings.backend == "cython":
+    if outputs is None and not progress:
         plain = plain_operands(c, A_ub, b_ub, A_eq, b_eq, bounds)
-        if (
-            plain
-            and plain[2] > 1
-            and not plain[3]
-            and plan.is_brief(plain[0], plain[2], settings, plan.thresholds)
-        ):
-            shape, arrays = plain[0], tuple.__new__(Operands, plain[1])
-            answers, rounded = _solve_at_once(shape, arrays, plain[2], settings, maximize)
-            return _shown(
-                batch_result(answers, shape[0], arrays.bounds, maximize, None, rounded), settings
-            )
+        if plain and plain[2] > 1 and not plain[3]:
+            result = _solve_at_once(*plain[:3], settings, maximize)
+            if result is not None:
+                return result
 
     fields, kept = choose_outputs(outputs, BATCH_OUTPUTS)
     given = Operands(c, A_ub, None, b_ub, A_eq, b_eq, bounds)
     answers, m_ub, pairs, rounded = solve_given(given, kept, settings, maximize, workers, progress)
-    return _shown(batch_result(answers, m_ub, pairs, maximize, fields, rounded), settings)
+    result = batch_result(answers, m_ub, pairs, maximize, fields, rounded)
+    if settings.disp:
+        print(result.message)
+    return result
 
 
 def solve_given(
@@ -108,22 +102,25 @@ def solve_given(
 
 
 def _solve_at_once(
-    shape: Shape, arrays: Operands, count: int, settings: Options, maximize: bool
-) -> tuple[Answers, int]:
-    m, n = shape[0] + shape[1], shape[2]
-    stacked = any(A is not None and A.ndim == 3 for A in (arrays.A_ub, arrays.A_eq))
-    task = Task(shape, arrays, settings, maximize)
-    route = choose(task, Use.ANSWERS, count, 1 if stacked else count)[1]
-    answers = tuple.__new__(Answers, build.plain_answers(m, n, count))
-    watch = settings.start_clock()
+    shape: Shape, arrays: Any, count: int, settings: Options, maximize: bool
+) -> Result | None:
+    """None unless the batch is brief."""
+    _, A_ub, _, _, A_eq, _, bounds = arrays
+    is_stack = (A_ub is not None and A_ub.ndim == 3) or (A_eq is not None and A_eq.ndim == 3)
+    route = plan.brief_route(shape, count, is_stack, settings, build.LANES, plan.thresholds)
+    if route is None:
+        return None
+    found, rounded = build.plain_answers(shape[0] + shape[1], shape[2], count), 0
+    answers = tuple.__new__(Answers, found)
     try:
-        Worker(route, watch).solve(build.Job(shape, arrays, answers, settings, maximize))
+        Worker(route, None).solve(build.Job(shape, arrays, found, settings, maximize))
     except build.NotFinite:
-        refuse_not_finite(arrays)
+        refuse_not_finite(Operands(*arrays))
         raise
-    if _NUMERICAL not in answers.status.tobytes():
-        return answers, 0
-    return answers, finish_the_rest(task._replace(data=_parts(arrays, (count,))), answers, watch)
+    if _NUMERICAL in answers.status.tobytes():
+        task = Task(shape, _parts(Operands(*arrays), (count,)), settings, maximize)
+        rounded = finish_the_rest(task, answers, None)
+    return batch_result(answers, shape[0], bounds, maximize, None, rounded)
 
 
 def _parts(arrays: Operands, lead: tuple[int, ...]) -> Operands:
@@ -131,9 +128,3 @@ def _parts(arrays: Operands, lead: tuple[int, ...]) -> Operands:
         array if array is None or type(array) is Compressed else operand(name, array, core, lead)
         for name, array, core in zip(Operands._fields, arrays, CORE_AXES, strict=True)
     )
-
-
-def _shown(result: Result, settings: Options) -> Result:
-    if settings.disp:
-        print(result.message)
-    return result

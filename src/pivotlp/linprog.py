@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ._engine import plan
 from ._engine.plan import Use
 from ._engine.single import message_for, solve_one
 from ._engine.storage import from_given
@@ -17,8 +18,9 @@ from ._input.broadcasting import check_shapes, convert_argument
 from ._input.options import Options, resolve
 from ._input.rationals import exact_entries, with_exact_entries
 from .errors import warn
-from .records import Compressed, Observer, Operands, Shape
-from .result import Result, print_summary, single_result
+from .kernel.dispatch import build
+from .records import Compressed, Observer, Operands, Shape, unpacked
+from .result import Result, optimal_result, print_summary, single_result
 
 _BATCH_HINT = "; for many problems at once use linprog_batch"
 
@@ -54,15 +56,22 @@ def linprog(
     if x0 is not None:
         warn("x0 is not used; for a warm start see pivotlp.Solver")
 
-    plain = plain_operands(c, A_ub, b_ub, A_eq, b_eq, bounds)
+    plain, packed = plain_operands(c, A_ub, b_ub, A_eq, b_eq, bounds), None
     if plain is None or plain[2] >= 0:
         given = Operands(c, A_ub, None, b_ub, A_eq, b_eq, bounds)
         shape, operands, settings = _convert(given, settings, callback is not None)
     else:
-        shape, operands = plain[0], tuple.__new__(Operands, plain[1])
-        if plain[3]:
+        shape, arrays, _, is_short = plain
+        if is_short:
             given = Operands(c, A_ub, None, b_ub, A_eq, b_eq, bounds)
             settings = settings.for_precision(*precision_of(given))
+        if callback is None and plan.is_brief(shape, 1, settings, plan.thresholds):
+            packed, pairs = build.solve_briefly(shape, arrays, settings, False), arrays[6]
+            if packed is not None and not packed[0]:
+                return optimal_result(
+                    packed, shape, pairs if type(bounds) is tuple else pairs.copy()
+                )
+        operands = tuple.__new__(Operands, arrays)
 
     observer = None if callback is None else _observer(callback, operands)
     if settings.backend != "cython":
@@ -77,7 +86,11 @@ def linprog(
             for name, array, original in zip(Operands._fields, operands, given, strict=True)
         )
     task, watch = Task(shape, operands, settings), settings.start_clock()
-    answers, _ = solve_one(task, Use.ANSWERS if observer is None else Use.ITERATES, watch, observer)
+    if packed is None:
+        use = Use.ANSWERS if observer is None else Use.ITERATES
+        answers, _ = solve_one(task, use, watch, observer)
+    else:
+        answers, _ = unpacked(packed, shape[0] + shape[1])
     result = single_result(answers, shape[0], operands.bounds)
     if not result["success"]:
         result["message"] = message_for(answers, task, watch)

@@ -7,7 +7,7 @@ import os
 import sys
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from functools import lru_cache
+from functools import cached_property
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
@@ -16,16 +16,14 @@ import numpy as np
 from ._input._plain import plain_model
 from ._input.arrays import float_array, is_sparse, matrix_or_none, require_finite, spacing
 from ._input.labels import by_label, labels_of, refuse_repeats, warn_of_other_orders
+from ._input.names import default_names
 from ._input.options import Options
 from ._input.rationals import exact_entries, with_exact_entries
 from .display import algebra
 from .records import INFINITE_BOUND, Array, Operands
 
 _LIMITS = {"row_lower": -np.inf, "row_upper": np.inf, "lower": -np.inf, "upper": np.inf}
-_PREFIXES = {"row_names": "c", "column_names": "x"}
 _AXES = {"row_lower": 0, "row_upper": 0, "lower": 1, "upper": 1, "row_names": 0, "column_names": 1}
-_MOST_CACHED = 10_000  # default names
-_ARRAYS = ("c", "_matrix", *_LIMITS)
 _NUMBERS = {"c", "offset", *_LIMITS}
 
 
@@ -61,8 +59,6 @@ class Problem:
     maximize: bool
     name: str
     objective_name: str
-    row_names: list[str]
-    column_names: list[str]
     _matrix: Array | Triplets
     _exact: dict[str, Mapping[int, Any]]  # by attribute: the entries that a float does not hold
     #: The spacing of the floats that each attribute was given in. Replaced, never changed.
@@ -85,7 +81,8 @@ class Problem:
         column_names: Iterable[str] | None = None,
     ) -> None:
         fields = vars(self)
-        fields.update(_exact={}, maximize=bool(maximize), name=name, objective_name=objective_name)
+        fields["_exact"], fields["maximize"], fields["offset"] = {}, bool(maximize), 0.0
+        fields["name"], fields["objective_name"] = name, objective_name
         plain = plain_model(c, A, row_lower, row_upper, lower, upper)
         if plain is None:
             self.c = c
@@ -93,14 +90,14 @@ class Problem:
             self.row_lower, self.row_upper = row_lower, row_upper
             self.lower, self.upper = lower, upper
         else:
-            fields.update(zip(_ARRAYS, plain, strict=False))
-        if type(offset) is int and not offset:
-            fields["offset"] = 0.0
-        else:
+            fields["c"], fields["_matrix"], fields["row_lower"], fields["row_upper"] = plain[:4]
+            fields["lower"], fields["upper"] = plain[6]
+        if type(offset) is not int or offset:
             self.offset = offset
-        m, n = self.shape
-        fields["row_names"] = _names("row_names", row_names, m)
-        fields["column_names"] = _names("column_names", column_names, n)
+        if row_names is not None:
+            self.row_names = list(row_names)
+        if column_names is not None:
+            self.column_names = list(column_names)
         if plain is None or row_names is not None or column_names is not None:
             self._validate()
         if plain is None and "pandas" in sys.modules:
@@ -204,6 +201,14 @@ class Problem:
             self._exact["A"] = exact_entries(given)
             self._matrix = np.array(matrix, float, order="C")
 
+    @cached_property
+    def row_names(self) -> list[str]:
+        return default_names("row", self.shape[0])
+
+    @cached_property
+    def column_names(self) -> list[str]:
+        return default_names("column", self.shape[1])
+
     @property
     def shape(self) -> tuple[int, int]:
         """Rows and columns."""
@@ -273,7 +278,8 @@ class Problem:
             row, column, value = (part[finite.argmin()] for part in self._matrix[1:])
             raise ValueError(f"A[{row}, {column}] is {value}: A must be finite")
         for name, axis in _AXES.items():
-            values = getattr(self, name)
+            if (values := vars(self).get(name)) is None:  # default names, which nobody has read
+                continue
             size, kind = (n, "columns") if axis else (m, "rows")
             if len(values) != size or getattr(values, "ndim", 1) != 1:
                 raise ValueError(
@@ -289,16 +295,24 @@ class Problem:
                 raise ValueError(f"{name}[{missing.argmax()}] is NaN; use None or inf for no limit")
             _make_huge_infinite(getattr(self, name))
 
-    def _plain_copy(self) -> tuple[Array, ...] | None:
-        """As _validate, and then copies of the six arrays; or None if that would not be quick."""
+    def _plain_copy(self) -> Operands | None:
+        """As _validate, and then a copy of the data; or None if that would not be quick."""
         found = plain_model(
             self.c, self._matrix, self.row_lower, self.row_upper, self.lower, self.upper
         )
-        if found is None or (len(self.row_names), len(self.column_names)) != found[1].shape:
-            return None
-        _check_names("row_names", self.row_names)
-        _check_names("column_names", self.column_names)
+        fields = vars(self)
+        if found is None or not ("row_names" in fields or "column_names" in fields):
+            return found
+        for name, count in zip(("row_names", "column_names"), found[1].shape, strict=True):
+            if len(names := getattr(self, name)) != count:
+                return None
+            _check_names(name, names)
         return found
+
+    def _copied_names(self) -> tuple[list[str] | None, list[str] | None]:
+        """Of the rows and of the columns. None stands for the default ones."""
+        rows, columns = vars(self).get("row_names"), vars(self).get("column_names")
+        return None if rows is None else list(rows), None if columns is None else list(columns)
 
     def _triplets(self) -> Triplets:
         """The nonzero entries, by row and then by column."""
@@ -363,28 +377,11 @@ def _make_huge_infinite(limits: Array) -> None:
     np.multiply(limits, np.inf, out=limits, where=np.abs(limits) >= INFINITE_BOUND)
 
 
-def _names(what: str, given: Iterable[str] | None, count: int) -> list[str]:
-    return list(default_names(what, count) if given is None else given)
-
-
-def default_names(what: str, count: int) -> list[str]:
-    return (_numbered if count <= _MOST_CACHED else _numbered.__wrapped__)(_PREFIXES[what], count)
-
-
-@lru_cache(maxsize=8)
-def _numbered(prefix: str, count: int) -> list[str]:
-    return [f"{prefix}{i + 1}" for i in range(count)]
-
-
 def _check_names(what: str, names: list[str]) -> None:
-    if (
-        type(names) is list
-        and names[:1] == [_PREFIXES[what] + "1"]
-        and names == default_names(what, len(names))
-    ):
-        return
-    if not all(issubclass(kind, str) for kind in set(map(type, names))):
-        raise TypeError(f"{what} must be strings")
+    try:
+        "".join(names)  # the quickest test of their types
+    except TypeError:
+        raise TypeError(f"{what} must be strings") from None
     if len(set(names)) < len(names):
         raise ValueError(f"{what} holds {Counter(names).most_common(1)[0][0]!r} more than once")
 

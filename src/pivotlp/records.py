@@ -180,3 +180,25 @@ def new_answers(
         empty((*lead, min(m, n)), dtype) if "basic" in kept else None,
         empty((*lead, min(m, n)), np.int64) if "basic" in kept else None,
     )
+
+
+#: One problem's answer in few objects: status, nit, fun, x, and an array with the four vectors of
+#: Answers in turn. If there is a basis, that array ends with its positions, a byte each.
+Packed = tuple[int, int, float, Array, Array]
+
+
+def packed_vectors(vectors: Array, m: int, n: int) -> tuple[Array, Array, Array, Array]:
+    return vectors[:n], vectors[n : n + m], vectors[n + m : 2 * n + m], vectors[2 * n + m :][:m]
+
+
+def packed_positions(vectors: Array, m: int, n: int) -> Array | None:
+    tail = vectors[2 * (m + n) :]
+    return tail.view(np.int8)[: n + m] if len(tail) or not n + m else None
+
+
+def unpacked(packed: Packed, m: int) -> tuple[Answers, Array | None]:
+    """The answers, and the basis."""
+    status, nit, fun, x, vectors = packed
+    numbers = np.array([status], np.int8), np.array([nit], np.int64), np.array([fun])
+    answers = Answers(*numbers, x, *packed_vectors(vectors, m, len(x))[1:])
+    return answers, packed_positions(vectors, m, len(x))

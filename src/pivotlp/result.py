@@ -9,10 +9,20 @@ from typing import Any
 
 import numpy as np
 
+from ._input.names import default_names
 from ._input.rationals import to_float, to_fraction
 from .display import results
-from .problem import default_names
-from .records import INFINITE_BOUND, MESSAGES, SLIGHT_CONFLICT, Answers, Array, Status
+from .records import (
+    INFINITE_BOUND,
+    MESSAGES,
+    SLIGHT_CONFLICT,
+    Answers,
+    Array,
+    Packed,
+    Shape,
+    Status,
+    packed_vectors,
+)
 from .remarks import ROUNDED_POINT
 
 _STATUSES = tuple(Status)
@@ -85,7 +95,7 @@ class Result(dict[str, Any]):
         columns: Any = None if field == "levels" else [field]
         if field in _BY_NAME:
             columns = self._names.get(_BY_NAME[field]) or default_names(
-                _BY_NAME[field], table.shape[1]
+                _BY_NAME[field].removesuffix("_names"), table.shape[1]
             )
         return pandas.DataFrame(table, index, columns)
 
@@ -196,6 +206,26 @@ _SINGLE_FIELDS: dict[str, Callable[[Source], Any]] = {
     "mip_dual_bound": lambda _: 0.0,
     "mip_gap": lambda _: 0.0,
 }
+
+
+def _from_packed(make: Callable[[Source], Any]) -> Callable[[tuple[Array, Shape, Array]], Any]:
+    def unpack_first(source: tuple[Array, Shape, Array]) -> Any:
+        vectors, (m_ub, m_eq, n), bounds = source
+        answers = Answers(None, None, None, *packed_vectors(vectors, m_ub + m_eq, n))
+        return make((answers, answers.x, m_ub, bounds, False, None))
+
+    return unpack_first
+
+
+_PACKED_FIELDS = {name: _from_packed(make) for name, make in _SINGLE_FIELDS.items()}
+_OPTIMAL, _SUCCESS = Status.OPTIMAL, MESSAGES[Status.OPTIMAL]
+
+
+def optimal_result(packed: Packed, shape: Shape, bounds: Array) -> Result:
+    """As single_result. Nothing may change `bounds` afterwards."""
+    _, nit, fun, x, vectors = packed
+    result = Result(message=_SUCCESS, success=True, status=_OPTIMAL, fun=fun, x=x, nit=nit)
+    return _defer(result, _PACKED_FIELDS, (vectors, shape, bounds))
 
 
 def certificate_of(answers: Answers) -> Array | None:

@@ -2,29 +2,41 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from ._engine import plan
 from ._engine.plan import Use
 from ._engine.single import message_for, solve_one
 from ._engine.storage import from_problem
 from ._engine.tasks import Outcome, Positions, Task
-from ._input.edits import Names
+from ._input.names import Names
 from ._input.options import resolve
 from ._input.rationals import to_fraction
 from .display import results
 from .display.algebra import number_text
 from .kernel.dispatch import build
-from .problem import Problem, default_names
+from .problem import Problem
 from .ranging import Ranging, compute_ranges
-from .records import MESSAGES, Array, Bounds, Operands, Position, Status, Watch
+from .records import (
+    MESSAGES,
+    Array,
+    Bounds,
+    Operands,
+    Packed,
+    Position,
+    Status,
+    Watch,
+    packed_positions,
+    packed_vectors,
+    unpacked,
+)
 from .result import certificate_of, print_summary
 
-_STATUSES = tuple(Status)
+_STATUSES, _OPTIMAL = tuple(Status), Status.OPTIMAL
 _WORDS = [position.name.lower() for position in Position]
 
 
@@ -57,6 +69,7 @@ class Solution:
     _message: str | None = field(default=None, repr=False)
     _names: Any = field(default=None, repr=False)  # of the rows, and of the columns
     _levels: Array | None = field(default=None, repr=False)
+    _positions: ClassVar[Any]  # of the basis
 
     @property
     def success(self) -> bool:
@@ -100,18 +113,20 @@ class Solution:
         return results.as_html(self._summary(), self._sheets())
 
     def __getstate__(self) -> dict[str, Any]:
-        """The names are stored as plain lists."""
-        names = self._names and tuple(getattr(own, "names", own) for own in self._names[:2])
-        return {**vars(self), "_names": names}
+        """The vectors are stored one by one, and the names as plain lists."""
+        state = {name: getattr(self, name) for name in _UNPACKED} | vars(self)
+        state.pop("_vectors", None)
+        if self._names is not None:
+            names = self._names[:2]
+            state["_names"] = tuple(k.stored() if isinstance(k, Names) else k for k in names)
+        return state
 
     def _names_of(self, axis: int, count: int) -> Names:
-        what = ("row", "column")[axis]
-        own = default_names(f"{what}_names", count) if self._names is None else self._names[axis]
-        if isinstance(own, Names):
+        both = self._names or (None, None)
+        if isinstance(own := both[axis], Names):
             return own
-        found = Names(what, own)
-        if self._names is not None:  # so that the next search by name is quick
-            vars(self)["_names"] = (found, self._names[1]) if axis == 0 else (self._names[0], found)
+        found = Names(("row", "column")[axis], count if own is None else own)
+        vars(self)["_names"] = (found, both[1]) if axis == 0 else (both[0], found)  # for next time
         return found
 
     def _entry(self, caller: str, values: Array | None, axis: int, key: str | int) -> Any:
@@ -147,7 +162,7 @@ class Solution:
         if self._solved is None:
             raise ValueError(f"ranging needs an optimal solution. {self.message}")
         data, maximize = self._solved
-        positions = vars(self).get("_positions")
+        positions = self._positions
         if positions is None:
             positions = _positions(self.basis or Basis((), ()), *data.A_ub.shape)
         return compute_ranges(data, maximize, positions, not isinstance(self.fun, float))
@@ -160,10 +175,35 @@ def _spelled(positions: Positions | None, n: int) -> Basis | None:
     return Basis(tuple(words[:n]), tuple(words[n:]))
 
 
-# The field's default gives way to a property, so that the words are made only when they are read.
-_lazy_basis = cached_property(lambda solution: _spelled(solution._positions, len(solution.x)))
-_lazy_basis.__set_name__(Solution, "basis")
-Solution.basis = _lazy_basis  # type: ignore[assignment]
+class _Deferred:
+    """In place of a field's default: a value that is made when it is first read."""
+
+    def __init__(self, name: str, make: Callable[[Any], Any]) -> None:
+        self._name, self._make = name, make
+
+    def __get__(self, solution: Solution | None, _: type) -> Any:
+        return solution and vars(solution).setdefault(self._name, self._make(solution))
+
+
+def _unpack(take: Callable[[Array, int, int], Any]) -> Callable[[Any], Any]:
+    def make(solution: Any) -> Any:
+        vectors = vars(solution).get("_vectors")
+        return None if vectors is None else take(vectors, *solution._solved[0].A_ub.shape)
+
+    return make
+
+
+_UNPACKED = {
+    "activities": _unpack(lambda *packed: packed_vectors(*packed)[1]),
+    "reduced_costs": _unpack(lambda *packed: packed_vectors(*packed)[2]),
+    "duals": _unpack(lambda *packed: packed_vectors(*packed)[3]),
+    "_positions": _unpack(packed_positions),
+}
+for _name, _make in {
+    **_UNPACKED,
+    "basis": lambda own: _spelled(own._positions, len(own.x)),
+}.items():
+    setattr(Solution, _name, _Deferred(_name, _make))
 
 
 def solve(
@@ -183,26 +223,52 @@ def solve(
             f"solve takes a Problem, not {type(problem).__name__}; "
             "see pivotlp.read and pivotlp.parse, or pivotlp.linprog for arrays"
         )
-    settings = resolve(method, backend, options).for_precision(*problem._precision())
+    settings = resolve(method, backend, options)
+    if problem._spacings:
+        settings = settings.for_precision(*problem._precision())
     m, n = problem.shape
     exact = settings.backend == "exact"
     if settings.backend != "cython":
         settings.admit(m, n)
         if basis is not None:
             raise ValueError(f'only backend="cython" starts from a basis, not {settings.backend!r}')
-    if settings.is_textbook or (exact and any(problem._exact.values())):
+    if settings.backend != "cython" and (settings.is_textbook or any(problem._exact.values())):
         problem._validate()
         data = problem._operands(exact)
     else:
         data = from_problem(problem, settings)
+    shape, maximize, names, packed = (m, 0, n), problem.maximize, problem._copied_names(), None
+    if basis is None and plan.is_brief(shape, 1, settings, plan.thresholds):
+        packed = build.solve_briefly(shape, data, settings, maximize)
+        if packed is not None and not packed[0]:
+            return optimal_solution(packed, data, maximize, problem.offset, names)
     start = None if basis is None else _positions(basis, m, n)
-    task, watch = Task((m, 0, n), data, settings, problem.maximize), settings.start_clock()
-    found = solve_one(task, Use.BASIS if start is None else Use.START, watch, None, start)
+    task, watch = Task(shape, data, settings, maximize), settings.start_clock()
+    if packed is None:
+        found = solve_one(task, Use.BASIS if start is None else Use.START, watch, None, start)
+    else:
+        found = unpacked(packed, m)
     offset: Any = problem.offset
     if exact:
         offset = to_fraction(problem._numbers("offset", True).item()) if offset else 0
-    names = list(problem.row_names), list(problem.column_names)
     return make_solution(found, task, offset, watch, names)
+
+
+def optimal_solution(
+    packed: Packed, data: Operands, maximize: bool, offset: float, names: Any
+) -> Solution:
+    """As make_solution. The fields that are left out have defaults, or are deferred."""
+    _, nit, fun, x, vectors = packed
+    fields = {
+        "status": _OPTIMAL,
+        "nit": nit,
+        "fun": fun + offset,
+        "x": x,
+        "_vectors": vectors,
+        "_solved": (data, maximize),
+        "_names": names,
+    }
+    return build.with_fields(Solution, fields)
 
 
 def make_solution(

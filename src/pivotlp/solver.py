@@ -16,13 +16,14 @@ from ._engine.threads import Turns
 from ._input import edits
 from ._input._plain import plain_rows, plain_update
 from ._input.changes import Change, Notes
+from ._input.names import Names
 from ._input.options import Options, check_workers, resolve
 from ._input.variations import Listed, Variations, listed_objectives
 from .conflict import Conflict, LeastViolation, conflict_of
 from .problem import Problem, Triplets, precision_from
 from .records import Array, Bounds, Compressed, Operands, Status, new_answers
 from .result import VARIATION_OUTPUTS, Result, choose_outputs, variations_result
-from .solution import Solution, make_solution
+from .solution import Solution, make_solution, optimal_solution
 
 
 class _Unchanged:
@@ -49,17 +50,17 @@ class Solver:
         self._adopt(problem, resolve(method, "cython", options))
 
     def _adopt(self, problem: Problem, options: Options) -> None:
-        self._turns, self._options = Turns(), options
-        options = options.for_precision(*problem._precision())
-        data = from_problem(problem, options)
-        rows = edits.Names("row", list(problem.row_names))
-        columns = edits.Names("column", list(problem.column_names))
-        exact, spacings = problem._exact, problem._spacings
+        self._options, exact, spacings = options, problem._exact, problem._spacings
+        if spacings:
+            options = options.for_precision(*problem._precision())
+        data, (rows, columns) = from_problem(problem, options), problem._copied_names()
+        names = Names("row", rows or len(data.b_ub)), Names("column", columns or len(data.c))
         exact = {k: v for k, v in exact.items() if type(v) is not dict or v} if exact else {}
         spacings = {k: v for k, v in spacings.items() if v} if spacings else {}
-        notes = tuple.__new__(Notes, (rows, columns, spacings, exact))
-        self._model = Model(data, options, problem.maximize, notes)
-        self._model.admit(data)
+        notes = tuple.__new__(Notes, (*names, spacings, exact))
+        self._model = model = Model(data, options, problem.maximize, notes)
+        self._turns = Turns(model.drop_tableau)
+        model.admit(data)
         self._offset, self._titles = problem.offset, (problem.name, problem.objective_name)
 
     def solve(self, then: Any = None) -> Solution:
@@ -68,15 +69,15 @@ class Solver:
         `then` lists further objectives, each to be optimised over the optima of those before.
         """
         model = self._model
-        with self._turns.lock(model.drop_tableau):
+        with self._turns.lock():
             options, names, values = model.options, model.notes, None
             later = None if then is None else self._objectives(then)
             watch = None if options.time_limit == math.inf else options.start_clock()
             block = model.run(watch)
             if block is not None and not (later or options.disp):
-                found = block.optimum(self._offset, Solution, _OPTIMAL, names)
-                if found is not None:
-                    return found
+                packed = block.packed()
+                if not packed[0]:
+                    return optimal_solution(packed, model.data, model.maximize, self._offset, names)
             outcome, task = model.outcome(watch), model.task()
             if later and outcome[0].status.item() == _OPTIMAL:
                 values = levels.solve_in_turn(model, outcome, later, watch)
@@ -101,7 +102,7 @@ class Solver:
         Problem, None is no limit. `rows` and `columns` are {index or name: coefficients}.
         """
         model = self._model
-        with self._turns.lock(model.drop_tableau):
+        with self._turns.lock():
             data, notes = model.data, model.notes
             given = _SAME if c is None else c, row_lower, row_upper, lower, upper
             if rows is columns is None and maximize is None and not (notes.spacings or notes.exact):
@@ -124,11 +125,11 @@ class Solver:
     def add_rows(self, A: Any, lower: Any = None, upper: Any = None, names: Any = None) -> None:
         """Add the rows  lower <= A @ x <= upper.  A vector, or {column: value}, is one row."""
         model = self._model
-        with self._turns.lock(model.drop_tableau):
+        with self._turns.lock():
             data, notes = model.data, model.notes
             plain = None if notes.exact else plain_rows(data, A, lower, upper)
             if plain is not None:
-                new = notes.rows.extended(notes.rows.new(names, len(plain[1])))
+                new = notes.rows.extended(names, len(plain[1]))
                 notes = tuple.__new__(Notes, (new, *notes[1:]))
                 model.append(plain[0], True, plain[1], model.options, notes)
                 return
@@ -143,7 +144,7 @@ class Solver:
     ) -> None:
         """Add variables, with a column of A for each. A vector, or {row: value}, is one column."""
         model = self._model
-        with self._turns.lock(model.drop_tableau):
+        with self._turns.lock():
             data, change = model.data, Change(model.notes)
             lines = change.new_lines(A, False, names)
             costs = change.longer("c", "c", c, data.c, len(lines))
@@ -191,7 +192,7 @@ class Solver:
         if variations is not None and (vectors or lines):
             raise ValueError(f"variations excludes the argument {next(iter(vectors | lines))}")
         model = self._model
-        with self._turns.lock(model.drop_tableau):
+        with self._turns.lock():
             notes, call = model.notes, self._call(workers, progress)
             listed = None if variations is None else Listed(notes, variations)
             many = Variations(model.data, (notes.rows, notes.columns), vectors, lines, listed)
@@ -236,7 +237,7 @@ class Solver:
         """
         check_workers(workers)
         model = self._model
-        with self._turns.lock(model.drop_tableau):
+        with self._turns.lock():
             chosen = model.notes.columns.select(
                 "columns", slice(None) if columns is None else columns
             )
@@ -251,13 +252,13 @@ class Solver:
         """
         check_workers(workers)
         model = self._model
-        with self._turns.lock(model.drop_tableau):
+        with self._turns.lock():
             return redundancy.redundant_rows(model, self._call(workers, progress))
 
     def conflict(self) -> Conflict | None:
         """Limits that are infeasible together, but not without any one. None if all can hold."""
         model = self._model
-        with self._turns.lock(model.drop_tableau):
+        with self._turns.lock():
             members = infeasibility.conflicting_limits(model, self._options.start_clock())
             return None if members is None else conflict_of(self._as_problem(), members)
 
@@ -268,7 +269,7 @@ class Solver:
         rows. An infinite weight makes a row hard.
         """
         model = self._model
-        with self._turns.lock(model.drop_tableau):
+        with self._turns.lock():
             rows = model.notes.rows
             given = edits.weights(1 if weights is None else weights, rows)
             found = infeasibility.least_violation(model, given, self._options.start_clock())
@@ -278,18 +279,18 @@ class Solver:
         """An independent solver with the same problem and a copy of the tableau."""
         twin = object.__new__(type(self))
         model = self._model
-        with self._turns.lock(model.drop_tableau):
-            vars(twin).update(vars(self), _turns=Turns(), _model=model.copy())
+        with self._turns.lock():
+            vars(twin).update(vars(self), _model=model.copy())
+            twin._turns = Turns(twin._model.drop_tableau)
             rows, columns, *rest = model.notes
-            names = edits.Names("row", rows.names), edits.Names("column", columns.names)
+            names = Names("row", rows.names), Names("column", columns.names)
             twin._model.notes = Notes(*names, *rest)
         return twin
 
     @property
     def problem(self) -> Problem:
         """A copy of the problem as it now stands. Changing it does not change the solver."""
-        model = self._model
-        with self._turns.lock(model.drop_tableau):
+        with self._turns.lock():
             return self._as_problem()
 
     def __copy__(self) -> Solver:
@@ -300,8 +301,7 @@ class Solver:
 
     def __getstate__(self) -> dict[str, Any]:
         """The tableau belongs to one build of the kernel, so only its basis is stored."""
-        model = self._model
-        with self._turns.lock(model.drop_tableau):
+        with self._turns.lock():
             basis, options = self._model.last_basis(), self._options.changed()
             return {"problem": self._as_problem(), "options": options, "basis": basis}
 
@@ -344,7 +344,7 @@ class Solver:
 
     def _delete(self, kind: str, which: Any) -> None:
         model = self._model
-        with self._turns.lock(model.drop_tableau):
+        with self._turns.lock():
             change = Change(model.notes)
             doomed = change.delete(kind, which)
             model.remove(kind == "rows", doomed, change.notes)

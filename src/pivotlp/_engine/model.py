@@ -10,7 +10,17 @@ import numpy as np
 
 from .._input.options import Options
 from ..kernel.dispatch import build
-from ..records import Answers, Array, Bounds, Compressed, Operands, Position, Status, Watch
+from ..records import (
+    Answers,
+    Array,
+    Bounds,
+    Compressed,
+    Operands,
+    Position,
+    Status,
+    Watch,
+    unpacked,
+)
 from . import matrices, plan
 from .chunks import solve_many
 from .plan import Use
@@ -31,11 +41,11 @@ class Model:
 
     __slots__ = (
         "_block",
+        "_found",
         "_job",
         "_presolved",
         "_reshapes",
         "_spare",
-        "answers",
         "basis",
         "data",
         "maximize",
@@ -50,7 +60,7 @@ class Model:
         self._job: build.Job | None = None  # it is used again while the shape and options stay
         self._presolved: build.Presolved | None = None  # the block's
         self._reshapes = 0.0  # how many presolves edits have cost
-        self.answers: Answers
+        self._found: Outcome  # of the last run, if that kept no tableau
         self._spare = matrices.Spare()
 
     @property
@@ -92,17 +102,17 @@ class Model:
         return self.basis if self._block is None else self._block.basis()
 
     def run(self, watch: Watch | None) -> build.ModelBlock | None:
-        """Solve into `self.answers`, which the next run overwrites. None if it keeps no tableau."""
+        """Solve, and return the block that has the answer; None if no tableau is kept."""
         block, job, is_new = self._block, self._job, self._block is None
         if block is None and not self._plan():
-            self.answers, self.basis = in_floats(self.task(), Use.BASIS, watch)
+            self._found = in_floats(self.task(), Use.BASIS, watch)
+            self.basis = self._found[1]
             return None
         if block is not None and self.options.disp:
             print("Route: the solver's own tableau")
         if block is None or job is None:
             block, job = self._prepare()
         block.resume(job, self.data, watch)
-        block.run_compiled()
         if self._presolved is None or job.is_done():
             return block
         # An eliminated row is no longer an equality, or the check has refused the answer.
@@ -113,6 +123,12 @@ class Model:
 
     def _plan(self) -> bool:
         """Choose the form of the next tableau. False if no tableau is to be kept."""
+        m, n = self.shape
+        if type(self.data.A_ub) is not Compressed and plan.is_brief(
+            (m, 0, n), 1, self.options, plan.thresholds
+        ):
+            self._presolved = None
+            return True
         may_reduce = self._reshapes < plan.thresholds.presolve_edits
         if not (may_reduce or self.options.fits(*self.shape)):
             self._reshapes = 0
@@ -134,8 +150,9 @@ class Model:
         return self.outcome(watch)[0]
 
     def outcome(self, watch: Watch | None) -> Outcome:
-        """A copy of what the last run found; if that was no verdict, the exact finish's."""
-        found = self.answers.each(np.array), self.last_basis()
+        """What the last run found; if that was no verdict, the exact finish's."""
+        block = self._block
+        found = self._found if block is None else unpacked(block.packed(), len(self.data.b_ub))
         is_open = found[0].status.item() == Status.NUMERICAL
         return finished(self.task(), found, watch) if is_open else found
 
@@ -156,8 +173,7 @@ class Model:
 
     def _prepare(self) -> tuple[build.ModelBlock, build.Job]:
         (m, n), block = self.shape, self._block
-        self.answers = tuple.__new__(Answers, build.plain_answers(m, n))
-        job = build.Job((m, 0, n), self.data, self.answers, self.options, self.maximize)
+        job = build.Job((m, 0, n), self.data, None, self.options, self.maximize)
         if block is None:
             block = build.ModelBlock(job, m, n, self._presolved)
             if self.basis is not None:

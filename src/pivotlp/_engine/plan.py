@@ -44,6 +44,7 @@ class Thresholds:
     facet_rows: float = 1  # the fewest halfspaces among which facets are sought without solves
     chunk_seconds: float = 0.004  # hides Python's cost, and keeps the threads evenly loaded
     chunk_doubles: float = 400_000  # the most that are made to put a chunk's vectors together
+    brief_seconds: float = 0.004  # a shorter call skips the survey, the chunks and the polls
     base_seconds: float = 0.004  # a cold start this long is made once, as a base for every chunk
     compiled_count: float = 2  # with several problems, threads would queue for the GIL at each step
 
@@ -196,10 +197,22 @@ def has_long_side(m: int, n: int, limits: Thresholds) -> bool:
 
 @lru_cache(maxsize=256)
 def is_brief(shape: Shape, count: int, options: Options, limits: Thresholds) -> bool:
-    """Whether a batch is one chunk of problems that are too small to need a survey."""
+    """Whether a call is one chunk of small problems, with no survey and nothing to watch."""
     m, n = shape[0] + shape[1], shape[2]
-    is_short = count * cold_seconds(m, n) < limits.chunk_seconds
-    return is_short and not needs_survey(m, n, limits) and options.fits(m, n)
+    is_short = count * cold_seconds(m, n) < limits.brief_seconds and not needs_survey(m, n, limits)
+    is_quiet = options.time_limit == math.inf and not (options.disp or options.pricing)
+    return is_short and is_quiet and options.backend == "cython" and options.fits(m, n)
+
+
+@lru_cache(maxsize=256)
+def brief_route(
+    shape: Shape, count: int, is_stack: bool, options: Options, lanes: int, limits: Thresholds
+) -> Route | None:
+    """For a batch, if it is brief."""
+    if not is_brief(shape, count, options, limits):
+        return None
+    m, n, found = shape[0] + shape[1], shape[2], Structure(one_matrix=not is_stack)
+    return plan(m, n, count, 1 if is_stack else count, Use.ANSWERS, found, options, lanes, limits)
 
 
 @lru_cache(maxsize=256)

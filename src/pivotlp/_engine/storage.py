@@ -73,9 +73,10 @@ def _stacked(shape: tuple[int, int], parts: dict[str, Any]) -> Compressed:
 
 def from_problem(problem: Problem, options: Options) -> Operands:
     """A checked copy of the data, for the kernel. A sparse matrix is compressed, not made dense."""
-    (m, n), A = problem.shape, problem._matrix
+    A = problem._matrix
+    m, n = A.shape[0], len(problem.c)
     if m * n < plan.thresholds.compress_cells and (plain := problem._plain_copy()):
-        return tuple.__new__(Operands, (*plain[:4], None, None, tuple.__new__(Bounds, plain[4:])))
+        return plain
     if isinstance(A, Triplets) and is_worth_compressing(m, n, len(A.values)):
         problem._validate()
         matrix: Any = Compressed.of(*A)

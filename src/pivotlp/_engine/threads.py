@@ -14,20 +14,22 @@ _UNLIMITED = 2**31
 
 
 class Turns:
-    """A lock for a solver. The thread that holds it does not exist in a forked child."""
+    """A lock for a solver. The thread that holds it does not exist in a forked child.
 
-    __slots__ = ("_lock", "_process")
+    `abandoned` is called before the next turn if a fork has cut another thread's turn short.
+    """
+
+    __slots__ = ("_abandoned", "_lock", "_process")
     process = threading.Lock()  # a new one in each child
 
-    def __init__(self) -> None:
-        self._lock, self._process = threading.Lock(), Turns.process
+    def __init__(self, abandoned: Callable[[], None]) -> None:
+        self._lock, self._process, self._abandoned = threading.Lock(), Turns.process, abandoned
 
-    def lock(self, abandoned: Callable[[], None]) -> threading.Lock:
-        """`abandoned` is called first if a fork has cut another thread's turn short."""
+    def lock(self) -> threading.Lock:
         if self._process is not Turns.process:
             with Turns.process:
                 if self._process is not Turns.process and self._lock.locked():
-                    abandoned()
+                    self._abandoned()
                     self._lock = threading.Lock()
                 self._process = Turns.process
         return self._lock

@@ -256,7 +256,7 @@ def plain_rows(data, rows, lower, upper):
 
 
 def plain_model(c, A, row_lower, row_upper, lower, upper):
-    """Checked copies of a Problem's six arrays, if A is dense."""
+    """A checked copy of a Problem's data as operands, if A is dense."""
     cdef Index n = plain_length(c), m
     if not (cnp.PyArray_CheckExact(A) and cnp.PyArray_NDIM(A) == 2 or type(A) is list) or n <= 0:
         return None
@@ -272,4 +272,4 @@ def plain_model(c, A, row_lower, row_upper, lower, upper):
     for array in found:
         if array is None:
             return None
-    return found
+    return record(Operands, (*found[:4], None, None, record(Bounds, found[4:])))

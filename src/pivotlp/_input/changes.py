@@ -11,18 +11,19 @@ from ..records import Array
 from . import edits
 from .arrays import float_array, spacing
 from .labels import aligned, labels_of, order_of
+from .names import Names
 from .rationals import Entries, exact_entries
 
 
 class Notes(NamedTuple):
     """What a Problem has beside its floats. An edit replaces this together with them."""
 
-    rows: edits.Names
-    columns: edits.Names
+    rows: Names
+    columns: Names
     spacings: Mapping[str, float]  # by attribute, as are the exact entries; none is zero or empty
     exact: Mapping[str, Mapping[int, Any]]
 
-    def names_of(self, vector: str) -> edits.Names:
+    def names_of(self, vector: str) -> Names:
         return self.rows if vector.startswith("row") else self.columns
 
 
@@ -50,7 +51,7 @@ class Change:
         return new
 
     def longer(self, name: str, label: str, value: Any, old: Array, count: int) -> Array:
-        added = edits.Names("new line", self.notes.names_of(name).names[len(old) :])
+        added = Names("new line", self.notes.names_of(name).names[len(old) :])
         labels = labels_of(value)
         if labels and self._new_labels and not set(labels).isdisjoint(self._new_labels):
             value = value.take(order_of(label, labels, self._new_labels, added.kind))
@@ -83,7 +84,7 @@ class Change:
             getattr(self.notes, kind),
             len(self.notes.columns),
         )
-        self.notes = self.notes._replace(**{kind: own.extended(own.new(names, len(lines)))})
+        self.notes = self.notes._replace(**{kind: own.extended(names, len(lines))})
         if not rows:
             self._renumber("A", lambda place: place + place // n * len(lines))
         self._write_lines(rows, len(own), len(lines), A)

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
-from numbers import Integral
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from ..records import INFINITE_BOUND, Array
 from .arrays import float_array, is_sparse, real_array, require_finite
 from .broadcasting import Supply, operand
 from .labels import aligned
+from .names import Names
 
 #: What None stands for in each vector. A cost must be a number.
 NO_LIMIT = {
@@ -22,114 +22,6 @@ NO_LIMIT = {
     "lower": -math.inf,
     "upper": math.inf,
 }
-
-
-class Names:
-    """The names of the rows or of the columns, and the way from a name or an index to a number.
-
-    It never changes. A longer one shares its list and its dict, and only adds to them.
-    """
-
-    __slots__ = ("_count", "_list", "_numbers", "kind")
-
-    def __init__(self, kind: str, names: list[str], numbers: dict[str, int] | None = None) -> None:
-        self.kind, self._list, self._count, self._numbers = kind, names, len(names), numbers
-
-    def __len__(self) -> int:
-        return self._count
-
-    @property
-    def names(self) -> list[str]:
-        return self._list[: self._count]
-
-    @property
-    def numbers(self) -> dict[str, int]:
-        if self._numbers is None or len(self._list) > self._count:
-            self._list = self.names
-            self._numbers = {name: i for i, name in enumerate(self._list)}
-        return self._numbers
-
-    def find(self, argument: str, key: Any) -> int:
-        count = self._count
-        if isinstance(key, str):
-            if key not in self.numbers:
-                raise ValueError(f"{argument}: there is no {self.kind} named {key!r}")
-            return self.numbers[key]
-        if type(key) is not int and (not isinstance(key, Integral) or isinstance(key, bool)):
-            raise TypeError(f"{argument}: a {self.kind} is an index or a name, not {key!r}")
-        if not -count <= int(key) < count:
-            raise NoSuchLine(f"{argument}: there is no {self.kind} {key}, of {count} in all")
-        return int(key) % count
-
-    def find_each(self, argument: str, changes: Any) -> Iterator[tuple[int, str, Any]]:
-        """For each item of a mapping: its number, a label for errors, and its value."""
-        if not isinstance(changes, Mapping):
-            kind = type(changes).__name__
-            raise TypeError(f"{argument} must be a dict by index or name, not {kind}")
-        seen = set()
-        for key, value in changes.items():
-            number = self.find(argument, key)
-            if number in seen:
-                raise ValueError(f"{argument} gives {self.kind} {number} more than once")
-            seen.add(number)
-            yield number, f"{argument}[{key if isinstance(key, Integral) else repr(key)}]", value
-
-    def select(self, argument: str, which: Any) -> Array:
-        """The numbers for one index or name, several, a slice or a mask."""
-        if getattr(which, "dtype", None) == np.bool_:
-            which = aligned(argument, which, self)
-        if isinstance(which, slice):
-            return np.arange(len(self), dtype=np.intp)[which]
-        if getattr(which, "ndim", None) == 0 or isinstance(which, str):
-            which = [which if isinstance(which, str) else which.item()]
-        keys = list(which) if isinstance(which, Iterable) else [which]
-        if keys and all(isinstance(key, bool | np.bool_) for key in keys):
-            if len(keys) != len(self):
-                raise ValueError(
-                    f"{argument} is a mask of {len(keys)} entries, "
-                    f"but there are {len(self)} {self.kind}s"
-                )
-            return np.flatnonzero(keys)
-        return np.array([self.find(argument, key) for key in keys], np.intp)
-
-    def new(self, given: Any, count: int) -> list[str]:
-        """Names for `count` more lines: those given, if they are sound, or else unused ones."""
-        names: list[str] = []
-        if given is None:
-            prefix, number = "c" if self.kind == "row" else "x", self._count
-            while len(names) < count:
-                number += 1
-                if f"{prefix}{number}" not in self.numbers:
-                    names.append(f"{prefix}{number}")
-            return names
-        names = (
-            list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-        )
-        if not all(isinstance(name, str) for name in names):
-            raise TypeError("names must be strings")
-        if len(names) != count:
-            raise ValueError(f"names has {len(names)} entries, for {count} new {self.kind}s")
-        seen: set[str] = set()
-        for name in names:
-            if name in seen or name in self.numbers:
-                raise ValueError(f"names: there would be more than one {self.kind} {name!r}")
-            seen.add(name)
-        return names
-
-    def extended(self, names: list[str]) -> Names:
-        numbers = self.numbers
-        self._list += names
-        for number, name in enumerate(names, self._count):
-            numbers[name] = number
-        return Names(self.kind, self._list, numbers)
-
-    def without(self, doomed: Array) -> Names:
-        pairs = zip(self.names, doomed.tolist(), strict=True)
-        return Names(self.kind, [name for name, goes in pairs if not goes])
-
-
-class NoSuchLine(IndexError, ValueError):
-    """An index beyond the rows or the columns."""
 
 
 def numbers(label: str, value: Any, none: float) -> Array:

@@ -14,6 +14,7 @@ from .arrays import spacing
 from .broadcasting import common_shape, operand
 from .changes import Change, Notes
 from .labels import aligned
+from .names import Names
 
 Pieces = list[tuple[Any, Array]]
 
@@ -24,7 +25,7 @@ class Variations:
     def __init__(
         self,
         data: Operands,
-        names: tuple[edits.Names, edits.Names],
+        names: tuple[Names, Names],
         vectors: dict[str, Any],
         lines: dict[str, Any],
         listed: Listed | None,

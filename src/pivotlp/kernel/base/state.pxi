@@ -85,7 +85,7 @@ cdef struct Watch:
 
 cdef struct Counts:
     # What the solves needed. Tests read them, since a repair would otherwise hide a bug.
-    int64_t lane_answers, subset_answers, proposals, refusals, seen_answers, scans
+    int64_t brief_answers, lane_answers, subset_answers, proposals, refusals, seen_answers, scans
     int64_t cold_starts, warm_starts, base_starts, refinements, relaxations, rebuilds, repairs
 
 

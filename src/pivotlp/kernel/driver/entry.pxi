@@ -1,4 +1,5 @@
-# The entry for compiled callers: one problem, with no Python object and no GIL. See cython_api.pxd.
+# One problem, with no Python object and no GIL: for compiled callers (see cython_api.pxd), and for
+# a call so brief that making a workspace would take longer than the solve.
 
 cdef enum:  # as in cython_api.pxd
     BAD_ARGUMENT = -1
@@ -58,8 +59,7 @@ cdef Room* enter_room(void* workspace, size_t size, Index m, Index n, bint measu
     permit(room, arena.used)  # the caller owns this memory, so no gap of it stays poisoned
     memset(arena.base + start, 0, arena.used - start)
     room.carved_at, room.width = room, WIDTH
-    set_defaults(&room.settings, DEFAULT_TOLERANCE, DEFAULT_TOLERANCE)
-    room.settings.m, room.settings.n, room.settings.row_step = m, n, n
+    room.settings.m, room.settings.n = m, n
     room.watch.poll = never_stop
     attach(&room.lp, &room.settings, &room.watch, &room.counts, &room.scratch)
     return room
@@ -85,6 +85,51 @@ cdef bint perform_in_room(void* owner, Step step) noexcept nogil:
     return False
 
 
+cdef Room* find_room(Index m, Index n, void** own) noexcept nogil:
+    """In the thread's memory, or else in `own`, which must be freed. Null if there is none."""
+    cdef Room* room = enter_room(thread_memory(), THREAD_BYTES, m, n, False)
+    cdef size_t size = 0 if room else entry_size(m, n)
+    own[0] = malloc(size) if size else NULL
+    if not own[0]:
+        return room
+    memset(own[0], 0, 128)
+    return enter_room(own[0], size, m, n, True)
+
+
+cdef int solve_in_room(Room* room) noexcept nogil:
+    take_steps(room, perform_in_room)
+    if room.targets.status[0] in (UNSOLVED, NUMERICAL):
+        room.carved_at = NULL  # NaN may have reached the padding
+    return room.targets.status[0]
+
+
+def solve_briefly(tuple shape, operands, options, bint maximize):
+    """A records.Packed; or None if a number is not finite, or if float64 proves no verdict."""
+    cdef Job job = Job.__new__(Job, shape, operands, None, options, maximize)
+    cdef Index m = job.settings.m, n = job.settings.n
+    cdef const signed char* basis = NULL
+    cdef void* own
+    cdef Room* room = find_room(m, n, &own)
+    cdef int status
+    if not room:
+        raise MemoryError
+    room.settings, room.data, room.targets = job.settings, problem_at(&job.sources, 0), job.targets
+    room.counts.cold_starts = room.counts.brief_answers = 1
+    if (m + 1) * (n + 1) <= BRIEF_CELLS:
+        status = solve_in_room(room)
+    else:
+        with nogil:
+            status = solve_in_room(room)
+    move_to_totals(&room.counts)
+    try:
+        if status in (UNSOLVED, NUMERICAL):
+            return None
+        basis = positions_in(&room.lp) if room.lp.state.usable else NULL
+        return packed(&job.targets, m, n, basis, room.lp.layout.first_logical)
+    finally:
+        free(own)
+
+
 cdef int entry_solve_rounded(
     Index n, const double* c, Index m_ub, const double* A_ub, const double* b_ub, Index m_eq,
     const double* A_eq, const double* b_eq, Index pairs, const double* bounds, double* fun,
@@ -106,25 +151,21 @@ cdef int entry_solve_rounded(
         or (m_ub and not (b_ub and (A_ub or not n))) or (m_eq and not (b_eq and (A_eq or not n)))
     ):
         return BAD_ARGUMENT
-    room = NULL if workspace else enter_room(thread_memory(), THREAD_BYTES, m_ub + m_eq, n, False)
-    if not (workspace or room):
-        size = entry_size(m_ub + m_eq, n)
-        workspace = own = malloc(size) if size else NULL
-        if not own:
-            return NO_MEMORY
-        memset(own, 0, 128)
+    if workspace:
+        room = enter_room(workspace, size, m_ub + m_eq, n, False)
+    else:
+        room = find_room(m_ub + m_eq, n, &own)
     if not room:
-        room = enter_room(workspace, size, m_ub + m_eq, n, own != NULL)
-    if not room:
-        return BAD_ARGUMENT
+        return BAD_ARGUMENT if workspace else NO_MEMORY
     data.upper = data.lower + 1
+    set_defaults(&room.settings, DEFAULT_TOLERANCE, DEFAULT_TOLERANCE)
     room.settings.m_ub, room.settings.bounds_step = m_ub, 2 if pairs > 1 else 0
+    room.settings.row_step, room.settings.starts, room.settings.precise = n, NULL, False
     room.settings.row_rounding = max(ROUNDING, row_rounding)
     room.settings.cost_rounding = max(CANCELLATION_NOISE, cost_rounding)
     room.data, room.targets = data, targets
-    take_steps(room, perform_in_room)
-    if status == UNSOLVED or status == NUMERICAL:
-        room.carved_at = NULL  # NaN may have reached the padding
+    solve_in_room(room)
+    memset(&room.counts, 0, sizeof(Counts))
     if status == INFEASIBLE:
         fun[0] = NAN
     free(own)

@@ -3,6 +3,8 @@
 
 cdef inline tuple plain_tuple(record):
     """A plain tuple is unpacked much faster than a named one."""
+    if type(record) is tuple:
+        return record
     if not isinstance(record, tuple):
         raise TypeError("the kernel was given something other than a record")
     return (<tuple>record)[:]
@@ -107,7 +109,10 @@ cdef struct Sketch:
 
 @cython.final
 cdef class Job:
-    """Job(shape, operands, answers, options, maximize): see records.py."""
+    """Job(shape, operands, answers, options, maximize): see records.py.
+
+    With no `answers` it is one problem, and keeps the answer itself until that is packed.
+    """
 
     cdef Settings settings
     cdef Sources sources
@@ -137,7 +142,10 @@ cdef class Job:
         settings.row_rounding = max(ROUNDING, <double>(options.row_rounding or 0))
         settings.cost_rounding = max(CANCELLATION_NOISE, <double>(options.cost_rounding or 0))
 
-        self.aim_at(plain_tuple(answers))
+        if answers is None:
+            self.keep_answer()
+        else:
+            self.aim_at(plain_tuple(answers))
         self.read_from(plain_tuple(operands))
         self.can_start_warm = (
             is_shared(&sources.A_ub) and is_shared(&sources.A_eq) and options.warm_start
@@ -161,6 +169,15 @@ cdef class Job:
         sources.b_eq = describe(b_eq, count, 1, 1, self.settings.m - m_ub)
         self.operands = operands
         memset(self.targets.status, UNSOLVED, count)
+
+    cdef keep_answer(self):
+        cdef Index m = self.settings.m, n = self.settings.n
+        self.count, self.answers = 1, PyBytes_FromStringAndSize(NULL, 16 * (m + n + 2))
+        cdef double* x = <double*><char*>self.answers + 3
+        self.targets = Targets(
+            <int8_t*>(x - 3), <int64_t*>(x - 2), x - 1, x, x + n, x + n + m, x + 2 * n + m,
+            NULL, NULL, NULL,
+        )
 
     cdef aim_at(self, tuple answers):
         cdef Targets* targets = &self.targets

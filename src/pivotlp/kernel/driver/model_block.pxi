@@ -42,11 +42,11 @@ cdef class ModelBlock(Block):
         return self.lp.basic.capacity, self.lp.nonbasic.capacity
 
     def resume(self, Job job not None, operands, watch):
-        """Turn to a job of one problem, with new operands. Their matrix is T's, with every edit."""
+        """Solve a job that keeps its answer, with new operands, whose matrix is T's as edited."""
         cdef Lp* lp = &self.lp
         cdef Lp* reader = &self.reducer.proposal.lp if self.reducer.presolve else lp
         cdef Data data
-        if job.count != 1 or not (
+        if type(job.answers) is not bytes or not (
             job.settings.m == reader.settings.m and job.settings.n == reader.settings.n
         ):
             raise ValueError("the job does not have the shape of the block")
@@ -64,20 +64,19 @@ cdef class ModelBlock(Block):
             invalidate(&reader.state, LIMITS_GONE)
         self.operands, self.should_stop, self.watch.stopped = operands, watch, False
         self.turn_to(job)
+        self.run(EVERY_STEP)
 
-    def optimum(self, double offset, type kind not None, status, names):
-        """The Solution, made as that class with that status, if the last problem has an optimum."""
-        cdef const Targets* found = &self.job.targets
+    def packed(self):
+        """The answer of the last `resume`."""
         cdef Index m = self.job.settings.m, n = self.job.settings.n
-        if found.status[0] != OPTIMAL:
-            return None
-        return with_fields(kind, {
-            "status": status, "nit": found.nit[0], "fun": found.fun[0] + offset,
-            "x": copied(found.x, n), "reduced_costs": copied(found.reduced_costs, n),
-            "activities": copied(found.rows, m), "duals": copied(found.duals, m),
-            "_positions": self.basis(), "_solved": (self.operands, self.job.settings.sense < 0),
-            "_names": names,
-        })
+        cdef const Targets* found = &self.job.targets
+        if type(self.job.answers) is not bytes:
+            raise ValueError("the job does not keep its answer")
+        if not self.has_basis:
+            return packed(found, m, n, NULL, 0)
+        if self.reducer.presolve:
+            return packed(found, m, n, self.reducer.proposal.position, n)
+        return packed(found, m, n, positions_in(&self.lp), self.lp.layout.first_logical)
 
     def units(self):
         """The value of each variable that is 1 once scaled; NaN if there is no sound tableau."""

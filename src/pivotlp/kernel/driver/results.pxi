@@ -28,3 +28,15 @@ def plain_answers(Index m, Index n, Index count=0):
         new_array(cnp.NPY_FLOAT64, ndim, size, m), new_array(cnp.NPY_FLOAT64, ndim, size, n),
         new_array(cnp.NPY_FLOAT64, ndim, size, m), None, None, None,
     )
+
+
+cdef tuple packed(const Targets* found, Index m, Index n, const signed char* basis, Index first):
+    """One problem's answer as in records.Packed. A `basis` has its rows from `first` on."""
+    cdef Index size = 2 * (m + n), more = (m + n + 7) // 8 if basis else 0
+    cdef cnp.ndarray vectors = new_array(cnp.NPY_FLOAT64, 1, 1, size + more)
+    cdef char* tail = cnp.PyArray_BYTES(vectors) + size * sizeof(double)
+    memcpy(cnp.PyArray_DATA(vectors), found.x, size * sizeof(double))
+    if basis:
+        memcpy(tail, basis, n)
+        memcpy(tail + n, basis + first, m)
+    return found.status[0], found.nit[0], found.fun[0], copied(found.x, n), vectors
