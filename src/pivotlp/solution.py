@@ -26,7 +26,6 @@ from .records import (
     Array,
     Bounds,
     Operands,
-    Packed,
     Position,
     Status,
     Watch,
@@ -36,7 +35,7 @@ from .records import (
 )
 from .result import certificate_of, print_summary
 
-_STATUSES, _OPTIMAL = tuple(Status), Status.OPTIMAL
+_STATUSES = tuple(Status)
 _WORDS = [position.name.lower() for position in Position]
 
 
@@ -114,8 +113,8 @@ class Solution:
 
     def __getstate__(self) -> dict[str, Any]:
         """The vectors are stored one by one, and the names as plain lists."""
-        state = {name: getattr(self, name) for name in _UNPACKED} | vars(self)
-        state.pop("_vectors", None)
+        state = {name: getattr(self, name) for name in _IN_REST} | vars(self)
+        state.pop("_rest", None)
         if self._names is not None:
             names = self._names[:2]
             state["_names"] = tuple(k.stored() if isinstance(k, Names) else k for k in names)
@@ -185,25 +184,27 @@ class _Deferred:
         return solution and vars(solution).setdefault(self._name, self._make(solution))
 
 
-def _unpack(take: Callable[[Array, int, int], Any]) -> Callable[[Any], Any]:
-    def make(solution: Any) -> Any:
-        vectors = vars(solution).get("_vectors")
-        return None if vectors is None else take(vectors, *solution._solved[0].A_ub.shape)
+class _InRest(_Deferred):
+    """The kernel makes an optimum from a blank, with `_rest`: vectors, data, sense and names."""
 
-    return make
+    def __get__(self, solution: Solution | None, _: type) -> Any:
+        fields = {} if solution is None else vars(solution)
+        rest = fields.get("_rest")
+        return rest and fields.setdefault(self._name, self._make(rest))
 
 
-_UNPACKED = {
-    "activities": _unpack(lambda *packed: packed_vectors(*packed)[1]),
-    "reduced_costs": _unpack(lambda *packed: packed_vectors(*packed)[2]),
-    "duals": _unpack(lambda *packed: packed_vectors(*packed)[3]),
-    "_positions": _unpack(packed_positions),
+BLANK_SOLUTION = Solution, {"status": Status.OPTIMAL, "nit": 0, "fun": 0, "x": None, "_rest": None}
+_IN_REST: dict[str, Callable[[Any], Any]] = {
+    "activities": lambda rest: packed_vectors(rest[0], *rest[1].A_ub.shape)[1],
+    "reduced_costs": lambda rest: packed_vectors(rest[0], *rest[1].A_ub.shape)[2],
+    "duals": lambda rest: packed_vectors(rest[0], *rest[1].A_ub.shape)[3],
+    "_positions": lambda rest: packed_positions(rest[0], *rest[1].A_ub.shape),
+    "_solved": lambda rest: rest[1:3],
+    "_names": lambda rest: rest[3],
 }
-for _name, _make in {
-    **_UNPACKED,
-    "basis": lambda own: _spelled(own._positions, len(own.x)),
-}.items():
-    setattr(Solution, _name, _Deferred(_name, _make))
+for _name, _make in _IN_REST.items():
+    setattr(Solution, _name, _InRest(_name, _make))
+Solution.basis = _Deferred("basis", lambda own: _spelled(own._positions, len(own.x)))  # type: ignore[assignment]
 
 
 def solve(
@@ -240,8 +241,11 @@ def solve(
     shape, maximize, names, packed = (m, 0, n), problem.maximize, problem._copied_names(), None
     if basis is None and plan.is_brief(shape, 1, settings, plan.thresholds):
         packed = build.solve_briefly(shape, data, settings, maximize)
-        if packed is not None and not packed[0]:
-            return optimal_solution(packed, data, maximize, problem.offset, names)
+        best = packed and build.optimum(
+            packed, BLANK_SOLUTION, problem.offset, data, maximize, names
+        )
+        if best is not None:
+            return best
     start = None if basis is None else _positions(basis, m, n)
     task, watch = Task(shape, data, settings, maximize), settings.start_clock()
     if packed is None:
@@ -252,23 +256,6 @@ def solve(
     if exact:
         offset = to_fraction(problem._numbers("offset", True).item()) if offset else 0
     return make_solution(found, task, offset, watch, names)
-
-
-def optimal_solution(
-    packed: Packed, data: Operands, maximize: bool, offset: float, names: Any
-) -> Solution:
-    """As make_solution. The fields that are left out have defaults, or are deferred."""
-    _, nit, fun, x, vectors = packed
-    fields = {
-        "status": _OPTIMAL,
-        "nit": nit,
-        "fun": fun + offset,
-        "x": x,
-        "_vectors": vectors,
-        "_solved": (data, maximize),
-        "_names": names,
-    }
-    return build.with_fields(Solution, fields)
 
 
 def make_solution(

@@ -9,21 +9,21 @@ from typing import Any
 import numpy as np
 
 from ._engine import extents, infeasibility, levels, redundancy
+from ._engine._turns import Turns
 from ._engine.model import Model
 from ._engine.storage import from_problem
 from ._engine.tasks import Call
-from ._engine.threads import Turns
 from ._input import edits
-from ._input._plain import plain_rows, plain_update
+from ._input._plain import plain_rows
 from ._input.changes import Change, Notes
 from ._input.names import Names
 from ._input.options import Options, check_workers, resolve
 from ._input.variations import Listed, Variations, listed_objectives
 from .conflict import Conflict, LeastViolation, conflict_of
 from .problem import Problem, Triplets, precision_from
-from .records import Array, Bounds, Compressed, Operands, Status, new_answers
+from .records import Array, Bounds, Compressed, Operands, Status, Watch, new_answers
 from .result import VARIATION_OUTPUTS, Result, choose_outputs, variations_result
-from .solution import Solution, make_solution, optimal_solution
+from .solution import BLANK_SOLUTION, Solution, make_solution
 
 
 class _Unchanged:
@@ -32,7 +32,7 @@ class _Unchanged:
 
 
 _SAME: Any = _Unchanged()
-_OPTIMAL = Status.OPTIMAL
+_NO_LIMIT = math.inf
 
 
 class Solver:
@@ -69,20 +69,17 @@ class Solver:
         `then` lists further objectives, each to be optimised over the optima of those before.
         """
         model = self._model
-        with self._turns.lock():
-            options, names, values = model.options, model.notes, None
+        with self._turns:
+            options, watch = model.options, None
+            if options.time_limit != _NO_LIMIT:
+                watch = options.start_clock()
             later = None if then is None else self._objectives(then)
-            watch = None if options.time_limit == math.inf else options.start_clock()
             block = model.run(watch)
             if block is not None and not (later or options.disp):
-                packed = block.packed()
-                if not packed[0]:
-                    return optimal_solution(packed, model.data, model.maximize, self._offset, names)
-            outcome, task = model.outcome(watch), model.task()
-            if later and outcome[0].status.item() == _OPTIMAL:
-                values = levels.solve_in_turn(model, outcome, later, watch)
-                values[0] += self._offset
-        return make_solution(outcome, task, self._offset, watch, names, values)
+                found = block.optimum(BLANK_SOLUTION, self._offset, model.notes)
+                if found is not None:
+                    return found
+            return self._solution(later, watch)
 
     def update(
         self,
@@ -101,31 +98,20 @@ class Solver:
         A vector is given whole, as one number for all, or as {index or name: value}. As in a
         Problem, None is no limit. `rows` and `columns` are {index or name: coefficients}.
         """
-        model = self._model
-        with self._turns.lock():
-            data, notes = model.data, model.notes
-            given = _SAME if c is None else c, row_lower, row_upper, lower, upper
-            if rows is columns is None and maximize is None and not (notes.spacings or notes.exact):
-                plain = plain_update(data, given, _SAME, notes)
-                if plain is not None:
-                    model.data = plain
-                    return
-            change, olds = Change(notes), (data.c, data.b_lb, data.b_ub, *data.bounds)
-            costs, b_lb, b_ub, *bounds = (
-                old if value is _SAME else change.vector(name, value, old)
-                for name, value, old in zip(edits.NO_LIMIT, given, olds, strict=True)
-            )
-            data = Operands(costs, data.A_ub, b_lb, b_ub, None, None, Bounds(*bounds))
-            lines = change.lines("rows", rows), change.lines("columns", columns)
-            if not isinstance(maximize, bool | np.bool_ | None):
-                raise TypeError(f"maximize must be True or False, not {maximize!r}")
-            sense = model.maximize if maximize is None else bool(maximize)
-            model.update(data, *lines, *self._after(change), sense)
+        if c is None:
+            c = _SAME
+        if not (
+            rows is None
+            and columns is None
+            and maximize is None
+            and self._turns.update(self._model, _SAME, c, row_lower, row_upper, lower, upper)
+        ):
+            self._update((c, row_lower, row_upper, lower, upper), rows, columns, maximize)
 
     def add_rows(self, A: Any, lower: Any = None, upper: Any = None, names: Any = None) -> None:
         """Add the rows  lower <= A @ x <= upper.  A vector, or {column: value}, is one row."""
         model = self._model
-        with self._turns.lock():
+        with self._turns:
             data, notes = model.data, model.notes
             plain = None if notes.exact else plain_rows(data, A, lower, upper)
             if plain is not None:
@@ -144,7 +130,7 @@ class Solver:
     ) -> None:
         """Add variables, with a column of A for each. A vector, or {row: value}, is one column."""
         model = self._model
-        with self._turns.lock():
+        with self._turns:
             data, change = model.data, Change(model.notes)
             lines = change.new_lines(A, False, names)
             costs = change.longer("c", "c", c, data.c, len(lines))
@@ -192,7 +178,7 @@ class Solver:
         if variations is not None and (vectors or lines):
             raise ValueError(f"variations excludes the argument {next(iter(vectors | lines))}")
         model = self._model
-        with self._turns.lock():
+        with self._turns:
             notes, call = model.notes, self._call(workers, progress)
             listed = None if variations is None else Listed(notes, variations)
             many = Variations(model.data, (notes.rows, notes.columns), vectors, lines, listed)
@@ -237,7 +223,7 @@ class Solver:
         """
         check_workers(workers)
         model = self._model
-        with self._turns.lock():
+        with self._turns:
             chosen = model.notes.columns.select(
                 "columns", slice(None) if columns is None else columns
             )
@@ -252,13 +238,13 @@ class Solver:
         """
         check_workers(workers)
         model = self._model
-        with self._turns.lock():
+        with self._turns:
             return redundancy.redundant_rows(model, self._call(workers, progress))
 
     def conflict(self) -> Conflict | None:
         """Limits that are infeasible together, but not without any one. None if all can hold."""
         model = self._model
-        with self._turns.lock():
+        with self._turns:
             members = infeasibility.conflicting_limits(model, self._options.start_clock())
             return None if members is None else conflict_of(self._as_problem(), members)
 
@@ -269,7 +255,7 @@ class Solver:
         rows. An infinite weight makes a row hard.
         """
         model = self._model
-        with self._turns.lock():
+        with self._turns:
             rows = model.notes.rows
             given = edits.weights(1 if weights is None else weights, rows)
             found = infeasibility.least_violation(model, given, self._options.start_clock())
@@ -279,7 +265,7 @@ class Solver:
         """An independent solver with the same problem and a copy of the tableau."""
         twin = object.__new__(type(self))
         model = self._model
-        with self._turns.lock():
+        with self._turns:
             vars(twin).update(vars(self), _model=model.copy())
             twin._turns = Turns(twin._model.drop_tableau)
             rows, columns, *rest = model.notes
@@ -290,7 +276,7 @@ class Solver:
     @property
     def problem(self) -> Problem:
         """A copy of the problem as it now stands. Changing it does not change the solver."""
-        with self._turns.lock():
+        with self._turns:
             return self._as_problem()
 
     def __copy__(self) -> Solver:
@@ -301,7 +287,7 @@ class Solver:
 
     def __getstate__(self) -> dict[str, Any]:
         """The tableau belongs to one build of the kernel, so only its basis is stored."""
-        with self._turns.lock():
+        with self._turns:
             basis, options = self._model.last_basis(), self._options.changed()
             return {"problem": self._as_problem(), "options": options, "basis": basis}
 
@@ -311,6 +297,30 @@ class Solver:
 
     def __repr__(self) -> str:
         return f"<Solver: {self._model.shape[0]} rows, {self._model.shape[1]} columns>"
+
+    def _update(self, given: tuple[Any, ...], rows: Any, columns: Any, maximize: Any) -> None:
+        model = self._model
+        with self._turns:
+            data, notes = model.data, model.notes
+            change, olds = Change(notes), (data.c, data.b_lb, data.b_ub, *data.bounds)
+            costs, b_lb, b_ub, *bounds = (
+                old if value is _SAME else change.vector(name, value, old)
+                for name, value, old in zip(edits.NO_LIMIT, given, olds, strict=True)
+            )
+            data = Operands(costs, data.A_ub, b_lb, b_ub, None, None, Bounds(*bounds))
+            lines = change.lines("rows", rows), change.lines("columns", columns)
+            if not isinstance(maximize, bool | np.bool_ | None):
+                raise TypeError(f"maximize must be True or False, not {maximize!r}")
+            sense = model.maximize if maximize is None else bool(maximize)
+            model.update(data, *lines, *self._after(change), sense)
+
+    def _solution(self, later: list[Array] | None, watch: Watch | None) -> Solution:
+        model, values = self._model, None
+        outcome, task = model.outcome(watch), model.task()
+        if later and outcome[0].status.item() == Status.OPTIMAL:
+            values = levels.solve_in_turn(model, outcome, later, watch)
+            values[0] += self._offset
+        return make_solution(outcome, task, self._offset, watch, model.notes, values)
 
     def _as_problem(self) -> Problem:
         c, A, b_lb, b_ub, _, _, bounds = self._model.data
@@ -344,7 +354,7 @@ class Solver:
 
     def _delete(self, kind: str, which: Any) -> None:
         model = self._model
-        with self._turns.lock():
+        with self._turns:
             change = Change(model.notes)
             doomed = change.delete(kind, which)
             model.remove(kind == "rows", doomed, change.notes)

@@ -103,7 +103,8 @@ class Model:
 
     def run(self, watch: Watch | None) -> build.ModelBlock | None:
         """Solve, and return the block that has the answer; None if no tableau is kept."""
-        block, job, is_new = self._block, self._job, self._block is None
+        block, job = self._block, self._job
+        is_new = block is None
         if block is None and not self._plan():
             self._found = in_floats(self.task(), Use.BASIS, watch)
             self.basis = self._found[1]

@@ -13,32 +13,6 @@ from pathlib import Path, PurePosixPath
 _UNLIMITED = 2**31
 
 
-class Turns:
-    """A lock for a solver. The thread that holds it does not exist in a forked child.
-
-    `abandoned` is called before the next turn if a fork has cut another thread's turn short.
-    """
-
-    __slots__ = ("_abandoned", "_lock", "_process")
-    process = threading.Lock()  # a new one in each child
-
-    def __init__(self, abandoned: Callable[[], None]) -> None:
-        self._lock, self._process, self._abandoned = threading.Lock(), Turns.process, abandoned
-
-    def lock(self) -> threading.Lock:
-        if self._process is not Turns.process:
-            with Turns.process:
-                if self._process is not Turns.process and self._lock.locked():
-                    self._abandoned()
-                    self._lock = threading.Lock()
-                self._process = Turns.process
-        return self._lock
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=lambda: setattr(Turns, "process", threading.Lock()))
-
-
 def usable_cores() -> int:
     """The cores that this process may run on, within its CPU quota and OMP_NUM_THREADS."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()

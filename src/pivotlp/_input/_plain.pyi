@@ -6,7 +6,14 @@ def plain_operands(
     c: object, A_ub: object, b_ub: object, A_eq: object, b_eq: object, bounds: object
 ) -> tuple[Shape, tuple[Any, ...], int, bool] | None: ...
 def plain_update(
-    data: Operands, given: tuple[object, ...], same: object, notes: object
+    data: Operands,
+    notes: object,
+    same: object,
+    c: object,
+    b_lb: object,
+    b_ub: object,
+    lower: object,
+    upper: object,
 ) -> Operands | None: ...
 def plain_rows(
     data: Operands, rows: object, lower: object, upper: object

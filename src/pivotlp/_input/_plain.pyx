@@ -4,11 +4,13 @@ Nothing is diagnosed here: whatever is not plainly right gives None, and is left
 """
 
 cimport numpy as cnp
+from cpython.ref cimport Py_INCREF
+from cpython.tuple cimport PyTuple_GetItem, PyTuple_SET_ITEM
+from cpython.type cimport PyType_GenericAlloc
 from libc.math cimport INFINITY, NAN, fabs
 from libc.string cimport memcpy
 
-from pivotlp.records import INFINITE_BOUND as _INFINITE_BOUND
-from pivotlp.records import Bounds, Operands
+from pivotlp import records
 
 cnp.import_array()
 
@@ -17,17 +19,28 @@ ctypedef Py_ssize_t Index
 cdef enum:
     PLAIN_CELLS = 1 << 16  # beyond this the solve dwarfs the validation
 
-cdef double INFINITE_BOUND = _INFINITE_BOUND
-cdef object NEW_TUPLE = tuple.__new__
+cdef double INFINITE_BOUND = records.INFINITE_BOUND
+cdef type Bounds = records.Bounds, Operands = records.Operands
 
 
 cdef cnp.ndarray new_floats(int ndim, Index rows, Index columns):
     cdef cnp.npy_intp[2] shape = [rows, columns]
-    return cnp.PyArray_EMPTY(ndim, &shape[2 - ndim], cnp.NPY_FLOAT64, 0)
+    return cnp.PyArray_SimpleNew(ndim, &shape[2 - ndim], cnp.NPY_FLOAT64)
 
 
-cdef inline record(kind, tuple fields):
-    return NEW_TUPLE(kind, fields)
+cdef record(type kind, tuple fields):
+    """A named tuple, without the cost of its constructor. It must never be hashed."""
+    cdef Index k
+    found = PyType_GenericAlloc(kind, len(fields))
+    for k in range(len(fields)):
+        value = fields[k]
+        Py_INCREF(value)
+        PyTuple_SET_ITEM(found, k, value)
+    return found
+
+
+cdef inline field(named_tuple, Index k):
+    return <object>PyTuple_GetItem(named_tuple, k)
 
 
 cdef inline bint is_float(value):
@@ -67,6 +80,8 @@ cdef plain_array(value, int ndim, Index rows, Index columns, bint optional=False
             and cnp.PyArray_DIM(array, ndim - 1) == columns
             and cnp.PyArray_CanCastSafely(cnp.PyArray_TYPE(array), cnp.NPY_FLOAT64)
         ):
+            if cnp.PyArray_TYPE(array) == cnp.NPY_FLOAT64 and cnp.PyArray_ISCARRAY_RO(array):
+                return array
             return cnp.PyArray_FROM_OTF(array, cnp.NPY_FLOAT64, cnp.NPY_ARRAY_IN_ARRAY)
         return None
     array = new_floats(ndim, rows, columns)
@@ -191,9 +206,10 @@ cdef plain_floats(value, int ndim, Index rows, Index columns):
 
 
 cdef bint are_below(cnp.ndarray array, double limit) noexcept:
-    cdef Index k
-    for k in range(cnp.PyArray_SIZE(array)):
-        if not fabs((<double*>cnp.PyArray_DATA(array))[k]) < limit:
+    cdef const double* numbers = <double*>cnp.PyArray_DATA(array)
+    cdef Index size = cnp.PyArray_SIZE(array), k
+    for k in range(size):
+        if not fabs(numbers[k]) < limit:
             return False
     return True
 
@@ -201,8 +217,9 @@ cdef bint are_below(cnp.ndarray array, double limit) noexcept:
 cdef plain_changes(dict changes, cnp.ndarray old, double none, names):
     """A copy of `old` with those entries, whose keys are all indices or all names; or None."""
     cdef Index size = len(old), place, named = 0
-    cdef cnp.ndarray array = cnp.PyArray_Copy(old)
+    cdef cnp.ndarray array = new_floats(1, 1, size)
     cdef double* numbers = <double*>cnp.PyArray_DATA(array)
+    memcpy(numbers, cnp.PyArray_DATA(old), size * sizeof(double))
     for key, value in changes.items():
         if type(key) is str:
             key, named = names.numbers.get(key), named + 1
@@ -217,23 +234,29 @@ cdef plain_changes(dict changes, cnp.ndarray old, double none, names):
     return array if named == 0 or named == len(changes) else None
 
 
-def plain_update(data, tuple given, same, notes):
-    """A Solver's operands with the five given vectors, but for those that are `same`; or None."""
-    c, A, b_lb, b_ub, _, _, bounds = data
-    cdef list vectors = [c, b_lb, b_ub, *bounds]
-    cdef double none
-    cdef int k
-    for k in range(5):
-        value, none = given[k], NAN if k == 0 else -INFINITY if k % 2 else INFINITY
-        if type(value) is dict:
-            vectors[k] = plain_changes(value, vectors[k], none, notes[k == 0 or k > 2])
-        elif value is not same:
-            vectors[k] = plain_vector(value, len(vectors[k]), none, None)
-        if vectors[k] is None:
-            return None
-    if given[3] is not same or given[4] is not same:
-        bounds = record(Bounds, (vectors[3], vectors[4]))
-    return record(Operands, (vectors[0], A, vectors[1], vectors[2], None, None, bounds))
+cdef inline updated(cnp.ndarray old, value, same, double none, names):
+    if value is same:
+        return old
+    if type(value) is dict:
+        return plain_changes(value, old, none, names)
+    return plain_vector(value, cnp.PyArray_DIM(old, 0), none, None)
+
+
+def plain_update(data, notes, same, c, b_lb, b_ub, lower, upper):
+    """A Solver's operands with those five vectors, but for those that are `same`; or None."""
+    rows, columns, bounds = field(notes, 0), field(notes, 1), field(data, 6)
+    if field(notes, 2) or field(notes, 3):  # the edit would have to change these too
+        return None
+    c = updated(field(data, 0), c, same, NAN, columns)
+    b_lb = updated(field(data, 2), b_lb, same, -INFINITY, rows)
+    b_ub = updated(field(data, 3), b_ub, same, INFINITY, rows)
+    if lower is not same or upper is not same:
+        lower = updated(field(bounds, 0), lower, same, -INFINITY, columns)
+        upper = updated(field(bounds, 1), upper, same, INFINITY, columns)
+        bounds = None if lower is None or upper is None else record(Bounds, (lower, upper))
+    if c is None or b_lb is None or b_ub is None or bounds is None:
+        return None
+    return record(Operands, (c, field(data, 1), b_lb, b_ub, None, None, bounds))
 
 
 def plain_rows(data, rows, lower, upper):
@@ -261,15 +284,17 @@ def plain_model(c, A, row_lower, row_upper, lower, upper):
     if not (cnp.PyArray_CheckExact(A) and cnp.PyArray_NDIM(A) == 2 or type(A) is list) or n <= 0:
         return None
     m = len(A)
-    matrix = plain_floats(A, 2, m, n) if m * n < PLAIN_CELLS else None
-    if matrix is None or not tidy(<double*>cnp.PyArray_DATA(matrix), m * n, NAN):
+    if m * n >= PLAIN_CELLS or (matrix := plain_floats(A, 2, m, n)) is None:
         return None
-    found = (
-        plain_vector(c, n, NAN, None), cnp.PyArray_Copy(matrix) if matrix is A else matrix,
-        plain_vector(row_lower, m, -INFINITY, None), plain_vector(row_upper, m, INFINITY, None),
-        plain_vector(lower, n, -INFINITY, None), plain_vector(upper, n, INFINITY, None),
-    )
-    for array in found:
-        if array is None:
-            return None
-    return record(Operands, (*found[:4], None, None, record(Bounds, found[4:])))
+    if matrix is A:
+        matrix = new_floats(2, m, n)
+        memcpy(cnp.PyArray_DATA(matrix), cnp.PyArray_DATA(A), m * n * sizeof(double))
+    c = plain_vector(c, n, NAN, None)
+    b_lb = plain_vector(row_lower, m, -INFINITY, None)
+    b_ub = plain_vector(row_upper, m, INFINITY, None)
+    lower, upper = plain_vector(lower, n, -INFINITY, None), plain_vector(upper, n, INFINITY, None)
+    if c is None or b_lb is None or b_ub is None or lower is None or upper is None:
+        return None
+    if not are_below(matrix, INFINITY):
+        return None
+    return record(Operands, (c, matrix, b_lb, b_ub, None, None, record(Bounds, (lower, upper))))

@@ -4,6 +4,7 @@
 cimport cython
 cimport numpy as cnp
 from cpython.bytes cimport PyBytes_FromStringAndSize
+from cpython.tuple cimport PyTuple_GetItem
 from libc.math cimport INFINITY, NAN, exp2, fabs, floor, nextafter, sqrt
 from libc.stdint cimport int8_t, int64_t, uint64_t
 from libc.stdlib cimport free, malloc
@@ -11,9 +12,10 @@ from libc.string cimport memchr, memcmp, memcpy, memmove, memset
 
 from pivotlp.kernel.vector cimport *
 
-from pivotlp.records import Bounds, Compressed
+from pivotlp import records
 
 cnp.import_array()
+cdef type Bounds = records.Bounds, Compressed = records.Compressed
 
 include "base/tolerances.pxi"
 include "base/arrays.pxi"

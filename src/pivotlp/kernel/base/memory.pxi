@@ -56,4 +56,4 @@ cdef Memory allocate(Arena* arena):
 
 cdef cnp.ndarray new_array(int kind, int ndim, Index rows, Index columns):
     cdef cnp.npy_intp[2] shape = [rows, columns]
-    return cnp.PyArray_EMPTY(ndim, &shape[2 - ndim], kind, 0)
+    return cnp.PyArray_SimpleNew(ndim, &shape[2 - ndim], kind)

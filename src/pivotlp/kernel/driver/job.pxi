@@ -1,13 +1,9 @@
 # A job: the caller's arrays for a run of same-shaped problems, and the arrays for their answers.
 
 
-cdef inline tuple plain_tuple(record):
-    """A plain tuple is unpacked much faster than a named one."""
-    if type(record) is tuple:
-        return record
-    if not isinstance(record, tuple):
-        raise TypeError("the kernel was given something other than a record")
-    return (<tuple>record)[:]
+cdef inline field(record, Index k):
+    """Of a tuple or a named one. Unpacking the second kind is slow."""
+    return <object>PyTuple_GetItem(record, k)
 
 
 cdef void* readable(cnp.ndarray array, int kind, Index size) except NULL:
@@ -123,8 +119,7 @@ cdef class Job:
     cdef Index* order  # NULL, or see ordering.pxi
     cdef Index ordered  # the places of it that are filled
     cdef Sketch sketch
-    cdef tuple operands
-    cdef object answers, extras, order_memory  # these and the operands are kept for the pointers
+    cdef object operands, answers, extras, order_memory  # these are kept for the pointers
 
     def __cinit__(self, tuple shape, operands, answers, options, bint maximize):
         cdef Settings* settings = &self.settings
@@ -145,24 +140,25 @@ cdef class Job:
         if answers is None:
             self.keep_answer()
         else:
-            self.aim_at(plain_tuple(answers))
-        self.read_from(plain_tuple(operands))
+            self.aim_at(tuple(answers))
+        self.read_from(operands)
         self.can_start_warm = (
             is_shared(&sources.A_ub) and is_shared(&sources.A_eq) and options.warm_start
         )
 
-    cdef read_from(self, tuple operands):
+    cdef read_from(self, operands):
         """The problems are now these, and unsolved. What is the same as before is not looked at."""
         cdef Sources* sources = &self.sources
         cdef Index m_ub = self.settings.m_ub, count = self.count
-        cdef tuple old = self.operands
-        c, A_ub, b_lb, b_ub, A_eq, b_eq, bounds = operands
+        old, c, bounds = self.operands, field(operands, 0), field(operands, 6)
+        A_ub, b_lb, b_ub = field(operands, 1), field(operands, 2), field(operands, 3)
+        A_eq, b_eq = field(operands, 4), field(operands, 5)
         self.operands = None  # in case of an error
-        if old is None or c is not old[0]:
+        if old is None or c is not field(old, 0):
             sources.c = describe(c, count, 1, 1, self.settings.n)
-        if old is None or A_ub is not old[1] or A_eq is not old[4]:
+        if old is None or A_ub is not field(old, 1) or A_eq is not field(old, 4):
             self.find_matrix(A_ub, A_eq)
-        if old is None or bounds is not old[6]:
+        if old is None or bounds is not field(old, 6):
             self.find_bounds(bounds)
         sources.b_lb = describe(b_lb, count, 1, b_lb is not None, m_ub)
         sources.b_ub = describe(b_ub, count, 1, 1, m_ub)
@@ -223,10 +219,9 @@ cdef class Job:
         cdef Sources* sources = &self.sources
         cdef Index n = self.settings.n
         if type(bounds) is Bounds:
-            lower, upper = plain_tuple(bounds)
             self.settings.bounds_step = 1
-            sources.lower = describe(lower, self.count, 1, 1, n)
-            sources.upper = describe(upper, self.count, 1, 1, n)
+            sources.lower = describe(field(bounds, 0), self.count, 1, 1, n)
+            sources.upper = describe(field(bounds, 1), self.count, 1, 1, n)
             return
         pairs = bounds[0] if type(bounds) is tuple else bounds
         self.settings.bounds_step = 0 if has_core(pairs, 2, 1, 2, 2) else 2

@@ -50,7 +50,7 @@ cdef class ModelBlock(Block):
             job.settings.m == reader.settings.m and job.settings.n == reader.settings.n
         ):
             raise ValueError("the job does not have the shape of the block")
-        job.read_from(plain_tuple(operands))
+        job.read_from(operands)
         if lp.stage != IDLE:  # an exception came between two steps
             lp.stage = IDLE
             invalidate(&lp.state, TABLEAU_LOST)
@@ -66,7 +66,7 @@ cdef class ModelBlock(Block):
         self.turn_to(job)
         self.run(EVERY_STEP)
 
-    def packed(self):
+    cpdef tuple packed(self):
         """The answer of the last `resume`."""
         cdef Index m = self.job.settings.m, n = self.job.settings.n
         cdef const Targets* found = &self.job.targets
@@ -77,6 +77,10 @@ cdef class ModelBlock(Block):
         if self.reducer.presolve:
             return packed(found, m, n, self.reducer.proposal.position, n)
         return packed(found, m, n, positions_in(&self.lp), self.lp.layout.first_logical)
+
+    def optimum(self, blank, double offset, names):
+        cdef bint maximize = self.job.settings.sense < 0
+        return optimum(self.packed(), blank, offset, self.operands, maximize, names)
 
     def units(self):
         """The value of each variable that is 1 once scaled; NaN if there is no sound tableau."""

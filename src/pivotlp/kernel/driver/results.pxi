@@ -40,3 +40,14 @@ cdef tuple packed(const Targets* found, Index m, Index n, const signed char* bas
         memcpy(tail, basis, n)
         memcpy(tail + n, basis + first, m)
     return found.status[0], found.nit[0], found.fun[0], copied(found.x, n), vectors
+
+
+cpdef optimum(tuple packed, tuple blank, double offset, data, maximize, names):
+    """The Solution, from the class and the fields in `blank`; or None if there is no optimum."""
+    if packed[0]:
+        return None
+    cdef dict fields = (<dict?>blank[1]).copy()
+    fields["nit"], fields["x"] = packed[1], packed[3]
+    fields["fun"] = <double>packed[2] + offset if offset else packed[2]
+    fields["_rest"] = packed[4], data, maximize, names
+    return with_fields(blank[0], fields)
