@@ -350,7 +350,7 @@ class Solver:
         return self._options.for_precision(*precision_from(change.notes.spacings)), change.notes
 
     def _call(self, workers: int | None, progress: bool) -> Call:
-        return Call(workers, progress, self._options.start_clock())
+        return tuple.__new__(Call, (workers, progress, self._options.start_clock()))
 
     def _delete(self, kind: str, which: Any) -> None:
         model = self._model

@@ -61,7 +61,7 @@ class Model:
         self._presolved: build.Presolved | None = None  # the block's
         self._reshapes = 0.0  # how many presolves edits have cost
         self._found: Outcome  # of the last run, if that kept no tableau
-        self._spare = matrices.Spare()
+        self._spare: matrices.Spare | None = None
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -232,7 +232,8 @@ class Model:
     ) -> None:
         """`data` has the longer vectors."""
         m, n = len(data.b_ub), len(data.c)
-        data = _with_matrix(data, matrices.extended(data.A_ub, rows, lines, self._spare))
+        spare = self._spare = self._spare or matrices.Spare()
+        data = _with_matrix(data, matrices.extended(data.A_ub, rows, lines, spare))
         if self._presolved is not None:
             self._leave_presolve()
         block, basis, fits = self._block, self.basis, options.fits(m, n)

@@ -17,7 +17,7 @@ from ..kernel.dispatch import build
 from ..records import Answers, Array, Compressed, Status, Watch, new_answers
 from . import matrices
 from .extents import feasible_point, push, refuse_infeasible
-from .facets import FACET, HIDDEN, find_facets, search
+from .facets import HIDDEN, find_facets, search
 from .model import Model
 from .storage import admit_dense
 from .tasks import Call
@@ -44,24 +44,25 @@ class _Halfspaces(NamedTuple):
 
 def redundant_rows(model: Model, call: Call) -> Array:
     m, n = model.shape
-    admit_dense(m, n, model.options, type(model.data.A_ub) is Compressed)
     data, watch = model.data, call.watch
+    if type(data.A_ub) is Compressed:
+        admit_dense(m, n, model.options, True)
     parts = build.halfspaces(matrices.dense(data.A_ub), data.b_lb, data.b_ub)
     # Many regions hold the origin, and then no solve is needed to find a point in them.
-    seen, x = search(*parts[2:], np.zeros(n), data.bounds, watch), None
-    if seen is None or b"\0" in seen[1].tobytes():
-        x = feasible_point(model, "redundant_rows", watch)
-        model = model.unreduced()
-        spaces = _Halfspaces(*parts, model.units(watch))
-        if seen is None and x is not None:
-            seen = find_facets(
-                model, *parts[2:], data.b_lb[parts[0]] == data.b_ub[parts[0]], x, watch
-            )
+    seen = search(parts[2], parts[3], np.zeros(n), data.bounds, watch)
+    if seen is not None and b"\0" not in seen[1].tobytes():
+        return build.rows_without_facets(m, parts[0], *seen)
+    x = feasible_point(model, "redundant_rows", watch)
+    model = model.unreduced()
+    spaces = _Halfspaces(*parts, model.units(watch))
+    if seen is None and x is not None:
+        is_equality = data.b_lb[spaces.row] == data.b_ub[spaces.row]
+        seen = find_facets(model, spaces.normals, spaces.limits, is_equality, x, watch)
     needed = np.zeros(m, bool)
     if seen is not None:
         order, standings = seen
-        needed[parts[0][order[standings == FACET]]] = True
-        if b"\0" not in standings.tobytes() or np.count_nonzero(needed) == m:
+        needed = ~build.rows_without_facets(m, spaces.row, order, standings)
+        if standings.all() or needed.all():
             return ~needed
     in_doubt = np.ones(len(spaces.row), bool)
     if seen is not None:

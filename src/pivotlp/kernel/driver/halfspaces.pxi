@@ -41,18 +41,19 @@ def find_facets(cnp.ndarray normals not None, limits, point, bounds, watch):
     cdef const double* x = <double*>readable(point, cnp.NPY_FLOAT64, n)
     cdef const double* lower = <double*>readable(bounds[0], cnp.NPY_FLOAT64, n)
     cdef const double* upper = <double*>readable(bounds[1], cnp.NPY_FLOAT64, n)
-    cdef cnp.ndarray measures = new_array(cnp.NPY_FLOAT64, 2, 2, count)
-    cdef double* slacks = <double*>cnp.PyArray_DATA(measures)
+    cdef const double* limit = <double*>readable(limits, cnp.NPY_FLOAT64, count)
+    cdef cnp.ndarray room = copied(limit, count), distances = copied(limit, count)
+    cdef double* slacks = <double*>cnp.PyArray_DATA(room)
+    cdef double* distance = <double*>cnp.PyArray_DATA(distances)
     cdef Arena arena = Arena(NULL, 0)
     cdef Planes planes
     for j in range(n):
         if not lower[j] < x[j] < upper[j]:
             return None
-    if not measure_planes(
-        rows, <double*>readable(limits, cnp.NPY_FLOAT64, count), x, count, n, slacks, slacks + count
-    ):
+    if not measure_planes(rows, x, count, n, slacks, distance):
         return None
-    order, standings = measures[1].argsort(), new_array(cnp.NPY_INT8, 1, 1, count)
+    order = cnp.PyArray_ArgSort(distances, 0, cnp.NPY_QUICKSORT)
+    standings = new_array(cnp.NPY_INT8, 1, 1, count)
     cdef const cnp.npy_intp* nearest = indices(order, count, count)
     cdef int8_t* marks = <int8_t*>cnp.PyArray_DATA(standings)
     memset(marks, UNDECIDED, count)
@@ -62,9 +63,10 @@ def find_facets(cnp.ndarray normals not None, limits, point, bounds, watch):
     for j in range(n):
         planes.above[j], planes.below[j] = 1 / (upper[j] - x[j]), 1 / (x[j] - lower[j])
     for k in range(count):
-        planes.closeness[k] = 1 / slacks[count + nearest[k]]
+        planes.closeness[k] = 1 / distance[nearest[k]]
         for j in range(n):
             planes.entries[j * planes.stride + k] = rows[nearest[k] * n + j] / slacks[nearest[k]]
+    # The farthest planes come first, since their corners are the widest.
     batch = 1 + POLL_CELLS // (1 + FEWEST_SLIDES * count * n)
     for j in range((count + batch - 1) // batch):
         PyErr_CheckSignals()
@@ -72,5 +74,18 @@ def find_facets(cnp.ndarray normals not None, limits, point, bounds, watch):
             break
         with nogil:
             for k in range(j * batch, min((j + 1) * batch, count)):
-                marks[k] = standing_of(&planes, k)
+                marks[count - 1 - k] = standing_of(&planes, count - 1 - k)
     return order, standings
+
+
+def rows_without_facets(Index m, cnp.ndarray row_of not None, order, standings):
+    """A mask of the rows that have no halfspace which is shown to be a facet."""
+    cdef Index count = len(row_of), k
+    cdef const cnp.npy_intp* rows = indices(row_of, count, m)
+    cdef const cnp.npy_intp* nearest = indices(order, count, count)
+    cdef const int8_t* marks = <int8_t*>readable(standings, cnp.NPY_INT8, count)
+    cdef cnp.ndarray found = new_array(cnp.NPY_BOOL, 1, 1, m)
+    memset(cnp.PyArray_DATA(found), True, m)
+    for k in range(count):
+        cnp.PyArray_BYTES(found)[rows[nearest[k]]] &= marks[k] != FACET
+    return found

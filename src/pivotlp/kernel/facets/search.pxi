@@ -4,7 +4,8 @@
 # normal has been divided by its slack. A facet is shown by a point that lies outside it alone. The
 # first to be tried is straight ahead, just beyond the plane. If other planes are in the way, the
 # point slides along its own to the nearest place that is clear of those that it has met. If it is
-# cornered instead, the planes of the corner combine into one that hides its own.
+# cornered instead, the planes of the corner combine into one that hides its own. In a few
+# dimensions a corner hides many planes, so the latest corners are tried before any sliding.
 
 cdef enum Standing:  # as in _engine/redundancy.py
     UNDECIDED, FACET, HIDDEN
@@ -49,27 +50,64 @@ cdef bint find_obstacle(Planes* planes, double reach) noexcept nogil:
     return False
 
 
-cdef bint corner_hides(Planes* planes) noexcept nogil:
-    """Whether the own normal is a mean of n others and of zero, whatever the rounding.
-
-    The parts of the other normal say so, and their error is bounded by checking the inverse.
-    """
+cdef double adopt_corner(Planes* planes) noexcept nogil:
+    """Put the other normal in the own one's slot. Return the error of any parts of up to 1."""
     cdef Contacts* contacts = &planes.contacts
     cdef Index n = planes.n, vectors = vectors_for(n), i
-    cdef double total = 1, own = contacts.parts[0], least = INFINITY, flaw = 0, error, widest, size
-    cdef const double* normal
-    widest = largest(contacts.normals, n * vectors)
-    size = n * largest(contacts.inverse, n * vectors)
-    for i in range(1, n):
-        total, least = total - contacts.parts[i], min(least, -contacts.parts[i])
-    error = (total + own) * max(widest, largest(planes.other, vectors)) * (n + 2) * LAST_PLACES
-    error = 2 * size * (error + largest(contacts.rest, vectors))
+    cdef double flaw = 0, rounding
     for i in range(n):
-        normal = contacts.normals + i * vectors * WIDTH
-        find_parts(planes, normal)
+        contacts.rest[i] = contacts.inverse[i * contacts.step] / contacts.parts[0]
+    contacts.parts[0] -= 1
+    pivot_inverse(planes, -1)
+    copy(contacts.normals, planes.other, vectors)
+    rounding = largest(contacts.normals, n * vectors) * largest(contacts.inverse, n * vectors)
+    for i in range(n):
+        find_parts(planes, contacts.normals + i * vectors * WIDTH)
         contacts.parts[i] -= 1
-        flaw += largest(contacts.parts, vectors) + size * widest * (n + 2) * LAST_PLACES
-    return flaw < 0.5 and least > error and own * (1 - FACET_MARGIN) > total + n * error
+        flaw += sqrt(dot(contacts.parts, contacts.parts, vectors))
+    flaw += 2 * rounding * n * n * (n + 2) * LAST_PLACES
+    return 2 * flaw if flaw < 0.5 else INFINITY
+
+
+cdef inline mask are_hiding(vec least, vec total, vec error, Index n) noexcept nogil:
+    """Whether a normal with those parts is a mean of a corner's and of zero, whatever the error."""
+    return mand(vgt(least, error), vlt(vfma(error, vset(n), total), vset(1 - FACET_MARGIN)))
+
+
+cdef bint corner_hides(Planes* planes) noexcept nogil:
+    """If so, it takes the place of the oldest corner."""
+    cdef Contacts* contacts = &planes.contacts
+    cdef double error = adopt_corner(planes), least = INFINITY, total = 0
+    cdef Index n = planes.n, place, i
+    cdef double* corner
+    find_parts(planes, planes.own)
+    for i in range(n):
+        least, total = min(least, contacts.parts[i]), total + contacts.parts[i]
+    if not any_lane(are_hiding(vset(least), vset(total), vset(error), n)):
+        return False
+    if planes.corner_room:
+        place = planes.corners_found % planes.corner_room
+        planes.corners_found += 1
+        corner = planes.corners + place // WIDTH * (n * n + 1) * WIDTH + place % WIDTH
+        for i in range(n * n):
+            corner[i * WIDTH] = contacts.inverse[i % n * contacts.step + i // n]
+        corner[n * n * WIDTH] = error
+    return True
+
+
+cdef inline bint known_corner_hides(const Planes* planes, const Index n) noexcept nogil:
+    cdef const vec* corner = V(planes.corners)
+    cdef vec least, total, part
+    cdef Index _group, i
+    for _group in range(vectors_for(min(planes.corners_found, planes.corner_room))):
+        least, total = vset(INFINITY), vzero()
+        for i in range(n):
+            part = weighted_sum(D(corner + i * n), WIDTH, planes.own, n)
+            least, total = vmin(part, least), vadd(total, part)
+        if any_lane(are_hiding(least, total, corner[n * n], n)):
+            return True
+        corner += n * n + 1
+    return False
 
 
 cdef Standing explore(Planes* planes) noexcept nogil:
@@ -105,6 +143,8 @@ cdef Standing standing_of(Planes* planes, Index k) noexcept nogil:
     for j in range(planes.n):
         planes.own[j] = planes.entries[j * planes.stride + k]
         planes.entries[j * planes.stride + k] = 0
+    if known_corner_hides(planes, 3) if planes.n == 3 else known_corner_hides(planes, planes.n):
+        return HIDDEN
     found = explore(planes)
     if found != HIDDEN:
         for j in range(planes.n):
@@ -113,14 +153,13 @@ cdef Standing standing_of(Planes* planes, Index k) noexcept nogil:
 
 
 cdef bint measure_planes(
-    const double* normals, const double* limits, const double* x, Index count, Index n,
-    double* slacks, double* distances,
+    const double* normals, const double* x, Index count, Index n, double* slacks, double* distances
 ) noexcept nogil:
-    """Whether x is clearly inside every halfspace."""
+    """Whether x is clearly inside every halfspace. The slacks start as the limits."""
     cdef double size, squares, term
     cdef Index j, k
     for k in range(count):
-        slacks[k], size, squares = limits[k], 0, 0
+        size = squares = 0
         for j in range(n):
             term = normals[k * n + j] * x[j]
             slacks[k], size = slacks[k] - term, size + fabs(term)

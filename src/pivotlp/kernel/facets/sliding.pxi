@@ -4,6 +4,8 @@
 
 cdef enum:
     PLANES_AT_ONCE = 8  # vectors; the search ends at the first such group that has one in the way
+    CORNER_DIMENSIONS = 3  # in more, too few planes are hidden by the same corner
+    MOST_CORNERS = 256  # trying this many costs a third as much as sliding
     MOST_CONTACTS = 32  # in more dimensions, a solve finds a corner sooner
     FEWEST_SLIDES = 12  # together they cost far less than the solve that they may save
 
@@ -29,6 +31,8 @@ cdef struct Planes:
     double* other      # the normal that is in the way
     double* point
     Contacts contacts
+    double* corners    # one in each lane: its inverse, by slot and coordinate, and then its error
+    Index corner_room, corners_found
 
 
 cdef void carve_planes(Planes* planes, Index count, Index n, Arena* arena) noexcept nogil:
@@ -43,6 +47,8 @@ cdef void carve_planes(Planes* planes, Index count, Index n, Arena* arena) noexc
     planes.own = carve_vectors(arena, vectors_for(n))
     planes.other = carve_vectors(arena, vectors_for(n))
     planes.point = carve_vectors(arena, vectors_for(n))
+    planes.corner_room, planes.corners_found = MOST_CORNERS * (n <= CORNER_DIMENSIONS), 0
+    planes.corners = carve_vectors(arena, vectors_for(min(count, planes.corner_room)) * (n * n + 1))
     contacts.capacity = n if n <= MOST_CONTACTS else <Index>FEWEST_SLIDES
     contacts.step = vectors_for(contacts.capacity) * WIDTH
     contacts.normals = carve_vectors(arena, contacts.capacity * vectors_for(n))
