@@ -14,6 +14,7 @@ from numpy.random import Generator
 WITHOUT: dict[str, dict[str, float]] = {
     "compression": {"compress_density": 0},
     "folding": {"fold_cells": inf},
+    "sifting": {"sift_columns": inf},
     "presolve": {"presolve_cells": inf},
     "shared copies": {"copies_count": inf},
     "lanes": {"lane_cells": 0},
@@ -28,13 +29,16 @@ WITHOUT: dict[str, dict[str, float]] = {
 PLAIN = {name: value for changes in WITHOUT.values() for name, value in changes.items()}
 _SPARSE = {"compress_cells": 0, "compress_density": 1}
 _ANY_SET = {"set_ratio": 0, "set_rows": 0, "set_columns": 0, "set_forced": inf, "set_restless": inf}
+_ANY_SIFT = {"sift_columns": 0, "sift_ratio": 0, "sift_boxed": 0}
+_FOLDED = {**_SPARSE, "fold_cells": 0, "fold_share": inf, "model_fold_cells": 0}
 _FORCING: dict[str, dict[str, float]] = {
     "plain": {},
     "compiled loop": {"compiled_count": 0},
     "brief": {"brief_seconds": inf, "lane_cells": inf},
     "compressed": _SPARSE,
-    "folding": {**_SPARSE, "fold_cells": 0, "fold_share": inf, "model_fold_cells": 0}
-    | {"single_cells": 0},
+    "folding": _FOLDED | {"single_cells": 0},
+    "sifting": _ANY_SIFT,
+    "folding and sifting": _FOLDED | _ANY_SIFT,
     "presolve": {**_SPARSE, "presolve_cells": 0, "presolve_share": 1, "presolve_edits": inf},
     "presolve from a base": {**_SPARSE, "presolve_cells": 0, "presolve_share": 1}
     | {"base_seconds": 0, "chunk_seconds": 0},

@@ -93,6 +93,7 @@ def test_a_result_keeps_its_names_through_edits_and_pickling():
         assert list(result.to_pandas("duals")) == ["wood", "hours"]
     with pytest.raises(ValueError, match="'slack'"):
         many.to_pandas("slack")
+    found = pickle.loads(pickle.dumps(found))
     del vars(found)["_names"]  # as in a pickle from before solutions had names
     assert found.value("x2") == 20 and list(linprog_batch([[1, 1]]).to_pandas()) == ["x1", "x2"]
 

@@ -16,6 +16,8 @@ from pivotlp.records import Operands, new_answers
 pytestmark = pytest.mark.usefixtures("each_build")
 EVIDENCE = {
     "folding": "proposals",
+    "sifting": "proposals",
+    "folding and sifting": "proposals",
     "presolve": "proposals",
     "brief": "brief_answers",
     "lanes": "lane_answers",

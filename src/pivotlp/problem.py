@@ -188,8 +188,9 @@ class Problem:
         if len(matrix.shape) != 2:
             raise ValueError(f"A must be a matrix, but has shape {matrix.shape}")
         if is_sparse(matrix):
-            entries = matrix.tocoo(copy=True)
+            entries = matrix.tocsr(copy=True)  # a COO matrix would sort all its entries
             entries.sum_duplicates()
+            entries = entries.tocoo()
             matrix = Triplets(entries.shape, entries.row, entries.col, entries.data)
         if isinstance(matrix, Triplets):
             self._exact["A"] = {

@@ -249,7 +249,7 @@ def solve(
     start = None if basis is None else _positions(basis, m, n)
     task, watch = Task(shape, data, settings, maximize), settings.start_clock()
     if packed is None:
-        found = solve_one(task, Use.BASIS if start is None else Use.START, watch, None, start)
+        found = solve_one(task, Use.BASIS, watch, None, start)
     else:
         found = unpacked(packed, m)
     offset: Any = problem.offset

@@ -43,7 +43,7 @@ def solve_many(
                 advance(1)
         elif count:
             reduced, route, reduction = choose(task, use, count, sharing, find_base is not None)
-            if reduction is not None and route.reduction != "folding":
+            if reduction is not None and route.reduction not in ("folding", "sifting"):
                 reduced, route, _ = choose(reduction.reduce(), use, count, count, may_reduce=False)
             _solve_chunks(reduced, route, answers, call, find_base, advance)
             rounded = finish_the_rest(task, answers, call.watch)

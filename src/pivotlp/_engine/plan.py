@@ -24,6 +24,9 @@ class Thresholds:
     fold_cells: float = 30_000  # a smaller tableau is solved before its dual is set up
     fold_share: float = 1 / 3  # the most columns, and cells, that folding may leave
     model_fold_cells: float = 500_000  # up to here a warm start beats a cold one on the dual
+    sift_columns: float = 2500  # fewer are solved before a sample is set up
+    sift_ratio: float = 60  # with fewer for each row, a sample is a large share of them
+    sift_boxed: float = 0.9  # the share of the columns that must have two bounds
     presolve_cells: float = 20_000  # a smaller tableau gains less than the second check costs
     presolve_share: float = 0.8  # the most cells that it may leave
     presolve_edits: float = 3  # of a model's matrix; after these its own tableau takes the rest
@@ -88,6 +91,7 @@ class Structure(NamedTuple):
     forced_lines: int = 0  # of the long side: those that a working set must hold
     restless: int = 0
     width: int = 0  # the doubles that are made for each problem
+    is_boxed: bool = False  # it is very wide, and nearly every column has two bounds
 
 
 class Route(NamedTuple):
@@ -137,6 +141,8 @@ def plan(
         if count == 1:
             return Route(True, "folding")
         return Route(True, singly=True, size=options.tableau_bytes(*dual))
+    if found.is_boxed:
+        return Route(False, "sifting")
     if found.nearly_one_matrix:
         return Route(False, "shared copies")
     if found.compressed and not found.one_matrix:
@@ -190,6 +196,10 @@ def _suits_working_set(m: int, n: int, found: Structure, limits: Thresholds) -> 
     )
 
 
+def is_very_wide(m: int, n: int, limits: Thresholds) -> bool:
+    return m > 0 and n >= max(1, limits.sift_columns, limits.sift_ratio * m)
+
+
 def has_long_side(m: int, n: int, limits: Thresholds) -> bool:
     least = limits.set_rows if m > n else limits.set_columns
     return m * n > 0 and max(m, n) >= max(least, limits.set_ratio * min(m, n))
@@ -217,7 +227,8 @@ def brief_route(
 
 @lru_cache(maxsize=256)
 def needs_survey(m: int, n: int, limits: Thresholds) -> bool:
-    return m * n >= min(limits.compress_cells, limits.copies_cells) or has_long_side(m, n, limits)
+    is_long = has_long_side(m, n, limits) or is_very_wide(m, n, limits)
+    return is_long or m * n >= min(limits.compress_cells, limits.copies_cells)
 
 
 def cold_seconds(m: int, n: int) -> float:

@@ -85,6 +85,7 @@ def in_floats(
     may_reduce: bool = True,
 ) -> Outcome:
     m, n = task.shape[0] + task.shape[1], task.shape[2]
+    use = use if start is None else Use.START
     task, route, reduction = choose(task, use, 1, 1, False, may_reduce)
     try:
         if route.reduction == "presolve" and reduction is not None:  # the start goes with it

@@ -54,21 +54,26 @@ def from_given(shape: Shape, data: Operands, options: Options) -> Operands:
 
 
 def _stacked(shape: tuple[int, int], parts: dict[str, Any]) -> Compressed:
-    lengths, columns, values = [np.zeros(1, np.intp)], [], []
-    for name, part in parts.items():
-        if is_sparse(part):
-            rows = part.tocsr(copy=True)
-            rows.sum_duplicates()
-            rows.check_format()
-            lengths.append(np.diff(rows.indptr))
-            columns.append(rows.indices)
-            values.append(float_array(name, rows.data))
-        elif part is not None:
-            lengths.append(np.count_nonzero(part, axis=1))
-            columns.append(np.nonzero(part)[1])
-            values.append(float_array(name, part[np.nonzero(part)]))
-    starts = np.cumsum(np.concatenate(lengths), dtype=np.intp)
-    return Compressed(shape, starts, np.concatenate(columns, dtype=np.intc), np.concatenate(values))
+    top, *rest = (_by_rows(name, part) for name, part in parts.items() if part is not None)
+    for bottom in rest:
+        starts = np.concatenate([top.starts[:-1], top.starts[-1] + bottom.starts])
+        top = Compressed(shape, starts, *map(np.concatenate, zip(top[2:], bottom[2:], strict=True)))
+    return top
+
+
+def _by_rows(name: str, part: Any) -> Compressed:
+    if not is_sparse(part):
+        places = np.nonzero(part)
+        return Compressed.of(part.shape, places[0], places[1], float_array(name, part[places]))
+    if part.format == "csc" and part.indices.dtype == part.indptr.dtype == np.intc:
+        starts, indices = map(np.ascontiguousarray, (part.indptr, part.indices))
+        if found := build.transposed(part.shape, starts, indices, float_array(name, part.data)):
+            return found
+    rows = part.tocsr(copy=True)
+    rows.sum_duplicates()
+    rows.check_format()
+    starts, columns = rows.indptr.astype(np.intp), np.asarray(rows.indices, np.intc)
+    return Compressed(part.shape, starts, columns, float_array(name, rows.data))
 
 
 def from_problem(problem: Problem, options: Options) -> Operands:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from .._input.broadcasting import Supply
 from ..kernel.dispatch import build
-from ..records import Bounds, new_answers
+from ..records import Bounds
 from . import plan
 from .plan import Route, Structure, Use
 from .reductions import Reduction
 from .reductions.copies import find_copies
 from .reductions.folding import find_folding
 from .reductions.presolve import find_presolve
+from .reductions.sifting import find_sifting
 from .storage import compressed_if_sparse
 from .tasks import Task
 
@@ -73,7 +74,9 @@ def _survey(
         rows, columns = (0, 0) if patch is None else (patch.rows, len(patch.lines) - patch.rows)
         forced = rows + m_eq if m > n else columns
         if m <= n:
-            restless = build.restless_columns(task.job(new_answers((1,), m, n, kept=set()), 0, 1))
+            restless = build.restless_columns(task.job(None))
+    may_sift = may_reduce and count == 1 and patch is None and use <= Use.BASIS
+    sifting = find_sifting(task.member(0)) if may_sift else None
     dual = None if folding is None else folding.shape
     presolve, is_folded = None, dual and dual[0] * dual[1] <= limits.fold_share * m * n
     may_presolve = may_reduce and patch is None and use not in (Use.ITERATES, Use.ROW_ENDS)
@@ -81,6 +84,19 @@ def _survey(
         presolve = find_presolve(task)
     small = None if presolve is None else presolve.shape
     found = Structure(
-        compressed, one_matrix, has_base, copies is not None, dual, small, False, forced, restless
+        compressed,
+        one_matrix,
+        has_base,
+        copies is not None,
+        dual,
+        small,
+        False,
+        forced,
+        restless,
+        is_boxed=sifting is not None,
     )
-    return task, found, {"folding": folding, "shared copies": copies, "presolve": presolve}
+    return (
+        task,
+        found,
+        {"folding": folding, "shared copies": copies, "presolve": presolve, "sifting": sifting},
+    )

@@ -61,10 +61,10 @@ class Task(NamedTuple):
     def is_compressed(self) -> bool:
         return type(self.data.A_ub) is Compressed
 
-    def job(self, answers: Answers, start: int, stop: int) -> build.Job:
+    def job(self, answers: Answers | None, start: int = 0, stop: int = 1) -> build.Job:
         """The kernel's view of those problems."""
         operands = Operands._make([_take(part, start, stop) for part in self.data])
-        if stop - start < len(answers.status):
+        if answers is not None and stop - start < len(answers.status):
             answers = answers.each(lambda array: array[start:stop])
         job = build.Job(self.shape, operands, answers, self.options, self.maximize)
         if self.patch is not None:

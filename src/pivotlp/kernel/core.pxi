@@ -12,6 +12,8 @@ from libc.string cimport memchr, memcmp, memcpy, memmove, memset
 
 from pivotlp.kernel.vector cimport *
 
+from numpy import zeros
+
 from pivotlp import records
 
 cnp.import_array()
@@ -67,6 +69,7 @@ include "proof/proposal.pxi"
 include "presolve/elimination.pxi"
 include "presolve/reducing.pxi"
 include "presolve/restoring.pxi"
+include "presolve/folding.pxi"
 
 include "facets/sliding.pxi"
 include "facets/search.pxi"

@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from typing import Protocol
 
-from ..tasks import Outcome, Task
+from ..tasks import Outcome, Positions, Task
 
-Solve = Callable[[Task], Outcome]
+
+class Solve(Protocol):
+    def __call__(self, task: Task, *, start: Positions | None = None) -> Outcome: ...
 
 
 class Reduction:
+    """It has one of these two methods."""
+
     def reduce(self) -> Task:
-        """The smaller task."""
+        """A smaller task, each of whose answers the kernel restores and checks."""
         raise NotImplementedError
 
-    def restore(self, found: Outcome, solve: Solve) -> Outcome:
-        """The checked answer to the caller's problem, with status 4 if the check refuses it.
-
-        By default the kernel has already checked each answer on the caller's own numbers.
-        """
-        return found
-
     def solve(self, solve: Solve) -> Outcome:
-        return self.restore(solve(self.reduce()), solve)
+        """The checked answer to the caller's problem, with status 4 if the check refuses it."""
+        raise NotImplementedError

@@ -7,7 +7,6 @@ data; see kernel/presolve/. So a batch needs no memory for the smaller problems.
 from __future__ import annotations
 
 from ...kernel.dispatch import build
-from ...records import new_answers
 from .. import plan
 from ..tasks import Task
 from . import Reduction
@@ -22,8 +21,7 @@ def find_presolve(task: Task) -> Presolve | None:
 
 class Presolve(Reduction):
     def __init__(self, task: Task) -> None:
-        first = task.job(new_answers((1,), 0, 0, kept=set()), 0, 1)
-        self._task = task._replace(presolved=build.Presolved(first))
+        self._task = task._replace(presolved=build.Presolved(task.job(None)))
 
     @property
     def shape(self) -> tuple[int, int]:

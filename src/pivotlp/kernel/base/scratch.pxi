@@ -86,6 +86,11 @@ cdef struct PricingScratch:
     double* blend
 
 
+cdef struct BreakpointsScratch:
+    double* ratio
+    double* drop
+
+
 cdef struct RatioTestScratch:
     double* gap
     double* rate
@@ -164,6 +169,7 @@ cdef struct Scratch:
     VerificationScratch verification
     VertexScratch vertex
     PricingScratch pricing
+    BreakpointsScratch breakpoints
     RatioTestScratch ratio_test
     PhasesScratch phases
     RepairScratch repair

@@ -2,6 +2,8 @@
 
 cdef enum:
     MATRICES_AT_ONCE = 6  # several streams come from memory faster than one
+    COLUMNS_AT_ONCE = 32  # are transposed together,
+    ENTRIES_AT_ONCE = 1024  # this many at a time, so that the rows being written stay in the cache
 
 
 cdef Index count_nonzeros(const double* entries, Index size, Index limit) noexcept nogil:
@@ -51,6 +53,45 @@ def compress(tuple shape, A_ub, A_eq, double most_density):
                 bits &= bits - 1
         starts[i + 1] = count
     return found
+
+
+def transposed(tuple shape, column_starts, rows, cnp.ndarray entries not None):
+    """A matrix that is given by columns, as a Compressed one. None unless each is in order."""
+    cdef Index m = shape[0], n = shape[1], size = len(entries), group, parts, part, end, i, j, k
+    cdef Index stop, own
+    cdef const int* first = <int*>readable(column_starts, cnp.NPY_INT, n + 1)
+    cdef const int* row = <int*>readable(rows, cnp.NPY_INT, size)
+    cdef const double* given = <double*>readable(entries, cnp.NPY_FLOAT64, size)
+    cdef cnp.ndarray counts = zeros(m + 2, "intp")
+    cdef cnp.npy_intp* place = <cnp.npy_intp*>cnp.PyArray_DATA(counts) + 1
+    cdef Index[COLUMNS_AT_ONCE] cursor
+    found = new_array(cnp.NPY_INT, 1, 1, size), new_array(cnp.NPY_FLOAT64, 1, 1, size)
+    cdef int* columns = <int*>cnp.PyArray_DATA(found[0])
+    cdef double* values = <double*>cnp.PyArray_DATA(found[1])
+    for j in range(n):
+        if not 0 <= first[j] <= first[j + 1] <= size:
+            return None
+        end = -1
+        for k in range(first[j], first[j + 1]):
+            if not end < row[k] < m:
+                return None
+            end = row[k]
+            place[end + 1] += 1
+    for i in range(m):
+        place[i + 1] += place[i]
+    for group in range(0, n, COLUMNS_AT_ONCE):
+        end = min(group + COLUMNS_AT_ONCE, n)
+        parts = 1 + (first[end] - first[group]) // ENTRIES_AT_ONCE
+        for part in range(parts):
+            i = m * (part + 1) // parts
+            for j in range(group, end):
+                k, stop = cursor[j - group] if part else first[j], first[j + 1]
+                while k < stop and row[k] < i:
+                    own = place[row[k]]
+                    place[row[k]], columns[own], values[own] = own + 1, <int>j, given[k]
+                    k += 1
+                cursor[j - group] = k
+    return Compressed(shape, counts[:m + 1], *found) if place[m] == size else None
 
 
 def mark_changes(stack, Index count, cnp.ndarray matrix not None, cnp.ndarray marks):

@@ -1,30 +1,125 @@
-# The way to the check for a reduction that is made in Python.
+# The way to the check for a reduction that Python steers.
 
-def check_proposal(Job job not None, int status, point, multipliers, ray, positions):
-    """Judge those vectors, as in Proposal, for a job of one problem with a compressed matrix.
+cdef inline double* floats(array, Index size) except NULL:
+    return <double*>readable(array, cnp.NPY_FLOAT64, size)
 
-    Its status is 4 unless they prove that one, its limits cross, or that one is 1.
-    """
-    cdef Index m = job.settings.m, n = job.settings.n
-    cdef Data data = problem_at(&job.sources, 0)
-    cdef Arena arena = Arena(NULL, 0)
-    cdef Proposal proposal
+
+cdef class Proposer:
+    """Proposer(job): for a job that keeps its answer, and whose matrix is compressed."""
+
+    cdef Job job
+    cdef Fold fold
+    cdef Counts counts
+    cdef Memory memory
     cdef Reading reading
-    memset(&proposal, 0, sizeof(Proposal))
-    carve_proposal(&proposal, m, n, &arena)
-    _memory = allocate(&arena)
-    carve_proposal(&proposal, m, n, &arena)
-    attach(&proposal.lp, &job.settings, NULL, &totals, &proposal.scratch)
-    memcpy(proposal.point, readable(point, cnp.NPY_FLOAT64, n), n * sizeof(double))
-    memcpy(proposal.ray, readable(ray, cnp.NPY_FLOAT64, n), n * sizeof(double))
-    memcpy(proposal.multipliers, readable(multipliers, cnp.NPY_FLOAT64, m), m * sizeof(double))
-    memcpy(proposal.position, readable(positions, cnp.NPY_INT8, n + m), n + m)
-    reading, proposal.lp.status = read_problem(&proposal.lp, &data, True), status
-    if reading == NOT_FINITE or not scale_proposal(&proposal.lp):
-        raise NotFinite
-    if reading == CROSSED:
-        write_crossed(&job.targets, &job.settings, 0)
-    elif status == LIMIT or is_accepted(&proposal):
-        write_answer(&job.targets, &proposal.lp, &proposal.proof)
-    else:
-        job.targets.status[0] = NUMERICAL
+
+    def __init__(self, Job job not None):
+        cdef Proposal* proposal = &self.fold.proposal
+        cdef Data data = problem_at(&job.sources, 0)
+        cdef Arena arena = Arena(NULL, 0)
+        if not job.settings.starts or type(job.answers) is not bytes:
+            raise ValueError("the job does not suit a proposal")
+        carve_proposal(proposal, job.settings.m, job.settings.n, &arena)
+        self.job, self.memory = job, allocate(&arena)
+        carve_proposal(proposal, job.settings.m, job.settings.n, &arena)
+        attach(&proposal.lp, &job.settings, NULL, &self.counts, &proposal.scratch)
+        self.reading = read_problem(&proposal.lp, &data, True)
+
+    def propose(self, point, multipliers, positions):
+        """The vectors of an optimum, as in Proposal."""
+        cdef Proposal* proposal = &self.fold.proposal
+        cdef Index m = self.job.settings.m, n = self.job.settings.n
+        memcpy(proposal.point, floats(point, n), n * sizeof(double))
+        memcpy(proposal.multipliers, floats(multipliers, m), m * sizeof(double))
+        memcpy(proposal.position, readable(positions, cnp.NPY_INT8, n + m), n + m)
+
+    def judge(self, int status, int64_t iterations):
+        """A Packed answer. Its status is 4 unless that one is proven or is 1, or limits cross."""
+        cdef Proposal* proposal = &self.fold.proposal
+        cdef const Settings* settings = &self.job.settings
+        cdef const Targets* targets = &self.job.targets
+        cdef bint is_finite = self.reading != NOT_FINITE, has_basis = False
+        proposal.lp.status, proposal.lp.iterations = status, iterations
+        with nogil:
+            if not (is_finite and scale_proposal(&proposal.lp)):
+                is_finite = False
+            elif self.reading == CROSSED:
+                write_crossed(targets, settings, 0)
+            elif status == LIMIT or is_accepted(proposal):
+                write_answer(targets, &proposal.lp, &proposal.proof)
+                has_basis = status in (OPTIMAL, UNBOUNDED)
+            else:
+                write_blank(targets, settings, 0, NUMERICAL, iterations)
+        move_to_totals(&self.counts)
+        if not is_finite:
+            raise NotFinite
+        return packed(
+            targets, settings.m, settings.n, proposal.position if has_basis else NULL, settings.n
+        )
+
+
+@cython.final
+cdef class Folded(Proposer):
+    """Folded(job, most): see Fold. Its shape is None if over `most` columns are long."""
+
+    cdef readonly object shape, row_lower, row_upper
+    cdef Memory links
+    cdef object operands  # of the latest dual
+    cdef Dual dual
+
+    def __init__(self, Job job not None, double most):
+        cdef Index m = job.settings.m, n = job.settings.n, first
+        cdef Arena arena = Arena(NULL, 0)
+        cdef Fold* fold = &self.fold
+        self.carve_links(m, n, &arena)
+        self.links = allocate(&arena)
+        self.carve_links(m, n, &arena)
+        if not job.settings.starts:
+            raise ValueError("folding needs a compressed matrix")
+        if not 0 <= count_long_columns(fold, &job.settings, locate(&job.sources.A_ub, 0)) <= most:
+            return
+        Proposer.__init__(self, job)
+        first = fold.proposal.lp.layout.first_logical
+        self.row_lower = copied(fold.proposal.lp.lower + first, m)
+        self.row_upper = copied(fold.proposal.lp.upper + first, m)
+        fold.row_lower, fold.row_upper = floats(self.row_lower, m), floats(self.row_upper, m)
+        if find_singles(fold):
+            self.shape = fold.m, fold.n
+
+    cdef void carve_links(self, Index m, Index n, Arena* arena) noexcept:
+        self.fold.place, self.fold.home = carve_ints(arena, n), carve_ints(arena, n)
+        self.fold.entry = carve_vectors(arena, vectors_for(n))
+        self.fold.wanted = <char*>carve(arena, m)
+
+    def make_dual(self):
+        """Its operands; or None if a cost is not finite, or limits cross."""
+        cdef Index m = self.fold.m, n = self.fold.n
+        if self.shape is None or self.reading != SOUND:
+            return None
+        c, A, b_lb, b_ub, lower, upper = map(zeros, (n, (m, n), m, m, n, n))
+        self.operands = records.Operands(c, A, b_lb, b_ub, None, None, Bounds(lower, upper))
+        self.dual = Dual(
+            floats(c, n), floats(A, m * n), floats(b_lb, m), floats(b_ub, m), floats(lower, n),
+            floats(upper, n),
+        )
+        with nogil:
+            write_dual(&self.fold, self.dual)
+        return self.operands
+
+    def take_ray(self, certificate):
+        """From the dual's certificate. Later duals have no costs, since any point will do."""
+        unfold_ray(&self.fold, floats(certificate, self.fold.m), self.dual)
+        self.fold.weight = 0
+
+    def take_multipliers(self, point):
+        """From a point or a ray of the dual. Return a copy."""
+        unfold_multipliers(&self.fold, floats(point, self.fold.n))
+        return copied(self.fold.proposal.multipliers, self.job.settings.m)
+
+    def take_vertex(self, reduced_costs, duals, positions):
+        """From the dual's optimum, after its multipliers."""
+        cdef Fold* fold = &self.fold
+        unfold_vertex(
+            fold, floats(reduced_costs, fold.n), floats(duals, fold.m),
+            <signed char*>readable(positions, cnp.NPY_INT8, fold.n + fold.m),
+        )
