@@ -198,6 +198,8 @@ cdef inline bint suits_dual(Lp* lp, CostSurvey survey) noexcept nogil:
         return False  # it is feasible but for noise, and following the costs would undo that
     if lp.basic.count > 2 * lp.nonbasic.count or (lp.warm and survey.improving == 0):
         return True
+    if survey.improving == 0:  # no cost needs shifting, so fewer of them are guide enough
+        return 4 * survey.tied <= 3 * survey.movable
     return 4 * survey.improving <= survey.movable and 2 * survey.tied <= survey.movable
 
 
