@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._input._plain import plain_model
+from ._input._plain import plain_model, plain_vectors
 from ._input.arrays import float_array, is_sparse, matrix_or_none, require_finite, spacing
 from ._input.labels import by_label, labels_of, refuse_repeats, warn_of_other_orders
 from ._input.names import default_names
@@ -296,18 +296,23 @@ class Problem:
                 raise ValueError(f"{name}[{missing.argmax()}] is NaN; use None or inf for no limit")
             _make_huge_infinite(getattr(self, name))
 
-    def _plain_copy(self) -> Operands | None:
-        """As _validate, and then a copy of the data; or None if that would not be quick."""
-        found = plain_model(
-            self.c, self._matrix, self.row_lower, self.row_upper, self.lower, self.upper
-        )
-        fields = vars(self)
-        if found is None or not ("row_names" in fields or "column_names" in fields):
-            return found
-        for name, count in zip(("row_names", "column_names"), found[1].shape, strict=True):
-            if len(names := getattr(self, name)) != count:
-                return None
-            _check_names(name, names)
+    def _plain_copy(self, A: Any = None) -> Operands | None:
+        """As _validate, and then a copy of the data; or None if that would not be quick.
+
+        `A`, if given, is a checked copy of the matrix in any form.
+        """
+        fields, vectors = vars(self), (self.row_lower, self.row_upper, self.lower, self.upper)
+        if A is None:
+            found = plain_model(self.c, self._matrix, *vectors)
+        elif A.shape[1] == len(self.c):
+            found = plain_vectors(A, A.shape[0], self.c, *vectors)
+        else:
+            return None
+        if found is not None and ("row_names" in fields or "column_names" in fields):
+            for name, count in zip(("row_names", "column_names"), found[1].shape, strict=True):
+                if len(names := getattr(self, name)) != count:
+                    return None
+                _check_names(name, names)
         return found
 
     def _copied_names(self) -> tuple[list[str] | None, list[str] | None]:

@@ -72,14 +72,6 @@ class Compressed(NamedTuple):
     columns: Array  # intc
     values: Array
 
-    @staticmethod
-    def of(shape: tuple[int, int], rows: Array, columns: Array, values: Array) -> Compressed:
-        """From entries in any order, no two in one place."""
-        order = np.argsort(rows.astype(np.int64) * shape[1] + columns, kind="stable")
-        starts = np.zeros(shape[0] + 1, np.intp)
-        np.cumsum(np.bincount(rows, minlength=shape[0]), out=starts[1:])
-        return Compressed(shape, starts, columns[order].astype(np.intc), values[order])
-
     def rows(self) -> Array:
         """The row of each entry."""
         return np.repeat(np.arange(self.shape[0]), np.diff(self.starts))

@@ -9,6 +9,7 @@ import numpy as np
 from .._input.edits import Edited
 from .._input.options import METHODS, Options
 from ..errors import warn
+from ..kernel.dispatch import build
 from ..records import (
     MESSAGES,
     Answers,
@@ -102,7 +103,7 @@ def _compressed(A: Array | Compressed) -> Compressed:
 def _in_best_form(
     shape: tuple[int, int], rows: Array, columns: Array, values: Array
 ) -> Array | Compressed:
-    A = Compressed.of(shape, rows, columns, values)
+    A = build.compress_entries(shape, rows, columns, values)
     return A if is_worth_compressing(*shape, len(values)) else A.dense()
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..kernel.dispatch import build
 from ..records import Array, Compressed
 
 Matrix = Any  # a dense array, whose rows need not be adjacent, or a Compressed
@@ -65,7 +66,9 @@ def without(A: Matrix, rows: bool, doomed: Array) -> Matrix:
     axis = int(not rows)
     stays = ~doomed[places[axis]]
     places[axis], shape[axis] = np.cumsum(~doomed)[places[axis]] - 1, int((~doomed).sum())
-    return Compressed.of((shape[0], shape[1]), places[0][stays], places[1][stays], A.values[stays])
+    return build.compress_entries(
+        (shape[0], shape[1]), places[0][stays], places[1][stays], A.values[stays]
+    )
 
 
 def dense(A: Matrix) -> Array:
@@ -84,7 +87,9 @@ def opened(A: Matrix, rows: Array, columns: Array) -> tuple[Matrix, Array]:
     every = np.union1d(own, cells)
     values = np.zeros(len(every))
     values[np.searchsorted(every, own)] = A.values
-    return Compressed.of(A.shape, every // n, every % n, values), np.searchsorted(every, cells)
+    return build.compress_entries(A.shape, every // n, every % n, values), np.searchsorted(
+        every, cells
+    )
 
 
 def _with_lines(
@@ -93,7 +98,7 @@ def _with_lines(
     stays = ~np.isin(row_of if rows else A.columns, numbers)
     which, across = np.nonzero(lines)
     new = (numbers[which], across) if rows else (across, numbers[which])
-    return Compressed.of(
+    return build.compress_entries(
         A.shape,
         np.concatenate([row_of[stays], new[0]]),
         np.concatenate([A.columns[stays], new[1]]),

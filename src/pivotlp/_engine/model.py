@@ -124,10 +124,8 @@ class Model:
 
     def _plan(self) -> bool:
         """Choose the form of the next tableau. False if no tableau is to be kept."""
-        m, n = self.shape
-        if type(self.data.A_ub) is not Compressed and plan.is_brief(
-            (m, 0, n), 1, self.options, plan.thresholds
-        ):
+        (m, n), is_compressed = self.shape, type(self.data.A_ub) is Compressed
+        if plan.is_brief((m, 0, n), 1, self.options, plan.thresholds, is_compressed):
             self._presolved = None
             return True
         may_reduce = self._reshapes < plan.thresholds.presolve_edits

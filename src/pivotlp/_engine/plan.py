@@ -48,6 +48,7 @@ class Thresholds:
     chunk_seconds: float = 0.004  # hides Python's cost, and keeps the threads evenly loaded
     chunk_doubles: float = 400_000  # the most that are made to put a chunk's vectors together
     brief_seconds: float = 0.004  # a shorter call skips the survey, the chunks and the polls
+    brief_limit: float = 1  # and it ignores a time limit of more seconds than this
     base_seconds: float = 0.004  # a cold start this long is made once, as a base for every chunk
     compiled_count: float = 2  # with several problems, threads would queue for the GIL at each step
 
@@ -206,11 +207,16 @@ def has_long_side(m: int, n: int, limits: Thresholds) -> bool:
 
 
 @lru_cache(maxsize=256)
-def is_brief(shape: Shape, count: int, options: Options, limits: Thresholds) -> bool:
+def is_brief(
+    shape: Shape, count: int, options: Options, limits: Thresholds, is_compressed: bool = False
+) -> bool:
     """Whether a call is one chunk of small problems, with no survey and nothing to watch."""
     m, n = shape[0] + shape[1], shape[2]
-    is_short = count * cold_seconds(m, n) < limits.brief_seconds and not needs_survey(m, n, limits)
-    is_quiet = options.time_limit == math.inf and not (options.disp or options.pricing)
+    may_reduce = m * n >= min(limits.fold_cells, limits.presolve_cells)
+    if may_reduce if is_compressed else needs_survey(m, n, limits):
+        return False
+    is_quiet = options.time_limit > limits.brief_limit and not (options.disp or options.pricing)
+    is_short = count * cold_seconds(m, n) < limits.brief_seconds
     return is_short and is_quiet and options.backend == "cython" and options.fits(m, n)
 
 

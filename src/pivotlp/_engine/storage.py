@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from .._input._plain import are_finite
 from .._input.arrays import FLOAT, float_array, is_sparse
+from .._input.edits import NO_LIMIT
 from .._input.options import Options
 from ..kernel.dispatch import build
 from ..problem import Problem, Triplets
@@ -64,7 +66,9 @@ def _stacked(shape: tuple[int, int], parts: dict[str, Any]) -> Compressed:
 def _by_rows(name: str, part: Any) -> Compressed:
     if not is_sparse(part):
         places = np.nonzero(part)
-        return Compressed.of(part.shape, places[0], places[1], float_array(name, part[places]))
+        return build.compress_entries(
+            part.shape, places[0], places[1], float_array(name, part[places])
+        )
     if part.format == "csc" and part.indices.dtype == part.indptr.dtype == np.intc:
         starts, indices = map(np.ascontiguousarray, (part.indptr, part.indices))
         if found := build.transposed(part.shape, starts, indices, float_array(name, part.data)):
@@ -78,22 +82,23 @@ def _by_rows(name: str, part: Any) -> Compressed:
 
 def from_problem(problem: Problem, options: Options) -> Operands:
     """A checked copy of the data, for the kernel. A sparse matrix is compressed, not made dense."""
-    A = problem._matrix
+    A, limits = problem._matrix, plan.thresholds
     m, n = A.shape[0], len(problem.c)
-    if m * n < plan.thresholds.compress_cells and (plain := problem._plain_copy()):
+    if m * n < limits.compress_cells and (plain := problem._plain_copy()):
         return plain
+    matrix: Any
     if isinstance(A, Triplets) and is_worth_compressing(m, n, len(A.values)):
-        problem._validate()
-        matrix: Any = Compressed.of(*A)
+        matrix = build.compress_entries(*A)
     else:
         admit_dense(m, n, options, isinstance(A, Triplets))
-        problem._validate()
-        dense, density = (
-            A.dense() if isinstance(A, Triplets) else A,
-            plan.thresholds.compress_density,
+        dense = A.dense() if isinstance(A, Triplets) else A
+        matrix = is_worth_compressing(m, n, 0) and build.compress(
+            (m, 0, dense.shape[1]), dense, None, limits.compress_density
         )
-        matrix = is_worth_compressing(m, n, 0) and build.compress((m, 0, n), dense, None, density)
-        matrix = matrix or dense.copy()
-    limits = problem.row_lower.copy(), problem.row_upper.copy()
-    bounds = Bounds(problem.lower.copy(), problem.upper.copy())
-    return Operands(problem.c.copy(), matrix, *limits, None, None, bounds)
+        matrix = matrix or (dense.copy() if dense is A else dense)
+    entries = matrix.values if type(matrix) is Compressed else matrix
+    if are_finite(entries) and (plain := problem._plain_copy(matrix)):
+        return plain
+    problem._validate()
+    c, b_lb, b_ub, *bounds = (np.array(getattr(problem, name)) for name in NO_LIMIT)
+    return Operands(c, matrix, b_lb, b_ub, None, None, Bounds(*bounds))

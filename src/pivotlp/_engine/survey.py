@@ -60,13 +60,14 @@ def _survey(
     one_matrix = not (isinstance(data.A_ub, Supply) or isinstance(data.A_eq, Supply))
     if one_matrix and patch is None:
         task = compressed_if_sparse(task)
-    first, folding, copies = task, None, None
+    first, folding, copies, sifting = task, None, None, None
     if count > 1 and sharing == 1 and may_reduce and task.options.warm_start:
         copies = find_copies(task, count)
     looks_closely = patch is None and (count == 1 or m * n >= limits.single_cells)
     if looks_closely:
         first = compressed_if_sparse(task.member(0))
         folding = find_folding(first) if may_reduce and use is not Use.ITERATES else None
+        sifting = find_sifting(first) if may_reduce and count == 1 and use <= Use.BASIS else None
     compressed = first.is_compressed and (one_matrix or sharing == 1 or folding is not None)
 
     forced = restless = 0
@@ -75,8 +76,6 @@ def _survey(
         forced = rows + m_eq if m > n else columns
         if m <= n:
             restless = build.restless_columns(task.job(None))
-    may_sift = may_reduce and count == 1 and patch is None and use <= Use.BASIS
-    sifting = find_sifting(task.member(0)) if may_sift else None
     dual = None if folding is None else folding.shape
     presolve, is_folded = None, dual and dual[0] * dual[1] <= limits.fold_share * m * n
     may_presolve = may_reduce and patch is None and use not in (Use.ITERATES, Use.ROW_ENDS)

@@ -8,6 +8,7 @@ from cpython.ref cimport Py_INCREF
 from cpython.tuple cimport PyTuple_GetItem, PyTuple_SET_ITEM
 from cpython.type cimport PyType_GenericAlloc
 from libc.math cimport INFINITY, NAN, fabs
+from libc.stdint cimport INT64_MAX, int64_t
 from libc.string cimport memcpy
 
 from pivotlp import records
@@ -206,12 +207,23 @@ cdef plain_floats(value, int ndim, Index rows, Index columns):
 
 
 cdef bint are_below(cnp.ndarray array, double limit) noexcept:
+    """By their bits, with no early exit, so that the loop is vectorised."""
     cdef const double* numbers = <double*>cnp.PyArray_DATA(array)
     cdef Index size = cnp.PyArray_SIZE(array), k
+    cdef int64_t signs = -1, bits, limit_bits
+    memcpy(&limit_bits, &limit, 8)
     for k in range(size):
-        if not fabs(numbers[k]) < limit:
-            return False
-    return True
+        memcpy(&bits, numbers + k, 8)
+        signs &= (bits & INT64_MAX) - limit_bits
+    return signs < 0
+
+
+def are_finite(array):
+    """False also unless it is a plain array of float64."""
+    return (
+        cnp.PyArray_CheckExact(array) and cnp.PyArray_TYPE(array) == cnp.NPY_FLOAT64
+        and cnp.PyArray_ISCARRAY_RO(array) and are_below(array, INFINITY)
+    )
 
 
 cdef plain_changes(dict changes, cnp.ndarray old, double none, names):
@@ -278,8 +290,22 @@ def plain_rows(data, rows, lower, upper):
     return record(Operands, (c, A, b_lb, b_ub, None, None, bounds)), rows
 
 
+cpdef plain_vectors(A, Index m, c, row_lower, row_upper, lower, upper):
+    """A Problem's operands with that matrix of m rows, and checked copies of the rest; or None."""
+    cdef Index n = plain_length(c)
+    if n <= 0:
+        return None
+    c = plain_vector(c, n, NAN, None)
+    b_lb = plain_vector(row_lower, m, -INFINITY, None)
+    b_ub = plain_vector(row_upper, m, INFINITY, None)
+    lower, upper = plain_vector(lower, n, -INFINITY, None), plain_vector(upper, n, INFINITY, None)
+    if c is None or b_lb is None or b_ub is None or lower is None or upper is None:
+        return None
+    return record(Operands, (c, A, b_lb, b_ub, None, None, record(Bounds, (lower, upper))))
+
+
 def plain_model(c, A, row_lower, row_upper, lower, upper):
-    """A checked copy of a Problem's data as operands, if A is dense."""
+    """The same with a checked copy of A, if that is small and dense."""
     cdef Index n = plain_length(c), m
     if not (cnp.PyArray_CheckExact(A) and cnp.PyArray_NDIM(A) == 2 or type(A) is list) or n <= 0:
         return None
@@ -289,12 +315,6 @@ def plain_model(c, A, row_lower, row_upper, lower, upper):
     if matrix is A:
         matrix = new_floats(2, m, n)
         memcpy(cnp.PyArray_DATA(matrix), cnp.PyArray_DATA(A), m * n * sizeof(double))
-    c = plain_vector(c, n, NAN, None)
-    b_lb = plain_vector(row_lower, m, -INFINITY, None)
-    b_ub = plain_vector(row_upper, m, INFINITY, None)
-    lower, upper = plain_vector(lower, n, -INFINITY, None), plain_vector(upper, n, INFINITY, None)
-    if c is None or b_lb is None or b_ub is None or lower is None or upper is None:
-        return None
     if not are_below(matrix, INFINITY):
         return None
-    return record(Operands, (c, matrix, b_lb, b_ub, None, None, record(Bounds, (lower, upper))))
+    return plain_vectors(matrix, m, c, row_lower, row_upper, lower, upper)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..records import Array, Compressed, Operands
+from ._plain import are_finite
 
 FLOAT = np.dtype(np.float64)
 CORE_AXES = Operands(c=1, A_ub=2, b_lb=1, b_ub=1, A_eq=2, b_eq=1, bounds=2)
@@ -160,8 +161,7 @@ def _require_finite_entries(matrix: Compressed, m_ub: int) -> None:
 
 def require_finite(name: str, array: Array, core: int, origin: tuple[int, ...] = ()) -> None:
     """`origin` is where the array lies within the caller's, if it is a part of it."""
-    size = array.size
-    if array.dtype is FLOAT and size <= 2**20 and np.count_nonzero(np.isfinite(array)) == size:
+    if are_finite(array):
         return
     step = max(1, 2**20 // max(1, math.prod(array.shape[1:])))  # in slabs, to keep memory flat
     for start in range(0, len(array), step):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from functools import lru_cache
 from numbers import Integral, Real
@@ -110,6 +111,15 @@ def describe_bytes(size: float) -> str:
 def resolve(method: str, backend: str, options: Mapping[str, Any] | None) -> Options:
     if options is None and type(method) is type(backend) is str:
         return _defaults(method, backend)
+    if type(options) is dict and options.keys() <= _KNOWN:
+        with suppress(TypeError):  # a value may be unhashable; _parse then says what is wrong
+            return _remembered(method, backend, **options)
+    return _parse(method, backend, options)
+
+
+@lru_cache(maxsize=32, typed=True)
+def _remembered(method: str, backend: str, **options: Any) -> Options:
+    """The plan knows options by their identity, so the same ones must be the same object."""
     return _parse(method, backend, options)
 
 
@@ -216,3 +226,4 @@ _READERS = {
     "warm_start": _read_flag,
     "disp": _read_flag,
 }
+_KNOWN = {*_READERS, *_SCIPY_TUNING}

@@ -55,6 +55,45 @@ def compress(tuple shape, A_ub, A_eq, double most_density):
     return found
 
 
+cdef cnp.ndarray starts_of(const cnp.npy_intp* lines, Index size, Index count):
+    """A zero, and then where each line's entries would start if they were in order."""
+    cdef cnp.ndarray starts = zeros(count + 2, "intp")
+    cdef cnp.npy_intp* place = <cnp.npy_intp*>cnp.PyArray_DATA(starts) + 1
+    cdef Index k
+    for k in range(size):
+        place[lines[k] + 1] += 1
+    for k in range(count):
+        place[k + 1] += place[k]
+    return starts
+
+
+def compress_entries(tuple shape, rows, columns, entries):
+    """A Compressed matrix from entries in any order, no two in one place."""
+    cdef Index size = len(entries), own, k
+    rows = cnp.PyArray_FROM_OTF(rows, cnp.NPY_INTP, cnp.NPY_ARRAY_IN_ARRAY)
+    columns = cnp.PyArray_FROM_OTF(columns, cnp.NPY_INTP, cnp.NPY_ARRAY_IN_ARRAY)
+    entries = cnp.PyArray_FROM_OTF(entries, cnp.NPY_FLOAT64, cnp.NPY_ARRAY_IN_ARRAY)
+    cdef const cnp.npy_intp* row = indices(rows, size, shape[0])
+    cdef const cnp.npy_intp* column = indices(columns, size, shape[1])
+    cdef const double* given = <double*>readable(entries, cnp.NPY_FLOAT64, size)
+    starts, by_column = starts_of(column, size, shape[1]), new_array(cnp.NPY_INTP, 1, 1, size)
+    found = new_array(cnp.NPY_INT, 1, 1, size), new_array(cnp.NPY_FLOAT64, 1, 1, size)
+    cdef cnp.npy_intp* place = <cnp.npy_intp*>cnp.PyArray_DATA(starts) + 1
+    cdef int* ordered = <int*>cnp.PyArray_DATA(found[0])
+    cdef double* values = <double*>cnp.PyArray_DATA(found[1])
+    cdef cnp.npy_intp* order = <cnp.npy_intp*>cnp.PyArray_DATA(by_column)
+    for k in range(size):
+        order[place[column[k]]] = k
+        place[column[k]] += 1
+    starts = starts_of(row, size, shape[0])
+    place = <cnp.npy_intp*>cnp.PyArray_DATA(starts) + 1
+    for k in range(size):
+        own = place[row[order[k]]]
+        place[row[order[k]]] += 1
+        ordered[own], values[own] = <int>column[order[k]], given[order[k]]
+    return Compressed(shape, starts[:shape[0] + 1], *found)
+
+
 def transposed(tuple shape, column_starts, rows, cnp.ndarray entries not None):
     """A matrix that is given by columns, as a Compressed one. None unless each is in order."""
     cdef Index m = shape[0], n = shape[1], size = len(entries), group, parts, part, end, i, j, k
