@@ -43,38 +43,39 @@ def compute_ranges(data: Operands, maximize: bool, positions: Array, as_written:
     basic, outer, T, local, owners, entries = rates[:6]
     value, fixed = np.clip(rates.values, lower, upper), lower == upper
 
+    T = np.asfortranarray(T) if T.shape[0] > T.shape[1] else T  # NumPy is slow along a short side
+
     # Optimality holds each reduced cost in an interval. A cost moves its own, or a row of them.
     least = np.where(fixed | at_upper, -np.inf, 0)
     most = np.where(fixed | at_lower, np.inf, 0)
     reduced = np.clip(rates.reduced_costs, least, most)
-    down, up = least - reduced, most - reduced
-    changes = np.stack([down, up], axis=1)
-    changes[basic] = _steps(T, down[outer], up[outer])
-    own = _steps(entries[:, None], down[local, None], up[local, None])
-    np.maximum.at(changes[:, 0], owners, own[:, 0])
-    np.minimum.at(changes[:, 1], owners, own[:, 1])
-    costs = cost[:n, None] + changes[:n]
+    low, high = least - reduced, most - reduced
+    own = _steps(entries[:, None], low[local, None], high[local, None])
+    low[basic], high[basic] = _steps(T, low[outer], high[outer])
+    np.maximum.at(low, owners, own[0])
+    np.minimum.at(high, owners, own[1])
+    low, high = cost[:n] + low[:n], cost[:n] + high[:n]
+    costs = np.stack([-high, -low] if maximize else [low, high], axis=1)
 
     # Feasibility holds each basic value within its bounds. An active limit moves a column of them.
     down, up = lower - value, upper - value
-    limits = np.empty((len(value), 2))
-    limits[:] = -np.inf, np.inf
-    limits[outer] = value[outer, None] + _steps(T.T, down[basic], up[basic])
-    limits[local] = value[local, None] + _steps(
-        entries[:, None], down[owners, None], up[owners, None]
-    )
-    limits[:, 1] = np.where(at_lower & ~fixed, np.minimum(limits[:, 1], upper), limits[:, 1])
-    limits[:, 0] = np.where(at_upper & ~fixed, np.maximum(limits[:, 0], lower), limits[:, 0])
-    slack = ~(at_lower | at_upper)
-    limits[slack, 0] = np.where(np.isfinite(upper), value, -np.inf)[slack]
-    held_from_below = fixed | (np.isfinite(lower) & np.isinf(upper))
-    limits[slack, 1] = np.where(held_from_below, value, np.inf)[slack]
-    return Ranging((-costs[:, ::-1] if maximize else costs) + 0.0, limits[n:] + 0.0)
+    low, high = np.full(len(value), -np.inf), np.full(len(value), np.inf)
+    low[outer], high[outer] = _steps(T.T, down[basic], up[basic])
+    low[local], high[local] = _steps(entries[:, None], down[owners, None], up[owners, None])
+    low, high = value[n:] + low[n:], value[n:] + high[n:]
+    value, lower, upper, fixed = value[n:], lower[n:], upper[n:], fixed[n:]
+    high = np.where(at_lower[n:] & ~fixed, np.minimum(high, upper), high)
+    low = np.where(at_upper[n:] & ~fixed, np.maximum(low, lower), low)
+    slack, has_upper = ~(at_lower | at_upper)[n:], np.isfinite(upper)
+    held_from_below = fixed | (np.isfinite(lower) & ~has_upper)
+    low = np.where(slack, np.where(has_upper, value, -np.inf), low)
+    high = np.where(slack, np.where(held_from_below, value, np.inf), high)
+    return Ranging(costs + 0.0, np.stack([low, high], axis=1) + 0.0)
 
 
-def _steps(rates: Array, down: Array, up: Array) -> Array:
-    """For each row of rates, the interval of t with  down <= t * row <= up."""
+def _steps(rates: Array, down: Array, up: Array) -> tuple[Array, Array]:
+    """For each row of rates, the ends of t with  down <= t * row <= up,  which holds at t = 0."""
     with np.errstate(all="ignore"):
-        low = np.where(rates == 0, -np.inf, np.where(rates > 0, down, up) / rates)
-        high = np.where(rates == 0, np.inf, np.where(rates > 0, up, down) / rates)
-    return np.stack([low.max(axis=1, initial=-np.inf), high.min(axis=1, initial=np.inf)], axis=1)
+        one, other = down / rates, up / rates  # NaN, from a zero rate, limits nothing
+    low = np.fmax.reduce(np.minimum(one, other), axis=1, initial=-np.inf)
+    return low, np.fmin.reduce(np.maximum(one, other), axis=1, initial=np.inf)

@@ -19,7 +19,7 @@ def float_rates(A: Any, is_basic: Array, resting: Array, cost: Array) -> Rates:
     """A basic variable with one entry, such as a logical, takes its row out of the system."""
     m, n = A.shape
     if type(A) is Compressed:
-        present = A.values != 0
+        present = slice(None) if A.values.all() else A.values != 0
         rows, columns, values = A.rows()[present], A.columns[present], A.values[present]
     else:
         rows, columns = A.nonzero()
@@ -30,22 +30,29 @@ def float_rates(A: Any, is_basic: Array, resting: Array, cost: Array) -> Rates:
     )
     values = np.concatenate([values, np.full(m, -1.0)])
     counts = np.bincount(columns, minlength=n + m)
-    is_single, is_owner = counts[columns] == 1, (is_basic & (counts == 1))[columns]
+    single = np.flatnonzero((counts == 1)[columns])
+    is_owner = is_basic[columns[single]]
+    held, others = single.compress(is_owner), single.compress(~is_owner)
     owner, own = np.full(m, -1), np.ones(m)
-    owner[rows[is_owner]], own[rows[is_owner]] = columns[is_owner], values[is_owner]
-    is_local = is_single & ~is_owner & (owner[rows] >= 0)
-    local, owners = columns[is_local], owner[rows[is_local]]
-    entries = -values[is_local] / own[rows[is_local]]
+    owner[rows[held]], own[rows[held]] = columns[held], values[held]
+    others = others[owner[rows[others]] >= 0]
+    local, owners = columns[others], owner[rows[others]]
+    entries = -values[others] / own[rows[others]]
 
     counts[local] = 0
     inner, outer = np.flatnonzero(is_basic & (counts > 1)), np.flatnonzero(~is_basic & (counts > 0))
     Options().admit(m, len(outer))
     k, place = len(inner), np.full(n + m, len(inner) + len(outer))
     place[inner], place[outer] = np.arange(k), k + np.arange(len(outer))
-    dense = np.zeros((m, k + len(outer) + 1))
-    dense[rows, place[columns]] = values
-    tight, loose = dense[owner < 0, :-1], dense[owner >= 0, :-1] / -own[owner >= 0, None]
-    basic = np.concatenate([inner, owner[owner >= 0]])
+    is_loose = owner >= 0
+    order, cut = np.argsort(is_loose, kind="stable"), m - np.count_nonzero(is_loose)
+    line = np.empty(m, np.intp)
+    line[order] = np.arange(m)
+    dense = np.zeros((k + len(outer) + 1) * m)
+    dense[place[columns] * m + line[rows]] = values
+    dense = dense.reshape(k + len(outer) + 1, m)[:-1].T
+    tight, loose = dense[:cut], dense[cut:] / -own[is_loose, None]
+    basic = np.concatenate([inner, owner[is_loose]])
     with np.errstate(all="ignore"):
         top, top_error, beside = _solve(tight[:, :k], -tight[:, k:])
         is_sure = _clean(top, top_error, beside)

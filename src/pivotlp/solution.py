@@ -168,10 +168,11 @@ class Solution:
         return compute_ranges(data, maximize, positions, not isinstance(self.fun, float))
 
 
-def _spelled(positions: Positions | None, n: int) -> Basis | None:
-    if positions is None:
+def _spelled(solution: Solution) -> Basis | None:
+    if solution._positions is None:
         return None
-    words = [_WORDS[position] for position in positions.tolist()]
+    words = [_WORDS[position] for position in solution._positions.tolist()]
+    n = vars(solution)["_width"] if solution.x is None else len(solution.x)
     return Basis(tuple(words[:n]), tuple(words[n:]))
 
 
@@ -205,7 +206,7 @@ _IN_REST: dict[str, Callable[[Any], Any]] = {
 }
 for _name, _make in _IN_REST.items():
     setattr(Solution, _name, _InRest(_name, _make))
-Solution.basis = _Deferred("basis", lambda own: _spelled(own._positions, len(own.x)))  # type: ignore[assignment]
+Solution.basis = _Deferred("basis", _spelled)  # type: ignore[assignment]
 
 
 def solve(
@@ -271,23 +272,16 @@ def make_solution(
     """Nothing may change the task's data afterwards."""
     (answers, positions), (_, data, settings, maximize) = outcome, task[:4]
     status, nit, n = _STATUSES[answers.status.item()], answers.nit.item(), len(data.c)
+    found = {"status": status, "nit": nit, "_names": names, "_levels": levels, "_width": n}
+    found["_positions"] = None if status == Status.NUMERICAL else positions
     if status == Status.OPTIMAL:
-        found = dict(zip(("x", "activities", "reduced_costs", "duals"), answers[3:7], strict=True))
-        found.update(nit=nit, fun=answers.fun.item() + offset, _positions=positions)
-        found.update(status=status, _solved=(data, maximize))  # the other fields have defaults
-        found.update(_names=names, _levels=levels)
-        solution = build.with_fields(Solution, found)
+        found.update(zip(("x", "activities", "reduced_costs", "duals"), answers[3:7], strict=True))
+        found.update(fun=answers.fun.item() + offset, _solved=(data, maximize))
     else:
-        solution = Solution(
-            status,
-            nit,
-            x=answers.x if status == Status.UNBOUNDED else None,
-            certificate=certificate_of(answers),
-            basis=None if status == Status.NUMERICAL else _spelled(positions, n),
-            _names=names,
-            _levels=levels,
-            _message=message_for(answers, task, watch),
-        )
+        found["x"] = answers.x if status == Status.UNBOUNDED else None
+        found["certificate"] = certificate_of(answers)
+        found["_message"] = message_for(answers, task, watch)
+    solution = build.with_fields(Solution, found)  # the other fields have defaults
     if settings.disp:
         print_summary(solution.message, status, solution.fun, solution.nit)
     return solution
