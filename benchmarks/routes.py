@@ -110,6 +110,14 @@ def _with_aliases(rng: Generator, batch: Batch) -> Batch:
     )
 
 
+def _with_mirrors(rng: Generator, batch: Batch) -> Batch:
+    """Nonnegative columns in opposite pairs, whose costs add to zero, a loss or a gain."""
+    halves = {name: rng.integers(-2, 3, (batch[name].shape[-2], 2)) for name in ("A_ub", "A_eq")}
+    costs = rng.integers(-2, 3, (len(batch["c"]), 2))
+    costs = np.hstack([costs, rng.choice([0, 0, 0, 1, 1, -1], costs.shape) - costs])
+    return _with_columns(batch, costs, {k: np.hstack([v, -v]) for k, v in halves.items()})
+
+
 def hard_batches(rng: Generator, count: int) -> Iterator[tuple[str, Batch]]:
     """One batch of each kind, with all six arguments. Half of them share one matrix."""
     changes = {
@@ -118,6 +126,7 @@ def hard_batches(rng: Generator, count: int) -> Iterator[tuple[str, Batch]]:
         "tiny gains": _with_tiny_gains,
         "long": _lengthened,
         "aliases": _with_aliases,
+        "mirrors": _with_mirrors,
     }
     for name, change in changes.items():
         shape = rng.integers(1, 6), rng.integers(0, 3), rng.integers(1, 6)

@@ -329,3 +329,20 @@ def test_facets_within_a_flat_are_those_that_solves_find(seed):
     with plan.forced(facet_rows=INF):
         assert found.tolist() == Solver(problem).redundant_rows().tolist()
     assert counts["warm_starts"] < 20 and not found[:held].any()
+
+
+@pytest.mark.parametrize("n", [1, 2, 3])
+@pytest.mark.parametrize("stretch", [1, 1e3])
+@pytest.mark.parametrize("grid", [False, True])
+def test_known_corners_hide_only_what_solves_would(n, stretch, grid):
+    """On a grid, many normals lie on the faces of the corners."""
+    rng = np.random.default_rng(n)
+    A = rng.integers(-4, 5, (900, n)) if grid else rng.normal(size=(900, n))
+    b = rng.integers(8, 20, 900) if grid else np.linalg.norm(A, axis=1) * rng.uniform(1, 1.3, 900)
+    shear = np.eye(n) + stretch * np.eye(n, k=1)
+    solver = Solver(
+        Problem(np.zeros(n), A @ shear if grid else A * shear[0].clip(1), None, b, None)
+    )
+    found = solver.redundant_rows()
+    with plan.forced(facet_rows=INF):
+        assert np.array_equal(found, solver.redundant_rows())

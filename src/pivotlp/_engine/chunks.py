@@ -14,7 +14,7 @@ from .._input.rationals import to_floats
 from ..errors import needs_extra
 from ..kernel.dispatch import build
 from ..records import UNSOLVED, Answers, Position, Status, Watch
-from . import plan
+from . import heap, plan
 from .plan import Route, Use
 from .single import in_floats, solve_one
 from .survey import choose
@@ -33,6 +33,7 @@ def solve_many(
     Return how many optima have an x that loses by its rounding.
     """
     rounded = 0
+    heap.expect(sum(array.nbytes for array in answers if array is not None))
     count, use = len(answers.status), Use.ANSWERS
     if task.ends is not None:
         use = Use.ROW_ENDS if task.ends.of_rows else Use.COLUMN_ENDS

@@ -14,7 +14,7 @@ import numpy as np
 from ..._input.options import METHODS
 from ...kernel.dispatch import build
 from ...records import Array, Status, unpacked
-from .. import plan
+from .. import heap, plan
 from ..tasks import Outcome, Task
 from . import Reduction, Solve
 from .sifting import find_sifting
@@ -38,6 +38,7 @@ class Folding(Reduction):
     def solve(self, solve: Solve) -> Outcome:
         """Bad numbers and crossed limits are seen by the check, with nothing proposed."""
         folded, options, status, nit = self._folded, self._task.options, Status.OPTIMAL, 0
+        heap.expect(32 * len(self._task.data.A_ub.values))
         mirrored = replace(
             options,
             method=METHODS.index(("auto", "dual", "primal")[options.method]),

@@ -21,6 +21,7 @@ _GOLDEN = 0.6180339887498949  # its multiples follow no period that the data cou
 # columns. These multiples of it are sampled, and then taken to be in doubt.
 _SAMPLED, _DOUBTFUL = 1.4, 2.2
 _MOST_ROUNDS = 8
+_ENOUGH_FOR_UNITS = 500  # columns
 
 
 def find_sifting(task: Task) -> Sifting | None:
@@ -59,7 +60,7 @@ class Sifting(Reduction):
         with np.errstate(all="ignore"):  # bad numbers only spoil the proposal
             try:
                 return self._sift(solve)
-            except build.NotFinite:
+            except ValueError:  # the solve of the whole problem will name the entry
                 return None
 
     def _sift(self, solve: Solve) -> Outcome | None:
@@ -72,7 +73,9 @@ class Sifting(Reduction):
             return None
         rates, nit = sense * (c - found.duals @ A), found.nit
         is_low, basic = rates > 0, members[own[:-m] == Position.BASIC]
-        distances = np.abs(rates) / _column_sizes(A, members)
+        distances = np.abs(rates) / _column_sizes(
+            A, members[:: 1 + len(members) // _ENOUGH_FOR_UNITS]
+        )
         distances[~self._is_boxed] = distances[basic] = 0
         positions = np.concatenate([np.int8(Position.UPPER) - is_low, own[-m:]])
         positions[basic] = Position.BASIC

@@ -88,6 +88,7 @@ cdef class Folded(Proposer):
 
     cdef void carve_links(self, Index m, Index n, Arena* arena) noexcept:
         self.fold.place, self.fold.home = carve_ints(arena, n), carve_ints(arena, n)
+        self.fold.seen = carve_ints(arena, n)
         self.fold.entry = carve_vectors(arena, vectors_for(n))
         self.fold.wanted = <char*>carve(arena, m)
 

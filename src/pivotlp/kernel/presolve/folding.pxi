@@ -3,18 +3,24 @@
 # Variable i of the dual is row i's multiplier, which such a single column only bounds, by its
 # price. The dual's rows are the other columns. Further variables stand for the lower limit of each
 # ranged row, and then for each nonzero bound. A single column loses a bound that is not zero; the
-# check shows whether that mattered.
+# check shows whether that mattered. A column that is minus an earlier one, as the second part of a
+# split free variable is, only gives that one's row its other limit.
 
 cdef enum:  # the side from which a single column's price bounds its row's multiplier
     FROM_NEITHER, FROM_BELOW, FROM_ABOVE
+
+cdef enum:
+    SINGLE = -1
+    MIRROR = -2
 
 cdef struct Fold:
     Proposal proposal  # its lp has the caller's costs and limits
     Index m, n         # of the dual
     double weight      # of the costs: 1, or 0 once any feasible point will do
-    int* place         # by column: its row in the dual, or -1 if it is single
-    int* home          # by single column: its row,
-    double* entry      # and its entry there
+    int* place         # by column: its row in the dual, or SINGLE, or MIRROR
+    int* home          # its first row; of a mirror, the column that it mirrors
+    double* entry      # of a single column; of another, a hash that has the sign of its entries
+    int* seen          # by hash: one more than the latest column that has it
     double* row_lower  # these may have given way to a conflict
     double* row_upper
     char* wanted       # by row: the side of the single column that is to take up its residual
@@ -33,10 +39,14 @@ cdef Index count_long_columns(Fold* fold, const Settings* settings, const double
     """`place` gets the columns' lengths. Return -1 if an entry is huge, or is NaN."""
     cdef Index count = 0, i, j, k
     cdef bint is_sound = True
+    cdef double weight
     for i in range(settings.m):
+        weight = 1 + scrambled(0, i)
         for k in range(settings.starts[i], settings.starts[i + 1]):
             j, is_sound = settings.columns[k], is_sound & (fabs(A[k]) < INFINITE_BOUND)
-            if not fold.place[j]:
+            if fold.place[j]:
+                fold.entry[j] += weight * A[k]
+            else:
                 fold.home[j], fold.entry[j] = <int>i, A[k]
             fold.place[j] += 1
     for j in range(settings.n):
@@ -61,6 +71,24 @@ cdef inline bint caps(const Fold* fold, Index j, int side) noexcept nogil:
     return lp.upper[j] > 0 if (fold.entry[j] > 0) == (side == FROM_ABOVE) else lp.lower[j] < 0
 
 
+cdef bint is_mirror(Fold* fold, Index j) noexcept nogil:
+    """By the hash alone: the check would refuse what came of a mistake."""
+    cdef const Lp* lp = &fold.proposal.lp
+    cdef double size = fabs(fold.entry[j])
+    cdef uint64_t bits
+    memcpy(&bits, &size, sizeof(double))
+    cdef int* seen = fold.seen + <Index>(scrambled(bits >> 32, bits) * lp.nonbasic.count)
+    cdef Index k = seen[0] - 1
+    if not (size and lp.lower[j] == 0 and lp.upper[j] == INFINITY):
+        return False
+    if k < 0 or fold.entry[k] != -fold.entry[j] or fold.home[k] != fold.home[j]:
+        seen[0] = <int>j + 1
+    elif lp.cost[j] + lp.cost[k] >= 0:
+        seen[0], fold.home[j] = 0, <int>k
+        return True
+    return False
+
+
 cdef bint find_singles(Fold* fold) noexcept nogil:
     """Set the places and the dual's shape. False if a cost or a price is too large for a limit."""
     cdef const Lp* lp = &fold.proposal.lp
@@ -76,7 +104,9 @@ cdef bint find_singles(Fold* fold) noexcept nogil:
             and (lower == 0 or upper == 0 or (lower == -INFINITY and upper == INFINITY))
             and is_limited(fold, i) and not is_ranged(fold, i)
         ):
-            fold.place[j], most = -1, max(most, fabs(price_of(fold, j)))
+            fold.place[j], most = SINGLE, max(most, fabs(price_of(fold, j)))
+        elif fold.place[j] > 1 and is_mirror(fold, j):
+            fold.place[j] = MIRROR
         else:
             fold.place[j] = <int>fold.m
             fold.m += 1
@@ -88,7 +118,8 @@ cdef void write_dual(const Fold* fold, Dual dual) noexcept nogil:
     """It is to be maximised, and starts as zeros. A row with no limit gets an empty column."""
     cdef const Lp* lp = &fold.proposal.lp
     cdef const Settings* settings = lp.settings
-    cdef Index extra = settings.m, place, twin, i, j, k
+    cdef const double* values = lp.state.data.A_ub
+    cdef Index extra = settings.m, n = fold.n, place, twin, i, j, k
     cdef double low, high
     for i in range(settings.m):
         low, high, twin = fold.row_lower[i], fold.row_upper[i], i
@@ -103,22 +134,24 @@ cdef void write_dual(const Fold* fold, Dual dual) noexcept nogil:
         for k in range(settings.starts[i], settings.starts[i + 1]):
             place = fold.place[settings.columns[k]]
             if place >= 0:
-                dual.A[place * fold.n + i] = dual.A[place * fold.n + twin] = lp.state.data.A_ub[k]
+                dual.A[place * n + i] = dual.A[place * n + twin] = values[k]
     for j in range(settings.n):
         low, high, place, i = lp.lower[j], lp.upper[j], fold.place[j], fold.home[j]
+        if place == MIRROR:
+            dual.b_lb[fold.place[i]] = -fold.weight * lp.cost[j]
+        if place == SINGLE and caps(fold, j, FROM_BELOW):
+            dual.lower[i] = max(dual.lower[i], price_of(fold, j))
+        if place == SINGLE and caps(fold, j, FROM_ABOVE):
+            dual.upper[i] = min(dual.upper[i], price_of(fold, j))
         if place < 0:
-            if caps(fold, j, FROM_BELOW):
-                dual.lower[i] = max(dual.lower[i], price_of(fold, j))
-            if caps(fold, j, FROM_ABOVE):
-                dual.upper[i] = min(dual.upper[i], price_of(fold, j))
             continue
         dual.b_lb[place] = fold.weight * lp.cost[j] if low else -INFINITY
         dual.b_ub[place] = fold.weight * lp.cost[j] if high else INFINITY
         if 0 < fabs(low) < INFINITY:
-            dual.A[place * fold.n + extra], dual.c[extra], dual.upper[extra] = 1, low, INFINITY
+            dual.A[place * n + extra], dual.c[extra], dual.upper[extra] = 1, low, INFINITY
             extra += 1
         if 0 < fabs(high) < INFINITY:
-            dual.A[place * fold.n + extra], dual.c[extra], dual.lower[extra] = 1, high, -INFINITY
+            dual.A[place * n + extra], dual.c[extra], dual.lower[extra] = 1, high, -INFINITY
             extra += 1
 
 
@@ -172,6 +205,9 @@ cdef void unfold_vertex(
                 if own[extra] == BASIC:
                     x[j], columns[j] = lp.upper[j], AT_UPPER
                 extra += 1
+        elif fold.place[j] == MIRROR:
+            if x[i] < 0 or (x[i] == 0 and own[fold.n + fold.place[i]] == AT_LOWER):
+                x[j], x[i], columns[j], columns[i] = -x[i], 0, columns[i], AT_LOWER
         elif takes_up(fold, j, fold.proposal.multipliers):
             x[j] = residuals[i] / fold.entry[j]
             if x[j] < lp.lower[j] < 0 or 0 < lp.upper[j] < x[j]:  # it stops at the bound it lost
@@ -187,18 +223,22 @@ cdef void unfold_ray(Fold* fold, const double* certificate, Dual dual) noexcept 
     cdef double* moves = fold.proposal.proof.primal
     cdef double* amounts = moves + lp.layout.first_logical
     cdef double* sizes = fold.proposal.proof.size
+    cdef const double* prices
     cdef double sign
     cdef Index i, j
     cdef int side
     for j in range(lp.nonbasic.count):
         ray[j] = moves[j] = -certificate[fold.place[j]] if fold.place[j] >= 0 else 0
+        if fold.place[j] == MIRROR and ray[fold.home[j]] < 0:
+            ray[j], ray[fold.home[j]] = -ray[fold.home[j]], 0
     for side in range(FROM_BELOW, FROM_ABOVE + 1):
         sign = 1 if side == FROM_ABOVE else -1
+        prices = dual.upper if side == FROM_ABOVE else dual.lower
         multiply_entries(<Lp*>lp, moves, amounts, sizes)
         for i in range(lp.basic.count):
             amounts[i] *= -sign if fabs(amounts[i]) > NOISE_FLOOR * sizes[i] else 0
             amounts[i] = sign * max(amounts[i], <double>(dual.lower[i] > dual.upper[i]))
             fold.wanted[i] = side if amounts[i] else FROM_NEITHER
         for j in range(lp.nonbasic.count):
-            if fold.place[j] < 0 and takes_up(fold, j, dual.upper if sign > 0 else dual.lower):
+            if fold.place[j] == SINGLE and takes_up(fold, j, prices):
                 ray[j] += amounts[fold.home[j]] / fold.entry[j]

@@ -8,10 +8,6 @@ cdef enum:
     MOST_COST = 12
 
 
-cdef inline vec squares_gained(vec old, vec new, vec total) noexcept nogil:
-    return vfma(vsub(new, old), vadd(new, old), total)
-
-
 cdef inline void reweigh_own_line(Lp* lp, Index own, double pivot) noexcept nogil:
     """For the cross weights: the pivot's line was the pivot times what it is now."""
     cdef const vec* cells = V(line(lp, own))
@@ -32,23 +28,26 @@ cdef inline void update_supported(
     cdef vec* weight = V(lp.cross.weight)
     cdef vec* cells
     cdef const vec* ahead  # a line whose cells are asked for now
-    cdef vec noise = vset(lp.pivot_tolerance * DROP_FRACTION), times, change, old, new
+    cdef vec noise = vset(lp.pivot_tolerance * DROP_FRACTION), times, gained, lost, old, new
+    cdef double change
     cdef Index i, j, k
     for j in range(lines):
-        cells, times, change = V(line(lp, active[j])), vset(multiplier[active[j]]), vzero()
+        cells, times = V(line(lp, active[j])), vset(multiplier[active[j]])
+        gained = lost = vzero()
         ahead = V(line(lp, active[min(j + 2, lines - 1)]))
         for i in range(support.count):
             k = vector_of(support, i)
             prefetch(ahead + k)
             old = cells[k]
             new = vfma(times, V(factor)[k], old)
-            cells[k] = vkeep(mnot(vle(vabs(new), noise)), new)
+            cells[k] = vkeep(vgt(vabs(new), noise), new)
             if weigh_cross:
-                weight[k] = squares_gained(old, new, weight[k])
+                weight[k] = vfma(vsub(new, old), vadd(new, old), weight[k])
             else:
-                change = vadd(change, squares_gained(old, new, vzero()))
+                gained, lost = vfma(new, new, gained), vfma(old, old, lost)
         if not weigh_cross:
-            lp.lines.weight[active[j]] = max(1.0, lp.lines.weight[active[j]] + hsum(change))
+            change = hsum(vsub(gained, lost))
+            lp.lines.weight[active[j]] = max(1.0, lp.lines.weight[active[j]] + change)
 
 
 cdef bint update_sparsely(

@@ -1,0 +1,133 @@
+"""Very wide boxed problems, split free variables, and matrices that are given by columns."""
+
+import numpy as np
+import pytest
+from proofs import assert_basis, assert_proven
+from routes import PLAIN
+from samples import INF
+
+from pivotlp import Problem, Status, linprog, solve
+from pivotlp._engine import plan
+from pivotlp._engine.counts import counting
+
+sparse = pytest.importorskip("scipy.sparse")
+pytestmark = pytest.mark.usefixtures("each_build")
+
+
+def plainly(problem):
+    with plan.forced(**PLAIN):
+        return solve(problem)
+
+
+def wide(seed, n=3000, m=4):
+    """Any kind of row, a few columns with one bound or none, and perhaps data that are sorted."""
+    rng = np.random.default_rng(seed)
+    A, c = rng.normal(size=(m, n)) * 10.0 ** rng.integers(-2, 3, (m, 1)), rng.standard_t(2, n)
+    if seed % 3 == 0:
+        A, c = np.round(A / A.std(axis=1, keepdims=True)), np.round(c)
+    if seed % 2:
+        A.sort(axis=1)
+    lower, upper = -rng.integers(0, 3, n), rng.integers(0, 3, n).astype(float)
+    upper[:5], c[:5] = INF, np.abs(c[:5]) + 5
+    middle, sense = A[:, 5:] @ rng.uniform(lower[5:], upper[5:]), rng.choice([-1, 1])
+    below, above = rng.choice([0, 3, INF], (2, m))
+    limits = middle - below, middle + above
+    return Problem(sense * c, A, *limits, lower, upper, maximize=sense < 0)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_a_sifted_optimum_is_the_plain_one(seed):
+    problem = wide(seed)
+    with counting() as counts:
+        found = solve(problem)
+    expected = plainly(problem)
+    assert found.status == expected.status and counts["refusals"] == 0
+    assert_proven(problem, found)
+    if found.success:
+        assert found.fun == pytest.approx(expected.fun, rel=1e-11)
+        assert_basis(problem, found)
+
+
+def test_most_such_problems_are_sifted(capsys):
+    with counting() as counts:
+        for seed in range(12):
+            solve(wide(seed), options={"disp": True})
+    assert counts["proposals"] >= 8 and capsys.readouterr().out.count("sifting") == 12
+
+
+def test_what_is_outside_the_sample_still_decides():
+    problem = wide(2)
+    problem.upper[1234], problem.c[1234], problem.A[:, 1234] = INF, 2 * problem.maximize - 1, 0
+    assert solve(problem).status == Status.UNBOUNDED
+    problem.lower[2345] = 9
+    assert solve(problem).status == Status.INFEASIBLE
+    assert solve(wide(2), options={"maxiter": 2}).status == Status.LIMIT
+    assert solve(wide(2), options={"time_limit": 0}).status == Status.LIMIT
+
+
+@pytest.mark.parametrize("name", ["c", "A_ub", "A_eq"])
+@pytest.mark.parametrize("bad", [np.nan, INF])
+def test_a_bad_number_outside_the_sample_is_named(name, bad):
+    A = np.random.default_rng(0).normal(size=(5, 3000))
+    lp = {"c": A[0], "A_ub": A[1:3], "b_ub": [1, 1], "A_eq": A[3:], "b_eq": [0, 0]}
+    assert linprog(**lp, bounds=(-1, 1)).fun == pytest.approx(
+        linprog(**lp, bounds=(-1, 1), callback=len).fun
+    )
+    for place in (1500, 1501, 1502):
+        spoilt = lp[name].copy()
+        spoilt[..., place] = bad
+        with pytest.raises(ValueError, match=rf"{name}\[.*{place}\]"):
+            linprog(**{**lp, name: spoilt}, bounds=(-1, 1))
+
+
+def quantile_fit(seed, samples, penalty):
+    rng = np.random.default_rng(seed)
+    X, one = np.c_[np.ones(samples), rng.normal(3, 1, (samples, 3))], sparse.eye(samples)
+    y, share = X @ [-2, 1, 0, -1] + rng.standard_t(2, samples), rng.choice([0.5, 0.1, 0.98])
+    c = np.r_[np.full(8, penalty), np.repeat([share, 1 - share], samples)]
+    return Problem(c, sparse.hstack([X, -X, one, -one]), y, y)
+
+
+@pytest.mark.parametrize("penalty", [0, 40])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_split_variable_is_one_row_of_the_dual(seed, penalty, capsys):
+    problem = quantile_fit(seed, 300, penalty)
+    with counting() as counts:
+        found = solve(problem, options={"disp": True})
+    assert "Route for 4 x 300" in capsys.readouterr().out and counts["refusals"] == 0
+    assert found.fun == pytest.approx(plainly(problem).fun, rel=1e-12)
+    assert_proven(problem, found)
+    assert_basis(problem, found)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_long_fit_is_sifted_within_its_dual(seed, force):
+    problem = quantile_fit(seed, 6000, seed)
+    with counting() as counts:
+        found = solve(problem)
+    assert counts["warm_starts"] and counts["proposals"] == 1
+    force(sift_columns=INF)
+    assert found.fun == pytest.approx(solve(problem).fun, rel=1e-12)
+
+
+@pytest.mark.parametrize("kind", ["plain", "unsorted", "repeated", "int64", "float32", "stacked"])
+def test_a_matrix_by_columns_is_the_matrix_by_rows(kind):
+    rng = np.random.default_rng(0)
+    dense = rng.integers(1, 9, (1500, 70)) * (rng.random((1500, 70)) < rng.choice([0, 0.1], 70))
+    A = sparse.csc_matrix(dense.astype(np.float32 if kind == "float32" else float))
+    if kind == "unsorted":
+        for start, stop in zip(A.indptr[:-1], A.indptr[1:], strict=True):
+            A.indices[start:stop], A.data[start:stop] = (
+                part[start:stop][::-1].copy() for part in (A.indices, A.data)
+            )
+    elif kind == "repeated":
+        A = sparse.csc_matrix((np.repeat(A.data / 2, 2), np.repeat(A.indices, 2), 2 * A.indptr))
+    elif kind == "int64":
+        A.indices, A.indptr = A.indices.astype(np.int64), A.indptr.astype(np.int64)
+    b, before = rng.integers(5, 50, 1500), (A.indices.copy(), A.data.copy())
+    more = {"A_eq": A[:2], "b_eq": [0, 0]} if kind == "stacked" else {}
+    found = linprog(-np.ones(70), A, b[: A.shape[0]], bounds=(0, 3), **more)
+    more = {"A_eq": dense[:2], "b_eq": [0, 0]} if more else {}
+    expected = linprog(-np.ones(70), A.toarray(), b[: A.shape[0]], bounds=(0, 3), **more)
+    assert found.fun == pytest.approx(expected.fun) and found.success
+    np.testing.assert_equal((A.indices, A.data), before)
