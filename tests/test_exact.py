@@ -17,7 +17,9 @@ from samples import METHODS, SHARED, as_problem, python, small_problems
 
 from pivotlp import PivotLPWarning, Problem, Solver, Status, linprog, linprog_batch, parse, solve
 from pivotlp._input import options
+from pivotlp._input.rationals import as_written, to_fraction
 from pivotlp.exact import dense, solving
+from pivotlp.exact._loops import whole_numbers
 from pivotlp.exact.effort import Effort
 from pivotlp.exact.program import Program
 from pivotlp.exact.simplex import Simplex
@@ -84,6 +86,7 @@ def test_python_flint_changes_no_result(monkeypatch):
     runs = []
     for least in (1, 10**6):
         monkeypatch.setattr(dense, "_LEAST_FOR_FLINT", least)
+        monkeypatch.setattr(dense, "_LARGE", least)
         found = [linprog(**lp, backend=b) for lp in [*lps, raw_fit()] for b in ("exact", "cython")]
         runs.append([(each.nit, each.fun, each.x.tolist()) for each in found])
     assert runs[0] == runs[1]
@@ -229,3 +232,15 @@ def test_costs_with_a_large_common_part(digits):
     exact = [float(linprog(c, **lp, backend="exact").fun) for c in costs]
     assert [linprog(c, **lp).fun for c in costs] == pytest.approx(exact)
     assert linprog_batch(costs, **lp).fun == pytest.approx(exact)
+
+
+@pytest.mark.parametrize("written", [False, True])
+def test_machine_integers_give_the_numbers_that_fractions_would(written):
+    rng = np.random.default_rng(0)
+    for _ in range(3000):
+        digits, base = rng.integers(0, 18, (2, 3)), rng.choice([2, 10, 10, 3], 3).tolist()
+        tops = (rng.integers(-(10 ** digits[0]), 10 ** digits[0] + 1)).tolist()
+        numbers = [top / b**k for top, b, k in zip(tops, base, digits[1].tolist(), strict=True)]
+        whole, scale = whole_numbers(numbers, written, as_written)
+        expected = map(to_fraction if written else Fraction, numbers)
+        assert [Fraction(top, scale) for top in whole] == list(expected)

@@ -13,9 +13,20 @@ from ..errors import warn
 from ..exact.answers import blank
 from ..exact.solving import finish, solve_exactly
 from ..kernel.dispatch import build
-from ..records import MESSAGES, UNSOLVED, Answers, Array, Observer, Operands, Status, Watch
+from ..records import (
+    MESSAGES,
+    UNSOLVED,
+    Answers,
+    Array,
+    Observer,
+    Operands,
+    Status,
+    Watch,
+    unpacked,
+)
 from ..remarks import ROUNDED_POINT, describe_infeasibility
 from ..textbook.backend import solve_textbook
+from . import plan
 from .plan import Use
 from .survey import choose
 from .tasks import Outcome, Positions, Task
@@ -41,7 +52,11 @@ def solve_one(
     floats = Operands._make(
         [a.astype(float) if getattr(a, "dtype", float) == "O" else a for a in data]
     )
-    found = in_floats(Task(shape, floats, _for_kernel(options), maximize), Use.BASIS, watch)
+    guide = Task(shape, floats, _for_kernel(options), maximize)
+    packed = None
+    if plan.is_brief(shape, 1, guide.options, plan.thresholds, guide.is_compressed):
+        packed = build.solve_briefly(shape, floats, guide.options, maximize)
+    found = unpacked(packed, shape[0] + shape[1]) if packed else in_floats(guide, Use.BASIS, watch)
     if found[0].status.item() == Status.LIMIT:
         return found[0], None
     return solve_exactly(shape, data, maximize, options, found, watch)

@@ -1,6 +1,7 @@
 """The inner loops of the exact method, on lists of Python integers."""
 
-from libc.math cimport fabs, frexp, rint
+from libc.math cimport NAN, fabs, frexp, rint
+from libc.stdint cimport int64_t
 
 from fractions import Fraction
 from math import gcd, lcm
@@ -50,32 +51,66 @@ def activities(list rows, list x, list positions, list resting, scale):
     ]
 
 
-cdef tuple ratio_of(number, bint written, read):
-    """A float with a few decimal places is the usual case, and needs no text."""
-    cdef double value, whole, power = 1
+cdef inline int64_t denominator_of(double value, bint written) noexcept:
+    """For a float with a few decimal or binary places, which is the usual case; and else 0."""
+    cdef double power = 1, whole
     cdef int exponent
-    if type(number) is float:
-        value = number
-        if fabs(value) < 1e15 and value == rint(value):
-            return <long long>value, 1
-        whole = frexp(value, &exponent) * 16777216
-        while written and whole != rint(whole) and fabs(value) * power < 1e14 and power < 1e15:
-            power *= 10
-            if rint(value * power) / power == value:
-                return <long long>rint(value * power), <long long>power
-    return read(number) if written else number.as_integer_ratio()
+    if value == rint(value):
+        return fabs(value) < 1e15
+    whole = frexp(value, &exponent) * 16777216
+    cdef double base = 10 if written and whole != rint(whole) else 2
+    while fabs(value) * power < 1e14 and power < 1e15:
+        power *= base
+        if rint(value * power) / power == value:
+            return <int64_t>power
+    return 0
 
 
-def whole_numbers(list numbers, bint written, read):
+cdef inline int64_t common_factor(int64_t a, int64_t b) noexcept:
+    while b:
+        a, b = b, a % b
+    return a
+
+
+cdef tuple short_numbers(const double* values, Index count, bint written):
+    """As whole_numbers, in machine integers; or None."""
+    cdef int64_t scale = 1, own
+    cdef double most = 1
+    cdef Index k
+    for k in range(count):
+        own, most = denominator_of(values[k], written), max(most, fabs(values[k]))
+        if own > 1 and own != scale and scale % own:
+            own //= common_factor(scale, own)
+            scale = scale * own if <double>scale * own < 1e15 else 0
+        if not (own and scale):
+            return None
+    # Below this size each product is within a quarter of the integer that it stands for.
+    if not most * scale < 1e15:
+        return None
+    return [<int64_t>rint(values[k] * scale) for k in range(count)], scale
+
+
+cpdef tuple whole_numbers(list numbers, bint written, read):
     """The numbers times a common denominator, and that. `read` gives a ratio as it was written."""
-    cdef list ratios = [ratio_of(number, written, read) for number in numbers]
+    cdef Index count = len(numbers), k
+    cdef int64_t bottom
+    cdef bytearray room = bytearray(count * sizeof(double))
+    cdef double* values = <double*><char*>room
     cdef tuple ratio
-    scale = 1
-    for ratio in ratios:
+    for k in range(count):
+        values[k] = numbers[k] if type(numbers[k]) is float else NAN
+    if found := short_numbers(values, count, written):
+        return found
+    ratios, scale = [], 1
+    for k in range(count):
+        if bottom := denominator_of(values[k], written):
+            ratio = <int64_t>rint(values[k] * bottom), bottom
+        else:
+            ratio = read(numbers[k]) if written else numbers[k].as_integer_ratio()
         if ratio[1] != 1 and ratio[1] != scale and scale % ratio[1]:
             scale = lcm(scale, ratio[1])
-    numbers = [top if bottom == scale else top * (scale // bottom) for top, bottom in ratios]
-    return numbers, scale
+        ratios.append(ratio)
+    return [top if own == scale else top * (scale // own) for top, own in ratios], scale
 
 
 def nonzero_rows(const double[:, :] matrix):
@@ -88,6 +123,19 @@ def nonzero_rows(const double[:, :] matrix):
             if matrix[i, j] != 0:
                 places.append(j)
                 entries.append(matrix[i, j])
+        rows.append((places, entries))
+    return rows
+
+
+def compressed_rows(list starts, list columns, list values):
+    """The same for a compressed matrix, some of whose entries may be zero."""
+    cdef list rows = [], places, entries
+    cdef Index i, k
+    for i in range(len(starts) - 1):
+        places, entries = columns[starts[i]:starts[i + 1]], values[starts[i]:starts[i + 1]]
+        for k in range(len(entries) - 1, -1, -1):
+            if <double>entries[k] == 0:
+                del places[k], entries[k]
         rows.append((places, entries))
     return rows
 
@@ -182,69 +230,78 @@ cpdef list scaled(list values, factor):
 
 
 def submatrix(list lines, list rows, list columns):
-    """As dense rows, and the sum of the bits of their largest entries."""
+    """As dense rows; the sum of the bits of their largest entries; and how many are nonzero."""
     cdef dict place = {j: k for k, j in enumerate(columns)}
     cdef list matrix = [], row, places, entries
-    cdef Index bits = 0, k
+    cdef Index bits = 0, count = 0, k
     for i in rows:
         row, (places, entries), most = [ZERO] * len(columns), lines[i], ZERO
         for k in range(len(places)):
             if (own := place.get(places[k])) is not None:
                 row[<Index>own], most = entries[k], max(most, abs(entries[k]))
+                count += 1
         matrix.append(row)
         bits += most.bit_length()
-    return matrix, bits
+    return matrix, bits, count
 
 
-cpdef list combined(list row, pivot, list source, entry, divisor):
-    """(pivot * row - entry * source) / divisor, for the row after its first entry."""
-    cdef list found = row[1:]
-    cdef Index k
-    for k in range(len(found)):
-        if source[k] is not ZERO:
-            found[k] = (pivot * found[k] - entry * source[k]) // divisor
-        elif found[k] is not ZERO:
-            found[k] = pivot * found[k] // divisor
-    return found
+cdef inline brought_up(value, last, seen):
+    """An entry that no step has changed since the pivot `seen`, as it is after the pivot `last`."""
+    return value if value is ZERO or last is seen else value * last // seen
 
 
-def eliminate(list rows, list seen, last):
-    """One step of Bareiss's method on the rows that are not None, which lose their first entry.
+def eliminate(list rows, list seen, last, Index column):
+    """One step of Bareiss's method, in place, on the rows that are not None.
 
-    Return the pivot's row, its number, and the entries under it; or None if they are all zero.
+    Return the pivot, the rest of its row, its number, and the entries under it; or None if they
+    are all zero.
     """
-    cdef list under = [ZERO] * len(rows), source = None, row
-    cdef Index own = -1, most = -1, zeros, i
-    for i in range(len(rows)):
-        if (row := rows[i]) is not None and row[0]:
+    cdef list under = [ZERO] * len(rows), source, row
+    cdef Index order = len(rows), own = -1, most = -1, zeros, i, k
+    for i in range(order):
+        if (row := rows[i]) is not None and row[column] is not ZERO and row[column]:
             zeros = 0
-            for entry in row:
-                zeros += entry is ZERO
+            for k in range(column, order):
+                zeros += row[k] is ZERO
             if zeros > most:
                 own, most = i, zeros
-    if own >= 0:
-        row, rows[own] = rows[own], None
-        if seen[own] != last:
-            row = [entry * last // seen[own] for entry in row]
-        pivot, source = row[0], row[1:]
-    for i in range(len(rows)):
-        if (row := rows[i]) is not None:
-            if entry := row[0]:
-                under[i] = entry if seen[i] == last else entry * last // seen[i]
-                rows[i], seen[i] = combined(row, pivot, source, entry, seen[i]), pivot
-            else:
-                rows[i] = row[1:]
-    return None if own < 0 else (pivot, source, own, under)
+    if own < 0:
+        return None
+    source, rows[own] = rows[own], None
+    for k in range(column, order):
+        source[k] = brought_up(source[k], last, seen[own])
+    pivot = source[column]
+    for i in range(order):
+        if (row := rows[i]) is not None and (entry := row[column]) is not ZERO:
+            divisor, under[i], seen[i] = seen[i], brought_up(entry, last, seen[i]), pivot
+            for k in range(column + 1, order):
+                if source[k] is ZERO:
+                    row[k] = brought_up(row[k], pivot, divisor)
+                elif row[k] is ZERO:
+                    row[k] = -(entry * source[k]) // divisor
+                else:
+                    row[k] = (pivot * row[k] - entry * source[k]) // divisor
+    return pivot, source[column + 1:], own, under
+
+
+def in_order(list unders, list order):
+    """The entries under each pivot, in the order in which their rows had pivots."""
+    cdef Index k
+    return [[(<list>unders[k])[<Index>i] for i in order[k + 1:]] for k in range(len(unders))]
 
 
 def solve_triangles(list pivots, list lower, list upper, list right):
     """With the factors of Bareiss's method. The denominator is the last pivot's size."""
     cdef Index order = len(right), i, k
-    cdef list found = [ZERO] * order, row
+    cdef list found = right[:], seen = pivots[:1] * order, row
     denominator = abs(pivots[order])
     for k in range(order):
-        found[k] = right[0]
-        right = combined(right, pivots[k + 1], lower[k], right[0], pivots[k])
+        last, pivot, row = pivots[k], pivots[k + 1], lower[k]
+        value = found[k] = brought_up(found[k], last, seen[k])
+        for i in range(k + 1, order):
+            if value is not ZERO and (entry := row[i - k - 1]) is not ZERO:
+                found[i] = (pivot * brought_up(found[i], last, seen[i]) - value * entry) // last
+                seen[i] = pivot
     for k in range(order - 1, -1, -1):
         total, row = denominator * found[k], upper[k]
         for i in range(len(row)):
@@ -252,6 +309,15 @@ def solve_triangles(list pivots, list lower, list upper, list right):
                 total -= row[i] * found[k + 1 + i]
         found[k] = total // pivots[k + 1]
     return found, denominator
+
+
+def unsettled(list positions, list lower):
+    """The variables that are nonbasic, and not at a lower limit that they have."""
+    cdef Index k
+    return [
+        k for k in range(len(positions))
+        if positions[k] and (<int>positions[k] != AT_LOWER or lower[k] is None)
+    ]
 
 
 def resting_values(list positions, list lower, list upper):
@@ -286,14 +352,15 @@ def improving(list positions, list rates, list lower, list upper):
 
 
 def fractions(list numerators, denominator, list scales=None):
-    """Each over the denominator, times its own scale. Fraction's constructor takes far longer."""
+    """Each over the denominator, times its own positive scale. Fraction's constructor is slow."""
     cdef list found = [NO_FRACTION] * len(numerators)
+    cdef bint is_positive = denominator > 0
     cdef Index k
     for k in range(len(numerators)):
         if top := numerators[k]:
             bottom = denominator if scales is None else denominator * scales[k]
             if HAS_SLOTS:
-                common = gcd(top, bottom) if bottom > 0 else -gcd(top, bottom)
+                common = gcd(top, bottom) if is_positive else -gcd(top, bottom)
                 found[k] = value = NEW(Fraction)
                 value._numerator, value._denominator = top // common, bottom // common
             else:

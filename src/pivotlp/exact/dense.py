@@ -13,6 +13,8 @@ from .effort import Effort
 Vector = tuple[list[int], int]
 # Below this order, converting the numbers takes longer than python-flint saves.
 _LEAST_FOR_FLINT = 12
+# It takes no advantage of zeros, so below this order the rows must have this many entries each.
+_LARGE, _ENTRIES_FOR_FLINT = 100, 8
 
 
 class Singular(Exception):
@@ -30,8 +32,10 @@ def flint() -> Any:
         return None
 
 
-def factorize(matrix: list[list[int]], effort: Effort) -> Bareiss | Flint:
-    if len(matrix) >= _LEAST_FOR_FLINT and flint() is not None:
+def factorize(matrix: list[list[int]], entries: int, effort: Effort) -> Bareiss | Flint:
+    """The matrix is overwritten."""
+    is_heavy = len(matrix) >= _LARGE or entries >= _ENTRIES_FOR_FLINT * len(matrix)
+    if len(matrix) >= _LEAST_FOR_FLINT and is_heavy and flint() is not None:
         converted = flint().fmpz_mat(matrix)
         if flint().nmod_mat(converted, 2**61 - 1).det():  # so it is surely not singular
             return Flint(converted)
@@ -60,7 +64,7 @@ class Bareiss:
         self._pivots, self._upper, unders, dependent = [1], [], [], []
         for column in range(len(matrix)):
             effort.look_at_clock()
-            if step := _loops.eliminate(rows, seen, self._pivots[-1]):
+            if step := _loops.eliminate(rows, seen, self._pivots[-1], column):
                 self._pivots.append(step[0])
                 self._upper.append(step[1])
                 self._order.append(step[2])
@@ -69,7 +73,7 @@ class Bareiss:
                 dependent.append(column)
         if dependent:
             raise Singular(sorted(set(range(len(rows))) - set(self._order)), dependent)
-        self._lower = [[under[i] for i in self._order[k:]] for k, under in enumerate(unders, 1)]
+        self._lower = _loops.in_order(unders, self._order)
 
     def solve(self, right: list[int], transposed: bool) -> Vector:
         if not transposed:

@@ -21,10 +21,10 @@ class Factors:
         self._rows = list(compress(range(program.m), rows))
         self._columns = sorted(compress(range(program.n), columns), key=lambda j: len(lines[j][0]))
         #: `bits` is about the length of the numbers in a solution.
-        matrix, self.bits = submatrix(program.rows, self._rows, self._columns)
+        matrix, self.bits, entries = submatrix(program.rows, self._rows, self._columns)
         effort.charge(len(matrix) ** 3, self.bits / 4)
         try:
-            self._nucleus = factorize(matrix, effort)
+            self._nucleus = factorize(matrix, entries, effort)
         except Singular as found:
             idle = [self._rows[k] for k in found.rows], [self._columns[k] for k in found.columns]
             raise Singular(*idle) from None

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from itertools import pairwise
 from math import inf
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
 from .._input.rationals import as_written
 from ..records import Compressed, Operands, Shape
-from ._loops import nonzero_rows, whole_limits, whole_matrix, whole_numbers
+from ._loops import compressed_rows, nonzero_rows, whole_limits, whole_matrix, whole_numbers
 
 #: A row or a column: the places of its nonzero entries, and those entries.
 Line = tuple[list[int], list[Any]]
@@ -28,7 +28,7 @@ class Program:
         self.m, self.n = m, n = shape[0] + shape[1], shape[2]
         self._written, given = written, _rows_of(data.A_ub) + _rows_of(data.A_eq)
         self.rows, self.columns, self.row_scales = whole_matrix(given, n, written, as_written)
-        self.entries = sum(len(places) for places, _ in given)
+        self.entries = sum(map(len, map(itemgetter(0), given)))
         costs, scale = whole_numbers(data.c.tolist(), written, as_written)
         self.cost = ([-cost for cost in costs] if maximize else costs) + [0] * m
         self.cost_scale = -scale if maximize else scale
@@ -55,10 +55,7 @@ def _rows_of(A: Any) -> list[Line]:
     if A is None:
         return []
     if type(A) is Compressed:
-        present = A.values != 0
-        ends = np.concatenate([[0], present.cumsum()])[A.starts].tolist()
-        places, entries = A.columns[present].tolist(), A.values[present].tolist()
-        return [(places[a:b], entries[a:b]) for a, b in pairwise(ends)]
+        return compressed_rows(A.starts.tolist(), A.columns.tolist(), A.values.tolist())
     if A.dtype != object:
         return nonzero_rows(A)
     return [(row.nonzero()[0].tolist(), row[row.nonzero()].tolist()) for row in A]

@@ -30,11 +30,9 @@ class Simplex:
         n, m = program.n, program.m
         if positions is None or positions.count(_BASIC) != m:
             positions = [_LOWER] * n + [_BASIC] * m
-        places = zip(range(n + m), positions, program.lower, strict=True)
-        self.positions = [
-            place if not place or (place == _LOWER and low is not None) else self._resting(k, place)
-            for k, place, low in places
-        ]
+        self.positions = positions = list(positions)
+        for k in _loops.unsettled(positions, program.lower):
+            positions[k] = self._resting(k, positions[k])
         self.values: Vector
         self.rates: Vector
         self.ray: Vector
