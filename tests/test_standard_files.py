@@ -156,3 +156,23 @@ def test_a_written_model_with_awkward_names_comes_back(write, tmp_path):
         assert messages or numbers(bare) == numbers(problem), text
         silent += not messages
     assert silent > 50
+
+
+@pytest.mark.parametrize("term", ["{}x{}", "{}*x{}", "{} * x{}", "{}eels{}"])
+@pytest.mark.parametrize("gap", [" ", ""])
+@pytest.mark.parametrize("size", [3, 70])
+def test_a_coefficient_may_touch_its_variable_in_a_file_of_any_size(term, gap, size):
+    A = np.random.default_rng(0).integers(-999, 999, (size, size)) + 0.5
+    sums = [
+        "".join(f"{gap}{'+-'[int(a < 0)]}{gap}{term.format(abs(a), j)}" for j, a in enumerate(row))
+        for row in A
+    ]
+    rows = "".join(f" r{i}: {row} <= 1\n" for i, row in enumerate(sums[1:]))
+    problem = parse(f"Minimize\n cost: {sums[0]}\nSubject To\n{rows}End")
+    assert np.array_equal(problem.c, A[0]) and np.array_equal(problem.A, A[1:])
+
+
+def test_a_word_that_opens_with_a_digit_is_a_name_once_it_has_a_coefficient():
+    with pytest.warns(UserWarning, match="'3x' is read as one name"):
+        problem = parse("Minimize\n cost: 3x + 2y\nSubject To\n r: 2 3x + y >= 1\nEnd")
+    assert problem.column_names == ["3x", "y"] and problem.c.tolist() == [1, 2]

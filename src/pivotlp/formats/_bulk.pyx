@@ -94,10 +94,13 @@ cdef class Entries:
         self.count += 1
         return 0
 
-    def read_terms(self, str text, Py_ssize_t place, dict numbers, int owner, bint spaced):
+    def read_terms(
+        self, str text, Py_ssize_t place, dict numbers, int owner, bint spaced, bint touching
+    ):
         """Take each `+ 3 x` or `- x` on a known column that another term follows.
 
         Return where the last one ends. In `spaced` text, a name is whatever lies between spaces.
+        With `touching`, a coefficient needs no space after it.
         """
         cdef Py_ssize_t sign = place, start, end, name, stop, following
         cdef double value
@@ -105,10 +108,15 @@ cdef class Entries:
             start, value = past_spaces(text, sign + 1), 1
             end = read_number(text, start, &value)
             name = past_spaces(text, end)
+            if touching and start < end and at(text, name) == "*":
+                name = past_spaces(text, name + 1)
             stop = following = past_word(text, name, not spaced)
-            if start < end == name and (spaced or "e" in text[start : name + 1].lower()):
+            word = text[name:stop]
+            if start < end and at(text, name - 1) not in " \t" and not (
+                touching and at(text, name) not in "eE" and (word.isidentifier() or not spaced)
+            ):
                 break
-            column = numbers.get(text[name:stop])
+            column = numbers.get(word)
             while at(text, following) in " \t\n":
                 following += 1
             if column is None or at(text, following) not in "+-":

@@ -41,8 +41,8 @@ def read_expression(cursor: Cursor, wraps: bool, owner: int = -1, depth: int = 0
     bulk = draft.bulk if owner >= 0 else None
     while True:
         if bulk is not None and len(total.terms) > 1:
-            start, spaced = cursor.peek().start, cursor.words is SPACED
-            end = bulk.read_terms(draft.text, start, draft.numbers, owner, spaced)
+            start, layout = cursor.peek().start, (cursor.is_spaced, cursor.words is not SPACED)
+            end = bulk.read_terms(draft.text, start, draft.numbers, owner, *layout)
             if end > start:
                 cursor.skip_to(end)
         sign = 1.0

@@ -11,7 +11,7 @@ from ...problem import unique_name
 from ..draft import Draft, Row
 from ..numbers import Number, add, divide, negate, parse_number
 from .expressions import Expression, read_expression
-from .tokens import FREE_WORDS, INTEGER_WORDS, RELATIONS, SPACED, Cursor
+from .tokens import FREE_WORDS, INTEGER_WORDS, RELATIONS, Cursor
 
 _NAME_COMMENT = re.compile(
     r"\\(?<![^\n]\\)(?: ?Problem name:(.*)|(?<!\n\\)\* (?:Problem: )?(.*) \*\\$)", re.MULTILINE
@@ -184,7 +184,7 @@ class Reader:
         return statements
 
     def at_word(self, *words: str) -> bool:
-        return self.cursor.words is not SPACED and self.cursor.peek().text.lower() in words
+        return not self.cursor.is_spaced and self.cursor.peek().text.lower() in words
 
     def read_relations(self, parts: list[list[Expression]], empty: bool, owner: int) -> list[str]:
         """Add the sides that follow the first to `parts`, and return the relations between them."""

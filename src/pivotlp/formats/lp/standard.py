@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Callable
+from functools import partial
 from math import inf
 
 from ...errors import ParseError
@@ -11,7 +13,7 @@ from ..draft import Draft
 from ..numbers import DECIMAL
 from ..source import Source
 from .grammar import Reader, Statement
-from .tokens import CPLEX, SPACED, TYPED, Cursor
+from .tokens import CPLEX, SPACED, SPACED_TERMS, TOUCHING, TYPED_WORD, Cursor
 
 # Gurobi, Xpress, HiGHS, MOSEK and SCIP write names as they were given, with any operator in them.
 _ANY_NAMES = (
@@ -27,6 +29,9 @@ _OPERATORS = re.compile(r"[-+*<>=:^≤≥−²]+|^[0-9.]+")
 _BY_HAND = re.compile(r"/[\d.(]+\)?$|^[($]|^[^(]*\)|[.,;]$|[^\0-\x7f]")
 _PLAIN_SUM = re.compile(r"^[0-9.]|\w[+*][\w.]")
 _AFTER_A_NUMBER = re.compile(rf"(?<=[\s+-]){DECIMAL} +(?=(\S+))")
+_TERM = re.compile(rf"[\s+-]{TOUCHING}")
+_TIGHT = re.compile(r"\w\+[\w.]")
+_LOOSE = ("+ ", "- ", *"/(),;")
 _HALVED = re.compile(r"/[\d.]+$")
 _JOINED = re.compile(r"(?m)^[^\\\n]*?[^\W\d][-+]\w")
 
@@ -57,31 +62,52 @@ def read_standard(source: Source, careful: bool, is_certain: bool) -> Draft | No
             raise source.error(1, "this is a typed model")
         return draft
 
-    errors = []
-    for words in (SPACED, CPLEX)[: 1 + (is_certain or source.text.isascii())]:
+    has_any_names, errors = _FREE_HEADER.match(source.text), []
+    layouts = [SPACED, CPLEX] if is_certain or source.text.isascii() else [SPACED]
+    if not has_any_names and _TERM.search(source.text, 0, 20_000):
+        layouts.insert(0, SPACED_TERMS)  # it fails if such a word has a coefficient of its own
+    if not has_any_names and _is_tight(source.text):
+        layouts.insert(0, CPLEX)
+    for words in layouts:
         try:
             draft = read(words)
-            if not is_certain and _looks_typed(draft):
-                return None
-            doubtful = [name for name in draft.columns if _OPERATORS.search(name)]
-            sums = _sums_among(doubtful, draft)
-            if not _FREE_HEADER.match(source.text):
-                while sums:  # the pieces of one sum may show that another word is one too
-                    draft, before = read(SPACED, _respaced(draft, sums)), sums
-                    sums = _sums_among([w for w in doubtful if w in draft.columns], draft) - before
-                doubtful += [] if is_certain else filter(_HALVED.search, draft.columns)
-                _tell_of(draft, doubtful)
-            elif words is CPLEX and (joined := _JOINED.search(source.text)):
-                cause = "this file is not spaced as its program writes it, so + and - are read as "
-                draft.warn(source.line_at(joined.start()), cause + "operators even within a word")
-            else:
-                _tell_of(draft, sorted(sums))
-            return draft
+            if has_any_names:
+                return _with_names_kept(draft, words is CPLEX)
+            if is_certain or not _looks_typed(draft):
+                spaced = SPACED_TERMS if words is SPACED_TERMS else SPACED
+                return _with_sums_read(draft, partial(read, spaced), is_certain)
+            return None
         except ParseError as error:
             errors.append(error)
     if is_certain:
         raise max(errors[::-1], key=lambda error: error.line_number or 0)
     return None
+
+
+def _is_tight(text: str) -> bool:
+    """Whether sums are written with no spaces, and with nothing that a name could hold."""
+    if not (text.isascii() and _TIGHT.search(text, 0, 20_000)):
+        return False
+    return not (any(mark in text for mark in _LOOSE) or _AFTER_A_NUMBER.search(text, 0, 20_000))
+
+
+def _with_names_kept(draft: Draft, is_unspaced: bool) -> Draft:
+    if is_unspaced and (joined := _JOINED.search(draft.text)):
+        cause = "this file is not spaced as its program writes it, so + and - are read as "
+        draft.warn(draft.source.line_at(joined.start()), cause + "operators even within a word")
+    else:
+        _tell_of(draft, sorted(_sums_among([*filter(_OPERATORS.search, draft.columns)], draft)))
+    return draft
+
+
+def _with_sums_read(draft: Draft, read: Callable[[str], Draft], is_certain: bool) -> Draft:
+    doubtful = [*filter(_OPERATORS.search, draft.columns)]
+    sums = _sums_among(doubtful, draft)
+    while sums:  # the pieces of one sum may show that another word is one too
+        draft, before = read(_respaced(draft, sums)), sums
+        sums = _sums_among([word for word in doubtful if word in draft.columns], draft) - before
+    _tell_of(draft, doubtful + ([] if is_certain else [*filter(_HALVED.search, draft.columns)]))
+    return draft
 
 
 def _looks_typed(draft: Draft) -> bool:
@@ -118,7 +144,7 @@ def _respaced(draft: Draft, sums: set[str]) -> str:
             return found[0]
         number, rest = re.match(rf"((?:{DECIMAL})?)(.*)", found[2]).groups()  # type: ignore[union-attr]
         if rest not in draft.columns or rest in sums:
-            rest = " ".join(word[0] for word in TYPED.finditer(rest))
+            rest = " ".join(TYPED_WORD.findall(rest))
         return f"{found[1]} {number} {rest}"
 
     return re.sub(r"(?<!\S)([-+]*)(\S+)", spaced, draft.text)

@@ -54,20 +54,22 @@ _PATTERN = rf"""[^\S\n{SOFT_BREAK}]*(?:
 )"""
 _END = r"(?=[\s\\]|$)"
 
-#: The three ways to cut text into words. Typed text has had its comments taken out.
+#: The ways to cut text into words. Typed text has had its comments taken out.
 CPLEX = re.compile(_PATTERN.replace("NUMBER", DECIMAL).replace("NAME", _WRITTEN_NAME), re.X)
-TYPED = re.compile(
-    _PATTERN.replace("NUMBER", f"{DECIMAL}(?:,[0-9]+)*").replace("NAME", TYPED_NAME), re.X
-)
-SPACED = re.compile(
-    rf"""[^\S\n]*(?:
-          (?P<skip>\n | \\\*[^\\]*\*\\ | \\.* | $)
-        | (?P<number>{DECIMAL}(?=:?(?:[\s\\]|$)))
-        | (?P<symbol>(?:<=|=<|>=|=>|==|->|[<>=:*^\[\]]){_END} | \^(?=2) | [+-] | [<>]?=(?=[-+\d]))
-        | (?P<name>[^\s\\]+?(?=:?(?:[\s\\]|$)))
-    )""",
-    re.X,
-)
+_TYPED_NUMBER = f"{DECIMAL}(?:,[0-9]+)*"
+TYPED = re.compile(_PATTERN.replace("NUMBER", _TYPED_NUMBER).replace("NAME", TYPED_NAME), re.X)
+TYPED_WORD = re.compile(rf"{_TYPED_NUMBER}|{TYPED_NAME}|<=|=<|>=|=>|==|->|.")
+_SPACED = rf"""[^\S\n]*(?:
+      (?P<skip>\n | \\\*[^\\]*\*\\ | \\.* | $)
+    | (?P<number>{DECIMAL}(?=:?(?:[\s\\]|$)) FACTOR)
+    | (?P<symbol>(?:<=|=<|>=|=>|==|->|[<>=:*^\[\]]){_END} | \^(?=2) | [+-] | [<>]?=(?=[-+\d])
+        | (?<=[\d.])\*)
+    | (?P<name>[^\s\\]+?(?=:?(?:[\s\\]|$)))
+)"""
+#: A coefficient that touches its variable, as in 3x or 3*x.
+TOUCHING = rf"{DECIMAL}(?![eE][-+]?\d)(?=\*?[A-Za-z_]\w*(?!\S))"
+SPACED = re.compile(_SPACED.replace("FACTOR", ""), re.X)
+SPACED_TERMS = re.compile(_SPACED.replace("FACTOR", f"| {TOUCHING}"), re.X)
 
 _ROWS_LINE = re.compile(
     r"\n[^\S\n]*(?:subject +to|such +that|s\.? ?t\.?)(?![\w.]|[^\S\n]*[<>=*])", re.IGNORECASE
@@ -88,6 +90,7 @@ class Cursor:
     def __init__(self, draft: Draft, words: re.Pattern[str], aliases: Mapping[str, str]) -> None:
         self.draft, self.words, self._aliases = draft, words, aliases
         self.by_program, self.place = words is not TYPED, 0
+        self.is_spaced = words in (SPACED, SPACED_TERMS)
         #: Whether `st` opens the rows even in the middle of a line.
         self.awaits_rows = not self.by_program and not _ROWS_LINE.search(draft.text)
         #: Whether the text was laid out by a person, for whom a line usually is a constraint.
@@ -157,7 +160,7 @@ class Cursor:
             return None
         second = self.peek(1)
         pair = None if second.opens_line else KEYWORDS.get(f"{first.text} {second.text}".lower())
-        if self.words is SPACED:
+        if self.is_spaced:
             return self._keyword_line(first, pair)
         if pair:
             return pair, 2

@@ -7,6 +7,7 @@ import unicodedata
 
 from ..lp.tokens import SOFT_BREAK
 from ..source import Source
+from .spelling import line_of
 
 _GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau phi "
@@ -73,15 +74,17 @@ def from_latex(source: Source) -> str:
 
     def word(found: re.Match[str]) -> str:
         if found[1] not in _WORDS:
-            line = found.string.count("\n", 0, found.start()) + 1
             hint = "; write each sum out" if found[1] == "sum" else ""
-            raise source.error(line, f"the LaTeX command \\{found[1]} is not supported{hint}")
+            raise source.error(
+                line_of(found), f"the LaTeX command \\{found[1]} is not supported{hint}"
+            )
         return _WORDS[found[1]]
 
     def sense(found: re.Match[str]) -> str:
         if re.search("[<>=∈]", found[2] or ""):
-            line = found.string.count("\n", 0, found.start()) + 1
-            raise source.error(line, "in LaTeX, conditions under max or min are not supported")
+            raise source.error(
+                line_of(found), "in LaTeX, conditions under max or min are not supported"
+            )
         return found[1] + " " + "\n" * found[0].count("\n")
 
     text = _UNDER_SENSE.sub(sense, re.sub(r"\\([A-Za-z]+|.)", word, text))

@@ -12,9 +12,9 @@ from ..lp.tokens import TYPED, Cursor
 from ..source import Source
 from .annotations import Annotations, simplest
 from .shorthand import EVERY, written_out
-from .spelling import Warn, plain_text
+from .spelling import Warn, line_of, plain_text
 
-_OPENING = re.compile(r"\s*(?=\S)(?!max|min)", re.IGNORECASE)
+_OPENING = re.compile(r"\s*(?!max|min)(\S)", re.IGNORECASE)
 _EXPONENT = re.compile(r"(?<![\w.])(\d+\.?\d*)([eE])([-+]?)(\d+)(?=([A-Za-z(]?))")
 _HYPHENATED = re.compile(r"(?<![\w.])[\d.]*([^\W\d]{2}\w*)-\w+")
 # A line with only more terms, between two lines that are whole without it.
@@ -48,7 +48,7 @@ def read_typed(source: Source, text: str, careful: bool, kind: type[Reader]) -> 
         raise source.error(1, "there is no model here: it holds only comments")
     if wrong := _OPENING.match(text):
         raise source.error(
-            _line(text, wrong.end()),
+            line_of(wrong, 1),
             "this is not the start of a model: MPS opens with NAME or ROWS, "
             "and LP with Minimize or Maximize",
         )
@@ -70,10 +70,6 @@ def read_typed(source: Source, text: str, careful: bool, kind: type[Reader]) -> 
     return reader.draft
 
 
-def _line(text: str, position: int) -> int:
-    return text.count("\n", 0, position) + 1
-
-
 def _with_slashes_kept(text: str, names: dict[str, str], warn: Warn) -> str:
     """lp_solve allows / in a name. For the cutting into words, a letter stands in for it."""
     alone = set(re.findall(r"(?<![^\W\d])(?<!/)[^\W\d]\w*(?![\w/])", text))
@@ -82,7 +78,7 @@ def _with_slashes_kept(text: str, names: dict[str, str], warn: Warn) -> str:
         if found[2][0].isdigit() and found[1] in alone:
             return found[0]
         if found[2][0].isdigit():
-            warn(_line(text, found.start()), f"{found[0]!r} is read as one name")
+            warn(line_of(found), f"{found[0]!r} is read as one name")
         names[word := found[0].replace("/", "ǀ")] = found[0]
         return word
 
@@ -95,7 +91,7 @@ def _with_exponents_settled(text: str, warn: Warn) -> str:
 
     def settle(found: re.Match[str]) -> str:
         number, letter, sign, power, following = found.groups()
-        line = _line(text, found.start())
+        line = line_of(found)
         if (name := letter if sign else letter + power) in names:
             warn(line, f"{found[0]!r} is read as {number} times {name!r}, and not as one number")
             return f"{number} {letter}{sign}{power}"
@@ -113,8 +109,7 @@ def _with_fragments_joined(text: str, warn: Warn) -> str:
             return found[0]
         if not re.search(r"(?i)s\.? ?t\b|subject|such", text[: found.start()]):
             return found[0]  # it is still the objective
-        line = _line(text, found.start(2))
-        warn(line, "this line is read as the end of the right side above it")
+        warn(line_of(found, 2), "this line is read as the end of the right side above it")
         return f"{found[1]} {found[2]}\n\n"
 
     return _FRAGMENT.sub(join, text)
@@ -212,9 +207,7 @@ def _doubt_layout(reader: Reader, warn: Warn) -> None:
     for found in _HYPHENATED.finditer(text):
         name = found[1]
         if name in reader.draft.columns and uses.pop((name, "-"), 0) > 1 and not uses[name, ""]:
-            warn(
-                _line(text, found.start()), f"{found[0]!r} is read as a subtraction, not as a name"
-            )
+            warn(line_of(found), f"{found[0]!r} is read as a subtraction, not as a name")
     lines = text.split("\n")
     for before, item in pairwise(reader.statements):
         line = lines[item.line - 1].lstrip()

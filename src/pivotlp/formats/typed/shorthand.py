@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from .spelling import Warn
+from .spelling import Warn, line_of
 
 #: Stands for each variable of the model.
 EVERY = "all_variables"
@@ -32,7 +32,7 @@ _FIRST_ROW = re.compile(
 def written_out(text: str, warn: Warn) -> str:
     def mixed(found: re.Match[str]) -> str:
         value = f"({found[1]} + {found[2]}/{found[3]})"
-        warn(text.count("\n", 0, found.start()) + 1, f"this is read as the mixed number {value}")
+        warn(line_of(found), f"this is read as the mixed number {value}")
         return value
 
     text = _HEADING.sub(r"\1", _MIXED.sub(mixed, text))
@@ -40,7 +40,7 @@ def written_out(text: str, warn: Warn) -> str:
     sure, sign = _SURE_BULLET.search(text), re.search(r"(?m)^ *- +\w+ *>= *0 *$", text)
     if (sure or sign) and all(row.startswith("- ") for row in rows):
         if sign and not sure:
-            warn(text.count("\n", 0, sign.end()) + 1, "the dashes are read as bullets")
+            warn(line_of(sign), "the dashes are read as bullets")
         text = re.sub(
             r"(?m)^ *- +(?=.*(?:[<>=]|(?i:max|min|s\.t|subject|free|negative)))", "", text
         )

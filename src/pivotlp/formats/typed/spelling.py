@@ -65,8 +65,8 @@ def plain_text(source: Source, text: str, warn: Warn) -> str:
     return head + text[50_000:]
 
 
-def _line(found: re.Match[str]) -> int:
-    return found.string.count("\n", 0, found.start()) + 1
+def line_of(found: re.Match[str], group: int = 0) -> int:
+    return found.string.count("\n", 0, found.start(group)) + 1
 
 
 def _plain_character(source: Source, found: re.Match[str]) -> str:
@@ -81,7 +81,7 @@ def _plain_character(source: Source, found: re.Match[str]) -> str:
         return "²"
     if kind == "<fraction>":
         if found.string[: found.start()].rstrip(" ")[-1:].isdigit():
-            raise source.error(_line(found), "write a mixed number as one fraction, or a decimal")
+            raise source.error(line_of(found), "write a mixed number as one fraction, or a decimal")
         return f"({plain.replace('⁄', '/')})"
     if kind == "<circle>":
         return f" ({plain}) "
@@ -96,16 +96,16 @@ def _without_comment(source: Source, found: re.Match[str], warn: Warn) -> str:
     has_relation = any(mark in before for mark in "<>=")
     if comment[0] in "!%" and re.search(r"(?:[-+*]|(?<![\w.])[\d.]+)$", before):
         if comment[0] == "%" and before[-1].isdigit() and not re.match(r"%+ ?[A-Za-z]{3}", comment):
-            raise source.error(_line(found), "write a percentage as a decimal, such as 0.05")
+            raise source.error(line_of(found), "write a percentage as a decimal, such as 0.05")
         if not has_relation and comment[1:2].strip():
             return comment  # a name, as the CPLEX format allows
         if comment[0] == "%":
-            warn(_line(found), f"{comment!r} is read as a comment, and not as a percentage")
+            warn(line_of(found), f"{comment!r} is read as a comment, and not as a percentage")
     elif comment[0] == "\\" and before and re.match(r"\\[A-Za-z]+ *[{_^+*-]", comment):
-        warn(_line(found), f"{comment!r} is read as a comment, and not as LaTeX")
+        warn(line_of(found), f"{comment!r} is read as a comment, and not as LaTeX")
     elif comment[0] == "\\" and before[-1:] in tuple("0123456789+-") and comment[1:2].isalpha():
         if not has_relation:
-            warn(_line(found), f"{comment!r} is read as a comment, and not as LaTeX")
+            warn(line_of(found), f"{comment!r} is read as a comment, and not as LaTeX")
     elif not before and re.match(r"#\d+\W.*[<>=]", comment):
-        warn(_line(found), "this line starts with #, so it is read as a comment")
+        warn(line_of(found), "this line starts with #, so it is read as a comment")
     return " " + "\n" * comment.count("\n")
