@@ -30,6 +30,6 @@ def seconds(threads: int, size: int, calls: int) -> float:
 
 if __name__ == "__main__":
     print("The GIL is", "on" if getattr(sys, "_is_gil_enabled", lambda: True)() else "off")
-    for size, calls in ((5, 60_000), (20, 20_000)):
-        ratio = median(seconds(1, size, calls) / seconds(2, size, calls) for _ in range(5))
+    for size, calls in ((5, 100_000), (20, 50_000)):
+        ratio = median(seconds(1, size, calls) / seconds(2, size, calls) for _ in range(9))
         print(f"{size}x{size}: two threads have {ratio:.2f} times the speed of one")

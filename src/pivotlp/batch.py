@@ -107,7 +107,9 @@ def _solve_at_once(
     """None unless the batch is brief."""
     _, A_ub, _, _, A_eq, _, bounds = arrays
     is_stack = (A_ub is not None and A_ub.ndim == 3) or (A_eq is not None and A_eq.ndim == 3)
-    route = plan.brief_route(shape, count, is_stack, settings, build.LANES, plan.thresholds)
+    route = plan.remembered.brief_route(
+        shape, count, is_stack, settings, build.LANES, plan.thresholds
+    )
     if route is None:
         return None
     found, rounded = build.plain_answers(shape[0] + shape[1], shape[2], count), 0

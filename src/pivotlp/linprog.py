@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
+from . import result as results
 from ._engine import plan
 from ._engine.plan import Use
 from ._engine.single import message_for, solve_one
 from ._engine.storage import from_given
 from ._engine.tasks import Task
+from ._engine.threads import share_constants
+from ._input import options as options_module
 from ._input._plain import plain_operands
 from ._input.arrays import float_array, precision_of, real_array, refuse_not_finite
 from ._input.broadcasting import check_shapes, convert_argument
@@ -65,7 +69,7 @@ def linprog(
         if is_short:
             given = Operands(c, A_ub, None, b_ub, A_eq, b_eq, bounds)
             settings = settings.for_precision(*precision_of(given))
-        if callback is None and plan.is_brief(shape, 1, settings, plan.thresholds):
+        if callback is None and plan.remembered.is_brief(shape, 1, settings, plan.thresholds):
             packed, pairs = build.solve_briefly(shape, arrays, settings, False), arrays[6]
             if packed is not None and not packed[0]:
                 return optimal_result(
@@ -155,3 +159,9 @@ def _observer(callback: Callable[[Result], object], data: Operands) -> Observer:
         )
 
     return observe
+
+
+# These are what a brief call touches.
+share_constants(
+    options_module, plan, results, build, sys.modules[__name__], resolve("auto", "cython", None)
+)

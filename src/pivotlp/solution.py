@@ -242,7 +242,9 @@ def solve(
         data = from_problem(problem, settings)
     shape, maximize, names, packed = (m, 0, n), problem.maximize, problem._copied_names(), None
     is_compressed = type(data.A_ub) is Compressed
-    if basis is None and plan.is_brief(shape, 1, settings, plan.thresholds, is_compressed):
+    if basis is None and plan.remembered.is_brief(
+        shape, 1, settings, plan.thresholds, is_compressed
+    ):
         packed = build.solve_briefly(shape, data, settings, maximize)
         best = packed and build.optimum(
             packed, BLANK_SOLUTION, problem.offset, data, maximize, names

@@ -1,4 +1,6 @@
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+
+def stop_counting(constants: Iterable[object]) -> None: ...
 
 class Turns:
     def __init__(self, abandoned: Callable[[], None]) -> None: ...

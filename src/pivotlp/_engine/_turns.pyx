@@ -1,4 +1,4 @@
-"""A Solver's lock, and its commonest turn. In Python they would take longer than a small solve."""
+"""What threads need in compiled code: a Solver's lock, and constants that cost nothing to share."""
 
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
@@ -20,6 +20,16 @@ cdef extern from "pythread.h":
     int PyThread_acquire_lock_timed(PyThread_type_lock, long long microseconds, int) nogil
     int PY_LOCK_ACQUIRED
 
+cdef extern from *:
+    """
+    #if defined(Py_GIL_DISABLED) && SIZEOF_VOID_P > 4
+    #define make_immortal(object) Py_SET_REFCNT(object, (Py_ssize_t)UINT32_MAX + 1)
+    #else
+    #define make_immortal(object) ((void)(object))
+    #endif
+    """
+    void make_immortal(object)
+
 cdef enum:
     PATIENCE = 50000  # microseconds; Ctrl-C is seen between waits
 
@@ -33,6 +43,12 @@ def _count_fork():
 
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_count_fork)
+
+
+def stop_counting(constants):
+    """With no GIL, threads would contend for these objects' reference counts. None is freed."""
+    for constant in constants:
+        make_immortal(constant)
 
 
 @cython.final

@@ -125,7 +125,7 @@ class Model:
     def _plan(self) -> bool:
         """Choose the form of the next tableau. False if no tableau is to be kept."""
         (m, n), is_compressed = self.shape, type(self.data.A_ub) is Compressed
-        if plan.is_brief((m, 0, n), 1, self.options, plan.thresholds, is_compressed):
+        if plan.remembered.is_brief((m, 0, n), 1, self.options, plan.thresholds, is_compressed):
             self._presolved = None
             return True
         may_reduce = self._reshapes < plan.thresholds.presolve_edits

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -206,7 +207,6 @@ def has_long_side(m: int, n: int, limits: Thresholds) -> bool:
     return m * n > 0 and max(m, n) >= max(least, limits.set_ratio * min(m, n))
 
 
-@lru_cache(maxsize=256)
 def is_brief(
     shape: Shape, count: int, options: Options, limits: Thresholds, is_compressed: bool = False
 ) -> bool:
@@ -220,7 +220,6 @@ def is_brief(
     return is_short and is_quiet and options.backend == "cython" and options.fits(m, n)
 
 
-@lru_cache(maxsize=256)
 def brief_route(
     shape: Shape, count: int, is_stack: bool, options: Options, lanes: int, limits: Thresholds
 ) -> Route | None:
@@ -229,6 +228,16 @@ def brief_route(
         return None
     m, n, found = shape[0] + shape[1], shape[2], Structure(one_matrix=not is_stack)
     return plan(m, n, count, 1 if is_stack else count, Use.ANSWERS, found, options, lanes, limits)
+
+
+class _Remembered(threading.local):
+    """Each thread has caches of its own, since brief calls would queue for a shared one's lock."""
+
+    def __init__(self) -> None:
+        self.is_brief, self.brief_route = lru_cache(256)(is_brief), lru_cache(256)(brief_route)
+
+
+remembered = _Remembered()
 
 
 @lru_cache(maxsize=256)

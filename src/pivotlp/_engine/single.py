@@ -54,7 +54,7 @@ def solve_one(
     )
     guide = Task(shape, floats, _for_kernel(options), maximize)
     packed = None
-    if plan.is_brief(shape, 1, guide.options, plan.thresholds, guide.is_compressed):
+    if plan.remembered.is_brief(shape, 1, guide.options, plan.thresholds, guide.is_compressed):
         packed = build.solve_briefly(shape, floats, guide.options, maximize)
     found = unpacked(packed, shape[0] + shape[1]) if packed else in_floats(guide, Use.BASIS, watch)
     if found[0].status.item() == Status.LIMIT:

@@ -4,13 +4,26 @@ from __future__ import annotations
 
 import math
 import os
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path, PurePosixPath
+from types import FunctionType, MethodType, ModuleType
+from typing import Any
+
+from ._turns import stop_counting
 
 _UNLIMITED = 2**31
+_COUNTED_BY_THREAD = type, ModuleType, FunctionType, MethodType
+
+
+def share_constants(*holders: Any) -> None:
+    """Let threads use these modules' globals, and these records' fields, without contention."""
+    if "free-threading" in sys.version:
+        found = (getattr(own, name) for own in holders for name in dir(own) if name[:2] != "__")
+        stop_counting(value for value in found if not isinstance(value, _COUNTED_BY_THREAD))
 
 
 def usable_cores() -> int:

@@ -110,7 +110,8 @@ def describe_bytes(size: float) -> str:
 
 def resolve(method: str, backend: str, options: Mapping[str, Any] | None) -> Options:
     if options is None and type(method) is type(backend) is str:
-        return _defaults(method, backend)
+        is_usual = method == "auto" and backend == "cython"
+        return _USUAL if is_usual else _remembered(method, backend)
     if type(options) is dict and options.keys() <= _KNOWN:
         with suppress(TypeError):  # a value may be unhashable; _parse then says what is wrong
             return _remembered(method, backend, **options)
@@ -121,11 +122,6 @@ def resolve(method: str, backend: str, options: Mapping[str, Any] | None) -> Opt
 def _remembered(method: str, backend: str, **options: Any) -> Options:
     """The plan knows options by their identity, so the same ones must be the same object."""
     return _parse(method, backend, options)
-
-
-@lru_cache(maxsize=32)
-def _defaults(method: str, backend: str) -> Options:
-    return _parse(method, backend, None)
 
 
 def _parse(method: str, backend: str, options: Mapping[str, Any] | None) -> Options:
@@ -227,3 +223,4 @@ _READERS = {
     "disp": _read_flag,
 }
 _KNOWN = {*_READERS, *_SCIPY_TUNING}
+_USUAL = Options()  # it is kept out of the cache, for whose lock threads would queue
