@@ -18,6 +18,7 @@ KERNEL = "src/pivotlp/kernel"
 # These are the same for every CPU.
 PLAIN_MODULES = [
     "pivotlp.cython_api",
+    "pivotlp._ranges",
     "pivotlp._engine._turns",
     "pivotlp._input._plain",
     "pivotlp.exact._loops",

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ._ranges import ranges
 from .errors import warn
 from .exact.effort import Stopped
 from .exact.rates import exact_rates
@@ -40,42 +41,6 @@ def compute_ranges(data: Operands, maximize: bool, positions: Array, as_written:
             rates = exact_rates(data, maximize, positions, rates, as_written)
         except Stopped:
             warn("ranging: the basis is ill-conditioned and large, so some ends may be inexact")
-    basic, outer, T, local, owners, entries = rates[:6]
-    value, fixed = np.clip(rates.values, lower, upper), lower == upper
-
-    T = np.asfortranarray(T) if T.shape[0] > T.shape[1] else T  # NumPy is slow along a short side
-
-    # Optimality holds each reduced cost in an interval. A cost moves its own, or a row of them.
-    least = np.where(fixed | at_upper, -np.inf, 0)
-    most = np.where(fixed | at_lower, np.inf, 0)
-    reduced = np.clip(rates.reduced_costs, least, most)
-    low, high = least - reduced, most - reduced
-    own = _steps(entries[:, None], low[local, None], high[local, None])
-    low[basic], high[basic] = _steps(T, low[outer], high[outer])
-    np.maximum.at(low, owners, own[0])
-    np.minimum.at(high, owners, own[1])
-    low, high = cost[:n] + low[:n], cost[:n] + high[:n]
-    costs = np.stack([-high, -low] if maximize else [low, high], axis=1)
-
-    # Feasibility holds each basic value within its bounds. An active limit moves a column of them.
-    down, up = lower - value, upper - value
-    low, high = np.full(len(value), -np.inf), np.full(len(value), np.inf)
-    low[outer], high[outer] = _steps(T.T, down[basic], up[basic])
-    low[local], high[local] = _steps(entries[:, None], down[owners, None], up[owners, None])
-    low, high = value[n:] + low[n:], value[n:] + high[n:]
-    value, lower, upper, fixed = value[n:], lower[n:], upper[n:], fixed[n:]
-    high = np.where(at_lower[n:] & ~fixed, np.minimum(high, upper), high)
-    low = np.where(at_upper[n:] & ~fixed, np.maximum(low, lower), low)
-    slack, has_upper = ~(at_lower | at_upper)[n:], np.isfinite(upper)
-    held_from_below = fixed | (np.isfinite(lower) & ~has_upper)
-    low = np.where(slack, np.where(has_upper, value, -np.inf), low)
-    high = np.where(slack, np.where(held_from_below, value, np.inf), high)
-    return Ranging(costs + 0.0, np.stack([low, high], axis=1) + 0.0)
-
-
-def _steps(rates: Array, down: Array, up: Array) -> tuple[Array, Array]:
-    """For each row of rates, the ends of t with  down <= t * row <= up,  which holds at t = 0."""
-    with np.errstate(all="ignore"):
-        one, other = down / rates, up / rates  # NaN, from a zero rate, limits nothing
-    low = np.fmax.reduce(np.minimum(one, other), axis=1, initial=-np.inf)
-    return low, np.fmin.reduce(np.maximum(one, other), axis=1, initial=np.inf)
+    changes, limits = ranges(rates, positions, lower, upper, n)
+    costs = cost[:n, None] + changes
+    return Ranging((-costs[:, ::-1] if maximize else costs) + 0.0, limits + 0.0)

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from ._engine import plan
+from ._engine import heap, plan
 from ._engine.plan import Use
 from ._engine.single import message_for, solve_one
 from ._engine.storage import from_problem
@@ -162,6 +162,7 @@ class Solution:
         if self._solved is None:
             raise ValueError(f"ranging needs an optimal solution. {self.message}")
         data, maximize = self._solved
+        heap.expect(1000 * sum(data.A_ub.shape))
         positions = self._positions
         if positions is None:
             positions = _positions(self.basis or Basis((), ()), *data.A_ub.shape)

@@ -157,7 +157,8 @@ def plan(
         (m, n), workspaces = small, ("presolved block", *workspaces)
         size = options.tableau_bytes(m, n)
     warm = sharing > 1 and options.warm_start
-    chunk = _chunk(m, n, count, warm, limits)
+    seconds = cold_seconds(m, n) / (4 if found.compressed else 1)  # sparse pivots are cheaper
+    chunk = _chunk(seconds, count, warm, limits)
     if not whole and not found.compressed:
         if fits and use is Use.ANSWERS and _suits_lanes(m, n, chunk, options, lanes, limits):
             workspaces = ("lanes", *workspaces)
@@ -251,9 +252,9 @@ def cold_seconds(m: int, n: int) -> float:
     return 1e-7 + 1e-8 * (m + n) + 3e-10 * m * n * (min(m, n) + 8)
 
 
-def _chunk(m: int, n: int, count: int, warm: bool, limits: Thresholds) -> int:
+def _chunk(seconds: float, count: int, warm: bool, limits: Thresholds) -> int:
     """Warm starts stay within a chunk, so `workers` must not affect this."""
-    size = max(1, int(limits.chunk_seconds / cold_seconds(m, n)))
+    size = max(1, int(limits.chunk_seconds / seconds))
     if warm:  # each chunk pays for a cold start; eight chunks still occupy several threads
         size = max(size, min(count // 8, 1024), min(count // 2, 8))
     return _evenly(count, size)
