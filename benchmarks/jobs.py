@@ -143,6 +143,31 @@ def knock_outs(rng: Generator, name: str, count: int) -> Contest:
     )
 
 
+def knock_outs_in_turn(rng: Generator, name: str, count: int) -> Contest:
+    """One edit and one solve at a time, as a search makes them."""
+    data = metabolism(name)
+    reactions = rng.choice(np.flatnonzero(data["lower"] <= 0), count).tolist()
+
+    def run(set_bounds: Callable[[int, float, float], None], optimum: Callable[[], Any]) -> Any:
+        optimum()
+        for j in reactions:
+            set_bounds(j, 0, 0)
+            yield optimum()
+            set_bounds(j, data["lower"][j], data["upper"][j])
+
+    def ours() -> list[float]:
+        solver = Solver(Problem(**data))
+        found = run(lambda j, a, b: solver.update(lower={j: a}, upper={j: b}), solver.solve)
+        return [solution.fun if solution.success else np.nan for solution in found]
+
+    def theirs() -> Timing:
+        model = glpk_model(Problem(**data), primal=False)
+        values = list(run(model.set_bounds, model.solve))
+        return model.seconds, values
+
+    return Contest(ours, theirs)
+
+
 def stepwise(A: Any, steps: list[dict[str, Any]]) -> Contest:
     def ours() -> list[float]:
         solver = Solver(Problem(steps[0]["c"], A))
@@ -176,6 +201,36 @@ def reservoir(rng: Generator, hours: int, count: int) -> Contest:
     return stepwise(A, steps)
 
 
+def dispatch(rng: Generator, buses: int, count: int, hours: int = 24) -> Contest:
+    """A day on a meshed grid. Each bus has a plant with a ramp, wind, shedding and an angle."""
+    from scipy import sparse
+
+    starts = np.r_[np.arange(buses), np.arange(0, buses, 3)]
+    ends = (starts + np.where(np.arange(len(starts)) < buses, 1, buses // 2 - 1)) % buses
+    one = np.identity(buses)
+    links = one[starts] - one[ends]
+    flows = rng.uniform(3, 20, (len(links), 1)) * links[:, 1:]
+    hourly = np.block(
+        [[one, one, one, -links.T @ flows], [np.zeros((len(links), 3 * buses)), flows]]
+    )
+    ramps = sparse.kron(np.diff(np.identity(hours), axis=0), np.eye(buses, hourly.shape[1]))
+    A = sparse.vstack([sparse.kron(sparse.identity(hours), hourly), ramps], "csr")
+    A.eliminate_zeros()
+    c = np.tile(np.r_[rng.uniform(20, 90, buses), np.repeat([0, 3e3, 0], buses)[:-1]], hours)
+    load = 70 + 20 * np.sin(np.arange(hours + count) / 4)[:, None] * rng.random(buses)
+    wind = np.abs(30 + 5 * rng.normal(size=load.shape).cumsum(axis=0))
+    rating, ramp = np.tile(rng.uniform(30, 90, len(links)), (hours, 1)), np.full(ramps.shape[0], 20)
+    angles, steps = np.full((hours, buses - 1), 50), []
+    for k in range(count):
+        now, breeze = load[k : k + hours], wind[k : k + hours]
+        step = {"c": c, "lower": np.c_[np.zeros((hours, 3 * buses)), -angles].ravel()}
+        step["upper"] = np.c_[np.full(now.shape, 100), breeze, now, angles].ravel()
+        for side, sign in (("row_lower", -1), ("row_upper", 1)):
+            step[side] = np.r_[np.c_[now, sign * rating].ravel(), sign * ramp]
+        steps.append(step)
+    return stepwise(A, steps)
+
+
 def separately(rng: Generator, m: int, n: int, count: int) -> Contest:
     batch = families.chebyshev(rng, count, m, n)
     each = [item(batch, i) for i in range(count)]
@@ -185,19 +240,22 @@ def separately(rng: Generator, m: int, n: int, count: int) -> Contest:
     )
 
 
-def redundancy(rng: Generator, m: int, n: int, by_hull: bool = False) -> Contest:
+def redundancy(rng: Generator, m: int, n: int, count: int = 1, by_hull: bool = False) -> Contest:
     from daqp import minrep
     from scipy.spatial import ConvexHull
 
-    A, b = rng.normal(size=(m, n)), 1 + rng.random(m)
-    A /= np.sqrt((A**2).sum(axis=1, keepdims=True))
+    As, bs = rng.normal(size=(count, m, n)), 1 + rng.random((count, m))
+    As /= np.sqrt((As**2).sum(axis=2, keepdims=True))
 
-    def inside_the_polar_hull() -> Any:
+    def inside_the_polar_hull(A: Any, b: Any) -> Any:
         return ~np.isin(np.arange(m), ConvexHull(A / b[:, None]).vertices)
 
+    def ours(A: Any, b: Any) -> Any:
+        return Solver(Problem(np.zeros(n), A, None, b, None)).redundant_rows(workers=1)
+
+    theirs = inside_the_polar_hull if by_hull else minrep
     return Contest(
-        lambda: Solver(Problem(np.zeros(n), A, None, b, None)).redundant_rows(workers=1),
-        partial(clocked, inside_the_polar_hull if by_hull else partial(minrep, A, b)),
+        lambda: list(map(ours, As, bs)), partial(clocked, lambda: list(map(theirs, As, bs)))
     )
 
 
@@ -291,14 +349,16 @@ JOBS: list[tuple[Any, ...]] = [
     ("400 cutting planes, 10 variables", "GLPK", cutting_planes, 400, 10),
     ("300 models, each built and solved, 30x7", "GLPK", separately, 30, 7, 300),
     ("200 steps of a rolling horizon, 336x672", "HiGHS", reservoir, 168, 200),
+    ("20 steps of a grid's dispatch, 1114x1320", "HiGHS", dispatch, 14, 20),
     ("one flux balance, 1805x2583", "HiGHS", flux_balance, "iJO1366"),
     ("flux ranges, 72x95", "GLPK", flux_ranges, "textbook"),
     ("flux ranges, 1805x2583", "GLPK", flux_ranges, "iJO1366"),
     ("1,000 knock-outs, 1805x2583", "GLPK", knock_outs, "iJO1366", 1000),
-    ("redundant rows, 30x3", "DAQP", redundancy, 30, 3),
-    ("redundant rows, 200x6", "DAQP", redundancy, 200, 6),
+    ("200 knock-outs in turn, 2436x3357", "GLPK", knock_outs_in_turn, "salmonella", 200),
+    ("redundant rows of 100 polytopes, 30x3", "DAQP", redundancy, 30, 3, 100),
+    ("redundant rows of 10 polytopes, 200x6", "DAQP", redundancy, 200, 6, 10),
     ("redundant rows, 400x30", "DAQP", redundancy, 400, 30),
-    ("redundant rows, 10000x3", "Qhull", redundancy, 10_000, 3, True),
+    ("redundant rows, 10000x3", "Qhull", redundancy, 10_000, 3, 1, True),
     ("efficiency of 5,000 units", "QuantEcon", efficiency, 8, 5000),
     ("50 Chebyshev centres, 20000x4", "DAQP", one_batch, CENTRES, "DAQP", 10),
     ("median fit, 2,000 samples", "pyqreg", median_fit, 2000, 10),
@@ -323,7 +383,7 @@ def measure(name: str, contest: Contest) -> list[float]:
 def draw(ratios: dict[str, float], path: str) -> None:
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(9, 5), layout="constrained")
+    figure = Figure(figsize=(9, 5.5), layout="constrained")
     axes, values = figure.subplots(), np.array(list(ratios.values()))
     bars = axes.barh(list(ratios), values - 1, left=1, color=np.where(values < 1, "C3", "C0"))
     axes.bar_label(bars, [f"{value:.2g}" for value in values], padding=3)

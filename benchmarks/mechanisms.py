@@ -38,6 +38,7 @@ def job(make: Any, *arguments: Any) -> Callable[[], Any]:
 CASES = {
     "compression": ("shortest paths, 400x760", batch, families.paths, 400, 760, 30),
     "folding": ("a median fit of 1,000 samples", job, jobs.median_fit, 1000, 10),
+    "sifting": ("a median fit of 50,000 samples", job, jobs.median_fit, 50_000, 10),
     "presolve": ("knock-outs of iJO1366", job, jobs.knock_outs, "iJO1366", 500),
     "shared copies": ("dea 8x500", batch, families.dea, 8, 500, 499),
     "lanes": ("general 5x5", batch, families.general, 5, 5, 20_000),
@@ -46,6 +47,7 @@ CASES = {
     "ordering of ends": ("flux ranges of iJO1366", job, jobs.flux_ranges, "iJO1366"),
     "search for facets": ("redundant rows, 400x30", job, jobs.redundancy, 400, 30),
     "base": ("knock-outs of iJO1366 in linprog_batch", knock_outs, 300),
+    "brief calls": ("models of 30x7, one by one", job, jobs.separately, 30, 7, 300),
     "compiled loop": ("general 30x40, on two threads", batch, families.general, 30, 40, 5000, 2),
 }
 
