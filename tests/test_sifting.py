@@ -131,3 +131,16 @@ def test_a_matrix_by_columns_is_the_matrix_by_rows(kind):
     expected = linprog(-np.ones(70), A.toarray(), b[: A.shape[0]], bounds=(0, 3), **more)
     assert found.fun == pytest.approx(expected.fun) and found.success
     np.testing.assert_equal((A.indices, A.data), before)
+
+
+@pytest.mark.parametrize("share", [0.5, 0.9, 0.99, 0.999])
+@pytest.mark.parametrize("sifted", [False, True])
+def test_the_rounding_of_a_long_sum_does_not_refuse_a_fit(share, sifted, force):
+    """Far from the median nearly every term of the intercept's reduced cost is the same."""
+    problem = quantile_fit(0, 30_000, 0)
+    problem.c[8:] = np.repeat([share, 1 - share], 30_000)
+    force(sift_columns=2500 if sifted else INF)
+    with counting() as counts:
+        found = solve(problem)
+    assert found.success and counts["proposals"] == 1
+    assert np.mean(found.x[8:30_008] > 0) == pytest.approx(1 - share, abs=2e-4)

@@ -4,6 +4,8 @@ import copy
 import dataclasses
 import pickle
 import threading
+import warnings
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -107,3 +109,22 @@ def test_a_plain_edit_waits_for_its_turn():
     first.join()
     second.join()
     assert solver.problem.c.tolist() == [7, 9]
+
+
+def test_the_precision_of_a_vector_follows_each_edit():
+    """These rows agree in float32's digits, and conflict in float64's."""
+    solver, limits = Solver(Problem([1], [[1], [3]])), np.float32([0.1, 0.3])
+    for given, status in [(limits, 0), (limits, 0), (limits.astype(float), 2), (limits, 0)] * 2:
+        solver.update(row_lower=given, row_upper=given)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", PivotLPWarning)
+            assert solver.solve().status == status
+        assert solver.problem.row_upper.tolist() == limits.tolist()
+
+
+def test_an_edit_replaces_an_exact_entry_and_leaves_the_others():
+    solver = Solver(Problem([Fraction(1, 3)], [[1]], Fraction(1, 7)))
+    solver.update(upper=(5,))
+    assert solve(solver.problem, backend="exact").fun == Fraction(1, 21)
+    solver.update(row_lower=[1 / 7])
+    assert solve(solver.problem, backend="exact").fun == Fraction(1 / 7) / 3

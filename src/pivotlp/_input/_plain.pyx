@@ -7,6 +7,7 @@ cimport numpy as cnp
 from cpython.ref cimport Py_INCREF
 from cpython.tuple cimport PyTuple_GetItem, PyTuple_SET_ITEM
 from cpython.type cimport PyType_GenericAlloc
+from libc.float cimport FLT_EPSILON
 from libc.math cimport INFINITY, NAN, fabs
 from libc.stdint cimport INT64_MAX, int64_t
 from libc.string cimport memcpy
@@ -146,7 +147,8 @@ def plain_operands(c, A_ub, b_ub, A_eq, b_eq, bounds):
         b_eq = plain_operand(b_eq, 1, 1, m_eq, &count)
         if A_eq is None or b_eq is None:
             return None
-    c, pairs = plain_operand(c, 1, 1, n, &count), plain_array((bounds,), 2, 1, 2, True)
+    c = plain_operand(c, 1, 1, n, &count)
+    pairs = plain_array(((0, None) if bounds is None else bounds,), 2, 1, 2, True)
     if pairs is None and cnp.PyArray_CheckExact(bounds):
         pairs = plain_operand(bounds, 2, n, 2, &count)
     elif pairs is None:
@@ -182,7 +184,7 @@ cdef plain_vector(value, Index size, double none, cnp.ndarray start):
     cdef double one
     cdef cnp.ndarray array = new_floats(1, 1, first + size)
     cdef double* numbers = <double*>cnp.PyArray_DATA(array) + first
-    if cnp.PyArray_CheckExact(value) or type(value) is list:
+    if cnp.PyArray_CheckExact(value) or type(value) is list or type(value) is tuple:
         value = plain_floats(value, 1, 1, size)
         if value is None:
             return None
@@ -254,11 +256,27 @@ cdef inline updated(cnp.ndarray old, value, same, double none, names):
     return plain_vector(value, cnp.PyArray_DIM(old, 0), none, None)
 
 
+cdef bint keep_notes(list given, same, spacings, exact) except -1:
+    """Whether those vectors leave the notes as they are. Float32 that is expected is widened."""
+    for k, name in enumerate(("c", "row_lower", "row_upper", "lower", "upper")):
+        value = given[k]
+        if value is not same and name in exact:
+            return False
+        if value is not same and name in spacings and type(value) is not dict:
+            if not (is_short(value) and value.itemsize == 4 and spacings[name] == FLT_EPSILON):
+                return False
+            given[k] = value.astype(float)
+    return True
+
+
 def plain_update(data, notes, same, c, b_lb, b_ub, lower, upper):
     """A Solver's operands with those five vectors, but for those that are `same`; or None."""
     rows, columns, bounds = field(notes, 0), field(notes, 1), field(data, 6)
-    if field(notes, 2) or field(notes, 3):  # the edit would have to change these too
-        return None
+    if field(notes, 2) or field(notes, 3):
+        given = [c, b_lb, b_ub, lower, upper]
+        if not keep_notes(given, same, field(notes, 2), field(notes, 3)):
+            return None
+        c, b_lb, b_ub, lower, upper = given
     c = updated(field(data, 0), c, same, NAN, columns)
     b_lb = updated(field(data, 2), b_lb, same, -INFINITY, rows)
     b_ub = updated(field(data, 3), b_ub, same, INFINITY, rows)

@@ -21,7 +21,7 @@ _GOLDEN = 0.6180339887498949  # its multiples follow no period that the data cou
 # columns. These multiples of it are sampled, and then taken to be in doubt.
 _SAMPLED, _DOUBTFUL = 1.4, 2.2
 _MOST_ROUNDS = 8
-_ENOUGH_FOR_UNITS = 500  # columns
+_ENOUGH_FOR_UNITS, _SUMMED = 500, 512  # columns
 
 
 def find_sifting(task: Task) -> Sifting | None:
@@ -87,7 +87,7 @@ class Sifting(Reduction):
                 chosen |= ~(distances > np.partition(distances, count)[count])
             members = np.flatnonzero(chosen)
             x[members], start = 0, np.concatenate([positions[members], positions[n:]])
-            found, own = self._solve_on(solve, members, 1, A @ x, start)
+            found, own = self._solve_on(solve, members, 1, _product(A, x), start)
             nit, is_short = nit + found.nit, found.status.item() == Status.INFEASIBLE
             if is_short and count < n // 2:
                 count *= 2
@@ -125,6 +125,13 @@ class Sifting(Reduction):
         return solve(
             Task((len(A), 0, len(members)), data, options, self._task.maximize), start=start
         )
+
+
+def _product(A: Array, x: Array) -> Array:
+    """In parts, since one long sum of like terms would lose more than the check allows."""
+    parts = [A[:, k : k + _SUMMED] @ x[k : k + _SUMMED] for k in range(0, len(x), _SUMMED)]
+    total: Array = np.ascontiguousarray(np.transpose(parts)).sum(axis=1)
+    return total
 
 
 def _column_sizes(A: Array, sample: Array) -> Array:

@@ -106,6 +106,19 @@ cdef double worst_row(Lp* lp, const double* activity) noexcept nogil:
     return worst
 
 
+cdef double exact_exposure(Proposal* proposal, double row_noise, double noise) noexcept nogil:
+    """The rounding of a long column's sum is no error of the duals, so here there is none."""
+    cdef Lp* lp = &proposal.lp
+    cdef double* reduced = proposal.proof.dual
+    cdef Audit audit = new_audit()
+    copy(reduced, lp.cost, lp.nonbasic.vectors)
+    fill(proposal.ray, lp.nonbasic.vectors, 0)
+    subtract_columns_exactly(lp, proposal.multipliers, proposal.zeros, reduced, proposal.ray)
+    add_multiple(reduced, 1, proposal.ray, lp.nonbasic.vectors)
+    audit_optimum(lp, &proposal.proof, &audit, row_noise, noise)
+    return INFINITY if any_lane(audit.failed) else total_exposure(lp, &proposal.proof, noise)
+
+
 cdef bint is_proposed_optimum(Proposal* proposal) noexcept nogil:
     cdef Lp* lp = &proposal.lp
     cdef Proof* proof = &proposal.proof
@@ -130,7 +143,10 @@ cdef bint is_proposed_optimum(Proposal* proposal) noexcept nogil:
     if not any_lane(closes_gap(&audit, vset(allowed))):
         return False
     if any_lane(audit.marginal) or proposes_ties(lp, proof):
-        return total_exposure(lp, proof, column_noise) <= allowed
+        return (
+            total_exposure(lp, proof, column_noise) <= allowed
+            or exact_exposure(proposal, row_noise, column_noise) <= allowed
+        )
     return True
 
 
