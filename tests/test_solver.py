@@ -297,3 +297,14 @@ def test_a_stored_basis_is_dropped_if_the_model_changes_before_its_use():
     solver.add_rows(np.ones((300, 2)), upper=30)
     solver._model.options, solver._model._job = workshop()._model.options, None
     assert solver.solve().fun == 121
+
+
+def test_a_past_ill_conditioned_basis_is_not_refined_for_ever():
+    A = [[1, 1, 1, 0], [1, 1 + 1e-7, 0, 1]]
+    solver = Solver(Problem([0, 0, 1, 1], A, [2, 2 + 1e-7], [2, 2 + 1e-7]))
+    assert solver.solve().x == pytest.approx([1, 1, 0, 0], abs=1e-6)
+    with counting() as counts:
+        for k in range(40):
+            solver.update(c=[3, 4, 1, 1], row_lower=[k + 1, 2], row_upper=[k + 1, 2])
+            assert solver.solve().fun == pytest.approx(k + 3)
+    assert 0 < counts["refinements"] < 8 and counts["rebuilds"] == 1

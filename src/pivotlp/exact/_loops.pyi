@@ -1,5 +1,4 @@
 from collections.abc import Callable
-from fractions import Fraction
 from typing import Any
 
 from ..records import Array
@@ -29,7 +28,12 @@ def peel(
     lines: list[_Line], across: list[_Line], own: list[Any], others: list[Any]
 ) -> list[_Step]: ...
 def substitute(
-    lines: list[_Line], steps: list[_Step], right: list[int], found: list[int], scale: int
+    lines: list[_Line],
+    steps: list[_Step],
+    right: list[int],
+    found: list[int],
+    scale: int,
+    backward: bool = False,
 ) -> tuple[list[int], int]: ...
 def scaled(values: list[int], factor: int) -> list[int]: ...
 def submatrix(
@@ -50,6 +54,7 @@ def penalties(
 def improving(
     positions: list[int], rates: list[int], lower: _Limits, upper: _Limits
 ) -> list[int]: ...
-def fractions(
-    numerators: list[int], denominator: int, scales: list[int] | None = None
-) -> list[Fraction]: ...
+def write_fractions(
+    found: Array, numerators: list[int], denominator: int, scales: list[int] | None = None
+) -> None: ...
+def basic_flags(positions: list[int]) -> list[bool]: ...

@@ -3,8 +3,8 @@
 from libc.math cimport NAN, fabs, frexp, rint
 from libc.stdint cimport int64_t
 
+import math
 from fractions import Fraction
-from math import gcd, lcm
 
 ctypedef Py_ssize_t Index
 
@@ -13,9 +13,9 @@ cdef enum:  # in the order of records.Position
 
 # Python keeps one object for each small integer, so this is found by identity. Any other zero
 # would only take longer.
-cdef object ZERO = 0
+cdef object ZERO = 0, ONE = 1
 cdef object NO_FRACTION = Fraction(0)
-cdef object NEW = object.__new__
+cdef object NEW = object.__new__, FRACTION = Fraction, gcd = math.gcd, lcm = math.lcm
 cdef bint HAS_SLOTS = set(Fraction.__slots__) == {"_numerator", "_denominator"}
 cdef double INFINITE_BOUND = 1e20
 
@@ -32,13 +32,20 @@ cpdef product(tuple line, list vector):
     return total
 
 
+cdef inline less_product(scale, start, tuple line, list vector):
+    total = product(line, vector)
+    if start is ZERO:
+        return total if total is ZERO else -total
+    return scale * start - total
+
+
 def less_products(list start, scale, list lines, list vector, list wanted):
     """scale * start - each line's product with the vector, where `wanted` is true; else zero."""
     cdef list found = [ZERO] * len(lines)
     cdef Index k
     for k in range(len(lines)):
         if wanted[k]:
-            found[k] = scale * start[k] - product(lines[k], vector)
+            found[k] = less_product(scale, start[k], lines[k], vector)
     return found
 
 
@@ -186,7 +193,9 @@ def peel(list lines, list across, list own, list others):
 
     Return each such line, that other, and their entry.
     """
-    cdef list counts = [0] * len(lines), ready = [], steps = [], places
+    cdef bytearray room = bytearray(len(lines) * sizeof(Index))
+    cdef Index* counts = <Index*><char*>room
+    cdef list ready = [], steps = [], places
     cdef Index count, i, j, k
     for i in range(len(lines)):
         if own[i]:
@@ -212,11 +221,13 @@ def peel(list lines, list across, list own, list others):
     return steps
 
 
-def substitute(list lines, list steps, list right, list found, scale):
+def substitute(list lines, list steps, list right, list found, scale, bint backward=False):
     """Find each step's unknown. The common denominator `scale` grows as it must."""
     cdef Index i, j
-    for i, j, entry in steps:
-        rest = scale * right[i] - product(lines[i], found)
+    for i, j, entry in steps[::-1] if backward else steps:
+        if backward:
+            i, j = j, i
+        rest = less_product(scale, right[i], lines[i], found)
         if rest is not ZERO:
             if rest % entry:
                 more = abs(entry) // gcd(rest, entry)
@@ -226,6 +237,8 @@ def substitute(list lines, list steps, list right, list found, scale):
 
 
 cpdef list scaled(list values, factor):
+    if factor is ONE:
+        return values[:]
     return [value if value is ZERO else value * factor for value in values]
 
 
@@ -311,6 +324,10 @@ def solve_triangles(list pivots, list lower, list upper, list right):
     return found, denominator
 
 
+def basic_flags(list positions):
+    return [not place for place in positions]
+
+
 def unsettled(list positions, list lower):
     """The variables that are nonbasic, and not at a lower limit that they have."""
     cdef Index k
@@ -351,18 +368,20 @@ def improving(list positions, list rates, list lower, list upper):
     ]
 
 
-def fractions(list numerators, denominator, list scales=None):
-    """Each over the denominator, times its own positive scale. Fraction's constructor is slow."""
-    cdef list found = [NO_FRACTION] * len(numerators)
+def write_fractions(found, list numerators, denominator, list scales=None):
+    """Write each over the denominator, times its own positive scale. The constructor is slow."""
     cdef bint is_positive = denominator > 0
     cdef Index k
+    found.fill(NO_FRACTION)
     for k in range(len(numerators)):
         if top := numerators[k]:
             bottom = denominator if scales is None else denominator * scales[k]
             if HAS_SLOTS:
-                common = gcd(top, bottom) if is_positive else -gcd(top, bottom)
-                found[k] = value = NEW(Fraction)
-                value._numerator, value._denominator = top // common, bottom // common
+                common = ONE if bottom is ONE else gcd(top, bottom)
+                common = common if is_positive else -common
+                if common is not ONE:
+                    top, bottom = top // common, bottom // common
+                found[k] = value = NEW(FRACTION)
+                value._numerator, value._denominator = top, bottom
             else:
                 found[k] = Fraction(top, bottom)
-    return found

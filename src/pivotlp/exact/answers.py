@@ -5,13 +5,12 @@ from __future__ import annotations
 import math
 from itertools import repeat
 from operator import mul
-from typing import Any
 
 import numpy as np
 
 from .._input.rationals import to_fraction
 from ..records import Answers, Array, Operands, Status, new_answers
-from ._loops import fractions
+from ._loops import write_fractions
 from .simplex import Simplex
 
 
@@ -22,11 +21,11 @@ def nearest_float(numerator: int, denominator: int) -> float:
         return math.inf if (numerator > 0) == (denominator > 0) else -math.inf
 
 
-def nearest_floats(
-    numerators: list[int], denominator: int, scales: list[int] | None = None
-) -> list[float]:
+def write_floats(
+    found: Array, numerators: list[int], denominator: int, scales: list[int] | None = None
+) -> None:
     pairs = zip(numerators, scales or repeat(1), strict=False)
-    return [nearest_float(numerator, denominator * scale) for numerator, scale in pairs]
+    found[:] = [nearest_float(numerator, denominator * scale) for numerator, scale in pairs]
 
 
 def blank(m: int, n: int, status: Status, nit: int, exact: bool) -> Answers:
@@ -41,31 +40,26 @@ def blank(m: int, n: int, status: Status, nit: int, exact: bool) -> Answers:
 def write(simplex: Simplex, answers: Answers, data: Operands) -> None:
     """Fill in what the status defines."""
     program, status, n = simplex.program, answers.status.item(), simplex.program.n
-    numbers: Any = fractions if answers.x.dtype == object else nearest_floats
+    put = write_fractions if answers.x.dtype == object else write_floats
     (values, scale), (rates, rate_scale) = simplex.values, simplex.rates
     duals = list(map(mul, rates[n:], program.row_scales))
     if status == Status.INFEASIBLE:
-        _put(answers.duals, numbers(duals, max(map(abs, duals))))
+        put(answers.duals, duals, max(map(abs, duals)))
         return
     total = scale * program.limit_scale
-    _put(answers.x, numbers(values[:n], total))
+    put(answers.x, values[:n], total)
     if status == Status.UNBOUNDED:
         ray = simplex.ray[0][:n]
-        _put(answers.reduced_costs, numbers(ray, max(map(abs, ray))))
+        put(answers.reduced_costs, ray, max(map(abs, ray)))
         return
     rows, limits = values[n:], program.upper[n:]
     if data.b_lb is None:  # they are slacks
         rows = [(limit or 0) * scale - row for limit, row in zip(limits, rows, strict=True)]
-    _put(answers.rows, numbers(rows, total, program.row_scales))
+    put(answers.rows, rows, total, program.row_scales)
     if data.b_lb is None and None in limits:  # such a row's limit is huge, but is a number
         inequalities = 0 if data.b_ub is None else len(data.b_ub)
         for i in (i for i, limit in enumerate(limits) if limit is None and i < inequalities):
             answers.rows[i] += to_fraction(data.b_ub[i])
-    _put(answers.fun, numbers([sum(map(mul, program.cost, values))], total * program.cost_scale))
-    _put(answers.reduced_costs, numbers(rates[:n], rate_scale * program.cost_scale))
-    _put(answers.duals, numbers(duals, rate_scale * program.cost_scale))
-
-
-def _put(array: Array, values: list[Any]) -> None:
-    """Given a list, NumPy would ask each Fraction whether it is a sequence."""
-    array[:] = np.fromiter(values, array.dtype, len(values))
+    put(answers.fun, [sum(map(mul, program.cost, values))], total * program.cost_scale)
+    put(answers.reduced_costs, rates[:n], rate_scale * program.cost_scale)
+    put(answers.duals, duals, rate_scale * program.cost_scale)

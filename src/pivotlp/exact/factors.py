@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from itertools import compress
 
-from ._loops import peel, product, scaled, submatrix, substitute
+from ._loops import basic_flags, less_products, peel, scaled, submatrix, substitute
 from .dense import Singular, Vector, factorize
 from .effort import Effort
 from .program import Program
@@ -15,9 +15,10 @@ class Factors:
 
     def __init__(self, program: Program, positions: list[int], effort: Effort) -> None:
         self._program, lines = program, program.columns
-        rows, columns = positions[program.n :], [not place for place in positions[: program.n]]
+        rows, columns = positions[program.n :], basic_flags(positions[: program.n])
         self._first = peel(program.rows, lines, rows, columns)
         self._last = peel(lines, program.rows, columns, rows)
+        self._flags = rows, columns
         self._rows = list(compress(range(program.m), rows))
         self._columns = sorted(compress(range(program.n), columns), key=lambda j: len(lines[j][0]))
         #: `bits` is about the length of the numbers in a solution.
@@ -38,12 +39,10 @@ class Factors:
             first, last = last, first
         found, scale = substitute(lines, first, right, [0] * len(others), 1)
         if equations:
-            rest = [
-                scale * right[i] - (product(lines[i], found) if first else 0) for i in equations
-            ]
+            rests = less_products(right, scale, lines, found, self._flags[transposed])
+            rest = [rests[i] for i in equations]
             values, more = self._nucleus.solve(rest, transposed)
             found, scale = scaled(found, more), scale * more
             for j, value in zip(unknowns, values, strict=True):
                 found[j] = value
-        steps = [(i, j, entry) for j, i, entry in reversed(last)]
-        return substitute(lines, steps, right, found, scale)
+        return substitute(lines, last, right, found, scale, True)

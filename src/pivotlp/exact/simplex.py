@@ -90,7 +90,7 @@ class Simplex:
         right, own = costs[:n], [-cost for cost in costs[n:]] if any(costs[n:]) else None
         if own:  # in phase I, a basic row has a multiplier too
             right = _loops.less_products(
-                right, 1, program.columns, own, [not place for place in positions]
+                right, 1, program.columns, own, _loops.basic_flags(positions)
             )
         duals, scale = self._factors.solve(right, transposed=True)
         if own:

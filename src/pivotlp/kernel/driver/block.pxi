@@ -22,6 +22,7 @@ cdef class Block(Workspace):
     cdef double cold_pivots  # of the latest cold start
     cdef bint has_left_base
     cdef Index refined  # verdicts that needed refinement since then
+    cdef Index doubted  # verdicts in a row for which T was ill-conditioned
     cdef object observer, basis_owner
 
     def __init__(self, Job job not None, watch, observer=None, Presolved presolved=None):
@@ -63,6 +64,7 @@ cdef class Block(Workspace):
     cdef void forget(self) noexcept:
         invalidate(&self.lp.state, TABLEAU_LOST)
         invalidate(&self.reducer.proposal.lp.state, VECTORS_GONE)
+        self.doubted = 0
         if self.base is not None and self.base.cold_pivots:
             self.cold = Tally(self.base.cold_pivots, 1)
 
@@ -139,6 +141,9 @@ cdef class Block(Workspace):
             spend(&self.watch, lp.lines.count * lp.layout.stride)
             self.counts.base_starts += 1
             known = True
+        # Only its history may be ill-conditioned, and a rebuild is cheaper than refining for ever.
+        if self.doubted >= 4 and not self.doubted & (self.doubted - 1) and state.age:
+            state.drifted, state.carried = state.drifted or state.ill_conditioned, False
         if patch.entries:
             apply_patch(&self.job.sources, index)
             known = known and warm and replace_patched(lp, patch, index)
@@ -211,6 +216,7 @@ cdef class Block(Workspace):
             return False
         self.record(lp.warm, lp.iterations)
         self.refined += lp.status != LIMIT and lp.status != NUMERICAL and proof.refined
+        self.doubted = self.doubted + 1 if lp.state.ill_conditioned else 0
         self.has_left_base |= lp.iterations > 0 or not lp.state.copied
         if not lp.warm:
             self.cold_pivots = lp.iterations
