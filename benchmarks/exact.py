@@ -51,7 +51,7 @@ def glpk_seconds(problem: pivotlp.Problem) -> tuple[float, float]:
 
 def ratio(problem: pivotlp.Problem) -> float:
     ratios = []
-    for _ in range(5):
+    for _ in range(11):
         theirs, expected = glpk_seconds(problem)
         start = perf_counter()
         found = pivotlp.solve(problem, backend="exact")

@@ -6,6 +6,9 @@ from libc.stdint cimport int64_t
 import math
 from fractions import Fraction
 
+cdef extern from "Python.h":
+    void PyObject_GC_UnTrack(void*)
+
 ctypedef Py_ssize_t Index
 
 cdef enum:  # in the order of records.Position
@@ -120,47 +123,46 @@ cpdef tuple whole_numbers(list numbers, bint written, read):
     return [top if own == scale else top * (scale // own) for top, own in ratios], scale
 
 
-def nonzero_rows(const double[:, :] matrix):
-    """For each row, the places of its nonzero entries, and those entries."""
-    cdef list rows = [], places, entries
-    cdef Index i, j
-    for i in range(matrix.shape[0]):
-        places, entries = [], []
-        for j in range(matrix.shape[1]):
-            if matrix[i, j] != 0:
-                places.append(j)
-                entries.append(matrix[i, j])
-        rows.append((places, entries))
-    return rows
+cdef inline untracked(container):
+    """It will hold only numbers, so the collector of cycles need not visit it."""
+    PyObject_GC_UnTrack(<void*>container)
+    return container
 
 
-def compressed_rows(list starts, list columns, list values):
-    """The same for a compressed matrix, some of whose entries may be zero."""
+def whole_rows(
+    const Index[::1] starts, const int[::1] columns, values, bint written, read, list scales
+):
+    """A compressed matrix's rows in integers. What each was multiplied by is added to `scales`."""
+    cdef const double[::1] floats = None if type(values) is list else values
     cdef list rows = [], places, entries
-    cdef Index i, k
+    cdef Index start, stop, i, k
     for i in range(len(starts) - 1):
-        places, entries = columns[starts[i]:starts[i + 1]], values[starts[i]:starts[i + 1]]
-        for k in range(len(entries) - 1, -1, -1):
-            if <double>entries[k] == 0:
+        start, stop, found = starts[i], starts[i + 1], None
+        if floats is not None and start < stop:
+            found = short_numbers(&floats[start], stop - start, written)
+        if found is None:
+            numbers = values[start:stop]
+            found = whole_numbers(numbers if floats is None else numbers.tolist(), written, read)
+        entries, places = found[0], [columns[k] for k in range(start, stop)]
+        for k in range(stop - start - 1, -1, -1):
+            if entries[k] is ZERO:
                 del places[k], entries[k]
-        rows.append((places, entries))
+        rows.append(untracked((untracked(places), untracked(entries))))
+        scales.append(found[1])
     return rows
 
 
-def whole_matrix(list given, Index n, bint written, read):
-    """The rows in integers, the columns, and what each row was multiplied by."""
-    cdef list rows = [], scales = [], columns = [([], []) for _ in range(n)], places, entries
+def transposed(list rows, Index n):
+    cdef list columns = [untracked((untracked([]), untracked([]))) for _ in range(n)]
+    cdef list places, entries
     cdef tuple column
     cdef Index k
-    for i, (places, numbers) in enumerate(given):
-        entries, scale = whole_numbers(numbers, written, read)
-        rows.append((places, entries))
-        scales.append(scale)
+    for i, (places, entries) in enumerate(rows):
         for k in range(len(places)):
             column = columns[<Index>places[k]]
             (<list>column[0]).append(i)
             (<list>column[1]).append(entries[k])
-    return rows, columns, scales
+    return columns
 
 
 def whole_limits(list lower, list upper, list factors, bint written, read):

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from .._input.rationals import as_written
-from ..records import Compressed, Operands, Shape
-from ._loops import compressed_rows, nonzero_rows, whole_limits, whole_matrix, whole_numbers
+from ..records import Array, Compressed, Operands, Shape
+from ._loops import transposed, whole_limits, whole_numbers, whole_rows
 
 #: A row or a column: the places of its nonzero entries, and those entries.
 Line = tuple[list[int], list[Any]]
@@ -26,9 +26,14 @@ class Program:
 
     def __init__(self, shape: Shape, data: Operands, maximize: bool, written: bool) -> None:
         self.m, self.n = m, n = shape[0] + shape[1], shape[2]
-        self._written, given = written, _rows_of(data.A_ub) + _rows_of(data.A_eq)
-        self.rows, self.columns, self.row_scales = whole_matrix(given, n, written, as_written)
-        self.entries = sum(map(len, map(itemgetter(0), given)))
+        self._written = written
+        self.rows: list[Line] = []
+        self.row_scales: list[int] = []
+        for A in (data.A_ub, data.A_eq):
+            if A is not None:
+                self.rows += whole_rows(*_by_rows(A), written, as_written, self.row_scales)
+        self.columns = transposed(self.rows, n)
+        self.entries = sum(map(len, map(itemgetter(0), self.rows)))
         costs, scale = whole_numbers(data.c.tolist(), written, as_written)
         self.cost = ([-cost for cost in costs] if maximize else costs) + [0] * m
         self.cost_scale = -scale if maximize else scale
@@ -51,11 +56,11 @@ def limits_of(shape: Shape, data: Operands) -> tuple[list[Any], list[Any]]:
     return lower, upper
 
 
-def _rows_of(A: Any) -> list[Line]:
-    if A is None:
-        return []
+def _by_rows(A: Any) -> tuple[Array, Array, Any]:
+    """As in Compressed. Values that are not all floats are a list."""
     if type(A) is Compressed:
-        return compressed_rows(A.starts.tolist(), A.columns.tolist(), A.values.tolist())
-    if A.dtype != object:
-        return nonzero_rows(A)
-    return [(row.nonzero()[0].tolist(), row[row.nonzero()].tolist()) for row in A]
+        return A.starts, A.columns, A.values
+    rows, columns = A.nonzero()
+    values = A[rows, columns]
+    starts = rows.searchsorted(np.arange(len(A) + 1))
+    return starts, columns.astype(np.intc), values.tolist() if A.dtype == object else values
