@@ -55,6 +55,12 @@ def test_most_such_problems_are_sifted(capsys):
     assert counts["proposals"] >= 8 and capsys.readouterr().out.count("sifting") == 12
 
 
+def test_columns_that_rest_at_zero_are_left_to_a_working_set(capsys):
+    A = np.random.default_rng(0).random((5, 4000))
+    assert linprog(A[0], -A[1:], -np.ones(4), bounds=(0, 1), options={"disp": True}).success
+    assert "working set" in capsys.readouterr().out
+
+
 def test_what_is_outside_the_sample_still_decides():
     problem = wide(2)
     problem.upper[1234], problem.c[1234], problem.A[:, 1234] = INF, 2 * problem.maximize - 1, 0

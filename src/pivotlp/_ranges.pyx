@@ -21,8 +21,8 @@ def ranges(
     rates, const signed char[:] positions, const double[:] lower, const double[:] upper, Index n
 ):
     """The changes that each column's cost can take, and the values that each row's limit can."""
-    cdef const Index[:] basic = rates.basic, outer = rates.outer
-    cdef const Index[:] local = rates.local, owners = rates.owners
+    cdef const Index[:] basic = rates.basic.astype(np.intp), outer = rates.outer.astype(np.intp)
+    cdef const Index[:] local = rates.local.astype(np.intp), owners = rates.owners.astype(np.intp)
     cdef const double[:, :] T = rates.T
     cdef const double[:] entries = rates.entries, reduced = rates.reduced_costs
     cdef const double[:] values = np.clip(rates.values, lower, upper)

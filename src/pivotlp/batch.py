@@ -121,7 +121,7 @@ def _solve_at_once(
         raise
     if _NUMERICAL in answers.status.tobytes():
         task = Task(shape, _parts(Operands(*arrays), (count,)), settings, maximize)
-        rounded = finish_the_rest(task, answers, None)
+        rounded = finish_the_rest(task, answers, settings.start_clock())
     return batch_result(answers, shape[0], bounds, maximize, None, rounded)
 
 

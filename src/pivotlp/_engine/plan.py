@@ -143,7 +143,7 @@ def plan(
         if count == 1:
             return Route(True, "folding")
         return Route(True, singly=True, size=options.tableau_bytes(*dual))
-    if found.is_boxed:
+    if found.is_boxed and not _suits_working_set(m, n, found, limits):
         return Route(False, "sifting")
     if found.nearly_one_matrix:
         return Route(False, "shared copies")

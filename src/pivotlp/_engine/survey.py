@@ -82,20 +82,7 @@ def _survey(
     if may_presolve and not (has_base or is_folded):  # a base has its own, or none
         presolve = find_presolve(task)
     small = None if presolve is None else presolve.shape
-    found = Structure(
-        compressed,
-        one_matrix,
-        has_base,
-        copies is not None,
-        dual,
-        small,
-        False,
-        forced,
-        restless,
-        is_boxed=sifting is not None,
-    )
-    return (
-        task,
-        found,
-        {"folding": folding, "shared copies": copies, "presolve": presolve, "sifting": sifting},
-    )
+    found = Structure(compressed, one_matrix, has_base, copies is not None, dual, small)
+    found = found._replace(forced_lines=forced, restless=restless, is_boxed=sifting is not None)
+    reductions = {"folding": folding, "shared copies": copies, "presolve": presolve}
+    return task, found, {**reductions, "sifting": sifting}
