@@ -29,7 +29,7 @@ WITHOUT: dict[str, dict[str, float]] = {
 PLAIN = {name: value for changes in WITHOUT.values() for name, value in changes.items()}
 _SPARSE = {"compress_cells": 0, "compress_density": 1}
 _ANY_SET = {"set_ratio": 0, "set_rows": 0, "set_columns": 0, "set_forced": inf, "set_restless": inf}
-_ANY_SIFT = {"sift_columns": 0, "sift_ratio": 0, "sift_boxed": 0}
+_ANY_SIFT = {"sift_columns": 0, "sift_work": 0, "sift_ratio": 0, "sift_boxed": 0}
 _FOLDED = {**_SPARSE, "fold_cells": 0, "fold_share": inf, "model_fold_cells": 0}
 _FORCING: dict[str, dict[str, float]] = {
     "plain": {},

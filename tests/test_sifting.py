@@ -14,6 +14,11 @@ sparse = pytest.importorskip("scipy.sparse")
 pytestmark = pytest.mark.usefixtures("each_build")
 
 
+@pytest.fixture(autouse=True)
+def however_few_rows(force):
+    force(sift_work=0)
+
+
 def plainly(problem):
     with plan.forced(**PLAIN):
         return solve(problem)

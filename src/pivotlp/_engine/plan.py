@@ -26,6 +26,7 @@ class Thresholds:
     fold_share: float = 1 / 3  # the most columns, and cells, that folding may leave
     model_fold_cells: float = 500_000  # up to here a warm start beats a cold one on the dual
     sift_columns: float = 2500  # fewer are solved before a sample is set up
+    sift_work: float = 400_000  # and so is a problem with less than this m m n
     sift_ratio: float = 60  # with fewer for each row, a sample is a large share of them
     sift_boxed: float = 0.9  # the share of the columns that must have two bounds
     presolve_cells: float = 20_000  # a smaller tableau gains less than the second check costs
@@ -200,7 +201,8 @@ def _suits_working_set(m: int, n: int, found: Structure, limits: Thresholds) -> 
 
 
 def is_very_wide(m: int, n: int, limits: Thresholds) -> bool:
-    return m > 0 and n >= max(1, limits.sift_columns, limits.sift_ratio * m)
+    is_heavy = m * m * n >= max(1, limits.sift_work)
+    return is_heavy and n >= max(limits.sift_columns, limits.sift_ratio * m)
 
 
 def has_long_side(m: int, n: int, limits: Thresholds) -> bool:
