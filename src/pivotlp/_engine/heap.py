@@ -2,22 +2,16 @@
 
 from __future__ import annotations
 
-from functools import cache
+from ..kernel.dispatch import build
 
-import numpy as np
-
-_LARGEST = 31 << 20  # glibc learns from no larger block
+_LEAST, _MOST = 1 << 17, 31 << 20  # glibc learns only from a block between these
 
 
 def expect(size: int) -> None:
-    """Say that a call has arrays of this many bytes in all."""
-    _free_one_block(min(1 << size.bit_length(), _LARGEST))
+    """Say that a call has arrays of this many bytes in all.
 
-
-@cache
-def _free_one_block(size: int) -> None:
-    """Freed memory goes back to the system once it is twice the largest block that was freed.
-
-    That is glibc's rule. The block is never touched, so elsewhere this does nothing.
+    glibc gives freed memory back to the system once it is twice the largest block that was ever
+    freed. So one block of that size is made and freed. Under another allocator this does nothing.
     """
-    np.empty(size, np.uint8)
+    if size > _LEAST:
+        build.free_one_block(min(1 << size.bit_length(), _MOST))

@@ -54,6 +54,12 @@ cdef Memory allocate(Arena* arena):
     return memory
 
 
+def free_one_block(size_t size):
+    """For _engine/heap.py. The block is never touched, and may be refused."""
+    cdef volatile size_t address = <size_t>malloc(size)
+    free(<void*>address)
+
+
 cdef cnp.ndarray new_array(int kind, int ndim, Index rows, Index columns):
     cdef cnp.npy_intp[2] shape = [rows, columns]
     return cnp.PyArray_SimpleNew(ndim, &shape[2 - ndim], kind)
