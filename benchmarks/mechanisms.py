@@ -40,6 +40,8 @@ CASES = {
     "folding": ("a median fit of 1,000 samples", job, jobs.median_fit, 1000, 10),
     "sifting": ("a median fit of 50,000 samples", job, jobs.median_fit, 50_000, 10),
     "presolve": ("knock-outs of iJO1366", job, jobs.knock_outs, "iJO1366", 500),
+    "substitution in long rows": ("shortest paths, 400x760", batch, families.paths, 400, 760, 100),
+    "forcing rows": ("flux ranges of iJO1366", job, jobs.flux_ranges, "iJO1366"),
     "shared copies": ("dea 8x500", batch, families.dea, 8, 500, 499),
     "lanes": ("general 5x5", batch, families.general, 5, 5, 20_000),
     "working sets": ("efficiency of 3,000 units", job, jobs.efficiency, 8, 3000),

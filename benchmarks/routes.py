@@ -16,6 +16,8 @@ WITHOUT: dict[str, dict[str, float]] = {
     "folding": {"fold_cells": inf},
     "sifting": {"sift_columns": inf},
     "presolve": {"presolve_cells": inf},
+    "substitution in long rows": {"presolve_fill": -1},
+    "forcing rows": {"presolve_forcing": 0},
     "shared copies": {"copies_count": inf},
     "lanes": {"lane_cells": 0},
     "working sets": {"set_ratio": inf},
@@ -31,6 +33,8 @@ _SPARSE = {"compress_cells": 0, "compress_density": 1}
 _ANY_SET = {"set_ratio": 0, "set_rows": 0, "set_columns": 0, "set_forced": inf, "set_restless": inf}
 _ANY_SIFT = {"sift_columns": 0, "sift_work": 0, "sift_ratio": 0, "sift_boxed": 0}
 _FOLDED = {**_SPARSE, "fold_cells": 0, "fold_share": inf, "model_fold_cells": 0}
+_PRESOLVED = {**_SPARSE, "presolve_cells": 0, "presolve_share": 1}
+_EVERY_STEP = {"presolve_fill": 64, "presolve_forcing": 1}
 _FORCING: dict[str, dict[str, float]] = {
     "plain": {},
     "compiled loop": {"compiled_count": 0},
@@ -39,9 +43,9 @@ _FORCING: dict[str, dict[str, float]] = {
     "folding": _FOLDED | {"single_cells": 0},
     "sifting": _ANY_SIFT,
     "folding and sifting": _FOLDED | _ANY_SIFT,
-    "presolve": {**_SPARSE, "presolve_cells": 0, "presolve_share": 1, "presolve_edits": inf},
-    "presolve from a base": {**_SPARSE, "presolve_cells": 0, "presolve_share": 1}
-    | {"base_seconds": 0, "chunk_seconds": 0},
+    "presolve of short rows": _PRESOLVED,
+    "presolve": _PRESOLVED | _EVERY_STEP | {"presolve_edits": inf},
+    "presolve from a base": _PRESOLVED | _EVERY_STEP | {"base_seconds": 0, "chunk_seconds": 0},
     "shared copies": {"copies_cells": 0, "copies_count": 2, "copies_share": inf},
     "lanes": {"lane_cells": inf, "lane_columns": inf, "lane_share": 0},
     "working set": _ANY_SET,
@@ -110,6 +114,19 @@ def _with_aliases(rng: Generator, batch: Batch) -> Batch:
     )
 
 
+def _with_forcing_rows(rng: Generator, batch: Batch) -> Batch:
+    """New columns that two rows hold at their bounds, the second only once the first does."""
+    entries = {name: rng.integers(-2, 3, (batch[name].shape[-2], 4)) for name in ("A_ub", "A_eq")}
+    batch = _with_columns(batch, rng.integers(-3, 3, (len(batch["c"]), 4)), entries)
+    batch["bounds"][:, -3] = -inf, (top := rng.integers(0, 2))
+    rows = np.zeros((2, batch["c"].shape[1]))
+    rows[:, -4:] = rng.integers(1, 4, (2, 4)) * [[1, -1, 0, 0], [-1, 0, 1, 1]]
+    limits = top * rows[:, -3] + rng.choice([0, 0, 0, 1, -1], (len(batch["c"]), 2))
+    for k, kind in enumerate(rng.choice(["ub", "eq"], 2)):
+        batch = _with_rows(batch, kind, rows[k : k + 1], limits[:, k : k + 1])
+    return batch
+
+
 def _with_mirrors(rng: Generator, batch: Batch) -> Batch:
     """Nonnegative columns in opposite pairs, whose costs add to zero, a loss or a gain."""
     halves = {name: rng.integers(-2, 3, (batch[name].shape[-2], 2)) for name in ("A_ub", "A_eq")}
@@ -127,6 +144,7 @@ def hard_batches(rng: Generator, count: int) -> Iterator[tuple[str, Batch]]:
         "long": _lengthened,
         "aliases": _with_aliases,
         "mirrors": _with_mirrors,
+        "forcing rows": _with_forcing_rows,
     }
     for name, change in changes.items():
         shape = rng.integers(1, 6), rng.integers(0, 3), rng.integers(1, 6)

@@ -29,7 +29,10 @@ def long_solve():
 def test_a_large_problem_is_refused_before_anything_dense_is_made():
     sparse = pytest.importorskip("scipy.sparse")
     n = 20_000
-    A, ones = sparse.diags([1.0] * 5, [0, 1, 2, 1 - n, 2 - n], (n, n), format="csr"), np.ones(n)
+    A, ones = (
+        sparse.diags([1.1, 1.3, 1.7, 1.3, 1.7], [0, 1, 2, 1 - n, 2 - n], (n, n), format="csr"),
+        np.ones(n),
+    )
     text = "min x0 s.t.\n" + "\n".join(f"x{i} + x{(i + 1) % n} <= 1" for i in range(n))
     models = Problem(ones, A, None, ones), parse(text)
     calls = (

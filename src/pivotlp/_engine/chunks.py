@@ -43,9 +43,7 @@ def solve_many(
                 _store(answers, i, solve_one(_member(task, i), Use.BASIS, call.watch))
                 advance(1)
         elif count:
-            reduced, route, reduction = choose(task, use, count, sharing, find_base is not None)
-            if reduction is not None and route.reduction not in ("folding", "sifting"):
-                reduced, route, _ = choose(reduction.reduce(), use, count, count, may_reduce=False)
+            reduced, route, _ = choose(task, use, count, sharing, find_base is not None)
             _solve_chunks(reduced, route, answers, call, find_base, advance)
             rounded = finish_the_rest(task, answers, call.watch)
     return rounded

@@ -42,6 +42,7 @@ class Model:
     __slots__ = (
         "_block",
         "_found",
+        "_is_edited",
         "_job",
         "_presolved",
         "_reshapes",
@@ -60,6 +61,7 @@ class Model:
         self._job: build.Job | None = None  # it is used again while the shape and options stay
         self._presolved: build.Presolved | None = None  # the block's
         self._reshapes = 0.0  # how many presolves edits have cost
+        self._is_edited = False  # whether its limits have varied too much for forcing rows
         self._found: Outcome  # of the last run, if that kept no tableau
         self._spare: matrices.Spare | None = None
 
@@ -78,6 +80,7 @@ class Model:
     def copy(self) -> Model:
         twin = Model(self.data, self.options, self.maximize, self.notes)
         twin.basis, twin._presolved, twin._reshapes = self.basis, self._presolved, self._reshapes
+        twin._is_edited = self._is_edited
         if self._block is not None:
             twin._block = build.ModelBlock(self._block, *self.shape)
         return twin
@@ -116,9 +119,10 @@ class Model:
         block.resume(job, self.data, watch)
         if self._presolved is None or job.is_done():
             return block
-        # An eliminated row is no longer an equality, or the check has refused the answer.
+        # A row is no longer an equality, or no longer forcing; or the check has refused the answer.
         is_refused = is_new or block.basis() is not None
         self._leave_presolve()
+        self._is_edited = True
         self._reshapes += math.inf if is_refused else 0
         return self.run(watch)
 
@@ -132,9 +136,8 @@ class Model:
         if not (may_reduce or self.options.fits(*self.shape)):
             self._reshapes = 0
             return False
-        task, route, reduction = choose(self.task(), Use.MODEL, may_reduce=may_reduce)
-        if route.reduction == "presolve" and reduction is not None:
-            task, route, _ = choose(reduction.reduce(), Use.MODEL)
+        task = self.task()._replace(is_edited=self._is_edited)
+        task, route, _ = choose(task, Use.MODEL, may_reduce=may_reduce)
         self.data, self._presolved = task.data, task.presolved
         return any(first.endswith("block") for first in route.workspaces[:1])
 
@@ -183,6 +186,10 @@ class Model:
     def solve_many(self, task: Task, answers: Answers, call: Call) -> int:
         """Problems with this matrix, each chunk of which starts from this tableau."""
         count = len(answers.status)
+        if task.limits_vary and not self._is_edited:
+            self._is_edited = True
+            if self._presolved is not None and self._presolved.rests_on_bounds:
+                self._leave_presolve()
         has_tableau = self._block is not None or self._plan()
         if has_tableau and self._presolved is not None and self._block is None:
             self._prepare()  # so that it is not planned again

@@ -30,7 +30,10 @@ class Thresholds:
     sift_ratio: float = 60  # with fewer for each row, a sample is a large share of them
     sift_boxed: float = 0.9  # the share of the columns that must have two bounds
     presolve_cells: float = 20_000  # a smaller tableau gains less than the second check costs
-    presolve_share: float = 0.8  # the most cells that it may leave
+    presolve_share: float = 0.8  # the most cells that it may leave,
+    presolve_gain: float = 40  # unless it saves this many for each variable of the second check
+    presolve_fill: float = 16  # the entries that one substitution may make; more bring noise
+    presolve_forcing: float = 1  # whether it uses forcing rows, where the limits do not vary
     presolve_edits: float = 3  # of a model's matrix; after these its own tableau takes the rest
     copies_cells: float = 1500  # smaller problems gain too little from a warm start
     copies_count: float = 8
@@ -152,7 +155,8 @@ def plan(
         return Route(True, singly=fits, size=size)
 
     workspaces, small = ("general block",) * fits, found.presolved
-    if small and options.fits(*small) and small[0] * small[1] <= limits.presolve_share * m * n:
+    most = max(limits.presolve_share * m * n, m * n - limits.presolve_gain * (m + n))
+    if small and options.fits(*small) and small[0] * small[1] <= most:
         if not found.is_presolved:
             return Route(True, "presolve")
         (m, n), workspaces = small, ("presolved block", *workspaces)

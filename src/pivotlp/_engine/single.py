@@ -103,9 +103,7 @@ def in_floats(
     use = use if start is None else Use.START
     task, route, reduction = choose(task, use, 1, 1, False, may_reduce)
     try:
-        if route.reduction == "presolve" and reduction is not None:  # the start goes with it
-            task, route, _ = choose(reduction.reduce(), use)
-        elif reduction is not None:
+        if reduction is not None:
             found = reduction.solve(
                 partial(in_floats, use=Use.BASIS, watch=watch, may_reduce=False)
             )

@@ -26,7 +26,7 @@ def choose(
     has_base: bool = False,
     may_reduce: bool = True,
 ) -> tuple[Task, Route, Reduction | None]:
-    """The task with its matrix in the chosen form, its route, and that route's reduction.
+    """The task as the kernel is to take it, its route, and any reduction that is to solve it.
 
     A task that no route has room for is refused.
     """
@@ -47,7 +47,10 @@ def choose(
         options.admit(m, n)
     if options.disp:
         print(f"Route for {m:,} x {n:,}: {route}")
-    return task, route, reductions.get(route.reduction)
+    reduction = reductions.get(route.reduction)
+    if reduction is not None and (smaller := reduction.reduce()) is not None:
+        return choose(smaller, use, count, count, may_reduce=False)
+    return task, route, reduction
 
 
 def _survey(

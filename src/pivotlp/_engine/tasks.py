@@ -56,10 +56,17 @@ class Task(NamedTuple):
     patch: Patch | None = None
     ends: Ends | None = None
     presolved: build.Presolved | None = None
+    is_edited: bool = False  # its limits are known to change between solves
 
     @property
     def is_compressed(self) -> bool:
         return type(self.data.A_ub) is Compressed
+
+    @property
+    def limits_vary(self) -> bool:
+        _, _, b_lb, b_ub, _, b_eq, bounds = self.data
+        parts = b_lb, b_ub, b_eq, *(bounds if type(bounds) is Bounds else [bounds])
+        return self.is_edited or any(isinstance(part, Supply) for part in parts)
 
     def job(self, answers: Answers | None, start: int = 0, stop: int = 1) -> build.Job:
         """The kernel's view of those problems."""

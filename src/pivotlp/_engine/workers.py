@@ -37,19 +37,21 @@ class Worker:
             if workspace := self._workspaces.get(kind):
                 workspace.assign(job)
             else:
-                workspace = self._workspaces[kind] = self._make(kind, job, start)
+                workspace = self._workspaces[kind] = self._make(kind, job)
+            if start is not None and isinstance(workspace, build.Block):
+                workspace.start_from(start)
             if route.compiled:
                 workspace.run_compiled()
             else:
                 two_phase.run(workspace)
             if job.is_done():
                 break
-            if kind == "presolved block" and is_alone:
+            if kind == "presolved block" and (is_alone or route.base):
                 start = workspace.basis()
         assert workspace is not None
         return workspace
 
-    def _make(self, kind: str, job: build.Job, start: Positions | None) -> build.Workspace:
+    def _make(self, kind: str, job: build.Job) -> build.Workspace:
         if kind == "lanes":
             return build.Lanes(job, self._watch)
         if kind == "working set":
@@ -58,6 +60,4 @@ class Worker:
         block = build.Block(job, self._watch, self._observer, self._presolved if is_first else None)
         if self._base is not None and is_first:
             block.follow(self._base)
-        if start is not None:
-            block.start_from(start)
         return block

@@ -29,7 +29,8 @@ class Job:
 
 class Presolved:
     shape: tuple[int, int]
-    def __init__(self, job: Job) -> None: ...
+    rests_on_bounds: bool
+    def __init__(self, job: Job, fill: int, by_bounds: bool) -> None: ...
 
 class Proposer:
     def __init__(self, job: Job) -> None: ...

@@ -66,6 +66,8 @@ include "proof/check.pxi"
 include "proof/scan.pxi"
 include "proof/proposal.pxi"
 
+include "presolve/links.pxi"
+include "presolve/steps.pxi"
 include "presolve/elimination.pxi"
 include "presolve/reducing.pxi"
 include "presolve/restoring.pxi"

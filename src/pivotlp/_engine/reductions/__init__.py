@@ -12,11 +12,11 @@ class Solve(Protocol):
 
 
 class Reduction:
-    """It has one of these two methods."""
+    """It overrides one of these, by whether the kernel or Python carries its answers back."""
 
-    def reduce(self) -> Task:
-        """A smaller task, each of whose answers the kernel restores and checks."""
-        raise NotImplementedError
+    def reduce(self) -> Task | None:
+        """A smaller task, each of whose answers the kernel restores and checks by itself."""
+        return None
 
     def solve(self, solve: Solve) -> Outcome:
         """The checked answer to the caller's problem, with status 4 if the check refuses it."""

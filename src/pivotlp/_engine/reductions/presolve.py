@@ -1,7 +1,7 @@
-"""Eliminating the variables that equality rows fix or tie to others, and rows of one entry.
+"""Eliminating columns through equality rows, and rows that only bound or force their columns.
 
-The kernel carries each problem through the eliminations and back, and checks it on the caller's
-data; see kernel/presolve/. So a batch needs no memory for the smaller problems.
+The kernel carries each problem through the steps and back, and checks it on the caller's data; see
+kernel/presolve/. So a batch needs no memory for the smaller problems.
 """
 
 from __future__ import annotations
@@ -13,20 +13,16 @@ from . import Reduction
 
 
 def find_presolve(task: Task) -> Presolve | None:
-    A = task.data.A_ub
-    if not task.is_compressed or A.shape[0] * A.shape[1] < plan.thresholds.presolve_cells:
+    A, limits = task.data.A_ub, plan.thresholds
+    if not task.is_compressed or A.shape[0] * A.shape[1] < limits.presolve_cells:
         return None
-    return Presolve(task)
+    by_bounds = bool(limits.presolve_forcing) and not task.limits_vary
+    return Presolve(task, build.Presolved(task.job(None), int(limits.presolve_fill), by_bounds))
 
 
 class Presolve(Reduction):
-    def __init__(self, task: Task) -> None:
-        self._task = task._replace(presolved=build.Presolved(task.job(None)))
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        assert self._task.presolved is not None
-        return self._task.presolved.shape
+    def __init__(self, task: Task, steps: build.Presolved) -> None:
+        self._task, self.shape = task._replace(presolved=steps), steps.shape
 
     def reduce(self) -> Task:
         return self._task

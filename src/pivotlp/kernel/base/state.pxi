@@ -56,6 +56,7 @@ cdef struct Settings:
     Index row_step     # doubles from one row of a dense matrix to the next
     const cnp.npy_intp* starts  # of the rows of a compressed matrix; null for a dense one
     const int* columns          # of its entries
+    bint[2] only_fill  # whether presolve has made any full columns that it has; and rows
     Index bounds_step  # doubles from one column's bound to the next; 0 if one serves them all
     double sense       # -1 to maximise
     int method, pricing

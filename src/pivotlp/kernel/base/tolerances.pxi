@@ -22,6 +22,8 @@ cdef const double DUST_CEILING = 100
 cdef const double WIDEST_UNIT = 1e300
 # Presolve makes no entry beyond this or its inverse, where a product's rounding could go unseen.
 cdef const double WIDEST_FACTOR = 1e100
+# A long equality is solved only for a column whose entry has this share of its largest.
+cdef const double SUBSTITUTED_SHARE = 0.01
 # Balancing ends once no factor's exponent moves by this much: rounding would undo the rest.
 cdef const double BALANCED = 0.25
 # A limit or cost this large beside the least, and beside 1, stands for infinity and sets no unit.

@@ -75,7 +75,7 @@ def compress_entries(tuple shape, rows, columns, entries):
     entries = cnp.PyArray_FROM_OTF(entries, cnp.NPY_FLOAT64, cnp.NPY_ARRAY_IN_ARRAY)
     cdef const cnp.npy_intp* row = indices(rows, size, shape[0])
     cdef const cnp.npy_intp* column = indices(columns, size, shape[1])
-    cdef const double* given = <double*>readable(entries, cnp.NPY_FLOAT64, size)
+    cdef const double* given = floats(entries, size)
     starts, by_column = starts_of(column, size, shape[1]), new_array(cnp.NPY_INTP, 1, 1, size)
     found = new_array(cnp.NPY_INT, 1, 1, size), new_array(cnp.NPY_FLOAT64, 1, 1, size)
     cdef cnp.npy_intp* place = <cnp.npy_intp*>cnp.PyArray_DATA(starts) + 1
@@ -100,7 +100,7 @@ def transposed(tuple shape, column_starts, rows, cnp.ndarray entries not None):
     cdef Index stop, own
     cdef const int* first = <int*>readable(column_starts, cnp.NPY_INT, n + 1)
     cdef const int* row = <int*>readable(rows, cnp.NPY_INT, size)
-    cdef const double* given = <double*>readable(entries, cnp.NPY_FLOAT64, size)
+    cdef const double* given = floats(entries, size)
     cdef cnp.ndarray counts = zeros(m + 2, "intp")
     cdef cnp.npy_intp* place = <cnp.npy_intp*>cnp.PyArray_DATA(counts) + 1
     cdef Index[COLUMNS_AT_ONCE] cursor
@@ -137,7 +137,7 @@ def mark_changes(stack, Index count, cnp.ndarray matrix not None, cnp.ndarray ma
     """Set to 1 each cell of `marks` in which some matrix of the stack differs from this one."""
     cdef Index size = cnp.PyArray_SIZE(matrix), group, k
     cdef Source source = describe(stack, count, 2, len(matrix), cnp.PyArray_DIM(matrix, 1))
-    cdef const double* cells = <double*>readable(matrix, cnp.NPY_FLOAT64, size)
+    cdef const double* cells = floats(matrix, size)
     cdef double* marked = <double*>target(marks, cnp.NPY_FLOAT64, size)
     cdef (const double*)[MATRICES_AT_ONCE] others
     cdef mask differs

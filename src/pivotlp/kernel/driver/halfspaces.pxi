@@ -4,11 +4,11 @@
 def halfspaces(cnp.ndarray A not None, cnp.ndarray b_lb, cnp.ndarray b_ub):
     """For each finite limit: its row, 1 if it is the upper, and  normal @ x <= limit."""
     cdef Index m = cnp.PyArray_DIM(A, 0), n = cnp.PyArray_DIM(A, 1), count = 0, i, j, side
-    cdef const double* matrix = <double*>readable(A, cnp.NPY_FLOAT64, m * n)
+    cdef const double* matrix = floats(A, m * n)
     cdef (const double*)[2] given
     cdef double sign
-    given[0] = <double*>readable(b_lb, cnp.NPY_FLOAT64, m)
-    given[1] = <double*>readable(b_ub, cnp.NPY_FLOAT64, m)
+    given[0] = floats(b_lb, m)
+    given[1] = floats(b_ub, m)
     for i in range(m):
         count += (fabs(given[0][i]) < INFINITY) + (fabs(given[1][i]) < INFINITY)
     found = (
@@ -37,11 +37,11 @@ def find_facets(cnp.ndarray normals not None, limits, point, bounds, watch):
     None unless the point is clearly inside them all, and inside the bounds.
     """
     cdef Index count = cnp.PyArray_DIM(normals, 0), n = len(point), batch, j, k
-    cdef const double* rows = <double*>readable(normals, cnp.NPY_FLOAT64, count * n)
-    cdef const double* x = <double*>readable(point, cnp.NPY_FLOAT64, n)
-    cdef const double* lower = <double*>readable(bounds[0], cnp.NPY_FLOAT64, n)
-    cdef const double* upper = <double*>readable(bounds[1], cnp.NPY_FLOAT64, n)
-    cdef const double* limit = <double*>readable(limits, cnp.NPY_FLOAT64, count)
+    cdef const double* rows = floats(normals, count * n)
+    cdef const double* x = floats(point, n)
+    cdef const double* lower = floats(bounds[0], n)
+    cdef const double* upper = floats(bounds[1], n)
+    cdef const double* limit = floats(limits, count)
     cdef cnp.ndarray room = copied(limit, count), distances = copied(limit, count)
     cdef double* slacks = <double*>cnp.PyArray_DATA(room)
     cdef double* distance = <double*>cnp.PyArray_DATA(distances)

@@ -15,6 +15,10 @@ cdef void* readable(cnp.ndarray array, int kind, Index size) except NULL:
     return cnp.PyArray_DATA(array)
 
 
+cdef inline double* floats(array, Index size) except NULL:
+    return <double*>readable(array, cnp.NPY_FLOAT64, size)
+
+
 cdef void* target(cnp.ndarray array, int kind, Index size) except NULL:
     if array is not None and not cnp.PyArray_ISWRITEABLE(array):
         raise ValueError("the kernel was given a read-only array to write to")

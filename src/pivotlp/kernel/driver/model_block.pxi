@@ -92,7 +92,9 @@ cdef class ModelBlock(Block):
         """The same ends of columns, in an order in which each is a good start for the next."""
         if not (self.is_editable() and self.settings.n):
             return ends
-        own = ends if self.presolved is None else self.presolved.reduced_ends(ends)
+        if self.presolved is None:
+            return ends[order_ends(&self.lp, ends)]
+        own = self.presolved.reduced_ends(ends, self.lp.layout.first_logical)
         return ends[order_ends(&self.lp, own)]
 
     cdef bint is_editable(self) noexcept:
@@ -120,7 +122,7 @@ cdef class ModelBlock(Block):
         cdef Lp* lp = &self.lp
         cdef Side* home = home_of(lp, rows)
         cdef Index count = len(lines), length = opposite(lp, home).count, first, i
-        cdef const double* values = <double*>readable(lines, cnp.NPY_FLOAT64, count * length)
+        cdef const double* values = floats(lines, count * length)
         cdef Index m = lp.basic.count + count * rows, n = lp.nonbasic.count + count * (not rows)
         if home.count + count > home.capacity:
             raise ValueError("the block has no room for these lines")
@@ -133,9 +135,7 @@ cdef class ModelBlock(Block):
     def replace(self, bint row, Index number, cnp.ndarray coefficients not None):
         cdef Lp* lp = &self.lp
         cdef Side* home = home_of(lp, row)
-        cdef const double* values = <double*>readable(
-            coefficients, cnp.NPY_FLOAT64, opposite(lp, home).count
-        )
+        cdef const double* values = floats(coefficients, opposite(lp, home).count)
         if not 0 <= number < home.count:
             raise IndexError("the block has no such line")
         self.survives(self.is_editable() and replace_line(lp, row, number, values, 1))

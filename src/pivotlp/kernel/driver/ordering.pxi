@@ -193,9 +193,9 @@ cdef void sketch_ends(Sketch* sketch, Lp* lp, const cnp.npy_intp* ends) noexcept
 
 
 cdef cnp.ndarray order_ends(Lp* lp, cnp.ndarray ends):
-    """An order for ends of columns (see Ends), with each after one that T shows to be like it."""
-    cdef Index count = len(ends)
-    cdef const cnp.npy_intp* given = indices(ends, count, 2 * lp.nonbasic.count)
+    """An order for ends of variables (see Ends), each after one that T shows to be like it."""
+    cdef Index count = len(ends), variables = lp.layout.first_logical + lp.basic.count
+    cdef const cnp.npy_intp* given = indices(ends, count, 2 * variables)
     cdef cnp.ndarray ordered = cnp.PyArray_Arange(0, count, 1, cnp.NPY_INTP)
     cdef Arena arena = Arena(NULL, 0)
     cdef Sketch sketch

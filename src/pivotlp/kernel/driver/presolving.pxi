@@ -2,26 +2,29 @@
 
 @cython.final
 cdef class Presolved:
-    """Presolved(job): the eliminations for a job's compressed matrix and its first equalities."""
+    """Presolved(job, fill, by_bounds): the steps for a compressed matrix; see find_eliminations."""
 
     cdef Presolve presolve
     cdef Memory memory
     cdef readonly tuple shape, whole_shape
+    cdef readonly bint rests_on_bounds
 
-    def __init__(self, Job job not None):
+    def __init__(self, Job job not None, Index fill, bint by_bounds):
         cdef Arena arena = Arena(NULL, 0), other = arena
         cdef Data data = problem_at(&job.sources, 0)
-        cdef Links links
-        if not job.settings.starts or matrix_entries(&job.settings) >= 1 << 29:
-            raise ValueError("presolve needs a compressed matrix of under 2**29 entries")
+        cdef Eliminator eliminator
+        if not job.settings.starts or matrix_entries(&job.settings) >= 1 << 28:
+            raise ValueError("presolve needs a compressed matrix of under 2**28 entries")
+        eliminator.settings, eliminator.presolve = &job.settings, &self.presolve
         carve_presolve(&self.presolve, &job.settings, &arena)
-        carve_links(&links, &job.settings, &other)
+        carve_eliminator(&eliminator, &other)
         self.memory, _memory = allocate(&arena), allocate(&other)
         carve_presolve(&self.presolve, &job.settings, &arena)
-        carve_links(&links, &job.settings, &other)
+        carve_eliminator(&eliminator, &other)
         with nogil:
-            find_eliminations(&self.presolve, &links, &job.settings, &data)
+            find_eliminations(&eliminator, &data, fill, by_bounds)
         self.shape = self.presolve.m, self.presolve.n
+        self.rests_on_bounds = self.presolve.forcings > 0
         self.whole_shape = job.settings.m, job.settings.n
 
     cdef cnp.ndarray reduced_basis(self, cnp.ndarray positions):
@@ -34,19 +37,19 @@ cdef class Presolved:
         )
         return found
 
-    cdef cnp.ndarray reduced_ends(self, cnp.ndarray ends):
-        """The end of its group that each end of a column is. A fixed column has the first."""
-        cdef Index n = self.whole_shape[1], k
-        cdef cnp.npy_intp size = 2 * n
-        cdef cnp.ndarray found = cnp.PyArray_ZEROS(1, &size, cnp.NPY_INTP, 0)
+    cdef cnp.ndarray reduced_ends(self, cnp.ndarray ends, Index first_logical):
+        """The end of a variable of T that each end of a column is. A fixed column has the first."""
+        cdef const Presolve* presolve = &self.presolve
+        cdef cnp.ndarray found = zeros(2 * sum(self.whole_shape), "intp")
         cdef cnp.npy_intp* end = <cnp.npy_intp*>cnp.PyArray_DATA(found)
         cdef const Elimination* step
-        for k in range(2 * self.presolve.n):
-            end[2 * self.presolve.columns[k // 2] + k % 2] = k
-        for k in range(2 * self.presolve.steps - 1, -1, -1):
-            step = self.presolve.step + k // 2
-            if step.column >= 0 and step.partner >= 0:
-                end[2 * step.column + k % 2] = end[2 * step.partner + (k % 2 ^ (step.factor < 0))]
+        cdef Index gap = first_logical - presolve.n, k
+        for k in range(2 * (presolve.n + presolve.m)):
+            end[2 * presolve.variables[k // 2] + k % 2] = k if k < 2 * presolve.n else k + 2 * gap
+        for k in range(2 * presolve.steps - 1, -1, -1):
+            step = presolve.step + k // 2
+            if step.partner >= 0:
+                end[2 * step.variable + k % 2] = end[2 * step.partner + (k % 2 ^ (step.factor < 0))]
         return found[ends]
 
 

@@ -1,20 +1,16 @@
 # The way to the check for a reduction that Python steers.
 
-cdef inline double* floats(array, Index size) except NULL:
-    return <double*>readable(array, cnp.NPY_FLOAT64, size)
-
-
 cdef class Proposer:
     """Proposer(job): for a job that keeps its answer, and whose matrix is compressed."""
 
     cdef Job job
-    cdef Fold fold
+    cdef Proposal proposal
     cdef Counts counts
     cdef Memory memory
     cdef Reading reading
 
     def __init__(self, Job job not None):
-        cdef Proposal* proposal = &self.fold.proposal
+        cdef Proposal* proposal = &self.proposal
         cdef Data data = problem_at(&job.sources, 0)
         cdef Arena arena = Arena(NULL, 0)
         if not job.settings.starts or type(job.answers) is not bytes:
@@ -27,7 +23,7 @@ cdef class Proposer:
 
     def propose(self, point, multipliers, positions):
         """The vectors of an optimum, as in Proposal."""
-        cdef Proposal* proposal = &self.fold.proposal
+        cdef Proposal* proposal = &self.proposal
         cdef Index m = self.job.settings.m, n = self.job.settings.n
         memcpy(proposal.point, floats(point, n), n * sizeof(double))
         memcpy(proposal.multipliers, floats(multipliers, m), m * sizeof(double))
@@ -35,7 +31,7 @@ cdef class Proposer:
 
     def judge(self, int status, int64_t iterations):
         """A Packed answer. Its status is 4 unless that one is proven or is 1, or limits cross."""
-        cdef Proposal* proposal = &self.fold.proposal
+        cdef Proposal* proposal = &self.proposal
         cdef const Settings* settings = &self.job.settings
         cdef const Targets* targets = &self.job.targets
         cdef bint is_finite = self.reading != NOT_FINITE, has_basis = False
@@ -63,6 +59,7 @@ cdef class Folded(Proposer):
     """Folded(job, most): see Fold. Its shape is None if over `most` columns are long."""
 
     cdef readonly object shape, row_lower, row_upper
+    cdef Fold fold
     cdef Memory links
     cdef object operands  # of the latest dual
     cdef Dual dual
@@ -79,6 +76,7 @@ cdef class Folded(Proposer):
         if not 0 <= count_long_columns(fold, &job.settings, locate(&job.sources.A_ub, 0)) <= most:
             return
         Proposer.__init__(self, job)
+        fold.proposal = &self.proposal
         first = fold.proposal.lp.layout.first_logical
         self.row_lower = copied(fold.proposal.lp.lower + first, m)
         self.row_upper = copied(fold.proposal.lp.upper + first, m)

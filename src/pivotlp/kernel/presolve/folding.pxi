@@ -14,7 +14,7 @@ cdef enum:
     MIRROR = -2
 
 cdef struct Fold:
-    Proposal proposal  # its lp has the caller's costs and limits
+    Proposal* proposal  # its lp has the caller's costs and limits
     Index m, n         # of the dual
     double weight      # of the costs: 1, or 0 once any feasible point will do
     int* place         # by column: its row in the dual, or SINGLE, or MIRROR

@@ -2,21 +2,24 @@
 
 cdef enum Reduced:
     REDUCED
-    UNEQUAL      # an eliminated row is no longer an equality
+    OUTDATED     # a row is no longer an equality, or is no longer forcing
     CONFLICTING  # the limits of a variable and of its aliases leave it no value
 
-cdef enum:  # the bounds that a step's column or row has given to its partner
-    GAVE_LOWER = AT_LOWER
-    GAVE_UPPER = AT_UPPER
+cdef enum:  # the positions of a partner in which it is the step's own variable that rests
+    GAVE_LOWER = 1 << AT_LOWER
+    GAVE_UPPER = 1 << AT_UPPER
+    GAVE_ALL = GAVE_LOWER | GAVE_UPPER | 1 << AT_ZERO
+
 
 cdef struct Reducer:
     const Presolve* presolve
     Settings whole
     Proposal proposal  # its lp has the caller's costs and limits
     Data data          # of the smaller problem
-    double* cost       # by column: those of its group, when it was eliminated or at the end
+    double* cost       # by variable, as in Elimination: when it was eliminated, or at the end
     double* lower
     double* upper
+    double* value
     double* rate
     double* offset     # by row: what the constants of eliminated columns add to it,
     double* size       # and the size of that sum
@@ -31,15 +34,17 @@ cdef struct Reducer:
 
 cdef void carve_reducer(Reducer* reducer, Arena* arena) noexcept nogil:
     cdef const Presolve* presolve = reducer.presolve
-    cdef Index columns = vectors_for(reducer.whole.n), rows = vectors_for(reducer.whole.m), k
+    cdef Index rows = vectors_for(reducer.whole.m), k
+    cdef Index variables = vectors_for(reducer.whole.n + reducer.whole.m)
     carve_proposal(&reducer.proposal, reducer.whole.m, reducer.whole.n, arena)
-    reducer.cost = carve_vectors(arena, columns)
-    reducer.lower = carve_vectors(arena, columns)
-    reducer.upper = carve_vectors(arena, columns)
-    reducer.rate = carve_vectors(arena, columns)
+    reducer.cost = carve_vectors(arena, variables)
+    reducer.lower = carve_vectors(arena, variables)
+    reducer.upper = carve_vectors(arena, variables)
+    reducer.value = carve_vectors(arena, variables)
+    reducer.rate = carve_vectors(arena, variables)
     reducer.offset = carve_vectors(arena, rows)
     reducer.size = carve_vectors(arena, rows)
-    reducer.constant = carve_vectors(arena, rows)
+    reducer.constant = carve_vectors(arena, vectors_for(presolve.steps))
     reducer.gave = <char*>carve(arena, presolve.steps)
     for k in range(2):
         reducer.costs[k] = carve_vectors(arena, vectors_for(presolve.n))
@@ -51,6 +56,8 @@ cdef void narrow_settings(const Presolve* presolve, Settings* settings) noexcept
     settings.n = settings.row_step = presolve.n
     settings.starts, settings.columns = presolve.starts, presolve.places
     settings.bounds_step, settings.sense = 1, 1
+    settings.only_fill[0] = presolve.full_lines[0] < 2
+    settings.only_fill[1] = presolve.full_lines[1] < 2
 
 
 cdef inline double less_rounding(double a, double b, double size) noexcept nogil:
@@ -58,19 +65,39 @@ cdef inline double less_rounding(double a, double b, double size) noexcept nogil
     return 0 if fabs(a - b) <= LAST_PLACES * size else a - b
 
 
+cdef inline void join_sides(const Lp* whole, double* joined, const double* array) noexcept nogil:
+    """From the Lp's numbering of the variables to that of the eliminations."""
+    cdef Index m = whole.basic.count, n = whole.nonbasic.count
+    memcpy(joined, array, n * sizeof(double))
+    memcpy(joined + n, array + whole.layout.first_logical, m * sizeof(double))
+
+
 cdef void reduce_costs(Reducer* reducer) noexcept nogil:
+    """A row that stays bears the cost of its column, and in the end hands it to its others."""
     cdef const Presolve* presolve = reducer.presolve
     cdef double* cost = reducer.cost
     cdef double* spare = reducer.costs[reducer.data.c == reducer.costs[0]]
+    cdef double* size = reducer.value
     cdef const Elimination* step
-    cdef Index k
-    copy(cost, reducer.proposal.lp.cost, vectors_for(reducer.whole.n))
+    cdef double own, term
+    cdef Index i, j, k
+    join_sides(&reducer.proposal.lp, cost, reducer.proposal.lp.cost)
+    reducer.proposal.has_summed_costs = False
     for k in range(presolve.steps):
         step = presolve.step + k
-        if step.column >= 0 and step.partner >= 0:
-            cost[step.partner] += step.factor * cost[step.column]
-    for k in range(presolve.n):
-        spare[k] = cost[presolve.columns[k]]
+        if cost[step.variable] and step.partner >= 0:
+            cost[step.partner] += step.factor * cost[step.variable]
+            reducer.proposal.has_summed_costs = True
+    for j in range(presolve.n):
+        spare[j], size[j] = cost[presolve.variables[j]], 0
+    for i in range(presolve.m):
+        own = cost[presolve.variables[presolve.n + i]]
+        if own:
+            for k in range(presolve.starts[i], presolve.starts[i + 1]):
+                j, term = presolve.places[k], own * presolve.values[k]
+                spare[j], size[j] = spare[j] + term, size[j] + fabs(term)
+    for j in range(presolve.n):
+        spare[j] = less_rounding(spare[j], 0, size[j] / 4)
     if not reducer.data.c or memcmp(spare, reducer.data.c, presolve.n * sizeof(double)):
         reducer.data.c = spare
 
@@ -94,57 +121,91 @@ cdef inline bint pass_limits(Reducer* reducer, Index k, double low, double high)
     return False
 
 
-cdef inline Reduced take_step(Reducer* reducer, Index k) noexcept nogil:
+cdef inline void shift_rows(
+    Reducer* reducer, const Elimination* step, double constant
+) noexcept nogil:
+    cdef const Presolve* presolve = reducer.presolve
+    cdef double term
+    cdef Index t
+    for t in range(step.first, step.last):
+        term = presolve.log_values[t] * constant
+        reducer.offset[presolve.log_lines[t]] += term
+        reducer.size[presolve.log_lines[t]] += fabs(term)
+
+
+cdef Reduced pin_columns(Reducer* reducer, Index k) noexcept nogil:
     cdef const Presolve* presolve = reducer.presolve
     cdef const Elimination* step = presolve.step + k
-    cdef const Lp* whole = &reducer.proposal.lp
-    cdef Index logical = whole.layout.first_logical + step.row, t
-    cdef double low = whole.lower[logical], high = whole.upper[logical]
-    cdef double constant = reducer.offset[step.row], size = reducer.size[step.row], term
-    if step.column >= 0:
-        if low != high:
-            return UNEQUAL
-        if low or constant:
-            constant = less_rounding(low, constant, size) / step.entry
-            size = (size + fabs(low)) / fabs(step.entry)
-        low, high = reducer.lower[step.column], reducer.upper[step.column]
+    cdef double total = reducer.offset[step.row], size = reducer.size[step.row], entry, bound
+    cdef Index j, t
+    for t in range(step.first, step.last):
+        j, entry = presolve.log_lines[t], presolve.log_values[t]
+        bound = reducer.lower[j] if step.factor * entry > 0 else reducer.upper[j]
+        reducer.lower[j] = reducer.upper[j] = bound
+        total, size = total + entry * bound, size + fabs(entry * bound)
+    bound = reducer.upper[step.variable] if step.factor > 0 else reducer.lower[step.variable]
+    reducer.constant[k] = bound
+    return REDUCED if size < INFINITY and not less_rounding(bound, total, size) else OUTDATED
+
+
+cdef inline Reduced take_step(Reducer* reducer, Index k) noexcept nogil:
+    cdef const Elimination* step = reducer.presolve.step + k
+    cdef Index logical = reducer.whole.n + step.row
+    cdef double low = reducer.lower[step.variable], high = reducer.upper[step.variable]
+    cdef double constant = reducer.offset[step.row], size = reducer.size[step.row], limit
+    if step.kind == FORCING:
+        return pin_columns(reducer, k)
+    if step.kind == PINNED:
+        constant = low
+    elif step.kind == SUBSTITUTION:
+        limit = reducer.lower[logical]
+        if limit != reducer.upper[logical]:
+            return OUTDATED
+        if limit or constant:
+            constant = less_rounding(limit, constant, size) / step.entry
+            size = (size + fabs(limit)) / fabs(step.entry)
     if constant:
-        for t in range(step.first, step.last):
-            term = presolve.log_values[t] * constant
-            reducer.offset[presolve.log_rows[t]] += term
-            reducer.size[presolve.log_rows[t]] += fabs(term)
+        reducer.proposal.is_same_vertex = False
+        shift_rows(reducer, step, constant)
         low, high = less_rounding(low, constant, size), less_rounding(high, constant, size)
     reducer.constant[k], reducer.conflict = constant, k
+    if step.partner == logical:
+        low, high = -step.entry * low, -step.entry * high
+        reducer.lower[logical], reducer.upper[logical] = min(low, high), max(low, high)
+        reducer.offset[step.row], reducer.gave[k] = 0, GAVE_ALL
+        return REDUCED
     if step.partner >= 0:
         low, high = low / step.factor, high / step.factor
         return REDUCED if pass_limits(reducer, k, low, high) else CONFLICTING
+    # A slight conflict is left for the check, since the rows may be able to bear it.
     reducer.side = 1 if low > 0 else -1
-    return REDUCED if low <= 0 <= high else CONFLICTING
+    return CONFLICTING if max(low, -high) > PLAIN_MARGIN * size else REDUCED
 
 
 cdef Reduced reduce_limits(Reducer* reducer) noexcept nogil:
     cdef const Presolve* presolve = reducer.presolve
     cdef const Lp* whole = &reducer.proposal.lp
-    cdef Index m = presolve.m, n = presolve.n, first = whole.layout.first_logical, i, k
+    cdef Index m = presolve.m, n = presolve.n, j, k
     cdef double* spare = reducer.limits[reducer.data.lower == reducer.limits[0]]
     cdef double offset, size
     cdef Reduced found
-    copy(reducer.lower, whole.lower, whole.nonbasic.vectors)
-    copy(reducer.upper, whole.upper, whole.nonbasic.vectors)
+    join_sides(whole, reducer.lower, whole.lower)
+    join_sides(whole, reducer.upper, whole.upper)
     fill(reducer.offset, whole.basic.vectors, 0)
     fill(reducer.size, whole.basic.vectors, 0)
+    reducer.proposal.is_same_vertex = True
     for k in range(presolve.steps):
         found = take_step(reducer, k)
         if found != REDUCED:
             return found
     for k in range(n):
-        i = presolve.columns[k]
-        spare[k], spare[n + k] = reducer.lower[i], reducer.upper[i]
+        j = presolve.variables[k]
+        spare[k], spare[n + k] = reducer.lower[j], reducer.upper[j]
     for k in range(m):
-        i = presolve.rows[k]
-        offset, size = reducer.offset[i], reducer.size[i]
-        spare[2 * n + k] = less_rounding(whole.lower[first + i], offset, size)
-        spare[2 * n + m + k] = less_rounding(whole.upper[first + i], offset, size)
+        j = presolve.variables[n + k]
+        offset, size = reducer.offset[j - reducer.whole.n], reducer.size[j - reducer.whole.n]
+        spare[2 * n + k] = less_rounding(reducer.lower[j], offset, size)
+        spare[2 * n + m + k] = less_rounding(reducer.upper[j], offset, size)
     if not reducer.data.lower or memcmp(spare, reducer.data.lower, 2 * (n + m) * sizeof(double)):
         reducer.data.lower, reducer.data.upper = spare, spare + n
         reducer.data.b_lb, reducer.data.b_ub = spare + 2 * n, spare + 2 * n + m
@@ -160,13 +221,11 @@ cdef void reduce_basis(
     cdef Index k
     for k in range(presolve.steps):
         step = presolve.step + k
-        own = whole[step.column if step.column >= 0 else n + step.row]
-        if step.partner >= 0 and whole[step.partner] == BASIC:
+        own = whole[step.variable]
+        if step.partner == n + step.row or (step.partner >= 0 and whole[step.partner] == BASIC):
             whole[step.partner] = own if step.factor > 0 else mirrored(own)
-    for k in range(presolve.n):
-        position[k] = whole[presolve.columns[k]]
-    for k in range(presolve.m):
-        position[presolve.n + k] = whole[n + presolve.rows[k]]
+    for k in range(presolve.n + presolve.m):
+        position[k] = whole[presolve.variables[k]]
 
 
 cdef inline signed char mirrored(signed char position) noexcept nogil:

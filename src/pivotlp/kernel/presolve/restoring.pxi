@@ -3,42 +3,77 @@
 # A group's reduced cost goes to the member whose bound is active, which is then the nonbasic one.
 # Each eliminated row gets the multiplier that leaves its column with that reduced cost, or none.
 
-cdef void restore_values(Reducer* reducer, double* x, bint is_ray) noexcept nogil:
+cdef void restore_values(
+    Reducer* reducer, const Lp* lp, const Proof* proof, double* restored, const bint is_ray
+) noexcept nogil:
+    """From the smaller problem's point or ray in proof.primal, with its activities."""
+    cdef const Presolve* presolve = reducer.presolve
     cdef const signed char* position = reducer.proposal.position
     cdef const Elimination* step
-    cdef double constant
-    cdef Index k
-    for k in range(reducer.presolve.steps - 1, -1, -1):
-        step, constant = reducer.presolve.step + k, reducer.constant[k]
-        if step.column < 0:
-            continue
-        x[step.column] = step.factor * x[step.partner] if step.partner >= 0 else 0
-        if is_ray:
-            continue
-        if position[step.column] == AT_LOWER:
-            x[step.column] = reducer.lower[step.column]
-        elif position[step.column] == AT_UPPER:
-            x[step.column] = reducer.upper[step.column]
-        elif constant:
-            x[step.column] = less_rounding(x[step.column], -constant, fabs(constant))
+    cdef double* x = reducer.value
+    cdef double constant, value
+    cdef Index n = reducer.whole.n, first = lp.layout.first_logical, j, k
+    for k in range(presolve.n):
+        x[presolve.variables[k]] = proof.primal[k]
+    for k in range(presolve.m):
+        j = presolve.variables[presolve.n + k]
+        constant = 0 if is_ray else reducer.offset[j - n]
+        x[j] = less_rounding(proof.primal[first + k], -constant, proof.size[first + k])
+    for k in range(presolve.steps - 1, -1, -1):
+        step, constant = presolve.step + k, 0 if is_ray else reducer.constant[k]
+        j, value = step.variable, step.factor * x[step.partner] if step.partner >= 0 else 0
+        if is_ray or j >= n or position[j] not in (AT_LOWER, AT_UPPER):
+            x[j] = less_rounding(value, -constant, fabs(constant))
+        else:
+            x[j] = reducer.lower[j] if position[j] == AT_LOWER else reducer.upper[j]
+    memcpy(restored, x, n * sizeof(double))
 
 
-cdef inline void price_row(
+cdef inline void price_step(
     Reducer* reducer, const Elimination* step, double rate, double cost
 ) noexcept nogil:
-    """Give the step's row the multiplier that leaves its column, or its activity, that rate."""
+    """Give the step's row the multiplier that leaves its variable that rate.
+
+    A pinned column has no row of its own, and gets the rate that the others leave it.
+    """
     cdef const Presolve* presolve = reducer.presolve
     cdef double* y = reducer.proposal.multipliers
     cdef double total = rate, size = fabs(rate), term
     cdef Index t
-    if step.column < 0:
-        y[step.row] = rate
+    reducer.rate[step.variable] = rate
+    if step.kind == BOUND:
+        y[step.row] = rate - cost
         return
     for t in range(step.first, step.last):
-        term = presolve.log_values[t] * y[presolve.log_rows[t]]
+        term = presolve.log_values[t] * y[presolve.log_lines[t]]
         total, size = total + term, size + fabs(term)
-    y[step.row] = less_rounding(cost, total, size / 4) / step.entry
-    reducer.rate[step.column] = rate
+    if step.kind == PINNED:
+        reducer.rate[step.variable] = less_rounding(cost, total, size / 4)
+    else:
+        y[step.row] = less_rounding(cost, total, size / 4) / step.entry
+
+
+cdef void price_forcing_row(Reducer* reducer, const Elimination* step) noexcept nogil:
+    """It gets the least multiplier that holds each of its columns to its bound.
+
+    The column that needs all of that is basic. No row has stayed yet, so this one has no cost.
+    """
+    cdef const Presolve* presolve = reducer.presolve
+    cdef signed char* position = reducer.proposal.position
+    cdef double* rate = reducer.rate
+    cdef double y = 0, entry
+    cdef Index basic = step.variable, j, t
+    for t in range(step.first, step.last):
+        j, entry = presolve.log_lines[t], presolve.log_values[t]
+        if step.factor * (rate[j] / entry - y) < 0:
+            y, basic = rate[j] / entry, j
+    for t in range(step.first, step.last):
+        j, entry = presolve.log_lines[t], presolve.log_values[t]
+        rate[j] = less_rounding(rate[j], entry * y, fabs(rate[j]))
+        position[j] = AT_LOWER if step.factor * entry > 0 else AT_UPPER
+    rate[step.variable] = reducer.proposal.multipliers[step.row] = y
+    position[step.variable] = AT_UPPER if step.factor > 0 else AT_LOWER
+    position[basic] = BASIC
 
 
 cdef void restore_rates(Reducer* reducer, Index steps, bint has_costs) noexcept nogil:
@@ -47,61 +82,63 @@ cdef void restore_rates(Reducer* reducer, Index steps, bint has_costs) noexcept 
     cdef Index n = reducer.whole.n, k
     cdef const Elimination* step
     cdef signed char side, own
-    cdef double rate, cost
+    cdef double rate
     for k in range(steps - 1, -1, -1):
         step, rate, own = reducer.presolve.step + k, 0, BASIC
+        if step.kind == FORCING:
+            price_forcing_row(reducer, step)
+            continue
         if step.partner >= 0:
             rate = reducer.rate[step.partner]
             side = AT_LOWER if rate > 0 else AT_UPPER if rate < 0 else position[step.partner]
-            if side in (AT_LOWER, AT_UPPER) and reducer.gave[k] & side:
+            if reducer.gave[k] >> side & 1:
                 rate, reducer.rate[step.partner] = rate / step.factor, 0
                 if position[step.partner] != BASIC:
                     own, position[step.partner] = side if step.factor > 0 else mirrored(side), BASIC
             else:
                 rate = 0
-        cost = reducer.cost[step.column] if has_costs and step.column >= 0 else 0
-        price_row(reducer, step, rate, cost)
-        position[n + step.row] = own if step.column < 0 else AT_LOWER
-        if step.column >= 0:
-            position[step.column] = own
+        price_step(reducer, step, rate, reducer.cost[step.variable] if has_costs else 0)
+        position[n + step.row] = AT_LOWER
+        position[step.variable] = own
 
 
 cdef void propose_conflict(Reducer* reducer) noexcept nogil:
     """After CONFLICTING: the two limits that cross are the certificate."""
     cdef Proposal* proposal = &reducer.proposal
     cdef const Elimination* step = reducer.presolve.step + reducer.conflict
-    fill(reducer.rate, proposal.lp.nonbasic.vectors, 0)
+    fill(reducer.rate, vectors_for(reducer.whole.n + reducer.whole.m), 0)
     fill(proposal.multipliers, proposal.lp.basic.vectors, 0)
     if step.partner >= 0:
         reducer.rate[step.partner] = -reducer.side * step.factor
-    price_row(reducer, step, reducer.side, 0)
+    price_step(reducer, step, reducer.side, 0)
     restore_rates(reducer, reducer.conflict, False)
     proposal.lp.status, proposal.lp.iterations = INFEASIBLE, 0
 
 
 cdef void propose_verdict(
-    Reducer* reducer, const Lp* lp, const Proof* proof, const signed char* position
+    Reducer* reducer, Lp* lp, const Proof* proof, const signed char* position
 ) noexcept nogil:
     """`position` is the smaller problem's basis, by variable."""
     cdef const Presolve* presolve = reducer.presolve
     cdef Proposal* proposal = &reducer.proposal
-    cdef Index first = lp.layout.first_logical, j, k
-    cdef bint is_priced = lp.status != UNBOUNDED
+    cdef Index gap = lp.layout.first_logical - presolve.n, n = reducer.whole.n, own, j, k
+    cdef bint has_costs = lp.status == OPTIMAL
     cdef double rate
-    for k in range(presolve.n):
-        j, rate = presolve.columns[k], proof.dual[k] if is_priced else 0
-        if lp.status == OPTIMAL and position[k] == BASIC:
+    for k in range(presolve.n + presolve.m):
+        j, own = presolve.variables[k], k if k < presolve.n else k + gap
+        rate = proof.dual[own]
+        if lp.status == UNBOUNDED or (has_costs and position[own] == BASIC):
             rate = 0
-        proposal.point[j], proposal.ray[j], reducer.rate[j] = proof.primal[k], proof.dual[k], rate
-        proposal.position[j] = position[k]
-        if rate and position[k] != BASIC and lp.lower[k] == lp.upper[k]:
+        reducer.rate[j], proposal.position[j] = rate, position[own]
+        if j >= n:
+            proposal.multipliers[j - n] = rate - reducer.cost[j] if has_costs else rate
+        elif rate and position[own] != BASIC and lp.lower[own] == lp.upper[own]:
             proposal.position[j] = AT_LOWER if rate > 0 else AT_UPPER
-    for k in range(presolve.m):
-        proposal.multipliers[presolve.rows[k]] = proof.dual[first + k] if is_priced else 0
-        proposal.position[reducer.whole.n + presolve.rows[k]] = position[first + k]
-    restore_rates(reducer, presolve.steps, lp.status == OPTIMAL)
+    restore_rates(reducer, presolve.steps, has_costs)
     if lp.status != INFEASIBLE:
-        restore_values(reducer, proposal.point, False)
+        restore_values(reducer, lp, proof, proposal.point, False)
     if lp.status == UNBOUNDED:
-        restore_values(reducer, proposal.ray, True)
+        copy(proof.primal, proof.dual, lp.nonbasic.vectors)
+        multiply_rows(lp, proof.primal, proof.size)
+        restore_values(reducer, lp, proof, proposal.ray, True)
     proposal.lp.status, proposal.lp.iterations = lp.status, lp.iterations

@@ -8,6 +8,8 @@ cdef struct Proposal:
     double* multipliers    # the rows' duals, or a certificate of infeasibility
     double* ray
     signed char* position  # for each column, and then for each row
+    bint is_same_vertex    # no limit was shifted, so the smaller problem's check has judged it
+    bint has_summed_costs  # so that check has not seen their last digits
     Lp lp                  # it has the caller's problem, whose matrix is compressed, and no cells
     double* zeros
     Proof proof
@@ -42,25 +44,53 @@ cdef bint scale_proposal(Lp* lp) noexcept nogil:
     return spread == spread
 
 
-cdef double take_point(Proposal* proposal) noexcept nogil:
+cdef double take_point(Proposal* proposal, double cut) noexcept nogil:
     """As propose_point."""
     cdef Lp* lp = &proposal.lp
     cdef double* x = proposal.proof.primal
+    cdef vec near = vset(cut * lp.state.value_unit)  # the unit is from the try with no cut
     cdef Index k
     for k in range(lp.nonbasic.vectors):
-        V(x)[k] = tidy_value(V(proposal.point)[k], V(lp.lower)[k], V(lp.upper)[k], vzero())
+        V(x)[k] = tidy_value(
+            V(proposal.point)[k], V(lp.lower)[k], V(lp.upper)[k], vmul(near, V(lp.scale)[k])
+        )
     multiply_rows(lp, x, proposal.proof.size)
     lp.state.value_unit = unit_of(largest_product(x, lp.inverse_scale, lp.nonbasic.vectors))
     return NOISE_FLOOR * lp.state.value_unit
 
 
+cdef double take_multipliers(Proposal* proposal, double cut) noexcept nogil:
+    """As propose_duals."""
+    cdef Lp* lp = &proposal.lp
+    cdef vec* dual = V(proposal.proof.dual)
+    cdef vec level
+    cdef Index k
+    copy(D(dual), lp.cost, lp.nonbasic.vectors)
+    copy(D(dual) + lp.layout.first_logical, proposal.multipliers, lp.basic.vectors)
+    lp.state.cost_unit = unit_of(largest_product(D(dual), lp.scale, lp.layout.variable_vectors))
+    if cut:
+        for k in range(lp.nonbasic.vectors, lp.layout.variable_vectors):
+            level = vmul(vset(cut * lp.state.cost_unit), V(lp.inverse_scale)[k])
+            dual[k] = without_dust(dual[k], level)
+    subtract_columns(lp, D(dual), proposal.proof.size)
+    return NOISE_FLOOR * lp.state.cost_unit
+
+
 cdef bint take_basis(Proposal* proposal) noexcept nogil:
-    """List the variables of the two sides. False unless they are as many as a basis has."""
+    """List the variables of the two sides. False unless they are as many as a basis has.
+
+    A variable that rests between its bounds must be at zero, which a shifted one is not.
+    """
     cdef Lp* lp = &proposal.lp
     cdef Index m = lp.basic.count, n = lp.nonbasic.count, basic = 0, k
+    cdef const Proof* proof = &proposal.proof
     cdef int variable
     for k in range(n + m):
         variable = <int>(k if k < n else k - n + lp.layout.first_logical)
+        if proposal.position[k] == AT_ZERO and fabs(proof.primal[variable]) > (
+            0 if k < n else CLEAR_OF_ZERO * proof.size[variable]
+        ):
+            return False
         if proposal.position[k] == BASIC and basic < m:
             lp.basic.variable[basic] = variable
             basic += 1
@@ -96,14 +126,25 @@ cdef double exact_gap(Proposal* proposal) noexcept nogil:
     return total
 
 
-cdef double worst_row(Lp* lp, const double* activity) noexcept nogil:
-    """Scaled. A row of large numbers may bear what the objective, once it is put right, cannot."""
-    cdef double worst = 0, beyond
+cdef double price_of_worst_row(Proposal* proposal) noexcept nogil:
+    """A row of large numbers may bear what the objective, once it is put right, cannot.
+
+    A row with no terms, such as a forcing one, sets no price: its multiplier can be of any size.
+    """
+    cdef Lp* lp = &proposal.lp
+    cdef const Proof* proof = &proposal.proof
+    cdef vec rounding = vset(-LAST_PLACES if proposal.is_same_vertex else 0)
+    cdef vec worst = vzero(), price = vzero(), beyond
     cdef Index k
-    for k in range(lp.layout.first_logical, lp.layout.first_logical + lp.basic.count):
-        beyond = max(lp.lower[k] - activity[k], activity[k] - lp.upper[k])
-        worst = max(worst, beyond * lp.inverse_scale[k])
-    return worst
+    for k in range(lp.nonbasic.vectors, lp.layout.variable_vectors):
+        beyond = violation(V(proof.primal)[k], V(lp.lower)[k], V(lp.upper)[k])
+        worst = vmax(vmul(vfma(V(proof.size)[k], rounding, beyond), V(lp.inverse_scale)[k]), worst)
+        price = vmax(vkeep(
+            vne(V(proof.size)[k], vzero()), vabs(vmul(V(proof.dual)[k], V(lp.scale)[k]))
+        ), price)
+    return hmax(worst) * unit_of(
+        max(hmax(price), largest_product(lp.cost, lp.scale, lp.nonbasic.vectors))
+    )
 
 
 cdef double exact_exposure(Proposal* proposal, double row_noise, double noise) noexcept nogil:
@@ -113,36 +154,39 @@ cdef double exact_exposure(Proposal* proposal, double row_noise, double noise) n
     cdef Audit audit = new_audit()
     copy(reduced, lp.cost, lp.nonbasic.vectors)
     fill(proposal.ray, lp.nonbasic.vectors, 0)
-    subtract_columns_exactly(lp, proposal.multipliers, proposal.zeros, reduced, proposal.ray)
+    subtract_columns_exactly(
+        lp, reduced + lp.layout.first_logical, proposal.zeros, reduced, proposal.ray
+    )
     add_multiple(reduced, 1, proposal.ray, lp.nonbasic.vectors)
     audit_optimum(lp, &proposal.proof, &audit, row_noise, noise)
     return INFINITY if any_lane(audit.failed) else total_exposure(lp, &proposal.proof, noise)
 
 
-cdef bint is_proposed_optimum(Proposal* proposal) noexcept nogil:
+cdef bint is_proposed_optimum(Proposal* proposal, double cut) noexcept nogil:
     cdef Lp* lp = &proposal.lp
     cdef Proof* proof = &proposal.proof
-    cdef Index first = lp.layout.first_logical
-    cdef double row_noise = take_point(proposal), column_noise, allowed
+    cdef double row_noise = take_point(proposal, cut)
+    cdef double column_noise = take_multipliers(proposal, cut)
+    cdef vec unit = vset(lp.state.value_unit * lp.state.cost_unit)
     cdef Audit audit = new_audit()
-    cdef vec unit
-    copy(proof.dual, lp.cost, lp.nonbasic.vectors)
-    copy(proof.dual + first, proposal.multipliers, lp.basic.vectors)
-    lp.state.cost_unit = unit_of(largest_product(proof.dual, lp.scale, lp.layout.variable_vectors))
-    column_noise = NOISE_FLOOR * lp.state.cost_unit
-    subtract_columns(lp, proof.dual, proof.size)
+    cdef double allowed
+    cdef bint tied
     audit_optimum(lp, proof, &audit, row_noise, column_noise)
-    unit = vset(lp.state.value_unit * lp.state.cost_unit)
     allowed = hmax(objective_allowance(&audit, lp.settings, unit))
-    if any_lane(audit.failed) or not take_basis(proposal):
+    if cut == 0:
+        proof.uncut_objective = proof.objective
+    if any_lane(audit.failed) or not fabs(proof.objective - proof.uncut_objective) <= allowed:
         return False
-    if worst_row(lp, proof.primal) * lp.state.cost_unit > allowed:
+    if not take_basis(proposal) or price_of_worst_row(proposal) > allowed:
         return False
     if any_lane(hides_gap(&audit, vset(allowed))):
         audit.gap = vset(exact_gap(proposal))
     if not any_lane(closes_gap(&audit, vset(allowed))):
         return False
-    if any_lane(audit.marginal) or proposes_ties(lp, proof):
+    tied = proposes_ties(lp, proof)
+    if tied and proposal.has_summed_costs and may_hide_in_ties(lp, proof, allowed):
+        return False
+    if any_lane(audit.marginal) or tied:
         return (
             total_exposure(lp, proof, column_noise) <= allowed
             or exact_exposure(proposal, row_noise, column_noise) <= allowed
@@ -179,17 +223,19 @@ cdef bint is_proposed_ray(Proposal* proposal) noexcept nogil:
         V(proposal.proof.primal)[k] = vmul(V(proposal.ray)[k], V(lp.inverse_scale)[k])
     if not audit_ray(lp, &proposal.proof, 0, &rough):
         return False
-    audit_all_rows(lp, &proposal.proof, &audit, take_point(proposal), False)
+    audit_all_rows(lp, &proposal.proof, &audit, take_point(proposal, 0), False)
     return not any_lane(audit.failed)
 
 
 cdef bint is_accepted(Proposal* proposal) noexcept nogil:
     """If so, proposal.proof has the vectors of the answer."""
     cdef Lp* lp = &proposal.lp
-    cdef bint accepted
+    cdef bint accepted = False
+    cdef int attempt
     proposal.proof.refined = True  # the smaller problem's check has refined whatever needed it
     if lp.status == OPTIMAL:
-        accepted = is_proposed_optimum(proposal)
+        for attempt in range(4):
+            accepted = accepted or is_proposed_optimum(proposal, POINT_CUTS[attempt])
     elif lp.status == INFEASIBLE:
         accepted = is_proposed_conflict(proposal)
     else:

@@ -21,21 +21,26 @@ cdef Reading read_costs(Lp* lp, const Data* data) noexcept nogil:
     return NOT_FINITE if any_lane(vne(poison, poison)) else SOUND
 
 
+cdef inline void read_row_limits(
+    const Settings* settings, const Data* data, double* lower, double* upper
+) noexcept nogil:
+    cdef Index m_ub = settings.m_ub, i
+    for i in range(m_ub):
+        lower[i], upper[i] = data.b_lb[i] if data.b_lb else -INFINITY, data.b_ub[i]
+    for i in range(m_ub, settings.m):
+        lower[i] = upper[i] = data.b_eq[i - m_ub]
+
+
 cdef Reading read_limits(Lp* lp, const Data* data) noexcept nogil:
     cdef const Settings* settings = lp.settings
-    cdef Index m_ub = settings.m_ub, step = settings.bounds_step, i, k
-    cdef double* row_lower = lp.lower + lp.layout.first_logical
+    cdef Index step = settings.bounds_step, i, k
     cdef double* row_upper = lp.upper + lp.layout.first_logical
     cdef vec poison = vzero(), lower, upper
     cdef mask crossed = mnone(), boxed = mnone()
     if not same_bounds(data, &lp.state.data):
         for i in range(settings.n):
             lp.lower[i], lp.upper[i] = data.lower[i * step], data.upper[i * step]
-    for i in range(m_ub):
-        row_lower[i] = data.b_lb[i] if data.b_lb else -INFINITY
-        row_upper[i] = data.b_ub[i]
-    for i in range(m_ub, settings.m):
-        row_lower[i] = row_upper[i] = data.b_eq[i - m_ub]
+    read_row_limits(settings, data, lp.lower + lp.layout.first_logical, row_upper)
     if not data.b_lb:
         for k in range(lp.basic.vectors):
             poison = vadd(poison, vmul(V(row_upper)[k], vzero()))

@@ -141,7 +141,9 @@ cdef bint scale_matrix(Lp* lp, bint thorough) noexcept nogil:
     apply_scale(lp)
     lp.state.round_off, lp.state.least_entry, lp.state.misscaled = 0, 1 / MILD_SPREAD, False
     for k in range(2):
-        lp.state.has_full_lines[k] = not lp.settings.starts or count_full_lines(lp, k) > 1
+        lp.state.has_full_lines[k] = not lp.settings.starts or (
+            not lp.settings.only_fill[k] and count_full_lines(lp, k) > 1
+        )
     if thorough:
         note_small_entries(lp)
     invert_factors(lp)

@@ -1,0 +1,111 @@
+"""Presolve makes the tableau smaller, and its answers are those of the caller's problem."""
+
+import numpy as np
+import pytest
+from awkward import exact_answers, large_fits
+from families import item
+from proofs import assert_basis, assert_proven
+from routes import PLAIN, ROUTES
+from samples import INF
+
+from pivotlp import Problem, Solver, linprog, solve
+from pivotlp._engine import plan
+from pivotlp._engine.counts import counting
+
+pytestmark = pytest.mark.usefixtures("each_build")
+
+
+@pytest.fixture(autouse=True)
+def presolved(force):
+    force(**ROUTES["presolve"])
+
+
+def network(seed, m=40, n=80):
+    """Short columns of small integers, as in a flux model, and a point at which most are idle."""
+    rng, A = np.random.default_rng(seed), np.zeros((m, n))
+    for column in A.T:
+        rows = rng.choice(m, rng.integers(1, 4), replace=False)
+        column[rows] = rng.choice([1, -1, 1, -1, 2, -0.5, 0.3], len(rows))
+    activity = A @ (rng.integers(1, 4, n) * (rng.random(n) < 0.2)) + (seed % 7 == 0)
+    lower, upper = rng.choice([0, 0, 0, -5, -INF], n), rng.choice([10, 10, 10, INF], n)
+    room = rng.choice([0, 0, 0, 0, 2, INF], m)
+    c = rng.integers(-2, 5, n) * (rng.random(n) < 0.5)
+    return Problem(c, A, activity - room, activity, lower, upper, maximize=seed % 3 == 0)
+
+
+def assert_right(problem, found):
+    with plan.forced(**PLAIN):
+        expected = solve(problem)
+    assert found.status == expected.status
+    assert_proven(problem, found)
+    if found.success:
+        assert found.fun == pytest.approx(expected.fun, abs=1e-8)
+        assert_basis(problem, found)
+
+
+def tableau_shape(solver):
+    return solver._model._presolved.shape
+
+
+def test_sparse_models_of_every_status_seldom_need_the_whole_tableau():
+    with counting() as counts:
+        solved = [(problem := network(seed), solve(problem)) for seed in range(120)]
+    for problem, found in solved:
+        assert_right(problem, found)
+    assert {found.status for _, found in solved} == {0, 2, 3}
+    assert counts["proposals"] >= 120 and counts["refusals"] <= 4
+
+
+def test_each_long_equality_takes_a_column_out_of_the_tableau():
+    A = [[1, 1, 1, 0, 0, 0], [0, -1, 1, 1, 1, 0], [2, 0, 1, 0, -1, 1]]
+    solver = Solver(Problem([1, 2, 3, 1, 2, 3], A, [3, 1, 2], [3, 1, 2], 0, 5))
+    for limits in ([3, 1, 2], [4, 0, 7], [1, 1, 1], [16, 0, 0]):
+        solver.update(row_lower=limits, row_upper=limits)
+        assert_right(solver.problem, solver.solve())
+        assert tableau_shape(solver) == (3, 3)
+
+
+def dead_end():
+    """Nothing feeds the first row, so its columns stay at zero, and so do the second row's."""
+    A = [[1, 2, 1, 0, 0, 0, 0], [-1, 0, 0, 1, 3, 0, 0], [0, 1, 0, 1, 1, 1, 2]]
+    return Problem([-1, -4, 0, -2, -3, -1, -1], A, None, [0, 0, 6], 0, 5)
+
+
+def test_forcing_rows_go_with_their_columns_and_get_true_duals():
+    solver = Solver(dead_end())
+    found = solver.solve()
+    assert tableau_shape(solver) == (1, 2)
+    assert found.fun == -5.5 and found.duals.tolist() == [-2.5, -1.5, -0.5]
+    assert_right(dead_end(), found)
+
+
+@pytest.mark.parametrize("edit", [{"lower": {2: -1}}, {"row_upper": {0: 2}}, {"lower": {0: 1}}])
+def test_an_edit_that_ends_the_forcing_is_seen(edit):
+    solver = Solver(dead_end())
+    assert solver.solve().fun == -5.5
+    with counting() as counts:
+        many = solver.copy().solve_batch(variations=[{}, edit, {}])
+    solver.update(**edit)
+    found = solver.solve()
+    assert_right(solver.problem, found)
+    np.testing.assert_allclose(many.fun, [-5.5, found.fun if found.success else np.nan, -5.5])
+    assert counts["proposals"] >= 3 and found.fun != -5.5
+
+
+def test_a_free_column_that_is_said_to_rest_at_zero_does():
+    problem = Problem([0, 0, 0], [[1, 2, 1]], 4, 4, [-INF, 0, 0], [INF, 5, 5])
+    start = (("zero", "basic", "lower"), ("lower",))
+    assert_right(problem, solve(problem, basis=start))
+
+
+def test_costs_with_a_huge_common_part_keep_their_last_digits():
+    batch = large_fits(np.random.default_rng(0), 10, "dual l1")
+    found = [linprog(**item(batch, i)).fun for i in range(10)]
+    np.testing.assert_allclose(found, exact_answers(batch).fun, rtol=1e-7)
+
+
+@pytest.mark.parametrize("seed", [1, 2, 4, 5])
+def test_ranges_come_from_the_smaller_tableau(seed):
+    found = Solver(network(seed)).variable_ranges()
+    with plan.forced(**PLAIN):
+        np.testing.assert_allclose(found, Solver(network(seed)).variable_ranges(), atol=1e-8)
