@@ -16,7 +16,7 @@ WITHOUT: dict[str, dict[str, float]] = {
     "folding": {"fold_cells": inf},
     "sifting": {"sift_columns": inf},
     "presolve": {"presolve_cells": inf},
-    "substitution in long rows": {"presolve_fill": -1},
+    "substitution in long rows": {"fill_cells": inf},
     "forcing rows": {"presolve_forcing": 0},
     "shared copies": {"copies_count": inf},
     "lanes": {"lane_cells": 0},
@@ -34,7 +34,7 @@ _ANY_SET = {"set_ratio": 0, "set_rows": 0, "set_columns": 0, "set_forced": inf, 
 _ANY_SIFT = {"sift_columns": 0, "sift_work": 0, "sift_ratio": 0, "sift_boxed": 0}
 _FOLDED = {**_SPARSE, "fold_cells": 0, "fold_share": inf, "model_fold_cells": 0}
 _PRESOLVED = {**_SPARSE, "presolve_cells": 0, "presolve_share": 1}
-_EVERY_STEP = {"presolve_fill": 64, "presolve_forcing": 1}
+_EVERY_STEP = {"fill_cells": 0, "presolve_fill": 64, "presolve_forcing": 1}
 _FORCING: dict[str, dict[str, float]] = {
     "plain": {},
     "compiled loop": {"compiled_count": 0},

@@ -32,7 +32,8 @@ class Thresholds:
     presolve_cells: float = 20_000  # a smaller tableau gains less than the second check costs
     presolve_share: float = 0.8  # the most cells that it may leave,
     presolve_gain: float = 40  # unless it saves this many for each variable of the second check
-    presolve_fill: float = 16  # the entries that one substitution may make; more bring noise
+    fill_cells: float = 100_000  # from here long equalities are used too,
+    presolve_fill: float = 16  # where one makes at most this many entries; more bring noise
     presolve_forcing: float = 1  # whether it uses forcing rows, where the limits do not vary
     presolve_edits: float = 3  # of a model's matrix; after these its own tableau takes the rest
     copies_cells: float = 1500  # smaller problems gain too little from a warm start

@@ -17,7 +17,8 @@ def find_presolve(task: Task) -> Presolve | None:
     if not task.is_compressed or A.shape[0] * A.shape[1] < limits.presolve_cells:
         return None
     by_bounds = bool(limits.presolve_forcing) and not task.limits_vary
-    return Presolve(task, build.Presolved(task.job(None), int(limits.presolve_fill), by_bounds))
+    fill = int(limits.presolve_fill) if A.shape[0] * A.shape[1] >= limits.fill_cells else -1
+    return Presolve(task, build.Presolved(task.job(None), fill, by_bounds))
 
 
 class Presolve(Reduction):
