@@ -168,9 +168,7 @@ class Draft:
         if min(owners.min(), columns.min()) < 0:  # a note has taken a row or a column out
             stays = (owners >= 0) & (columns >= 0)
             owners, columns, more, starts = (a[stays] for a in (owners, columns, more, starts))
-        i, j, values = (
-            np.concatenate(pair) for pair in ((owners, i), (columns, j), (more, values))
-        )
+        i, j, values = map(np.concatenate, ((owners, i), (columns, j), (more, values)))
         del owners, columns, more
         places = i.astype(np.int64) * shape[1]
         places += j

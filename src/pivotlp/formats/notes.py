@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import json
 import re
+from collections import defaultdict
 from typing import Any
 
 from .draft import Draft
@@ -27,18 +28,18 @@ def restore(draft: Draft) -> None:
         return
     rows = {row.name: row for row in draft.rows}
     dropped = set()
-    entries_of = draft.entry_finder() if {"range", "spare"} & {n[0] for n in notes} else None
-    for upper_name, lower_name in _pairs(notes, "range"):
+    entries_of = draft.entry_finder() if notes["range"] or notes["spare"] else None
+    for upper_name, lower_name in notes["range"].items():
         high, low = rows.get(upper_name), rows.get(lower_name)
         if high and low and high is not low and entries_of and entries_of(high) == entries_of(low):
             high.lower, high.upper = max(high.lower, low.lower), min(high.upper, low.upper)
             dropped.add(id(rows.pop(lower_name)))
-    for name, _ in _pairs(notes, "spare"):
+    for name in notes["spare"]:
         row = rows.get(name)
         if row and entries_of and not any(entries_of(row).values()) and row.lower <= 0 <= row.upper:
             dropped.add(id(rows.pop(name)))
     draft.rows = [row for row in draft.rows if id(row) not in dropped]
-    for name, _ in _pairs(notes, "constant")[:1]:
+    for name in list(notes["constant"])[:1]:
         column = draft.columns.get(name)
         unused = not any(row.entries.get(name) for row in draft.rows)
         unused = unused and name not in draft.bulk_columns()
@@ -48,16 +49,15 @@ def restore(draft: Draft) -> None:
             for row in draft.rows:
                 row.entries.pop(name, None)
 
-    _rename(draft.rows, dict(_pairs(notes, "row")))
-    _rename(list(draft.columns.values()), dict(_pairs(notes, "column")))
-    draft.objective_name = dict(_pairs(notes, "objective")).get(
-        draft.objective_name, draft.objective_name
-    )
-    draft.name = dict(_pairs(notes, "name")).get(draft.name, draft.name)
+    _rename(draft.rows, notes["row"])
+    _rename(list(draft.columns.values()), notes["column"])
+    draft.objective_name = notes["objective"].get(draft.objective_name, draft.objective_name)
+    draft.name = notes["name"].get(draft.name, draft.name)
 
 
-def _collect(draft: Draft) -> list[tuple[str, str, str]]:
-    notes = []
+def _collect(draft: Draft) -> dict[str, dict[str, str]]:
+    """For each kind of note, its last word by its first."""
+    notes: dict[str, dict[str, str]] = defaultdict(dict)
     text = draft.source.text
     for match in _NOTE.finditer(text):
         if text[max(0, match.start() - 2) : match.start()].removeprefix("\n") in ("*", "\\"):
@@ -66,15 +66,11 @@ def _collect(draft: Draft) -> list[tuple[str, str, str]]:
             except (ValueError, RecursionError):
                 words = []
             if len(words) in (1, 2) and all(isinstance(word, str) for word in words):
-                notes.append((match[1], words[0], words[-1]))
+                notes[match[1]][words[0]] = words[-1]
             else:
                 number = draft.source.line_at(match.start())
                 draft.warn(number, "this pivotlp comment is damaged, and is ignored")
     return notes
-
-
-def _pairs(notes: list[tuple[str, str, str]], wanted: str) -> list[tuple[str, str]]:
-    return [(first, last) for kind, first, last in notes if kind == wanted]
 
 
 def _rename(items: list[Any], originals: dict[str, str]) -> None:

@@ -80,9 +80,10 @@ def _rounded(value: float) -> float:
     return value
 
 
-def number_text(value: float) -> str:
+def number_text(number: Number) -> str:
     """The shortest text that reads back as the same float. Infinity is 1e30."""
-    return repr(math.copysign(1e30, value) if math.isinf(value) else value + 0.0).removesuffix(".0")
+    value = math.copysign(1e30, number) if math.isinf(number) else float(number) + 0.0
+    return repr(value).removesuffix(".0")
 
 
 class LongNumbers(Mapping[int, Any]):

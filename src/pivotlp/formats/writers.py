@@ -16,29 +16,14 @@ from .portable import Portable
 
 _MPS_WORDS = {*SECTIONS, *UNSUPPORTED, "'MARKER'", "MAX", "MIN"}
 _LP_WORDS = {*FREE_WORDS, "is", "and", "with", "where", *" ".join(KEYWORDS).split()} - {"s.", "t."}
-# Xpress has these keywords too.
-_LP_WORDS |= {
-    "gens",
-    "ints",
-    "bins",
-    "s.c.",
-    "s.i.",
-    "p.i.",
-    "partial",
-    "delayed",
-    "pwl",
-    "subjectto",
-}
+_XPRESS_WORDS = "gens ints bins s.c. s.i. p.i. partial delayed pwl subjectto"
+_LP_WORDS.update(_XPRESS_WORDS.split())
 # HiGHS reads a word that begins with inf or nan as a number, and has no / [ ] or ; in names. CPLEX
 # takes e1 and eels for exponents, and refuses |. Xpress refuses a name that opens with a bracket.
 _LP_NAME = re.compile(
     r"""(?!inf|nan|e[\de]|e$)[a-z_!"#$%&?@'`{}~][\w!"#$%&(),.?@'`{}~]{0,254}""", re.A | re.I
 )
 _LINE_WIDTH = 100
-
-
-def _text(value: Number) -> str:
-    return number_text(float(value))
 
 
 def _mps_holds(name: str) -> bool:
@@ -69,16 +54,18 @@ def mps_lines(problem: Problem) -> Iterator[str]:
     entries: dict[str, list[str]] = {column.name: [] for column in model.columns}
     for row in model.rows:
         for name, value in row.entries.items():
-            entries[name].append(_mps_line("", name, row.name, _text(value)))
+            entries[name].append(_mps_line("", name, row.name, number_text(value)))
     for column in model.columns:
         if column.cost or not entries[column.name]:
-            yield _mps_line("", column.name, model.objective, _text(column.cost))
+            yield _mps_line("", column.name, model.objective, number_text(column.cost))
         yield from entries[column.name]
 
     yield "RHS"
     if problem.offset:
-        yield _mps_line("", rhs_set, model.objective, _text(-problem.offset))
-    yield from (_mps_line("", rhs_set, row.name, _text(rhs)) for row, _, rhs, _ in rows if rhs)
+        yield _mps_line("", rhs_set, model.objective, number_text(-problem.offset))
+    yield from (
+        _mps_line("", rhs_set, row.name, number_text(rhs)) for row, _, rhs, _ in rows if rhs
+    )
     ranges = [_mps_line("", range_set, row.name, width) for row, _, _, width in rows if width]
     bounds = [
         _mps_line(kind, bound_set, column.name, value)
@@ -116,8 +103,10 @@ def _range(row: Row) -> tuple[str, Number, str] | None:
     from_lower = -row.lower <= row.upper
     near, far = (row.lower, row.upper) if from_lower else (row.upper, row.lower)
     for digits in range(15, 25):
-        width = Context(prec=digits).subtract(Decimal(_text(row.upper)), Decimal(_text(row.lower)))
-        start, step = parse_number(_text(near)), parse_number(str(width))
+        width = Context(prec=digits).subtract(
+            Decimal(number_text(row.upper)), Decimal(number_text(row.lower))
+        )
+        start, step = parse_number(number_text(near)), parse_number(str(width))
         assert start is not None and step is not None
         if float(add(start, step if from_lower else -step)) == far:
             return "G" if from_lower else "L", near, str(width)
@@ -126,14 +115,14 @@ def _range(row: Row) -> tuple[str, Number, str] | None:
 
 def _mps_bounds(column: Column) -> Iterator[tuple[str, str]]:
     if column.lower == column.upper:
-        yield "FX", _text(column.lower)
+        yield "FX", number_text(column.lower)
         return
     if column.lower == -inf:
         yield ("FR" if column.upper == inf else "MI"), ""
     elif column.lower or column.upper < 0:
-        yield "LO", _text(column.lower)
+        yield "LO", number_text(column.lower)
     if column.upper < inf:
-        yield "UP", _text(column.upper)
+        yield "UP", number_text(column.upper)
 
 
 def _lp_holds(name: str) -> bool:
@@ -158,9 +147,13 @@ def lp_lines(problem: Problem) -> Iterator[str]:
     yield "Subject To"
     for row in model.rows:
         if row.lower == row.upper:
-            limit = f"= {_text(row.lower)}"
+            limit = f"= {number_text(row.lower)}"
         else:
-            limit = f"<= {_text(row.upper)}" if row.upper < inf else f">= {_text(row.lower)}"
+            limit = (
+                f"<= {number_text(row.upper)}"
+                if row.upper < inf
+                else f">= {number_text(row.lower)}"
+            )
         yield from _lp_sum(row.name, (row.entries or {model.columns[0].name: 0.0}).items(), limit)
     bounds = [_lp_bound(item) for item in model.columns if (item.lower, item.upper) != (0, inf)]
     if bounds:
@@ -171,7 +164,7 @@ def lp_lines(problem: Problem) -> Iterator[str]:
 def _lp_sum(label: str | None, terms: Iterable[tuple[str, Number]], ending: str) -> Iterator[str]:
     line = f" {label}:"
     for name, value in terms:
-        size = "" if abs(value) == 1 else f"{_text(max(value, -value))} "
+        size = "" if abs(value) == 1 else f"{number_text(max(value, -value))} "
         term = f" {'-' if value < 0 else '+'} {size}{name}"
         if len(line) + len(term) > _LINE_WIDTH:
             yield line
@@ -182,10 +175,10 @@ def _lp_sum(label: str | None, terms: Iterable[tuple[str, Number]], ending: str)
 
 def _lp_bound(column: Column) -> str:
     if column.lower == column.upper:
-        return f" {column.name} = {_text(column.lower)}"
+        return f" {column.name} = {number_text(column.lower)}"
     if column.upper == inf:
         return f" {column.name} " + (
-            "free" if column.lower == -inf else f">= {_text(column.lower)}"
+            "free" if column.lower == -inf else f">= {number_text(column.lower)}"
         )
-    lower = "-inf" if column.lower == -inf else _text(column.lower)
-    return f" {lower} <= {column.name} <= {_text(column.upper)}"
+    lower = "-inf" if column.lower == -inf else number_text(column.lower)
+    return f" {lower} <= {column.name} <= {number_text(column.upper)}"

@@ -115,10 +115,10 @@ class Cursor:
             yield Token("", "", last, len(self.draft.text), True)
 
     def peek(self, ahead: int = 0) -> Token:
-        tokens, place = self._tokens, max(0, self.place + ahead)
+        tokens, place = self._tokens, self.place + ahead
         while len(tokens) <= place:
             tokens.append(next(self._supply))
-        return tokens[place]
+        return tokens[place if place > 0 else 0]
 
     def take(self, count: int = 1) -> Token:
         self.place += count
@@ -154,9 +154,8 @@ class Cursor:
     def keyword(self) -> tuple[str, int] | None:
         """The section that opens here, and the number of its words."""
         first = self.peek()
-        if first.kind != "name" or not (
-            first.opens_line or self.awaits_rows or self.words is CPLEX
-        ):
+        may_open = first.opens_line or self.awaits_rows or self.words is CPLEX
+        if first.kind != "name" or not may_open:
             return None
         second = self.peek(1)
         pair = None if second.opens_line else KEYWORDS.get(f"{first.text} {second.text}".lower())
@@ -169,13 +168,11 @@ class Cursor:
             return None
         # A variable may have a keyword's name; then an operator follows it on the line.
         operators = [*RELATIONS, "*", "/", ","]
-        if section not in ("max", "min", "rows") and not self.peek(2).text.lower().startswith(
-            "cont"
-        ):
+        is_hyphenated = self.peek(2).text.lower().startswith("cont")  # semi-continuous
+        if section not in ("max", "min", "rows") and not is_hyphenated:
             operators += "+-"
-        if not second.opens_line and (
-            second.kind in operators or second.text.lower() in FREE_WORDS
-        ):
+        is_used = second.kind in operators or second.text.lower() in FREE_WORDS
+        if is_used and not second.opens_line:
             return None
         return (section, 1) if section == "rows" or first.opens_line else None
 

@@ -86,7 +86,7 @@ class _Reader:
         return self.draft.numbers[self.draft.column(name).name]
 
     def read(self) -> Draft:
-        section, seen = "", set()
+        seen = set()
         for line in self.lines():
             words = line.split()
             if not words or line[0] == "*":
@@ -94,7 +94,7 @@ class _Reader:
             header = words[0].upper() if not line[0].isspace() else ""
             if header in UNSUPPORTED:
                 raise self.draft.unsupported(self.number, UNSUPPORTED[header])
-            if section == "ENDATA":
+            if self.section == "ENDATA":
                 if header in SECTIONS:
                     raise self.fail("there is a further section or model after ENDATA")
                 continue
@@ -103,12 +103,12 @@ class _Reader:
                     raise self.fail(f"this is a second {header} section")
                 if header in ("RHS", "RANGES", "BOUNDS", "ENDATA") and "COLUMNS" not in seen:
                     raise self.fail(f"{header} comes before any COLUMNS section")
-                seen.add(section := header)
-                self.section = section
-                self.read_header(section, words[1:], line)
+                seen.add(header)
+                self.section = header
+                self.read_header(header, words[1:], line)
             else:
-                self.read_data(section, words, line)
-        if section != "ENDATA":
+                self.read_data(self.section, words, line)
+        if self.section != "ENDATA":
             raise self.fail("the file ends with no ENDATA: it may be truncated")
         if self.sense is None and seen & {"OBJSENSE", "OBJSENS"}:
             raise self.fail("the OBJSENSE section says neither MAX nor MIN")
@@ -284,12 +284,8 @@ class _Reader:
 
     def set_sense(self) -> None:
         draft = self.draft
-        draft.maximize = bool(self.sense)
-        if (
-            self.sense is None
-            and "*" in draft.text
-            and (found := _SENSE_COMMENT.search(draft.text))
-        ):
+        draft.maximize, may_say = bool(self.sense), self.sense is None and "*" in draft.text
+        if may_say and (found := _SENSE_COMMENT.search(draft.text)):
             draft.maximize = True
             message = "maximising, as this comment says; other solvers minimise"
             if _PULP_4_NUMBER.search(draft.text):
