@@ -19,6 +19,7 @@ KERNEL = "src/pivotlp/kernel"
 PLAIN_MODULES = [
     "pivotlp.cython_api",
     "pivotlp._ranges",
+    "pivotlp._rates",
     "pivotlp._engine._turns",
     "pivotlp._input._plain",
     "pivotlp.exact._loops",

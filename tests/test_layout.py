@@ -20,7 +20,7 @@ LAYERS = [
     "linprog batch solver solution cython_api",
     "_engine",
     "kernel textbook",
-    "conflict problem duality result ranging _ranges rates remarks",
+    "conflict problem duality result ranging _ranges rates _rates remarks",
     "exact display",
     "_input",
     "records errors",

@@ -1,6 +1,6 @@
 """The ends of each range, from the tableau of an optimal basis. See ranging.py."""
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, fabs
 
 import numpy as np
 
@@ -12,9 +12,12 @@ cdef enum:  # in the order of records.Position
 
 cdef inline void narrow(double* ends, double rate, const double* room) noexcept:
     """Keep the steps t for which t * rate stays within `room`, which holds zero."""
-    if rate:
-        ends[0] = max(ends[0], min(room[0] / rate, room[1] / rate))
-        ends[1] = min(ends[1], max(room[0] / rate, room[1] / rate))
+    cdef double low = room[rate < 0], high = room[rate > 0], size = fabs(rate)
+    # Most limits are far from the nearest, which a product shows sooner than a quotient.
+    if rate and fabs(low) <= 2 * size * -ends[0]:
+        ends[0] = max(ends[0], low / rate)
+    if rate and fabs(high) <= 2 * size * ends[1]:
+        ends[1] = min(ends[1], high / rate)
 
 
 def ranges(

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ._input.options import Options
+from ._rates import arrange, clean
 from .records import Array, Compressed, Rates
 
 # What a sum may lose, beside the size of its terms.
@@ -19,47 +20,22 @@ def float_rates(A: Any, is_basic: Array, resting: Array, cost: Array) -> Rates:
     """A basic variable with one entry, such as a logical, takes its row out of the system."""
     m, n = A.shape
     if type(A) is Compressed:
-        present = slice(None) if A.values.all() else A.values != 0
-        rows, columns, values = A.rows()[present], A.columns[present], A.values[present]
+        starts, columns, values = A[1:]
     else:
         rows, columns = A.nonzero()
-        values = A[rows, columns].astype(float)
-    rows, columns = (
-        np.concatenate([rows, np.arange(m)]),
-        np.concatenate([columns, n + np.arange(m)]),
+        starts, values = rows.searchsorted(np.arange(m + 1)), A[rows, columns].astype(float)
+    variables, entries, tight, loose = arrange(
+        starts, columns.astype(np.intc, copy=False), values, is_basic.view(np.int8), Options().admit
     )
-    values = np.concatenate([values, np.full(m, -1.0)])
-    counts = np.bincount(columns, minlength=n + m)
-    single = np.flatnonzero((counts == 1)[columns])
-    is_owner = is_basic[columns[single]]
-    held, others = single.compress(is_owner), single.compress(~is_owner)
-    owner, own = np.full(m, -1), np.ones(m)
-    owner[rows[held]], own[rows[held]] = columns[held], values[held]
-    others = others[owner[rows[others]] >= 0]
-    local, owners = columns[others], owner[rows[others]]
-    entries = -values[others] / own[rows[others]]
-
-    counts[local] = 0
-    inner, outer = np.flatnonzero(is_basic & (counts > 1)), np.flatnonzero(~is_basic & (counts > 0))
-    Options().admit(m, len(outer))
-    k, place = len(inner), np.full(n + m, len(inner) + len(outer))
-    place[inner], place[outer] = np.arange(k), k + np.arange(len(outer))
-    is_loose = owner >= 0
-    order, cut = np.argsort(is_loose, kind="stable"), m - np.count_nonzero(is_loose)
-    line = np.empty(m, np.intp)
-    line[order] = np.arange(m)
-    dense = np.zeros((k + len(outer) + 1) * m)
-    dense[place[columns] * m + line[rows]] = values
-    dense = dense.reshape(k + len(outer) + 1, m)[:-1].T
-    tight, loose = dense[:cut], dense[cut:] / -own[is_loose, None]
-    basic = np.concatenate([inner, owner[is_loose]])
+    basic, outer, local, owners = variables
+    k = tight.shape[1] - len(outer)
     with np.errstate(all="ignore"):
         top, top_error, beside = _solve(tight[:, :k], -tight[:, k:])
-        is_sure = _clean(top, top_error, beside)
+        is_sure = clean(top, top_error, beside, _SURE, _NOISE)
         inner_sizes, outer_sizes = np.abs(loose[:, :k]), np.abs(loose[:, k:])
         error = inner_sizes @ (top_error + _ROUNDING * np.abs(top)) + _ROUNDING * outer_sizes
         bottom = loose[:, :k] @ top + loose[:, k:]
-        is_sure &= _clean(bottom, error, inner_sizes @ beside + outer_sizes)
+        is_sure &= clean(bottom, error, inner_sizes @ beside + outer_sizes, _SURE, _NOISE)
         T, error = np.vstack([top, bottom]), np.vstack([top_error, error])
         error += _ROUNDING * np.abs(T)
 
@@ -91,14 +67,6 @@ def _solve(core: Array, right: Array) -> tuple[Array, Array, Array]:
     error = np.abs(inverse) @ (np.abs(right - core @ found) + _ROUNDING * sizes)
     units = column_size[:, None]
     return found / units, error / units, np.abs(found).max(axis=0, initial=0) / units
-
-
-def _clean(numbers: Array, error: Array, beside: Array) -> bool:
-    """Make zero what may be so. Return whether every number is sure."""
-    is_zero = np.abs(numbers) <= 4 * error
-    is_sure = bool((error <= np.maximum(_SURE * np.abs(numbers), _NOISE * beside)).all())
-    numbers[is_zero] = error[is_zero] = 0
-    return is_sure
 
 
 def _is_small(error: Array, numbers: Array) -> bool:
