@@ -81,9 +81,7 @@ def _solve_chunks(
         for number in numbers:
             start, stop = edges[number], min(count, edges[number + 1])
             if route.workspaces:
-                job = own.job(answers, start, stop)
-                job.prepare_answers()
-                worker.solve(job)
+                worker.solve(own.job(answers, start, stop))
             else:
                 _store(answers, start, in_floats(_member(task, start), Use.BASIS, watch))
             advance(stop - start)

@@ -79,7 +79,6 @@ cdef extern from "vector.h" nogil:
     int lowest_bit(uint64_t)
     void* thread_memory()
     void prefetch(const void*)
-    void expect_writes(void*, size_t)  # the address may be null
     void forbid(void*, size_t)
     void permit(void*, size_t)
     void spoil(void*, size_t)  # in a sanitised build, fill with NaN

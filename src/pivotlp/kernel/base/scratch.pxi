@@ -86,11 +86,6 @@ cdef struct PricingScratch:
     double* blend
 
 
-cdef struct BreakpointsScratch:
-    double* ratio
-    double* drop
-
-
 cdef struct RatioTestScratch:
     double* gap
     double* rate
@@ -169,7 +164,6 @@ cdef struct Scratch:
     VerificationScratch verification
     VertexScratch vertex
     PricingScratch pricing
-    BreakpointsScratch breakpoints
     RatioTestScratch ratio_test
     PhasesScratch phases
     RepairScratch repair

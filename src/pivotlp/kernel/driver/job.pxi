@@ -258,16 +258,6 @@ cdef class Job:
         )
         self.extras += (problem, reached)
 
-    def prepare_answers(self):
-        """Have the pages of the long arrays mapped at once."""
-        cdef Targets* targets = &self.targets
-        cdef size_t size = self.count * sizeof(double)
-        with nogil:
-            expect_writes(targets.x, size * self.settings.n)
-            expect_writes(targets.reduced_costs, size * self.settings.n)
-            expect_writes(targets.rows, size * self.settings.m)
-            expect_writes(targets.duals, size * self.settings.m)
-
     def is_done(self):
         return memchr(self.targets.status, UNSOLVED, self.count) == NULL
 

@@ -161,25 +161,6 @@ PRIMITIVE int lowest_bit(uint64_t bits) {
 #define prefetch(address) __builtin_prefetch(address)
 #endif
 
-/* Memory that is about to be written gets its pages in one call, at half the cost of a fault for
- * each. This is only advice, which Linux has taken since 5.14. */
-#ifdef __linux__
-#include <sys/mman.h>
-#define LARGEST_PAGE 65536
-#define POPULATE_WRITE 23
-PRIMITIVE void expect_writes(void *address, size_t size) {
-    size_t margin = -(uintptr_t)address % LARGEST_PAGE;
-    unsigned char is_mapped = 0;
-    if (!address || size < 4 * LARGEST_PAGE) return;
-    char *first = (char *)address + margin;
-    size = (size - margin) / LARGEST_PAGE * LARGEST_PAGE;
-    if (mincore(first + size - LARGEST_PAGE, 1, &is_mapped) == 0 && !(is_mapped & 1))
-        madvise(first, size, POPULATE_WRITE);
-}
-#else
-#define expect_writes(address, size) ((void)(address), (void)(size))
-#endif
-
 /* The arrays of a workspace share one allocation. Poisoned gaps give each its own bounds check. */
 #ifdef PIVOTLP_SANITIZE
 #include <sanitizer/asan_interface.h>

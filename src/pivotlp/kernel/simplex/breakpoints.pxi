@@ -2,41 +2,17 @@
 
 cdef enum:
     QUEUE_DEPTH = 4  # breakpoints that each lane keeps in order; most long steps end among them
-    VECTORS_TO_SHED = 16  # with fewer, a round of bisection costs less than shedding candidates
-
-
-cdef Index keep_between(
-    BreakpointsScratch kept, const double* ratio, const double* drop, Index vectors, double low,
-    double high,
-) noexcept nogil:
-    """Copy the candidates within those ratios, perhaps in place. Return how many vectors."""
-    cdef Index count = 0, first = 0, k
-    cdef uint64_t bits
-    while first < vectors:
-        bits = 0
-        for k in range(min(64 // WIDTH, vectors - first)):
-            bits |= <uint64_t>mbits(
-                mand(vge(V(ratio)[first + k], vset(low)), vle(V(ratio)[first + k], vset(high)))
-            ) << (k * WIDTH)
-        while bits:
-            k, bits = first * WIDTH + lowest_bit(bits), bits & (bits - 1)
-            kept.ratio[count], kept.drop[count] = ratio[k], drop[k]
-            count += 1
-        first += 64 // WIDTH
-    fill_between(kept.ratio, count, vectors_for(count) * WIDTH, INFINITY)
-    return vectors_for(count)
 
 
 cdef double bisect_ratios(
-    Lp* lp, const RatioTestScratch* found, Index vectors, double slope, double low, double spent
+    const RatioTestScratch* found, Index vectors, double slope, double low, double spent
 ) noexcept nogil:
     """As turning_point, from `low` up, where about `spent` has been. A round is one masked sum."""
     cdef const double* drop = found.drop
     cdef const double* ratio = found.ratio
-    cdef BreakpointsScratch kept = lp.scratch.breakpoints
     cdef vec least, most, total
-    cdef double high = INFINITY, reach = 1.25, trial, shed = 0  # the drops of those below `low`
-    cdef Index below = 0, up_to_high = vectors * WIDTH, count, k
+    cdef double high = INFINITY, reach = 1.25, trial
+    cdef Index k
     cdef mask passed
     while low < high:
         if high < INFINITY:
@@ -44,21 +20,16 @@ cdef double bisect_ratios(
         else:  # a guess, as if the breakpoints were evenly spaced
             trial, reach = min(low * reach * max(1.0, slope / spent), HIGHEST_MERIT), reach * reach
         trial = trial if low < trial < high else low
-        least, most, total, count = vset(INFINITY), vzero(), vzero(), 0
+        least, most, total = vset(INFINITY), vzero(), vzero()
         for k in range(vectors):
             passed = vle(V(ratio)[k], vset(trial))
-            total, count = vadd(total, vkeep(passed, V(drop)[k])), count + mcount(passed)
+            total = vadd(total, vkeep(passed, V(drop)[k]))
             most = vmax(vkeep(passed, V(ratio)[k]), most)
             least = vmin(vselect(passed, vset(INFINITY), V(ratio)[k]), least)
         if hsum(total) >= slope or hmin(least) == INFINITY:
-            high, up_to_high = hmax(most), count
+            high = hmax(most)
         else:
-            low, below, spent, shed = hmin(least), count, hsum(total), hsum(total)
-        count = up_to_high - below if high < INFINITY else vectors * WIDTH
-        if vectors >= VECTORS_TO_SHED and 3 * count < vectors * WIDTH:
-            vectors = keep_between(kept, ratio, drop, vectors, low if below else 0, high)
-            ratio, drop, slope = kept.ratio, kept.drop, slope - shed
-            up_to_high, below, shed = count, 0, 0
+            low, spent = hmin(least), hsum(total)
     return min(low, high)
 
 
@@ -68,7 +39,7 @@ cdef inline double untagged_ratio(double key) noexcept nogil:
 
 
 cdef inline double turning_point(
-    Lp* lp, RatioTestScratch* found, Index vectors, double slope, double tolerance, Index* alone
+    RatioTestScratch* found, Index vectors, double slope, double tolerance, Index* alone
 ) noexcept nogil:
     """The ratio of the breakpoint at which the drops use up the slope, or else of the last one.
 
@@ -97,7 +68,7 @@ cdef inline double turning_point(
             queue[i] = vselect(taken, queue[i + 1], queue[i])
         least = hmin(queue[0])
     if least < 0 and left > 0:
-        return bisect_ratios(lp, found, vectors, slope, untagged_ratio(last), slope - left)
+        return bisect_ratios(found, vectors, slope, untagged_ratio(last), slope - left)
     if chosen >= 0 and found.rate[chosen] >= LONG_STEP_PIVOT * strongest and (
         untagged_ratio(least) * found.rate[chosen] > max(found.gap[chosen], 0.0) + tolerance
     ):

@@ -155,7 +155,7 @@ cdef Index long_step(
     cdef mask passed
     cdef double enough, earlier = 0
     cdef Index vectors = side.support.count, chosen = -1, k
-    turn[0] = turning_point(lp, found, vectors, slope, tolerance, &chosen)
+    turn[0] = turning_point(found, vectors, slope, tolerance, &chosen)
     if chosen >= 0:
         return chosen
     for k in range(vectors):
