@@ -56,6 +56,16 @@ def test_sparse_models_of_every_status_seldom_need_the_whole_tableau():
     assert counts["proposals"] >= 120 and counts["refusals"] <= 4
 
 
+def test_a_nonbasic_column_is_exactly_at_its_bound_however_the_limits_round():
+    for seed in range(300):
+        p = network(seed, 15, 20)
+        shift = np.random.default_rng(seed).normal(0, 1e3, 20)
+        p.row_lower, p.row_upper = p.row_lower + p.A @ shift, p.row_upper + p.A @ shift
+        p.lower, p.upper = p.lower + shift, p.upper + shift
+        if (found := solve(p)).success:
+            assert_basis(p, found)
+
+
 def test_each_long_equality_takes_a_column_out_of_the_tableau():
     A = [[1, 1, 1, 0, 0, 0], [0, -1, 1, 1, 1, 0], [2, 0, 1, 0, -1, 1]]
     solver = Solver(Problem([1, 2, 3, 1, 2, 3], A, [3, 1, 2], [3, 1, 2], 0, 5))

@@ -3,29 +3,34 @@
 # A group's reduced cost goes to the member whose bound is active, which is then the nonbasic one.
 # Each eliminated row gets the multiplier that leaves its column with that reduced cost, or none.
 
+cdef inline void set_value(Reducer* reducer, Index j, double value, bint is_ray) noexcept nogil:
+    """A nonbasic column rests on the caller's own bound, which its group's may miss by rounding."""
+    cdef const Lp* whole = &reducer.proposal.lp
+    cdef int side = BASIC if is_ray or j >= reducer.whole.n else reducer.proposal.position[j]
+    reducer.value[j] = (
+        whole.lower[j] if side == AT_LOWER else whole.upper[j] if side == AT_UPPER else value
+    )
+
+
 cdef void restore_values(
     Reducer* reducer, const Lp* lp, const Proof* proof, double* restored, const bint is_ray
 ) noexcept nogil:
     """From the smaller problem's point or ray in proof.primal, with its activities."""
     cdef const Presolve* presolve = reducer.presolve
-    cdef const signed char* position = reducer.proposal.position
     cdef const Elimination* step
     cdef double* x = reducer.value
     cdef double constant, value
     cdef Index n = reducer.whole.n, first = lp.layout.first_logical, j, k
     for k in range(presolve.n):
-        x[presolve.variables[k]] = proof.primal[k]
+        set_value(reducer, presolve.variables[k], proof.primal[k], is_ray)
     for k in range(presolve.m):
         j = presolve.variables[presolve.n + k]
         constant = 0 if is_ray else reducer.offset[j - n]
         x[j] = less_rounding(proof.primal[first + k], -constant, proof.size[first + k])
     for k in range(presolve.steps - 1, -1, -1):
         step, constant = presolve.step + k, 0 if is_ray else reducer.constant[k]
-        j, value = step.variable, step.factor * x[step.partner] if step.partner >= 0 else 0
-        if is_ray or j >= n or position[j] not in (AT_LOWER, AT_UPPER):
-            x[j] = less_rounding(value, -constant, fabs(constant))
-        else:
-            x[j] = reducer.lower[j] if position[j] == AT_LOWER else reducer.upper[j]
+        value = step.factor * x[step.partner] if step.partner >= 0 else 0
+        set_value(reducer, step.variable, less_rounding(value, -constant, fabs(constant)), is_ray)
     memcpy(restored, x, n * sizeof(double))
 
 
