@@ -1,5 +1,7 @@
 """Verify a verdict from its vectors with NumPy alone. Nothing here comes from the solver."""
 
+from functools import lru_cache
+
 import numpy as np
 
 # Every allowance is relative, so the proofs mean the same in any units.
@@ -19,6 +21,12 @@ def support(multipliers, lower, upper):
 
 def units(A):
     """Sizes for the rows and the columns, such that A over both has largest entries near 1."""
+    return _units(floats(A).tobytes(), A.shape)
+
+
+@lru_cache(maxsize=1)
+def _units(entries, shape):
+    A = np.frombuffer(entries).reshape(shape)
     rows, columns = np.ones(len(A)), np.ones(A.shape[1])
     for _ in range(6):
         scaled = np.abs(A) / rows[:, None] / columns

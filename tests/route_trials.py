@@ -3,6 +3,7 @@
 import ctypes
 import warnings
 from collections import Counter
+from functools import lru_cache
 from types import SimpleNamespace
 
 import numpy as np
@@ -92,11 +93,18 @@ def agrees(status, fun, expected, i):
     return status != 0 or abs(fun - expected.fun[i]) <= 1e-7 * (1 + abs(expected.fun[i]))
 
 
+@lru_cache(maxsize=8)
+def judged_batches(seed):
+    """Exact arithmetic takes longer than a route does, so the routes share its answers."""
+    batches = hard_batches(np.random.default_rng(seed), COUNT)
+    return [(kind, batch, exact_answers(batch)) for kind, batch in batches]
+
+
 def run_trials(seed, routes=ROUTES):
     """Return the disagreements, and counts of the verdicts and of what the kernel did."""
-    rng, wrong, seen = np.random.default_rng(seed), [], Counter()
-    for kind, batch in hard_batches(rng, COUNT):
-        exact, method = exact_answers(batch), rng.choice(["auto", "primal", "dual"])
+    rng, wrong, seen = np.random.default_rng([seed, 1]), [], Counter()
+    for kind, batch, exact in judged_batches(seed):
+        method = rng.choice(["auto", "primal", "dual"])
         with plan.forced(**PLAIN):
             plain = linprog_batch(**batch, options={"warm_start": False})
         for route in routes:

@@ -79,10 +79,13 @@ def test_each_part_of_the_kernel_uses_only_those_before_it(parts):
     for name, code in parts.items():
         functions = re.findall(r"^c?p?def [^(=\n]*?(\w+)\(", code, re.M)
         types = re.findall(r"^cdef (?:struct|class|enum) (\w+)", code, re.M)
-        patterns = [rf"(?<![.\w]){f}\(" for f in functions] + [rf"\b{t}\b" for t in types]
-        uses = [(other, p) for p in patterns for other in earlier if re.search(p, earlier[other])]
+        uses = [
+            (other, word)
+            for other, (calls, words) in earlier.items()
+            for word in calls.intersection(functions) | words.intersection(types)
+        ]
         assert uses == [], f"defined in {name}"
-        earlier[name] = code
+        earlier[name] = set(re.findall(r"(?<![.\w])(\w+)\(", code)), set(re.findall(r"\w+", code))
 
 
 def test_each_group_of_scratch_arrays_is_used_by_its_own_file_alone(parts):
