@@ -308,3 +308,17 @@ def test_a_past_ill_conditioned_basis_is_not_refined_for_ever():
             solver.update(c=[3, 4, 1, 1], row_lower=[k + 1, 2], row_upper=[k + 1, 2])
             assert solver.solve().fun == pytest.approx(k + 3)
     assert 0 < counts["refinements"] < 8 and counts["rebuilds"] == 1
+
+
+@pytest.mark.parametrize("looks_up_first", [False, True])
+def test_solvers_of_one_shape_do_not_see_each_others_names(looks_up_first):
+    first, second = (Solver(Problem([1, 1], [[1, 2]], 1)) for _ in range(2))
+    if looks_up_first:
+        first.update(row_lower={"c1": 2})
+    first.add_rows([1, 0], 0, names="own")
+    second.add_rows([0, 1], 0)
+    second.add_rows([1, 1], 0, names="own")
+    assert first.problem.row_names == ["c1", "own"]
+    assert second.problem.row_names == ["c1", "c2", "own"]
+    with pytest.raises(ValueError, match="no row named 'own'"):
+        Solver(Problem([1, 1], [[1, 2]], 1)).update(row_lower={"own": 2})

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._input._plain import plain_model, plain_vectors
+from ._input._plain import plain_fields, plain_model, plain_vectors
 from ._input.arrays import float_array, is_sparse, matrix_or_none, require_finite, spacing
 from ._input.labels import by_label, labels_of, refuse_repeats, warn_of_other_orders
 from ._input.names import default_names
@@ -80,27 +80,24 @@ class Problem:
         row_names: Iterable[str] | None = None,
         column_names: Iterable[str] | None = None,
     ) -> None:
-        fields = vars(self)
+        fields = self.__dict__
         fields["_exact"], fields["maximize"], fields["offset"] = {}, bool(maximize), 0.0
         fields["name"], fields["objective_name"] = name, objective_name
-        plain = plain_model(c, A, row_lower, row_upper, lower, upper)
-        if plain is None:
+        is_plain = plain_fields(fields, c, A, row_lower, row_upper, lower, upper)
+        if not is_plain:
             self.c = c
             self.A = A
             self.row_lower, self.row_upper = row_lower, row_upper
             self.lower, self.upper = lower, upper
-        else:
-            fields["c"], fields["_matrix"], fields["row_lower"], fields["row_upper"] = plain[:4]
-            fields["lower"], fields["upper"] = plain[6]
         if type(offset) is not int or offset:
             self.offset = offset
         if row_names is not None:
             self.row_names = list(row_names)
         if column_names is not None:
             self.column_names = list(column_names)
-        if plain is None or row_names is not None or column_names is not None:
+        if not is_plain or row_names is not None or column_names is not None:
             self._validate()
-        if plain is None and "pandas" in sys.modules:
+        if not is_plain and "pandas" in sys.modules:
             rows = {"row_lower": row_lower, "row_upper": row_upper}
             columns = {"c": c, "A": A, "lower": lower, "upper": upper}
             warn_of_other_orders(
@@ -317,8 +314,11 @@ class Problem:
 
     def _copied_names(self) -> tuple[list[str] | None, list[str] | None]:
         """Of the rows and of the columns. None stands for the default ones."""
-        rows, columns = vars(self).get("row_names"), vars(self).get("column_names")
-        return None if rows is None else list(rows), None if columns is None else list(columns)
+        fields = self.__dict__
+        return (
+            list(fields["row_names"]) if "row_names" in fields else None,
+            list(fields["column_names"]) if "column_names" in fields else None,
+        )
 
     def _triplets(self) -> Triplets:
         """The nonzero entries, by row and then by column."""

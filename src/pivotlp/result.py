@@ -263,7 +263,7 @@ class Proofs:
     def __init__(self, answers: Answers, keep_points: bool = False, rounded: int = 0) -> None:
         status = self._status = answers.status
         self._answers, self._found, self._rounded = answers, {}, rounded
-        if np.count_nonzero(status):
+        if status.tobytes().strip(b"\0"):
             infeasible, unbounded = status == Status.INFEASIBLE, status == Status.UNBOUNDED
             places = {"fun": infeasible, "duals": infeasible, "reduced_costs": unbounded}
             for name, where in (places if keep_points else {**places, "x": unbounded}).items():
@@ -277,6 +277,9 @@ class Proofs:
         for where, values in (self._found[name] for name in names if name in self._found):
             whole[..., : values.shape[-1]][where] = values
         return whole
+
+    def successes(self) -> Array:
+        return np.asarray(self._status == 0)
 
     def summary(self) -> str:
         statuses = self._status
@@ -299,6 +302,7 @@ class Proofs:
 
 
 _BATCH_FIELDS: dict[str, Callable[[Source], Any]] = {
+    "success": lambda source: source[5].successes(),
     **_VECTORS,
     "certificate": lambda source: source[5].spread("duals", "reduced_costs"),
     "feasible_point": lambda source: source[5].spread("x"),
@@ -344,9 +348,7 @@ def choose_outputs(
 
 
 def _many(answers: Answers) -> Result:
-    status = answers.status
-    success = np.logical_not(status) if status.ndim else np.asarray(status == 0)
-    result = Result(success=success, status=status, fun=answers.fun, x=answers.x, nit=answers.nit)
+    result = Result(status=answers.status, fun=answers.fun, x=answers.x, nit=answers.nit)
     if answers.basic is not None:
         result.update(basic=answers.basic, basic_values=answers.basic_values)
     return result
@@ -355,7 +357,7 @@ def _many(answers: Answers) -> Result:
 def _only(fields: set[str], result: Result, source: Any) -> Result:
     if "x" not in fields:
         del result["x"]
-    makers = {name: make for name, make in _BATCH_FIELDS.items() if name in {*fields, "message"}}
+    makers = {name: make for name, make in _BATCH_FIELDS.items() if name in {*fields, *_ALWAYS}}
     return _defer(result, makers, source)
 
 

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from ._engine import extents, infeasibility, levels, redundancy
+from ._engine import extents, infeasibility, levels, plan, redundancy
 from ._engine._turns import Turns
 from ._engine.model import Model
 from ._engine.storage import from_problem
 from ._engine.tasks import Call
 from ._input import edits
 from ._input._plain import plain_rows
-from ._input.changes import Change, Notes
+from ._input.changes import Change, Notes, default_notes
 from ._input.names import Names
 from ._input.options import Options, check_workers, resolve
 from ._input.variations import Listed, Variations, listed_objectives
@@ -54,13 +54,18 @@ class Solver:
         if spacings:
             options = options.for_precision(*problem._precision())
         data, (rows, columns) = from_problem(problem, options), problem._copied_names()
-        names = Names("row", rows or len(data.b_ub)), Names("column", columns or len(data.c))
-        exact = {k: v for k, v in exact.items() if type(v) is not dict or v} if exact else {}
-        spacings = {k: v for k, v in spacings.items() if v} if spacings else {}
-        notes = tuple.__new__(Notes, (*names, spacings, exact))
+        m, n = len(data.b_ub), len(data.c)
+        is_small = plan.remembered.is_brief((m, 0, n), 1, options, plan.thresholds)
+        if is_small and not (rows or columns or exact or spacings):
+            notes = default_notes(m, n)
+        else:
+            exact = {k: v for k, v in exact.items() if type(v) is not dict or v}
+            spacings = {k: v for k, v in spacings.items() if v}
+            notes = Notes(Names("row", rows or m), Names("column", columns or n), spacings, exact)
         self._model = model = Model(data, options, problem.maximize, notes)
         self._turns = Turns(model.drop_tableau)
-        model.admit(data)
+        if not is_small:
+            model.admit(data)
         self._offset, self._titles = problem.offset, (problem.name, problem.objective_name)
 
     def solve(self, then: Any = None) -> Solution:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._input._plain import are_finite
+from .._input._plain import are_finite, plain_copy
 from .._input.arrays import FLOAT, float_array, is_sparse
 from .._input.edits import NO_LIMIT
 from .._input.options import Options
@@ -82,8 +82,10 @@ def _by_rows(name: str, part: Any) -> Compressed:
 
 def from_problem(problem: Problem, options: Options) -> Operands:
     """A checked copy of the data, for the kernel. A sparse matrix is compressed, not made dense."""
-    A, limits = problem._matrix, plan.thresholds
-    m, n = A.shape[0], len(problem.c)
+    limits = plan.thresholds
+    if plain := plain_copy(problem.__dict__, limits.compress_cells):
+        return plain
+    A, (m, n) = problem._matrix, problem.shape
     if m * n < limits.compress_cells and (plain := problem._plain_copy()):
         return plain
     matrix: Any

@@ -322,7 +322,7 @@ cpdef plain_vectors(A, Index m, c, row_lower, row_upper, lower, upper):
     return record(Operands, (c, A, b_lb, b_ub, None, None, record(Bounds, (lower, upper))))
 
 
-def plain_model(c, A, row_lower, row_upper, lower, upper):
+cpdef plain_model(c, A, row_lower, row_upper, lower, upper):
     """The same with a checked copy of A, if that is small and dense."""
     cdef Index n = plain_length(c), m
     if not (cnp.PyArray_CheckExact(A) and cnp.PyArray_NDIM(A) == 2 or type(A) is list) or n <= 0:
@@ -336,3 +336,25 @@ def plain_model(c, A, row_lower, row_upper, lower, upper):
     if not are_below(matrix, INFINITY):
         return None
     return plain_vectors(matrix, m, c, row_lower, row_upper, lower, upper)
+
+
+def plain_fields(dict fields, c, A, row_lower, row_upper, lower, upper):
+    """Give a Problem's dict those arrays, as plain_model makes them. False if it does not."""
+    data = plain_model(c, A, row_lower, row_upper, lower, upper)
+    if data is not None:
+        fields["c"], fields["_matrix"] = field(data, 0), field(data, 1)
+        fields["row_lower"], fields["row_upper"] = field(data, 2), field(data, 3)
+        fields["lower"], fields["upper"] = field(field(data, 6), 0), field(field(data, 6), 1)
+    return data is not None
+
+
+def plain_copy(dict fields, double most_cells):
+    """The way back, for a Problem with default names and a dense matrix of fewer cells; or None."""
+    A = fields["_matrix"]
+    if "row_names" in fields or "column_names" in fields or not cnp.PyArray_CheckExact(A):
+        return None
+    if not cnp.PyArray_SIZE(A) < most_cells:
+        return None
+    return plain_model(
+        fields["c"], A, fields["row_lower"], fields["row_upper"], fields["lower"], fields["upper"]
+    )

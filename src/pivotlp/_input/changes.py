@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,6 +26,12 @@ class Notes(NamedTuple):
 
     def names_of(self, vector: str) -> Names:
         return self.rows if vector.startswith("row") else self.columns
+
+
+@lru_cache(maxsize=32)
+def default_notes(m: int, n: int) -> Notes:
+    """Small solvers of one shape share them, since making them takes as long as a solve."""
+    return Notes(Names("row", m), Names("column", n), {}, {})
 
 
 class Change:

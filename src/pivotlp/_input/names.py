@@ -30,7 +30,7 @@ class Names:
     """The names of the rows or of the columns, and the way from a name or an index to a number.
 
     It never changes. A longer one shares its list and its dict, and only adds to them. Default
-    names are given as their count, and are made only if they are needed.
+    names are given as their count, are made only if they are needed, and share nothing.
     """
 
     __slots__ = ("_count", "_list", "_numbers", "kind")
@@ -51,8 +51,8 @@ class Names:
     @property
     def numbers(self) -> dict[str, int]:
         if self._numbers is None or len(self._list) > self._count:
-            self._list = self.names
-            self._numbers = {name: i for i, name in enumerate(self._list)}
+            self._list = self._list[: self._count]
+            self._numbers = {name: i for i, name in enumerate(self.names)}
         return self._numbers
 
     def find(self, argument: str, key: Any) -> int:
@@ -127,8 +127,10 @@ class Names:
         return names
 
     def extended(self, given: Any, count: int) -> Names:
-        if given is None and not self._list:
-            return Names(self.kind, self._count + count)
+        if not self._list:
+            if given is None and self._numbers is None:
+                return Names(self.kind, self._count + count)
+            return Names(self.kind, self.names + self._new(given, count))
         names, numbers = self._new(given, count), self.numbers
         self._list += names
         for number, name in enumerate(names, self._count):
