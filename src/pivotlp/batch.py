@@ -16,10 +16,12 @@ from ._input.arrays import CORE_AXES, precision_of, refuse_not_finite
 from ._input.broadcasting import Supply, check_shapes, convert_argument, operand, without_repeats
 from ._input.options import Options, check_workers, resolve
 from .kernel.dispatch import build
-from .records import Answers, Array, Compressed, Operands, Shape, Status, new_answers
+from .records import USUAL_VECTORS, Answers, Array, Compressed, Operands, Status, new_answers
 from .result import BATCH_OUTPUTS, Result, batch_result, choose_outputs
 
-_NUMERICAL = int(Status.NUMERICAL)
+#: The answers, in the batch's shape; the inequality rows; the bounds; solve_many's count.
+Solved = tuple[Answers, int, Array, int]
+_NUMERICAL, _USUAL = int(Status.NUMERICAL), (None, USUAL_VECTORS)
 
 
 def linprog_batch(
@@ -55,15 +57,8 @@ def linprog_batch(
     settings, maximize = resolve(method, backend, options), bool(maximize)
     if workers is not None:
         check_workers(workers)
-    if outputs is None and not progress:
-        plain = plain_operands(c, A_ub, b_ub, A_eq, b_eq, bounds)
-        if plain and plain[2] > 1 and not plain[3]:
-            result = _solve_at_once(*plain[:3], settings, maximize)
-            if result is not None:
-                return result
-
-    fields, kept = choose_outputs(outputs, BATCH_OUTPUTS)
-    given = Operands(c, A_ub, None, b_ub, A_eq, b_eq, bounds)
+    fields, kept = _USUAL if outputs is None else choose_outputs(outputs, BATCH_OUTPUTS)
+    given = tuple.__new__(Operands, (c, A_ub, None, b_ub, A_eq, b_eq, bounds))
     answers, m_ub, pairs, rounded = solve_given(given, kept, settings, maximize, workers, progress)
     result = batch_result(answers, m_ub, pairs, maximize, fields, rounded)
     if settings.disp:
@@ -78,8 +73,9 @@ def solve_given(
     maximize: bool,
     workers: int | None,
     progress: bool,
-) -> tuple[Answers, int, Array, int]:
-    """The answers, in the batch's shape; the inequality rows; the bounds; solve_many's count."""
+) -> Solved:
+    if not progress and (found := _solve_at_once(given, kept, settings, maximize)):
+        return found
     arrays, shape, lead = check_shapes(given, convert_argument)
     settings = settings.for_precision(*precision_of(arrays))
     arrays = from_given(shape, arrays, settings)
@@ -102,9 +98,17 @@ def solve_given(
 
 
 def _solve_at_once(
-    shape: Shape, arrays: Any, count: int, settings: Options, maximize: bool
-) -> Result | None:
-    """None unless the batch is brief."""
+    given: Operands, kept: Set[str], settings: Options, maximize: bool
+) -> Solved | None:
+    """None unless the batch is plainly spelled, and brief."""
+    plain = plain_operands(
+        given.c, given.A_ub, given.b_ub, given.A_eq, given.b_eq, given.bounds, False
+    )
+    if plain is None or plain[2] < 2:
+        return None
+    shape, arrays, count, precision = plain
+    if precision is not None:
+        settings = settings.for_precision(*precision)
     _, A_ub, _, _, A_eq, _, bounds = arrays
     is_stack = (A_ub is not None and A_ub.ndim == 3) or (A_eq is not None and A_eq.ndim == 3)
     route = plan.remembered.brief_route(
@@ -112,17 +116,20 @@ def _solve_at_once(
     )
     if route is None:
         return None
-    found, rounded = build.plain_answers(shape[0] + shape[1], shape[2], count), 0
-    answers = tuple.__new__(Answers, found)
+    m, n, rounded = shape[0] + shape[1], shape[2], 0
+    if "basic" in kept:
+        answers = new_answers((count,), m, n, kept=kept)
+    else:
+        answers = tuple.__new__(Answers, build.plain_answers(m, n, count))
     try:
-        Worker(route, None).solve(build.Job(shape, arrays, found, settings, maximize))
+        Worker(route, None).solve(build.Job(shape, arrays, answers, settings, maximize))
     except build.NotFinite:
         refuse_not_finite(Operands(*arrays))
         raise
     if _NUMERICAL in answers.status.tobytes():
         task = Task(shape, _parts(Operands(*arrays), (count,)), settings, maximize)
         rounded = finish_the_rest(task, answers, settings.start_clock())
-    return batch_result(answers, shape[0], bounds, maximize, None, rounded)
+    return answers, shape[0], bounds, rounded
 
 
 def _parts(arrays: Operands, lead: tuple[int, ...]) -> Operands:

@@ -23,9 +23,10 @@ from ._input.options import Options, resolve
 from ._input.rationals import exact_entries, with_exact_entries
 from .errors import warn
 from .kernel.dispatch import build
-from .records import Compressed, Observer, Operands, Shape, unpacked
-from .result import Result, optimal_result, print_summary, single_result
+from .records import SLIGHT_CONFLICT, Compressed, Observer, Operands, Shape, Status, unpacked
+from .result import Result, packed_result, print_summary, single_result
 
+_INFEASIBLE = int(Status.INFEASIBLE)
 _BATCH_HINT = "; for many problems at once use linprog_batch"
 
 
@@ -60,23 +61,18 @@ def linprog(
     if x0 is not None:
         warn("x0 is not used; for a warm start see pivotlp.Solver")
 
-    plain, packed = plain_operands(c, A_ub, b_ub, A_eq, b_eq, bounds), None
+    plain, packed = plain_operands(c, A_ub, b_ub, A_eq, b_eq, bounds, True), None
     if plain is None or plain[2] >= 0:
-        given = Operands(c, A_ub, None, b_ub, A_eq, b_eq, bounds)
-        shape, operands, settings = _convert(given, settings, callback is not None)
-    else:
-        shape, arrays, _, is_short = plain
-        if is_short:
-            given = Operands(c, A_ub, None, b_ub, A_eq, b_eq, bounds)
-            settings = settings.for_precision(*precision_of(given))
-        if callback is None and plan.remembered.is_brief(shape, 1, settings, plan.thresholds):
-            packed, pairs = build.solve_briefly(shape, arrays, settings, False), arrays[6]
-            if packed is not None and not packed[0]:
-                return optimal_result(
-                    packed, shape, pairs if type(bounds) is tuple else pairs.copy()
-                )
-        operands = tuple.__new__(Operands, arrays)
+        plain = _convert(Operands(c, A_ub, None, b_ub, A_eq, b_eq, bounds), settings, callback)
+    shape, arrays, _, precision = plain
+    if precision is not None:
+        settings = settings.for_precision(*precision)
+    if callback is None and plan.remembered.is_brief(shape, 1, settings, plan.thresholds):
+        packed, pairs = build.solve_briefly(shape, arrays, settings, False), arrays[6]
+        if packed is not None and not (packed[0] == _INFEASIBLE and packed[2] < SLIGHT_CONFLICT):
+            return packed_result(packed, shape, pairs if type(bounds) is tuple else pairs.copy())
 
+    operands = tuple.__new__(Operands, arrays)
     observer = None if callback is None else _observer(callback, operands)
     if settings.backend != "cython":
         settings.admit(shape[0] + shape[1], shape[2])
@@ -103,8 +99,11 @@ def linprog(
     return result
 
 
-def _convert(given: Operands, settings: Options, dense: bool) -> tuple[Shape, Operands, Options]:
-    """Any spelling that SciPy accepts, or an error that says what is wrong."""
+def _convert(
+    given: Operands, settings: Options, callback: object
+) -> tuple[Shape, Operands, int, tuple[float, float]]:
+    """As plain_operands, for any spelling that SciPy accepts; or an error that names the fault."""
+    dense = callback is not None
     arrays, shape, _ = check_shapes(given, _one_problem)
     if arrays.bounds.ndim > 2:
         raise ValueError(f"bounds has shape {arrays.bounds.shape}{_BATCH_HINT}")
@@ -116,7 +115,7 @@ def _convert(given: Operands, settings: Options, dense: bool) -> tuple[Shape, Op
         ._asdict()
         .items()
     )
-    return shape, operands, settings.for_precision(*precision_of(arrays))
+    return shape, operands, -1, precision_of(arrays)
 
 
 def _one_problem(name: str, value: Any) -> Any:

@@ -196,7 +196,7 @@ _VECTORS: dict[str, Callable[[Source], Any]] = {
     "con": lambda source: source[0].rows[..., source[2] :],
     **_PARTS,
 }
-_SINGLE_FIELDS: dict[str, Callable[[Source], Any]] = {
+_OPTIMUM: dict[str, Callable[[Source], Any]] = {
     **_VECTORS,
     "certificate": lambda _: None,
     "feasible_point": lambda _: None,
@@ -206,6 +206,18 @@ _SINGLE_FIELDS: dict[str, Callable[[Source], Any]] = {
     "mip_dual_bound": lambda _: 0.0,
     "mip_gap": lambda _: 0.0,
 }
+_NO_OPTIMUM = (
+    _OPTIMUM
+    | dict.fromkeys(_VECTORS, lambda _: None)
+    | dict.fromkeys(_PARTS, lambda _: Result(residual=None, marginals=None))
+)
+_FARKAS = _NO_OPTIMUM | {"certificate": lambda source: source[0].duals}
+_RAY = _NO_OPTIMUM | {
+    "certificate": lambda source: source[0].reduced_costs,
+    "feasible_point": lambda source: source[1],
+}
+#: One problem's deferred fields, for each status.
+_SINGLE_FIELDS = _OPTIMUM, _NO_OPTIMUM, _FARKAS, _RAY, _NO_OPTIMUM
 
 
 def _from_packed(make: Callable[[Source], Any]) -> Callable[[tuple[Array, Shape, Array]], Any]:
@@ -217,15 +229,29 @@ def _from_packed(make: Callable[[Source], Any]) -> Callable[[tuple[Array, Shape,
     return unpack_first
 
 
-_PACKED_FIELDS = {name: _from_packed(make) for name, make in _SINGLE_FIELDS.items()}
-_OPTIMAL, _SUCCESS = Status.OPTIMAL, MESSAGES[Status.OPTIMAL]
+_PACKED_FIELDS = tuple({k: _from_packed(own[k]) for k in own} for own in _SINGLE_FIELDS)
+_MESSAGES = tuple(MESSAGES.values())
 
 
-def optimal_result(packed: Packed, shape: Shape, bounds: Array) -> Result:
+def packed_result(packed: Packed, shape: Shape, bounds: Array) -> Result:
     """As single_result. Nothing may change `bounds` afterwards."""
-    _, nit, fun, x, vectors = packed
-    result = Result(message=_SUCCESS, success=True, status=_OPTIMAL, fun=fun, x=x, nit=nit)
-    return _defer(result, _PACKED_FIELDS, (vectors, shape, bounds))
+    status, nit, fun, x, vectors = packed
+    return _defer(_one(status, nit, fun, x), _PACKED_FIELDS[status], (vectors, shape, bounds))
+
+
+def single_result(answers: Answers, m_ub: int, bounds: Array) -> Result:
+    status = answers.status.item()
+    result = _one(status, answers.nit.item(), answers.fun.item(), answers.x)
+    # The copies keep the deferred fields right if the caller changes x or the bounds first.
+    source = (answers, answers.x.copy(), m_ub, bounds.copy(), False, None)
+    return _defer(result, _SINGLE_FIELDS[status], source)
+
+
+def _one(status: int, nit: int, fun: Any, x: Array | None) -> Result:
+    if status:
+        fun = x = None
+    message, status = _MESSAGES[status], _STATUSES[status]
+    return Result(message=message, success=not status, status=status, fun=fun, x=x, nit=nit)
 
 
 def certificate_of(answers: Answers) -> Array | None:
@@ -235,26 +261,7 @@ def certificate_of(answers: Answers) -> Array | None:
     return proofs.get(status)
 
 
-def single_result(answers: Answers, m_ub: int, bounds: Array) -> Result:
-    status = _STATUSES[answers.status.item()]
-    result = Result(
-        message=MESSAGES[status],
-        success=not status,
-        status=status,
-        fun=answers.fun.item(),
-        x=answers.x,
-        nit=answers.nit.item(),
-    )
-    if status:
-        result.update(
-            dict.fromkeys(("fun", "x", "slack", "con")),
-            **{part: Result(residual=None, marginals=None) for part in _PARTS},
-            certificate=certificate_of(answers),
-            feasible_point=answers.x if status == Status.UNBOUNDED else None,
-        )
-    # The copies keep the deferred fields right if the caller changes x or the bounds first.
-    source = (answers, answers.x.copy(), m_ub, bounds.copy(), False, None)
-    return _defer(result, _SINGLE_FIELDS, source)
+_PROOFS = {int(Status.INFEASIBLE): ("duals", "fun"), int(Status.UNBOUNDED): ("reduced_costs", "x")}
 
 
 class Proofs:
@@ -263,13 +270,14 @@ class Proofs:
     def __init__(self, answers: Answers, keep_points: bool = False, rounded: int = 0) -> None:
         status = self._status = answers.status
         self._answers, self._found, self._rounded = answers, {}, rounded
-        if status.tobytes().strip(b"\0"):
-            infeasible, unbounded = status == Status.INFEASIBLE, status == Status.UNBOUNDED
-            places = {"fun": infeasible, "duals": infeasible, "reduced_costs": unbounded}
-            for name, where in (places if keep_points else {**places, "x": unbounded}).items():
-                if (array := getattr(answers, name)) is not None:
-                    self._found[name] = where, array[where]
-                    array[where] = np.nan
+        if statuses := status.tobytes().strip(b"\0"):
+            places = {verdict: status == verdict for verdict in _PROOFS if verdict in statuses}
+            for verdict, where in places.items():
+                for name in _PROOFS[verdict]:
+                    array = None if keep_points and name == "x" else getattr(answers, name)
+                    if array is not None:
+                        self._found[name] = where, array[where]
+                        array[where] = np.nan
 
     def spread(self, *names: str) -> Array:
         width = max(getattr(self._answers, name).shape[-1] for name in names)
@@ -286,7 +294,7 @@ class Proofs:
         counts = ((np.count_nonzero(statuses == status), status.name.lower()) for status in Status)
         found = ", ".join(f"{count:,} {name}" for count, name in counts if count)
         message = f"{statuses.size:,} problems: {found or 'nothing to solve'}."
-        conflicts = self._found["fun"][1] if self._found else np.zeros(0)
+        conflicts = self._found["fun"][1] if "fun" in self._found else np.zeros(0)
         slight = conflicts[conflicts < SLIGHT_CONFLICT]
         if slight.size:
             message += (
@@ -356,8 +364,8 @@ def _many(answers: Answers) -> Result:
 
 def _only(fields: set[str], result: Result, source: Any) -> Result:
     if "x" not in fields:
-        del result["x"]
-    makers = {name: make for name, make in _BATCH_FIELDS.items() if name in {*fields, *_ALWAYS}}
+        dict.pop(result, "x")
+    makers = {k: make for k, make in _BATCH_FIELDS.items() if k in fields or k in _ALWAYS}
     return _defer(result, makers, source)
 
 

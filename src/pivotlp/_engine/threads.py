@@ -22,7 +22,8 @@ _COUNTED_BY_THREAD = type, ModuleType, FunctionType, MethodType
 def share_constants(*holders: Any) -> None:
     """Let threads use these modules' globals, and these records' fields, without contention."""
     if "free-threading" in sys.version:
-        found = (getattr(own, name) for own in holders for name in dir(own) if name[:2] != "__")
+        found = [getattr(own, name) for own in holders for name in dir(own) if name[:2] != "__"]
+        found += [member for value in found if type(value) is tuple for member in value]
         stop_counting(value for value in found if not isinstance(value, _COUNTED_BY_THREAD))
 
 

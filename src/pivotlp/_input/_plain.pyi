@@ -3,8 +3,8 @@ from typing import Any
 from ..records import Array, Operands, Shape
 
 def plain_operands(
-    c: object, A_ub: object, b_ub: object, A_eq: object, b_eq: object, bounds: object
-) -> tuple[Shape, tuple[Any, ...], int, bool] | None: ...
+    c: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any, bounds: Any, is_single: bool
+) -> tuple[Shape, tuple[Any, ...], int, tuple[float, float] | None] | None: ...
 def plain_update(
     data: Operands,
     notes: object,

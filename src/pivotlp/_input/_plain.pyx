@@ -21,7 +21,7 @@ ctypedef Py_ssize_t Index
 cdef enum:
     PLAIN_CELLS = 1 << 16  # beyond this the solve dwarfs the validation
 
-cdef double INFINITE_BOUND = records.INFINITE_BOUND
+cdef double INFINITE_BOUND = records.INFINITE_BOUND, HALF_EPSILON = 2.0 ** -10
 cdef type Bounds = records.Bounds, Operands = records.Operands
 
 
@@ -50,18 +50,31 @@ cdef inline bint is_float(value):
     return type(value) is float or isinstance(value, cnp.floating) and isinstance(value, float)
 
 
+cdef inline bint is_plain_number(value):
+    if is_float(value):
+        return True
+    if isinstance(value, cnp.integer) and not cnp.is_timedelta64_object(value):
+        value = int(value)
+    return type(value) is int and value.bit_length() < 50
+
+
 cdef inline bint is_list(value, Index length):
     return (type(value) is list or type(value) is tuple) and len(value) == length
 
 
 cdef bint read_numbers(value, Index count, double* numbers, bint optional) except -1:
-    """Copy a list of Python numbers. If they are `optional`, None is NaN."""
+    """Copy a list of numbers, or a vector. If they are `optional`, None is NaN."""
     cdef Index k
+    if cnp.PyArray_CheckExact(value):
+        value = plain_floats(value, 1, 1, count)
+        if value is not None:
+            memcpy(numbers, cnp.PyArray_DATA(value), count * sizeof(double))
+        return value is not None
     if not is_list(value, count):
         return False
     for k in range(count):
         entry = value[k]
-        if is_float(entry) or (type(entry) is int and entry.bit_length() < 50):
+        if is_plain_number(entry):
             numbers[k] = entry
         elif optional and entry is None:
             numbers[k] = NAN
@@ -75,6 +88,8 @@ cdef plain_array(value, int ndim, Index rows, Index columns, bint optional=False
     cdef cnp.ndarray array
     cdef double* numbers
     cdef Index i
+    if optional and cnp.PyArray_CheckExact(value) and cnp.PyArray_TYPE(value) == cnp.NPY_OBJECT:
+        value = value.tolist() if cnp.PyArray_SIZE(value) == rows * columns else None
     if cnp.PyArray_CheckExact(value):
         array = <cnp.ndarray>value
         if (
@@ -106,35 +121,46 @@ cdef Index plain_length(value) except -2:
     return 0 if value is None else -1
 
 
-cdef inline bint is_short(value):
-    """Whether it is an array of floats that have fewer digits than float64."""
-    return cnp.PyArray_CheckExact(value) and (
-        cnp.PyArray_TYPE(value) == cnp.NPY_FLOAT32 or cnp.PyArray_TYPE(value) == cnp.NPY_FLOAT16
-    )
+cdef inline double spacing(value):
+    """Of the floats in an array, if they have fewer digits than float64; else 0."""
+    cdef int kind = cnp.PyArray_TYPE(value) if cnp.PyArray_CheckExact(value) else cnp.NPY_NOTYPE
+    return FLT_EPSILON if kind == cnp.NPY_FLOAT32 else HALF_EPSILON * (kind == cnp.NPY_FLOAT16)
 
 
 cdef plain_operand(value, int core, Index rows, Index columns, Index* count):
     """A float64 array of that core shape, alone or `count` times over; or None."""
     if not (cnp.PyArray_CheckExact(value) and cnp.PyArray_NDIM(value) == core + 1):
         return plain_array(value, core, rows, columns)
-    if not (
-        cnp.PyArray_ISCARRAY_RO(value) and cnp.PyArray_TYPE(value) == cnp.NPY_FLOAT64
-        and cnp.PyArray_DIM(value, core) == columns
-        and (core == 1 or cnp.PyArray_DIM(value, 1) == rows)
-    ):
+    if cnp.PyArray_DIM(value, core) != columns or (core == 2 and cnp.PyArray_DIM(value, 1) != rows):
         return None
+    if not (cnp.PyArray_ISCARRAY_RO(value) and cnp.PyArray_TYPE(value) == cnp.NPY_FLOAT64):
+        # A long stack is converted a chunk at a time, and a broadcast one is shared.
+        if cnp.PyArray_SIZE(value) >= PLAIN_CELLS or not cnp.PyArray_STRIDE(value, 0):
+            return None
+        if not cnp.PyArray_CanCastSafely(cnp.PyArray_TYPE(value), cnp.NPY_FLOAT64):
+            return None
+        value = cnp.PyArray_FROM_OTF(value, cnp.NPY_FLOAT64, cnp.NPY_ARRAY_IN_ARRAY)
     if count[0] < 0:
         count[0] = cnp.PyArray_DIM(value, 0)
     return value if count[0] == cnp.PyArray_DIM(value, 0) else None
 
 
-def plain_operands(c, A_ub, b_ub, A_eq, b_eq, bounds):
-    """The shape, the operands, the length of any batch axis, and whether any float is short."""
+cdef inline as_vector(value):
+    """One problem's vector may also be a row, a column or a lone number."""
+    if not cnp.PyArray_CheckExact(value):
+        return (value,) if is_plain_number(value) else value
+    if cnp.PyArray_NDIM(value) == 2 and 1 in (cnp.PyArray_DIM(value, 0), cnp.PyArray_DIM(value, 1)):
+        return cnp.PyArray_Ravel(value, cnp.NPY_CORDER)
+    return value
+
+
+def plain_operands(c, A_ub, b_ub, A_eq, b_eq, bounds, bint is_single):
+    """The shape, the operands, the length of any batch axis, and any arrays.precision_of."""
+    if is_single:
+        c, b_ub, b_eq = as_vector(c), as_vector(b_ub), as_vector(b_eq)
     cdef Index n = plain_length(c), m_ub = plain_length(b_ub), m_eq = plain_length(b_eq), count = -1
-    cdef bint short = (
-        is_short(c) or is_short(A_ub) or is_short(b_ub) or is_short(A_eq) or is_short(b_eq)
-        or is_short(bounds)
-    )
+    cdef double of_matrix = max(spacing(A_ub), spacing(A_eq)), of_costs = max(of_matrix, spacing(c))
+    cdef double of_rows = max(of_matrix, spacing(b_ub), spacing(b_eq), spacing(bounds))
     if not (0 < n < PLAIN_CELLS and m_ub >= 0 and m_eq >= 0 and (m_ub + m_eq) * n < PLAIN_CELLS):
         return None
     if A_ub is not None or b_ub is not None:
@@ -149,19 +175,14 @@ def plain_operands(c, A_ub, b_ub, A_eq, b_eq, bounds):
             return None
     c = plain_operand(c, 1, 1, n, &count)
     pairs = plain_array(((0, None) if bounds is None else bounds,), 2, 1, 2, True)
+    if pairs is None:
+        pairs = plain_array(bounds, 2, 1 if is_list(bounds, 1) else n, 2, True)
     if pairs is None and cnp.PyArray_CheckExact(bounds):
         pairs = plain_operand(bounds, 2, n, 2, &count)
-    elif pairs is None:
-        pairs = plain_array(bounds, 2, n, 2, True)
     if c is None or pairs is None:
         return None
-    return (m_ub, m_eq, n), (c, A_ub, None, b_ub, A_eq, b_eq, pairs), count, short
-
-
-cdef inline bint is_plain_number(value):
-    if is_float(value):
-        return True
-    return (type(value) is int or isinstance(value, cnp.integer)) and -1e15 < value < 1e15
+    precision = (of_rows, of_costs) if of_rows or of_costs else None
+    return (m_ub, m_eq, n), (c, A_ub, None, b_ub, A_eq, b_eq, pairs), count, precision
 
 
 cdef bint tidy(double* numbers, Index count, double none) noexcept:
@@ -204,7 +225,7 @@ cdef plain_floats(value, int ndim, Index rows, Index columns):
     """As plain_array, unless the conversion could lose digits, or hide that some are lacking."""
     if not cnp.PyArray_CheckExact(value) or cnp.PyArray_TYPE(value) == cnp.NPY_FLOAT64:
         return plain_array(value, ndim, rows, columns)
-    array = None if is_short(value) else plain_array(value, ndim, rows, columns)
+    array = None if spacing(value) else plain_array(value, ndim, rows, columns)
     return array if array is not None and are_below(array, 1e15) else None
 
 
@@ -263,7 +284,7 @@ cdef bint keep_notes(list given, same, spacings, exact) except -1:
         if value is not same and name in exact:
             return False
         if value is not same and name in spacings and type(value) is not dict:
-            if not (is_short(value) and value.itemsize == 4 and spacings[name] == FLT_EPSILON):
+            if not spacing(value) == spacings[name] == FLT_EPSILON:
                 return False
             given[k] = value.astype(float)
     return True

@@ -17,7 +17,7 @@ class Job:
     def __init__(
         self,
         shape: Shape,
-        operands: Operands,
+        operands: tuple[Any, ...],
         answers: tuple[Any, ...] | None,
         options: Options,
         maximize: bool,
