@@ -18,10 +18,17 @@ FIELDS = ("status", "nit", "fun", "x", "activities", "duals", "reduced_costs", "
 
 
 def workshop(most=30):
-    return Problem([3, 5], [[1, 2], [3, 1]], [4, -INF], [most, 40], offset=2, maximize=True)
+    return Problem(
+        [3, 5],
+        [[1, 2], [3, 1]],
+        [4, -INF],
+        [most, 40 if most < INF else INF],
+        offset=2,
+        maximize=True,
+    )
 
 
-@pytest.mark.parametrize("most", [30, 1])
+@pytest.mark.parametrize("most", [30, 1, INF])
 @pytest.mark.parametrize("call", [solve, lambda problem: Solver(problem).solve()])
 @pytest.mark.parametrize(
     "after",
@@ -37,6 +44,7 @@ def test_a_deferred_field_is_the_ordinary_one(most, call, after):
     with plan.forced(brief_seconds=0):
         expected = solve(workshop(most))
     found = after(call(workshop(most)))
+    assert found.status == {30: 0, 1: 2, INF: 3}[most]
     for name in (*FIELDS, "certificate", "message"):
         np.testing.assert_equal(getattr(found, name), getattr(expected, name))
     assert str(found) == str(expected) and found.duals is found.duals

@@ -1,12 +1,13 @@
 """The compiled conversion of small calls reads each spelling as the Python one does."""
 
 import sys
+from fractions import Fraction
 
 import numpy as np
 import pytest
-from samples import degenerate_batch
+from samples import INF, degenerate_batch
 
-from pivotlp import linprog, linprog_batch
+from pivotlp import Problem, Solver, linprog, linprog_batch
 from pivotlp._engine import plan
 from pivotlp._input._plain import plain_operands
 
@@ -84,3 +85,31 @@ def test_a_float32_batch_is_judged_in_its_own_digits():
 def test_a_duration_is_no_number(limit):
     with pytest.raises(TypeError, match="b_ub"):
         linprog([1], [[1]], limit)
+
+
+def test_none_in_a_list_is_no_limit_and_no_cost():
+    problem = Problem([1, 2], [[1, 1]] * 2, [None, 1], [4, None], [None, 0], (3, None))
+    assert np.r_[problem.row_lower, problem.lower].tolist() == [-INF, 1, -INF, 0]
+    assert np.r_[problem.row_upper, problem.upper].tolist() == [4, INF, 3, INF]
+    with pytest.raises(ValueError, match=r"c\[1\] is nan"):
+        Problem([1, None])
+    with pytest.raises(ValueError, match=r"upper\[1\] is NaN"):
+        Problem([1, 2], upper=[None, np.nan])
+
+
+@pytest.mark.parametrize("first", [1.0, Fraction(1, 3)], ids=str)
+def test_plain_edits_beside_exact_entries(first):
+    solver = Solver(Problem([first, 2], [[first, 1], [2, first]], upper=[first, 5]))
+    solver.add_columns(np.array([[3.0, 4], [5, 6]]), [7, 8], None, [None, 9])
+    solver.update(columns={1: [-1, -2]}, maximize=True, lower=0)
+    solver.delete_rows(1)
+    solver.delete_columns(2)
+    expected = Problem(
+        *([first, 2, 8], [[first, -1, 4]], None, None, 0, [first, 5, 9]),
+        maximize=True,
+        column_names=["x1", "x2", "x4"],
+    )
+    assert solver.problem == expected
+    assert list(map(str, solver.problem._operands(True))) == list(
+        map(str, expected._operands(True))
+    )

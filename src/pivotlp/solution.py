@@ -70,6 +70,7 @@ class Solution:
     _names: Any = field(default=None, repr=False)  # of the rows, and of the columns
     _levels: Array | None = field(default=None, repr=False)
     _positions: ClassVar[Any]  # of the basis
+    _width: ClassVar[int]  # the number of columns
 
     @property
     def success(self) -> bool:
@@ -173,14 +174,14 @@ def _spelled(solution: Solution) -> Basis | None:
     if solution._positions is None:
         return None
     words = [_WORDS[position] for position in solution._positions.tolist()]
-    n = vars(solution)["_width"] if solution.x is None else len(solution.x)
+    n = solution._width if solution.x is None else len(solution.x)
     return Basis(tuple(words[:n]), tuple(words[n:]))
 
 
 class _Deferred:
     """In place of a field's default: a value that is made when it is first read."""
 
-    def __init__(self, name: str, make: Callable[[Any], Any]) -> None:
+    def __init__(self, name: str, make: Callable[..., Any]) -> None:
         self._name, self._make = name, make
 
     def __get__(self, solution: Solution | None, _: type) -> Any:
@@ -188,22 +189,36 @@ class _Deferred:
 
 
 class _InRest(_Deferred):
-    """The kernel makes an optimum from a blank, with `_rest`: vectors, data, sense and names."""
+    """The kernel makes a solution from a blank, with `_rest`: vectors, data, sense and names."""
 
     def __get__(self, solution: Solution | None, _: type) -> Any:
         fields = {} if solution is None else vars(solution)
         rest = fields.get("_rest")
-        return rest and fields.setdefault(self._name, self._make(rest))
+        return rest and fields.setdefault(self._name, self._make(rest, fields["status"]))
 
 
-BLANK_SOLUTION = Solution, {"status": Status.OPTIMAL, "nit": 0, "fun": 0, "x": None, "_rest": None}
-_IN_REST: dict[str, Callable[[Any], Any]] = {
-    "activities": lambda rest: packed_vectors(rest[0], *rest[1].A_ub.shape)[1],
-    "reduced_costs": lambda rest: packed_vectors(rest[0], *rest[1].A_ub.shape)[2],
-    "duals": lambda rest: packed_vectors(rest[0], *rest[1].A_ub.shape)[3],
-    "_positions": lambda rest: packed_positions(rest[0], *rest[1].A_ub.shape),
-    "_solved": lambda rest: rest[1:3],
-    "_names": lambda rest: rest[3],
+def _vectors(rest: Any) -> tuple[Array, ...]:
+    return packed_vectors(rest[0], *rest[1].A_ub.shape)
+
+
+_NO_OPTIMUM = dict.fromkeys(("activities", "reduced_costs", "duals", "_solved"))
+_UNDEFINED = {
+    Status.OPTIMAL: {"certificate": None},
+    Status.INFEASIBLE: _NO_OPTIMUM,
+    Status.UNBOUNDED: _NO_OPTIMUM,
+}
+_BLANK = {"nit": 0, "fun": None, "x": None, "_rest": None}
+#: The class, and for each verdict the fields that are not deferred.
+BLANK_SOLUTIONS = Solution, {int(k): {"status": k} | _BLANK | v for k, v in _UNDEFINED.items()}
+_IN_REST: dict[str, Callable[[Any, Status], Any]] = {
+    "activities": lambda rest, _: _vectors(rest)[1],
+    "reduced_costs": lambda rest, _: _vectors(rest)[2],
+    "duals": lambda rest, _: _vectors(rest)[3],
+    "certificate": lambda rest, status: _vectors(rest)[3 if status == Status.INFEASIBLE else 2],
+    "_positions": lambda rest, _: packed_positions(rest[0], *rest[1].A_ub.shape),
+    "_width": lambda rest, _: len(rest[1].c),
+    "_solved": lambda rest, _: rest[1:3],
+    "_names": lambda rest, _: rest[3],
 }
 for _name, _make in _IN_REST.items():
     setattr(Solution, _name, _InRest(_name, _make))
@@ -247,11 +262,11 @@ def solve(
         shape, 1, settings, plan.thresholds, is_compressed
     ):
         packed = build.solve_briefly(shape, data, settings, maximize)
-        best = packed and build.optimum(
-            packed, BLANK_SOLUTION, problem.offset, data, maximize, names
+        solution = packed and build.solution(
+            packed, BLANK_SOLUTIONS, problem.offset, data, maximize, names
         )
-        if best is not None:
-            return best
+        if solution is not None:
+            return solution
     start = None if basis is None else _positions(basis, m, n)
     task, watch = Task(shape, data, settings, maximize), settings.start_clock()
     if packed is None:

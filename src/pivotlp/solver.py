@@ -23,7 +23,7 @@ from .conflict import Conflict, LeastViolation, conflict_of
 from .problem import Problem, Triplets, precision_from
 from .records import Array, Bounds, Compressed, Operands, Status, Watch, new_answers
 from .result import VARIATION_OUTPUTS, Result, choose_outputs, variations_result
-from .solution import BLANK_SOLUTION, Solution, make_solution
+from .solution import BLANK_SOLUTIONS, Solution, make_solution
 
 
 class _Unchanged:
@@ -81,7 +81,7 @@ class Solver:
             later = None if then is None else self._objectives(then)
             block = model.run(watch)
             if block is not None and not (later or options.disp):
-                found = block.optimum(BLANK_SOLUTION, self._offset, model.notes)
+                found = block.solution(BLANK_SOLUTIONS, self._offset, model.notes)
                 if found is not None:
                     return found
             return self._solution(later, watch)

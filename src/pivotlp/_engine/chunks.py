@@ -68,7 +68,8 @@ def _solve_chunks(
     base = base if base is not None and base.make_base() else None
     edges = _edges(task, route, count)
     fitting = task.options.max_memory / max(1, route.size) - (base is not None)
-    workers = max(1, int(min(call.workers or usable_cores(), len(edges) - 1, fitting)))
+    most = int(min(len(edges) - 1, fitting))
+    workers = min(call.workers or usable_cores(), most) if most > 1 else 1
     errors: list[BaseException] = []
 
     def should_stop() -> bool:

@@ -170,6 +170,8 @@ class Model:
         """The same ends of columns, in an order in which each is a good start for the next."""
         if self._block is None or len(ends) < plan.thresholds.order_ends:
             return ends
+        if len(ends) < _MOST_ENDS_TO_COMPARE:
+            return self._block.order_ends(ends)
         parts = np.array_split(ends, 1 + len(ends) // _MOST_ENDS_TO_COMPARE)
         return np.concatenate([self._block.order_ends(part) for part in parts])
 

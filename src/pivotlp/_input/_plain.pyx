@@ -62,8 +62,8 @@ cdef inline bint is_list(value, Index length):
     return (type(value) is list or type(value) is tuple) and len(value) == length
 
 
-cdef bint read_numbers(value, Index count, double* numbers, bint optional) except -1:
-    """Copy a list of numbers, or a vector. If they are `optional`, None is NaN."""
+cdef bint read_numbers(value, Index count, double* numbers, double none) except -1:
+    """Copy a list of numbers, or a vector. None stands for `none`, unless that is zero."""
     cdef Index k
     if cnp.PyArray_CheckExact(value):
         value = plain_floats(value, 1, 1, count)
@@ -76,19 +76,19 @@ cdef bint read_numbers(value, Index count, double* numbers, bint optional) excep
         entry = value[k]
         if is_plain_number(entry):
             numbers[k] = entry
-        elif optional and entry is None:
-            numbers[k] = NAN
+        elif none != 0 and entry is None:
+            numbers[k] = none
         else:
             return False
     return True
 
 
-cdef plain_array(value, int ndim, Index rows, Index columns, bint optional=False):
+cdef plain_array(value, int ndim, Index rows, Index columns, double none=0):
     """`value` as float64 of this shape (a vector is one row), or None."""
     cdef cnp.ndarray array
     cdef double* numbers
     cdef Index i
-    if optional and cnp.PyArray_CheckExact(value) and cnp.PyArray_TYPE(value) == cnp.NPY_OBJECT:
+    if none != 0 and cnp.PyArray_CheckExact(value) and cnp.PyArray_TYPE(value) == cnp.NPY_OBJECT:
         value = value.tolist() if cnp.PyArray_SIZE(value) == rows * columns else None
     if cnp.PyArray_CheckExact(value):
         array = <cnp.ndarray>value
@@ -104,11 +104,11 @@ cdef plain_array(value, int ndim, Index rows, Index columns, bint optional=False
     array = new_floats(ndim, rows, columns)
     numbers = <double*>cnp.PyArray_DATA(array)
     if ndim == 1:
-        return array if read_numbers(value, columns, numbers, optional) else None
+        return array if read_numbers(value, columns, numbers, none) else None
     if not is_list(value, rows):
         return None
     for i in range(rows):
-        if not read_numbers(value[i], columns, numbers + i * columns, optional):
+        if not read_numbers(value[i], columns, numbers + i * columns, none):
             return None
     return array
 
@@ -174,9 +174,9 @@ def plain_operands(c, A_ub, b_ub, A_eq, b_eq, bounds, bint is_single):
         if A_eq is None or b_eq is None:
             return None
     c = plain_operand(c, 1, 1, n, &count)
-    pairs = plain_array(((0, None) if bounds is None else bounds,), 2, 1, 2, True)
+    pairs = plain_array(((0, None) if bounds is None else bounds,), 2, 1, 2, NAN)
     if pairs is None:
-        pairs = plain_array(bounds, 2, 1 if is_list(bounds, 1) else n, 2, True)
+        pairs = plain_array(bounds, 2, 1 if is_list(bounds, 1) else n, 2, NAN)
     if pairs is None and cnp.PyArray_CheckExact(bounds):
         pairs = plain_operand(bounds, 2, n, 2, &count)
     if c is None or pairs is None:
@@ -196,7 +196,7 @@ cdef bint tidy(double* numbers, Index count, double none) noexcept:
     return True
 
 
-cdef plain_vector(value, Index size, double none, cnp.ndarray start):
+cpdef plain_vector(value, Index size, double none, cnp.ndarray start):
     """A new array: any `start`, and then `size` costs or limits. None unless they are plainly that.
 
     `none` is what None stands for, or NaN for costs, which must be finite.
@@ -206,10 +206,8 @@ cdef plain_vector(value, Index size, double none, cnp.ndarray start):
     cdef cnp.ndarray array = new_floats(1, 1, first + size)
     cdef double* numbers = <double*>cnp.PyArray_DATA(array) + first
     if cnp.PyArray_CheckExact(value) or type(value) is list or type(value) is tuple:
-        value = plain_floats(value, 1, 1, size)
-        if value is None:
+        if not read_numbers(value, size, numbers, none):
             return None
-        memcpy(numbers, cnp.PyArray_DATA(value), size * sizeof(double))
     elif value is None or is_plain_number(value):
         one = none if value is None else value
         for k in range(size):
@@ -310,21 +308,23 @@ def plain_update(data, notes, same, c, b_lb, b_ub, lower, upper):
     return record(Operands, (c, field(data, 1), b_lb, b_ub, None, None, bounds))
 
 
+cpdef plain_lines(A, bint rows, Index length):
+    """Finite rows or columns of that length, or one as a vector, each as a row; or None."""
+    if cnp.PyArray_CheckExact(A) and cnp.PyArray_NDIM(A) == 2:
+        lines = plain_floats(A if rows else A.T, 2, cnp.PyArray_DIM(A, not rows), length)
+    else:
+        lines = plain_array((A,), 2, 1, length) if length else None
+    return lines if lines is not None and are_below(lines, INFINITY) else None
+
+
 def plain_rows(data, rows, lower, upper):
     """A Solver's operands with the limits of more rows, and those rows as a matrix; or None."""
     c, A, b_lb, b_ub, _, _, bounds = data
-    cdef Index n = len(c), count = 1
-    if cnp.PyArray_CheckExact(rows) and cnp.PyArray_NDIM(rows) == 2:
-        count = len(rows)
-        rows = plain_floats(rows, 2, count, n)
-    else:
-        rows = plain_floats(rows, 1, 1, n) if n else None
-        rows = None if rows is None else rows[None]
-    b_lb = plain_vector(lower, count, -INFINITY, b_lb)
-    b_ub = plain_vector(upper, count, INFINITY, b_ub)
-    if rows is None or b_lb is None or b_ub is None:
+    if (rows := plain_lines(rows, True, len(c))) is None:
         return None
-    if not tidy(<double*>cnp.PyArray_DATA(rows), count * n, NAN):
+    b_lb = plain_vector(lower, len(rows), -INFINITY, b_lb)
+    b_ub = plain_vector(upper, len(rows), INFINITY, b_ub)
+    if b_lb is None or b_ub is None:
         return None
     return record(Operands, (c, A, b_lb, b_ub, None, None, bounds)), rows
 

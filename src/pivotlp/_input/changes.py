@@ -10,6 +10,7 @@ import numpy as np
 
 from ..records import Array
 from . import edits
+from ._plain import plain_lines, plain_vector
 from .arrays import float_array, spacing
 from .labels import aligned, labels_of, order_of
 from .names import Names
@@ -42,6 +43,11 @@ class Change:
         self._new_labels: list[str] | None = None  # of the rows or columns that are being added
 
     def vector(self, name: str, value: Any, old: Array) -> Array:
+        if (
+            name not in self.notes.spacings
+            and (new := self._plain(name, value, len(old))) is not None
+        ):
+            return new
         names = self.notes.names_of(name)
         if isinstance(value, Mapping):
             new, (places, values) = (
@@ -58,6 +64,8 @@ class Change:
         return new
 
     def longer(self, name: str, label: str, value: Any, old: Array, count: int) -> Array:
+        if (new := self._plain(name, value, count, old)) is not None:
+            return new
         added = Names("new line", self.notes.names_of(name).names[len(old) :])
         labels = labels_of(value)
         if labels and self._new_labels and not set(labels).isdisjoint(self._new_labels):
@@ -73,6 +81,12 @@ class Change:
         own, across = (rows, columns) if name == "rows" else (columns, rows)
         lines = {}
         for number, label, value in own.find_each(argument or name, {} if given is None else given):
+            if (
+                getattr(value, "ndim", 1) == 1
+                and (plain := self._plain_lines(value, True, across)) is not None
+            ):
+                lines[number] = plain[0]
+                continue
             value = aligned(label, value, across)
             line = edits.coefficients(label, value, across)
             if line.ndim != 1:
@@ -83,14 +97,14 @@ class Change:
 
     def new_lines(self, A: Any, rows: bool, names: Any) -> Array:
         kind, across = ("rows", self.notes.columns) if rows else ("columns", self.notes.rows)
+        own, n = getattr(self.notes, kind), len(self.notes.columns)
+        if (lines := self._plain_lines(A, rows, across)) is not None:
+            self.notes = self.notes._replace(**{kind: own.extended(names, len(lines))})
+            return lines
         A = aligned("A", A, across, -1 if rows else 0)
         if getattr(A, "ndim", 0) == 2:
             self._new_labels = labels_of(A, 0 if rows else 1)
-        lines, own, n = (
-            edits.new_lines(A, rows, across),
-            getattr(self.notes, kind),
-            len(self.notes.columns),
-        )
+        lines = edits.new_lines(A, rows, across)
         self.notes = self.notes._replace(**{kind: own.extended(names, len(lines))})
         if not rows:
             self._renumber("A", lambda place: place + place // n * len(lines))
@@ -102,6 +116,9 @@ class Change:
         names, n = getattr(self.notes, kind), len(self.notes.columns)
         doomed = np.zeros(len(names), bool)
         doomed[names.select("which", which)] = True
+        self.notes = self.notes._replace(**{kind: names.without(doomed)})
+        if not self.notes.exact:
+            return doomed
         numbers, left = np.where(doomed, -1, np.cumsum(~doomed) - 1).tolist(), int((~doomed).sum())
 
         def moved(place: int) -> int:
@@ -111,10 +128,17 @@ class Change:
 
         self._renumber("A", moved)
         for name in edits.NO_LIMIT:
-            if self.notes.names_of(name) is names:
+            if name.startswith("row") == (kind == "rows"):
                 self._renumber(name, numbers.__getitem__)
-        self.notes = self.notes._replace(**{kind: names.without(doomed)})
         return doomed
+
+    def _plain(self, name: str, value: Any, size: int, start: Array | None = None) -> Array | None:
+        """What is plainly float64 leaves the notes alone, unless it may replace an exact entry."""
+        none = edits.NO_LIMIT[name]
+        return None if name in self.notes.exact else plain_vector(value, size, none, start)
+
+    def _plain_lines(self, A: Any, rows: bool, across: Names) -> Array | None:
+        return None if "A" in self.notes.exact else plain_lines(A, rows, len(across))
 
     def _write_lines(self, rows: bool, first: int, count: int, value: Any) -> None:
         across, n = self.notes.columns if rows else self.notes.rows, len(self.notes.columns)

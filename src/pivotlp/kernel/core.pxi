@@ -18,6 +18,7 @@ from pivotlp import records
 
 cnp.import_array()
 cdef type Bounds = records.Bounds, Compressed = records.Compressed
+cdef double SLIGHT_CONFLICT = records.SLIGHT_CONFLICT
 
 include "base/tolerances.pxi"
 include "base/arrays.pxi"

@@ -78,9 +78,9 @@ cdef class ModelBlock(Block):
             return packed(found, m, n, self.reducer.proposal.position, n)
         return packed(found, m, n, positions_in(&self.lp), self.lp.layout.first_logical)
 
-    def optimum(self, blank, double offset, names):
+    def solution(self, blanks, double offset, names):
         cdef bint maximize = self.job.settings.sense < 0
-        return optimum(self.packed(), blank, offset, self.operands, maximize, names)
+        return solution(self.packed(), blanks, offset, self.operands, maximize, names)
 
     def units(self):
         """The value of each variable that is 1 once scaled; NaN if there is no sound tableau."""

@@ -42,12 +42,17 @@ cdef tuple packed(const Targets* found, Index m, Index n, const signed char* bas
     return found.status[0], found.nit[0], found.fun[0], copied(found.x, n), vectors
 
 
-cpdef optimum(tuple packed, tuple blank, double offset, data, maximize, names):
-    """The Solution, from the class and the fields in `blank`; or None if there is no optimum."""
-    if packed[0]:
+cpdef solution(tuple packed, tuple blanks, double offset, data, maximize, names):
+    """From the class in `blanks`, and its fields for the status. None if more must be said."""
+    cdef int status = packed[0]
+    cdef double fun = packed[2]
+    blank = blanks[1].get(status)
+    if blank is None or (status == INFEASIBLE and fun < SLIGHT_CONFLICT):
         return None
-    cdef dict fields = (<dict?>blank[1]).copy()
-    fields["nit"], fields["x"] = packed[1], packed[3]
-    fields["fun"] = <double>packed[2] + offset if offset else packed[2]
-    fields["_rest"] = packed[4], data, maximize, names
-    return with_fields(blank[0], fields)
+    cdef dict fields = (<dict?>blank).copy()
+    fields["nit"], fields["_rest"] = packed[1], (packed[4], data, maximize, names)
+    if status == OPTIMAL:
+        fields["fun"] = fun + offset if offset else fun
+    if status != INFEASIBLE:
+        fields["x"] = packed[3]
+    return with_fields(blanks[0], fields)
