@@ -15,6 +15,7 @@ from .._input.broadcasting import Picks
 from ..errors import warn
 from ..kernel.dispatch import build
 from ..records import Answers, Array, Compressed, Status, Watch, new_answers
+from . import matrices
 from .extents import feasible_point, push, refuse_infeasible
 from .facets import HIDDEN, find_facets, search
 from .model import Model
@@ -42,12 +43,11 @@ class _Halfspaces(NamedTuple):
 
 
 def redundant_rows(model: Model, call: Call) -> Array:
+    m, n = model.shape
     data, watch = model.data, call.watch
-    A, (m, n) = data.A_ub, data.A_ub.shape
-    if type(A) is Compressed:
+    if type(data.A_ub) is Compressed:
         admit_dense(m, n, model.options, True)
-        A = A.dense()
-    parts = build.halfspaces(np.ascontiguousarray(A), data.b_lb, data.b_ub)
+    parts = build.halfspaces(matrices.dense(data.A_ub), data.b_lb, data.b_ub)
     # Many regions hold the origin, and then no solve is needed to find a point in them.
     seen = search(parts[2], parts[3], np.zeros(n), data.bounds, watch)
     if seen is not None and b"\0" not in seen[1].tobytes():
