@@ -141,13 +141,11 @@ def plan(
     """`sharing` problems have each matrix. A route with nothing to do means that none fits."""
     size, fits = options.tableau_bytes(m, n), options.fits(m, n)
     whole = use is Use.ITERATES or (fits and use >= Use.START)
-    dual = found.dual if found.dual and options.fits(*found.dual) else None
-    if whole and not (use is Use.MODEL and m * n > limits.model_fold_cells):
-        dual = None
-    if dual and dual[0] * dual[1] <= limits.fold_share * m * n:
+    may_fold = not whole or (use is Use.MODEL and m * n > limits.model_fold_cells)
+    if may_fold and found.dual and suits_folding(m, n, found.dual, options, limits):
         if count == 1:
             return Route(True, "folding")
-        return Route(True, singly=True, size=options.tableau_bytes(*dual))
+        return Route(True, singly=True, size=options.tableau_bytes(*found.dual))
     if found.is_boxed and not _suits_working_set(m, n, found, limits):
         return Route(False, "sifting")
     if found.nearly_one_matrix:
@@ -187,6 +185,12 @@ def plan(
     ordered &= use is not Use.COLUMN_ENDS  # those come in an order of their own
     compiled = count >= limits.compiled_count or use is Use.MODEL
     return Route(found.compressed, "", False, workspaces, size, chunk, ordered, base, compiled)
+
+
+def suits_folding(
+    m: int, n: int, dual: tuple[int, int], options: Options, limits: Thresholds
+) -> bool:
+    return options.fits(*dual) and dual[0] * dual[1] <= limits.fold_share * m * n
 
 
 def _suits_lanes(

@@ -80,7 +80,7 @@ def _survey(
         if m <= n:
             restless = build.restless_columns(task.job(None))
     dual = None if folding is None else folding.shape
-    presolve, is_folded = None, dual and dual[0] * dual[1] <= limits.fold_share * m * n
+    presolve, is_folded = None, dual and plan.suits_folding(m, n, dual, task.options, limits)
     may_presolve = may_reduce and patch is None and use not in (Use.ITERATES, Use.ROW_ENDS)
     if may_presolve and not (has_base or is_folded):  # a base has its own, or none
         presolve = find_presolve(task)

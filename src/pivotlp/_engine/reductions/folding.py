@@ -1,8 +1,8 @@
 """Solving through the dual, for a problem whose columns mostly have one entry.
 
 Explicit slacks, the residuals of an L1 fit and the shortfalls of a goal program are such columns.
-In the dual each is only a bound on its row's multiplier, so the tableau has just the other columns.
-kernel/presolve/folding.pxi makes the dual, and carries its answer back.
+In the dual each only prices its row's multiplier, so the tableau has just the other columns.
+kernel/presolve/members.pxi says how.
 """
 
 from __future__ import annotations
@@ -21,6 +21,8 @@ from .sifting import find_sifting
 
 # Each round removes one conflict, at the price of a solve.
 _MOST_CONFLICTS = 16
+# Each of these gives back the bounds that the last answer broke. Then they all come back.
+_MOST_ROUNDS = 4
 
 
 def find_folding(task: Task) -> Folding | None:
@@ -37,25 +39,26 @@ class Folding(Reduction):
 
     def solve(self, solve: Solve) -> Outcome:
         """Bad numbers and crossed limits are seen by the check, with nothing proposed."""
-        folded, options, status, nit = self._folded, self._task.options, Status.OPTIMAL, 0
         heap.expect(32 * len(self._task.data.A_ub.values))
-        mirrored = replace(
-            options,
-            method=METHODS.index(("auto", "dual", "primal")[options.method]),
-            primal_tolerance=options.dual_tolerance,
-            dual_tolerance=options.primal_tolerance,
-            row_rounding=options.cost_rounding,
-            cost_rounding=options.row_rounding,
-            precise=True,
-        )
-        for _ in range(_MOST_CONFLICTS + 2):
-            if (data := folded.make_dual()) is None:
+        for _ in range(_MOST_ROUNDS):
+            if (found := self._by_its_dual(solve)) is not None:
                 break
-            dual = Task((self.shape[0], 0, self.shape[1]), data, mirrored, True)
+        is_open = found is None or found[0].status.item() == Status.NUMERICAL
+        if is_open and (self._folded.regain_bounds(False) or found is None):
+            found = self._by_its_dual(solve)
+        assert found is not None  # no bound is left to regain
+        return found
+
+    def _by_its_dual(self, solve: Solve) -> Outcome | None:
+        """None if the answer breaks bounds that the dual lacked, which the next one has."""
+        folded, options, status, nit = self._folded, self._task.options, Status.OPTIMAL, 0
+        for _ in range(_MOST_CONFLICTS + 2):
+            if (dual := self._dual()) is None:
+                break
             sifting = find_sifting(dual)
             if sifting is not None and (sifted := sifting.propose(solve)) is not None:
                 verdict = self._at_optimum(status, sifted)
-                if verdict[0].status.item() != Status.NUMERICAL:
+                if verdict is None or verdict[0].status.item() != Status.NUMERICAL:
                     return verdict
             found, positions = solve(dual)
             own, nit = found.status.item(), found.nit.item()
@@ -67,20 +70,38 @@ class Folding(Reduction):
                 continue
             if own != Status.UNBOUNDED:
                 return self._judged(own if own == Status.LIMIT else Status.NUMERICAL, nit)
-            y = folded.take_multipliers(found.reduced_costs)
+            y = folded.take_certificate(found.reduced_costs)
             verdict = self._judged(Status.INFEASIBLE, nit)
             has_room = options.fits(*self._task.data.A_ub.shape)
             if verdict[0].status.item() != Status.NUMERICAL or has_room:
                 return verdict
-            self._give_way(y, data.c @ found.reduced_costs)
+            self._give_way(y, dual.data.c @ found.reduced_costs)
         return self._judged(Status.NUMERICAL, nit)
 
-    def _at_optimum(self, status: int, dual: Outcome) -> Outcome:
+    def _dual(self) -> Task | None:
+        """None if its numbers are not sound, or if regained bounds have made it too large."""
+        options, shape = self._task.options, self._folded.shape
+        if shape is None or not plan.suits_folding(
+            *self._task.data.A_ub.shape, shape, options, plan.thresholds
+        ):
+            return None
+        mirrored = replace(
+            options,
+            method=METHODS.index(("auto", "dual", "primal")[options.method]),
+            primal_tolerance=options.dual_tolerance,
+            dual_tolerance=options.primal_tolerance,
+            row_rounding=options.cost_rounding,
+            cost_rounding=options.row_rounding,
+            precise=True,
+        )
+        data = self._folded.make_dual()
+        return data and Task((shape[0], 0, shape[1]), data, mirrored, True)
+
+    def _at_optimum(self, status: int, dual: Outcome) -> Outcome | None:
         found, positions = dual
         assert positions is not None
-        self._folded.take_multipliers(found.x)
-        self._folded.take_vertex(found.reduced_costs, found.duals, positions)
-        return self._judged(status, found.nit.item())
+        self._folded.take_vertex(found.x, found.reduced_costs, found.duals, positions)
+        return None if self._folded.regain_bounds(True) else self._judged(status, found.nit.item())
 
     def _judged(self, status: int, nit: int) -> Outcome:
         return unpacked(self._folded.judge(status, nit), self._task.data.A_ub.shape[0])

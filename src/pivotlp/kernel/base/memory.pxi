@@ -32,7 +32,7 @@ cdef inline int* carve_ints(Arena* arena, Index count) noexcept nogil:
 
 @cython.final
 cdef class Memory:
-    """Zeroed, aligned storage. NumPy allocates it: huge pages, accounting and MemoryError."""
+    """Aligned storage. NumPy allocates it: huge pages, accounting and MemoryError."""
 
     cdef object owner
     cdef char* base
@@ -42,11 +42,14 @@ cdef class Memory:
         permit(self.base, self.size)
 
 
-cdef Memory allocate(Arena* arena):
+cdef Memory allocate(Arena* arena, bint is_zeroed=True):
     """Back an arena that has been measured, and rewind it for the real carving."""
     cdef Memory memory = Memory.__new__(Memory)
     cdef cnp.npy_intp size = arena.used + 64
-    memory.owner = cnp.PyArray_ZEROS(1, &size, cnp.NPY_UINT8, 0)
+    if is_zeroed:
+        memory.owner = cnp.PyArray_ZEROS(1, &size, cnp.NPY_UINT8, 0)
+    else:
+        memory.owner = cnp.PyArray_EMPTY(1, &size, cnp.NPY_UINT8, 0)
     memory.base = <char*>((<size_t>cnp.PyArray_DATA(memory.owner) + 63) // 64 * 64)
     memory.size = arena.used
     arena.base = memory.base

@@ -13,6 +13,7 @@ cdef class Block(Workspace):
 
     cdef Lp lp
     cdef Scratch scratch
+    cdef Memory scratch_memory
     cdef Presolved presolved
     cdef Reducer reducer  # in use if it has a presolve
     cdef const signed char* given_basis
@@ -48,16 +49,18 @@ cdef class Block(Workspace):
 
     cdef void carve_all(self, Index m, Index n, Arena* arena) noexcept:
         carve_lp(&self.lp, m, n, arena)
-        carve_scratch(&self.scratch, m, n, arena)
         if self.reducer.presolve:
             carve_reducer(&self.reducer, arena)
 
     cdef make_room(self, Index m, Index n):
-        cdef Arena arena = Arena(NULL, 0)
+        """The scratch arrays are not zeroed: beside a thin T, they are most of the memory."""
+        cdef Arena arena = Arena(NULL, 0), other = arena
         cdef Proposal* proposal = &self.reducer.proposal
         self.carve_all(m, n, &arena)
-        self.memory = allocate(&arena)
+        carve_scratch(&self.scratch, m, n, &other)
+        self.memory, self.scratch_memory = allocate(&arena), allocate(&other, False)
         self.carve_all(m, n, &arena)
+        carve_scratch(&self.scratch, m, n, &other)
         attach(&self.lp, &self.settings, &self.watch, &self.counts, &self.scratch)
         attach(&proposal.lp, &self.reducer.whole, &self.watch, &self.counts, &proposal.scratch)
 

@@ -60,35 +60,45 @@ cdef class Folded(Proposer):
 
     cdef readonly object shape, row_lower, row_upper
     cdef Fold fold
-    cdef Memory links
-    cdef object operands  # of the latest dual
-    cdef Dual dual
+    cdef Memory by_column, by_row
 
     def __init__(self, Job job not None, double most):
         cdef Index m = job.settings.m, n = job.settings.n, first
-        cdef Arena arena = Arena(NULL, 0)
+        cdef Arena arena = Arena(NULL, 0), other = arena
         cdef Fold* fold = &self.fold
-        self.carve_links(m, n, &arena)
-        self.links = allocate(&arena)
-        self.carve_links(m, n, &arena)
+        self.carve_columns(n, &arena)
+        self.by_column = allocate(&arena)
+        self.carve_columns(n, &arena)
         if not job.settings.starts:
             raise ValueError("folding needs a compressed matrix")
         if not 0 <= count_long_columns(fold, &job.settings, locate(&job.sources.A_ub, 0)) <= most:
             return
         Proposer.__init__(self, job)
+        self.carve_rows(m, n, &other)
+        self.by_row = allocate(&other, False)
+        self.carve_rows(m, n, &other)
         fold.proposal = &self.proposal
         first = fold.proposal.lp.layout.first_logical
         self.row_lower = copied(fold.proposal.lp.lower + first, m)
         self.row_upper = copied(fold.proposal.lp.upper + first, m)
         fold.row_lower, fold.row_upper = floats(self.row_lower, m), floats(self.row_upper, m)
-        if find_singles(fold):
-            self.shape = fold.m, fold.n
+        place_columns(fold)
+        self.measure(1)
 
-    cdef void carve_links(self, Index m, Index n, Arena* arena) noexcept:
+    cdef void carve_columns(self, Index n, Arena* arena) noexcept:
         self.fold.place, self.fold.home = carve_ints(arena, n), carve_ints(arena, n)
         self.fold.seen = carve_ints(arena, n)
         self.fold.entry = carve_vectors(arena, vectors_for(n))
-        self.fold.wanted = <char*>carve(arena, m)
+
+    cdef void carve_rows(self, Index m, Index n, Arena* arena) noexcept:
+        self.fold.rows = <FoldRow*>carve(arena, m * sizeof(FoldRow))
+        self.fold.cuts = carve_ints(arena, n + 2 * m)
+
+    cdef measure(self, double weight):
+        """Find the shape of the next dual."""
+        self.fold.weight = weight
+        cdef bint is_sound = find_segments(&self.fold)
+        self.shape = (self.fold.m, self.fold.n) if is_sound else None
 
     def make_dual(self):
         """Its operands; or None if a cost is not finite, or limits cross."""
@@ -96,29 +106,36 @@ cdef class Folded(Proposer):
         if self.shape is None or self.reading != SOUND:
             return None
         c, A, b_lb, b_ub, lower, upper = map(zeros, (n, (m, n), m, m, n, n))
-        self.operands = records.Operands(c, A, b_lb, b_ub, None, None, Bounds(lower, upper))
-        self.dual = Dual(
+        cdef Dual dual = Dual(
             floats(c, n), floats(A, m * n), floats(b_lb, m), floats(b_ub, m), floats(lower, n),
             floats(upper, n),
         )
         with nogil:
-            write_dual(&self.fold, self.dual)
-        return self.operands
+            write_dual(&self.fold, dual)
+        return records.Operands(c, A, b_lb, b_ub, None, None, Bounds(lower, upper))
 
     def take_ray(self, certificate):
         """From the dual's certificate. Later duals have no costs, since any point will do."""
-        unfold_ray(&self.fold, floats(certificate, self.fold.m), self.dual)
-        self.fold.weight = 0
+        unfold_ray(&self.fold, floats(certificate, self.fold.m))
+        self.measure(0)
 
-    def take_multipliers(self, point):
-        """From a point or a ray of the dual. Return a copy."""
-        unfold_multipliers(&self.fold, floats(point, self.fold.n))
+    def take_certificate(self, ray):
+        """From the dual's ray. Return a copy."""
+        unfold_multipliers(&self.fold, floats(ray, self.fold.n), True)
         return copied(self.fold.proposal.multipliers, self.job.settings.m)
 
-    def take_vertex(self, reduced_costs, duals, positions):
-        """From the dual's optimum, after its multipliers."""
+    def take_vertex(self, point, reduced_costs, duals, positions):
+        """From the dual's optimum."""
         cdef Fold* fold = &self.fold
+        unfold_multipliers(fold, floats(point, fold.n), False)
         unfold_vertex(
             fold, floats(reduced_costs, fold.n), floats(duals, fold.m),
             <signed char*>readable(positions, cnp.NPY_INT8, fold.n + fold.m),
         )
+
+    def regain_bounds(self, bint only_broken):
+        """Whether the next dual has any that were lost. If so, it has the costs again."""
+        cdef bint found = regain_bounds(&self.fold, self.proposal.point if only_broken else NULL)
+        if found:
+            self.measure(1)
+        return found
