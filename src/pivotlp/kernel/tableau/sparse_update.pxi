@@ -21,33 +21,55 @@ cdef inline void reweigh_own_line(Lp* lp, Index own, double pivot) noexcept nogi
 
 
 cdef inline void update_supported(
+    Lp* lp, const double* multiplier, const double* factor, const int* active, const int breadth,
+    const bint weigh_cross,
+) noexcept nogil:
+    """The first `breadth` of the active lines, side by side."""
+    cdef Support support = lp.cross.support
+    cdef vec* weight = V(lp.cross.weight)
+    cdef (vec*)[3] cells
+    cdef vec[3] times, overlap
+    cdef vec noise = vset(lp.pivot_tolerance * DROP_FRACTION), squares = vzero()
+    cdef vec source, change, old, new
+    cdef Index i, k
+    cdef int j
+    for j in range(breadth):
+        cells[j], times[j] = V(line(lp, active[j])), vset(multiplier[active[j]])
+        overlap[j] = vzero()
+    for i in range(support.count):
+        k = vector_of(support, i)
+        source, change = V(factor)[k], vzero()
+        squares = vfma(source, source, squares)
+        for j in range(breadth):
+            old = cells[j][k]
+            new = vfma(times[j], source, old)
+            cells[j][k] = vkeep(vgt(vabs(new), noise), new)
+            if weigh_cross:
+                change = vfma(times[j], vadd(new, old), change)
+            else:
+                overlap[j] = vfma(source, old, overlap[j])
+        if weigh_cross:
+            weight[k] = vfma(source, change, weight[k])
+    if not weigh_cross:
+        for j in range(breadth):
+            change = vmul(times[j], vfma(times[j], squares, vadd(overlap[j], overlap[j])))
+            lp.lines.weight[active[j]] = max(1.0, lp.lines.weight[active[j]] + hsum(change))
+
+
+cdef inline void update_active(
     Lp* lp, const double* multiplier, const double* factor, const int* active, Index lines,
     const bint weigh_cross,
 ) noexcept nogil:
-    cdef Support support = lp.cross.support
-    cdef vec* weight = V(lp.cross.weight)
-    cdef vec* cells
-    cdef const vec* ahead  # a line whose cells are asked for now
-    cdef vec noise = vset(lp.pivot_tolerance * DROP_FRACTION), times, gained, lost, old, new
-    cdef double change
-    cdef Index i, j, k
-    for j in range(lines):
-        cells, times = V(line(lp, active[j])), vset(multiplier[active[j]])
-        gained = lost = vzero()
-        ahead = V(line(lp, active[min(j + 2, lines - 1)]))
-        for i in range(support.count):
-            k = vector_of(support, i)
-            prefetch(ahead + k)
-            old = cells[k]
-            new = vfma(times, V(factor)[k], old)
-            cells[k] = vkeep(vgt(vabs(new), noise), new)
-            if weigh_cross:
-                weight[k] = vfma(vsub(new, old), vadd(new, old), weight[k])
-            else:
-                gained, lost = vfma(new, new, gained), vfma(old, old, lost)
-        if not weigh_cross:
-            change = hsum(vsub(gained, lost))
-            lp.lines.weight[active[j]] = max(1.0, lp.lines.weight[active[j]] + change)
+    cdef int breadth
+    while lines:
+        breadth = next_breadth(lines)
+        if breadth == 3:
+            update_supported(lp, multiplier, factor, active, 3, weigh_cross)
+        elif breadth == 2:
+            update_supported(lp, multiplier, factor, active, 2, weigh_cross)
+        else:
+            update_supported(lp, multiplier, factor, active, 1, weigh_cross)
+        active, lines = active + breadth, lines - breadth
 
 
 cdef bint update_sparsely(
@@ -60,8 +82,8 @@ cdef bint update_sparsely(
     if cost * lines * lp.cross.support.count > lp.lines.count * lp.cross.vectors:
         return False
     if is_weighed(lp, lp.cross):
-        update_supported(lp, multiplier, factor, active, lines, True)
+        update_active(lp, multiplier, factor, active, lines, True)
         reweigh_own_line(lp, own, pivot)
     else:
-        update_supported(lp, multiplier, factor, active, lines, False)
+        update_active(lp, multiplier, factor, active, lines, False)
     return True

@@ -209,11 +209,23 @@ cdef void update_group(Lp* lp, const int* group, bint weigh_lines) noexcept nogi
             lp.lines.weight[group[i]] = 1 + hsum(squares[i])
 
 
-cdef inline void add_squares(Lp* lp, double* total, Index i) noexcept nogil:
-    cdef const vec* cells = V(line(lp, i))
-    cdef Index k
-    for k in range(lp.cross.vectors):
-        V(total)[k] = vfma(cells[k], cells[k], V(total)[k])
+cdef void weigh_across(Lp* lp, const double* skipped) noexcept nogil:
+    """The cross weights, from the lines whose entry of `skipped`, if that is given, is zero."""
+    cdef (const vec*)[TILE] lines
+    cdef vec total
+    cdef Index next = 0, k
+    cdef int i
+    fill(lp.cross.weight, lp.cross.vectors, 1)
+    while next < lp.lines.count and not spend(lp.watch, TILE * lp.layout.stride):
+        for i in range(TILE):
+            while skipped and next < lp.lines.count and skipped[next] != 0:
+                next += 1
+            lines[i], next = V(line(lp, next)), min(next + 1, lp.lines.count)
+        for k in range(lp.cross.vectors):
+            total = V(lp.cross.weight)[k]
+            for i in range(TILE):
+                total = vfma(lines[i][k], lines[i][k], total)
+            V(lp.cross.weight)[k] = total
 
 
 cdef void flush(Lp* lp) noexcept nogil:
@@ -237,10 +249,7 @@ cdef void flush(Lp* lp) noexcept nogil:
     for i in range(TILE):
         active[count + i] = <int>lines.count
     if weigh_cross:
-        fill(cross.weight, cross.vectors, 1)
-        for i in range(lines.count):
-            if reach[i] == 0 and not spend(lp.watch, lp.layout.stride):
-                add_squares(lp, cross.weight, i)
+        weigh_across(lp, reach)
     for i in range((count + TILE - 1) // TILE):
         if spend(lp.watch, TILE * lp.layout.stride):
             break
@@ -259,11 +268,10 @@ cdef void weigh(Lp* lp, Side* side) noexcept nogil:
         flush(lp)
         if side == lp.cross:
             return
+    if side == lp.cross:
+        weigh_across(lp, NULL)
+        return
     fill(side.weight, side.vectors, 1)
     for i in range(lp.lines.count):
-        if spend(lp.watch, lp.layout.stride):
-            return
-        if side == lp.cross:
-            add_squares(lp, side.weight, i)
-        else:
+        if not spend(lp.watch, lp.layout.stride):
             side.weight[i] += dot(line(lp, i), line(lp, i), lp.cross.vectors)
