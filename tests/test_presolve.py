@@ -102,6 +102,21 @@ def test_an_edit_that_ends_the_forcing_is_seen(edit):
     assert counts["proposals"] >= 3 and found.fun != -5.5
 
 
+@pytest.mark.parametrize("in_a_batch", [False, True])
+def test_presolve_comes_back_once_the_matrix_is_left_alone(force, in_a_batch):
+    force(presolve_edits=2, presolve_wait=5)
+    solver = Solver(network(1))
+    for k in range(12):
+        solver.add_rows({k: 1, 20 + k: 1}, upper=9)
+        assert_right(solver.problem, solver.solve())
+    assert solver._model._presolved is None
+    if in_a_batch:
+        solver.solve_batch(variations=[{}] * 5)
+    for _ in range(1 if in_a_batch else 5):
+        assert_right(solver.problem, solver.solve())
+    assert tableau_shape(solver) < solver.problem.shape
+
+
 def test_a_free_column_that_is_said_to_rest_at_zero_does():
     problem = Problem([0, 0, 0], [[1, 2, 1]], 4, 4, [-INF, 0, 0], [INF, 5, 5])
     start = (("zero", "basic", "lower"), ("lower",))

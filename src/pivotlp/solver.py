@@ -79,6 +79,8 @@ class Solver:
             if options.time_limit != _NO_LIMIT:
                 watch = options.start_clock()
             later = None if then is None else self._objectives(then)
+            if model.wait:
+                model.expect_solves(1)
             block = model.run(watch)
             if block is not None and not (later or options.disp):
                 found = block.solution(BLANK_SOLUTIONS, self._offset, model.notes)
@@ -193,6 +195,7 @@ class Solver:
             options = self._options.for_precision(*precision_from({**notes.spacings, **coarser}))
             rounded, values = 0, np.empty((0, 1 + len(later or ())))
             if many.count:
+                model.expect_solves(many.count)
                 task = model.task(many.parts())._replace(options=options)
                 if listed is None:
                     task = task.patched(many.lines[0], many.lines[1], many.lead)
@@ -233,6 +236,7 @@ class Solver:
                 "columns", slice(None) if columns is None else columns
             )
             call = self._call(workers, progress)
+            model.expect_solves(len(chosen))
             model = extents.on_its_optima(model, call.watch) if optimal else model
             return extents.variable_ranges(model, chosen, call)
 

@@ -39,31 +39,20 @@ class Model:
     `notes` on the data. So an interruption loses at most the tableau.
     """
 
-    __slots__ = (
-        "_block",
-        "_found",
-        "_is_edited",
-        "_job",
-        "_presolved",
-        "_reshapes",
-        "_spare",
-        "basis",
-        "data",
-        "maximize",
-        "notes",
-        "options",
-    )
+    basis: Positions | None = None  # to start from, while there is no tableau
+    _found: Outcome  # of the last run, if that kept no tableau
+    _spare: matrices.Spare | None = None
+    _is_edited = False  # whether its limits have varied too much for forcing rows
+    _reshapes = 0.0  # how many presolves edits have cost
+    _patience = 1  # the factor on the next wait
+    _equalities = b""  # which rows those were at the last solve of this wait
 
     def __init__(self, data: Operands, options: Options, maximize: bool, notes: Any = None) -> None:
         self.data, self.options, self.maximize, self.notes = data, options, maximize, notes
-        self.basis: Positions | None = None  # to start from, while there is no tableau
         self._block: build.ModelBlock | None = None
         self._job: build.Job | None = None  # it is used again while the shape and options stay
         self._presolved: build.Presolved | None = None  # the block's
-        self._reshapes = 0.0  # how many presolves edits have cost
-        self._is_edited = False  # whether its limits have varied too much for forcing rows
-        self._found: Outcome  # of the last run, if that kept no tableau
-        self._spare: matrices.Spare | None = None
+        self.wait = 0.0  # if edits have ended presolve: the solves until it is tried again
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -80,7 +69,7 @@ class Model:
     def copy(self) -> Model:
         twin = Model(self.data, self.options, self.maximize, self.notes)
         twin.basis, twin._presolved, twin._reshapes = self.basis, self._presolved, self._reshapes
-        twin._is_edited = self._is_edited
+        twin._is_edited, twin.wait = self._is_edited, self.wait
         if self._block is not None:
             twin._block = build.ModelBlock(self._block, *self.shape)
         return twin
@@ -121,9 +110,9 @@ class Model:
             return block
         # A row is no longer an equality, or no longer forcing; or the check has refused the answer.
         is_refused = is_new or block.basis() is not None
+        self._reshapes += math.inf if is_refused else 0
         self._leave_presolve()
         self._is_edited = True
-        self._reshapes += math.inf if is_refused else 0
         return self.run(watch)
 
     def _plan(self) -> bool:
@@ -134,7 +123,7 @@ class Model:
             return True
         may_reduce = self._reshapes < plan.thresholds.presolve_edits
         if not (may_reduce or self.options.fits(*self.shape)):
-            self._reshapes = 0
+            self._reshapes = self.wait = 0
             return False
         task = self.task()._replace(is_edited=self._is_edited)
         task, route, _ = choose(task, Use.MODEL, may_reduce=may_reduce)
@@ -145,6 +134,22 @@ class Model:
         """Keep only the basis, since the smaller tableau cannot follow a change of structure."""
         if self._presolved is not None and self._block is not None:
             self.basis, self._reshapes = self._block.basis(), self._reshapes + 1
+            self.drop_tableau()
+        if plan.thresholds.presolve_edits <= self._reshapes < math.inf:
+            self.wait = self._patience * plan.thresholds.presolve_wait
+
+    def expect_solves(self, count: int) -> None:
+        """Presolve comes back once the matrix and its equalities have stood for enough of them."""
+        if not self.wait:
+            return
+        equalities = (self.data.b_lb == self.data.b_ub).tobytes()
+        if equalities != self._equalities:
+            self._equalities, self.wait = equalities, self._patience * plan.thresholds.presolve_wait
+        if self.wait > count:
+            self.wait -= count
+        else:
+            self.wait, self._patience = 0, 2 * self._patience
+            self.basis, self._reshapes = self.last_basis(), plan.thresholds.presolve_edits - 1
             self.drop_tableau()
 
     def solve(self, watch: Watch | None) -> Answers:
@@ -241,7 +246,7 @@ class Model:
         m, n = len(data.b_ub), len(data.c)
         spare = self._spare = self._spare or matrices.Spare()
         data = _with_matrix(data, matrices.extended(data.A_ub, rows, lines, spare))
-        if self._presolved is not None:
+        if self._presolved is not None or self._reshapes:
             self._leave_presolve()
         block, basis, fits = self._block, self.basis, options.fits(m, n)
         if basis is not None:

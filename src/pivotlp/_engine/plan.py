@@ -35,7 +35,8 @@ class Thresholds:
     fill_cells: float = 100_000  # from here long equalities are used too,
     presolve_fill: float = 16  # where one makes at most this many entries; more bring noise
     presolve_forcing: float = 1  # whether it uses forcing rows, where the limits do not vary
-    presolve_edits: float = 3  # of a model's matrix; after these its own tableau takes the rest
+    presolve_edits: float = 3  # of a model's matrix; after these it has its whole tableau,
+    presolve_wait: float = 12  # until this many solves in a row would have repaid a new presolve
     copies_cells: float = 1500  # smaller problems gain too little from a warm start
     copies_count: float = 8
     copies_share: float = 1 / 8  # of the short side: a changed line costs about two pivots
