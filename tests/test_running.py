@@ -49,7 +49,8 @@ def test_max_memory_counts_a_working_set_in_every_call():
 def test_all_the_solves_of_a_call_share_one_clock(call, monkeypatch):
     """Each look at this clock takes a second, so the limit allows only a few."""
     A, ticks = np.random.default_rng(0).normal(size=(300, 30)), count()
-    solver = Solver(Problem(np.zeros(30), np.r_[A, A], None, 1, None), options={"time_limit": 2.5})
+    problem = Problem(np.zeros(30), np.r_[A, 2 * A], None, np.repeat([1, 2], 300), None)
+    solver = Solver(problem, options={"time_limit": 2.5})
     monkeypatch.setattr(options.time, "monotonic", lambda: next(ticks))
     with pytest.warns(PivotLPWarning, match="reached a limit"):
         found = getattr(solver, call)(workers=1)

@@ -230,6 +230,38 @@ def test_rows_that_a_corner_hides_need_no_solve(m, n, bound):
     assert found.tolist() == (-beyond.fun < b).tolist()
 
 
+def changes_of_a_polytope(A, b):
+    """Each is a matrix, its limits and the lower bound. The facets keep their numbers."""
+    n, units = A.shape[1], 10.0 ** np.arange(-6, 6, 3)
+    return {
+        "moved": (A, b + 5 * A.sum(axis=1), None),
+        "moved within the default bounds": (A, b + 50 * A.sum(axis=1), 0),
+        "repeated rows": (np.r_[A, A[::-1]], np.r_[b, b[::-1]], None),
+        "empty rows": (np.r_[A, np.zeros((2, n))], np.r_[b, 0, 1], None),
+        "an unused variable": (np.c_[A[:, :2], 0 * b, A[:, 2:]], b, None),
+        "other units": (A * units, b, None),
+    }
+
+
+@pytest.mark.parametrize("change", list(changes_of_a_polytope(np.ones((1, 4)), np.ones(1))))
+def test_a_small_change_of_a_polytope_needs_at_most_the_solve_for_an_inner_point(change):
+    rng = np.random.default_rng(0)
+    A, b = rng.normal(size=(200, 4)), rng.uniform(1, 2, 200)
+    needed = -linprog_batch(-A, A, b + np.identity(200), bounds=(None, None)).fun > b
+    A, b, lower = changes_of_a_polytope(A, b)[change]
+    with counting() as counts:
+        found = Solver(Problem(np.zeros(A.shape[1]), A, None, b, lower)).redundant_rows()
+    assert np.array_equal(np.flatnonzero(~found), np.flatnonzero(needed))
+    assert counts["cold_starts"] + counts["warm_starts"] <= 1
+
+
+@pytest.mark.parametrize("limits", [(INF, INF), (-INF, -INF)])
+def test_a_row_that_no_point_can_meet_is_not_redundant(limits):
+    lower, upper = np.c_[[-1, 1], limits]
+    with pytest.raises(ValueError, match=r"redundant_rows .* infeasible"):
+        Solver(Problem([0, 0], np.identity(2), lower, upper, None)).redundant_rows()
+
+
 @pytest.mark.parametrize("angle", [1e-2, 1e-4, 1e-6])
 @pytest.mark.parametrize("gap", [1e-4, -1e-4])
 def test_a_row_near_the_tip_of_a_thin_wedge(angle, gap):

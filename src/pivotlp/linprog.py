@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from . import result as results
-from ._engine import plan
+from ._engine import plan, single
 from ._engine.plan import Use
-from ._engine.single import message_for, solve_one
+from ._engine.single import briefly, message_for, solve_one
 from ._engine.storage import from_given
 from ._engine.tasks import Task
 from ._engine.threads import share_constants
@@ -23,7 +23,7 @@ from ._input.options import Options, resolve
 from ._input.rationals import exact_entries, with_exact_entries
 from .errors import warn
 from .kernel.dispatch import build
-from .records import SLIGHT_CONFLICT, Compressed, Observer, Operands, Shape, Status, unpacked
+from .records import SLIGHT_CONFLICT, Compressed, Observer, Operands, Shape, Status
 from .result import Result, packed_result, print_summary, single_result
 
 _INFEASIBLE = int(Status.INFEASIBLE)
@@ -61,16 +61,16 @@ def linprog(
     if x0 is not None:
         warn("x0 is not used; for a warm start see pivotlp.Solver")
 
-    plain, packed = plain_operands(c, A_ub, b_ub, A_eq, b_eq, bounds, True), None
+    plain = plain_operands(c, A_ub, b_ub, A_eq, b_eq, bounds, True)
     if plain is None or plain[2] >= 0:
         plain = _convert(Operands(c, A_ub, None, b_ub, A_eq, b_eq, bounds), settings, callback)
     shape, arrays, _, precision = plain
     if precision is not None:
         settings = settings.for_precision(*precision)
-    if callback is None and plan.remembered.is_brief(shape, 1, settings, plan.thresholds):
-        packed, pairs = build.solve_briefly(shape, arrays, settings, False), arrays[6]
-        if packed is not None and not (packed[0] == _INFEASIBLE and packed[2] < SLIGHT_CONFLICT):
-            return packed_result(packed, shape, pairs if type(bounds) is tuple else pairs.copy())
+    packed = briefly(shape, arrays, settings, False) if callback is None else None
+    if packed is not None and not (packed[0] == _INFEASIBLE and packed[2] < SLIGHT_CONFLICT):
+        pairs = arrays[6]
+        return packed_result(packed, shape, pairs if type(bounds) is tuple else pairs.copy())
 
     operands = tuple.__new__(Operands, arrays)
     observer = None if callback is None else _observer(callback, operands)
@@ -86,11 +86,7 @@ def linprog(
             for name, array, original in zip(Operands._fields, operands, given, strict=True)
         )
     task, watch = Task(shape, operands, settings), settings.start_clock()
-    if packed is None:
-        use = Use.ANSWERS if observer is None else Use.ITERATES
-        answers, _ = solve_one(task, use, watch, observer)
-    else:
-        answers, _ = unpacked(packed, shape[0] + shape[1])
+    answers, _ = solve_one(task, Use.ANSWERS if observer is None else Use.ITERATES, watch, observer)
     result = single_result(answers, shape[0], operands.bounds)
     if not result["success"]:
         result["message"] = message_for(answers, task, watch)
@@ -161,6 +157,5 @@ def _observer(callback: Callable[[Result], object], data: Operands) -> Observer:
 
 
 # These are what a brief call touches.
-share_constants(
-    options_module, plan, results, build, sys.modules[__name__], resolve("auto", "cython", None)
-)
+share_constants(options_module, plan, single, results, build, sys.modules[__name__])
+share_constants(resolve("auto", "cython", None))

@@ -8,9 +8,9 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from ._engine import heap, plan
+from ._engine import heap
 from ._engine.plan import Use
-from ._engine.single import message_for, solve_one
+from ._engine.single import briefly, message_for, solve_one
 from ._engine.storage import from_problem
 from ._engine.tasks import Outcome, Positions, Task
 from ._input.names import Names
@@ -25,14 +25,12 @@ from .records import (
     MESSAGES,
     Array,
     Bounds,
-    Compressed,
     Operands,
     Position,
     Status,
     Watch,
     packed_positions,
     packed_vectors,
-    unpacked,
 )
 from .result import certificate_of, print_summary
 
@@ -256,23 +254,14 @@ def solve(
         data = problem._operands(exact)
     else:
         data = from_problem(problem, settings)
-    shape, maximize, names, packed = (m, 0, n), problem.maximize, problem._copied_names(), None
-    is_compressed = type(data.A_ub) is Compressed
-    if basis is None and plan.remembered.is_brief(
-        shape, 1, settings, plan.thresholds, is_compressed
-    ):
-        packed = build.solve_briefly(shape, data, settings, maximize)
-        solution = packed and build.solution(
-            packed, BLANK_SOLUTIONS, problem.offset, data, maximize, names
-        )
+    shape, maximize, names = (m, 0, n), problem.maximize, problem._copied_names()
+    if basis is None and (packed := briefly(shape, data, settings, maximize)):
+        solution = build.solution(packed, BLANK_SOLUTIONS, problem.offset, data, maximize, names)
         if solution is not None:
             return solution
     start = None if basis is None else _positions(basis, m, n)
     task, watch = Task(shape, data, settings, maximize), settings.start_clock()
-    if packed is None:
-        found = solve_one(task, Use.BASIS, watch, None, start)
-    else:
-        found = unpacked(packed, m)
+    found = solve_one(task, Use.BASIS, watch, None, start)
     offset: Any = problem.offset
     if exact:
         offset = to_fraction(problem._numbers("offset", True).item()) if offset else 0

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from .._input.options import Options
 from ..errors import TooLargeError
 from ..kernel.dispatch import build
-from ..records import Array, Bounds, Operands, Watch
+from ..records import Array, Bounds, Watch
 from . import plan
 from .model import Model
 from .plan import Use
@@ -25,24 +26,32 @@ _LEAST_RADIUS = 1e-6
 
 
 def search(
-    normals: Array, limits: Array, x: Array, bounds: Bounds, watch: Watch | None
+    model: Model, rows: Array, normals: Array, limits: Array, watch: Watch | None
 ) -> Standings | None:
-    """None unless x is clearly inside."""
+    """None unless a point is found that is clearly inside. Many regions hold the origin."""
+    bounds = model.data.bounds
     if not normals.size or len(normals) < plan.thresholds.facet_rows:
         return None
-    return build.find_facets(normals, limits, x, bounds, watch)
+    found = build.find_facets(normals, limits, np.zeros(normals.shape[1]), bounds, watch)
+    if found is None and not _is_flat(model, rows):
+        return _from_centre(normals, limits, bounds, 0, model.options, watch)
+    return found
 
 
-def find_facets(
-    model: Model, normals: Array, limits: Array, is_equality: Array, x: Array, watch: Watch | None
+def _is_flat(model: Model, rows: Array) -> bool:
+    """Whether a variable is fixed, or one of those rows is an equality."""
+    _, _, b_lb, b_ub, _, _, (lower, upper) = model.data
+    return bool(np.count_nonzero((b_lb == b_ub)[rows]) or np.count_nonzero(lower == upper))
+
+
+def search_flat(
+    model: Model, rows: Array, normals: Array, limits: Array, x: Array, watch: Watch | None
 ) -> Standings | None:
     """From the feasible point x. None for a region that is flatter than its equalities say."""
     bounds = lower, upper = model.data.bounds
-    if not (is_equality.any() or (lower == upper).any()):
-        return search(normals, limits, x, bounds, watch) or _from_centre(
-            model, normals, limits, x, bounds, watch
-        )
-
+    if len(normals) < plan.thresholds.facet_rows or not _is_flat(model, rows):
+        return None
+    is_equality = (model.data.b_lb == model.data.b_ub)[rows]
     # In the coordinates of the flat, with the bounds as further halfspaces.
     units, others, identity = model.units(watch), np.flatnonzero(~is_equality), np.identity(len(x))
     equalities = np.vstack([normals[is_equality][::2], identity[lower == upper]]) * units
@@ -66,16 +75,8 @@ def find_facets(
         or (slacks <= _LEAST_RADIUS * np.abs(whole) @ np.abs(x / units))[~is_trusted].any()
     ):
         return None
-    origin = np.zeros(flat.shape[1])
-    found = _from_centre(
-        model,
-        flat,
-        slacks,
-        origin,
-        Bounds(origin - np.inf, origin + np.inf),
-        watch,
-        _LEAST_RADIUS * np.abs(x / units).max(initial=1),
-    )
+    free, least = np.full(flat.shape[1], np.inf), _LEAST_RADIUS * np.abs(x / units).max(initial=1)
+    found = _from_centre(flat, slacks, Bounds(-free, free), least, model.options, watch)
     if found is None:
         return None
     # With room around the point in every other direction, each equality is needed.
@@ -86,28 +87,21 @@ def find_facets(
 
 
 def _from_centre(
-    model: Model,
     normals: Array,
     limits: Array,
-    x: Array,
     bounds: Bounds,
+    least: float,
+    options: Options,
     watch: Watch | None,
-    least: float = 0,
 ) -> Standings | None:
     """From the centre of the largest ball within the region, if its radius is over `least`."""
-    n, (lower, upper) = len(x), bounds
-    has_lower, has_upper = np.isfinite(lower), np.isfinite(upper)
-    if not normals.size or has_lower.sum() + has_upper.sum() > 4 * len(limits):
-        return None  # the ball would cost more than it saves
-    identity = np.identity(n) if has_lower.any() or has_upper.any() else np.zeros((0, n))
-    A = np.vstack([normals, -identity[has_lower.nonzero()], identity[has_upper.nonzero()]])
-    b = np.concatenate([limits, -lower[has_lower], upper[has_upper]])
-    with np.errstate(over="ignore"):
-        A = np.column_stack([A, np.minimum(np.sqrt(np.einsum("ij,ij->i", A, A)), 1e300)])
-    room = Bounds(np.full(n + 1, -np.inf), np.r_[np.full(n, np.inf), 1 + np.abs(x).max()])
-    ball = Operands(np.r_[np.zeros(n), -1], A, None, b, None, None, room)
+    ball, n = build.largest_ball(normals, limits, bounds), normals.shape[1]
+    if ball is None:
+        return None
     try:
-        found, _ = in_floats(Task((len(A), 0, n + 1), ball, model.options), Use.ANSWERS, watch)
+        found, _ = in_floats(Task((len(ball.b_ub), 0, n + 1), ball, options), Use.ANSWERS, watch)
     except TooLargeError:
         return None
-    return search(normals, limits, found.x[:n], bounds, watch) if found.x[n] > least else None
+    if not found.x[n] > least:
+        return None
+    return build.find_facets(normals, limits, found.x[:n], bounds, watch)

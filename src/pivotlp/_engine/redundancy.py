@@ -2,7 +2,7 @@
 
 Each finite limit of a row is a halfspace. One that no feasible point touches can go, whatever else
 does. One that is a facet must stay. The rest touch the region without being needed alone, as
-duplicates do, and are tried one after another.
+multiples of each other do, and are tried one after another.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from ..kernel.dispatch import build
 from ..records import Answers, Array, Compressed, Status, Watch, new_answers
 from . import matrices
 from .extents import feasible_point, push, refuse_infeasible
-from .facets import HIDDEN, find_facets, search
+from .facets import HIDDEN, search, search_flat
 from .model import Model
 from .storage import admit_dense
 from .tasks import Call
@@ -48,16 +48,14 @@ def redundant_rows(model: Model, call: Call) -> Array:
     if type(data.A_ub) is Compressed:
         admit_dense(m, n, model.options, True)
     parts = build.halfspaces(matrices.dense(data.A_ub), data.b_lb, data.b_ub)
-    # Many regions hold the origin, and then no solve is needed to find a point in them.
-    seen = search(parts[2], parts[3], np.zeros(n), data.bounds, watch)
+    seen = search(model, parts[0], parts[2], parts[3], watch)
     if seen is not None and b"\0" not in seen[1].tobytes():
         return build.rows_without_facets(m, parts[0], *seen)
     x = feasible_point(model, "redundant_rows", watch)
     model = model.unreduced()
     spaces = _Halfspaces(*parts, model.units(watch))
     if seen is None and x is not None:
-        is_equality = data.b_lb[spaces.row] == data.b_ub[spaces.row]
-        seen = find_facets(model, spaces.normals, spaces.limits, is_equality, x, watch)
+        seen = search_flat(model, spaces.row, spaces.normals, spaces.limits, x, watch)
     needed = np.zeros(m, bool)
     if seen is not None:
         order, standings = seen

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import lru_cache, partial
+from typing import Any
 
 import numpy as np
 
@@ -18,8 +19,11 @@ from ..records import (
     UNSOLVED,
     Answers,
     Array,
+    Compressed,
     Observer,
     Operands,
+    Packed,
+    Shape,
     Status,
     Watch,
     unpacked,
@@ -52,11 +56,7 @@ def solve_one(
     floats = Operands._make(
         [a.astype(float) if getattr(a, "dtype", float) == "O" else a for a in data]
     )
-    guide = Task(shape, floats, _for_kernel(options), maximize)
-    packed = None
-    if plan.remembered.is_brief(shape, 1, guide.options, plan.thresholds, guide.is_compressed):
-        packed = build.solve_briefly(shape, floats, guide.options, maximize)
-    found = unpacked(packed, shape[0] + shape[1]) if packed else in_floats(guide, Use.BASIS, watch)
+    found = in_floats(Task(shape, floats, _for_kernel(options), maximize), Use.BASIS, watch)
     if found[0].status.item() == Status.LIMIT:
         return found[0], None
     return solve_exactly(shape, data, maximize, options, found, watch)
@@ -91,6 +91,14 @@ def _for_kernel(options: Options) -> Options:
     return replace(options, backend="cython", max_memory=np.inf)
 
 
+def briefly(shape: Shape, data: Any, options: Options, maximize: bool) -> Packed | None:
+    """Every step in one call of the kernel. None unless that is planned, and gives a verdict."""
+    is_compressed = type(data[1]) is Compressed
+    if plan.remembered.is_brief(shape, 1, options, plan.thresholds, is_compressed):
+        return build.solve_briefly(shape, data, options, maximize)
+    return None
+
+
 def in_floats(
     task: Task,
     use: Use,
@@ -100,6 +108,9 @@ def in_floats(
     may_reduce: bool = True,
 ) -> Outcome:
     m, n = task.shape[0] + task.shape[1], task.shape[2]
+    is_plain = watch is None and observer is None and start is None
+    if is_plain and (packed := briefly(*task[:4])):
+        return unpacked(packed, m)
     use = use if start is None else Use.START
     task, route, reduction = choose(task, use, 1, 1, False, may_reduce)
     try:

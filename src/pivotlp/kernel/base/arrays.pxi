@@ -25,6 +25,13 @@ cdef inline double scrambled(uint64_t turn, uint64_t number) noexcept nogil:
     return (((bits ^ (bits >> 29)) * 0x9E3779B97F4A7C15ULL) >> 40) / 16777216.0
 
 
+cdef inline Index slot_of(double number, Index slots) noexcept nogil:
+    """Its place in a hash table."""
+    cdef uint64_t bits
+    memcpy(&bits, &number, sizeof(double))
+    return <Index>(scrambled(bits >> 32, bits) * slots)
+
+
 cdef inline mask is_finite(vec a) noexcept nogil:
     return vlt(vabs(a), vset(INFINITY))
 

@@ -1,16 +1,57 @@
 # A model's rows as halfspaces, and the search for facets among them. See _engine/redundancy.py.
 
 
+cdef enum:
+    SLOTS_PER_ROW = 4  # of the table in which repeated rows are sought,
+    MOST_PROBES = 4    # and how many a row may try; what is missed is left to the solves
+
+
+cdef struct Rows:
+    Index m, n
+    const double* matrix
+    (const double*)[2] limits
+    int* seen  # by hash: one more than a row that has it
+
+
+cdef bint says_nothing(Rows* rows, Index i) noexcept:
+    """Whether every point meets the row, or it repeats an earlier one."""
+    cdef const double* row = rows.matrix + i * rows.n
+    cdef double lower = rows.limits[0][i], upper = rows.limits[1][i], size = 0
+    cdef double mixed = upper if upper < INFINITY else max(lower, 0.0)
+    cdef Index other, j
+    for j in range(rows.n):
+        size, mixed = size + fabs(row[j]), 0.77 * mixed + row[j]
+    cdef int* seen = rows.seen + slot_of(mixed, SLOTS_PER_ROW * rows.m)
+    for j in range(MOST_PROBES):
+        other = seen[j] - 1
+        if other < 0:
+            seen[j] = <int>i + 1
+            break
+        if lower == rows.limits[0][other] and upper == rows.limits[1][other] and not memcmp(
+            row, rows.matrix + other * rows.n, rows.n * sizeof(double)
+        ):
+            return True
+    return size == 0 and lower <= 0 <= upper
+
+
 def halfspaces(cnp.ndarray A not None, cnp.ndarray b_lb, cnp.ndarray b_ub):
-    """For each finite limit: its row, 1 if it is the upper, and  normal @ x <= limit."""
-    cdef Index m = cnp.PyArray_DIM(A, 0), n = cnp.PyArray_DIM(A, 1), count = 0, i, j, side
-    cdef const double* matrix = floats(A, m * n)
-    cdef (const double*)[2] given
+    """For each limit: its row, 1 if it is the upper, and  normal @ x <= limit.
+
+    A row that says nothing has none.
+    """
+    cdef Index m = cnp.PyArray_DIM(A, 0), n = cnp.PyArray_DIM(A, 1), count = 0, i, j, k
+    cdef cnp.npy_intp room = SLOTS_PER_ROW * m + MOST_PROBES + 2 * m
+    cdef cnp.ndarray table = cnp.PyArray_ZEROS(1, &room, cnp.NPY_INT, 0)
+    cdef int* chosen = <int*>cnp.PyArray_DATA(table)
+    cdef Rows given = Rows(
+        m, n, floats(A, m * n), [floats(b_lb, m), floats(b_ub, m)], chosen + 2 * m
+    )
     cdef double sign
-    given[0] = floats(b_lb, m)
-    given[1] = floats(b_ub, m)
     for i in range(m):
-        count += (fabs(given[0][i]) < INFINITY) + (fabs(given[1][i]) < INFINITY)
+        if not says_nothing(&given, i):
+            for k in range(2):
+                chosen[count] = <int>(2 * i + k)
+                count += (2 * k - 1) * given.limits[k][i] < INFINITY
     found = (
         new_array(cnp.NPY_INTP, 1, 1, count), new_array(cnp.NPY_INTP, 1, 1, count),
         new_array(cnp.NPY_FLOAT64, 2, count, n), new_array(cnp.NPY_FLOAT64, 1, 1, count),
@@ -19,16 +60,49 @@ def halfspaces(cnp.ndarray A not None, cnp.ndarray b_lb, cnp.ndarray b_ub):
     cdef cnp.npy_intp* sides = <cnp.npy_intp*>cnp.PyArray_DATA(found[1])
     cdef double* normals = <double*>cnp.PyArray_DATA(found[2])
     cdef double* limits = <double*>cnp.PyArray_DATA(found[3])
-    count = 0
-    for i in range(m):
-        for side in range(2):
-            if fabs(given[side][i]) < INFINITY:
-                sign = 2 * side - 1
-                rows[count], sides[count], limits[count] = i, side, sign * given[side][i]
-                for j in range(n):
-                    normals[count * n + j] = sign * matrix[i * n + j]
-                count += 1
+    for k in range(count):
+        rows[k], sides[k] = <unsigned>chosen[k] // 2, chosen[k] & 1
+        sign = 2 * sides[k] - 1
+        limits[k] = sign * given.limits[sides[k]][rows[k]]
+        for j in range(n):
+            normals[k * n + j] = sign * given.matrix[rows[k] * n + j]
     return found
+
+
+def largest_ball(cnp.ndarray normals not None, limits, bounds):
+    """The operands of a problem in its centre and its radius; None if bounds would swell it.
+
+    The radius is at most the planes' mean distance from the origin, since the region may be open.
+    """
+    cdef Index count = cnp.PyArray_DIM(normals, 0), n = cnp.PyArray_DIM(normals, 1), m = count, j, k
+    cdef const double* given = floats(normals, count * n)
+    cdef (const double*)[2] sides = [floats(bounds[0], n), floats(bounds[1], n)]
+    cdef double squares, distances = 0
+    for k in range(2 * n):
+        m += fabs(sides[k & 1][k // 2]) < INFINITY
+    if m > 5 * count:
+        return None
+    c, A, b, lower, upper = map(zeros, (n + 1, (m, n + 1), m, n + 1, n + 1))
+    cdef double* rows = floats(A, m * (n + 1))
+    cdef double* limit = floats(b, m)
+    memcpy(limit, floats(limits, count), count * sizeof(double))
+    for k in range(count):
+        memcpy(rows + k * (n + 1), given + k * n, n * sizeof(double))
+    for k in range(2 * n):
+        if fabs(sides[k & 1][k // 2]) < INFINITY:
+            rows[count * (n + 1) + k // 2] = 2 * (k & 1) - 1
+            limit[count], count = (2 * (k & 1) - 1) * sides[k & 1][k // 2], count + 1
+    for k in range(m):
+        squares = 0
+        for j in range(n):
+            squares += rows[k * (n + 1) + j] * rows[k * (n + 1) + j]
+        rows[k * (n + 1) + n] = min(sqrt(squares), WIDEST_UNIT)
+        limit[k] = max(limit[k], -WIDEST_UNIT)
+        distances += fabs(limit[k]) / sqrt(squares) if squares else 0
+    fill_between(floats(lower, n + 1), 0, n + 1, -INFINITY)
+    fill_between(floats(upper, n + 1), 0, n, INFINITY)
+    c[n], upper[n] = -1, unit_of(distances / m)
+    return records.Operands(c, A, None, b, None, None, Bounds(lower, upper))
 
 
 def find_facets(cnp.ndarray normals not None, limits, point, bounds, watch):
@@ -36,36 +110,46 @@ def find_facets(cnp.ndarray normals not None, limits, point, bounds, watch):
 
     None unless the point is clearly inside them all, and inside the bounds.
     """
-    cdef Index count = cnp.PyArray_DIM(normals, 0), n = len(point), batch, j, k
+    cdef Index count = cnp.PyArray_DIM(normals, 0), n = len(point), used, batch, j, k
     cdef const double* rows = floats(normals, count * n)
     cdef const double* x = floats(point, n)
     cdef const double* lower = floats(bounds[0], n)
     cdef const double* upper = floats(bounds[1], n)
     cdef const double* limit = floats(limits, count)
-    cdef cnp.ndarray room = copied(limit, count), distances = copied(limit, count)
-    cdef double* slacks = <double*>cnp.PyArray_DATA(room)
-    cdef double* distance = <double*>cnp.PyArray_DATA(distances)
     cdef Arena arena = Arena(NULL, 0)
     cdef Planes planes
     for j in range(n):
         if not lower[j] < x[j] < upper[j]:
             return None
-    if not measure_planes(rows, x, count, n, slacks, distance):
+    cdef cnp.ndarray room = new_array(cnp.NPY_FLOAT64, 1, 1, count + n)
+    cdef cnp.ndarray distances = new_array(cnp.NPY_FLOAT64, 1, 1, count)
+    cdef double* nearness = <double*>cnp.PyArray_DATA(room)
+    cdef double* units = nearness + count
+    cdef double* distance = <double*>cnp.PyArray_DATA(distances)
+    if not measure_slacks(rows, limit, x, count, n, nearness):
+        return None
+    used = measure_units(rows, nearness, count, n, units, distance)
+    if not used:
         return None
     order = cnp.PyArray_ArgSort(distances, 0, cnp.NPY_QUICKSORT)
     standings = new_array(cnp.NPY_INT8, 1, 1, count)
     cdef const cnp.npy_intp* nearest = indices(order, count, count)
     cdef int8_t* marks = <int8_t*>cnp.PyArray_DATA(standings)
     memset(marks, UNDECIDED, count)
-    carve_planes(&planes, count, n, &arena)
+    carve_planes(&planes, count, used, &arena)
     _memory = allocate(&arena)
-    carve_planes(&planes, count, n, &arena)
-    for j in range(n):
-        planes.above[j], planes.below[j] = 1 / (upper[j] - x[j]), 1 / (x[j] - lower[j])
+    carve_planes(&planes, count, used, &arena)
     for k in range(count):
         planes.closeness[k] = 1 / distance[nearest[k]]
-        for j in range(n):
-            planes.entries[j * planes.stride + k] = rows[nearest[k] * n + j] / slacks[nearest[k]]
+    for j in range(n - 1, -1, -1):
+        if units[j]:
+            used -= 1
+            planes.above[used] = units[j] / (upper[j] - x[j])
+            planes.below[used] = units[j] / (x[j] - lower[j])
+            for k in range(count):
+                planes.entries[used * planes.stride + k] = (
+                    rows[nearest[k] * n + j] * nearness[nearest[k]] * units[j]
+                )
     # The farthest planes come first, since their corners are the widest.
     batch = 1 + POLL_CELLS // (1 + FEWEST_SLIDES * count * n)
     for j in range((count + batch - 1) // batch):

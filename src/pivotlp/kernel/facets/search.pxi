@@ -7,7 +7,7 @@
 # cornered instead, the planes of the corner combine into one that hides its own. In a few
 # dimensions a corner hides many planes, so the latest corners are tried before any sliding.
 
-cdef enum Standing:  # as in _engine/redundancy.py
+cdef enum Standing:  # as in _engine/facets.py
     UNDECIDED, FACET, HIDDEN
 
 
@@ -152,21 +152,46 @@ cdef Standing standing_of(Planes* planes, Index k) noexcept nogil:
     return found
 
 
-cdef bint measure_planes(
-    const double* normals, const double* x, Index count, Index n, double* slacks, double* distances
+cdef bint measure_slacks(
+    const double* normals, const double* limits, const double* x, Index count, Index n,
+    double* nearness,
 ) noexcept nogil:
-    """Whether x is clearly inside every halfspace. The slacks start as the limits."""
-    cdef double size, squares, term
+    """Whether x is clearly inside every halfspace. Write the inverse of each slack."""
+    cdef double slack, size
     cdef Index j, k
     for k in range(count):
-        size = squares = 0
+        slack, size = limits[k], 0
         for j in range(n):
-            term = normals[k * n + j] * x[j]
-            slacks[k], size = slacks[k] - term, size + fabs(term)
-        for j in range(n):
-            term = normals[k * n + j] * (1 / slacks[k])
-            squares += term * term
-        if not (slacks[k] > CLEAR_OF_ZERO * size and squares < INFINITY):
+            slack, size = slack - normals[k * n + j] * x[j], size + fabs(normals[k * n + j] * x[j])
+        if not slack > CLEAR_OF_ZERO * size + 1 / WIDEST_FACTOR:
             return False
-        distances[k] = 1 / sqrt(squares)
+        nearness[k] = 1 / slack
     return True
+
+
+cdef Index measure_units(
+    const double* normals, const double* nearness, Index count, Index n, double* units,
+    double* distances,
+) noexcept nogil:
+    """Units in which the region is about as wide each way, and each plane's distance in them.
+
+    A variable that is in no row gets zero. Return how many others there are; 0 if any is extreme.
+    """
+    cdef double total, term
+    cdef Index used = 0, j, k
+    fill_between(units, 0, n, 0)
+    for k in range(count):
+        for j in range(n):
+            term = fabs(normals[k * n + j])
+            units[j] += term * nearness[k] + (1 / WIDEST_UNIT if term else 0)
+    for j in range(n):
+        if units[j] and not 1 / WIDEST_FACTOR < units[j] < WIDEST_FACTOR:
+            return 0
+        units[j], used = count / units[j] if units[j] else 0, used + (units[j] != 0)
+    for k in range(count):
+        total = 0
+        for j in range(n):
+            term = normals[k * n + j] * nearness[k] * units[j]
+            total += term * term
+        distances[k] = 1 / sqrt(total)
+    return used

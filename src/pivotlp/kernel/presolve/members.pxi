@@ -126,9 +126,7 @@ cdef bint is_mirror(Fold* fold, Index j) noexcept nogil:
     """By the hash alone: the check would refuse what came of a mistake."""
     cdef const Lp* lp = &fold.proposal.lp
     cdef double size = fabs(fold.entry[j])
-    cdef uint64_t bits
-    memcpy(&bits, &size, sizeof(double))
-    cdef int* seen = fold.seen + <Index>(scrambled(bits >> 32, bits) * lp.nonbasic.count)
+    cdef int* seen = fold.seen + slot_of(size, lp.nonbasic.count)
     cdef Index k = seen[0] - 1
     if not (size and lp.lower[j] == 0 and lp.upper[j] == INFINITY):
         return False
