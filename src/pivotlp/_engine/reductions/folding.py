@@ -52,14 +52,17 @@ class Folding(Reduction):
     def _by_its_dual(self, solve: Solve) -> Outcome | None:
         """None if the answer breaks bounds that the dual lacked, which the next one has."""
         folded, options, status, nit = self._folded, self._task.options, Status.OPTIMAL, 0
-        for _ in range(_MOST_CONFLICTS + 2):
+        may_sift = True
+        for _ in range(_MOST_CONFLICTS + 3):
             if (dual := self._dual()) is None:
                 break
-            sifting = find_sifting(dual)
+            sifting = find_sifting(dual) if may_sift else None
             if sifting is not None and (sifted := sifting.propose(solve)) is not None:
                 verdict = self._at_optimum(status, sifted)
                 if verdict is None or verdict[0].status.item() != Status.NUMERICAL:
                     return verdict
+                may_sift = False
+                continue
             found, positions = solve(dual)
             own, nit = found.status.item(), found.nit.item()
             if own == Status.OPTIMAL:

@@ -3,7 +3,7 @@
 cdef enum:
     MATRICES_AT_ONCE = 6  # several streams come from memory faster than one
     COLUMNS_AT_ONCE = 32  # are transposed together,
-    ENTRIES_AT_ONCE = 8192  # this many at a time, so that the rows being written stay in the cache
+    ENTRIES_AT_ONCE = 1024  # this many at a time, so that the rows being written stay in the cache
 
 
 cdef Index count_nonzeros(const double* entries, Index size, Index limit) noexcept nogil:

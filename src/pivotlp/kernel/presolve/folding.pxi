@@ -36,9 +36,19 @@ cdef inline bint rests_high(Member member) noexcept nogil:
     )
 
 
-cdef inline double resting_value(Member member, bint is_high) noexcept nogil:
-    cdef double bound = member.high if is_high else member.low
-    return bound if fabs(bound) < INFINITY else 0
+cdef inline double* value_at(Fold* fold, double* x, Index v) noexcept nogil:
+    cdef Index n = fold.proposal.lp.nonbasic.count
+    return x + v if v < n else &fold.rows[v - n].activity
+
+
+cdef inline double rest_member(Fold* fold, Index v, Member member, bint is_high) noexcept nogil:
+    """Give it that place in the proposal, and return its value."""
+    cdef double value = member.high if is_high else member.low
+    cdef signed char side = AT_UPPER if is_high == (member.entry > 0) else AT_LOWER
+    if fabs(value) == INFINITY:
+        value, side = 0, AT_ZERO
+    value_at(fold, fold.proposal.point, v)[0], fold.proposal.position[v] = value, side
+    return value
 
 
 cdef inline double cut_price(const Fold* fold, Index segment) noexcept nogil:
@@ -157,17 +167,18 @@ cdef void write_long_columns(Fold* fold, Dual dual) noexcept nogil:
 
 
 cdef void write_dual(Fold* fold, Dual dual) noexcept nogil:
-    """It is to be maximised, and starts as zeros."""
+    """It is to be maximised, and starts as zeros. The members are left resting in the proposal."""
     cdef const Settings* settings = fold.proposal.lp.settings
     cdef const double* values = fold.proposal.lp.state.data.A_ub
     cdef double* column
-    cdef double factor
+    cdef double factor, value
     cdef Member member
     cdef Index place, i, k, v
     for v in range(variables_of(fold)):
         if is_member(fold, v):
             member = member_of(fold, v)
-            dual.c[member.row.start] -= member.entry * resting_value(member, rests_high(member))
+            value = rest_member(fold, v, member, rests_high(member))
+            dual.c[member.row.start] -= member.entry * value
     for i in range(settings.m):
         column = dual.A + fold.rows[fold.rows[i].host].start
         factor = 1 if fold.rows[i].host == i else -fold.rows[i].ratio

@@ -15,19 +15,6 @@ cdef void unfold_multipliers(Fold* fold, const double* segments, bint is_ray) no
             y[i] = less_rounding(price, row.ratio * y[row.host], fabs(price))
 
 
-cdef inline double* value_at(Fold* fold, double* x, Index v) noexcept nogil:
-    cdef Index n = fold.proposal.lp.nonbasic.count
-    return x + v if v < n else &fold.rows[v - n].activity
-
-
-cdef inline void rest_member(Fold* fold, Index v, Member member, bint is_high) noexcept nogil:
-    cdef bint is_free = fabs(member.high if is_high else member.low) == INFINITY
-    value_at(fold, fold.proposal.point, v)[0] = resting_value(member, is_high)
-    fold.proposal.position[v] = (
-        AT_ZERO if is_free else AT_UPPER if is_high == (member.entry > 0) else AT_LOWER
-    )
-
-
 cdef inline void unfold_row(
     Fold* fold, const FoldRow* row, const double* lacks, const signed char* own
 ) noexcept nogil:
@@ -76,14 +63,14 @@ cdef void unfold_links(Fold* fold, double* x) noexcept nogil:
 cdef void unfold_vertex(
     Fold* fold, const double* lacks, const double* duals, const signed char* own
 ) noexcept nogil:
-    """From the dual's reduced costs, duals and basis. What is basic there is at a limit here."""
+    """From the dual's reduced costs, duals and basis, once after write_dual.
+
+    What is basic there is at a limit here.
+    """
     cdef const Lp* lp = &fold.proposal.lp
     cdef Index extra = 0, i, j
     cdef double* x = fold.proposal.point
     cdef signed char* columns = fold.proposal.position
-    for j in range(variables_of(fold)):
-        if is_member(fold, j):
-            rest_member(fold, j, member_of(fold, j), rests_high(member_of(fold, j)))
     for i in range(lp.basic.count):
         extra = fold.rows[i].stop
         if fold.rows[i].host == i:

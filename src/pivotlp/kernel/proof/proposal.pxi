@@ -22,8 +22,8 @@ cdef void carve_proposal(Proposal* proposal, Index m, Index n, Arena* arena) noe
     carve_check_scratch(&proposal.scratch, m, n, arena)
     lp.basic.count, lp.basic.vectors, lp.scratch = m, vectors_for(m), &proposal.scratch
     lp.nonbasic.count, lp.nonbasic.vectors = n, vectors_for(n)
-    lp.basic.variable = carve_ints(arena, m)
-    lp.nonbasic.variable = carve_ints(arena, n)
+    lp.basic.variable = carve_ints(arena, m + 1)
+    lp.nonbasic.variable = carve_ints(arena, n + 1)
     proposal.proof.primal = carve_vectors(arena, lp.layout.variable_vectors)
     proposal.proof.dual = carve_vectors(arena, lp.layout.variable_vectors)
     proposal.proof.size = carve_vectors(arena, lp.layout.variable_vectors)
@@ -91,12 +91,10 @@ cdef bint take_basis(Proposal* proposal) noexcept nogil:
             0 if k < n else CLEAR_OF_ZERO * proof.size[variable]
         ):
             return False
-        if proposal.position[k] == BASIC and basic < m:
-            lp.basic.variable[basic] = variable
-            basic += 1
-        elif proposal.position[k] != BASIC and k - basic < n:
-            lp.nonbasic.variable[k - basic] = variable
-        else:
+        # Both lists have a spare place, which saves a branch that could not be predicted.
+        lp.basic.variable[basic] = lp.nonbasic.variable[k - basic] = variable
+        basic += proposal.position[k] == BASIC
+        if basic > m or k + 1 - basic > n:
             return False
     return True
 

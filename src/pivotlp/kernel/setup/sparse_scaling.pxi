@@ -7,17 +7,16 @@ cdef double equilibrate_entries(Lp* lp) noexcept nogil:
     cdef const double* values = lp.state.data.A_ub
     cdef double* row_factor = factors_of(lp, &lp.basic)
     cdef double* column_size = lp.scratch.sparse_scaling.column_size
-    cdef vec least = vset(INFINITY), poison = vzero(), size
-    cdef double most = 0, row_size, factor
-    cdef Index entries = matrix_entries(settings), i, j, k
-    for k in range(vectors_for(entries)):
-        size = vabs(load_part(values, entries, k))
-        poison, least = vor(vsub(size, size), poison), least_above(size, vzero(), least)
+    cdef double most = 0, least = INFINITY, poison = 0, size, row_size, factor
+    cdef Index i, j, k
     fill(column_size, lp.nonbasic.vectors, 0)
     for i in range(settings.m):
         row_size = 0
         for k in range(settings.starts[i], settings.starts[i + 1]):
-            row_size = max(row_size, fabs(values[k]) * lp.scale[settings.columns[k]])
+            size = fabs(values[k])
+            poison += 0 * size
+            least = size if 0 < size < least else least
+            row_size = max(row_size, size * lp.scale[settings.columns[k]])
         most, factor = max(most, row_size), 1 / unit_of(row_size)
         row_factor[i] = factor
         for k in range(settings.starts[i], settings.starts[i + 1]):
@@ -25,7 +24,7 @@ cdef double equilibrate_entries(Lp* lp) noexcept nogil:
             column_size[j] = max(column_size[j], fabs(values[k]) * factor)
     for k in range(lp.nonbasic.vectors):
         V(lp.scale)[k] = vinverse_power(vunit_of(V(column_size)[k]))
-    return NAN if any_lane(vne(poison, poison)) else most / hmin(least)
+    return most / least + poison
 
 
 cdef void balance_entries(Lp* lp) noexcept nogil:
