@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections import UserDict
+from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
@@ -86,7 +87,7 @@ def number_text(number: Number) -> str:
     return repr(value).removesuffix(".0")
 
 
-class LongNumbers(Mapping[int, Any]):
+class LongNumbers(UserDict[int, Any]):
     """The entries of a large matrix that a float does not hold, left in the text until needed."""
 
     def __init__(self, text: str, matrix: Triplets, starts: Array, others: dict[int, Any]) -> None:
@@ -94,7 +95,7 @@ class LongNumbers(Mapping[int, Any]):
         self._text, self._matrix, self._starts, self._others = text, matrix, starts, others
 
     @cached_property
-    def _entries(self) -> dict[int, Any]:
+    def data(self) -> dict[int, Any]:  # type: ignore[override]
         (_, n), *parts = self._matrix
         long, found = np.flatnonzero(self._starts >= 0), dict(self._others)
         rows, columns, values = (part[long].tolist() for part in parts)
@@ -106,18 +107,7 @@ class LongNumbers(Mapping[int, Any]):
 
     def compacted(self) -> Mapping[int, Any]:
         """A few numbers take less memory than the text."""
-        return (
-            self._entries if 100 * np.count_nonzero(self._starts >= 0) < len(self._starts) else self
-        )
-
-    def __getitem__(self, place: int) -> Any:
-        return self._entries[place]
-
-    def __iter__(self) -> Iterator[int]:
-        return iter(self._entries)
-
-    def __len__(self) -> int:
-        return len(self._entries)
+        return self.data if 100 * np.count_nonzero(self._starts >= 0) < len(self._starts) else self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return dict, (self._entries,)
+        return dict, (self.data,)

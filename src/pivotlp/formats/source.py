@@ -10,6 +10,7 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from importlib import import_module
+from io import BytesIO
 from itertools import chain
 from typing import IO, Any
 
@@ -79,35 +80,20 @@ def load(path: str | os.PathLike[str] | IO[Any], max_size: float) -> Source:
             name, file = str(getattr(path, "name", "<stream>")), path
         else:
             name, file = os.fsdecode(path), stack.enter_context(open(path, "rb"))
-        first = _read_start(file)
-        is_text = isinstance(first, str)
-        blocks = _within_limit(chain([first], _blocks(file)), name, max_size)
+        blocks, is_text = _blocks(file, name, max_size), isinstance(file.read(0), str)
         if is_text:
             blocks = (block.encode(errors="surrogatepass") for block in blocks)
-        else:
-            blocks = _in_utf8(_decompressed(blocks, name, max_size), name)
-        data, gaps = _gather(blocks, name)
+        data, gaps = _gather(blocks if is_text else _in_utf8(blocks, name, max_size), name)
     return Source(_decode(data, name, is_text), name, True, gaps)
 
 
-def _read_start(file: Any) -> Any:
-    """Enough to tell the compression and the encoding, even from a pipe."""
-    start = file.read(_BLOCK)
-    while 0 < len(start) < 8 and (more := file.read(_BLOCK)):
-        start += more
-    return start
-
-
-def _blocks(file: Any) -> Iterator[Any]:
-    while block := file.read(_BLOCK):
-        yield block
-
-
-def _within_limit(blocks: Iterator[Any], name: str, max_size: float) -> Iterator[Any]:
+def _blocks(file: Any, name: str, max_size: float) -> Iterator[Any]:
+    """Even from a pipe, the first is long enough to tell the compression and the encoding."""
     size = 0
-    for block in blocks:
-        size += len(block)
-        if size > max_size:
+    while block := file.read(_BLOCK):
+        while len(block) < 8 and (more := file.read(_BLOCK)):
+            block += more
+        if (size := size + len(block)) > max_size:
             raise TooLargeError(
                 f"{name} is too large: its text is above the limit of "
                 f"{describe_bytes(max_size)}. Use a sparse solver such as HiGHS, or raise max_size."
@@ -115,53 +101,29 @@ def _within_limit(blocks: Iterator[Any], name: str, max_size: float) -> Iterator
         yield block
 
 
-class _Stream:
-    """Blocks of bytes, as the file that a decompressor wants."""
-
-    def __init__(self, blocks: Iterator[bytes]) -> None:
-        self._blocks, self._block, self._place = blocks, b"", 0
-
-    def read(self, size: int) -> bytes:
-        pieces = [self._block[self._place : self._place + size]]
-        self._place += len(pieces[0])
-        if len(pieces[0]) < size and (block := next(self._blocks, b"")):
-            self._block, self._place = block, 0
-            pieces.append(self.read(size - len(pieces[0])))
-        return b"".join(pieces)
-
-
-def _decompressed(
+def _in_utf8(
     blocks: Iterator[bytes], name: str, max_size: float, layers: int = 3
 ) -> Iterator[bytes]:
+    """Undo compression, UTF-16 and UTF-32. Anything else has ASCII's line endings and marks."""
     first = next(blocks, b"")
     blocks = chain([first], blocks)
     for extension, module, magic in COMPRESSIONS:
         if layers and first.startswith(magic):
             codec = import_module(module)
             try:
-                with codec.open(_Stream(blocks)) as file:
-                    inner = _within_limit(_blocks(file), name, max_size)
-                    yield from _decompressed(inner, name, max_size, layers - 1)
+                with codec.open(BytesIO(b"".join(blocks))) as file:
+                    yield from _in_utf8(_blocks(file, name, max_size), name, max_size, layers - 1)
             except (OSError, EOFError, zlib.error, getattr(codec, "LZMAError", OSError)) as error:
                 cause = f"the {extension} data is truncated or corrupt ({error})"
                 raise ParseError(cause, name) from None
             return
-    yield from blocks
-
-
-def _in_utf8(blocks: Iterator[bytes], name: str) -> Iterator[bytes]:
-    """UTF-16 and UTF-32 are converted. Anything else has ASCII's line endings and comment marks."""
-    first = next(blocks, b"")
     if first.startswith(b"PK\3\4"):
         raise ParseError("this is a zip archive or an office document, and not model text", name)
-    encoding = next((encoding for mark, encoding in _MARKS if first.startswith(mark)), None)
-    if encoding is None and len(first) > 3 and first[:4].count(0) == 2 and first[0] != first[1]:
+    encoding = next((encoding for mark, encoding in _MARKS if first.startswith(mark)), "")
+    if not encoding and len(first) > 3 and first[:4].count(0) == 2 and first[0] != first[1]:
         encoding = "utf-16-le" if first[0] else "utf-16-be"
-    if encoding is None:
-        yield from chain([first], blocks)
-        return
     try:
-        yield from (text.encode() for text in codecs.iterdecode(chain([first], blocks), encoding))
+        yield from map(str.encode, codecs.iterdecode(blocks, encoding)) if encoding else blocks
     except UnicodeError:
         raise _not_text(encoding.upper(), name) from None
 

@@ -80,8 +80,5 @@ class LpSolveReader(Reader):
             cursor.accept(",")
         cursor.accept(";")
 
-    def right_side_wraps(self) -> bool:
-        return True
-
     def set_domains(self, typed: bool) -> list[Statement]:
         return self.statements

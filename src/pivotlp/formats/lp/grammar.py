@@ -45,7 +45,7 @@ class Statement(NamedTuple):
 
 
 class Reader:
-    is_typed = True  # the allowances for typed models apply
+    is_typed = True  # the allowances for typed models apply, and a line can end a statement
 
     def __init__(self, cursor: Cursor) -> None:
         self.cursor, self.draft = cursor, cursor.draft
@@ -196,13 +196,10 @@ class Reader:
                 break
             relations.append(cursor.take().kind)
             in_middle = may_be_range and len(relations) == 1 and cursor.by_program and owner >= 0
-            parts.append(self.read_side(in_middle or self.right_side_wraps(), -1))
+            parts.append(self.read_side(in_middle or not self.is_typed, -1))
         if not relations:
             raise cursor.unexpected("+, -, <=, >= or =")
         return relations
-
-    def right_side_wraps(self) -> bool:
-        return False
 
     def read_integer_words(self, sides: list[Expression], line: int) -> None:
         """`x >= 0, integer`, and `x, y binary`."""
@@ -339,25 +336,21 @@ class Reader:
         return rows
 
     def add_rows(self, statements: list[Statement]) -> None:
-        taken, seen = {item.label for item in statements if item.label is not None}, set()
-        repeats: Counter[str] = Counter()
+        taken = {item.label for item in statements if item.label is not None}
+        uses: Counter[str | None] = Counter()
         for label, terms, lower, upper, line, _, owner, *_ in statements:
-            name = label
-            if label is not None and label in seen:
+            name, uses[label] = label, uses[label] + 1
+            if label is not None and uses[label] > 1:
                 if not self.cursor.by_program:
                     raise self.draft.error(line, f"the label {label!r} is used twice")
-                repeats[label] += 1
-                name = unique_name(f"{label}_{repeats[label] + 1}", taken)
+                name = unique_name(f"{label}_{uses[label]}", taken)
                 self.draft.warn(line, f"the label {label!r} is used again; this row is {name!r}")
-            elif label is not None:
-                seen.add(label)
             limits = -inf if lower is None else lower, inf if upper is None else upper
             self.draft.rows.append(Row(name, *limits, terms, owner))
 
     def finish_bounds(self) -> None:
-        for (name, side), line in self.draft.bound_lines.items():
-            lone = side == "upper" and (name, "lower") not in self.draft.bound_lines
-            if lone and self.draft.columns[name].upper < 0:
+        for (name, _), line in self.draft.bound_lines.items():
+            if self.draft.columns[name].upper < 0 and (name, "lower") not in self.draft.bound_lines:
                 self.draft.warn(
                     line,
                     f"{name!r} keeps its lower bound of 0, which makes the model infeasible; "
