@@ -135,6 +135,17 @@ def _with_mirrors(rng: Generator, batch: Batch) -> Batch:
     return _with_columns(batch, costs, {k: np.hstack([v, -v]) for k, v in halves.items()})
 
 
+def _with_residuals(rng: Generator, batch: Batch) -> Batch:
+    """An absolute value as two inequalities, and two bounded slacks of the first row."""
+    count, n = batch["c"].shape
+    slacks = np.outer(np.arange(batch["A_ub"].shape[-2]) == 0, [-1, 3, 0])
+    batch = _with_columns(batch, rng.integers(-1, 4, (count, 3)), {"A_ub": slacks})
+    batch["bounds"][:, n:, 0] = rng.choice([-inf, -1, 0, 0], (count, 3))
+    batch["bounds"][:, n:, 1] = rng.choice([1, 2, inf], (count, 3))
+    row, target = np.r_[rng.integers(-2, 3, n), 0, 0], rng.integers(-3, 4, (count, 1))
+    return _with_rows(batch, "ub", np.c_[[row, -row], [-1.0, -1]], target * [1, -1])
+
+
 def hard_batches(rng: Generator, count: int) -> Iterator[tuple[str, Batch]]:
     """One batch of each kind, with all six arguments. Half of them share one matrix."""
     changes = {
@@ -145,6 +156,7 @@ def hard_batches(rng: Generator, count: int) -> Iterator[tuple[str, Batch]]:
         "aliases": _with_aliases,
         "mirrors": _with_mirrors,
         "forcing rows": _with_forcing_rows,
+        "residuals": _with_residuals,
     }
     for name, change in changes.items():
         shape = rng.integers(1, 6), rng.integers(0, 3), rng.integers(1, 6)
