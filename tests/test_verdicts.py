@@ -412,3 +412,9 @@ def test_phase_one_ends_near_the_optimum():
     lp = item(general(np.random.default_rng(0), 1, 150, 150), 0)
     linprog(**lp, method="primal", callback=lambda step: phases.append(step.phase))
     assert phases.count(2) < phases.count(1) / 3
+
+
+def test_a_value_that_is_tiny_beside_another_stays_at_the_bound_that_its_basis_names():
+    A, upper = [[2, 0, -2, 0], [-1, -1, 0, -1]], [1, 1e15, 1, 1e16]
+    found = solve(Problem([-4, -4e-14, 0, -1e-13], A, None, [4, 5], 0, upper))
+    assert found.basis.columns[2] == "lower" and found.x.tolist() == [1, 1e15, 0, 1e16]

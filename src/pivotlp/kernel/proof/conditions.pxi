@@ -20,10 +20,11 @@ cdef inline vec resting_limit(vec multiplier, vec lower, vec upper) noexcept nog
 
 
 cdef inline vec tidy_value(vec value, vec lower, vec upper, vec near) noexcept nogil:
-    """A value within its bounds, and exactly at zero or a bound if it is that near."""
-    value = vkeep(mnot(vle(vabs(value), near)), value)
-    value = vselect(vle(vsub(value, lower), near), lower, value)
-    return vadd(vselect(vle(vsub(upper, value), near), upper, value), vzero())
+    """A value within its bounds, and exactly at the nearest of them and zero if it is that near."""
+    cdef vec above = vsub(value, lower), below = vsub(upper, value), size = vabs(value)
+    cdef vec bound = vselect(vle(above, below), lower, upper)
+    cdef mask at_bound = vle(vmin(above, below), vmin(near, size))
+    return vadd(vselect(at_bound, bound, vkeep(mnot(vle(size, near)), value)), vzero())
 
 
 cdef inline mask is_stopped(vec move, vec lower, vec upper) noexcept nogil:
