@@ -162,3 +162,24 @@ def test_what_a_batch_refuses_and_its_edges():
     assert solve_batch(problem, {p: [1, 2], q: [1, -1]}).status.tolist() == [0, 3]
     with pytest.raises(KeyError):
         solve_batch(problem, {p: [1, 2]})[cp.Variable()]
+
+
+@pytest.mark.parametrize(
+    ("loss", "above", "below"),
+    [
+        (lambda r: cp.maximum(0.3 * r, -0.7 * r), 0.3, 0.7),
+        (lambda r: cp.abs(2 * r), 2, 2),
+        (lambda r: cp.pos(2 * r) + cp.neg(r), 2, 1),
+    ],
+)
+def test_an_atom_of_a_scaled_product_is_not_held_to_a_bound_that_cvxpy_infers(loss, above, below):
+    rng, x, y = np.random.default_rng(0), cp.Variable(3), cp.Parameter(20)
+    X, y.value, solver = rng.normal(size=(20, 3)), rng.normal(size=20), PivotLP()
+    u, v = cp.Variable((2, 20), nonneg=True)
+    split = cp.Problem(cp.Minimize(cp.sum(above * u + below * v)), [X @ x - y == u - v])
+    problem, expected = cp.Problem(cp.Minimize(cp.sum(loss(X @ x - y)))), split.solve(solver=solver)
+    assert split.get_problem_data(solver)[0]["A"].shape[0] == 20
+    assert problem.solve(solver=solver) == pytest.approx(expected)
+    assert solve_batch(problem, {y: [y.value, 2 * y.value]}).fun == pytest.approx(
+        [expected, 2 * expected]
+    )

@@ -22,14 +22,10 @@ from ..batch import solve_given
 from ..errors import warn
 from ..records import Array, Operands, Status
 from ..remarks import ROUNDED_POINT
-from ._cvxpy_solver import HUGE, Found, PivotLP, signed_and_bounded
+from ._cvxpy_solver import HUGE, Found, PivotLP
 
 _PIECE_BYTES = 32 * 2**20
 _SIGNS = {"nonneg": np.greater_equal, "nonpos": np.less_equal, "pos": np.greater, "neg": np.less}
-
-
-class _WithBoundsAsRows(PivotLP):
-    BOUNDED_VARIABLES = False
 
 
 class BatchResult:
@@ -186,8 +182,7 @@ class _Compiled:
     def __init__(self, problem: Any, given: dict[Any, Array], method: str) -> None:
         self._known = {item.id for item in problem.variables() + problem.constraints}
         self.sense = -1 if isinstance(problem.objective, cp.Maximize) else 1
-        as_rows = any(True for _ in signed_and_bounded(problem.variables()))
-        solver = (_WithBoundsAsRows if as_rows else PivotLP)(method)
+        solver = PivotLP(method)
         unset = [p for p in given if p._value is None]
         try:
             for parameter in unset:  # compiling needs a value, but does not depend on it

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 from cvxpy import SolverError, settings
+from cvxpy.atoms.affine.affine_atom import AffAtom
 from cvxpy.reductions.solution import Solution, failure_solution
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 from cvxpy.reductions.solvers.utilities import extract_dual_value, get_dual_values
@@ -29,12 +29,17 @@ class Found(NamedTuple):
     statistics: dict[str, Any]
 
 
-def signed_and_bounded(variables: Any) -> Iterator[Any]:
-    """If any bound of a model has a parameter, CVXPY gives only the sign of these variables."""
-    for variable in variables:
-        is_bounded = variable.attributes["bounds"] is not None
-        if is_bounded and (variable.is_nonneg() or variable.is_nonpos()):
-            yield variable
+def _passes_true_bounds(problem: Any) -> bool:
+    """Whether CVXPY can be trusted to give a solver this problem's bounds apart from its rows.
+
+    For such a solver it infers bounds on each maximum and absolute value, and those can be wrong:
+    it takes 2 * (A @ x) to be zero if x is free. And if any bound has a parameter, it gives only
+    the sign of a variable that has both a sign and bounds.
+    """
+    return all(issubclass(atom, AffAtom) for atom in problem.atoms()) and not any(
+        variable.attributes["bounds"] is not None and (variable.is_nonneg() or variable.is_nonpos())
+        for variable in problem.variables()
+    )
 
 
 class PivotLP(ConicSolver):  # type: ignore[misc]
@@ -44,7 +49,7 @@ class PivotLP(ConicSolver):  # type: ignore[misc]
     """
 
     MIP_CAPABLE = False
-    BOUNDED_VARIABLES = True
+    BOUNDED_VARIABLES = False
 
     def __init__(self, method: str = "auto") -> None:
         super().__init__()
@@ -66,6 +71,11 @@ class PivotLP(ConicSolver):  # type: ignore[misc]
     def cite(self, data: Any) -> str:
         return "@misc{pivotlp, title={pivotlp: a simplex solver for dense linear programs}}"
 
+    def can_solve(self, problem_form: Any) -> bool:
+        """CVXPY asks this just before it compiles a problem."""
+        self.BOUNDED_VARIABLES = _passes_true_bounds(problem_form._problem)
+        return bool(super().can_solve(problem_form))
+
     def apply(self, problem: Any) -> tuple[dict[str, Any], dict[Any, Any]]:
         """The bounds are taken now, since the compiled problem has only the latest ones."""
         data, inverse = super().apply(problem)
@@ -73,13 +83,6 @@ class PivotLP(ConicSolver):  # type: ignore[misc]
         bounds = np.empty((2, model.x.size))
         for side, given in enumerate((model.lower_bounds, model.upper_bounds)):
             bounds[side] = (-np.inf, np.inf)[side] if given is None else given
-        for variable in signed_and_bounded(model.variables):
-            start = model.var_id_to_col[variable.id]
-            own = bounds[:, start : start + variable.size]
-            for side, tighter in enumerate((np.maximum, np.minimum)):
-                bound = variable.attributes["bounds"][side]
-                bound = np.broadcast_to(getattr(bound, "value", bound), variable.shape)
-                own[side] = tighter(own[side], bound.ravel("F"))
         data[settings.LOWER_BOUNDS], data[settings.UPPER_BOUNDS] = bounds
         return data, inverse
 
