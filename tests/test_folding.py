@@ -72,11 +72,13 @@ def test_folded_problems_of_every_kind(force):
 
 
 def with_every_kind_of_member(rng, m=10, core=3):
-    """Single columns with any bounds, ranged rows, and columns that link two rows."""
+    """Single columns with any bounds, ranged rows, and columns that link two rows or have their own."""
     kinds = [(0, INF)] * 4 + [(-INF, 0), (-INF, INF), (-1, 2), (1, INF), (0, 1), (-3, -1), (2, 2)]
     singles = np.eye(m)[:, rng.integers(0, m, 2 * m)]
     links = np.kron(np.eye(m // 2), [[1], [1]])[rng.permutation(m)]
     A = np.hstack([np.ones((m, core)), singles, links])
+    A = np.vstack([A, np.eye(A.shape[1])[core + rng.permutation(2 * m)[:4]]])
+    m = len(A)
     A *= rng.choice([1, -1, 2, -2, 0.5, -3], A.shape)
     lower, upper = np.array(kinds)[rng.integers(0, len(kinds), A.shape[1])].T
     y = rng.integers(-2, 3, m) * (rng.random(m) < 0.7)
@@ -117,7 +119,10 @@ def fits(samples):
 
     both_signs = each(0, 1, 1), sparse.bmat([[X, -one], [-X, -one]]), None, np.r_[y, -y]
     tiers = np.r_[each(0, 1), np.full(2 * samples, 3)], sparse.hstack([A, one, -one]), y, y
+    rows = sparse.vstack([A, sparse.eye(2 * samples, 2 * samples + 4, 4)])
+    signs = np.r_[y, np.zeros(2 * samples)], np.r_[y, np.full(2 * samples, INF)]
     return {
+        "signs as rows": Problem(each(0, 1), rows, *signs, None),
         "a dead zone": Problem(each(0, 1), A, y - 0.1, y + 0.1, each(-INF, 0)),
         "a floor": Problem(each(0, 1), A, y, y, each(-INF, 0.01)),
         "a ceiling that binds": Problem(each(0, 1), A, y, y, each(-INF, 0), each(INF, 0.9999)),

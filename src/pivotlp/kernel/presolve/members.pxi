@@ -6,9 +6,10 @@
 # multiplier, and one with two bounds cuts the multiplier's range into segments.
 #
 # A column with two entries, such as an absolute value, links two inequalities. It is solved for
-# from the second, whose members then join the first. A link loses its bounds, and a single column
-# its far one, until an answer breaks them. A column that is minus an earlier one, as the second
-# part of a split free variable is, mirrors it. Every other column is long.
+# from the second, whose members then join the first. A second row that is only the column's bound
+# may join any first one. A link loses its bounds, and a single column its far one, until an answer
+# breaks them. A column that is minus an earlier one, as the second part of a split free variable
+# is, mirrors it. Every other column is long.
 
 cdef enum:  # the places of the columns that are not long
     SINGLE = -1
@@ -22,7 +23,7 @@ cdef struct FoldRow:
     int below, above        # the members whose prices those are, or -1
     int start, stop         # its segments, which are columns of the dual
     int host                # the row that its members belong to: itself, unless it is linked
-    int link                # of both linked rows, or -1
+    int link                # the column that links it, or the latest to join a row to it; or -1
     double ratio            # of the link's entry in the host to its entry here
     double activity
 
@@ -76,13 +77,17 @@ cdef inline Member member_of(const Fold* fold, Index v) noexcept nogil:
     return Member(fold.rows + fold.rows[i].host, entry, cost / entry, low, high)
 
 
+cdef inline bint is_bound(const Settings* settings, Index i) noexcept nogil:
+    return settings.starts[i + 1] - settings.starts[i] == 1
+
+
 cdef Index count_long_columns(Fold* fold, const Settings* settings, const double* A) noexcept nogil:
     """The fewest that there can be, or -1 for a huge or NaN entry. `place` gets the lengths."""
-    cdef Index count = 0, pairs = 0, i, j, k
+    cdef Index count = 0, pairs = 0, bounds = 0, i, j, k
     cdef bint is_sound = True
     cdef double weight
     for i in range(settings.m):
-        weight = 1 + scrambled(0, i)
+        weight, bounds = 1 + scrambled(0, i), bounds + is_bound(settings, i)
         for k in range(settings.starts[i], settings.starts[i + 1]):
             j, is_sound = settings.columns[k], is_sound & (fabs(A[k]) < INFINITE_BOUND)
             if fold.place[j]:
@@ -92,7 +97,7 @@ cdef Index count_long_columns(Fold* fold, const Settings* settings, const double
             fold.place[j] += 1
     for j in range(settings.n):
         count, pairs = count + (fold.place[j] != 1), pairs + (fold.place[j] == 2)
-    return count - min(pairs, settings.m // 2) if is_sound else -1
+    return count - min(pairs, (settings.m + bounds) // 2) if is_sound else -1
 
 
 cdef inline bint may_be_linked(const Fold* fold, Index i) noexcept nogil:
@@ -109,8 +114,8 @@ cdef void seek_link(Fold* fold, Index i) noexcept nogil:
     for k in range(settings.starts[i], settings.starts[i + 1]):
         j = settings.columns[k]
         host = fold.home[j]
-        if fold.place[j] == 2 and host < i and may_be_linked(fold, host) and (
-            lp.lower[j] < lp.upper[j]
+        if fold.place[j] == 2 and host < i and lp.lower[j] < lp.upper[j] and (
+            fold.rows[host].host == host if is_bound(settings, i) else may_be_linked(fold, host)
         ):
             other = settings.starts[host]
             while settings.columns[other] != j:
