@@ -26,6 +26,18 @@ def assert_same(found, expected):
     assert found.status or found.fun == pytest.approx(expected.fun, rel=1e-8, abs=1e-9)
 
 
+def folded(problems, **thresholds):
+    """The solutions, which are proven and are those of the plain tableau; and the counts."""
+    with plan.forced(**thresholds), counting() as counts:
+        solutions = [solve(problem) for problem in problems]
+    for problem, found in zip(problems, solutions, strict=True):
+        assert_same(found, solve(problem))
+        assert_proven(problem, found)
+        if found.success:
+            assert_basis(problem, found)
+    return solutions, counts
+
+
 def with_single_columns(rng, m=9, core=3):
     """Every kind of row and of bound, and about three columns of one entry to each row."""
     singles = np.zeros((m, 3 * m))
@@ -53,26 +65,20 @@ def with_single_columns(rng, m=9, core=3):
 
 
 @pytest.mark.filterwarnings("ignore:invalid value")
-def test_folded_problems_of_every_kind(force):
+def test_folded_problems_of_every_kind():
     rng = np.random.default_rng(0)
     problems = [with_single_columns(rng) for _ in range(200)]
-    expected = [solve(problem) for problem in problems]
-    force(compress_cells=0, compress_density=1, fold_cells=0)
-    with counting() as counts:
-        solutions = [solve(problem) for problem in problems]
-    for problem, found, plain in zip(problems, solutions, expected, strict=True):
-        assert_same(found, plain)
-        assert_proven(problem, found)
+    solutions, counts = folded(problems, compress_cells=0, compress_density=1, fold_cells=0)
+    for problem, found in zip(problems, solutions, strict=True):
         if found.success:
             assert found.activities == pytest.approx(problem.A @ found.x)
-            assert (found.basis.columns + found.basis.rows).count("basic") == 10
             assert "zero" in found.basis.columns or solve(problem, basis=found.basis).nit == 0
     assert counts["proposals"] >= 200 and counts["refusals"] <= 2
-    assert sum(plain.success for plain in expected) > 100
+    assert sum(found.success for found in solutions) > 100
 
 
 def with_every_kind_of_member(rng, m=10, core=3):
-    """Single columns with any bounds, ranged rows, and columns that link two rows or have their own."""
+    """Single columns with any bounds or a row of their own, ranged rows, and links between rows."""
     kinds = [(0, INF)] * 4 + [(-INF, 0), (-INF, INF), (-1, 2), (1, INF), (0, 1), (-3, -1), (2, 2)]
     singles = np.eye(m)[:, rng.integers(0, m, 2 * m)]
     links = np.kron(np.eye(m // 2), [[1], [1]])[rng.permutation(m)]
@@ -93,17 +99,9 @@ def with_every_kind_of_member(rng, m=10, core=3):
     return Problem(sense * c, A, *limits, lower, upper, maximize=sense < 0)
 
 
-def test_members_and_links_of_every_kind_need_no_other_tableau(force):
+def test_members_and_links_of_every_kind_need_no_other_tableau():
     problems = [with_every_kind_of_member(np.random.default_rng(seed)) for seed in range(400)]
-    expected = [solve(problem) for problem in problems]
-    force(**ROUTES["folding"])
-    with counting() as counts:
-        solutions = [solve(problem) for problem in problems]
-    for problem, found, plain in zip(problems, solutions, expected, strict=True):
-        assert_same(found, plain)
-        assert_proven(problem, found)
-        if found.success:
-            assert_basis(problem, found)
+    solutions, counts = folded(problems, **ROUTES["folding"])
     assert {found.status for found in solutions} == {0, 2, 3}
     assert counts["proposals"] - counts["refusals"] >= 398
 

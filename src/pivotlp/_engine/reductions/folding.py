@@ -83,10 +83,8 @@ class Folding(Reduction):
 
     def _dual(self) -> Task | None:
         """None if its numbers are not sound, or if regained bounds have made it too large."""
-        options, shape = self._task.options, self._folded.shape
-        if shape is None or not plan.suits_folding(
-            *self._task.data.A_ub.shape, shape, options, plan.thresholds
-        ):
+        (m, n), options, shape = self._task.data.A_ub.shape, self._task.options, self._folded.shape
+        if shape is None or not plan.suits_folding(m, n, shape, options, plan.thresholds):
             return None
         mirrored = replace(
             options,
