@@ -62,7 +62,7 @@ cdef extern from "vector.h" nogil:
     vec vkeep(mask, vec)  # zero where the mask is false
 
     void vtranspose(vec*)  # WIDTH vectors, in place
-    vec vsum_each(vec*)    # of WIDTH vectors, which are overwritten
+    vec vsum_each(vec*)    # of WIDTH vectors, which may be overwritten
     double hsum(vec)
     double hmin(vec)
     double hmax(vec)

@@ -80,12 +80,12 @@ PRIMITIVE vec vrough_root_div(vec a, vec b) {
     return vsub_bits(a, vsub_bits(vshift_right(b, 1), vset_bits((1023LL - 16) << 51)));
 }
 
+#if WIDTH < 4
 PRIMITIVE vec vsum_each(vec *a) {
     vtranspose(a);
-    vec sum = a[0];
-    for (int k = 1; k < WIDTH; k++) sum = vadd(sum, a[k]);
-    return sum;
+    return WIDTH == 1 ? a[0] : vadd(a[0], a[WIDTH - 1]);
 }
+#endif
 
 /* Added to 2^52, an integer sits in the low bits. Counting down lets the first index win a tie. */
 PRIMITIVE vec vfirst_tags(void) { return vsub(vset(TWO_TO_52 + TAG_BITS), vlane_numbers()); }

@@ -82,6 +82,11 @@ PRIMITIVE vec vselect(mask m, vec a, vec b) {
 REDUCTION(hsum, _mm_add_pd)
 REDUCTION(hmin, _mm_min_pd)
 REDUCTION(hmax, _mm_max_pd)
+PRIMITIVE vec vsum_each(vec *a) {
+    vec first = vadd(_mm256_unpacklo_pd(a[0], a[1]), _mm256_unpackhi_pd(a[0], a[1]));
+    vec second = vadd(_mm256_unpacklo_pd(a[2], a[3]), _mm256_unpackhi_pd(a[2], a[3]));
+    return vadd(_mm256_permute2f128_pd(first, second, 0x21), _mm256_blend_pd(first, second, 12));
+}
 PRIMITIVE void hsum_pair(vec a, vec b, double *sum_a, double *sum_b) {
     vec both = _mm256_hadd_pd(a, b);
     __m128d pair = _mm_add_pd(_mm256_castpd256_pd128(both), _mm256_extractf128_pd(both, 1));

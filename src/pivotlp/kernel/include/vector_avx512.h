@@ -70,6 +70,15 @@ PRIMITIVE void vtranspose(vec *a) {
 #define hsum _mm512_reduce_add_pd
 #define hmin _mm512_reduce_min_pd
 #define hmax _mm512_reduce_max_pd
+#define ADD_QUARTERS(a, b) vadd(_mm512_shuffle_f64x2(a, b, 0x88), _mm512_shuffle_f64x2(a, b, 0xdd))
+PRIMITIVE vec vsum_each(vec *a) {
+    vec b[4];
+    for (int k = 0; k < 4; k++, a += 2) {
+        b[k] = vadd(_mm512_unpacklo_pd(a[0], a[1]), _mm512_unpackhi_pd(a[0], a[1]));
+    }
+    vec first = ADD_QUARTERS(b[0], b[1]), second = ADD_QUARTERS(b[2], b[3]);
+    return ADD_QUARTERS(first, second);
+}
 PRIMITIVE void hsum_pair(vec a, vec b, double *sum_a, double *sum_b) {
     vec both = vadd(_mm512_unpacklo_pd(a, b), _mm512_unpackhi_pd(a, b));
     __m256d half = _mm256_add_pd(_mm512_castpd512_pd256(both), _mm512_extractf64x4_pd(both, 1));
