@@ -3,7 +3,8 @@
 # This is Goldfarb and Idnani's method for the least distance. It only proposes; search.pxi judges.
 
 cdef enum:
-    PLANES_AT_ONCE = 8  # vectors; the search ends at the first such group that has one in the way
+    # In vectors. The search ends at the first such group that has a plane in the way.
+    PLANES_AT_ONCE = 8 // (1 + WIDTH // 8)
     CORNER_DIMENSIONS = 3  # in more, too few planes are hidden by the same corner
     MOST_CORNERS = 256  # trying this many costs a third as much as sliding
     MOST_CONTACTS = 32  # in more dimensions, a solve finds a corner sooner

@@ -11,7 +11,12 @@ typedef __mmask8 mask;
 #define vlane_numbers() _mm512_set_pd(7, 6, 5, 4, 3, 2, 1, 0)
 #define vload _mm512_loadu_pd
 #define vstore _mm512_storeu_pd
-#define vload_first(p, count) _mm512_maskz_loadu_pd((mask)((1u << (count)) - 1), p)
+/* A masked load pays for every cache line under its width. */
+PRIMITIVE vec vload_first(const double *p, ptrdiff_t count) {
+    __m256i lanes = _mm256_cmpgt_epi64(_mm256_set1_epi64x(count), _mm256_set_epi64x(3, 2, 1, 0));
+    if (count <= 4) return _mm512_zextpd256_pd512(_mm256_maskload_pd(p, lanes));
+    return _mm512_maskz_loadu_pd((mask)((1u << (count)) - 1), p);
+}
 #define vstore_first(p, count, a) _mm512_mask_storeu_pd(p, (mask)((1u << (count)) - 1), a)
 PRIMITIVE vec vgather(const double *p, ptrdiff_t s) {
     return _mm512_set_pd(p[7 * s], p[6 * s], p[5 * s], p[4 * s], p[3 * s], p[2 * s], p[s], p[0]);
