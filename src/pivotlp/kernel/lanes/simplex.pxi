@@ -60,40 +60,49 @@ cdef inline Candidate sooner(Candidate best, Candidate other) noexcept nogil:
     )
 
 
+cdef inline Candidate candidate_at(
+    const LaneSide* side, Index k, const Slicer* slicer, vec direction, double tolerance, vec tags,
+    const bint dual,
+) noexcept nogil:
+    cdef vec speed, ahead, gap, rate
+    if slicer:
+        side.slice[k] = entry_at(slicer, k)
+    speed = vtimes_sign(side.slice[k], direction)
+    ahead, rate = vselect_sign(speed, side.lower[k], side.upper[k]), vabs(speed)
+    if dual:
+        gap, rate = side.cost[k], vkeep(vne(ahead, side.value[k]), rate)
+    else:
+        gap = vsub(ahead, side.value[k])
+    return Candidate(vadd(vabs(gap), vset(tolerance)), rate, tags)
+
+
 cdef inline mask lanes_ratio(
     Group* group, LaneSide* side, const Places* fetched, vec direction, double tolerance,
     Places* chosen,
 ) noexcept nogil:
     """The candidate with the least (gap + tolerance) / rate: among ties, the largest pivot.
 
-    The slice is fetched on the way, unless `fetched` is null.
+    The slice is fetched on the way, unless `fetched` is null. Neighbours meet first, so that only
+    every other comparison waits for the one before.
     """
     cdef LaneSide own = side[0]
-    cdef vec tags = vfirst_tags(), speed, ahead, gap, rate
-    cdef Candidate even = Candidate(vset(1), vzero(), tags), odd = even
+    cdef bint dual = side == &group.nonbasic
+    cdef vec tags = vfirst_tags()
+    cdef Candidate best = Candidate(vset(1), vzero(), tags), first, second
     cdef Slicer slicer
+    cdef const Slicer* source = &slicer if fetched else NULL
     cdef Index k
     if fetched:
         slicer = slicer_at(group, side, fetched)
-    for k in range(own.count):
-        if fetched:
-            own.slice[k] = entry_at(&slicer, k)
-        speed = vtimes_sign(own.slice[k], direction)
-        ahead, rate = vselect_sign(speed, own.lower[k], own.upper[k]), vabs(speed)
-        if side == &group.nonbasic:
-            gap, rate = own.cost[k], vkeep(vne(ahead, own.value[k]), rate)
-        else:
-            gap = vsub(ahead, own.value[k])
-        gap = vadd(vabs(gap), vset(tolerance))
-        if fetched:
-            even = sooner(even, Candidate(gap, rate, tags))
-        else:
-            even, odd = odd, sooner(even, Candidate(gap, rate, tags))
+    if own.count % 2:
+        best = sooner(best, candidate_at(&own, 0, source, direction, tolerance, tags, dual))
         tags = vnext_tags(tags)
-    if not fetched:
-        even = sooner(even, odd)
-    set_places(chosen, even.tags)
-    return vgt(even.rate, vset(PIVOT_TOLERANCE))
+    for k in range(own.count % 2, own.count, 2):
+        first = candidate_at(&own, k, source, direction, tolerance, tags, dual)
+        second = candidate_at(&own, k + 1, source, direction, tolerance, vnext_tags(tags), dual)
+        best, tags = sooner(best, sooner(first, second)), vnext_tags(second.tags)
+    set_places(chosen, best.tags)
+    return vgt(best.rate, vset(PIVOT_TOLERANCE))
 
 
 cdef inline void lanes_flip(Group* group, mask active, Places* column, vec bound) noexcept nogil:
