@@ -92,6 +92,18 @@ def test_what_the_first_release_pickled_still_opens():
     assert many.status.tolist() == [0, 2] and many.certificate[1].tolist() == [-1]
 
 
+@pytest.mark.skipif(int(np.__version__.split(".")[0]) < 2, reason="it holds NumPy 2's arrays")
+def test_solvers_that_the_second_release_pickled_still_open():
+    """Never regenerate this file either. One solver is new, and one was edited and solved."""
+    new, used = pickle.loads((ROOT / "tests/data/solver1.pickle").read_bytes())
+    assert new.solve().x.tolist() == [20, 20]
+    again = used.solve()
+    assert (again.nit, again.fun, again.dual("cap")) == (0, 148, 1)
+    assert used.__getstate__()["options"] == {"maxiter": 77}
+    used.update(row_upper={"cap": INF})
+    assert used.solve().x.tolist() == [15, 30]
+
+
 @pytest.mark.usefixtures("each_build")
 class TestWarmStart:
     @pytest.mark.parametrize("size", [(8, 7), (90, 100), (150, 30)], ids=str)
