@@ -14,8 +14,9 @@ import families
 import jobs
 import numpy as np
 from routes import WITHOUT
+from scipy import sparse
 
-from pivotlp import linprog_batch
+from pivotlp import Problem, linprog_batch, solve
 from pivotlp._engine import plan
 
 
@@ -31,6 +32,23 @@ def knock_outs(count: int) -> Callable[[], Any]:
     return partial(linprog_batch, data["c"], **rows, bounds=bounds, workers=1)
 
 
+def portfolio(scenarios: int, assets: int) -> Callable[[], Any]:
+    """The greatest mean return, with a limit on the mean loss in the worst 5% of the scenarios."""
+    rng = np.random.default_rng(0)
+    returns = rng.normal(size=(scenarios, 1)) + rng.standard_t(4, (scenarios, assets))
+    returns += rng.uniform(0, 0.2, assets)
+    A = sparse.block_array(
+        [
+            [-returns, -np.ones((scenarios, 1)), -sparse.identity(scenarios)],
+            [None, np.ones((1, 1)), np.full((1, scenarios), 20 / scenarios)],
+            [np.ones((1, assets)), None, None],
+        ]
+    )
+    c, upper = np.pad(returns.mean(axis=0), (0, 1 + scenarios)), np.r_[np.zeros(scenarios), 2.5, 1]
+    lower = np.where(np.arange(len(c)) == assets, -np.inf, 0)
+    return partial(solve, Problem(c, A, None, upper, lower, maximize=True))
+
+
 def job(make: Any, *arguments: Any) -> Callable[[], Any]:
     return make(np.random.default_rng(0), *arguments).ours
 
@@ -38,6 +56,7 @@ def job(make: Any, *arguments: Any) -> Callable[[], Any]:
 CASES = {
     "compression": ("shortest paths, 400x760", batch, families.paths, 400, 760, 30),
     "folding": ("a median fit of 1,000 samples", job, jobs.median_fit, 1000, 10),
+    "a price on the budget": ("a limit on the CVaR of 4,000 scenarios", portfolio, 4000, 30),
     "sifting": ("a median fit of 50,000 samples", job, jobs.median_fit, 50_000, 10),
     "presolve": ("knock-outs of iJO1366", job, jobs.knock_outs, "iJO1366", 500),
     "substitution in long rows": ("shortest paths, 400x760", batch, families.paths, 400, 760, 100),

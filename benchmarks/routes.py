@@ -14,6 +14,7 @@ from numpy.random import Generator
 WITHOUT: dict[str, dict[str, float]] = {
     "compression": {"compress_density": 0},
     "folding": {"fold_cells": inf},
+    "a price on the budget": {"budget_cells": inf, "warm_budget_cells": inf},
     "sifting": {"sift_columns": inf},
     "presolve": {"presolve_cells": inf},
     "substitution in long rows": {"fill_cells": inf},
@@ -33,6 +34,7 @@ _SPARSE = {"compress_cells": 0, "compress_density": 1}
 _ANY_SET = {"set_ratio": 0, "set_rows": 0, "set_columns": 0, "set_forced": inf, "set_restless": inf}
 _ANY_SIFT = {"sift_columns": 0, "sift_work": 0, "sift_ratio": 0, "sift_boxed": 0}
 _FOLDED = {**_SPARSE, "fold_cells": 0, "fold_share": inf, "model_fold_cells": 0}
+_PRICED = {"budget_cells": 0, "warm_budget_cells": 0, "budget_length": 0, "budget_share": inf}
 _PRESOLVED = {**_SPARSE, "presolve_cells": 0, "presolve_share": 1}
 _EVERY_STEP = {"fill_cells": 0, "presolve_fill": 64, "presolve_forcing": 1}
 _FORCING: dict[str, dict[str, float]] = {
@@ -41,6 +43,7 @@ _FORCING: dict[str, dict[str, float]] = {
     "brief": {"brief_seconds": inf, "lane_cells": inf},
     "compressed": _SPARSE,
     "folding": _FOLDED | {"single_cells": 0},
+    "a price on the budget": _FOLDED | _PRICED | {"single_cells": 0},
     "sifting": _ANY_SIFT,
     "folding and sifting": _FOLDED | _ANY_SIFT,
     "presolve of short rows": _PRESOLVED,

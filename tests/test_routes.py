@@ -16,6 +16,7 @@ from pivotlp.records import Operands, new_answers
 pytestmark = pytest.mark.usefixtures("each_build")
 EVIDENCE = {
     "folding": "proposals",
+    "a price on the budget": "proposals",
     "sifting": "proposals",
     "folding and sifting": "proposals",
     "presolve": "proposals",

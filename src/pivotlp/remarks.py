@@ -1,4 +1,4 @@
-"""Telling the caller of a slight conflict, or of a point that float64 cannot hold."""
+"""Telling the caller of a slight conflict, a point that float64 cannot hold, or a lack of room."""
 
 from __future__ import annotations
 
@@ -12,6 +12,10 @@ from .records import MESSAGES, SLIGHT_CONFLICT, Answers, Status
 ROUNDED_POINT = (
     "the objective is exact, but rounding x to float64 moves the rows visibly. Centre the data: "
     "subtract a typical value from times, coordinates and other large numbers."
+)
+NO_ROOM = (
+    "No verdict: the reduced problem proved none, and the whole tableau is too large. Use a sparse "
+    "solver such as HiGHS, or raise the option max_memory."
 )
 
 

@@ -25,6 +25,10 @@ class Thresholds:
     fold_cells: float = 30_000  # a smaller tableau is solved before its dual is set up
     fold_share: float = 1 / 3  # the most columns, and cells, that folding may leave
     model_fold_cells: float = 500_000  # up to here a warm start beats a cold one on the dual
+    budget_cells: float = 1_000_000  # a smaller tableau beats the 15 folded solves of a search,
+    warm_budget_cells: float = 16_000_000  # and up to here so does a warm start
+    budget_length: float = 0.25  # the least share of the columns that the row must hold
+    budget_share: float = 1 / 20  # of the cells: the most that each of those solves may have
     sift_columns: float = 2500  # fewer are solved before a sample is set up
     sift_work: float = 400_000  # and so is a problem with less than this m m n
     sift_ratio: float = 60  # with fewer for each row, a sample is a large share of them
@@ -93,13 +97,14 @@ class Structure(NamedTuple):
     one_matrix: bool = True
     has_base: bool = False
     nearly_one_matrix: bool = False
-    dual: tuple[int, int] | None = None  # the shape once folded
+    dual: tuple[int, int] | None = None  # the shape once folded, if that is small enough
     presolved: tuple[int, int] | None = None  # the shape once presolved
     is_presolved: bool = False
     forced_lines: int = 0  # of the long side: those that a working set must hold
     restless: int = 0
     width: int = 0  # the doubles that are made for each problem
     is_boxed: bool = False  # it is very wide, and nearly every column has two bounds
+    has_budget: bool = False  # `dual` is of the problem without its longest row
 
 
 class Route(NamedTuple):
@@ -143,9 +148,9 @@ def plan(
     size, fits = options.tableau_bytes(m, n), options.fits(m, n)
     whole = use is Use.ITERATES or (fits and use >= Use.START)
     may_fold = not whole or (use is Use.MODEL and m * n > limits.model_fold_cells)
-    if may_fold and found.dual and suits_folding(m, n, found.dual, options, limits):
+    if may_fold and found.dual:
         if count == 1:
-            return Route(True, "folding")
+            return Route(True, "a price on the budget" if found.has_budget else "folding")
         return Route(True, singly=True, size=options.tableau_bytes(*found.dual))
     if found.is_boxed and not _suits_working_set(m, n, found, limits):
         return Route(False, "sifting")
@@ -192,6 +197,18 @@ def suits_folding(
     m: int, n: int, dual: tuple[int, int], options: Options, limits: Thresholds
 ) -> bool:
     return options.fits(*dual) and dual[0] * dual[1] <= limits.fold_share * m * n
+
+
+def may_price(m: int, n: int, is_warm: bool, options: Options, limits: Thresholds) -> bool:
+    least = limits.warm_budget_cells if is_warm else limits.budget_cells
+    return m * n >= max(1, least if options.fits(m, n) else limits.budget_cells)
+
+
+def suits_budget(
+    dual: tuple[int, int], other: tuple[int, int], options: Options, limits: Thresholds
+) -> bool:
+    """Whether a search on that dual is cheaper than one solve on the other tableau."""
+    return options.fits(*dual) and math.prod(dual) <= limits.budget_share * max(1, math.prod(other))
 
 
 def _suits_lanes(

@@ -28,7 +28,7 @@ from ..records import (
     Watch,
     unpacked,
 )
-from ..remarks import ROUNDED_POINT, describe_infeasibility
+from ..remarks import NO_ROOM, ROUNDED_POINT, describe_infeasibility
 from ..textbook.backend import solve_textbook
 from . import plan
 from .plan import Use
@@ -136,7 +136,9 @@ def message_for(answers: Answers, task: Task, watch: Watch | None) -> str:
     def solve_again(looser: Options) -> Answers:
         return solve_one(task._replace(options=replace(looser, disp=False)), Use.ANSWERS, watch)[0]
 
-    status = answers.status.item()
+    status, (m_ub, m_eq, n) = answers.status.item(), task.shape
+    if status == Status.NUMERICAL and not task.options.fits(m_ub + m_eq, n):
+        return NO_ROOM
     if status != Status.INFEASIBLE or task.options.backend != "cython":
         return MESSAGES[status]
     return describe_infeasibility(answers, task.options, solve_again)

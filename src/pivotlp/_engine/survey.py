@@ -8,8 +8,9 @@ from ..records import Bounds
 from . import plan
 from .plan import Route, Structure, Use
 from .reductions import Reduction
+from .reductions.budget import Budget, find_budget
 from .reductions.copies import find_copies
-from .reductions.folding import find_folding
+from .reductions.folding import Folding, find_folding
 from .reductions.presolve import find_presolve
 from .reductions.sifting import find_sifting
 from .storage import compressed_if_sparse
@@ -69,7 +70,8 @@ def _survey(
     looks_closely = patch is None and (count == 1 or m * n >= limits.single_cells)
     if looks_closely:
         first = compressed_if_sparse(task.member(0))
-        folding = find_folding(first) if may_reduce and use is not Use.ITERATES else None
+        if may_reduce and use is not Use.ITERATES:
+            folding = _find_dual(first, use >= Use.START or sharing > 1)
         sifting = find_sifting(first) if may_reduce and count == 1 and use <= Use.BASIS else None
     compressed = first.is_compressed and (one_matrix or sharing == 1 or folding is not None)
 
@@ -80,12 +82,24 @@ def _survey(
         if m <= n:
             restless = build.restless_columns(task.job(None))
     dual = None if folding is None else folding.shape
-    presolve, is_folded = None, dual and plan.suits_folding(m, n, dual, task.options, limits)
+    presolve = None
     may_presolve = may_reduce and patch is None and use not in (Use.ITERATES, Use.ROW_ENDS)
-    if may_presolve and not (has_base or is_folded):  # a base has its own, or none
+    if may_presolve and not (has_base or dual):  # a base has its own, or none
         presolve = find_presolve(task)
     small = None if presolve is None else presolve.shape
     found = Structure(compressed, one_matrix, has_base, copies is not None, dual, small)
     found = found._replace(forced_lines=forced, restless=restless, is_boxed=sifting is not None)
+    found = found._replace(has_budget=isinstance(folding, Budget))
     reductions = {"folding": folding, "shared copies": copies, "presolve": presolve}
-    return task, found, {**reductions, "sifting": sifting}
+    return task, found, {**reductions, "sifting": sifting, "a price on the budget": folding}
+
+
+def _find_dual(task: Task, is_warm: bool) -> Folding | Budget | None:
+    """The cheaper way to solve it through a dual, if either suits."""
+    (m_ub, m_eq, n), options, limits = task.shape, task.options, plan.thresholds
+    m, folding = m_ub + m_eq, find_folding(task)
+    if folding and not plan.suits_folding(m, n, folding.shape, options, limits):
+        folding = None
+    budget = find_budget(task) if plan.may_price(m, n, is_warm, options, limits) else None
+    other = folding.shape if folding else (m, n)
+    return budget if budget and plan.suits_budget(budget.shape, other, options, limits) else folding

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..._input.options import METHODS
 from ...kernel.dispatch import build
-from ...records import Array, Status, unpacked
+from ...records import Answers, Array, Status, unpacked
 from .. import heap, plan
 from ..tasks import Outcome, Task
 from . import Reduction, Solve
@@ -34,6 +34,8 @@ def find_folding(task: Task) -> Folding | None:
 
 
 class Folding(Reduction):
+    _checks_optimum = True
+
     def __init__(self, task: Task, folded: build.Folded, shape: tuple[int, int]) -> None:
         self._task, self._folded, self.shape = task, folded, shape
 
@@ -48,6 +50,11 @@ class Folding(Reduction):
             found = self._by_its_dual(solve)
         assert found is not None  # no bound is left to regain
         return found
+
+    def propose(self, solve: Solve) -> Outcome:
+        """As `solve`, but an optimum is not checked, and has only its point, duals and basis."""
+        self._checks_optimum = False
+        return self.solve(solve)
 
     def _by_its_dual(self, solve: Solve) -> Outcome | None:
         """None if the answer breaks bounds that the dual lacked, which the next one has."""
@@ -102,7 +109,12 @@ class Folding(Reduction):
         found, positions = dual
         assert positions is not None
         self._folded.take_vertex(found.x, found.reduced_costs, found.duals, positions)
-        return None if self._folded.regain_bounds(True) else self._judged(status, found.nit.item())
+        if self._folded.regain_bounds(True):
+            return None
+        if self._checks_optimum or status != Status.OPTIMAL:
+            return self._judged(status, found.nit.item())
+        x, duals, positions = self._folded.proposed()
+        return Answers(found.status, found.nit, None, x, None, None, duals), positions
 
     def _judged(self, status: int, nit: int) -> Outcome:
         return unpacked(self._folded.judge(status, nit), self._task.data.A_ub.shape[0])

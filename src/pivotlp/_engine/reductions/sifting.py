@@ -25,10 +25,10 @@ _ENOUGH_FOR_UNITS, _SUMMED = 500, 512  # columns
 
 
 def find_sifting(task: Task) -> Sifting | None:
-    (m_ub, m_eq, n), data, limits = task.shape, task.data, plan.thresholds
+    (m_ub, m_eq, n), limits = task.shape, plan.thresholds
     if task.is_compressed or not plan.is_very_wide(m_ub + m_eq, n, limits):
         return None
-    lower, upper = data.bounds if type(data.bounds) is Bounds else data.bounds.T
+    lower, upper = task.column_bounds()
     is_boxed = (lower > -INFINITE_BOUND) & (lower <= upper) & (upper < INFINITE_BOUND)
     if np.count_nonzero(is_boxed) < limits.sift_boxed * len(is_boxed):
         return None
@@ -37,13 +37,10 @@ def find_sifting(task: Task) -> Sifting | None:
 
 class Sifting(Reduction):
     def __init__(self, task: Task, lower: Array, upper: Array, is_boxed: Array) -> None:
-        c, A_ub, b_lb, b_ub, A_eq, b_eq, _ = task.data
-        if task.shape[1]:
-            b_ub = b_eq if b_ub is None else np.concatenate([b_ub, b_eq])
-            b_lb = np.concatenate([np.full(task.shape[0], -np.inf), b_eq])
+        c, A_ub, _, _, A_eq, _, _ = task.data
         A = A_ub if A_eq is None else A_eq if A_ub is None else np.vstack([A_ub, A_eq])
         self._task, self._is_boxed = task, is_boxed
-        self._data = Operands(c, A, b_lb, b_ub, None, None, Bounds(lower, upper))
+        self._data = Operands(c, A, *task.row_limits(), None, None, Bounds(lower, upper))
 
     def solve(self, solve: Solve) -> Outcome:
         task, (found, positions) = self._task, self.propose(solve) or (None, None)
@@ -116,8 +113,7 @@ class Sifting(Reduction):
         """The rows keep that share of their limits, less what the other columns add to them."""
         c, A, b_lb, b_ub, _, _, (lower, upper) = self._data
         b_lb, b_ub = (
-            b if b is None else np.where(np.abs(b) >= INFINITE_BOUND, b, share * b - rest)
-            for b in (b_lb, b_ub)
+            np.where(np.abs(b) >= INFINITE_BOUND, b, share * b - rest) for b in (b_lb, b_ub)
         )
         bounds = Bounds(lower[members], upper[members])
         data = Operands(c[members], A.take(members, axis=1), b_lb, b_ub, None, None, bounds)

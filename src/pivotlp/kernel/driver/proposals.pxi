@@ -1,7 +1,7 @@
 # The way to the check for a reduction that Python steers.
 
 cdef class Proposer:
-    """Proposer(job): for a job that keeps its answer, and whose matrix is compressed."""
+    """For a job that keeps its answer, and whose matrix is compressed. See Proposal."""
 
     cdef Job job
     cdef Proposal proposal
@@ -9,7 +9,7 @@ cdef class Proposer:
     cdef Memory memory
     cdef Reading reading
 
-    def __init__(self, Job job not None):
+    def __init__(self, Job job not None, bint has_summed_costs=False):
         cdef Proposal* proposal = &self.proposal
         cdef Data data = problem_at(&job.sources, 0)
         cdef Arena arena = Arena(NULL, 0)
@@ -19,6 +19,7 @@ cdef class Proposer:
         self.job, self.memory = job, allocate(&arena)
         carve_proposal(proposal, job.settings.m, job.settings.n, &arena)
         attach(&proposal.lp, &job.settings, NULL, &self.counts, &proposal.scratch)
+        proposal.has_summed_costs = has_summed_costs
         self.reading = read_problem(&proposal.lp, &data, True)
 
     def propose(self, point, multipliers, positions):
@@ -28,6 +29,14 @@ cdef class Proposer:
         memcpy(proposal.point, floats(point, n), n * sizeof(double))
         memcpy(proposal.multipliers, floats(multipliers, m), m * sizeof(double))
         memcpy(proposal.position, readable(positions, cnp.NPY_INT8, n + m), n + m)
+
+    def proposed(self):
+        """Copies of those three vectors, which nothing has checked."""
+        cdef Proposal* proposal = &self.proposal
+        cdef Index m = self.job.settings.m, n = self.job.settings.n
+        cdef cnp.ndarray positions = new_array(cnp.NPY_INT8, 1, 1, n + m)
+        memcpy(cnp.PyArray_DATA(positions), proposal.position, n + m)
+        return copied(proposal.point, n), copied(proposal.multipliers, m), positions
 
     def judge(self, int status, int64_t iterations):
         """A Packed answer. Its status is 4 unless that one is proven or is 1, or limits cross."""
