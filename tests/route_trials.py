@@ -20,6 +20,16 @@ from pivotlp._engine.counts import counting
 COUNT = 8
 
 
+def assert_as_plainly(problem, found):
+    with plan.forced(**PLAIN):
+        expected = solve(problem)
+    assert found.status == expected.status
+    assert_proven(problem, found)
+    if found.success:
+        assert abs(found.fun - expected.fun) <= 1e-8
+        assert_basis(problem, found)
+
+
 def laid_out(rng, array):
     """The same numbers as a strided, transposed or reversed view, or as they are."""
     views = [

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from proofs import assert_basis, assert_proven
-from routes import PLAIN, ROUTES
+from route_trials import assert_as_plainly
+from routes import ROUTES
 from samples import INF
 
 from pivotlp import Problem, Solver, Status, linprog, solve
@@ -59,17 +59,6 @@ def with_no_room(p, **options):
     return Solver(stored, options={"max_memory": Options().tableau_bytes(*p.shape) - 1, **options})
 
 
-def assert_as_plainly(problem, found):
-    with plan.forced(**PLAIN):
-        expected = solve(problem)
-    assert found.status == expected.status
-    assert_proven(problem, found)
-    if found.success:
-        assert found.fun == pytest.approx(expected.fun, rel=1e-9, abs=1e-12)
-        assert_basis(problem, found)
-        assert solve(problem, basis=found.basis).nit == 0
-
-
 @pytest.mark.parametrize("make", [portfolio, within_a_tolerance, choices])
 def test_the_search_settles_tight_loose_and_impossible_budgets(make, monkeypatch):
     monkeypatch.setattr("pivotlp.exact.solving.BUDGET", 0)
@@ -79,6 +68,7 @@ def test_the_search_settles_tight_loose_and_impossible_budgets(make, monkeypatch
         with plan.forced(**PRICED):
             found = with_no_room(problem).solve()
         assert_as_plainly(problem, found)
+        assert found.status or solve(problem, basis=found.basis).nit == 0
         seen.add("impossible" if found.status else "tight" if found.duals[-1] else "loose")
     assert seen >= {"tight", "impossible"} and ("loose" in seen) == (make is portfolio)
 

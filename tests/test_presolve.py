@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from awkward import exact_answers, large_fits
 from families import item
-from proofs import assert_basis, assert_proven
+from proofs import assert_basis
+from route_trials import assert_as_plainly
 from routes import PLAIN, ROUTES
 from samples import INF
 
@@ -33,16 +34,6 @@ def network(seed, m=40, n=80):
     return Problem(c, A, activity - room, activity, lower, upper, maximize=seed % 3 == 0)
 
 
-def assert_right(problem, found):
-    with plan.forced(**PLAIN):
-        expected = solve(problem)
-    assert found.status == expected.status
-    assert_proven(problem, found)
-    if found.success:
-        assert found.fun == pytest.approx(expected.fun, abs=1e-8)
-        assert_basis(problem, found)
-
-
 def tableau_shape(solver):
     return solver._model._presolved.shape
 
@@ -51,7 +42,7 @@ def test_sparse_models_of_every_status_seldom_need_the_whole_tableau():
     with counting() as counts:
         solved = [(problem := network(seed), solve(problem)) for seed in range(120)]
     for problem, found in solved:
-        assert_right(problem, found)
+        assert_as_plainly(problem, found)
     assert {found.status for _, found in solved} == {0, 2, 3}
     assert counts["proposals"] >= 120 and counts["refusals"] <= 4
 
@@ -71,7 +62,7 @@ def test_each_long_equality_takes_a_column_out_of_the_tableau():
     solver = Solver(Problem([1, 2, 3, 1, 2, 3], A, [3, 1, 2], [3, 1, 2], 0, 5))
     for limits in ([3, 1, 2], [4, 0, 7], [1, 1, 1], [16, 0, 0]):
         solver.update(row_lower=limits, row_upper=limits)
-        assert_right(solver.problem, solver.solve())
+        assert_as_plainly(solver.problem, solver.solve())
         assert tableau_shape(solver) == (3, 3)
 
 
@@ -86,7 +77,7 @@ def test_forcing_rows_go_with_their_columns_and_get_true_duals():
     found = solver.solve()
     assert tableau_shape(solver) == (1, 2)
     assert found.fun == -5.5 and found.duals.tolist() == [-2.5, -1.5, -0.5]
-    assert_right(dead_end(), found)
+    assert_as_plainly(dead_end(), found)
 
 
 @pytest.mark.parametrize("edit", [{"lower": {2: -1}}, {"row_upper": {0: 2}}, {"lower": {0: 1}}])
@@ -97,7 +88,7 @@ def test_an_edit_that_ends_the_forcing_is_seen(edit):
         many = solver.copy().solve_batch(variations=[{}, edit, {}])
     solver.update(**edit)
     found = solver.solve()
-    assert_right(solver.problem, found)
+    assert_as_plainly(solver.problem, found)
     np.testing.assert_allclose(many.fun, [-5.5, found.fun if found.success else np.nan, -5.5])
     assert counts["proposals"] >= 3 and found.fun != -5.5
 
@@ -108,19 +99,19 @@ def test_presolve_comes_back_once_the_matrix_is_left_alone(force, in_a_batch):
     solver = Solver(network(1))
     for k in range(12):
         solver.add_rows({k: 1, 20 + k: 1}, upper=9)
-        assert_right(solver.problem, solver.solve())
+        assert_as_plainly(solver.problem, solver.solve())
     assert solver._model._presolved is None
     if in_a_batch:
         solver.solve_batch(variations=[{}] * 5)
     for _ in range(1 if in_a_batch else 5):
-        assert_right(solver.problem, solver.solve())
+        assert_as_plainly(solver.problem, solver.solve())
     assert tableau_shape(solver) < solver.problem.shape
 
 
 def test_a_free_column_that_is_said_to_rest_at_zero_does():
     problem = Problem([0, 0, 0], [[1, 2, 1]], 4, 4, [-INF, 0, 0], [INF, 5, 5])
     start = (("zero", "basic", "lower"), ("lower",))
-    assert_right(problem, solve(problem, basis=start))
+    assert_as_plainly(problem, solve(problem, basis=start))
 
 
 def test_costs_with_a_huge_common_part_keep_their_last_digits():

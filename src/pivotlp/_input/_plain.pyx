@@ -5,7 +5,7 @@ Nothing is diagnosed here: whatever is not plainly right gives None, and is left
 
 cimport numpy as cnp
 from cpython.ref cimport Py_INCREF
-from cpython.tuple cimport PyTuple_GetItem, PyTuple_SET_ITEM
+from cpython.tuple cimport PyTuple_GET_ITEM, PyTuple_GetItem, PyTuple_SET_ITEM
 from cpython.type cimport PyType_GenericAlloc
 from libc.float cimport FLT_EPSILON
 from libc.math cimport INFINITY, NAN, fabs
@@ -50,11 +50,11 @@ cdef inline bint is_float(value):
     return type(value) is float or isinstance(value, cnp.floating) and isinstance(value, float)
 
 
-cdef inline bint is_plain_number(value):
+cdef bint is_plain_number(value):
     if is_float(value):
         return True
     if isinstance(value, cnp.integer) and not cnp.is_timedelta64_object(value):
-        value = int(value)
+        return is_plain_number(int(value))
     return type(value) is int and value.bit_length() < 50
 
 
@@ -62,23 +62,30 @@ cdef inline bint is_list(value, Index length):
     return (type(value) is list or type(value) is tuple) and len(value) == length
 
 
+cdef inline bint read_number(entry, double* number, double none) except -1:
+    if is_plain_number(entry):
+        number[0] = entry
+        return True
+    number[0] = none
+    return none != 0 and entry is None
+
+
 cdef bint read_numbers(value, Index count, double* numbers, double none) except -1:
     """Copy a list of numbers, or a vector. None stands for `none`, unless that is zero."""
     cdef Index k
     if cnp.PyArray_CheckExact(value):
-        value = plain_floats(value, 1, 1, count)
-        if value is not None:
-            memcpy(numbers, cnp.PyArray_DATA(value), count * sizeof(double))
-        return value is not None
+        array = plain_floats(value, 1, 1, count)
+        if array is not None:
+            memcpy(numbers, cnp.PyArray_DATA(array), count * sizeof(double))
+        return array is not None
     if not is_list(value, count):
         return False
     for k in range(count):
-        entry = value[k]
-        if is_plain_number(entry):
-            numbers[k] = entry
-        elif none != 0 and entry is None:
-            numbers[k] = none
-        else:
+        # Without the GIL, threads would contend for the counts of a constant such as (0, inf).
+        if not (
+            read_number(<object>PyTuple_GET_ITEM(value, k), numbers + k, none)
+            if type(value) is tuple else read_number(value[k], numbers + k, none)
+        ):
             return False
     return True
 
@@ -174,8 +181,10 @@ def plain_operands(c, A_ub, b_ub, A_eq, b_eq, bounds, bint is_single):
         if A_eq is None or b_eq is None:
             return None
     c = plain_operand(c, 1, 1, n, &count)
-    pairs = plain_array(((0, None) if bounds is None else bounds,), 2, 1, 2, NAN)
-    if pairs is None:
+    pairs = new_floats(2, 1, 2)
+    if bounds is None:
+        read_numbers((0, None), 2, <double*>cnp.PyArray_DATA(pairs), NAN)
+    elif not read_numbers(bounds, 2, <double*>cnp.PyArray_DATA(pairs), NAN):
         pairs = plain_array(bounds, 2, 1 if is_list(bounds, 1) else n, 2, NAN)
     if pairs is None and cnp.PyArray_CheckExact(bounds):
         pairs = plain_operand(bounds, 2, n, 2, &count)

@@ -101,6 +101,20 @@ def _blocks(file: Any, name: str, max_size: float) -> Iterator[Any]:
         yield block
 
 
+class _Stream:
+    """Blocks of bytes, as the file that a decompressor wants."""
+
+    def __init__(self, blocks: Iterator[bytes]) -> None:
+        self._blocks, self._block = blocks, BytesIO()
+
+    def read(self, size: int) -> bytes:
+        found = self._block.read(size)
+        while len(found) < size and (block := next(self._blocks, b"")):
+            self._block = BytesIO(block)
+            found += self._block.read(size - len(found))
+        return found
+
+
 def _in_utf8(
     blocks: Iterator[bytes], name: str, max_size: float, layers: int = 3
 ) -> Iterator[bytes]:
@@ -111,7 +125,7 @@ def _in_utf8(
         if layers and first.startswith(magic):
             codec = import_module(module)
             try:
-                with codec.open(BytesIO(b"".join(blocks))) as file:
+                with codec.open(_Stream(blocks)) as file:
                     yield from _in_utf8(_blocks(file, name, max_size), name, max_size, layers - 1)
             except (OSError, EOFError, zlib.error, getattr(codec, "LZMAError", OSError)) as error:
                 cause = f"the {extension} data is truncated or corrupt ({error})"
