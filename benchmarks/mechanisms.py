@@ -60,7 +60,7 @@ CASES = {
     "sifting": ("a median fit of 50,000 samples", job, jobs.median_fit, 50_000, 10),
     "presolve": ("knock-outs of iJO1366", job, jobs.knock_outs, "iJO1366", 500),
     "substitution in long rows": ("shortest paths, 400x760", batch, families.paths, 400, 760, 100),
-    "forcing rows": ("flux ranges of iJO1366", job, jobs.flux_ranges, "iJO1366"),
+    "forcing rows": ("one flux balance of iJO1366", job, jobs.flux_balance, "iJO1366"),
     "shared copies": ("dea 8x500", batch, families.dea, 8, 500, 499),
     "lanes": ("general 5x5", batch, families.general, 5, 5, 20_000),
     "working sets": ("efficiency of 3,000 units", job, jobs.efficiency, 8, 3000),
@@ -81,7 +81,8 @@ def main() -> None:
             with plan.forced(**WITHOUT[mechanism]):
                 without = jobs.clocked(work)[0]
             ratios.append(without / jobs.clocked(work)[0])
-        print(f"| {mechanism} | {name} | {np.median(ratios):.2g} |", flush=True)
+        gain = float(f"{np.median(ratios):.2g}")
+        print(f"| {mechanism} | {name} | {gain:g} |", flush=True)
 
 
 if __name__ == "__main__":
