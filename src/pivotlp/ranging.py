@@ -11,7 +11,7 @@ from .errors import warn
 from .exact.effort import Stopped
 from .exact.rates import exact_rates
 from .rates import float_rates
-from .records import Array, Bounds, Operands, Position
+from .records import Array, Operands, Position
 
 
 class Ranging(NamedTuple):
@@ -27,9 +27,9 @@ class Ranging(NamedTuple):
 
 def compute_ranges(data: Operands, maximize: bool, positions: Array, as_written: bool) -> Ranging:
     """`as_written` says how floats are read if exact arithmetic is needed; see exact/rates.py."""
-    n, bounds = len(data.c), data.bounds if type(data.bounds) is Bounds else data.bounds.T
-    lower = np.concatenate([bounds[0], data.b_lb]).astype(float)
-    upper = np.concatenate([bounds[1], data.b_ub]).astype(float)
+    n, bounds = len(data.c), data.column_bounds()
+    lower = np.concatenate([bounds.lower, data.b_lb]).astype(float)
+    upper = np.concatenate([bounds.upper, data.b_ub]).astype(float)
     cost = np.concatenate([data.c.astype(float), np.zeros(len(data.b_ub))]) * (
         -1 if maximize else 1
     )

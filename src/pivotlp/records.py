@@ -124,6 +124,18 @@ class Operands(NamedTuple):
     b_eq: Any
     bounds: Any
 
+    def row_limits(self) -> tuple[Array, Array]:
+        """Of one problem: both limits of every row, the equalities included."""
+        _, _, b_lb, b_ub, _, b_eq, _ = self
+        if b_lb is not None:
+            return b_lb, b_ub
+        b_ub, b_eq = (np.zeros(0) if b is None else b for b in (b_ub, b_eq))
+        return np.concatenate([np.full(len(b_ub), -np.inf), b_eq]), np.concatenate([b_ub, b_eq])
+
+    def column_bounds(self) -> Bounds:
+        """Of one problem. Each may be one number for all the columns."""
+        return self.bounds if type(self.bounds) is Bounds else Bounds(*self.bounds.T)
+
 
 class Answers(NamedTuple):
     """The results of a run of problems, with NaN where the status defines nothing.

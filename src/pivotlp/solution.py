@@ -24,7 +24,6 @@ from .ranging import Ranging, compute_ranges
 from .records import (
     MESSAGES,
     Array,
-    Bounds,
     Operands,
     Position,
     Status,
@@ -96,7 +95,7 @@ class Solution:
         if self._solved is None or self.basis is None:
             raise ValueError(f"to_pandas needs an optimal solution. {self.message}")
         data, (columns, rows) = self._solved[0], self._sheets()
-        lower, upper = data.bounds if type(data.bounds) is Bounds else data.bounds.T
+        lower, upper = data.column_bounds()
         columns[2].update(cost=data.c, lower=lower, upper=upper, basis=self.basis.columns)
         rows[2].update(lower=data.b_lb, upper=data.b_ub, basis=self.basis.rows)
         if ranging:

@@ -68,19 +68,6 @@ class Task(NamedTuple):
         parts = b_lb, b_ub, b_eq, *(bounds if type(bounds) is Bounds else [bounds])
         return self.is_edited or any(isinstance(part, Supply) for part in parts)
 
-    def row_limits(self) -> tuple[Array, Array]:
-        """Of one problem: both limits of every row, the equalities included."""
-        _, _, b_lb, b_ub, _, b_eq, _ = self.data
-        if b_lb is not None:
-            return b_lb, b_ub
-        b_ub, b_eq = (np.zeros(0) if b is None else b for b in (b_ub, b_eq))
-        return np.concatenate([np.full(len(b_ub), -np.inf), b_eq]), np.concatenate([b_ub, b_eq])
-
-    def column_bounds(self) -> Bounds:
-        """Of one problem. Each may be one number for all the columns."""
-        bounds = self.data.bounds
-        return bounds if type(bounds) is Bounds else Bounds(*bounds.T)
-
     def job(self, answers: Answers | None, start: int = 0, stop: int = 1) -> build.Job:
         """The kernel's view of those problems."""
         operands = Operands._make([_take(part, start, stop) for part in self.data])

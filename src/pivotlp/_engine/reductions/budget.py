@@ -38,7 +38,7 @@ def find_budget(task: Task) -> Budget | None:
     row[A.columns[own]] = A.values[own]
     starts[i + 1 :] -= own.stop - own.start
     rest = Compressed(A.shape, starts, np.delete(A.columns, own), np.delete(A.values, own))
-    lower, upper = map(np.array, task.row_limits())
+    lower, upper = map(np.array, task.data.row_limits())
     limits, lower[i], upper[i] = np.array([lower[i], upper[i]]), -np.inf, np.inf
     data = task.data._replace(A_ub=rest, b_lb=lower, b_ub=upper, b_eq=None)
     relaxed = Task((len(lower), 0, len(row)), data, task.options)
@@ -114,7 +114,7 @@ class Budget(Reduction):
 
     def _untied(self, *vectors: Array) -> list[Array]:
         """A little dearer away from each bound, so that ties are broken and no ray gains."""
-        lower, upper = self.task.column_bounds()
+        lower, upper = self.task.data.column_bounds()
         side = np.where(lower > -INFINITE_BOUND, 1, np.where(upper < INFINITE_BOUND, -1, 0))
         draw, n = np.random.default_rng(0).uniform, len(self.row)
         return [v + side * np.abs(v) * draw(_NUDGE, 2 * _NUDGE, n) for v in vectors]

@@ -28,7 +28,7 @@ def find_sifting(task: Task) -> Sifting | None:
     (m_ub, m_eq, n), limits = task.shape, plan.thresholds
     if task.is_compressed or not plan.is_very_wide(m_ub + m_eq, n, limits):
         return None
-    lower, upper = task.column_bounds()
+    lower, upper = task.data.column_bounds()
     is_boxed = (lower > -INFINITE_BOUND) & (lower <= upper) & (upper < INFINITE_BOUND)
     if np.count_nonzero(is_boxed) < limits.sift_boxed * len(is_boxed):
         return None
@@ -40,7 +40,7 @@ class Sifting(Reduction):
         c, A_ub, _, _, A_eq, _, _ = task.data
         A = A_ub if A_eq is None else A_eq if A_ub is None else np.vstack([A_ub, A_eq])
         self._task, self._is_boxed = task, is_boxed
-        self._data = Operands(c, A, *task.row_limits(), None, None, Bounds(lower, upper))
+        self._data = Operands(c, A, *task.data.row_limits(), None, None, Bounds(lower, upper))
 
     def solve(self, solve: Solve) -> Outcome:
         task, (found, positions) = self._task, self.propose(solve) or (None, None)
