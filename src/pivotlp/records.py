@@ -76,6 +76,17 @@ class Compressed(NamedTuple):
         """The row of each entry."""
         return np.repeat(np.arange(self.shape[0]), np.diff(self.starts))
 
+    def sizes(self) -> Compressed:
+        return self._replace(values=np.abs(self.values))
+
+    def times(self, x: Array) -> Array:
+        return np.bincount(self.rows(), self.values * x[self.columns], self.shape[0])
+
+    def combined(self, y: Array) -> Array:
+        """The sum of the rows, each times its entry of y."""
+        terms = self.values * y.repeat(np.diff(self.starts))
+        return np.bincount(self.columns, terms, self.shape[1])
+
     def dense(self) -> Array:
         matrix = np.zeros(self.shape)
         matrix[self.rows(), self.columns] = self.values

@@ -122,8 +122,7 @@ def _crossed(limits: Array, n: int) -> Array:
 
 
 def _support(A: Compressed, y: Array, limits: Array) -> Array:
-    terms = A.values * y[A.rows()]
-    sums, sizes = (np.bincount(A.columns, each, A.shape[1]) for each in (terms, np.abs(terms)))
+    sums, sizes = A.combined(y), A.sizes().combined(np.abs(y))
     rates = np.concatenate([np.where(np.abs(sums) > _CANCELLED * sizes, -sums, 0), y])
     return np.asarray(np.array([rates > 0, rates < 0]) & np.isfinite(limits))
 
@@ -212,7 +211,7 @@ def least_violation(
             "themselves; see conflict()"
         )
     x, amounts = found.x[:n], found.x[n:]
-    activities = np.bincount(row_of, A.values * x[A.columns], m)
+    activities = A.times(x)
     short, over = np.maximum(data.b_lb - activities, 0), np.maximum(activities - data.b_ub, 0)
     short[weights > 0] = over[weights > 0] = 0
     short[owners[: len(below)]], over[owners[len(below) :]] = np.split(amounts, [len(below)])

@@ -72,8 +72,7 @@ def _least_cost(c: Array, columns: Array) -> Array:
 def _times_sizes(y: Array, A: Any) -> Array:
     if type(A) is not Compressed:
         return np.asarray(y @ np.abs(A))
-    rows, sizes = A.rows(), np.abs(A.values)
-    sums = [np.bincount(A.columns, each[rows] * sizes, A.shape[1]) for each in np.atleast_2d(y)]
+    sums = list(map(A.sizes().combined, np.atleast_2d(y)))
     return np.reshape(sums, (*y.shape[:-1], A.shape[1]))
 
 

@@ -52,8 +52,7 @@ def _suspects(data: Operands, found: Answers) -> list[bool] | None:
     A, y = data.A_ub, found.duals
     with np.errstate(all="ignore"):
         if type(A) is Compressed:
-            terms = A.values * y.repeat(A.starts[1:] - A.starts[:-1])
-            sums, sizes = (np.bincount(A.columns, t, A.shape[1]) for t in (terms, np.abs(terms)))
+            sums, sizes = A.combined(y), A.sizes().combined(np.abs(y))
         else:
             parts = [part.astype(float) for part in (A, data.A_eq) if part is not None]
             A = parts[0] if len(parts) == 1 else np.vstack([np.zeros((0, len(data.c))), *parts])

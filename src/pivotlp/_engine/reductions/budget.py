@@ -122,9 +122,8 @@ class Budget(Reduction):
     def _on_edge(self, end: _End, step: Array, c: Array, sign: int) -> int:
         """The step leads from that vertex to the budget. The duals come from the true costs."""
         A, size, positions = self.relaxed.data.A_ub, np.abs(end.x) + np.abs(step), end.positions
-        (m, n), rows, magnitudes = A.shape, A.rows(), np.abs(A.values)
-        moves = np.r_[step, np.bincount(rows, A.values * step[A.columns], m)]
-        sizes = np.r_[size, np.bincount(rows, magnitudes * size[A.columns], m)]
+        n, magnitudes = A.shape[1], A.sizes()
+        moves, sizes = np.r_[step, A.times(step)], np.r_[size, magnitudes.times(size)]
         moves[np.abs(moves) <= _NOISE * sizes] = 0
         if np.count_nonzero(moves[positions != Position.BASIC]) != 1:
             return Status.NUMERICAL
@@ -132,10 +131,9 @@ class Budget(Reduction):
         dual = (c @ step) / (self.row @ step)
         for _ in range(2):  # two near vertices give few digits of it, and the duals give the others
             _, y, _, own = self._end(costs := c - dual * self.row)
-            rates = np.r_[costs - np.bincount(A.columns, A.values * y[rows], n), y]
+            rates = np.r_[costs - A.combined(y), y]
             dual += (rates @ (moves * (own != Position.BASIC))) / (self.row @ step)
-        terms = np.abs(c) + np.bincount(A.columns, magnitudes * np.abs(y[rows]), n)
-        terms += np.abs(dual * self.row)
+        terms = np.abs(c) + magnitudes.combined(np.abs(y)) + np.abs(dual * self.row)
         if (np.abs(rates[:n]) > _NOISE * terms)[positions[:n] == Position.BASIC].any():
             return Status.NUMERICAL  # they are the duals of another basis
         positions[n + self.i] = Position.UPPER if sign > 0 else Position.LOWER
