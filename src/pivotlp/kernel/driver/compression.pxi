@@ -4,6 +4,7 @@ cdef enum:
     MATRICES_AT_ONCE = 6  # several streams come from memory faster than one
     COLUMNS_AT_ONCE = 32  # are transposed together,
     ENTRIES_AT_ONCE = 1024  # this many at a time, so that the rows being written stay in the cache
+    COLUMN_AHEAD = 64  # entries; the CPU does not follow that many streams by itself
 
 
 cdef Index count_nonzeros(const double* entries, Index size, Index limit) noexcept nogil:
@@ -127,6 +128,10 @@ def transposed(tuple shape, column_starts, rows, cnp.ndarray entries not None):
                 k, stop = cursor[j - group] if part else first[j], first[j + 1]
                 while k < stop and row[k] < i:
                     own = place[row[k]]
+                    prefetch(given + k + COLUMN_AHEAD)
+                    prefetch(row + k + COLUMN_AHEAD)
+                    prefetch(values + own + ENTRIES_AT_ONCE)
+                    prefetch(columns + own + ENTRIES_AT_ONCE)
                     place[row[k]], columns[own], values[own] = own + 1, <int>j, given[k]
                     k += 1
                 cursor[j - group] = k
