@@ -49,6 +49,25 @@ def portfolio(scenarios: int, assets: int) -> Callable[[], Any]:
     return partial(solve, Problem(c, A, None, upper, lower, maximize=True))
 
 
+def production(products: int, periods: int) -> Callable[[], Any]:
+    """Each period's stocks, and its hours on each machine, are variables with equalities."""
+    rng, each = np.random.default_rng(0), sparse.identity(periods)
+    hours = sparse.random_array((products // 2, products), density=0.15, rng=rng).ceil()
+    made, used = sparse.identity(products * periods), sparse.identity(products // 2 * periods)
+    stock = sparse.kron(sparse.eye(periods, k=-1) - each, sparse.identity(products))
+    A = sparse.block_array(
+        [
+            [made, stock, None],
+            [sparse.kron(each, hours), None, -used],
+            [None, None, sparse.kron(each, np.ones((1, products // 2)))],
+        ]
+    )
+    demand = np.r_[rng.uniform(0, 10, made.shape[0]), np.zeros(used.shape[0])]
+    capacity = np.full(periods, 6.0 * hours.nnz)
+    c = np.r_[rng.uniform(5, 10, made.shape[0]), np.ones(made.shape[0]), rng.random(used.shape[0])]
+    return partial(solve, Problem(c, A, np.r_[demand, 0 * capacity], np.r_[demand, capacity]))
+
+
 def job(make: Any, *arguments: Any) -> Callable[[], Any]:
     return make(np.random.default_rng(0), *arguments).ours
 
@@ -61,6 +80,7 @@ CASES = {
     "presolve": ("knock-outs of iJO1366", job, jobs.knock_outs, "iJO1366", 500),
     "substitution in long rows": ("shortest paths, 400x760", batch, families.paths, 400, 760, 100),
     "forcing rows": ("one flux balance of iJO1366", job, jobs.flux_balance, "iJO1366"),
+    "redundant rows and resting columns": ("a production plan, 930x1500", production, 20, 30),
     "shared copies": ("dea 8x500", batch, families.dea, 8, 500, 499),
     "lanes": ("general 5x5", batch, families.general, 5, 5, 20_000),
     "working sets": ("efficiency of 3,000 units", job, jobs.efficiency, 8, 3000),

@@ -18,7 +18,8 @@ WITHOUT: dict[str, dict[str, float]] = {
     "sifting": {"sift_columns": inf},
     "presolve": {"presolve_cells": inf},
     "substitution in long rows": {"fill_cells": inf},
-    "forcing rows": {"presolve_forcing": 0},
+    "forcing rows": {"presolve_steady": 0},
+    "redundant rows and resting columns": {"presolve_steady": 1},
     "shared copies": {"copies_count": inf},
     "lanes": {"lane_cells": 0},
     "working sets": {"set_ratio": inf},
@@ -36,7 +37,7 @@ _ANY_SIFT = {"sift_columns": 0, "sift_work": 0, "sift_ratio": 0, "sift_boxed": 0
 _FOLDED = {**_SPARSE, "fold_cells": 0, "fold_share": inf, "model_fold_cells": 0}
 _PRICED = {"budget_cells": 0, "warm_budget_cells": 0, "budget_length": 0, "budget_share": inf}
 _PRESOLVED = {**_SPARSE, "presolve_cells": 0, "presolve_share": 1}
-_EVERY_STEP = {"fill_cells": 0, "presolve_fill": 64, "presolve_forcing": 1}
+_EVERY_STEP = {"fill_cells": 0, "presolve_fill": 64, "presolve_steady": 2}
 _FORCING: dict[str, dict[str, float]] = {
     "plain": {},
     "compiled loop": {"compiled_count": 0},

@@ -34,9 +34,9 @@ def test_a_large_problem_is_refused_before_anything_dense_is_made():
         np.ones(n),
     )
     text = "min x0 s.t.\n" + "\n".join(f"x{i} + x{(i + 1) % n} <= 1" for i in range(n))
-    models = Problem(ones, A, None, ones), parse(text)
+    models = Problem(-ones, A, None, ones), parse(text)
     calls = (
-        lambda: linprog(ones, A, ones),
+        lambda: linprog(-ones, A, ones),
         lambda: linprog(ones, np.broadcast_to(np.int8(1), (n, n)), ones),
         lambda: linprog_batch(ones, A_eq=A, b_eq=np.ones((2, n))),
         lambda: solve(models[0]),

@@ -12,6 +12,10 @@ from samples import INF
 from pivotlp import Problem, Solver, linprog, solve
 from pivotlp._engine import plan
 from pivotlp._engine.counts import counting
+from pivotlp._engine.reductions.presolve import find_presolve
+from pivotlp._engine.storage import from_problem
+from pivotlp._engine.tasks import Task
+from pivotlp._input.options import Options
 
 pytestmark = pytest.mark.usefixtures("each_build")
 
@@ -78,6 +82,50 @@ def test_forcing_rows_go_with_their_columns_and_get_true_duals():
     assert tableau_shape(solver) == (1, 2)
     assert found.fun == -5.5 and found.duals.tolist() == [-2.5, -1.5, -0.5]
     assert_as_plainly(dead_end(), found)
+
+
+def presolved_alone(problem):
+    """The shape of its tableau, and its solution, which the check has not refused."""
+    task = Task(
+        (problem.shape[0], 0, problem.shape[1]), from_problem(problem, Options()), Options()
+    )
+    with counting() as counts:
+        found = solve(problem)
+    assert_as_plainly(problem, found)
+    assert counts["proposals"] and not counts["refusals"]
+    return find_presolve(task._replace(maximize=problem.maximize), True).shape, found
+
+
+@pytest.mark.parametrize(("total", "shape"), [(INF, (2, 3)), (3, (3, 3))])
+def test_a_total_whose_bounds_are_implied_goes_with_its_row(total, shape):
+    A = [[1, 2, 1, -1], [1, -1, 2, 0], [1, 1, -1, 0]]
+    problem = Problem([-3, -4, -2, 1], A, [-1, -INF, -INF], [-1, 4, 2], 0, [9, 9, 9, total])
+    found = presolved_alone(problem)
+    assert found[0] == shape and found[1].x[3] == pytest.approx(min(total, 23))
+
+
+def test_a_row_that_its_columns_cannot_break_goes_and_has_no_dual():
+    problem = Problem([-1, -2, -1], [[1, 1, 1], [1, 2, -1], [2, 1, 3]], None, [6, 3, 5], 0, 2)
+    shape, found = presolved_alone(problem)
+    assert shape == (2, 3) and found.duals[0] == 0 and found.basis[1][0] == "basic"
+
+
+@pytest.mark.parametrize("limits", [(7, INF), (-INF, -1)])
+def test_a_row_that_its_columns_cannot_meet_is_the_only_one_to_stay(limits):
+    A = [[1, 2, -1, 0], [1, 1, 1, 0], [2, 1, 3, 1], [0, 0, 1, -1]]
+    lower, upper = np.transpose([(-INF, 3), limits, (1, 5), (0, 0)])
+    shape, found = presolved_alone(Problem([-1, -2, -1, 0], A, lower, upper, 0, [2, 2, 9, 2]))
+    assert shape == (1, 3) and found.status == 2
+
+
+@pytest.mark.parametrize("sense", [1, -1])
+def test_columns_that_are_fixed_or_held_by_nothing_go_and_get_true_reduced_costs(sense):
+    A = [[1, 2, 1, -1, 3], [3, 1, 2, -2, -1]]
+    c = sense * np.array([-1, -1, 2, -1, -5])
+    bounds = [0, 0, 1, 0, 2], [9, 9, 9, 1, 2]
+    shape, found = presolved_alone(Problem(c, A, None, [11, 5], *bounds, maximize=sense < 0))
+    assert shape == (2, 2) and found.x.tolist() == pytest.approx([1.8, 1.6, 1, 1, 2])
+    assert sense * found.reduced_costs == pytest.approx([0, 0, 2.8, -1.8, -4])
 
 
 @pytest.mark.parametrize("edit", [{"lower": {2: -1}}, {"row_upper": {0: 2}}, {"lower": {0: 1}}])

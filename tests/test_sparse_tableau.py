@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from proofs import assert_proven
 
-from pivotlp import Problem, Solver, solve
+from pivotlp import Problem, Solver
 from pivotlp._engine import plan
 from pivotlp._engine.counts import counting
 
@@ -68,7 +68,7 @@ def test_edits_and_copies(m, n):
 @pytest.mark.parametrize(("m", "n"), SHAPES)
 def test_variations_return_to_a_true_copy_of_the_base(m, n, densely):
     problem = network(m, n)
-    active = np.flatnonzero(solve(problem).x)
+    active = np.flatnonzero(Solver(problem).solve().x)
     closed = np.zeros((40, n), bool)
     np.put_along_axis(closed, np.random.default_rng(1).choice(active, (40, 2)), True, axis=1)
     bounds = {name: np.where(closed, 0, getattr(problem, name)) for name in ("lower", "upper")}

@@ -38,7 +38,9 @@ class Thresholds:
     presolve_gain: float = 40  # unless it saves this many for each variable of the second check
     fill_cells: float = 100_000  # from here long equalities are used too,
     presolve_fill: float = 16  # where one makes at most this many entries; more bring noise
-    presolve_forcing: float = 1  # whether it uses forcing rows, where the limits do not vary
+    presolve_steady: float = (
+        2  # from 1 it may rest on the limits, and at 2 on a lone problem's costs
+    )
     presolve_edits: float = 3  # of a model's matrix; after these it has its whole tableau,
     presolve_wait: float = 12  # until this many solves in a row would have repaid a new presolve
     copies_cells: float = 1500  # smaller problems gain too little from a warm start

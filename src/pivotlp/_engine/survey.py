@@ -85,7 +85,7 @@ def _survey(
     presolve = None
     may_presolve = may_reduce and patch is None and use not in (Use.ITERATES, Use.ROW_ENDS)
     if may_presolve and not (has_base or dual):  # a base has its own, or none
-        presolve = find_presolve(task)
+        presolve = find_presolve(task, count == 1 and use <= Use.BASIS)
     small = None if presolve is None else presolve.shape
     found = Structure(compressed, one_matrix, has_base, copies is not None, dual, small)
     found = found._replace(forced_lines=forced, restless=restless, is_boxed=sifting is not None)

@@ -11,14 +11,19 @@ from .. import plan
 from ..tasks import Task
 from . import Reduction
 
+# What all the problems have in common, as in kernel/presolve/elimination.pxi.
+_EQUALITIES, _LIMITS, _EVERYTHING = range(3)
 
-def find_presolve(task: Task) -> Presolve | None:
+
+def find_presolve(task: Task, is_once: bool) -> Presolve | None:
     A, limits = task.data.A_ub, plan.thresholds
     if not task.is_compressed or A.shape[0] * A.shape[1] < limits.presolve_cells:
         return None
-    by_bounds = bool(limits.presolve_forcing) and not task.limits_vary
+    steady = _EVERYTHING if is_once else _EQUALITIES if task.limits_vary else _LIMITS
     fill = int(limits.presolve_fill) if A.shape[0] * A.shape[1] >= limits.fill_cells else -1
-    return Presolve(task, build.Presolved(task.job(None), fill, by_bounds))
+    return Presolve(
+        task, build.Presolved(task.job(None), fill, min(steady, limits.presolve_steady))
+    )
 
 
 class Presolve(Reduction):

@@ -2,27 +2,28 @@
 
 @cython.final
 cdef class Presolved:
-    """Presolved(job, fill, by_bounds): the steps for a compressed matrix; see find_eliminations."""
+    """Presolved(job, fill, steady): the steps for a compressed matrix; see find_eliminations."""
 
     cdef Presolve presolve
     cdef Memory memory
     cdef readonly tuple shape, whole_shape
     cdef readonly bint rests_on_bounds
 
-    def __init__(self, Job job not None, Index fill, bint by_bounds):
+    def __init__(self, Job job not None, Index fill, Steady steady):
         cdef Arena arena = Arena(NULL, 0), other = arena
         cdef Data data = problem_at(&job.sources, 0)
         cdef Eliminator eliminator
         if not job.settings.starts or matrix_entries(&job.settings) >= 1 << 28:
             raise ValueError("presolve needs a compressed matrix of under 2**28 entries")
         eliminator.settings, eliminator.presolve = &job.settings, &self.presolve
+        eliminator.steady = steady
         carve_presolve(&self.presolve, &job.settings, &arena)
         carve_eliminator(&eliminator, &other)
         self.memory, _memory = allocate(&arena), allocate(&other)
         carve_presolve(&self.presolve, &job.settings, &arena)
         carve_eliminator(&eliminator, &other)
         with nogil:
-            find_eliminations(&eliminator, &data, fill, by_bounds)
+            find_eliminations(&eliminator, &data, fill)
         self.shape = self.presolve.m, self.presolve.n
         self.rests_on_bounds = self.presolve.forcings > 0
         self.whole_shape = job.settings.m, job.settings.n

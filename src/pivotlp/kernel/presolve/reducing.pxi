@@ -80,7 +80,7 @@ cdef void reduce_costs(Reducer* reducer) noexcept nogil:
     cdef double* size = reducer.value
     cdef const Elimination* step
     cdef double own, term
-    cdef Index i, j, k
+    cdef Index i, j, k, t
     join_sides(&reducer.proposal.lp, cost, reducer.proposal.lp.cost)
     reducer.proposal.has_summed_costs = False
     for k in range(presolve.steps):
@@ -88,6 +88,10 @@ cdef void reduce_costs(Reducer* reducer) noexcept nogil:
         if cost[step.variable] and step.partner >= 0:
             cost[step.partner] += step.factor * cost[step.variable]
             reducer.proposal.has_summed_costs = True
+        elif cost[step.variable] and step.kind == REDUNDANT:
+            for t in range(step.first, step.last):
+                j, term = presolve.log_lines[t], cost[step.variable] * presolve.log_values[t]
+                cost[j] = less_rounding(cost[j], -term, fabs(term) / 4)
     for j in range(presolve.n):
         spare[j], size[j] = cost[presolve.variables[j]], 0
     for i in range(presolve.m):
@@ -152,12 +156,17 @@ cdef inline Reduced take_step(Reducer* reducer, Index k) noexcept nogil:
     cdef const Elimination* step = reducer.presolve.step + k
     cdef Index logical = reducer.whole.n + step.row
     cdef double low = reducer.lower[step.variable], high = reducer.upper[step.variable]
-    cdef double constant = reducer.offset[step.row], size = reducer.size[step.row], limit
+    cdef double constant, size = 0, limit
     if step.kind == FORCING:
         return pin_columns(reducer, k)
-    if step.kind == PINNED:
-        constant = low
-    elif step.kind == SUBSTITUTION:
+    if step.kind in (PINNED, RESTING):
+        constant = high if step.factor > 0 else low
+    else:
+        constant, size = reducer.offset[step.row], reducer.size[step.row]
+    if step.kind == REDUNDANT:
+        reducer.constant[k] = constant
+        return REDUCED
+    if step.kind == SUBSTITUTION:
         limit = reducer.lower[logical]
         if limit != reducer.upper[logical]:
             return OUTDATED

@@ -19,8 +19,8 @@ cdef void restore_values(
     cdef const Presolve* presolve = reducer.presolve
     cdef const Elimination* step
     cdef double* x = reducer.value
-    cdef double constant, value
-    cdef Index n = reducer.whole.n, first = lp.layout.first_logical, j, k
+    cdef double constant, value, size, term
+    cdef Index n = reducer.whole.n, first = lp.layout.first_logical, j, k, t
     for k in range(presolve.n):
         set_value(reducer, presolve.variables[k], proof.primal[k], is_ray)
     for k in range(presolve.m):
@@ -29,8 +29,11 @@ cdef void restore_values(
         x[j] = less_rounding(proof.primal[first + k], -constant, proof.size[first + k])
     for k in range(presolve.steps - 1, -1, -1):
         step, constant = presolve.step + k, 0 if is_ray else reducer.constant[k]
-        value = step.factor * x[step.partner] if step.partner >= 0 else 0
-        set_value(reducer, step.variable, less_rounding(value, -constant, fabs(constant)), is_ray)
+        value, size = step.factor * x[step.partner] if step.partner >= 0 else 0, fabs(constant)
+        for t in range(step.first, step.last if step.kind == REDUNDANT else 0):
+            term = presolve.log_values[t] * x[presolve.log_lines[t]]
+            value, size = value + term, size + fabs(term)
+        set_value(reducer, step.variable, less_rounding(value, -constant, size), is_ray)
     memcpy(restored, x, n * sizeof(double))
 
 
@@ -39,20 +42,20 @@ cdef inline void price_step(
 ) noexcept nogil:
     """Give the step's row the multiplier that leaves its variable that rate.
 
-    A pinned column has no row of its own, and gets the rate that the others leave it.
+    A pinned or resting column has no row of its own, and gets the rate that the others leave it.
     """
     cdef const Presolve* presolve = reducer.presolve
     cdef double* y = reducer.proposal.multipliers
     cdef double total = rate, size = fabs(rate), term
     cdef Index t
     reducer.rate[step.variable] = rate
-    if step.kind == BOUND:
+    if step.kind in (BOUND, REDUNDANT):
         y[step.row] = rate - cost
         return
     for t in range(step.first, step.last):
         term = presolve.log_values[t] * y[presolve.log_lines[t]]
         total, size = total + term, size + fabs(term)
-    if step.kind == PINNED:
+    if step.kind in (PINNED, RESTING):
         reducer.rate[step.variable] = less_rounding(cost, total, size / 4)
     else:
         y[step.row] = less_rounding(cost, total, size / 4) / step.entry
@@ -103,7 +106,12 @@ cdef void restore_rates(Reducer* reducer, Index steps, bint has_costs) noexcept 
             else:
                 rate = 0
         price_step(reducer, step, rate, reducer.cost[step.variable] if has_costs else 0)
-        position[n + step.row] = AT_LOWER
+        if step.kind != RESTING:
+            position[n + step.row] = AT_LOWER
+        else:
+            rate = reducer.rate[step.variable]
+            own = AT_UPPER if (step.factor > 0 if step.factor else rate < 0) else AT_LOWER
+            reducer.rate[step.variable] = 0 if rate * step.factor > 0 else rate
         position[step.variable] = own
 
 

@@ -14,6 +14,9 @@ cdef enum Kind:
     # A row meets its limit only if each column rests at a bound. `factor` is 1 for the upper limit.
     FORCING
     PINNED  # a column of the forcing row before it
+    # The last two hold only for the problem that they were found in.
+    REDUNDANT  # a row that the bounds of its columns keep within its limits
+    RESTING    # a column that is fixed, or that nothing keeps from the bound on the side `factor`
 
 
 cdef enum:
@@ -22,9 +25,9 @@ cdef enum:
 
 cdef struct Elimination:
     Kind kind
-    int row, variable, partner  # the partner may be -1
+    int row, variable, partner  # the row and the partner may be -1
     double entry, factor        # `entry` is the substituted column's in the row
-    Index first, last  # of the log: a forcing row's entries at that time, or the column's others
+    Index first, last  # of the log: the entries of a row that goes whole, or the column's others
 
 
 cdef struct Presolve:
