@@ -125,6 +125,7 @@ def test_a_long_fit_is_sifted_within_its_dual(seed, force):
 def test_a_matrix_by_columns_is_the_matrix_by_rows(kind):
     rng = np.random.default_rng(0)
     dense = rng.integers(1, 9, (1500, 70)) * (rng.random((1500, 70)) < rng.choice([0, 0.1], 70))
+    dense[:, 28:37] = rng.integers(1, 9, (1500, 9)) * (rng.random((1500, 1)) < 0.3)
     A = sparse.csc_matrix(dense.astype(np.float32 if kind == "float32" else float))
     if kind == "unsorted":
         for start, stop in zip(A.indptr[:-1], A.indptr[1:], strict=True):
@@ -142,6 +143,19 @@ def test_a_matrix_by_columns_is_the_matrix_by_rows(kind):
     expected = linprog(-np.ones(70), A.toarray(), b[: A.shape[0]], bounds=(0, 3), **more)
     assert found.fun == pytest.approx(expected.fun) and found.success
     np.testing.assert_equal((A.indices, A.data), before)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_columns_with_the_same_rows_are_transposed_together(seed):
+    rng = np.random.default_rng(seed)
+    patterns = np.repeat(
+        rng.random((200, 12)) < rng.choice([0.02, 0.5, 1], 12), 1 + 3 * seed, axis=1
+    )
+    dense = rng.normal(size=patterns.shape) * patterns
+    A = sparse.csc_matrix(dense)
+    found = plan.build.transposed(A.shape, A.indptr, A.indices, A.data)
+    rows = A.tocsr()
+    np.testing.assert_equal(found[1:], (rows.indptr, rows.indices, rows.data))
 
 
 @pytest.mark.parametrize("share", [0.5, 0.9, 0.99, 0.999])

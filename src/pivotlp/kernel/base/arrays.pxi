@@ -164,6 +164,21 @@ cdef inline void store_part(double* target, Index count, Index k, vec value) noe
         vstore_first(target + k * WIDTH, count - k * WIDTH, value)
 
 
+cdef enum:
+    LONG_LINE = 8  # entries; a shorter line of a compressed matrix is not searched for a pattern
+
+
+cdef inline bint is_run(const int* columns, Index left) noexcept nogil:
+    """Whether the next WIDTH of so many entries are side by side, as in a dense block."""
+    cdef int k
+    if left < WIDTH:
+        return False
+    for k in range(WIDTH - 1, 0, -1):
+        if columns[k] != columns[0] + k:
+            return False
+    return True
+
+
 # Sums in twice the working precision.
 
 cdef inline void add_exactly(vec* high, vec* low, vec a, vec b) noexcept nogil:

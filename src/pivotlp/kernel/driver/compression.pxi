@@ -95,46 +95,73 @@ def compress_entries(tuple shape, rows, columns, entries):
     return Compressed(shape, starts[:shape[0] + 1], *found)
 
 
+cdef inline Index columns_alike(const int* first, const int* row, Index most) noexcept:
+    """How many columns in a row, such as those of a dense block, have the first one's rows."""
+    cdef Index length = first[1] - first[0], count = 1
+    while length >= LONG_LINE and count < most and first[count + 1] - first[count] == length and (
+        not memcmp(row + first[0], row + first[count], length * sizeof(int))
+    ):
+        count += 1
+    return count
+
+
+cdef bint count_by_row(
+    Index m, Index n, const int* first, const int* row, cnp.npy_intp* counts
+) noexcept:
+    """False unless each column's rows are in order, and within the matrix."""
+    cdef Index j = 0, alike, last, k
+    while j < n:
+        alike, last = columns_alike(first + j, row, n - j), -1
+        for k in range(first[j], first[j + 1]):
+            if not last < row[k] < m:
+                return False
+            last = row[k]
+            counts[last] += alike
+        j += alike
+    return True
+
+
 def transposed(tuple shape, column_starts, rows, cnp.ndarray entries not None):
     """A matrix that is given by columns, as a Compressed one. None unless each is in order."""
     cdef Index m = shape[0], n = shape[1], size = len(entries), group, parts, part, end, i, j, k
-    cdef Index stop, own
+    cdef Index stop, own, length, alike, t
     cdef const int* first = <int*>readable(column_starts, cnp.NPY_INT, n + 1)
     cdef const int* row = <int*>readable(rows, cnp.NPY_INT, size)
     cdef const double* given = floats(entries, size)
     cdef cnp.ndarray counts = zeros(m + 2, "intp")
     cdef cnp.npy_intp* place = <cnp.npy_intp*>cnp.PyArray_DATA(counts) + 1
-    cdef Index[COLUMNS_AT_ONCE] cursor
+    cdef Index[COLUMNS_AT_ONCE] cursor, widths
     found = new_array(cnp.NPY_INT, 1, 1, size), new_array(cnp.NPY_FLOAT64, 1, 1, size)
     cdef int* columns = <int*>cnp.PyArray_DATA(found[0])
     cdef double* values = <double*>cnp.PyArray_DATA(found[1])
     for j in range(n):
         if not 0 <= first[j] <= first[j + 1] <= size:
             return None
-        end = -1
-        for k in range(first[j], first[j + 1]):
-            if not end < row[k] < m:
-                return None
-            end = row[k]
-            place[end + 1] += 1
+    if not count_by_row(m, n, first, row, place + 1):
+        return None
     for i in range(m):
         place[i + 1] += place[i]
     for group in range(0, n, COLUMNS_AT_ONCE):
         end = min(group + COLUMNS_AT_ONCE, n)
         parts = 1 + (first[end] - first[group]) // ENTRIES_AT_ONCE
         for part in range(parts):
-            i = m * (part + 1) // parts
-            for j in range(group, end):
-                k, stop = cursor[j - group] if part else first[j], first[j + 1]
+            i, j = m * (part + 1) // parts, group
+            while j < end:
+                if not part:
+                    cursor[j - group] = first[j]
+                    widths[j - group] = columns_alike(first + j, row, end - j)
+                k, stop, alike = cursor[j - group], first[j + 1], widths[j - group]
+                length = stop - first[j]
                 while k < stop and row[k] < i:
                     own = place[row[k]]
-                    prefetch(given + k + COLUMN_AHEAD)
+                    place[row[k]] = own + alike
                     prefetch(row + k + COLUMN_AHEAD)
-                    prefetch(values + own + ENTRIES_AT_ONCE)
-                    prefetch(columns + own + ENTRIES_AT_ONCE)
-                    place[row[k]], columns[own], values[own] = own + 1, <int>j, given[k]
+                    for t in range(alike):
+                        prefetch(given + k + t * length + COLUMN_AHEAD)
+                        prefetch(values + own + t + ENTRIES_AT_ONCE)
+                        columns[own + t], values[own + t] = <int>(j + t), given[k + t * length]
                     k += 1
-                cursor[j - group] = k
+                cursor[j - group], j = k, j + alike
     return Compressed(shape, counts[:m + 1], *found) if place[m] == size else None
 
 

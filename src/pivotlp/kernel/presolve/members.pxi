@@ -82,19 +82,23 @@ cdef inline bint is_bound(const Settings* settings, Index i) noexcept nogil:
 
 
 cdef Index count_long_columns(Fold* fold, const Settings* settings, const double* A) noexcept nogil:
-    """The fewest that there can be, or -1 for a huge or NaN entry. `place` gets the lengths."""
+    """The fewest that there can be, or -1 for a huge or NaN entry. `place` counts up to 3."""
     cdef Index count = 0, pairs = 0, bounds = 0, i, j, k
+    cdef const int* columns = settings.columns
+    cdef int* place = fold.place
+    cdef double* entry = fold.entry
     cdef bint is_sound = True
     cdef double weight
     for i in range(settings.m):
         weight, bounds = 1 + scrambled(0, i), bounds + is_bound(settings, i)
         for k in range(settings.starts[i], settings.starts[i + 1]):
-            j, is_sound = settings.columns[k], is_sound & (fabs(A[k]) < INFINITE_BOUND)
-            if fold.place[j]:
-                fold.entry[j] += weight * A[k]
+            j, is_sound = columns[k], is_sound & (fabs(A[k]) < INFINITE_BOUND)
+            if place[j] > 2:
+                entry[j] += weight * A[k]
+            elif place[j]:
+                entry[j], place[j] = entry[j] + weight * A[k], place[j] + 1
             else:
-                fold.home[j], fold.entry[j] = <int>i, A[k]
-            fold.place[j] += 1
+                fold.home[j], entry[j], place[j] = <int>i, A[k], 1
     for j in range(settings.n):
         count, pairs = count + (fold.place[j] != 1), pairs + (fold.place[j] == 2)
     return count - min(pairs, (settings.m + bounds) // 2) if is_sound else -1

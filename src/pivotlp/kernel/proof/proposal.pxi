@@ -39,7 +39,7 @@ cdef bint scale_proposal(Lp* lp) noexcept nogil:
     cdef double spread
     fill(lp.scale, lp.nonbasic.vectors, 1)
     fill(lp.inverse_scale + lp.layout.first_logical, lp.basic.vectors, 1)
-    spread = equilibrate_entries(lp)
+    spread = equilibrate_entries(lp, True)
     invert_factors(lp)
     return spread == spread
 

@@ -128,13 +128,13 @@ cdef bint scale_matrix(Lp* lp, bint thorough) noexcept nogil:
     cdef int k
     fill(lp.scale, lp.nonbasic.vectors, 1)
     fill(lp.inverse_scale + lp.layout.first_logical, lp.basic.vectors, 1)
-    spread = equilibrate_entries(lp) if lp.settings.starts else equilibrate(lp)
+    spread = equilibrate_entries(lp, True) if lp.settings.starts else equilibrate(lp)
     if spread != spread:
         return False
     thorough = thorough or spread > MILD_SPREAD
     if thorough and lp.settings.starts:
         balance_entries(lp)
-        equilibrate_entries(lp)
+        equilibrate_entries(lp, False)
     elif thorough:
         balance(lp)
         equilibrate(lp)

@@ -1,30 +1,44 @@
 # The factors of scaling.pxi, found from the entries of a compressed matrix.
 
 
-cdef double equilibrate_entries(Lp* lp) noexcept nogil:
-    """As equilibrate, with the rows as the lines."""
+cdef inline void raise_sizes(
+    double* sizes, const int* columns, const double* values, Index count, double factor
+) noexcept nogil:
+    cdef Index k = 0, j
+    while k < count:
+        j = columns[k]
+        if count >= LONG_LINE and is_run(columns + k, count - k):
+            vstore(sizes + j, vmax(vmul(vabs(vload(values + k)), vset(factor)), vload(sizes + j)))
+            k += WIDTH
+        else:
+            sizes[j], k = max(sizes[j], fabs(values[k]) * factor), k + 1
+
+
+cdef inline double equilibrate_entries(Lp* lp, const bint is_first) noexcept nogil:
+    """As equilibrate, with the rows as the lines. At first the columns' factors are all 1."""
     cdef const Settings* settings = lp.settings
     cdef const double* values = lp.state.data.A_ub
     cdef double* row_factor = factors_of(lp, &lp.basic)
     cdef double* column_size = lp.scratch.sparse_scaling.column_size
-    cdef double most = 0, least = INFINITY, poison = 0, size, row_size, factor
-    cdef Index i, j, k
+    cdef vec most = vzero(), least = vset(INFINITY), poison = vzero(), size, row_size, factor
+    cdef Index start, count, i, k
     fill(column_size, lp.nonbasic.vectors, 0)
     for i in range(settings.m):
-        row_size = 0
-        for k in range(settings.starts[i], settings.starts[i + 1]):
-            size = fabs(values[k])
-            poison += 0 * size
-            least = size if 0 < size < least else least
-            row_size = max(row_size, size * lp.scale[settings.columns[k]])
-        most, factor = max(most, row_size), 1 / unit_of(row_size)
-        row_factor[i] = factor
-        for k in range(settings.starts[i], settings.starts[i + 1]):
-            j = settings.columns[k]
-            column_size[j] = max(column_size[j], fabs(values[k]) * factor)
+        start, row_size = settings.starts[i], vzero()
+        count = settings.starts[i + 1] - start
+        for k in range(vectors_for(count) if is_first else count):
+            size = load_part(values + start, count, k) if is_first else vset(values[start + k])
+            size = vabs(size)
+            poison, least = vor(vsub(size, size), poison), least_nonzero(size, least)
+            if not is_first:
+                size = vmul(size, vset(lp.scale[settings.columns[start + k]]))
+            row_size = vmax(size, row_size)
+        most, factor = vmax(row_size, most), vinverse_power(vunit_of(vset(hmax(row_size))))
+        row_factor[i] = D(&factor)[0]
+        raise_sizes(column_size, settings.columns + start, values + start, count, row_factor[i])
     for k in range(lp.nonbasic.vectors):
         V(lp.scale)[k] = vinverse_power(vunit_of(V(column_size)[k]))
-    return most / least + poison
+    return NAN if any_lane(vne(poison, poison)) else hmax(most) / hmin(least)
 
 
 cdef void balance_entries(Lp* lp) noexcept nogil:

@@ -11,13 +11,16 @@ cdef double bisect_ratios(
     cdef const double* drop = found.drop
     cdef const double* ratio = found.ratio
     cdef vec least, most, total
-    cdef double high = INFINITY, reach = 1.25, trial
-    cdef Index k
+    cdef double high = INFINITY, reach = 1.25, spent_at_high = 0, trial
+    cdef Index turn = 0, k
     cdef mask passed
     while low < high:
-        if high < INFINITY:
+        turn += high < INFINITY
+        if turn % 3:  # a guess, as if the breakpoints were evenly spaced
+            trial = low + (high - low) * ((slope - spent) / (spent_at_high - spent))
+        elif turn:
             trial = sqrt(low) * sqrt(high)
-        else:  # a guess, as if the breakpoints were evenly spaced
+        else:
             trial, reach = min(low * reach * max(1.0, slope / spent), HIGHEST_MERIT), reach * reach
         trial = trial if low < trial < high else low
         least, most, total = vset(INFINITY), vzero(), vzero()
@@ -27,7 +30,7 @@ cdef double bisect_ratios(
             most = vmax(vkeep(passed, V(ratio)[k]), most)
             least = vmin(vselect(passed, vset(INFINITY), V(ratio)[k]), least)
         if hsum(total) >= slope or hmin(least) == INFINITY:
-            high = hmax(most)
+            high, spent_at_high = hmax(most), hsum(total)
         else:
             low, spent = hmin(least), hsum(total)
     return min(low, high)
