@@ -54,7 +54,7 @@ class Solver:
         if spacings:
             options = options.for_precision(*problem._precision())
         data, (rows, columns) = from_problem(problem, options), problem._copied_names()
-        m, n = len(data.b_ub), len(data.c)
+        m, n = data.A_ub.shape
         is_small = plan.remembered.is_brief((m, 0, n), 1, options, plan.thresholds)
         if is_small and not (rows or columns or exact or spacings):
             notes = default_notes(m, n)

@@ -32,7 +32,7 @@ def search(
     bounds = model.data.bounds
     if not normals.size or len(normals) < plan.thresholds.facet_rows:
         return None
-    found = build.find_facets(normals, limits, np.zeros(normals.shape[1]), bounds, watch)
+    found = build.find_facets(normals, limits, None, bounds, watch)
     if found is None and not _is_flat(model, rows):
         return _from_centre(normals, limits, bounds, 0, model.options, watch)
     return found

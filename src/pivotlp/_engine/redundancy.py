@@ -43,13 +43,13 @@ class _Halfspaces(NamedTuple):
 
 
 def redundant_rows(model: Model, call: Call) -> Array:
-    m, n = model.shape
-    data, watch = model.data, call.watch
-    if type(data.A_ub) is Compressed:
+    A, b_lb, b_ub = model.data[1:4]
+    (m, n), watch = A.shape, call.watch
+    if type(A) is Compressed:
         admit_dense(m, n, model.options, True)
-    parts = build.halfspaces(matrices.dense(data.A_ub), data.b_lb, data.b_ub)
+    parts = build.halfspaces(matrices.dense(A), b_lb, b_ub)
     seen = search(model, parts[0], parts[2], parts[3], watch)
-    if seen is not None and b"\0" not in seen[1].tobytes():
+    if seen is not None and 0 not in seen[1].tobytes():
         return build.rows_without_facets(m, parts[0], *seen)
     x = feasible_point(model, "redundant_rows", watch)
     model = model.unreduced()

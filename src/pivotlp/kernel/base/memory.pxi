@@ -1,5 +1,8 @@
 # One allocation, cut into aligned arrays.
 
+cdef enum:
+    LITTLE_BYTES = 8192
+
 
 cdef inline size_t off_page(size_t size) noexcept nogil:
     """Pad a distance that is near a multiple of 4 KiB: there, loads wait on unrelated stores."""
@@ -32,25 +35,30 @@ cdef inline int* carve_ints(Arena* arena, Index count) noexcept nogil:
 
 @cython.final
 cdef class Memory:
-    """Aligned storage. NumPy allocates it: huge pages, accounting and MemoryError."""
+    """Aligned storage. NumPy allocates it, for huge pages and accounting, unless it is little."""
 
     cdef object owner
+    cdef void* own
     cdef char* base
     cdef size_t size
 
     def __dealloc__(self):
         permit(self.base, self.size)
+        free(self.own)
 
 
 cdef Memory allocate(Arena* arena, bint is_zeroed=True):
     """Back an arena that has been measured, and rewind it for the real carving."""
     cdef Memory memory = Memory.__new__(Memory)
     cdef cnp.npy_intp size = arena.used + 64
-    if is_zeroed:
+    cdef void* start = malloc(size) if size <= LITTLE_BYTES else NULL
+    if start:
+        memory.own = memset(start, 0, size)
+    elif is_zeroed:
         memory.owner = cnp.PyArray_ZEROS(1, &size, cnp.NPY_UINT8, 0)
     else:
         memory.owner = cnp.PyArray_EMPTY(1, &size, cnp.NPY_UINT8, 0)
-    memory.base = <char*>((<size_t>cnp.PyArray_DATA(memory.owner) + 63) // 64 * 64)
+    memory.base = <char*>((<size_t>(start or cnp.PyArray_DATA(memory.owner)) + 63) // 64 * 64)
     memory.size = arena.used
     arena.base = memory.base
     arena.used = 0

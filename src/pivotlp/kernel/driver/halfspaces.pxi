@@ -40,9 +40,9 @@ def halfspaces(cnp.ndarray A not None, cnp.ndarray b_lb, cnp.ndarray b_ub):
     A row that says nothing has none.
     """
     cdef Index m = cnp.PyArray_DIM(A, 0), n = cnp.PyArray_DIM(A, 1), count = 0, i, j, k
-    cdef cnp.npy_intp room = SLOTS_PER_ROW * m + MOST_PROBES + 2 * m
-    cdef cnp.ndarray table = cnp.PyArray_ZEROS(1, &room, cnp.NPY_INT, 0)
-    cdef int* chosen = <int*>cnp.PyArray_DATA(table)
+    cdef Arena arena = Arena(NULL, ((SLOTS_PER_ROW + 2) * m + MOST_PROBES) * sizeof(int))
+    cdef Memory table = allocate(&arena)
+    cdef int* chosen = <int*>table.base
     cdef Rows given = Rows(
         m, n, floats(A, m * n), [floats(b_lb, m), floats(b_ub, m)], chosen + 2 * m
     )
@@ -108,39 +108,41 @@ def largest_ball(cnp.ndarray normals not None, limits, bounds):
 def find_facets(cnp.ndarray normals not None, limits, point, bounds, watch):
     """The halfspaces from the nearest to the farthest, and the Standing of each.
 
-    None unless the point is clearly inside them all, and inside the bounds.
+    None unless the point, or else the origin, is clearly inside them all and inside the bounds.
     """
-    cdef Index count = cnp.PyArray_DIM(normals, 0), n = len(point), used, batch, j, k
+    cdef Index count = cnp.PyArray_DIM(normals, 0), n = cnp.PyArray_DIM(normals, 1), used, batch
+    cdef Index j, k
+    cdef Arena arena = Arena(NULL, (count + 2 * n) * sizeof(double))
+    cdef Memory room = allocate(&arena)
+    cdef double* nearness = <double*>room.base
+    cdef double* units = nearness + count
+    cdef const double* x = units + n if point is None else floats(point, n)
     cdef const double* rows = floats(normals, count * n)
-    cdef const double* x = floats(point, n)
-    cdef const double* lower = floats(bounds[0], n)
-    cdef const double* upper = floats(bounds[1], n)
+    cdef const double* lower = floats(field(bounds, 0), n)
+    cdef const double* upper = floats(field(bounds, 1), n)
     cdef const double* limit = floats(limits, count)
-    cdef Arena arena = Arena(NULL, 0)
     cdef Planes planes
     for j in range(n):
         if not lower[j] < x[j] < upper[j]:
             return None
-    cdef cnp.ndarray room = new_array(cnp.NPY_FLOAT64, 1, 1, count + n)
-    cdef cnp.ndarray distances = new_array(cnp.NPY_FLOAT64, 1, 1, count)
-    cdef double* nearness = <double*>cnp.PyArray_DATA(room)
-    cdef double* units = nearness + count
-    cdef double* distance = <double*>cnp.PyArray_DATA(distances)
+    cdef cnp.ndarray ranks = new_array(cnp.NPY_FLOAT64, 1, 1, count)
+    cdef double* rank = <double*>cnp.PyArray_DATA(ranks)
     if not measure_slacks(rows, limit, x, count, n, nearness):
         return None
-    used = measure_units(rows, nearness, count, n, units, distance)
+    used = measure_units(rows, nearness, count, n, units, rank)
     if not used:
         return None
-    order = cnp.PyArray_ArgSort(distances, 0, cnp.NPY_QUICKSORT)
+    order = cnp.PyArray_ArgSort(ranks, 0, cnp.NPY_QUICKSORT)
     standings = new_array(cnp.NPY_INT8, 1, 1, count)
     cdef const cnp.npy_intp* nearest = indices(order, count, count)
     cdef int8_t* marks = <int8_t*>cnp.PyArray_DATA(standings)
     memset(marks, UNDECIDED, count)
+    arena = Arena(NULL, 0)
     carve_planes(&planes, count, used, &arena)
     _memory = allocate(&arena)
     carve_planes(&planes, count, used, &arena)
     for k in range(count):
-        planes.closeness[k] = 1 / distance[nearest[k]]
+        planes.closeness[k] = -rank[nearest[k]]
     for j in range(n - 1, -1, -1):
         if units[j]:
             used -= 1

@@ -30,10 +30,12 @@ cdef inline Index plane_in_way(const Planes* planes, Index first) noexcept nogil
 
 
 cdef bint find_obstacle(Planes* planes, double reach) noexcept nogil:
-    """Whether a plane or a bound is in the way of the point, whose length is `reach`."""
+    """Whether a plane or a bound is in the way of the point, whose squared length is `reach`."""
     cdef Index first = 0, found = -1, j
     cdef double normal
-    while found < 0 and first < planes.count and planes.closeness[first] * reach > 1 - FACET_MARGIN:
+    while found < 0 and first < planes.count and (
+        planes.closeness[first] * reach > 1 - 2 * FACET_MARGIN
+    ):
         found = plane_in_way(planes, first)
         first += PLANES_AT_ONCE * WIDTH
     if found >= 0:
@@ -53,8 +55,9 @@ cdef bint find_obstacle(Planes* planes, double reach) noexcept nogil:
 cdef double adopt_corner(Planes* planes) noexcept nogil:
     """Put the other normal in the own one's slot. Return the error of any parts of up to 1."""
     cdef Contacts* contacts = &planes.contacts
-    cdef Index n = planes.n, vectors = vectors_for(n), i
-    cdef double flaw = 0, rounding
+    cdef Index n = planes.n, vectors = vectors_for(n), i, k
+    cdef double flaw, rounding
+    cdef vec errors = vzero(), unit
     for i in range(n):
         contacts.rest[i] = contacts.inverse[i * contacts.step] / contacts.parts[0]
     contacts.parts[0] -= 1
@@ -63,9 +66,10 @@ cdef double adopt_corner(Planes* planes) noexcept nogil:
     rounding = largest(contacts.normals, n * vectors) * largest(contacts.inverse, n * vectors)
     for i in range(n):
         find_parts(planes, contacts.normals + i * vectors * WIDTH)
-        contacts.parts[i] -= 1
-        flaw += sqrt(dot(contacts.parts, contacts.parts, vectors))
-    flaw += 2 * rounding * n * n * (n + 2) * LAST_PLACES
+        for k in range(vectors):
+            unit = vkeep(veq(vlane_numbers(), vset(i - k * WIDTH)), vset(1))
+            errors = vadd(errors, vabs(vsub(V(contacts.parts)[k], unit)))
+    flaw = hsum(errors) + 2 * rounding * n * n * (n + 2) * LAST_PLACES
     return 2 * flaw if flaw < 0.5 else INFINITY
 
 
@@ -110,17 +114,17 @@ cdef inline bint known_corner_hides(const Planes* planes, const Index n) noexcep
     return False
 
 
-cdef Standing explore(Planes* planes) noexcept nogil:
-    """Look for a point that is beyond the own plane, and clear of every other."""
+cdef Standing explore(Planes* planes, double squares) noexcept nogil:
+    """Look for a point beyond the own plane, whose closeness that is, and clear of every other."""
     cdef Contacts* contacts = &planes.contacts
-    cdef Index n = planes.n, vectors = vectors_for(n), slide
-    cdef double squares = dot(planes.own, planes.own, vectors), reach, beyond
-    fill(planes.point, vectors, 0)
-    add_multiple(planes.point, (1 + FACET_MARGIN) / squares, planes.own, vectors)
+    cdef Index n = planes.n, vectors = vectors_for(n), slide, k
+    cdef double ahead = (1 + FACET_MARGIN) / squares, reach, beyond
+    for k in range(vectors):
+        V(planes.point)[k] = vmul(V(planes.own)[k], vset(ahead))
     for slide in range(FEWEST_SLIDES + (3 * n if contacts.capacity == n else 0)):
-        reach = sqrt(dot(planes.point, planes.point, vectors))
+        reach = dot(planes.point, planes.point, vectors) if slide else ahead * (1 + FACET_MARGIN)
         # So far out, the rounding of the sums could use up their margins.
-        if not reach * planes.closeness[0] * n * LAST_PLACES < CLEAR_OF_ZERO:
+        if not reach * (planes.closeness[0] * n * n) < (CLEAR_OF_ZERO / LAST_PLACES) ** 2:
             break
         if not find_obstacle(planes, reach):
             beyond = dot(planes.own, planes.point, vectors) - 1
@@ -145,7 +149,7 @@ cdef Standing standing_of(Planes* planes, Index k) noexcept nogil:
         planes.entries[j * planes.stride + k] = 0
     if known_corner_hides(planes, 3) if planes.n == 3 else known_corner_hides(planes, planes.n):
         return HIDDEN
-    found = explore(planes)
+    found = explore(planes, planes.closeness[k])
     if found != HIDDEN:
         for j in range(planes.n):
             planes.entries[j * planes.stride + k] = planes.own[j]
@@ -171,9 +175,9 @@ cdef bint measure_slacks(
 
 cdef Index measure_units(
     const double* normals, const double* nearness, Index count, Index n, double* units,
-    double* distances,
+    double* ranks,
 ) noexcept nogil:
-    """Units in which the region is about as wide each way, and each plane's distance in them.
+    """Units in which the region is about as wide each way, and minus each plane's closeness.
 
     A variable that is in no row gets zero. Return how many others there are; 0 if any is extreme.
     """
@@ -193,5 +197,5 @@ cdef Index measure_units(
         for j in range(n):
             term = normals[k * n + j] * nearness[k] * units[j]
             total += term * term
-        distances[k] = 1 / sqrt(total)
+        ranks[k] = -total
     return used

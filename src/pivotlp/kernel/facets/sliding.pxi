@@ -25,7 +25,7 @@ cdef struct Contacts:
 cdef struct Planes:
     Index n, count, stride
     double* entries    # entry j of normal k is at [j * stride + k]; the nearest planes come first
-    double* closeness  # the length of each normal, which is 1 / the plane's distance
+    double* closeness  # the squared length of each normal, or 1 / that of the plane's distance
     double* above      # 1 / the distance to each variable's bounds
     double* below
     double* own        # the normal in question; it is zero in `entries` meanwhile
