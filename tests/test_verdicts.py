@@ -407,11 +407,29 @@ def test_costs_that_guide_phase_one_change_no_verdict(seed, status):
     assert_proven(problem, solution)
 
 
-def test_phase_one_ends_near_the_optimum():
-    phases = []
-    lp = item(general(np.random.default_rng(0), 1, 150, 150), 0)
-    linprog(**lp, method="primal", callback=lambda step: phases.append(step.phase))
-    assert phases.count(2) < phases.count(1) / 3
+@pytest.mark.parametrize(("size", "count"), [(20, 200), (100, 10)])
+def test_lifts_take_few_more_pivots_than_there_are_columns_to_bring_in(size, count):
+    found = linprog_batch(**general(np.random.default_rng(0), count, size, size))
+    assert found.nit.sum() < 1.53 * np.count_nonzero(found.x)
+
+
+@pytest.mark.parametrize("count", [1, 16])
+def test_a_minimax_fit_does_not_walk_from_sample_to_sample(count):
+    t = np.random.default_rng(0).uniform(-1, 1, (count, 100, 1))
+    powers, error = t ** np.arange(3), -np.ones_like(t)
+    A, b = np.block([[powers, error], [-powers, error]]), np.hstack([abs(t), -abs(t)])[..., 0]
+    found = linprog_batch([0, 0, 0, 1], A, b, bounds=(None, None))
+    assert found.fun == pytest.approx(0.12, abs=0.015) and found.nit.max() < 20
+
+
+def test_a_problem_that_uses_up_its_lifts_is_still_solved(force):
+    force(compress_cells=0, compress_density=1, presolve_cells=np.inf, fold_cells=np.inf)
+    for seed in range(10):
+        lp = item(general(np.random.default_rng(seed), 1, 30, 12), 0)
+        with counting() as counts:
+            found = solve(problem := as_problem(**lp), "dual")
+        assert found.success and found.nit > 12 and not counts["repairs"]
+        assert_proven(problem, found)
 
 
 def test_a_value_that_is_tiny_beside_another_stays_at_the_bound_that_its_basis_names():

@@ -23,6 +23,10 @@ cdef inline mask is_boxed(vec lower, vec upper) noexcept nogil:
     return mand(vlt(lower, upper), is_finite(vsub(upper, lower)))
 
 
+cdef inline mask is_free(vec lower, vec upper) noexcept nogil:
+    return veq(vmin(vneg(lower), upper), vset(INFINITY))
+
+
 cdef inline vec anchor(vec lower, vec upper) noexcept nogil:
     """Where a nonbasic variable rests by default: the nearer bound, or 0 between far ones."""
     cdef vec nearer = vselect(vle(vabs(lower), vabs(upper)), lower, upper)

@@ -83,7 +83,10 @@ cdef struct VertexScratch:
 
 cdef struct PricingScratch:
     double* candidates
-    double* blend
+
+
+cdef struct LiftingScratch:
+    double* costs
 
 
 cdef struct RatioTestScratch:
@@ -93,9 +96,12 @@ cdef struct RatioTestScratch:
     double* ratio
 
 
+cdef struct DualPhaseScratch:
+    double* move
+
+
 cdef struct PhasesScratch:
     double* penalty_change
-    double* move
 
 
 cdef struct RepairScratch:
@@ -165,6 +171,8 @@ cdef struct Scratch:
     VertexScratch vertex
     PricingScratch pricing
     RatioTestScratch ratio_test
+    LiftingScratch lifting
+    DualPhaseScratch dual_phase
     PhasesScratch phases
     RepairScratch repair
     OptimumScratch optimum

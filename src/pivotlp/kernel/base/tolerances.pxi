@@ -36,8 +36,8 @@ cdef const double RESCALING_MARGIN = 1e-3
 # --- Pricing
 # A free variable never leaves the basis again, so it enters before a bounded one of similar merit.
 cdef const double FREE_PREFERENCE = 100
-# Phase I charges for a violation as if no dual were over 1 / this times the typical one.
-cdef const double COST_SHARE = 0.25
+# Costs and bounds are lifted by this many times their worst violation. From 1.1 to 2 does as well.
+cdef const double LIFT = 1.5
 
 # --- Pivoting, in scaled units
 # Seven digits above the noise of a fresh tableau. Repair lowers it.

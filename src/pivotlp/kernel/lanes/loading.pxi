@@ -106,7 +106,7 @@ cdef mask lanes_read_costs(Group* group, const Sources* sources) noexcept nogil:
 
 
 cdef inline Ranges lanes_clean(Group* group, Index first, Index count) noexcept nogil:
-    cdef Ranges found = Ranges(mnone(), mnone())
+    cdef Ranges found = Ranges(mnone(), mnone(), mnone())
     cdef vec* lower = group.lower + first
     cdef vec* upper = group.upper + first
     cdef vec low, high
@@ -116,6 +116,7 @@ cdef inline Ranges lanes_clean(Group* group, Index first, Index count) noexcept 
         lower[k], upper[k] = low, high
         found.crossed = mor(found.crossed, are_crossed(low, high))
         found.boxed = mor(found.boxed, is_boxed(low, high))
+        found.free = mor(found.free, is_free(low, high))
     return found
 
 

@@ -2,109 +2,6 @@
 # A lane with nothing to do has zero multipliers, so no lane's result depends on its neighbours.
 
 
-cdef inline mask lanes_price(Group* group, LaneSide* side, Places* chosen) noexcept nogil:
-    """Choose on the basic side a row to leave, or on the other a column to enter."""
-    cdef const Settings* settings = group.settings
-    cdef vec tags = vfirst_tags(), best = vtag(vset(LOWEST_RATIO), tags), value, lower, upper, score
-    cdef mask candidate
-    cdef Index k
-    for k in range(side.count):
-        value, lower, upper = side.value[k], side.lower[k], side.upper[k]
-        if side == &group.basic:
-            score = leaving_merit(
-                value, lower, upper, side.weight[k], settings.primal_pivoting, True, &candidate
-            )
-        else:
-            score = entering_merit(
-                value, lower, upper, side.cost[k], side.weight[k], settings.dual_pivoting, True,
-                &candidate,
-            )
-        best, tags = vmax(vkeep(candidate, vtag(score, tags)), best), vnext_tags(tags)
-    set_places(chosen, best)
-    return mand(group.live, vgt(best, vset(2 * LOWEST_RATIO)))
-
-
-cdef inline mask lanes_in_need(Group* group, LaneSide* side) noexcept nogil:
-    """The lanes in which pricing would find a candidate."""
-    cdef const Settings* settings = group.settings
-    cdef mask found = mnone()
-    cdef vec value, lower, upper
-    cdef Index k
-    for k in range(side.count):
-        value, lower, upper = side.value[k], side.lower[k], side.upper[k]
-        if side == &group.basic:
-            found = mor(found, vgt(violation(value, lower, upper), vset(settings.primal_pivoting)))
-        else:
-            found = mor(found, improves(value, lower, upper, side.cost[k], settings.dual_pivoting))
-    return mand(group.live, found)
-
-
-cdef inline mask within_budget(Group* group, mask active) noexcept nogil:
-    """A lane that has stalled, or met the caller's limit, is left for the Block."""
-    cdef const Settings* settings = group.settings
-    cdef vec budget = vset(min(settings.maxiter, 2 * (settings.m + settings.n) + 8))
-    group.live = mbut(group.live, mand(active, vge(group.iterations, budget)))
-    return mand(active, group.live)
-
-
-cdef struct Candidate:
-    vec gap, rate, tags
-
-
-cdef inline Candidate sooner(Candidate best, Candidate other) noexcept nogil:
-    """Compare by cross-multiplying. A rate that is not positive never wins."""
-    cdef mask better = vlt(vmul(other.gap, best.rate), vmul(best.gap, other.rate))
-    return Candidate(
-        vselect(better, other.gap, best.gap), vselect(better, other.rate, best.rate),
-        vselect(better, other.tags, best.tags),
-    )
-
-
-cdef inline Candidate candidate_at(
-    const LaneSide* side, Index k, const Slicer* slicer, vec direction, double tolerance, vec tags,
-    const bint dual,
-) noexcept nogil:
-    cdef vec speed, ahead, gap, rate
-    if slicer:
-        side.slice[k] = entry_at(slicer, k)
-    speed = vtimes_sign(side.slice[k], direction)
-    ahead, rate = vselect_sign(speed, side.lower[k], side.upper[k]), vabs(speed)
-    if dual:
-        gap, rate = side.cost[k], vkeep(vne(ahead, side.value[k]), rate)
-    else:
-        gap = vsub(ahead, side.value[k])
-    return Candidate(vadd(vabs(gap), vset(tolerance)), rate, tags)
-
-
-cdef inline mask lanes_ratio(
-    Group* group, LaneSide* side, const Places* fetched, vec direction, double tolerance,
-    Places* chosen,
-) noexcept nogil:
-    """The candidate with the least (gap + tolerance) / rate: among ties, the largest pivot.
-
-    The slice is fetched on the way, unless `fetched` is null. Neighbours meet first, so that only
-    every other comparison waits for the one before.
-    """
-    cdef LaneSide own = side[0]
-    cdef bint dual = side == &group.nonbasic
-    cdef vec tags = vfirst_tags()
-    cdef Candidate best = Candidate(vset(1), vzero(), tags), first, second
-    cdef Slicer slicer
-    cdef const Slicer* source = &slicer if fetched else NULL
-    cdef Index k
-    if fetched:
-        slicer = slicer_at(group, side, fetched)
-    if own.count % 2:
-        best = sooner(best, candidate_at(&own, 0, source, direction, tolerance, tags, dual))
-        tags = vnext_tags(tags)
-    for k in range(own.count % 2, own.count, 2):
-        first = candidate_at(&own, k, source, direction, tolerance, tags, dual)
-        second = candidate_at(&own, k + 1, source, direction, tolerance, vnext_tags(tags), dual)
-        best, tags = sooner(best, sooner(first, second)), vnext_tags(second.tags)
-    set_places(chosen, best.tags)
-    return vgt(best.rate, vset(PIVOT_TOLERANCE))
-
-
 cdef inline void lanes_flip(Group* group, mask active, Places* column, vec bound) noexcept nogil:
     """Move the variable of a column to a bound."""
     cdef LaneSide* basic = &group.basic
@@ -121,19 +18,16 @@ cdef inline void lanes_flip(Group* group, mask active, Places* column, vec bound
 
 
 cdef inline void lanes_exchange(
-    Group* group, mask active, Places* row, Places* column, vec pivot, vec bound, vec* shift,
-    const bint dual,
+    Group* group, mask active, Places* row, Places* column, vec pivot, vec bound, const bint dual
 ) noexcept nogil:
     """Pivot; the leaving variable rests at `bound`. The ratio test has fetched one of the slices.
 
     With p + 1 and 1 / p - 1 in the pivot's places, the whole exchange is one rank-one update.
-    `shift`, unless null, is a second row of reduced costs.
     """
     cdef LaneSide basic = group.basic, nonbasic = group.nonbasic
     cdef vec inverse = vkeep(active, vdiv(vset(1), pivot))
     cdef vec change = vmul(vkeep(active, vsub(bound, pick(basic.value, row))), inverse)
     cdef vec cost = pick(nonbasic.cost, column), entry
-    cdef vec shifted = pick(shift, column) if shift else vzero()
     cdef vec entered = vadd(pick(nonbasic.value, column), change)
     cdef Slicer slicer = (
         slicer_at(group, &group.basic, column) if dual else slicer_at(group, &group.nonbasic, row)
@@ -152,8 +46,6 @@ cdef inline void lanes_exchange(
         entry = nonbasic.slice[k] if dual else entry_at(&slicer, k)
         entry = nonbasic.slice[k] = vmul(entry, vneg(inverse))
         nonbasic.cost[k] = vfma(cost, entry, nonbasic.cost[k])
-        if shift:
-            shift[k] = vfma(shifted, entry, shift[k])
     # One entry of each array changes in a lane, which is cheaper than to select among them all.
     while lanes:
         lane = lowest_bit(lanes)
@@ -161,8 +53,6 @@ cdef inline void lanes_exchange(
         i, j = row.offset[lane], column.offset[lane]
         D(basic.value)[i], D(nonbasic.value)[j] = D(&entered)[lane], D(&bound)[lane]
         D(nonbasic.cost)[j] = D(&cost)[lane] * D(&inverse)[lane]
-        if shift:
-            D(shift)[j] = D(&shifted)[lane] * D(&inverse)[lane]
         D(basic.slice)[i], D(nonbasic.slice)[j] = D(basic.slice)[i] + 1, D(&inverse)[lane] - 1
         swap(D(basic.lower) + i, D(nonbasic.lower) + j)
         swap(D(basic.upper) + i, D(nonbasic.upper) + j)
@@ -171,40 +61,14 @@ cdef inline void lanes_exchange(
     group.iterations = vadd(group.iterations, vkeep(active, vset(1)))
 
 
-cdef inline mask lanes_shift_costs(Group* group, mask active) noexcept nogil:
-    """Make the basis dual feasible, with no ties. Return the lanes whose costs were changed.
-
-    What must be added to restore them is left in group.shift.
-    """
-    cdef LaneSide* side = &group.nonbasic
-    cdef double tolerance = group.settings.dual_pivoting
-    cdef vec value, lower, upper, cost, nudged
-    cdef mask changed = mnone()
-    cdef Index k
-    for k in range(side.count):
-        value, lower, upper, cost = side.value[k], side.lower[k], side.upper[k], side.cost[k]
-        nudged = vset(-PERTURBATION * (1 + (k * 37 & 63) / 64.0))  # different for each column
-        nudged = vmul(nudged, side_of(value, lower, upper))
-        cost = vselect(
-            improves(value, lower, upper, cost, tolerance),
-            mirrored_cost(value, lower, upper, cost),
-            vselect(vle(vabs(cost), vset(tolerance)), nudged, cost),
-        )
-        cost = vselect(active, cost, side.cost[k])
-        group.shift[k] = vsub(side.cost[k], cost)
-        changed = mor(changed, vne(cost, side.cost[k]))
-        side.cost[k] = cost
-    return changed
-
-
 cdef inline mask lanes_long_step(
-    Group* group, mask active, Places* row, Places* column, vec direction, vec bound
+    Group* group, mask active, vec* costs, Places* row, Places* column, vec direction, vec bound
 ) noexcept nogil:
     """The dual ratio test, flipping boxed variables while the row stays violated."""
     cdef LaneSide* side = &group.nonbasic
     cdef const Settings* settings = group.settings
     cdef vec speed, far, left
-    cdef mask found = lanes_ratio(group, side, row, direction, settings.dual_pivoting, column)
+    cdef mask found = lanes_ratio(group, side, costs, row, direction, column, NULL)
     cdef mask passed
     while group.boxed:
         speed = vmul(pick(side.slice, column), direction)
@@ -217,7 +81,7 @@ cdef inline mask lanes_long_step(
         if not any_lane(passed):
             break
         lanes_flip(group, passed, column, far)
-        found = lanes_ratio(group, side, NULL, direction, settings.dual_pivoting, column)
+        found = lanes_ratio(group, side, costs, NULL, direction, column, NULL)
     return found
 
 
@@ -230,18 +94,42 @@ cdef inline void lanes_retire(
     group.proof_direction = vselect(lanes, direction, group.proof_direction)
 
 
+cdef void lanes_enter_free(Group* group, mask active) noexcept nogil:
+    """As enter_free_columns."""
+    cdef LaneSide* basic = &group.basic
+    cdef vec lift = vzero(), direction, pivot, bound, change
+    cdef Places row, column
+    cdef Index k
+    for k in range(basic.count):
+        lift = vmax(violation(basic.value[k], basic.lower[k], basic.upper[k]), lift)
+    lift = vmul(lift, vset(LIFT))
+    while True:
+        active = within_budget(group, mand(active, lanes_dearest_free(group, &column)))
+        if not any_lane(active):
+            return
+        direction = vselect_sign(pick(group.nonbasic.cost, &column), vset(1), vset(-1))
+        active = mand(active, lanes_ratio(group, basic, NULL, &column, direction, &row, &lift))
+        pivot, group.weighed = pick(basic.slice, &row), basic
+        bound = vselect_sign(
+            vtimes_sign(pivot, direction), pick(basic.lower, &row), pick(basic.upper, &row)
+        )
+        change = vabs(vsub(bound, pick(basic.value, &row)))
+        active = mand(active, vlt(change, vmul(vabs(pivot), vset(FAR_BOUND))))
+        lanes_exchange(group, active, &row, &column, pivot, bound, False)
+        lanes_update_or_hold(group, basic, &group.nonbasic)
+
+
 cdef void lanes_phase_one(Group* group) noexcept nogil:
     cdef LaneSide* basic = &group.basic
     cdef LaneSide* nonbasic = &group.nonbasic
-    cdef vec* shift = group.shift
-    cdef mask active = lanes_in_need(group, basic), below, blocked
+    cdef vec* costs
+    cdef mask active = lanes_in_need(group, basic), lifted = active, below, blocked
     cdef Places row, column
     cdef vec direction, bound, lower
-    cdef bint shifted
-    cdef Index k
     if not any_lane(active):
         return
-    shifted = any_lane(lanes_shift_costs(group, active))
+    if any_lane(group.columns.free):
+        lanes_enter_free(group, active)
     lanes_weigh(group, basic)
     while True:
         active = within_budget(group, lanes_price(group, basic, &row))
@@ -251,16 +139,17 @@ cdef void lanes_phase_one(Group* group) noexcept nogil:
         below = vlt(pick(basic.value, &row), lower)
         direction = vselect(below, vset(1), vset(-1))
         bound = vselect(below, lower, pick(basic.upper, &row))
-        blocked = mbut(active, lanes_long_step(group, active, &row, &column, direction, bound))
+        if any_lane(lifted):
+            lifted = lanes_lift(group, mand(lifted, active))
+        costs = group.lifted if any_lane(lifted) else nonbasic.cost
+        blocked = lanes_long_step(group, active, costs, &row, &column, direction, bound)
+        blocked = mbut(active, blocked)
         if any_lane(blocked):
             lanes_retire(group, blocked, &group.infeasible, row.tags, direction)
         lanes_exchange(
-            group, mbut(active, blocked), &row, &column, pick(nonbasic.slice, &column), bound,
-            shift if shifted else NULL, True,
+            group, mbut(active, blocked), &row, &column, pick(nonbasic.slice, &column), bound, True
         )
         lanes_update_or_hold(group, basic, nonbasic)
-    for k in range(nonbasic.count):
-        nonbasic.cost[k] = vadd(nonbasic.cost[k], shift[k])
 
 
 cdef void lanes_phase_two(Group* group) noexcept nogil:
@@ -277,9 +166,7 @@ cdef void lanes_phase_two(Group* group) noexcept nogil:
         if not any_lane(active):
             return
         direction = vselect_sign(pick(nonbasic.cost, &column), vset(1), vset(-1))
-        blocked = lanes_ratio(
-            group, basic, &column, direction, group.settings.primal_pivoting, &row
-        )
+        blocked = lanes_ratio(group, basic, NULL, &column, direction, &row, NULL)
         pivot = pick(basic.slice, &row)
         bound = vselect_sign(
             vtimes_sign(pivot, direction), pick(basic.lower, &row), pick(basic.upper, &row)
@@ -298,5 +185,5 @@ cdef void lanes_phase_two(Group* group) noexcept nogil:
         if any_lane(mbut(active, blocked)):
             lanes_retire(group, mbut(active, blocked), &group.unbounded, column.tags, direction)
         # Even if no lane pivots, or the turns of the held updates would depend on the neighbours.
-        lanes_exchange(group, mand(active, blocked), &row, &column, pivot, bound, NULL, False)
+        lanes_exchange(group, mand(active, blocked), &row, &column, pivot, bound, False)
         lanes_update_or_hold(group, nonbasic, basic)

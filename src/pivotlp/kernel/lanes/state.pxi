@@ -24,8 +24,8 @@ cdef struct LaneSide:
 
 
 cdef struct Ranges:
-    # Of some variables: the lanes in which one's limits cross, and in which one has two.
-    mask crossed, boxed
+    # Of some variables: the lanes in which one's limits cross, one has two, and one has none.
+    mask crossed, boxed, free
 
 
 cdef struct Group:
@@ -49,7 +49,7 @@ cdef struct Group:
     vec* entries  # by position, on their way to `primal` or `dual`
     vec* error   # of each reduced cost
     vec* point   # of an unbounded lane, while its ray is checked
-    vec* shift   # what phase I has taken from the reduced costs
+    vec* lifted  # the reduced costs as the ratio test of phase I takes them
     vec* scaled_lower  # by variable, on their way to the sides
     vec* scaled_upper
     vec* scaled_cost
@@ -108,7 +108,7 @@ cdef void carve_group(Group* group, const Settings* settings, Arena* arena) noex
     group.entries = carve_lanes(arena, n + m)
     group.error = carve_lanes(arena, n)
     group.point = carve_lanes(arena, n)
-    group.shift = carve_lanes(arena, n)
+    group.lifted = carve_lanes(arena, n)
     group.scaled_lower = carve_lanes(arena, n + m)
     group.scaled_upper = carve_lanes(arena, n + m)
     group.scaled_cost = carve_lanes(arena, n + m)

@@ -1,52 +1,4 @@
-# The pivoting loops: phase I by primal or by dual pivots, and phase II.
-
-
-cdef inline bint may_continue(Lp* lp) noexcept nogil:
-    """Called when another iteration is needed; ends the phase if a limit forbids it."""
-    cdef int64_t work = 64 * (lp.basic.count + lp.nonbasic.count) + 512
-    if lp.layout.delay <= BRIEF_DELAY:
-        work += lp.lines.count * lp.layout.stride
-    lp.patience -= 1
-    if spend(lp.watch, work) or lp.iterations >= lp.settings.maxiter:
-        conclude(lp, LIMIT)
-    elif lp.patience < 0:
-        send_to_repair(lp, UNPROVEN)
-    else:
-        return True
-    return False
-
-
-cdef inline void count_iteration(Lp* lp) noexcept nogil:
-    lp.iterations += 1
-    spoil_scratch(lp.scratch)
-    if lp.watch.report and not lp.watch.stopped:
-        lp.watch.stopped = lp.watch.report(lp.watch.owner, lp)
-
-
-cdef inline void exchange(
-    Lp* lp, Index row, Index column, double change, double bound
-) noexcept nogil:
-    """Move the entering variable by `change`, and pivot; the leaving one rests at `bound`."""
-    cdef double inverse = 1 / lp.basic.slice[row]
-    add_supported(lp.basic.value, change, lp.basic.slice, lp.basic.support)
-    lp.basic.value[row] = lp.nonbasic.value[column] + change
-    lp.nonbasic.value[column] = bound
-    pivot_costs(lp, lp.nonbasic.cost, column, inverse)
-    swap_variables(lp, row, column)
-    pivot_cells(lp, row, column, inverse)
-
-
-cdef inline double worst_violation(Lp* lp) noexcept nogil:
-    cdef Side* side = &lp.basic
-    cdef vec worst = vzero()
-    cdef Index k
-    for k in range(side.vectors):
-        worst = vmax(violation(V(side.value)[k], V(side.lower)[k], V(side.upper)[k]), worst)
-    return hmax(worst)
-
-
-cdef inline bint is_feasible(Lp* lp) noexcept nogil:
-    return worst_violation(lp) <= lp.primal_tolerance
+# The two phases, their primal pivots, and the choice of a method for phase I.
 
 
 cdef inline bint primal_step(
@@ -108,99 +60,40 @@ cdef inline bint update_penalties(Lp* lp) noexcept nogil:
 
 
 cdef void primal_phase_one(Lp* lp) noexcept nogil:
-    """Minimise the sum of the violations. Each is an artificial variable that is never stored.
-
-    For as long as that makes progress the true costs have a share in the sum, so that the phase
-    ends near the optimum. Only the violations alone can give a verdict.
-    """
-    cdef double share = share_of_costs(lp), direction
-    cdef double* cost
+    """Minimise the sum of the violations. Each is an artificial variable that is never stored."""
+    cdef double* cost = lp.nonbasic.penalty
+    cdef double direction
     cdef Choice leaving
     cdef Index column
     fill(lp.basic.penalty, lp.basic.vectors, 0)
-    fill(lp.nonbasic.penalty, lp.nonbasic.vectors, 0)
+    fill(cost, lp.nonbasic.vectors, 0)
     while lp.stage == PHASE_ONE:
         if not update_penalties(lp):
             lp.stage = PHASE_TWO
             return
-        share = 0 if lp.bland else share
-        cost = blended_costs(lp, share) if share else lp.nonbasic.penalty
         column = choose_entering(lp, cost)
         if column < 0:
-            if not (share or unperturb_values(lp)):
+            if not unperturb_values(lp):
                 conclude(lp, INFEASIBLE)
-            share = 0
         elif may_continue(lp):
             direction = 1 if cost[column] < 0 else -1
             fetch_column(lp, column)
             leaving = phase_one_row(lp, direction, fabs(cost[column]))
             if not primal_step(lp, leaving, column, direction):
-                cost[column] = share = 0  # the violations cannot fall for ever: that was noise
-
-
-cdef void shift_costs(Lp* lp) noexcept nogil:
-    """Make the basis dual feasible: by changing bounds where that will do, else the costs."""
-    cdef Side* side = &lp.nonbasic
-    cdef double* move = lp.scratch.phases.move
-    cdef vec value, lower, upper, cost
-    cdef mask wrong
-    cdef Index k
-    for k in range(side.vectors):
-        value, cost = favoured_at(lp, k), V(side.cost)[k]
-        lower, upper = V(side.lower)[k], V(side.upper)[k]
-        V(move)[k] = vsub(value, V(side.value)[k])
-        V(side.value)[k] = value
-        wrong = improves(value, lower, upper, cost, lp.dual_tolerance)
-        lp.costs_perturbed |= any_lane(wrong)
-        V(side.cost)[k] = vselect(wrong, mirrored_cost(value, lower, upper, cost), cost)
-    add_product(lp, side, move, lp.basic.value)
-
-
-cdef void dual_phase_one(Lp* lp) noexcept nogil:
-    """Remove the violations one by one, keeping the reduced costs optimal."""
-    cdef Side* basic = &lp.basic
-    cdef Side* nonbasic = &lp.nonbasic
-    cdef double* move = lp.scratch.phases.move
-    cdef double direction, bound
-    cdef Choice entering
-    cdef Index row, column
-    while lp.stage == PHASE_ONE:
-        row = choose_leaving(lp)
-        if row < 0:
-            lp.stage = PHASE_TWO
-            return
-        direction = 1 if basic.value[row] < basic.lower[row] else -1
-        bound = basic.lower[row] if direction > 0 else basic.upper[row]
-        fetch_row(lp, row)
-        entering = dual_column(lp, direction, fabs(bound - basic.value[row]))
-        column = entering.position
-        if column < 0:
-            fill(basic.penalty, basic.vectors, 0)
-            basic.penalty[row] = -direction
-            conclude(lp, INFEASIBLE)
-        elif may_continue(lp):
-            fetch_column(lp, column)
-            if not trust_pivot(lp, row, column):
-                continue
-            if entering.turn > 0:
-                flip_passed(lp, direction, entering.turn, move)
-                add_product(lp, nonbasic, move, basic.value)
-            if entering.gap < 0:
-                nonbasic.cost[column] = 0  # overshot earlier; a step back would undo others
-            exchange(lp, row, column, (bound - basic.value[row]) / basic.slice[row], bound)
-            note_step(lp, entering.gap <= lp.dual_tolerance, True)
-            count_iteration(lp)
+                cost[column] = 0  # the violations cannot fall for ever: that was noise
 
 
 cdef inline bint suits_dual(Lp* lp, CostSurvey survey) noexcept nogil:
-    """Dual pivots win when the costs already guide them, and when rows far outnumber columns."""
+    """Dual pivots win when rows far outnumber columns, or when costs or lifts can guide them."""
     if lp.warm and worst_violation(lp) < PERTURBATION:
         return False  # it is feasible but for noise, and following the costs would undo that
     if lp.basic.count > 2 * lp.nonbasic.count or (lp.warm and survey.improving == 0):
         return True
     if survey.improving == 0:  # no cost needs shifting, so fewer of them are guide enough
         return 4 * survey.tied <= 3 * survey.movable
-    return 4 * survey.improving <= survey.movable and 2 * survey.tied <= survey.movable
+    return not lp.settings.starts or (
+        4 * survey.improving <= survey.movable and 2 * survey.tied <= survey.movable
+    )
 
 
 cdef bint has_hopeless_row(Lp* lp) noexcept nogil:
@@ -247,10 +140,12 @@ cdef void phase_one(Lp* lp) noexcept nogil:
         primal_phase_one(lp)
         return
     if survey.improving or lp.state.boxed:
-        shift_costs(lp)
+        follow_costs(lp)
+    if survey.improving and lifts_allowed(lp):
+        enter_free_columns(lp)
     if 4 * survey.tied > survey.movable and lp.removals < REMOVALS_TO_BLAND:
         perturb_costs(lp)
-    dual_phase_one(lp)
+    dual_phase_one(lp, survey.improving > 0)
     if lp.costs_perturbed:
         compute_costs(lp)
 
@@ -266,6 +161,7 @@ cdef void phase_two(Lp* lp) noexcept nogil:
     """Improve the objective from a feasible basis."""
     cdef double* cost = lp.nonbasic.cost
     cdef double direction
+    cdef Choice leaving
     cdef Index column
     # Whatever infeasibility turns up from here on is slight, and dual pivots keep the progress.
     lp.method = DUAL
@@ -277,7 +173,8 @@ cdef void phase_two(Lp* lp) noexcept nogil:
         elif may_continue(lp):
             direction = 1 if cost[column] < 0 else -1
             fetch_column(lp, column)
-            if primal_step(lp, phase_two_row(lp, direction), column, direction):
+            leaving = blocking_row(lp, direction, lp.primal_tolerance)
+            if primal_step(lp, leaving, column, direction):
                 continue
             if not absorb_cost(lp, column, direction):
                 lp.ray = column

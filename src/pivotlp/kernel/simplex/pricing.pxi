@@ -3,9 +3,6 @@
 # Each rule ranks the same candidates: steepest edge by size / sqrt(weight), Dantzig by size, and
 # Bland by the lowest variable number. That quotient is only a guide, so a rough one serves.
 
-cdef enum:
-    LINES_TO_BLEND = 40  # with fewer, the pivots saved do not pay for the blending
-
 
 cdef inline vec leaving_merit(
     vec value, vec lower, vec upper, vec weight, double tolerance, bint steepest, mask* candidate
@@ -84,37 +81,6 @@ cdef Index choose_entering(Lp* lp, const double* cost) noexcept nogil:
             return -1
         weigh(lp, side)
     return best_entering(lp, cost, True)
-
-
-cdef double share_of_costs(Lp* lp) noexcept nogil:
-    """The weight of the true costs beside phase I's violations; zero where they would not help.
-
-    The sum has the problem's own optimum if no dual exceeds the weight's inverse. Reduced costs are
-    duals times T, so the quotient of their norms tells how large a dual is.
-    """
-    cdef Side* side = &lp.nonbasic
-    cdef double costs, cells
-    cdef Index k
-    if lp.lines.count < LINES_TO_BLEND or lp.settings.pricing != STEEPEST or lp.iterations:
-        return 0
-    costs = dot(side.cost, side.cost, side.vectors)
-    if not 0 < costs < INFINITY:
-        return 0
-    if not lp.state.columns_weighed:
-        weigh(lp, side)
-    cells = -side.count
-    for k in range(side.count):
-        cells += side.weight[k]
-    return COST_SHARE * sqrt(max(cells, 0.0)) / sqrt(costs)
-
-
-cdef inline double* blended_costs(Lp* lp, double share) noexcept nogil:
-    cdef Side* side = &lp.nonbasic
-    cdef double* blend = lp.scratch.pricing.blend
-    cdef Index k
-    for k in range(side.vectors):
-        V(blend)[k] = vfma(vset(share), V(side.cost)[k], V(side.penalty)[k])
-    return blend
 
 
 cdef Index choose_leaving(Lp* lp) noexcept nogil:

@@ -47,7 +47,8 @@ cdef inline Fraction nonbasic_candidate(
 
 
 cdef inline double measure(
-    Lp* lp, const bint dual, double direction, double tolerance, const bint with_drops
+    Lp* lp, const bint dual, double* costs, double direction, double tolerance,
+    const bint with_drops,
 ) noexcept nogil:
     """Write the candidates. Without their drops, also make Harris's first pass and return it."""
     cdef Side side = lp.nonbasic if dual else lp.basic
@@ -55,6 +56,7 @@ cdef inline double measure(
     cdef vec smallest = vset(lp.pivot_tolerance), way = vset(direction), slack = vset(tolerance)
     cdef Fraction even = Fraction(vset(1), vzero()), odd = even, next
     cdef Index i, k
+    side.cost = costs
     for i in range(side.support.count):
         k = vector_of(side.support, i)
         if dual:
@@ -187,9 +189,9 @@ cdef inline Choice choice_of(Lp* lp, Side* side, Index candidate, double turn) n
     return Choice(position_in(side, candidate), found.gap[candidate], found.rate[candidate], turn)
 
 
-cdef inline Choice phase_two_row(Lp* lp, double direction) noexcept nogil:
-    """The row that ends a move along the fetched column."""
-    cdef double step = measure(lp, False, direction, lp.primal_tolerance, False)
+cdef inline Choice blocking_row(Lp* lp, double direction, double overshoot) noexcept nogil:
+    """The row that ends a move along the fetched column, if each may be passed by so much."""
+    cdef double step = measure(lp, False, NULL, direction, overshoot, False)
     return choice_of(lp, &lp.basic, harris(lp, &lp.basic, step), 0)
 
 
@@ -208,16 +210,18 @@ cdef inline Choice phase_one_row(Lp* lp, double direction, double slope) noexcep
     return choice_of(lp, &lp.basic, row, turn)
 
 
-cdef inline Choice dual_column(Lp* lp, double direction, double shortfall) noexcept nogil:
+cdef inline Choice dual_column(
+    Lp* lp, double* costs, double direction, double shortfall
+) noexcept nogil:
     """The column that enters so that the fetched row can make up its shortfall."""
     cdef Side* side = &lp.nonbasic
     cdef double turn = 0
     cdef Index column
     if lp.state.boxed and not lp.bland:
-        measure(lp, True, direction, 0, True)
+        measure(lp, True, costs, direction, 0, True)
         column = long_step(lp, side, shortfall - lp.primal_tolerance, lp.dual_tolerance, &turn)
     else:
-        column = harris(lp, side, measure(lp, True, direction, lp.dual_tolerance, False))
+        column = harris(lp, side, measure(lp, True, costs, direction, lp.dual_tolerance, False))
     return choice_of(lp, side, column, turn)
 
 
