@@ -46,19 +46,6 @@ cdef inline mask within_budget(Group* group, mask active) noexcept nogil:
     return mand(active, group.live)
 
 
-cdef struct Candidate:
-    vec gap, rate, tags
-
-
-cdef inline Candidate sooner(Candidate best, Candidate other) noexcept nogil:
-    """Compare by cross-multiplying. A rate that is not positive never wins."""
-    cdef mask better = vlt(vmul(other.gap, best.rate), vmul(best.gap, other.rate))
-    return Candidate(
-        vselect(better, other.gap, best.gap), vselect(better, other.rate, best.rate),
-        vselect(better, other.tags, best.tags),
-    )
-
-
 cdef inline Candidate candidate_at(
     const LaneSide* side, Index k, const Slicer* slicer, vec direction, double tolerance, vec tags,
     const bint dual, const vec* lift,

@@ -15,6 +15,19 @@ cdef inline Fraction shorter(Fraction best, vec gap, vec rate) noexcept nogil:
     return Fraction(vselect(is_shorter, gap, best.gap), vselect(is_shorter, rate, best.rate))
 
 
+cdef struct Candidate:
+    vec gap, rate, tags
+
+
+cdef inline Candidate sooner(Candidate best, Candidate other) noexcept nogil:
+    """Compare by cross-multiplying. A rate that is not positive never wins."""
+    cdef mask better = vlt(vmul(other.gap, best.rate), vmul(best.gap, other.rate))
+    return Candidate(
+        vselect(better, other.gap, best.gap), vselect(better, other.rate, best.rate),
+        vselect(better, other.tags, best.tags),
+    )
+
+
 cdef inline double step_of(Fraction shortest) noexcept nogil:
     # The factor keeps the limiting candidate within the step, however the division rounded.
     return max(0.0, hmin(vdiv(shortest.gap, shortest.rate))) * (1 + LAST_PLACES)
@@ -46,29 +59,27 @@ cdef inline Fraction nonbasic_candidate(
     return Fraction(vselect(usable, vtimes_sign(cost, speed), vset(INFINITY)), vabs(speed))
 
 
-cdef inline double measure(
-    Lp* lp, const bint dual, double* costs, double direction, double tolerance,
-    const bint with_drops,
+cdef inline Fraction candidate_of(
+    const Side* side, const bint dual, Index k, vec direction, vec smallest, vec* drop
 ) noexcept nogil:
-    """Write the candidates. Without their drops, also make Harris's first pass and return it."""
+    if dual:
+        return nonbasic_candidate(side, k, direction, smallest, drop)
+    return basic_candidate(side, k, direction, smallest)
+
+
+cdef inline void measure(Lp* lp, const bint dual, double* costs, double direction) noexcept nogil:
+    """Write the candidates."""
     cdef Side side = lp.nonbasic if dual else lp.basic
     cdef RatioTestScratch found = lp.scratch.ratio_test
-    cdef vec smallest = vset(lp.pivot_tolerance), way = vset(direction), slack = vset(tolerance)
-    cdef Fraction even = Fraction(vset(1), vzero()), odd = even, next
-    cdef Index i, k
+    cdef vec smallest = vset(lp.pivot_tolerance)
+    cdef Fraction next
+    cdef Index i
     side.cost = costs
     for i in range(side.support.count):
-        k = vector_of(side.support, i)
-        if dual:
-            next = nonbasic_candidate(
-                &side, k, way, smallest, V(found.drop) + i if with_drops else NULL
-            )
-        else:
-            next = basic_candidate(&side, k, way, smallest)
+        next = candidate_of(
+            &side, dual, vector_of(side.support, i), vset(direction), smallest, V(found.drop) + i
+        )
         V(found.gap)[i], V(found.rate)[i] = next.gap, next.rate
-        if not with_drops:  # two searches take turns, since each comparison waits for the last
-            even, odd = odd, shorter(even, vadd(next.gap, slack), next.rate)
-    return 0 if with_drops else step_of(shorter(even, odd.gap, odd.rate))
 
 
 cdef inline void measure_infeasible(Lp* lp, double direction) noexcept nogil:
@@ -189,10 +200,44 @@ cdef inline Choice choice_of(Lp* lp, Side* side, Index candidate, double turn) n
     return Choice(position_in(side, candidate), found.gap[candidate], found.rate[candidate], turn)
 
 
+cdef inline Choice first_block(
+    Lp* lp, const bint dual, double* costs, double direction, double tolerance
+) noexcept nogil:
+    """The candidate with the least (gap + tolerance) / rate, which is nearly always Harris's.
+
+    It takes one pass, and stores nothing. If one has been passed by over the tolerance, the rule
+    would favour small pivots, and Harris's own is used.
+    """
+    cdef Side* own = &lp.nonbasic if dual else &lp.basic
+    cdef Side side = own[0]
+    cdef vec smallest = vset(lp.pivot_tolerance), way = vset(direction), tags = vfirst_tags(), ratios
+    cdef Candidate even = Candidate(vset(1), vzero(), tags), odd = even
+    cdef Fraction next
+    cdef double least
+    cdef Index i
+    side.cost = costs
+    for i in range(0 if lp.bland else side.support.count):
+        next = candidate_of(&side, dual, vector_of(side.support, i), way, smallest, NULL)
+        # Two searches take turns, since each comparison waits for the last.
+        even, odd = odd, sooner(even, Candidate(vadd(next.gap, vset(tolerance)), next.rate, tags))
+        tags = vnext_tags(tags)
+    even = sooner(even, odd)
+    ratios = vdiv(even.gap, even.rate)
+    least = hmin(ratios)
+    if 0 < least < INFINITY:
+        i = lowest_bit(mbits(veq(ratios, vset(least))))
+        return Choice(
+            position_in(own, tag_of(D(&even.tags)[i])), D(&even.gap)[i] - tolerance,
+            D(&even.rate)[i], 0,
+        )
+    measure(lp, dual, costs, direction)
+    least = relaxed_step(&lp.scratch.ratio_test, side.support.count, tolerance)
+    return choice_of(lp, own, harris(lp, own, least), 0)
+
+
 cdef inline Choice blocking_row(Lp* lp, double direction, double overshoot) noexcept nogil:
     """The row that ends a move along the fetched column, if each may be passed by so much."""
-    cdef double step = measure(lp, False, NULL, direction, overshoot, False)
-    return choice_of(lp, &lp.basic, harris(lp, &lp.basic, step), 0)
+    return first_block(lp, False, NULL, direction, overshoot)
 
 
 cdef inline Choice phase_one_row(Lp* lp, double direction, double slope) noexcept nogil:
@@ -217,11 +262,10 @@ cdef inline Choice dual_column(
     cdef Side* side = &lp.nonbasic
     cdef double turn = 0
     cdef Index column
-    if lp.state.boxed and not lp.bland:
-        measure(lp, True, costs, direction, 0, True)
-        column = long_step(lp, side, shortfall - lp.primal_tolerance, lp.dual_tolerance, &turn)
-    else:
-        column = harris(lp, side, measure(lp, True, costs, direction, lp.dual_tolerance, False))
+    if lp.bland or not lp.state.boxed:
+        return first_block(lp, True, costs, direction, lp.dual_tolerance)
+    measure(lp, True, costs, direction)
+    column = long_step(lp, side, shortfall - lp.primal_tolerance, lp.dual_tolerance, &turn)
     return choice_of(lp, side, column, turn)
 
 
