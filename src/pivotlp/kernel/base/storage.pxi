@@ -7,7 +7,7 @@ cdef inline Index delay_for(Index lines, Index stride) noexcept nogil:
         return 1
     if lines < 16 or lines * stride <= 32000:
         return BRIEF_DELAY
-    return min(8 if lines * stride <= 200000 else 16, lines // 4)
+    return min(8 if lines * stride <= 64000 else 16, lines // 4)
 
 
 cdef Layout choose_layout(Index m, Index n) noexcept nogil:

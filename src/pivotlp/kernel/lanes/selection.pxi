@@ -51,8 +51,7 @@ cdef inline Candidate candidate_at(
     const bint dual, const vec* lift,
 ) noexcept nogil:
     cdef vec speed, ahead, gap, rate
-    if slicer:
-        side.slice[k] = entry_at(slicer, k)
+    side.slice[k] = entry_at(slicer, k)
     speed = vtimes_sign(side.slice[k], direction)
     ahead, rate = vselect_sign(speed, side.lower[k], side.upper[k]), vabs(speed)
     if dual:
@@ -70,28 +69,25 @@ cdef inline mask lanes_ratio(
 ) noexcept nogil:
     """The candidate with the least (gap + tolerance) / rate: among ties, the largest pivot.
 
-    The slice is fetched on the way, unless `fetched` is null. Neighbours meet first, so that only
-    every other comparison waits for the one before. `costs` is for the nonbasic side, and `lift`,
-    unless null, widens the bounds of the basic one.
+    The slice is fetched on the way. Neighbours meet first, so that only every other comparison
+    waits for the one before. `costs` is for the nonbasic side, and `lift`, unless null, widens
+    the bounds of the basic one.
     """
     cdef LaneSide own = side[0]
     cdef bint dual = side == &group.nonbasic
     cdef double tolerance = group.settings.dual_pivoting if dual else group.settings.primal_pivoting
     cdef vec tags = vfirst_tags()
     cdef Candidate best = Candidate(vset(1), vzero(), tags), first, second
-    cdef Slicer slicer
-    cdef const Slicer* source = &slicer if fetched else NULL
+    cdef Slicer slicer = slicer_at(group, side, fetched)
     cdef Index k
     own.cost = costs
-    if fetched:
-        slicer = slicer_at(group, side, fetched)
     if own.count % 2:
-        best = sooner(best, candidate_at(&own, 0, source, direction, tolerance, tags, dual, lift))
+        best = sooner(best, candidate_at(&own, 0, &slicer, direction, tolerance, tags, dual, lift))
         tags = vnext_tags(tags)
     for k in range(own.count % 2, own.count, 2):
-        first = candidate_at(&own, k, source, direction, tolerance, tags, dual, lift)
+        first = candidate_at(&own, k, &slicer, direction, tolerance, tags, dual, lift)
         tags = vnext_tags(tags)
-        second = candidate_at(&own, k + 1, source, direction, tolerance, tags, dual, lift)
+        second = candidate_at(&own, k + 1, &slicer, direction, tolerance, tags, dual, lift)
         best, tags = sooner(best, sooner(first, second)), vnext_tags(tags)
     set_places(chosen, best.tags)
     return vgt(best.rate, vset(PIVOT_TOLERANCE))

@@ -61,30 +61,6 @@ cdef inline void lanes_exchange(
     group.iterations = vadd(group.iterations, vkeep(active, vset(1)))
 
 
-cdef inline mask lanes_long_step(
-    Group* group, mask active, vec* costs, Places* row, Places* column, vec direction, vec bound
-) noexcept nogil:
-    """The dual ratio test, flipping boxed variables while the row stays violated."""
-    cdef LaneSide* side = &group.nonbasic
-    cdef const Settings* settings = group.settings
-    cdef vec speed, far, left
-    cdef mask found = lanes_ratio(group, side, costs, row, direction, column, NULL)
-    cdef mask passed
-    while group.boxed:
-        speed = vmul(pick(side.slice, column), direction)
-        far = vselect_sign(speed, pick(side.lower, column), pick(side.upper, column))
-        left = vsub(
-            vmul(direction, vsub(bound, pick(group.basic.value, row))),
-            vmul(speed, vsub(far, pick(side.value, column))),
-        )
-        passed = mand(mand(active, found), vgt(left, vset(settings.primal_pivoting)))
-        if not any_lane(passed):
-            break
-        lanes_flip(group, passed, column, far)
-        found = lanes_ratio(group, side, costs, NULL, direction, column, NULL)
-    return found
-
-
 cdef inline void lanes_retire(
     Group* group, mask lanes, mask* verdict, vec place, vec direction
 ) noexcept nogil:
@@ -142,8 +118,7 @@ cdef void lanes_phase_one(Group* group) noexcept nogil:
         if any_lane(lifted):
             lifted = lanes_lift(group, mand(lifted, active))
         costs = group.lifted if any_lane(lifted) else nonbasic.cost
-        blocked = lanes_long_step(group, active, costs, &row, &column, direction, bound)
-        blocked = mbut(active, blocked)
+        blocked = mbut(active, lanes_ratio(group, nonbasic, costs, &row, direction, &column, NULL))
         if any_lane(blocked):
             lanes_retire(group, blocked, &group.infeasible, row.tags, direction)
         lanes_exchange(

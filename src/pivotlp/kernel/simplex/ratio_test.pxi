@@ -210,7 +210,8 @@ cdef inline Choice first_block(
     """
     cdef Side* own = &lp.nonbasic if dual else &lp.basic
     cdef Side side = own[0]
-    cdef vec smallest = vset(lp.pivot_tolerance), way = vset(direction), tags = vfirst_tags(), ratios
+    cdef vec smallest = vset(lp.pivot_tolerance), way = vset(direction)
+    cdef vec tags = vfirst_tags(), ratios
     cdef Candidate even = Candidate(vset(1), vzero(), tags), odd = even
     cdef Fraction next
     cdef double least
