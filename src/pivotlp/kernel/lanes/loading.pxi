@@ -80,17 +80,20 @@ cdef void lanes_reset(Group* group, mask warm) noexcept nogil:
     cdef const vec* scale = group.scale
     cdef const vec* row
     cdef vec* cells
-    cdef vec factor, cell
+    cdef vec factor, cell, squares
     cdef bint keeps = any_lane(warm)
     lanes_number(group.nonbasic.variable, 0, n, mbits(warm))
     lanes_number(group.basic.variable, n, m, mbits(warm))
     lanes_number(group.position, 0, n + m, mbits(warm))
     for i in range(m):
         row, cells, factor = group.matrix + i * n, group.cells + i * n, group.inverse_scale[n + i]
+        squares = vset(1)
         for j in range(n):
             cell = vmul(vmul(row[j], factor), scale[j])
-            cells[j] = vselect(warm, cells[j], cell) if keeps else cell
-    group.weighed = NULL
+            cell = vselect(warm, cells[j], cell) if keeps else cell
+            cells[j], squares = cell, vfma(cell, cell, squares)
+        group.basic.weight[i] = squares
+    group.weighed = &group.basic
 
 
 cdef mask lanes_read_costs(Group* group, const Sources* sources) noexcept nogil:

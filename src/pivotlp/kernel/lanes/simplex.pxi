@@ -34,7 +34,7 @@ cdef inline void lanes_exchange(
     )
     cdef Index* position = group.position
     cdef unsigned lanes = mbits(active)
-    cdef Index i, j, k
+    cdef Index leaving, entering, i, j, k
     cdef int lane
     # Only a Block can verify a small pivot.
     group.live = mand(group.live, vlt(vabs(inverse), vset(1 / SUSPECT_PIVOT)))
@@ -51,13 +51,14 @@ cdef inline void lanes_exchange(
         lane = lowest_bit(lanes)
         lanes &= lanes - 1
         i, j = row.offset[lane], column.offset[lane]
+        leaving, entering = basic.variable[i], nonbasic.variable[j]
         D(basic.value)[i], D(nonbasic.value)[j] = D(&entered)[lane], D(&bound)[lane]
         D(nonbasic.cost)[j] = D(&cost)[lane] * D(&inverse)[lane]
         D(basic.slice)[i], D(nonbasic.slice)[j] = D(basic.slice)[i] + 1, D(&inverse)[lane] - 1
         swap(D(basic.lower) + i, D(nonbasic.lower) + j)
         swap(D(basic.upper) + i, D(nonbasic.upper) + j)
-        basic.variable[i], nonbasic.variable[j] = nonbasic.variable[j], basic.variable[i]
-        position[basic.variable[i]], position[nonbasic.variable[j]] = nonbasic.count * WIDTH + i, j
+        basic.variable[i], nonbasic.variable[j] = entering, leaving
+        position[entering], position[leaving] = nonbasic.count * WIDTH + i, j
     group.iterations = vadd(group.iterations, vkeep(active, vset(1)))
 
 
