@@ -46,16 +46,19 @@ cdef inline Index best_entering(Lp* lp, const double* costs, bint steepest) noex
     return best_tag(best)
 
 
-cdef inline Index best_leaving(Lp* lp, bint steepest) noexcept nogil:
+cdef inline Index best_leaving(Lp* lp, bint steepest, bint prefers_fixed) noexcept nogil:
     cdef Side* side = &lp.basic
     cdef vec best = vzero(), tags = vfirst_tags(), score
-    cdef mask candidate
+    cdef mask candidate, is_fixed
     cdef Index k
     for k in range(side.vectors):
         score = leaving_merit(
             V(side.value)[k], V(side.lower)[k], V(side.upper)[k], V(side.weight)[k],
             lp.primal_tolerance, steepest, &candidate,
         )
+        if prefers_fixed:
+            is_fixed = veq(V(side.lower)[k], V(side.upper)[k])
+            score = vfma(vkeep(is_fixed, score), vset(FIXED_PREFERENCE - 1), score)
         best, tags = vmax(vkeep(candidate, vtag(score, tags)), best), vnext_tags(tags)
     return best_tag(best)
 
@@ -95,9 +98,9 @@ cdef Index choose_leaving(Lp* lp) noexcept nogil:
             )
         return lowest_numbered(side, lp.scratch.pricing.candidates)
     if lp.settings.pricing == DANTZIG:
-        return best_leaving(lp, False)
+        return best_leaving(lp, False, False)
     if not lp.state.rows_weighed:
-        if best_leaving(lp, False) < 0:
+        if best_leaving(lp, False, False) < 0:
             return -1
         weigh(lp, side)
-    return best_leaving(lp, True)
+    return best_leaving(lp, True, lp.layout.delay > BRIEF_DELAY and not lp.settings.starts)
