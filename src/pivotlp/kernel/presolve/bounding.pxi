@@ -1,7 +1,7 @@
 # The steps that rest on the first problem's bounds, or on its costs too.
 
 cdef enum:
-    ROWS_PER_STEP = 64  # a round that takes fewer steps than one for so many rows is the last
+    ROWS_PER_STEP = 64  # a round with no forcing row, and not a step for so many rows, is the last
 
 
 cdef struct Reach:
@@ -105,10 +105,11 @@ cdef void take_resting_column(Eliminator* own, int j) noexcept nogil:
 
 
 cdef void take_by_bounds(Eliminator* own, bint may_force) noexcept nogil:
-    cdef Index before = -own.settings.m
+    cdef const Presolve* presolve = own.presolve
+    cdef Index steps = 0, forcings = -1
     cdef int i, j
-    while ROWS_PER_STEP * (own.presolve.steps - before) >= own.settings.m > 0:
-        before = own.presolve.steps
+    while forcings < presolve.forcings or ROWS_PER_STEP * (presolve.steps - steps) > own.settings.m:
+        steps, forcings = presolve.steps, presolve.forcings
         for i in range(own.settings.m):
             if own.links.width[i] > 1 and has_budget(own):
                 take_by_reach(own, i, may_force)

@@ -9,28 +9,17 @@ cdef struct Fraction:
     vec gap, rate
 
 
-cdef inline Fraction shorter(Fraction best, vec gap, vec rate) noexcept nogil:
-    """Compare by cross-multiplying, which leaves the search a single division."""
-    cdef mask is_shorter = vlt(vmul(gap, best.rate), vmul(best.gap, rate))
-    return Fraction(vselect(is_shorter, gap, best.gap), vselect(is_shorter, rate, best.rate))
-
-
 cdef struct Candidate:
     vec gap, rate, tags
 
 
 cdef inline Candidate sooner(Candidate best, Candidate other) noexcept nogil:
-    """Compare by cross-multiplying. A rate that is not positive never wins."""
+    """Cross-multiplying leaves the search a single division. A zero rate never wins."""
     cdef mask better = vlt(vmul(other.gap, best.rate), vmul(best.gap, other.rate))
     return Candidate(
         vselect(better, other.gap, best.gap), vselect(better, other.rate, best.rate),
         vselect(better, other.tags, best.tags),
     )
-
-
-cdef inline double step_of(Fraction shortest) noexcept nogil:
-    # The factor keeps the limiting candidate within the step, however the division rounded.
-    return max(0.0, hmin(vdiv(shortest.gap, shortest.rate))) * (1 + LAST_PLACES)
 
 
 cdef inline vec room_ahead(const Side* side, Index k, vec speed) noexcept nogil:
@@ -116,12 +105,14 @@ cdef inline double relaxed_step(
     """Harris's first pass: the longest step that overshoots no candidate by over the tolerance."""
     cdef const vec* gap = V(found.gap)
     cdef const vec* rate = V(found.rate)
-    cdef Fraction even = Fraction(vset(1), vzero()), odd = even
+    cdef Candidate even = Candidate(vset(1), vzero(), vzero()), odd = even
     cdef vec slack = vset(tolerance)
     cdef Index k
     for k in range(vectors):
-        even, odd = odd, shorter(even, vadd(gap[k], slack), rate[k])
-    return step_of(shorter(even, odd.gap, odd.rate))
+        even, odd = odd, sooner(even, Candidate(vadd(gap[k], slack), rate[k], vzero()))
+    even = sooner(even, odd)
+    # The factor keeps the limiting candidate within the step, however the division rounded.
+    return max(0.0, hmin(vdiv(even.gap, even.rate))) * (1 + LAST_PLACES)
 
 
 cdef inline Index position_in(const Side* side, size_t candidate) noexcept nogil:
