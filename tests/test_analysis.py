@@ -14,7 +14,11 @@ from samples import INF, SHARED, shared_cases, small_problems
 
 from pivotlp import Problem, Solver, Status, parse, read, solve
 from pivotlp._engine import plan
+from pivotlp._engine.levels import held
+from pivotlp._engine.storage import from_problem
+from pivotlp._input.options import Options
 from pivotlp.cli import main
+from pivotlp.records import new_answers
 
 SEEDS = st.integers(0, 999)
 ANY_ROUTE = st.sampled_from(["plain", "compressed", "presolve", "folding", "lanes"])
@@ -267,3 +271,13 @@ def test_the_command_line_shows_a_conflict_and_what_runs_away(tmp_path, capsys):
     path.write_text("max x\nst\n a: x - y <= 1\n b: w <= 1\nend")
     main(["solve", str(path)])
     assert "run away: x rises, y rises." in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(("gap", "is_held"), [(1e-14, False), (1e-12, False), (1e-8, True)])
+def test_a_column_with_small_duals_is_not_held_by_the_noise_of_a_large_one(gap, is_held):
+    problem = Problem([3, 0], [[1, 0], [0, 1], [0, -1]], 0, 0, [0, -5], [9, 5])
+    found = new_answers((), 3, 2)
+    found.x[:], found.rows[:] = [0, -5], 0
+    found.duals[:], found.reduced_costs[:] = [3, 1e-3, 1e-3 + gap], [0, gap]
+    bounds = held(from_problem(problem, Options()), found).bounds
+    assert (bounds.lower[1], bounds.upper[1]) == (-5, -5 if is_held else 5)

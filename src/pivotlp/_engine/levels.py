@@ -27,9 +27,9 @@ from .chunks import progress_bar
 from .model import Model
 from .tasks import Call, Outcome, Task
 
-# A rate this small beside the terms of its sum is a tie that rounding has broken. If taking it for
+# A rate this small beside the largest dual is a tie that rounding has broken. If taking it for
 # zero costs an earlier objective more than the tolerance, only true zeros count as ties.
-_TIES = (1e-12, 0.0)
+_TIES = (1e-11, 0.0)
 _DOUBLES_AT_ONCE = 1 << 18
 
 
@@ -38,9 +38,10 @@ def held(data: Operands, found: Answers, tie: float = _TIES[0]) -> Operands:
     y, reduced = np.abs(found.duals), np.abs(found.reduced_costs)
     rows, columns = _entry_sizes(data.A_ub)
     dust = tie * np.maximum((y * rows).max(-1, initial=0), _least_cost(data.c, columns))
-    y = np.where(y * rows > np.expand_dims(dust, -1), y, 0)
-    sizes = np.abs(data.c) + _times_sizes(np.abs(found.duals), data.A_ub)
-    is_priced = (reduced > tie * sizes) & (np.abs(data.c) + _times_sizes(y, data.A_ub) > 0)
+    # However small a dual is, it has the error of the largest, and hands that to its columns.
+    error = np.expand_dims(dust, -1) / rows
+    noise = tie * np.abs(data.c) + _times_sizes(np.where(y > 0, error, 0), data.A_ub)
+    y, is_priced = np.where(y > error, y, 0), reduced > noise
     b_lb, b_ub = _pinned(data.b_lb, data.b_ub, found.rows, y > 0)
     return data._replace(
         b_lb=b_lb,
