@@ -5,10 +5,12 @@ cdef void lanes_multiply(Group* group) noexcept nogil:
     """The activities of x, and the columns' part of group.dual -= y A, with their sizes."""
     cdef Index m = group.basic.count, n = group.nonbasic.count, i
     cdef vec* minus_y = group.basic.slice
+    cdef Support used = lanes_support(group, group.primal, n)
     for i in range(m):
         group.primal[n + i], minus_y[i] = vzero(), vneg(group.dual[n + i])
-    add_products(group.primal + n, group.size + n, group.matrix, m, n, group.primal, n, 1)
-    add_products(group.dual, group.size, group.matrix, n, 1, minus_y, m, n)
+    add_products(group.primal + n, group.size + n, group.matrix, m, n, group.primal, used, 1)
+    used = lanes_support(group, minus_y, m)
+    add_products(group.dual, group.size, group.matrix, n, 1, minus_y, used, n)
 
 
 cdef inline vec lanes_noise(Group* group, vec size, vec unit) noexcept nogil:

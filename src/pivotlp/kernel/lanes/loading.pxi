@@ -195,7 +195,7 @@ cdef inline void scale_bounds(
         upper[k] = vmul(group.upper[first + k], factor)
 
 
-cdef void lanes_set_bounds(Group* group) noexcept nogil:
+cdef vec lanes_value_unit(Group* group) noexcept nogil:
     cdef Index m = group.basic.count, n = group.nonbasic.count
     cdef vec most = vmax(lanes_largest(group.lower + n, m), lanes_largest(group.upper + n, m))
     cdef Extent ordinary = lanes_ordinary_extent(
@@ -204,16 +204,19 @@ cdef void lanes_set_bounds(Group* group) noexcept nogil:
     cdef Extent empty = Extent(vset(INFINITY), vzero()), columns
     cdef Extent rows = widened(empty, group.upper + n, group.inverse_scale + n, m, ordinary)
     cdef mask bare
-    cdef vec inverse
     if group.ranged:
         rows = widened(rows, group.lower + n, group.inverse_scale + n, m, ordinary)
     bare = veq(rows.most, vzero())
-    group.value_unit = unit_within(rows)
-    if any_lane(bare):
-        columns = widened(empty, group.lower, group.inverse_scale, n, ordinary)
-        columns = widened(columns, group.upper, group.inverse_scale, n, ordinary)
-        group.value_unit = vselect(bare, unit_within(columns), group.value_unit)
-    inverse = vinverse_power(group.value_unit)
+    if not any_lane(bare):
+        return unit_within(rows)
+    columns = widened(empty, group.lower, group.inverse_scale, n, ordinary)
+    columns = widened(columns, group.upper, group.inverse_scale, n, ordinary)
+    return vselect(bare, unit_within(columns), unit_within(rows))
+
+
+cdef void lanes_set_bounds(Group* group) noexcept nogil:
+    cdef Index m = group.basic.count, n = group.nonbasic.count
+    cdef vec inverse = vinverse_power(group.value_unit)
     if not group.warm:
         scale_bounds(group, 0, n, inverse, group.nonbasic.lower, group.nonbasic.upper)
         scale_bounds(group, n, m, inverse, group.basic.lower, group.basic.upper)
@@ -231,6 +234,7 @@ cdef void lanes_set_costs(Group* group) noexcept nogil:
     cdef Extent ordinary = lanes_ordinary_extent(group.cost, group.cost, n, most)
     cdef vec* scaled = group.scaled_cost if group.warm else group.nonbasic.cost
     cdef vec inverse
+    cdef Support used
     group.cost_unit = unit_within(
         widened(Extent(vset(INFINITY), vzero()), group.cost, group.scale, n, ordinary)
     )
@@ -240,7 +244,8 @@ cdef void lanes_set_costs(Group* group) noexcept nogil:
     if group.warm:
         lanes_gather(&group.nonbasic, group.nonbasic.cost, scaled)
         lanes_gather(&group.basic, group.basic.cost, scaled)
-        add_products(group.nonbasic.cost, NULL, group.cells, n, 1, group.basic.cost, m, n)
+        used = lanes_support(group, group.basic.cost, m)
+        add_products(group.nonbasic.cost, NULL, group.cells, n, 1, group.basic.cost, used, n)
 
 
 cdef inline mask lanes_same_matrix(Group* group, const Sources* sources) noexcept nogil:
@@ -258,32 +263,60 @@ cdef inline mask lanes_same_matrix(Group* group, const Sources* sources) noexcep
     return vne(vload(same), vzero())
 
 
-cdef void lanes_place(Group* group, mask warm) noexcept nogil:
-    """Scale the limits, and find the first point. A warm lane's variables stay on their sides."""
+cdef inline void lanes_place_all(Group* group, mask warm) noexcept nogil:
     cdef LaneSide* side = &group.nonbasic
-    cdef Index m = group.basic.count, n = side.count, k
-    cdef vec lower, upper, value, moved = vzero()
+    cdef vec lower, upper, value
     cdef double tied = group.settings.dual_pivoting
-    for k in range(n):
+    cdef Index k
+    for k in range(side.count):
         side.slice[k] = vkeep(warm, side_of(side.value[k], side.lower[k], side.upper[k]))
     lanes_set_bounds(group)
-    for k in range(n):
+    for k in range(side.count):
         lower, upper = side.lower[k], side.upper[k]
         value = value_on(side.slice[k], lower, upper, FAR_BOUND)
         if group.boxed:
             value = vselect(warm, value, favoured_value(value, lower, upper, side.cost[k], tied))
         side.value[k] = value
-        moved = vmax(vabs(value), moved)
+
+
+cdef inline void lanes_place_rows(Group* group) noexcept nogil:
+    """The same for warm lanes whose columns stay as they are. A logical may be on either side."""
+    cdef double* lowers = D(group.nonbasic.lower)
+    cdef double* uppers = D(group.nonbasic.upper)
+    cdef Index n = group.nonbasic.count, k, lane
+    cdef const Index* at
+    cdef vec inverse = vinverse_power(group.value_unit), factor, lower, upper, value
+    for k in range(n, n + group.basic.count):
+        at, factor = group.position + k * WIDTH, vmul(group.inverse_scale[k], inverse)
+        lower, upper = vmul(group.lower[k], factor), vmul(group.upper[k], factor)
+        value = side_of(vcollect(D(group.value), at), vcollect(lowers, at), vcollect(uppers, at))
+        value = value_on(value, lower, upper, FAR_BOUND)
+        for lane in range(WIDTH):
+            lowers[at[lane]], uppers[at[lane]] = D(&lower)[lane], D(&upper)[lane]
+            D(group.value)[at[lane]] = D(&value)[lane]
+
+
+cdef void lanes_place(Group* group, mask warm, bint keeps_columns) noexcept nogil:
+    """Scale the limits, and find the first point. A warm lane's variables stay on their sides."""
+    cdef Index m = group.basic.count, n = group.nonbasic.count
+    cdef vec unit_before = group.value_unit
+    cdef Support used
+    group.value_unit = lanes_value_unit(group)
+    if keeps_columns and not any_lane(vne(unit_before, group.value_unit)):
+        lanes_place_rows(group)
+    else:
+        lanes_place_all(group, warm)
     fill(D(group.basic.value), m, 0)
-    if any_lane(vgt(moved, vzero())):
-        add_products(group.basic.value, NULL, group.cells, m, n, side.value, n, 1)
+    if group.warm or largest(D(group.value), n):
+        used = lanes_support(group, group.value, n)
+        add_products(group.basic.value, NULL, group.cells, m, n, group.value, used, 1)
 
 
 cdef void lanes_load(Group* group, const Sources* sources, bint prefer_warm) noexcept nogil:
     """Set up the members. What they share with those before them is not read again."""
     cdef mask known = lanes_same_matrix(group, sources)
     cdef mask warm = mand(known, group.reusable) if prefer_warm else mnone()
-    cdef bint all_warm = not any_lane(mnot(warm))
+    cdef bint all_warm = not any_lane(mnot(warm)), keeps_columns
     if any_lane(warm):
         lanes_flush(group)
     group.holds = 0
@@ -299,10 +332,9 @@ cdef void lanes_load(Group* group, const Sources* sources, bint prefer_warm) noe
     if sources.c.step or not all_warm:
         group.live = mand(group.live, lanes_read_costs(group, sources))
         lanes_set_costs(group)
-    if (
-        sources.b_lb.step or sources.b_ub.step or sources.b_eq.step or sources.lower.step
-        or sources.upper.step or not all_warm
-        or hmax(lanes_largest(group.nonbasic.value, group.nonbasic.count)) >= FAR_BOUND
-    ):
+    keeps_columns = all_warm and not (sources.lower.step or sources.upper.step) and (
+        largest(D(group.value), group.nonbasic.count) < FAR_BOUND
+    )
+    if sources.b_lb.step or sources.b_ub.step or sources.b_eq.step or not keeps_columns:
         group.live = mand(group.live, lanes_read_limits(group, sources))
-        lanes_place(group, warm)
+        lanes_place(group, warm, keeps_columns)

@@ -33,7 +33,7 @@ cdef struct Group:
     const Settings* settings
     LaneSide basic, nonbasic
     Index* position  # the inverse of the sides' `variable`, with the nonbasic side first
-    vec* value       # of both sides, in that order
+    vec* value       # of both sides, in that order, as their bounds are too
     vec* cells
     vec* matrix  # the caller's A, unscaled
     vec* limit   # the caller's b
@@ -53,6 +53,7 @@ cdef struct Group:
     vec* scaled_lower  # by variable, on their way to the sides
     vec* scaled_upper
     vec* scaled_cost
+    int* listed  # the terms of a product that are not zero in every lane
     LaneSide* weighed
 
     Index members
@@ -77,8 +78,6 @@ cdef void carve_lane_side(LaneSide* side, Index count, Index step, Arena* arena)
     cdef int j
     side.count, side.step = count, step
     side.variable = <Index*>carve(arena, count * WIDTH * sizeof(Index))
-    side.lower = carve_lanes(arena, count)
-    side.upper = carve_lanes(arena, count)
     side.weight = carve_lanes(arena, count)
     side.cost = carve_lanes(arena, count)
     side.slice = carve_lanes(arena, count)
@@ -93,7 +92,11 @@ cdef void carve_group(Group* group, const Settings* settings, Arena* arena) noex
     carve_lane_side(&group.nonbasic, n, 1, arena)
     group.position = <Index*>carve(arena, (n + m) * WIDTH * sizeof(Index))
     group.value = group.nonbasic.value = carve_lanes(arena, n + m)
-    group.basic.value = group.value + n if group.value else NULL
+    group.nonbasic.lower = carve_lanes(arena, n + m)
+    group.nonbasic.upper = carve_lanes(arena, n + m)
+    if group.value:
+        group.basic.value = group.value + n
+        group.basic.lower, group.basic.upper = group.nonbasic.lower + n, group.nonbasic.upper + n
     group.cells = carve_lanes(arena, m * n)
     group.matrix = carve_lanes(arena, m * n)
     group.limit = carve_lanes(arena, m)
@@ -106,6 +109,7 @@ cdef void carve_group(Group* group, const Settings* settings, Arena* arena) noex
     group.dual = carve_lanes(arena, n + m)
     group.size = carve_lanes(arena, n + m)
     group.entries = carve_lanes(arena, n + m)
+    group.listed = carve_ints(arena, max(m, n))
     group.error = carve_lanes(arena, n)
     group.point = carve_lanes(arena, n)
     group.lifted = carve_lanes(arena, n)
