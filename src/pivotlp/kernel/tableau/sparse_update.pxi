@@ -21,13 +21,13 @@ cdef inline void reweigh_own_line(Lp* lp, Index own, double pivot) noexcept nogi
 
 
 cdef inline void update_supported(
-    Lp* lp, const double* multiplier, const double* factor, const int* active, const int breadth,
-    const bint weigh_cross,
+    Lp* lp, const double* multiplier, const double* factor, const int* active, Index lines,
+    const int breadth, const bint weigh_cross,
 ) noexcept nogil:
-    """The first `breadth` of the active lines, side by side."""
+    """The first `breadth` of the active lines, side by side, while the next ones are read ahead."""
     cdef Support support = lp.cross.support
     cdef vec* weight = V(lp.cross.weight)
-    cdef (vec*)[3] cells
+    cdef (vec*)[3] cells, later
     cdef vec[3] times, overlap
     cdef vec noise = vset(lp.pivot_tolerance * DROP_FRACTION), squares = vzero()
     cdef vec source, change, old, new
@@ -36,11 +36,13 @@ cdef inline void update_supported(
     for j in range(breadth):
         cells[j], times[j] = V(line(lp, active[j])), vset(multiplier[active[j]])
         overlap[j] = vzero()
+        later[j] = V(line(lp, active[min(j + breadth, lines - 1)]))
     for i in range(support.count):
         k = vector_of(support, i)
         source, change = V(factor)[k], vzero()
         squares = vfma(source, source, squares)
         for j in range(breadth):
+            prefetch(D(later[j] + k))
             old = cells[j][k]
             new = vfma(times[j], source, old)
             cells[j][k] = vkeep(vgt(vabs(new), noise), new)
@@ -64,11 +66,11 @@ cdef inline void update_active(
     while lines:
         breadth = next_breadth(lines)
         if breadth == 3:
-            update_supported(lp, multiplier, factor, active, 3, weigh_cross)
+            update_supported(lp, multiplier, factor, active, lines, 3, weigh_cross)
         elif breadth == 2:
-            update_supported(lp, multiplier, factor, active, 2, weigh_cross)
+            update_supported(lp, multiplier, factor, active, lines, 2, weigh_cross)
         else:
-            update_supported(lp, multiplier, factor, active, 1, weigh_cross)
+            update_supported(lp, multiplier, factor, active, lines, 1, weigh_cross)
         active, lines = active + breadth, lines - breadth
 
 
