@@ -11,7 +11,7 @@ from families import CORE_AXES, item
 from proofs import assert_batch_proven
 from samples import BACKENDS, METHODS, as_problem, degenerate_batch, dense_batch
 
-from pivotlp import linprog, linprog_batch
+from pivotlp import Problem, Solver, linprog, linprog_batch
 from pivotlp._engine.counts import counting
 from pivotlp._engine.plan import cold_seconds, thresholds
 
@@ -127,16 +127,42 @@ def test_ordering_survives_extreme_and_bad_values():
         linprog_batch(**batch)
 
 
+def skip_without_lanes(counts):
+    if not counts["lane_answers"] and platform.machine().lower() not in VECTOR_MACHINES:
+        pytest.skip("a build with no vectors has no lanes")
+
+
 def test_lanes_prove_every_kind_of_verdict():
     rng = np.random.default_rng(0)
     batch = {"c": (300, 5), "A_ub": (300, 5, 5), "b_ub": (300, 5)}
     batch = {name: rng.normal(size=shape) for name, shape in batch.items()}
     with counting() as counts:
         result = linprog_batch(**batch)
-    if not counts["lane_answers"] and platform.machine().lower() not in VECTOR_MACHINES:
-        pytest.skip("a build with no vectors has no lanes")
+    skip_without_lanes(counts)
     assert np.bincount(result.status)[[0, 2, 3]].min() > 50 and counts["lane_answers"] > 297
     assert_all_proven(batch, result)
+
+
+@pytest.mark.parametrize("varied", ["limits", "their kinds", "their unit", "bounds too"])
+def test_warm_lanes_follow_the_limits_without_the_block(varied):
+    rng, count, m, n = np.random.default_rng(0), 400, 7, 12
+    A, c = rng.random((m, n)) ** 3, rng.uniform(1, 2, n)
+    low = A @ np.full(n, 0.5) * rng.uniform(0.9, 1, (count, m))
+    high, upper = low * rng.uniform(1.1, 1.2, (count, m)), np.full(n, 3.0)
+    if varied == "their kinds":
+        low[rng.random((count, m)) < 0.1], high[rng.random((count, m)) < 0.1] = -np.inf, np.inf
+    if varied == "their unit":
+        low[100:200], high[100:200] = low[100:200] / 64, high[100:200] / 64
+    if varied == "bounds too":
+        upper = rng.uniform(0.5, 3, (count, n))
+    changes = {"row_lower": low, "row_upper": high, "upper": upper}
+    with counting() as counts:
+        warm = Solver(Problem(c, A)).solve_batch(**changes)
+    skip_without_lanes(counts)
+    cold = Solver(Problem(c, A), options={"warm_start": False}).solve_batch(**changes)
+    assert warm.success.all() and counts["lane_answers"] > 0.98 * count
+    np.testing.assert_allclose(warm.fun, cold.fun, rtol=1e-11)
+    assert warm.nit.sum() < 0.7 * cold.nit.sum()
 
 
 def test_a_long_chain_of_warm_starts_does_not_drift():
