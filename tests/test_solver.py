@@ -215,6 +215,8 @@ def test_max_memory_holds_as_the_model_grows():
     assert_as_fresh(solver)
     with pytest.raises(TooLargeError):
         Solver(random_problem(100, 100), options={"max_memory": 100_000})
+    with pytest.raises(TooLargeError):
+        Solver(random_problem(5, 5), options={"max_memory": 1000})
 
 
 @pytest.mark.parametrize(

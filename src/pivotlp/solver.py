@@ -14,10 +14,10 @@ from ._engine.model import Model
 from ._engine.storage import from_problem
 from ._engine.tasks import Call
 from ._input import edits
-from ._input._plain import plain_rows
+from ._input._plain import plain_copy, plain_rows
 from ._input.changes import Change, Notes, default_notes
 from ._input.names import Names
-from ._input.options import Options, check_workers, resolve
+from ._input.options import USUAL, Options, check_workers, resolve
 from ._input.variations import Listed, Variations, listed_objectives
 from .conflict import Conflict, LeastViolation, conflict_of
 from .problem import Problem, Triplets, precision_from
@@ -35,6 +35,19 @@ _SAME: Any = _Unchanged()
 _NO_LIMIT = math.inf
 
 
+def _model_of(problem: Problem, options: Options) -> Model:
+    if problem._spacings:
+        options = options.for_precision(*problem._precision())
+    data, (rows, columns) = from_problem(problem, options), problem._copied_names()
+    m, n = data.A_ub.shape
+    exact = {k: v for k, v in problem._exact.items() if type(v) is not dict or v}
+    spacings = {k: v for k, v in problem._spacings.items() if v}
+    notes = Notes(Names("row", rows or m), Names("column", columns or n), spacings, exact)
+    model = Model(data, options, problem.maximize, notes)
+    model.admit(data)
+    return model
+
+
 class Solver:
     """A copy of a Problem, with its tableau. Each solve starts where the last one ended.
 
@@ -50,22 +63,14 @@ class Solver:
         self._adopt(problem, resolve(method, "cython", options))
 
     def _adopt(self, problem: Problem, options: Options) -> None:
-        self._options, exact, spacings = options, problem._exact, problem._spacings
-        if spacings:
-            options = options.for_precision(*problem._precision())
-        data, (rows, columns) = from_problem(problem, options), problem._copied_names()
-        m, n = data.A_ub.shape
-        is_small = plan.remembered.is_brief((m, 0, n), 1, options, plan.thresholds)
-        if is_small and not (rows or columns or exact or spacings):
-            notes = default_notes(m, n)
-        else:
-            exact = {k: v for k, v in exact.items() if type(v) is not dict or v}
-            spacings = {k: v for k, v in spacings.items() if v}
-            notes = Notes(Names("row", rows or m), Names("column", columns or n), spacings, exact)
-        self._model = model = Model(data, options, problem.maximize, notes)
-        self._turns = Turns(model.drop_tableau)
-        if not is_small:
-            model.admit(data)
+        data = None
+        if options.max_memory >= USUAL.max_memory and not (problem._exact or problem._spacings):
+            data = plain_copy(problem.__dict__, plan.thresholds.compress_cells)
+        if data is None:
+            model = _model_of(problem, options)
+        else:  # it is small, and has nothing but its floats
+            model = Model(data, options, problem.maximize, default_notes(data[1].shape))
+        self._options, self._model, self._turns = options, model, Turns(model.drop_tableau)
         self._offset, self._titles = problem.offset, (problem.name, problem.objective_name)
 
     def solve(self, then: Any = None) -> Solution:
@@ -246,9 +251,9 @@ class Solver:
         Of duplicates the first is kept. So is a row whose solve proves nothing, with a warning.
         """
         check_workers(workers)
-        model = self._model
         with self._turns:
-            return redundancy.redundant_rows(model, self._call(workers, progress))
+            watch = self._options.start_clock()
+            return redundancy.redundant_rows(self._model, workers, progress, watch)
 
     def conflict(self) -> Conflict | None:
         """Limits that are infeasible together, but not without any one. None if all can hold."""

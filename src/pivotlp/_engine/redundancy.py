@@ -42,15 +42,15 @@ class _Halfspaces(NamedTuple):
     units: Array  # the typical size of each variable; NaN if it is not known
 
 
-def redundant_rows(model: Model, call: Call) -> Array:
-    A, b_lb, b_ub = model.data[1:4]
-    (m, n), watch = A.shape, call.watch
+def redundant_rows(model: Model, workers: int | None, progress: bool, watch: Watch | None) -> Array:
+    _, A, b_lb, b_ub, _, _, _ = model.data
     if type(A) is Compressed:
-        admit_dense(m, n, model.options, True)
+        admit_dense(*A.shape, model.options, True)
     parts = build.halfspaces(matrices.dense(A), b_lb, b_ub)
     seen = search(model, parts[0], parts[2], parts[3], watch)
     if seen is not None and 0 not in seen[1].tobytes():
-        return build.rows_without_facets(m, parts[0], *seen)
+        return build.rows_without_facets(len(b_ub), parts[0], seen[0], seen[1])
+    (m, n), call = A.shape, Call(workers, progress, watch)
     x = feasible_point(model, "redundant_rows", watch)
     model = model.unreduced()
     spaces = _Halfspaces(*parts, model.units(watch))

@@ -383,7 +383,7 @@ def plain_copy(dict fields, double most_cells):
     A = fields["_matrix"]
     if "row_names" in fields or "column_names" in fields or not cnp.PyArray_CheckExact(A):
         return None
-    if not cnp.PyArray_SIZE(A) < most_cells:
+    if not 0 < cnp.PyArray_SIZE(A) < most_cells:
         return None
     return plain_model(
         fields["c"], A, fields["row_lower"], fields["row_upper"], fields["lower"], fields["upper"]

@@ -30,9 +30,9 @@ class Notes(NamedTuple):
 
 
 @lru_cache(maxsize=32)
-def default_notes(m: int, n: int) -> Notes:
+def default_notes(shape: tuple[int, int]) -> Notes:
     """Small solvers of one shape share them, since making them takes as long as a solve."""
-    return Notes(Names("row", m), Names("column", n), {}, {})
+    return Notes(Names("row", shape[0]), Names("column", shape[1]), {}, {})
 
 
 class Change:

@@ -96,7 +96,9 @@ class Options:
 
 
 def check_workers(workers: object) -> None:
-    if workers is not None and (not isinstance(workers, (int, Integral)) or int(workers) < 1):
+    if workers is None or (type(workers) is int and workers > 0):
+        return
+    if not isinstance(workers, Integral) or int(workers) < 1:
         raise ValueError(f"workers must be a whole number, 1 or more, or None; not {workers!r}")
 
 
@@ -111,7 +113,7 @@ def describe_bytes(size: float) -> str:
 def resolve(method: str, backend: str, options: Mapping[str, Any] | None) -> Options:
     if options is None and type(method) is type(backend) is str:
         is_usual = method == "auto" and backend == "cython"
-        return _USUAL if is_usual else _remembered(method, backend)
+        return USUAL if is_usual else _remembered(method, backend)
     if type(options) is dict and options.keys() <= _KNOWN:
         with suppress(TypeError):  # a value may be unhashable; _parse then says what is wrong
             return _remembered(method, backend, **options)
@@ -223,4 +225,4 @@ _READERS = {
     "disp": _read_flag,
 }
 _KNOWN = {*_READERS, *_SCIPY_TUNING}
-_USUAL = Options()  # it is kept out of the cache, for whose lock threads would queue
+USUAL = Options()  # it is kept out of the cache, for whose lock threads would queue
