@@ -1,0 +1,147 @@
+# From what a group has read to its first point: the units, the scaled vectors, and the values.
+
+
+cdef inline Extent lanes_ordinary_extent(
+    const vec* a, const vec* b, Index count, vec most
+) noexcept nogil:
+    """`most` is the largest finite size in the two arrays."""
+    cdef vec dust = dust_level(most), least = vset(INFINITY)
+    cdef Index k
+    if any_lane(vge(most, vset(STAND_IN))):
+        for k in range(count):
+            least = least_above(a[k], dust, least_above(b[k], dust, least))
+    return Extent(dust, stand_in_level(least))
+
+
+cdef inline Extent widened(
+    Extent extent, const vec* array, const vec* factor, Index count, Extent ordinary
+) noexcept nogil:
+    """Take in the scaled sizes of the ordinary entries."""
+    cdef vec size
+    cdef mask counted
+    cdef Index k
+    for k in range(count):
+        counted = mand(vgt(vabs(array[k]), ordinary.least), vlt(vabs(array[k]), ordinary.most))
+        size = vmul(vabs(array[k]), factor[k])
+        extent.least = vmin(vselect(counted, size, vset(INFINITY)), extent.least)
+        extent.most = vmax(vkeep(counted, size), extent.most)
+    return extent
+
+
+cdef inline vec unit_within(Extent extent) noexcept nogil:
+    """The geometric middle, or nearer the low end if there are outliers."""
+    cdef vec spread = vmin(vdiv(extent.most, extent.least), vset(OUTLIER_SPREAD))
+    return vunit_of(vmul(extent.least, vsqrt(spread)))
+
+
+cdef inline void scale_bounds(
+    Group* group, Index first, Index count, vec inverse_unit, vec* lower, vec* upper
+) noexcept nogil:
+    cdef vec factor
+    cdef Index k
+    for k in range(count):
+        factor = vmul(group.inverse_scale[first + k], inverse_unit)
+        lower[k] = vmul(group.lower[first + k], factor)
+        upper[k] = vmul(group.upper[first + k], factor)
+
+
+cdef vec lanes_value_unit(Group* group) noexcept nogil:
+    cdef Index m = group.basic.count, n = group.nonbasic.count
+    cdef vec most = vmax(lanes_largest(group.lower + n, m), lanes_largest(group.upper + n, m))
+    cdef Extent ordinary = lanes_ordinary_extent(
+        group.lower, group.upper, n + m, vmax(most, group.widest_bound)
+    )
+    cdef Extent empty = Extent(vset(INFINITY), vzero()), columns
+    cdef Extent rows = widened(empty, group.upper + n, group.inverse_scale + n, m, ordinary)
+    cdef mask bare
+    if group.ranged:
+        rows = widened(rows, group.lower + n, group.inverse_scale + n, m, ordinary)
+    bare = veq(rows.most, vzero())
+    if not any_lane(bare):
+        return unit_within(rows)
+    columns = widened(empty, group.lower, group.inverse_scale, n, ordinary)
+    columns = widened(columns, group.upper, group.inverse_scale, n, ordinary)
+    return vselect(bare, unit_within(columns), unit_within(rows))
+
+
+cdef void lanes_set_bounds(Group* group) noexcept nogil:
+    cdef Index m = group.basic.count, n = group.nonbasic.count
+    cdef vec inverse = vinverse_power(group.value_unit)
+    if not group.warm:
+        scale_bounds(group, 0, n, inverse, group.nonbasic.lower, group.nonbasic.upper)
+        scale_bounds(group, n, m, inverse, group.basic.lower, group.basic.upper)
+        return
+    scale_bounds(group, 0, n + m, inverse, group.scaled_lower, group.scaled_upper)
+    lanes_gather(&group.basic, group.basic.lower, group.scaled_lower)
+    lanes_gather(&group.basic, group.basic.upper, group.scaled_upper)
+    lanes_gather(&group.nonbasic, group.nonbasic.lower, group.scaled_lower)
+    lanes_gather(&group.nonbasic, group.nonbasic.upper, group.scaled_upper)
+
+
+cdef void lanes_set_costs(Group* group) noexcept nogil:
+    cdef Index m = group.basic.count, n = group.nonbasic.count, k
+    cdef vec most = lanes_largest(group.cost, n)
+    cdef Extent ordinary = lanes_ordinary_extent(group.cost, group.cost, n, most)
+    cdef vec* scaled = group.scaled_cost if group.warm else group.nonbasic.cost
+    cdef vec inverse
+    cdef Support used
+    group.cost_unit = unit_within(
+        widened(Extent(vset(INFINITY), vzero()), group.cost, group.scale, n, ordinary)
+    )
+    inverse = vinverse_power(group.cost_unit)
+    for k in range(n + m if group.warm else n):
+        scaled[k] = vmul(vmul(group.cost[k], group.scale[k]), inverse)
+    if group.warm:
+        lanes_gather(&group.nonbasic, group.nonbasic.cost, scaled)
+        lanes_gather(&group.basic, group.basic.cost, scaled)
+        used = lanes_support(group, group.basic.cost, m)
+        add_products(group.nonbasic.cost, NULL, group.cells, n, 1, group.basic.cost, used, n)
+
+
+cdef inline void lanes_place_all(Group* group, mask warm) noexcept nogil:
+    cdef LaneSide* side = &group.nonbasic
+    cdef vec lower, upper, value
+    cdef double tied = group.settings.dual_pivoting
+    cdef Index k
+    for k in range(side.count):
+        side.slice[k] = vkeep(warm, side_of(side.value[k], side.lower[k], side.upper[k]))
+    lanes_set_bounds(group)
+    for k in range(side.count):
+        lower, upper = side.lower[k], side.upper[k]
+        value = value_on(side.slice[k], lower, upper, FAR_BOUND)
+        if group.boxed:
+            value = vselect(warm, value, favoured_value(value, lower, upper, side.cost[k], tied))
+        side.value[k] = value
+
+
+cdef inline void lanes_place_rows(Group* group) noexcept nogil:
+    """The same for warm lanes whose columns stay as they are. A logical may be on either side."""
+    cdef double* lowers = D(group.nonbasic.lower)
+    cdef double* uppers = D(group.nonbasic.upper)
+    cdef Index n = group.nonbasic.count, k, lane
+    cdef const Index* at
+    cdef vec inverse = vinverse_power(group.value_unit), factor, lower, upper, value
+    for k in range(n, n + group.basic.count):
+        at, factor = group.position + k * WIDTH, vmul(group.inverse_scale[k], inverse)
+        lower, upper = vmul(group.lower[k], factor), vmul(group.upper[k], factor)
+        value = side_of(vcollect(D(group.value), at), vcollect(lowers, at), vcollect(uppers, at))
+        value = value_on(value, lower, upper, FAR_BOUND)
+        for lane in range(WIDTH):
+            lowers[at[lane]], uppers[at[lane]] = D(&lower)[lane], D(&upper)[lane]
+            D(group.value)[at[lane]] = D(&value)[lane]
+
+
+cdef void lanes_place(Group* group, mask warm, bint keeps_columns) noexcept nogil:
+    """Scale the limits, and find the first point. A warm lane's variables stay on their sides."""
+    cdef Index m = group.basic.count, n = group.nonbasic.count
+    cdef vec unit_before = group.value_unit
+    cdef Support used
+    group.value_unit = lanes_value_unit(group)
+    if keeps_columns and not any_lane(vne(unit_before, group.value_unit)):
+        lanes_place_rows(group)
+    else:
+        lanes_place_all(group, warm)
+    fill(D(group.basic.value), m, 0)
+    if group.warm or largest(D(group.value), n):
+        used = lanes_support(group, group.value, n)
+        add_products(group.basic.value, NULL, group.cells, m, n, group.value, used, 1)
