@@ -1,5 +1,7 @@
 """Very wide boxed problems, split free variables, and matrices that are given by columns."""
 
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from proofs import assert_basis, assert_proven
@@ -58,6 +60,30 @@ def test_most_such_problems_are_sifted(capsys):
         for seed in range(12):
             solve(wide(seed), options={"disp": True})
     assert counts["proposals"] >= 8 and capsys.readouterr().out.count("sifting") == 12
+
+
+@pytest.mark.parametrize(
+    "stored", [np.asfortranarray, lambda a: np.repeat(a, 2, axis=-1)[..., ::2], np.float32, list]
+)
+def test_any_layout_is_sifted(stored):
+    rng = np.random.default_rng(0)
+    c, A = rng.integers(-999, 999, 3001) / 8, rng.integers(-999, 999, (4, 3001)) / 8
+    with counting() as counts:
+        found = linprog(stored(c), A_eq=stored(A), b_eq=np.zeros(4), bounds=(-1, 1))
+    assert (counts["proposals"], counts["refusals"]) == (1, 0)
+    assert found.fun == pytest.approx(plainly(Problem(c, A, 0, 0, -1, 1)).fun, rel=1e-12)
+
+
+@pytest.mark.parametrize("n", [1, 7, 511, 512, 513, 1500])
+def test_the_passes_over_the_matrix(n):
+    rng = np.random.default_rng(n)
+    A, (c, x), (y, weights) = rng.normal(size=(3, n)), rng.normal(size=(2, n)), rng.random((2, 3))
+    reduced, squares = plan.build.price_columns(A, c, y, weights)
+    np.testing.assert_allclose([reduced, squares], [c - y @ A, weights @ A**2], 1e-14, 1e-14)
+    np.testing.assert_array_equal(plan.build.price_columns(A, c, y, None)[0], reduced)
+    A[:, -1] -= A @ x / x[-1] * (1 - 1e-9)  # a plain sum would now lose nine digits
+    sums = [float(sum(Fraction(a) * Fraction(b) for a, b in zip(r, x, strict=True))) for r in A]
+    np.testing.assert_allclose(plan.build.exact_product(A, x), sums, 1e-15)
 
 
 def test_columns_that_rest_at_zero_are_left_to_a_working_set(capsys):

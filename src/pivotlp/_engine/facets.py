@@ -64,16 +64,15 @@ def search_flat(
             return None
         _, sizes, axes = np.linalg.svd(equalities)
         whole = np.vstack([normals[others], -identity[sides[0]], identity[sides[1]]])
-        slacks = np.concatenate([limits[others], -lower[sides[0]], upper[sides[1]]]) - whole @ x
+        slacks = np.concatenate([limits[others], -lower[sides[0]], upper[sides[1]]])
+        slacks -= np.einsum("ij,j->i", whole, x)  # BLAS would take more threads than `workers`
         whole *= units
-        flat = whole @ axes[len(sizes) :].T
+        flat = np.einsum("ij,kj->ik", whole, axes[len(sizes) :], order="C")
+        terms = np.einsum("ij,j->i", np.abs(whole), np.abs(x / units))
         is_trusted = np.einsum("ij,ij->i", flat, flat) > _WELL_PLACED**2 * np.einsum(
             "ij,ij->i", whole, whole
         )
-    if (
-        sizes[-1] < _WELL_PLACED
-        or (slacks <= _LEAST_RADIUS * np.abs(whole) @ np.abs(x / units))[~is_trusted].any()
-    ):
+    if sizes[-1] < _WELL_PLACED or (slacks <= _LEAST_RADIUS * terms)[~is_trusted].any():
         return None
     free, least = np.full(flat.shape[1], np.inf), _LEAST_RADIUS * np.abs(x / units).max(initial=1)
     found = _from_centre(flat, slacks, Bounds(-free, free), least, model.options, watch)

@@ -105,7 +105,7 @@ def _stays_clear(model: Model, spaces: _Halfspaces, asked: Array, fun: Array, x:
     limits = spaces.limits[asked]
     with np.errstate(all="ignore"):
         spread = np.max(np.abs(x) / spaces.units, axis=1, initial=1)
-        sizes = np.abs(spaces.normals[asked]) @ spaces.units * spread
+        sizes = np.einsum("ij,j->i", np.abs(spaces.normals[asked]), spaces.units) * spread
         share = max(_CLEAR, 10 * _tolerance(model))
         clear: Array = limits + fun > share * (sizes + np.abs(limits))
     return clear

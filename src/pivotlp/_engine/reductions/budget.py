@@ -85,7 +85,7 @@ class Budget(Reduction):
 
     def _search(self, c: Array) -> int:
         over = free = self._end(c, is_checked=True)
-        activity, (lower, upper) = self.row @ free.x, self.limits
+        activity, (lower, upper) = _dot(self.row, free.x), self.limits
         if free.is_point and lower < activity < upper:
             return self._propose(free, Status.OPTIMAL)
         sign = 1 if activity > (upper if free.is_point else 0) else -1
@@ -94,7 +94,7 @@ class Budget(Reduction):
             return Status.NUMERICAL
 
         def excess(end: _End) -> Any:
-            return row @ end.x - limit * end.is_point
+            return _dot(row, end.x) - limit * end.is_point
 
         under, rough_c, rough_row = self._end(row), *self._untied(c, row)
         if excess(under) > 0:
@@ -103,13 +103,13 @@ class Budget(Reduction):
             if _has_optimal_basis(under, free, c):
                 return self._propose(under._replace(duals=free.duals), Status.OPTIMAL)
             along = over.x * under.is_point - under.x * over.is_point
-            new = self._end(rough_c - (rough_c @ along) / (rough_row @ along) * rough_row)
+            new = self._end(rough_c - _dot(rough_c, along) / _dot(rough_row, along) * rough_row)
             old, other = (over, under) if excess(new) > 0 else (under, over)
             over, under = (new, other) if old is over else (other, new)
-            noise = _ROUNDING * (np.abs(row) @ np.abs(new.x))
+            noise = _ROUNDING * _terms(row, new.x)
             if new.is_point and old.is_point and abs(excess(new)) >= abs(excess(old)) - noise:
                 along = other.x - new.x * other.is_point
-                return self._on_edge(new, along * (-excess(new) / (row @ along)), c, sign)
+                return self._on_edge(new, along * (-excess(new) / _dot(row, along)), c, sign)
         return Status.NUMERICAL
 
     def _untied(self, *vectors: Array) -> list[Array]:
@@ -128,11 +128,11 @@ class Budget(Reduction):
         if np.count_nonzero(moves[positions != Position.BASIC]) != 1:
             return Status.NUMERICAL
         positions[moves != 0] = Position.BASIC
-        dual = (c @ step) / (self.row @ step)
+        dual = _dot(c, step) / _dot(self.row, step)
         for _ in range(2):  # two near vertices give few digits of it, and the duals give the others
             _, y, _, own = self._end(costs := c - dual * self.row)
             rates = np.r_[costs - A.combined(y), y]
-            dual += (rates @ (moves * (own != Position.BASIC))) / (self.row @ step)
+            dual += _dot(rates, moves * (own != Position.BASIC)) / _dot(self.row, step)
         terms = np.abs(c) + magnitudes.combined(np.abs(y)) + np.abs(dual * self.row)
         if (np.abs(rates[:n]) > _NOISE * terms)[positions[:n] == Position.BASIC].any():
             return Status.NUMERICAL  # they are the duals of another basis
@@ -153,8 +153,8 @@ class Budget(Reduction):
             end = _End(found.x, found.duals, found.reduced_costs, np.array(positions))
         elif status != Status.UNBOUNDED:
             raise _NoEnd(self._propose(end, status))
-        gap = np.abs(self.row @ end.x - (self.limits if end.is_point else 0)).min()
-        if not gap > _CLEAR * (np.abs(self.row) @ np.abs(end.x)):
+        gap = np.abs(_dot(self.row, end.x) - (self.limits if end.is_point else 0)).min()
+        if not gap > _CLEAR * _terms(self.row, end.x):
             raise _NoEnd(Status.NUMERICAL)
         return end
 
@@ -167,10 +167,19 @@ class Budget(Reduction):
         return status
 
 
+def _dot(a: Array, b: Array) -> Any:
+    """Not by BLAS, whose threads would spin on the other cores for the whole search."""
+    return (a * b).sum()
+
+
+def _terms(a: Array, b: Array) -> Any:
+    return np.abs(a * b).sum()
+
+
 def _has_optimal_basis(end: _End, best: _End, c: Array) -> bool:
     """Whether the duals of the best are also those of this end's basis, which costs no more."""
     if not (end.is_point and best.is_point):
         return False
-    if c @ (end.x - best.x) > _ROUNDING * (np.abs(c) @ np.abs(best.x)):
+    if _dot(c, end.x - best.x) > _ROUNDING * _terms(c, best.x):
         return False
     return not np.r_[best.reduced_costs, best.duals][end.positions == Position.BASIC].any()

@@ -21,7 +21,7 @@ _GOLDEN = 0.6180339887498949  # its multiples follow no period that the data cou
 # columns. These multiples of it are sampled, and then taken to be in doubt.
 _SAMPLED, _DOUBTFUL = 1.4, 2.2
 _MOST_ROUNDS = 8
-_ENOUGH_FOR_UNITS, _SUMMED = 500, 512  # columns
+_ENOUGH_FOR_UNITS = 500  # columns
 
 
 def find_sifting(task: Task) -> Sifting | None:
@@ -62,17 +62,16 @@ class Sifting(Reduction):
 
     def _sift(self, solve: Solve) -> Outcome | None:
         c, A, _, _, _, _, (lower, upper) = self._data
-        (m, n), sense = A.shape, -1 if self._task.maximize else 1
+        (m, n), favours_lower = A.shape, np.less if self._task.maximize else np.greater
         balance = (m * n * n) ** (1 / 3)
         members = self._sample(min(round(_SAMPLED * balance), n))
         found, own = self._solve_on(solve, members, len(members) / n, 0, None)
         if found.status.item() != Status.OPTIMAL or own is None:
             return None
-        rates, nit = sense * (c - found.duals @ A), found.nit
-        is_low, basic = rates > 0, members[own[:-m] == Position.BASIC]
-        distances = np.abs(rates) / _column_sizes(
-            A, members[:: 1 + len(members) // _ENOUGH_FOR_UNITS]
-        )
+        weights = _row_weights(A, members[:: 1 + len(members) // _ENOUGH_FOR_UNITS])
+        (reduced, squares), nit = build.price_columns(A, c, found.duals, weights), found.nit
+        is_low, basic = favours_lower(reduced, 0), members[own[:-m] == Position.BASIC]
+        distances = np.abs(reduced) / np.sqrt(squares)
         distances[~self._is_boxed] = distances[basic] = 0
         positions = np.concatenate([np.int8(Position.UPPER) - is_low, own[-m:]])
         positions[basic] = Position.BASIC
@@ -84,7 +83,7 @@ class Sifting(Reduction):
                 chosen |= ~(distances > np.partition(distances, count)[count])
             members = np.flatnonzero(chosen)
             x[members], start = 0, np.concatenate([positions[members], positions[n:]])
-            found, own = self._solve_on(solve, members, 1, _product(A, x), start)
+            found, own = self._solve_on(solve, members, 1, build.exact_product(A, x), start)
             nit, is_short = nit + found.nit, found.status.item() == Status.INFEASIBLE
             if is_short and count < n // 2:
                 count *= 2
@@ -92,9 +91,9 @@ class Sifting(Reduction):
             if found.status.item() or own is None or nit.item() > self._task.options.maxiter:
                 return None
             x[members], positions[members], positions[n:] = found.x, own[:-m], own[-m:]
-            reduced = c - found.duals @ A
+            reduced, _ = build.price_columns(A, c, found.duals, None)
             reduced[members] = found.reduced_costs
-            misplaced = (is_low != (sense * reduced > 0)) & (reduced != 0) & ~chosen
+            misplaced = (is_low != favours_lower(reduced, 0)) & (reduced != 0) & ~chosen
             if not misplaced.any():
                 return Answers(found.status, nit, None, x, None, reduced, found.duals), positions
             chosen |= misplaced
@@ -123,15 +122,7 @@ class Sifting(Reduction):
         )
 
 
-def _product(A: Array, x: Array) -> Array:
-    """In parts, since one long sum of like terms would lose more than the check allows."""
-    parts = [A[:, k : k + _SUMMED] @ x[k : k + _SUMMED] for k in range(0, len(x), _SUMMED)]
-    total: Array = np.ascontiguousarray(np.transpose(parts)).sum(axis=1)
-    return total
-
-
-def _column_sizes(A: Array, sample: Array) -> Array:
-    """Their lengths, with each row in the unit of its typical entry."""
-    weights = 1 / np.maximum(np.abs(A.take(sample, axis=1)).mean(axis=1), 1e-100) ** 2
-    sizes: Array = np.sqrt(np.einsum("i,ij,ij->j", weights, A, A))
-    return sizes
+def _row_weights(A: Array, sample: Array) -> Array:
+    """For a column's sum of squares to have each row in the unit of its typical entry."""
+    weights: Array = 1 / np.maximum(np.abs(A.take(sample, axis=1)).mean(axis=1), 1e-100) ** 2
+    return weights
