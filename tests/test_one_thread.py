@@ -64,7 +64,9 @@ def facets(rng, rows=50_000):
 @pytest.mark.parametrize("make", [fit, budget, facets])
 def test_no_thread_of_the_blas_is_woken(make):
     """In a new process, where no other library has threads."""
-    run = subprocess.run([sys.executable, __file__, make.__name__], capture_output=True, text=True)
+    command = [sys.executable, __file__, make.__name__]
+    env = {name: value for name, value in os.environ.items() if not name.endswith("NUM_THREADS")}
+    run = subprocess.run(command, capture_output=True, text=True, env=env)
     if run.returncode == CANNOT_TELL:
         pytest.skip("the BLAS has no threads, or they never rest")
     assert (run.returncode, run.stdout) == (0, "woken: []\n"), run.stderr
