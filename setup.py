@@ -1,6 +1,7 @@
 """Compile the kernel once for each instruction set of the target architecture.
 
 PIVOTLP_SANITIZE=1 builds with bounds checks, AddressSanitizer and UBSan.
+PIVOTLP_BUILDS=avx2 compiles the kernel for that instruction set alone, for a quick edit loop.
 """
 
 import os
@@ -55,6 +56,15 @@ def targets_x86_64() -> bool:
     return all(target.lower().endswith(("x86_64", "amd64")) for target in targets)
 
 
+def kernel_builds() -> list[str]:
+    """The modules of the kernel to compile: those that PIVOTLP_BUILDS lists, or else all."""
+    possible = ["_baseline", *(WIDE_FLAGS if targets_x86_64() else [])]
+    wanted = [f"_{name}" for name in re.findall(r"\w+", os.environ.get("PIVOTLP_BUILDS", ""))]
+    if not set(wanted) <= set(possible):
+        raise SystemExit(f"PIVOTLP_BUILDS takes {', '.join(name[1:] for name in possible)}")
+    return wanted or possible
+
+
 class BuildKernel(build_ext):
     """Adds the flags once the compiler is known."""
 
@@ -88,7 +98,7 @@ def extension(name: str) -> Extension:
 
 
 if __name__ == "__main__":
-    names = ["_cpu", "_baseline", *(WIDE_FLAGS if targets_x86_64() else [])]
+    names = ["_cpu", *kernel_builds()]
     plain = [
         Extension(name, [f"src/{name.replace('.', '/')}.pyx"], **NUMPY) for name in PLAIN_MODULES
     ]

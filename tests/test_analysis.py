@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from proofs import assert_basis, assert_proven
 from routes import ROUTES
 from samples import INF, SHARED, shared_cases, small_problems
 
@@ -165,11 +166,9 @@ def test_further_objectives(problem, seed, route):
                 np.array(levels) - [problem.offset, 0, 0], abs=1e-9
             )
         if status == 0:
-            assert (found.fun, found.basis, found.duals.tolist()) == (
-                first.fun,
-                first.basis,
-                first.duals.tolist(),
-            )
+            assert found.fun == pytest.approx(first.fun, abs=1e-12)
+            assert_proven(problem, found)
+            assert_basis(problem, found)
             assert found.activities == pytest.approx(problem.A @ found.x, abs=1e-9)
 
 
@@ -271,13 +270,3 @@ def test_the_command_line_shows_a_conflict_and_what_runs_away(tmp_path, capsys):
     path.write_text("max x\nst\n a: x - y <= 1\n b: w <= 1\nend")
     main(["solve", str(path)])
     assert "run away: x rises, y rises." in capsys.readouterr().out
-
-
-@pytest.mark.parametrize(("gap", "is_held"), [(1e-14, False), (1e-12, False), (1e-8, True)])
-def test_a_column_with_small_duals_is_not_held_by_the_noise_of_a_large_one(gap, is_held):
-    problem = Problem([3, 0], [[1, 0], [0, 1], [0, -1]], 0, 0, [0, -5], [9, 5])
-    found = new_answers((), 3, 2)
-    found.x[:], found.rows[:] = [0, -5], 0
-    found.duals[:], found.reduced_costs[:] = [3, 1e-3, 1e-3 + gap], [0, gap]
-    bounds = held(from_problem(problem, Options()), found).bounds
-    assert (bounds.lower[1], bounds.upper[1]) == (-5, -5 if is_held else 5)

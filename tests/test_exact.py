@@ -184,12 +184,10 @@ def test_exact_numbers_follow_every_edit():
 def test_numbers_at_the_ends_of_float64_stay_exact_or_are_told():
     assert exactly(parse("max x  s.t.  c: 1e-400 x <= 1")).fun == 10**400
     for call in (
-        lambda: linprog([1], A_eq=[[10**20]], b_eq=[3 * 10**20], backend="exact"),
-        lambda: exactly(Problem([-1], upper=Fraction(10**25, 3))),
         lambda: parse(f"max x  s.t.  c: 0.{'3' * 2000} x <= 1"),
         lambda: parse("max x  s.t.  c: x + 1e-99999 y <= 1"),
     ):
-        with pytest.warns(PivotLPWarning, match="infinite|rounded"):
+        with pytest.warns(PivotLPWarning, match="rounded"):
             call()
 
 

@@ -94,6 +94,6 @@ def test_the_environment_forces_a_build(isa):
     code = "import pivotlp.kernel as k; print(k.isa, k._build.__name__)"
     done = python("-c", code, env={**os.environ, "PIVOTLP_ISA": isa}, text=True)
     if isa == "mmx":
-        assert "choose from baseline" in done.stderr
+        assert f"choose from {dispatch.supported[0]}" in done.stderr
     else:
         assert done.stdout.split() == [isa, f"pivotlp.kernel._{isa}"]

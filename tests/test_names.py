@@ -18,7 +18,7 @@ def workshop():
 
 def test_from_pandas_aligns_by_label():
     assert workshop() == parse("max 4x + 3y  s.t.  wood: x + y <= 40;  hours: 2x + y <= 60")
-    numbered = Problem.from_pandas({1: 4, 0: 3}, A.set_axis([1, 0], axis=1), upper=[5, 6])
+    numbered = Problem.from_pandas({1: 4, 0: 3}, A.set_axis([1, 0], axis=1), 0, upper=[5, 6])
     assert (numbered.column_names, numbered.c.tolist()) == (["1", "0"], [4, 3])
     numbered.maximize = True
     assert (solve(numbered).value(0), solve(numbered).value("0")) == (5, 6)

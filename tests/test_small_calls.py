@@ -134,5 +134,5 @@ def test_an_edit_replaces_an_exact_entry_and_leaves_the_others():
     solver = Solver(Problem([Fraction(1, 3)], [[1]], Fraction(1, 7)))
     solver.update(upper=(5,))
     assert solve(solver.problem, backend="exact").fun == Fraction(1, 21)
-    solver.update(row_lower=[1 / 7])
-    assert solve(solver.problem, backend="exact").fun == Fraction(1 / 7) / 3
+    solver.update(row_lower=[2**0.5])
+    assert solve(solver.problem, backend="exact").fun == Fraction(2**0.5) / 3

@@ -68,14 +68,15 @@ def arrange(
 def clean(
     double[:, :] numbers, double[:, :] error, const double[:, :] beside, double sure, double noise
 ):
-    """Make zero what may be so. Return whether each error is within one of those two shares."""
-    cdef bint is_sure = True
+    """Make zero what may be so. Mark the entries whose errors are beyond both those shares."""
+    doubts = np.zeros((numbers.shape[0], numbers.shape[1]), bool)
+    cdef unsigned char[:, ::1] in_doubt = doubts.view(np.uint8)
     cdef double size
     cdef Index i, j
     for i in range(numbers.shape[0]):
         for j in range(numbers.shape[1]):
             size = fabs(numbers[i, j])
-            is_sure &= (error[i, j] <= sure * size) | (error[i, j] <= noise * beside[i, j])
+            in_doubt[i, j] = not (error[i, j] <= sure * size or error[i, j] <= noise * beside[i, j])
             if size <= 4 * error[i, j]:
                 numbers[i, j] = error[i, j] = 0
-    return is_sure
+    return doubts

@@ -14,7 +14,7 @@ from ._engine.workers import Worker
 from ._input._plain import plain_operands
 from ._input.arrays import CORE_AXES, precision_of, refuse_not_finite
 from ._input.broadcasting import Supply, check_shapes, convert_argument, operand, without_repeats
-from ._input.options import Options, check_workers, resolve
+from ._input.options import Options, check_workers, flag, resolve
 from .kernel.dispatch import build
 from .records import USUAL_VECTORS, Answers, Array, Compressed, Operands, Status, new_answers
 from .result import BATCH_OUTPUTS, Result, batch_result, choose_outputs
@@ -54,7 +54,8 @@ def linprog_batch(
     `outputs` names the vector fields to keep: None is all, and () is none. "basic" adds each
     optimum's basic variables and their values, which are far shorter than a wide problem's `x`.
     """
-    settings, maximize = resolve(method, backend, options), bool(maximize)
+    settings = resolve(method, backend, options)
+    maximize, progress = flag("maximize", maximize), flag("progress", progress)
     if workers is not None:
         check_workers(workers)
     fields, kept = _USUAL if outputs is None else choose_outputs(outputs, BATCH_OUTPUTS)

@@ -23,7 +23,7 @@ from ._input.options import Options, resolve
 from ._input.rationals import exact_entries, with_exact_entries
 from .errors import warn
 from .kernel.dispatch import build
-from .records import SLIGHT_CONFLICT, Compressed, Observer, Operands, Shape, Status
+from .records import SLIGHT_CONFLICT, Compressed, Observer, Operands, Shape, Spacings, Status
 from .result import Result, packed_result, print_summary, single_result
 
 _INFEASIBLE = int(Status.INFEASIBLE)
@@ -80,10 +80,8 @@ def linprog(
     if settings.backend == "exact":
         given = Operands(c, A_ub, None, b_ub, A_eq, b_eq, bounds)
         operands = Operands._make(
-            None
-            if array is None
-            else with_exact_entries(array, exact_entries(original), name * (name[0] == "b"))
-            for name, array, original in zip(Operands._fields, operands, given, strict=True)
+            None if array is None else with_exact_entries(array, exact_entries(original))
+            for array, original in zip(operands, given, strict=True)
         )
     task, watch = Task(shape, operands, settings), settings.start_clock()
     answers, _ = solve_one(task, Use.ANSWERS if observer is None else Use.ITERATES, watch, observer)
@@ -97,7 +95,7 @@ def linprog(
 
 def _convert(
     given: Operands, settings: Options, callback: object
-) -> tuple[Shape, Operands, int, tuple[float, float]]:
+) -> tuple[Shape, Operands, int, Spacings]:
     """As plain_operands, for any spelling that SciPy accepts; or an error that names the fault."""
     dense = callback is not None
     arrays, shape, _ = check_shapes(given, _one_problem)

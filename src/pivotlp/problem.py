@@ -14,13 +14,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ._input._plain import plain_fields, plain_model, plain_vectors
-from ._input.arrays import float_array, is_sparse, matrix_or_none, require_finite, spacing
+from ._input.arrays import float_array, is_sparse, matrix_or_none, require_finite, spacing, summed_entries
 from ._input.labels import by_label, labels_of, refuse_repeats, warn_of_other_orders
 from ._input.names import default_names
-from ._input.options import Options
+from ._input.options import Options, flag
 from ._input.rationals import exact_entries, with_exact_entries
 from .display import algebra
-from .records import INFINITE_BOUND, Array, Operands
+from .records import Array, Operands, Spacings
 
 _LIMITS = {"row_lower": -np.inf, "row_upper": np.inf, "lower": -np.inf, "upper": np.inf}
 _AXES = {"row_lower": 0, "row_upper": 0, "lower": 1, "upper": 1, "row_names": 0, "column_names": 1}
@@ -46,8 +46,8 @@ class Problem:
     lower <= x <= upper.
 
     The arguments are copied, and become attributes that may be changed between solves. A limit may
-    be one number for all; None, an infinity or a size of 1e20 or more is no limit. A sparse `A`
-    stays sparse until it is solved or read. Fractions and Decimals reach the exact backend whole.
+    be one number for all, and None or an infinity is no limit. A sparse `A` stays sparse until it
+    is solved or read. Fractions and Decimals reach the exact backend whole.
     """
 
     c: Array
@@ -63,6 +63,7 @@ class Problem:
     _exact: dict[str, Mapping[int, Any]]  # by attribute: the entries that a float does not hold
     #: The spacing of the floats that each attribute was given in. Replaced, never changed.
     _spacings: Mapping[str, float] = MappingProxyType({})
+    _was_given_no_limits = False
 
     def __init__(
         self,
@@ -81,7 +82,8 @@ class Problem:
         column_names: Iterable[str] | None = None,
     ) -> None:
         fields = self.__dict__
-        fields["_exact"], fields["maximize"], fields["offset"] = {}, bool(maximize), 0.0
+        fields["_exact"], fields["offset"] = {}, 0.0
+        fields["maximize"] = flag("maximize", maximize)
         fields["name"], fields["objective_name"] = name, objective_name
         is_plain = plain_fields(fields, c, A, row_lower, row_upper, lower, upper)
         if not is_plain:
@@ -89,6 +91,8 @@ class Problem:
             self.A = A
             self.row_lower, self.row_upper = row_lower, row_upper
             self.lower, self.upper = lower, upper
+        if row_lower is None and row_upper is None:
+            fields["_was_given_no_limits"] = True
         if type(offset) is not int or offset:
             self.offset = offset
         if row_names is not None:
@@ -144,7 +148,9 @@ class Problem:
         )
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if name in _NUMBERS:
+        if name == "maximize":
+            value = flag(name, value)
+        elif name in _NUMBERS and value is not self.__dict__.get(name, self):
             given, repeats = value, 1
             self._note_spacing(name, given)
             if name in _LIMITS:
@@ -178,6 +184,8 @@ class Problem:
 
     @A.setter
     def A(self, given: Any) -> None:
+        if given is self.__dict__.get("_matrix", self):  # as after `problem.A *= 2`
+            return
         matrix: Any = given if isinstance(given, Triplets) else matrix_or_none("A", given)
         self._note_spacing("A", matrix)
         if matrix is None:
@@ -185,9 +193,7 @@ class Problem:
         if len(matrix.shape) != 2:
             raise ValueError(f"A must be a matrix, but has shape {matrix.shape}")
         if is_sparse(matrix):
-            entries = matrix.tocsr(copy=True)  # a COO matrix would sort all its entries
-            entries.sum_duplicates()
-            entries = entries.tocoo()
+            entries = summed_entries(matrix).tocoo()
             matrix = Triplets(entries.shape, entries.row, entries.col, entries.data)
         if isinstance(matrix, Triplets):
             self._exact["A"] = {
@@ -261,7 +267,7 @@ class Problem:
         if found or name in self._spacings:
             self._spacings = {**self._spacings, name: found}
 
-    def _precision(self) -> tuple[float, float]:
+    def _precision(self) -> Spacings:
         return precision_from(self._spacings)
 
     def _validate(self) -> None:
@@ -286,12 +292,9 @@ class Problem:
                 )
             if name not in _LIMITS:
                 _check_names(name, values)
-        if _are_tidy(np.concatenate((self.row_lower, self.row_upper, self.lower, self.upper))):
-            return
         for name in _LIMITS:
             if np.count_nonzero(missing := np.isnan(getattr(self, name))):
                 raise ValueError(f"{name}[{missing.argmax()}] is NaN; use None or inf for no limit")
-            _make_huge_infinite(getattr(self, name))
 
     def _plain_copy(self, A: Any = None) -> Operands | None:
         """As _validate, and then a copy of the data; or None if that would not be quick.
@@ -337,7 +340,7 @@ class Problem:
         else:
             array = np.array(getattr(self, name))
         entries = self._exact.get(name, {}) if exact else {}
-        return with_exact_entries(array, entries, name if name in _LIMITS else "")
+        return with_exact_entries(array, entries)
 
     def _operands(self, exact: bool) -> Operands:
         """A copy of the data, for a backend."""
@@ -347,40 +350,20 @@ class Problem:
         return Operands(c, A, row_lower, row_upper, None, None, np.stack([lower, upper], axis=1))
 
 
-def precision_from(spacings: Mapping[str, float]) -> tuple[float, float]:
-    """As arrays.precision_of, from the spacing of each attribute."""
-    if not spacings:
-        return 0.0, 0.0
-    rows, costs = (
-        max(spacings.get(name, 0.0) for name in names) for names in (("A", *_LIMITS), ("A", "c"))
-    )
-    return rows, costs
+def precision_from(spacings: Mapping[str, float]) -> Spacings:
+    """From the spacing of each attribute."""
+    kinds = ("c",), ("A",), ("row_lower", "row_upper"), ("lower", "upper")
+    return Spacings(*(max(spacings.get(name, 0.0) for name in names) for names in kinds))
 
 
 def _limits(name: str, given: Any) -> Array | float:
     """A copy of the limits, or the one for all."""
     if given is None:
         return _LIMITS[name]
-    if type(given) in (int, float) and abs(given) < INFINITE_BOUND:
-        return float(given)
     value = np.array(float_array(name, given))
-    if not _are_tidy(value):
-        if np.count_nonzero(np.isnan(value)):
-            value[np.asarray(given, dtype=object) == None] = _LIMITS[name]  # noqa: E711
-        _make_huge_infinite(value)
+    if np.count_nonzero(np.isnan(value)):
+        value[np.asarray(given, dtype=object) == None] = _LIMITS[name]  # noqa: E711
     return value if value.ndim else float(value)
-
-
-def _are_tidy(limits: Array) -> bool:
-    """Whether each is an ordinary number or an infinity."""
-    ordinary = np.count_nonzero(np.abs(limits) < INFINITE_BOUND)
-    return bool(
-        ordinary == limits.size or ordinary + np.count_nonzero(np.isinf(limits)) == limits.size
-    )
-
-
-def _make_huge_infinite(limits: Array) -> None:
-    np.multiply(limits, np.inf, out=limits, where=np.abs(limits) >= INFINITE_BOUND)
 
 
 def _check_names(what: str, names: list[str]) -> None:

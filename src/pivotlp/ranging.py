@@ -6,19 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ._input.stand_ins import within_reach, without_stand_ins
 from ._ranges import ranges
 from .errors import warn
 from .exact.effort import Stopped
 from .exact.rates import exact_rates
 from .rates import float_rates
-from .records import Array, Operands, Position
+from .records import INFINITE_BOUND, Array, Operands, Position
 
 
 class Ranging(NamedTuple):
     """Intervals as (low, high) rows: `cost` has one for each column, and `rhs` for each row.
 
     A row's right-hand side is its active limit; both limits, for an equality; and for a row with
-    slack, its upper limit if it has one and else its lower.
+    slack, its upper limit if it has one and else its lower. An end that is not sure is NaN.
     """
 
     cost: Array
@@ -36,11 +37,21 @@ def compute_ranges(data: Operands, maximize: bool, positions: Array, as_written:
     at_lower, at_upper = positions == Position.LOWER, positions == Position.UPPER
     resting = np.where(at_lower, lower, np.where(at_upper, upper, 0))
     rates = float_rates(data.A_ub, positions == Position.BASIC, resting, cost)
-    if not rates.is_sure:
+    if rates.unsure.any():
         try:
             rates = exact_rates(data, maximize, positions, rates, as_written)
         except Stopped:
-            warn("ranging: the basis is ill-conditioned and large, so some ends may be inexact")
-    changes, limits = ranges(rates, positions, lower, upper, n)
+            warn("ranging: the basis is ill-conditioned and large, so the unsure ends are NaN")
+    counts = np.abs(rates.values) >= INFINITE_BOUND
+    counts[n:] |= within_reach(data.A_ub, data.b_lb, data.b_ub)
+    changes, limits = ranges(rates, positions, *without_stand_ins(lower, upper, counts), n)
+    changes[rates.unsure[0, :n] & ~_is_open_end(positions[:n], -1), 0] = np.nan
+    changes[rates.unsure[0, :n] & ~_is_open_end(positions[:n], 1), 1] = np.nan
+    limits[rates.unsure[1, n:]] = np.nan
     costs = cost[:n, None] + changes
     return Ranging((-costs[:, ::-1] if maximize else costs) + 0.0, limits + 0.0)
+
+
+def _is_open_end(positions: Array, side: int) -> Array:
+    """A cost can move for ever in the direction that holds its variable to its bound."""
+    return np.asarray(positions == (Position.LOWER if side > 0 else Position.UPPER))

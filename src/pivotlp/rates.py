@@ -31,11 +31,11 @@ def float_rates(A: Any, is_basic: Array, resting: Array, cost: Array) -> Rates:
     k = tight.shape[1] - len(outer)
     with np.errstate(all="ignore"):
         top, top_error, beside = _solve(tight[:, :k], -tight[:, k:])
-        is_sure = clean(top, top_error, beside, _SURE, _NOISE)
+        doubts = [clean(top, top_error, beside, _SURE, _NOISE)]
         inner_sizes, outer_sizes = np.abs(loose[:, :k]), np.abs(loose[:, k:])
         error = inner_sizes @ (top_error + _ROUNDING * np.abs(top)) + _ROUNDING * outer_sizes
         bottom = loose[:, :k] @ top + loose[:, k:]
-        is_sure &= clean(bottom, error, inner_sizes @ beside + outer_sizes, _SURE, _NOISE)
+        doubts.append(clean(bottom, error, inner_sizes @ beside + outer_sizes, _SURE, _NOISE))
         T, error = np.vstack([top, bottom]), np.vstack([top_error, error])
         error += _ROUNDING * np.abs(T)
 
@@ -44,9 +44,16 @@ def float_rates(A: Any, is_basic: Array, resting: Array, cost: Array) -> Rates:
         point += np.bincount(owners, entries * resting[local], n + m)
         reduced[outer] += cost[basic] @ T
         reduced[local] += cost[owners] * entries
-        is_sure &= _is_small(error @ np.abs(resting[outer]), point[basic])
-        is_sure &= _is_small(np.abs(cost[basic]) @ error, reduced[outer])
-    return Rates(basic, outer, T, local, owners, entries, point, reduced, is_sure)
+        rough_values = _is_rough(error @ np.abs(resting[outer]), point[basic])
+        rough_costs = _is_rough(np.abs(cost[basic]) @ error, reduced[outer])
+    # A basic variable's cost moves a row of T, and a nonbasic row's limit moves a column.
+    in_doubt, unsure = np.vstack(doubts), np.zeros((2, n + m), bool)
+    unsure[0, outer] = rough_costs | in_doubt[cost[basic] != 0].any(axis=0)
+    unsure[0, basic] = in_doubt.any(axis=1) | T[:, unsure[0, outer]].any(axis=1)
+    unsure[1, basic] = rough_values | in_doubt[:, resting[outer] != 0].any(axis=1)
+    unsure[1, outer] = in_doubt.any(axis=0) | T[unsure[1, basic]].any(axis=0)
+    unsure[1, local] = unsure[1, owners]
+    return Rates(basic, outer, T, local, owners, entries, point, reduced, unsure)
 
 
 def _solve(core: Array, right: Array) -> tuple[Array, Array, Array]:
@@ -69,5 +76,5 @@ def _solve(core: Array, right: Array) -> tuple[Array, Array, Array]:
     return found / units, error / units, np.abs(found).max(axis=0, initial=0) / units
 
 
-def _is_small(error: Array, numbers: Array) -> bool:
-    return bool((error <= _SURE * (np.abs(numbers) + 1)).all())
+def _is_rough(error: Array, numbers: Array) -> Array:
+    return np.asarray(~(error <= _SURE * (np.abs(numbers) + 1)))

@@ -18,8 +18,10 @@ Watch = Callable[[], bool]
 #: Called after each iteration with x, the phase and the number of iterations.
 Observer = Callable[[list[Any], int, int], None]
 
-#: A bound or a row limit of this size or more is no limit.
+#: An upper limit from here up, or a lower one from its negative down, stands in for infinity,
 INFINITE_BOUND = 1e20
+#: unless an optimum would break it, or a step this short along a ray would.
+ORDINARY_STEP = 1e7
 #: Large units never excuse a larger error in a row, rounding apart.
 ABSOLUTE_CAP = 1e-7
 #: SciPy accepts rows that conflict by less than this, so such a verdict comes with a note.
@@ -62,6 +64,15 @@ class Position(IntEnum):
     LOWER = 1
     UPPER = 2
     ZERO = 3
+
+
+class Spacings(NamedTuple):
+    """The relative spacing of the floats that each kind of datum was given in; 0 for float64."""
+
+    costs: float = 0.0
+    matrix: float = 0.0
+    limits: float = 0.0
+    bounds: float = 0.0
 
 
 class Compressed(NamedTuple):
@@ -108,7 +119,8 @@ class Rates(NamedTuple):
     entries: Array
     values: Array  # of every variable
     reduced_costs: Array
-    is_sure: bool  # that rounding has not changed them by enough to matter
+    #: By variable: whether rounding may have moved the range of its cost; and of its limit.
+    unsure: Array
 
 
 class Bounds(NamedTuple):

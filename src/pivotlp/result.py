@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ._input.names import default_names
-from ._input.rationals import to_float, to_fraction
+from ._input.rationals import to_float, to_floats, to_fraction
 from .display import results
 from .records import (
     INFINITE_BOUND,
@@ -174,7 +174,9 @@ def _bound_part(source: Source, upper: bool) -> Result:
     answers, x, _, bounds, maximize, _ = source
     sign = 1 if upper else -1
     bound = bounds[..., int(upper)].astype(float)
-    bound = np.where(sign * bound < INFINITE_BOUND, bound, sign * np.inf)  # NaN is no bound, too
+    # NaN is no bound, and nor is a stand-in that x is far from.
+    is_near = np.abs(x if x.dtype != object else to_floats(x)) >= INFINITE_BOUND
+    bound = np.where((sign * bound < INFINITE_BOUND) | (is_near & (bound == bound)), bound, sign * np.inf)
     if x.dtype == object:
         given = zip(bounds[:, int(upper)].tolist(), bound, strict=True)
         bound = np.array([b if np.isinf(b) else to_fraction(exact) for exact, b in given], object)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
@@ -14,10 +15,11 @@ from ._engine.single import briefly, message_for, solve_one
 from ._engine.storage import from_problem
 from ._engine.tasks import Outcome, Positions, Task
 from ._input.names import Names
-from ._input.options import resolve
+from ._input.options import flag, resolve
 from ._input.rationals import to_fraction
 from .display import results
 from .display.algebra import number_text
+from .errors import warn
 from .kernel.dispatch import build
 from .problem import Problem
 from .ranging import Ranging, compute_ranges
@@ -98,7 +100,7 @@ class Solution:
         lower, upper = data.column_bounds()
         columns[2].update(cost=data.c, lower=lower, upper=upper, basis=self.basis.columns)
         rows[2].update(lower=data.b_lb, upper=data.b_ub, basis=self.basis.rows)
-        if ranging:
+        if flag("ranging", ranging):
             cost, rhs = self.ranging()
             columns[2].update(cost_from=cost[:, 0], cost_to=cost[:, 1])
             rows[2].update(rhs_from=rhs[:, 0], rhs_to=rhs[:, 1])
@@ -253,6 +255,8 @@ def solve(
         data = problem._operands(exact)
     else:
         data = from_problem(problem, settings)
+    if m and problem._was_given_no_limits:
+        _warn_if_no_row_is_limited(data)
     shape, maximize, names = (m, 0, n), problem.maximize, problem._copied_names()
     if basis is None and (packed := briefly(shape, data, settings, maximize)):
         solution = build.solution(packed, BLANK_SOLUTIONS, problem.offset, data, maximize, names)
@@ -265,6 +269,14 @@ def solve(
     if exact:
         offset = to_fraction(problem._numbers("offset", True).item()) if offset else 0
     return make_solution(found, task, offset, watch, names)
+
+
+def _warn_if_no_row_is_limited(data: Operands) -> None:
+    if (data.b_lb == -math.inf).all() and (data.b_ub == math.inf).all():
+        warn(
+            "no row of this problem has a limit, so A has no effect. The limits of the rows are "
+            "row_lower and row_upper; lower and upper bound the variables"
+        )
 
 
 def make_solution(

@@ -17,7 +17,7 @@ from ._input import edits
 from ._input._plain import plain_copy, plain_rows
 from ._input.changes import Change, Notes, default_notes
 from ._input.names import Names
-from ._input.options import USUAL, Options, check_workers, resolve
+from ._input.options import USUAL, Options, check_workers, flag, resolve
 from ._input.variations import Listed, Variations, listed_objectives
 from .conflict import Conflict, LeastViolation, conflict_of
 from .problem import Problem, Triplets, precision_from
@@ -242,7 +242,7 @@ class Solver:
             )
             call = self._call(workers, progress)
             model.expect_solves(len(chosen))
-            model = extents.on_its_optima(model, call.watch) if optimal else model
+            model = extents.on_its_optima(model, call.watch) if flag("optimal", optimal) else model
             return extents.variable_ranges(model, chosen, call)
 
     def redundant_rows(self, workers: int | None = None, progress: bool = False) -> Array:
@@ -253,7 +253,7 @@ class Solver:
         check_workers(workers)
         with self._turns:
             watch = self._options.start_clock()
-            return redundancy.redundant_rows(self._model, workers, progress, watch)
+            return redundancy.redundant_rows(self._model, workers, flag("progress", progress), watch)
 
     def conflict(self) -> Conflict | None:
         """Limits that are infeasible together, but not without any one. None if all can hold."""
@@ -323,16 +323,14 @@ class Solver:
             )
             data = Operands(costs, data.A_ub, b_lb, b_ub, None, None, Bounds(*bounds))
             lines = change.lines("rows", rows), change.lines("columns", columns)
-            if not isinstance(maximize, bool | np.bool_ | None):
-                raise TypeError(f"maximize must be True or False, not {maximize!r}")
-            sense = model.maximize if maximize is None else bool(maximize)
+            sense = model.maximize if maximize is None else flag("maximize", maximize)
             model.update(data, *lines, *self._after(change), sense)
 
     def _solution(self, later: list[Array] | None, watch: Watch | None) -> Solution:
         model, values = self._model, None
         outcome, task = model.outcome(watch), model.task()
         if later and outcome[0].status.item() == Status.OPTIMAL:
-            values = levels.solve_in_turn(model, outcome, later, watch)
+            outcome, values = levels.solve_in_turn(model, outcome[0].nit.item(), later, watch)
             values[0] += self._offset
         return make_solution(outcome, task, self._offset, watch, model.notes, values)
 
@@ -364,7 +362,7 @@ class Solver:
         return self._options.for_precision(*precision_from(change.notes.spacings)), change.notes
 
     def _call(self, workers: int | None, progress: bool) -> Call:
-        return tuple.__new__(Call, (workers, progress, self._options.start_clock()))
+        return Call(workers, flag("progress", progress), self._options.start_clock())
 
     def _delete(self, kind: str, which: Any) -> None:
         model = self._model

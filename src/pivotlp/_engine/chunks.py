@@ -40,7 +40,8 @@ def solve_many(
     with progress_bar(call.progress, count) as advance:
         if count and task.options.backend != "cython":
             for i in range(count):
-                _store(answers, i, solve_one(_member(task, i), Use.BASIS, call.watch))
+                if not _is_late(answers, i, call.watch):
+                    store(answers, i, solve_one(_member(task, i), Use.BASIS, call.watch))
                 advance(1)
         elif count:
             reduced, route, _ = choose(task, use, count, sharing, find_base is not None)
@@ -81,10 +82,11 @@ def _solve_chunks(
         worker, own = Worker(route, watch, task.presolved, base), task.for_a_thread()
         for number in numbers:
             start, stop = edges[number], min(count, edges[number + 1])
-            if route.workspaces:
+            is_late = _is_late(answers, slice(start, stop), watch)
+            if route.workspaces and not is_late:
                 worker.solve(own.job(answers, start, stop))
-            else:
-                _store(answers, start, in_floats(_member(task, start), Use.BASIS, watch))
+            elif not is_late:
+                store(answers, start, in_floats(_member(task, start), Use.BASIS, watch))
             advance(stop - start)
 
     share_out(work, len(edges) - 1, workers, errors)
@@ -108,8 +110,20 @@ def finish_the_rest(task: Task, answers: Answers, watch: Watch | None) -> int:
     statuses = answers.status.tobytes()
     if Status.NUMERICAL in statuses or UNSOLVED % 256 in statuses:
         for i in np.flatnonzero(np.isin(answers.status, (Status.NUMERICAL, UNSOLVED))).tolist():
-            _store(answers, i, solve_one(_member(task, i), Use.BASIS, watch, rounded=rounded))
+            if not _is_late(answers, i, watch):
+                store(answers, i, solve_one(_member(task, i), Use.BASIS, watch, rounded=rounded))
     return len(rounded)
+
+
+def _is_late(answers: Answers, which: int | slice, watch: Watch | None) -> bool:
+    """If the time is up, those problems get status 1 without even being set up."""
+    if watch is None or not watch():
+        return False
+    answers.status[which], answers.nit[which] = Status.LIMIT, 0
+    for array in answers[2:]:
+        if array is not None:
+            array[which] = np.nan if array.dtype.kind == "f" else -1
+    return True
 
 
 def _member(task: Task, i: int) -> Task:
@@ -121,7 +135,7 @@ def _member(task: Task, i: int) -> Task:
     )
 
 
-def _store(answers: Answers, i: int, outcome: Outcome) -> None:
+def store(answers: Answers, i: int, outcome: Outcome) -> None:
     found, positions = outcome
     if found.x.dtype == object:
         found = Answers(*found[:2], *map(to_floats, found[2:7]))

@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import as_strided
 from .._input.broadcasting import Picks
 from ..errors import warn
 from ..records import MESSAGES, Answers, Array, Status, Watch, new_answers
-from .levels import held
+from .levels import held, settling_ties
 from .model import Model
 from .tasks import Call, Ends
 
@@ -46,11 +46,15 @@ def push(
 
 def on_its_optima(model: Model, watch: Watch | None) -> Model:
     found = model.solve(watch)
+    twin = model.copy()
+    if found.status.item() == Status.OPTIMAL:
+        twin.set_options(settling_ties(model.options))
+        found = twin.solve(watch)
+        twin.set_options(model.options)
     refuse_infeasible(found.status, "variable_ranges")
     if (status := found.status.item()) != Status.OPTIMAL:
         raise ValueError(f"variable_ranges(optimal=True) needs an optimum. {MESSAGES[status]}")
-    twin = model.copy()
-    twin.data = held(model.task().data, found)._replace(A_ub=model.data.A_ub)
+    twin.data = held(twin.data, found)
     return twin
 
 

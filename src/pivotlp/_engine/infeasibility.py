@@ -63,13 +63,16 @@ def conflicting_limits(model: Model, watch: Watch | None) -> Array | None:
             continue
         sides, numbers = np.nonzero(members[:, places])
         statuses = _each_left_out(small, sides, numbers, watch)
-        if Status.INFEASIBLE not in statuses:
+        for needless in np.flatnonzero(statuses == Status.INFEASIBLE):
+            smaller = members.copy()
+            smaller[sides[needless], places[numbers[needless]]] = False
+            if _still_conflicts(A, limits, smaller, options, watch):
+                members = smaller
+                break
+        else:
             if np.isin(statuses, (Status.LIMIT, Status.NUMERICAL)).any():
                 warn("conflict: some limits stay without proof that they are needed")
             return members
-        needless = np.argmax(statuses == Status.INFEASIBLE)
-        members = members.copy()
-        members[sides[needless], places[numbers[needless]]] = False
 
 
 def _is_infeasible(found: Answers, caller: str) -> bool:

@@ -1,122 +1,168 @@
-"""Further objectives, each optimised over the optima of those before.
+"""Lexicographic objectives, each optimised over the optima of those before.
 
 The optima are the feasible points at which every variable and row with a nonzero reduced cost or
-dual is at its limit. So a level is held by fixing those, and its own optimum stays feasible.
+dual is at its limit. So a level is held by fixing those, and its own optimum stays feasible. The
+kernel says which are zero; see settle_ties. If a later point or ray then changes an earlier
+objective after all, the levels are solved again in exact arithmetic.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache
 from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
 from .._input.broadcasting import Stack, Supply
+from .._input.options import Options, Ties
 from ..records import (
-    INFINITE_BOUND,
+    USUAL_VECTORS,
     Answers,
     Array,
     Bounds,
-    Compressed,
     Operands,
+    Position,
     Status,
     Watch,
     new_answers,
 )
-from .chunks import progress_bar
+from .chunks import progress_bar, store
 from .model import Model
-from .tasks import Call, Outcome, Task
+from .plan import Use
+from .single import finished, in_floats
+from .tasks import Call, Outcome, Positions, Task
 
-# A rate this small beside the largest dual is a tie that rounding has broken. If taking it for
-# zero costs an earlier objective more than the tolerance, only true zeros count as ties.
-_TIES = (1e-11, 0.0)
 _DOUBLES_AT_ONCE = 1 << 18
+# What pivoting may leave in an entry of x that should be zero, beside the largest entry.
+_NOISE = 1e-13
+
+#: Solves one level, given its data and whether its ties matter.
+SolveLevel = Callable[[Operands, bool], Outcome]
 
 
-def held(data: Operands, found: Answers, tie: float = _TIES[0]) -> Operands:
-    """The limits that allow only the optima. The arrays may have a leading axis."""
-    y, reduced = np.abs(found.duals), np.abs(found.reduced_costs)
-    rows, columns = _entry_sizes(data.A_ub)
-    dust = tie * np.maximum((y * rows).max(-1, initial=0), _least_cost(data.c, columns))
-    # However small a dual is, it has the error of the largest, and hands that to its columns.
-    error = np.expand_dims(dust, -1) / rows
-    noise = tie * np.abs(data.c) + _times_sizes(np.where(y > 0, error, 0), data.A_ub)
-    y, is_priced = np.where(y > error, y, 0), reduced > noise
-    b_lb, b_ub = _pinned(data.b_lb, data.b_ub, found.rows, y > 0)
-    return data._replace(
-        b_lb=b_lb,
-        b_ub=b_ub,
-        bounds=Bounds(*_pinned(data.bounds.lower, data.bounds.upper, found.x, is_priced)),
-    )
+@lru_cache(maxsize=8)
+def settling_ties(options: Options) -> Options:
+    return replace(options, ties=Ties.COSTS)
 
 
-def _entry_sizes(A: Any) -> tuple[Array, Array]:
-    """Each row's largest entry, once each column is divided by its own; and the columns'."""
-    if type(A) is not Compressed:
-        columns = np.abs(A).max(axis=0, initial=0)
-        columns[columns == 0] = np.inf
-        return np.asarray(np.abs(A / columns).max(axis=1, initial=0) + ~A.any(axis=1)), columns
-    rows, columns = np.zeros(A.shape[0]), np.zeros(A.shape[1])
-    np.maximum.at(columns, A.columns, np.abs(A.values))
-    columns[columns == 0] = np.inf
-    np.maximum.at(rows, A.rows(), np.abs(A.values) / columns[A.columns])
-    return np.asarray(rows + (rows == 0)), columns
-
-
-def _least_cost(c: Array, columns: Array) -> Array:
-    """The smallest that is not zero, in the units of the duals; zero if there is none."""
-    scaled = np.abs(c) / columns
-    least: Array = np.where(scaled > 0, scaled, np.inf).min(-1, initial=np.inf)
-    return np.where(np.isfinite(least), least, 0)
-
-
-def _times_sizes(y: Array, A: Any) -> Array:
-    if type(A) is not Compressed:
-        return np.asarray(y @ np.abs(A))
-    sums = list(map(A.sizes().combined, np.atleast_2d(y)))
-    return np.reshape(sums, (*y.shape[:-1], A.shape[1]))
+def held(data: Operands, found: Answers) -> Operands:
+    """The limits that allow only the optima, whose ties are settled. There may be a leading axis."""
+    b_lb, b_ub = _pinned(data.b_lb, data.b_ub, found.rows, found.duals != 0)
+    bounds = _pinned(data.bounds.lower, data.bounds.upper, found.x, found.reduced_costs != 0)
+    return data._replace(b_lb=b_lb, b_ub=b_ub, bounds=Bounds(*bounds))
 
 
 def _pinned(lower: Array, upper: Array, value: Array, is_priced: Array) -> tuple[Array, Array]:
     nearer = np.where(np.abs(value - lower) <= np.abs(upper - value), lower, upper)
-    is_priced = is_priced & (np.abs(nearer) < INFINITE_BOUND)
+    is_priced = is_priced & np.isfinite(nearer)
     return np.where(is_priced, nearer, lower), np.where(is_priced, nearer, upper)
 
 
-def _have_moved(costs: list[Array], points: list[Array], tolerance: float) -> Array:
-    """Whether the last point gives any objective another value than its own optimum did."""
-    moved = np.zeros(points[-1].shape[:-1], bool)
-    for c, x in zip(costs[:-1], points, strict=False):
-        size = (np.abs(c) * (np.abs(x) + np.abs(points[-1]))).sum(-1)
-        moved |= np.abs((c * (points[-1] - x)).sum(-1)) > tolerance * (
-            size + np.abs(c).max(-1, initial=0) * tolerance
-        )
-    return moved
+def _is_in_doubt(costs: list[Array], points: list[Array], last: Answers, options: Options) -> Array:
+    """Whether the last level has lost the optima of those before, which have these points."""
+    x, tolerance = last.x, 10 * options.dual_tolerance
+    status = last.status.reshape(x.shape[:-1])
+    ray = np.where((status == Status.UNBOUNDED)[..., None], last.reduced_costs, 0)
+    in_doubt = np.asarray(status == Status.INFEASIBLE)
+    for c, point in zip(costs, points, strict=False):
+        sizes = np.abs(point) + np.abs(x)
+        allowed = tolerance * sizes + _NOISE * sizes.max(-1, initial=0, keepdims=True)
+        in_doubt |= np.abs((c * (x - point)).sum(-1)) > (np.abs(c) * allowed).sum(-1)
+        in_doubt |= np.abs((c * ray).sum(-1)) > tolerance * np.abs(c * ray).sum(-1)
+    return in_doubt
 
 
-def solve_in_turn(model: Model, first: Outcome, later: list[Array], watch: Watch | None) -> Array:
-    """Change the first level's answers into those of all. Return the value of each level."""
-    answers, levels = first[0], np.full(1 + len(later), np.nan)
-    for tie in _TIES:
-        twin, found, points, nit = model.copy(), answers, [answers.x], 0
-        levels[:] = [answers.fun.item()] + [np.nan] * len(later)
-        for k, c in enumerate(later, 1):
-            twin.data = held(twin.task().data, found, tie)._replace(c=c, A_ub=twin.data.A_ub)
-            found = twin.solve(watch)
-            nit, points = nit + found.nit.item(), [*points, found.x]
-            if found.status.item() != Status.OPTIMAL:
-                break
-            levels[k] = found.fun.item()
-        costs = [model.data.c, *later][: len(points)]
-        if not (moved := _have_moved(costs, points, 10 * model.options.dual_tolerance)):
+def solve_in_turn(
+    model: Model, nit: int, later: list[Array], watch: Watch | None
+) -> tuple[Outcome, Array]:
+    """For a model that has reached an optimum in `nit` pivots. Also return each level's value."""
+    twin, task = model.copy(), model.task()
+
+    def on_the_tableau(data: Operands, has_ties: bool) -> Outcome:
+        twin.data = data._replace(A_ub=twin.data.A_ub)
+        twin.set_options(settling_ties(task.options) if has_ties else task.options)
+        twin.run(watch)
+        return twin.outcome(watch)
+
+    found = _each_level(task, later, on_the_tableau, True) or _exactly(task, later, watch)
+    (answers, positions), levels = found
+    answers.nit[0] += nit
+    if answers.status.item() == Status.OPTIMAL and positions is not None:
+        positions = _with_its_duals(task, answers, positions, model.has_tableau, watch)
+    return (answers, positions), levels
+
+
+def _exactly(task: Task, later: list[Array], watch: Watch | None) -> tuple[Outcome, Array]:
+    def solve_level(data: Operands, _: bool) -> Outcome:
+        level = task._replace(data=data)
+        return finished(level, in_floats(level, Use.BASIS, watch), watch, [])
+
+    found = _each_level(task, later, solve_level, False)
+    assert found is not None
+    return found
+
+
+def _each_level(
+    task: Task, later: list[Array], solve_level: SolveLevel, may_doubt: bool
+) -> tuple[Outcome, Array] | None:
+    """None if the answer is in doubt."""
+    data, levels = task.data, np.full(1 + len(later), np.nan)
+    first, positions = solve_level(data, True)
+    if first.status.item() != Status.OPTIMAL:
+        return (first, positions), levels
+    levels[0], last, points, nit = first.fun.item(), first, [], 0
+    for k, c in enumerate(later, 1):
+        points.append(last.x)
+        data = held(data, last)._replace(c=c)
+        last, positions = solve_level(data, k < len(later))
+        nit += last.nit.item()
+        if last.status.item() != Status.OPTIMAL:
             break
-    _merge(answers, ..., found, nit, moved)
-    return levels
+        levels[k] = last.fun.item()
+    if may_doubt and _is_in_doubt([task.data.c, *later], points, last, task.options):
+        return None
+    _merge(first, ..., last, nit)
+    return (first, None if positions is None else _unpinned(positions, task.data, data)), levels
 
 
-def _merge(answers: Answers, where: Any, last: Answers, nit: Any, moved: Any) -> None:
+def _unpinned(positions: Positions, given: Operands, pinned: Operands) -> Positions:
+    """A pinned variable is at both its limits. Say at which of the given ones it rests."""
+    positions, is_nonbasic = positions.copy(), positions != Position.BASIC
+    for side, old, new in (
+        (Position.UPPER, (given.bounds.lower, given.b_lb), (pinned.bounds.lower, pinned.b_lb)),
+        (Position.LOWER, (given.bounds.upper, given.b_ub), (pinned.bounds.upper, pinned.b_ub)),
+    ):
+        positions[is_nonbasic & (np.concatenate(old) != np.concatenate(new))] = side
+    return positions
+
+
+def _with_its_duals(
+    task: Task, answers: Answers, positions: Positions, has_tableau: bool, watch: Watch | None
+) -> Positions:
+    """A basis of that point which is optimal for the first objective. The answers get its duals.
+
+    Only a level that did not start from the last one's tableau can have left a priced variable
+    basic. The pivots that take it out are degenerate, so they leave the point where it is.
+    """
+    if not np.concatenate([answers.reduced_costs, answers.duals])[positions == Position.BASIC].any():
+        return positions
+    if has_tableau:
+        found, own = in_floats(task, Use.BASIS, watch, None, positions)
+    else:
+        found, own = finished(task, (answers, positions), watch, [])
+    scale = np.abs(answers.x).max(initial=0)
+    if own is None or not np.allclose(found.x, answers.x, 1e-7, _NOISE * scale):
+        return positions
+    answers.duals[:], answers.reduced_costs[:] = found.duals, found.reduced_costs
+    return own
+
+
+def _merge(answers: Answers, where: Any, last: Answers, nit: Any) -> None:
     """The point is the last level's, and the objective and the duals stay the first's."""
-    status = np.where(moved | (last.status == Status.INFEASIBLE), Status.NUMERICAL, last.status)
+    status = np.where(last.status == Status.INFEASIBLE, Status.NUMERICAL, last.status)
     answers.status[where], answers.nit[where] = status, answers.nit[where] + nit
     is_optimal = (status == Status.OPTIMAL).reshape(*last.x.shape[:-1], 1)
     is_unbounded = (status == Status.UNBOUNDED).reshape(is_optimal.shape)
@@ -136,27 +182,24 @@ def solve_many_in_turn(
 ) -> tuple[Array, int]:
     """As Model.solve_many, with the levels too. Every vector is needed, so it goes in pieces."""
     count, (m, n), rounded = len(answers.status), model.shape, 0
-    levels, size = (
-        np.full((count, 1 + len(later)), np.nan),
-        max(64, _DOUBLES_AT_ONCE // (m + n + 1)),
-    )
-    vectors = {"x", "rows", "reduced_costs", "duals"} | (
-        {"basic"} if answers.basic is not None else set()
-    )
+    levels = np.full((count, 1 + len(later)), np.nan)
+    size = max(64, _DOUBLES_AT_ONCE // (m + n + 1))
+    vectors = USUAL_VECTORS | ({"basic"} if answers.basic is not None else set())
+    options, quiet = settling_ties(task.options), call._replace(progress=False)
     with progress_bar(call.progress, count) as advance:
         for start in range(0, count, size):
-            stop, quiet = min(count, start + size), call._replace(progress=False)
+            stop = min(count, start + size)
             piece = task.some(np.arange(stop - start), start, stop)
             costs = [_plain(c, start, stop) for c in later]
-            found = new_answers((stop - start,), m, n, kept=vectors)
-            rounded += model.solve_many(piece, found, quiet)
-            levels[start:stop, 0] = np.where(found.status == Status.OPTIMAL, found.fun, np.nan)
+            found, own_levels = new_answers((stop - start,), m, n, kept=vectors), levels[start:stop]
+            rounded += model.solve_many(piece._replace(options=options), found, quiet)
+            own_levels[:, 0] = np.where(found.status == Status.OPTIMAL, found.fun, np.nan)
             which = np.flatnonzero(found.status == Status.OPTIMAL)
-            for tie in _TIES:
-                if len(which) and later:
-                    which = _later_levels(
-                        model, piece, costs, found, which, tie, levels[start:stop], quiet
-                    )
+            if len(which) and later:
+                for i in _later_levels(model, piece, costs, found, which, own_levels, quiet):
+                    own = [c if c.ndim == 1 else c[i] for c in costs]
+                    outcome, own_levels[i] = _exactly(piece.member(i), own, call.watch)
+                    store(found, i, outcome)
             for target, array in zip(answers, found, strict=True):
                 if target is not None:
                     target[start:stop] = array
@@ -170,27 +213,26 @@ def _later_levels(
     later: list[Array],
     first: Answers,
     which: Array,
-    tie: float,
     levels: Array,
     call: Call,
-) -> Array:
-    """Take those problems through the other levels. Return the ones that need a stricter `tie`."""
-    (m, n), last = model.shape, first.each(lambda array: array[which])
+) -> list[int]:
+    """Take those problems through the other levels. Return the ones that are in doubt."""
+    (m, n), last, options = model.shape, first.each(itemgetter(which)), task.options
     task, alive, nit = task.some(which, 0, len(first.status)), np.arange(len(which)), 0 * which
-    vectors = {"x", "rows", "reduced_costs", "duals"} | (
-        {"basic"} if first.basic is not None else set()
-    )
-    data = _arrays(task, len(alive))
-    costs, points = [data.c, *(c if c.ndim == 1 else c[which] for c in later)], [last.x.copy()]
-    levels[which, 1:], found = np.nan, last
+    vectors = USUAL_VECTORS | ({"basic"} if first.basic is not None else set())
+    data, found = _arrays(task, len(alive)), last
+    costs, points = [data.c, *(c if c.ndim == 1 else c[which] for c in later)], []
     for k, c in enumerate(costs[1:], 1):
-        data = held(data, found, tie)._replace(c=c if c.ndim == 1 else c[alive])
-        parts = [
-            Stack("", a, 1, (len(alive),)) if a.ndim == 2 else a
-            for a in (data.c, *data[2:4], *data.bounds)
-        ]
+        # A problem that has ended is not held to the objective that it ended on.
+        points.append(np.where((last.status == Status.OPTIMAL)[:, None], last.x, np.nan))
+        data = held(data, found)._replace(c=c if c.ndim == 1 else c[alive])
+        c, b_lb, b_ub, *bounds = (
+            Stack("", part, 1, (len(alive),)) if part.ndim == 2 else part
+            for part in (data.c, data.b_lb, data.b_ub, *data.bounds)
+        )
         task = task._replace(
-            data=Operands(parts[0], data.A_ub, parts[1], parts[2], None, None, Bounds(*parts[3:]))
+            data=Operands(c, data.A_ub, b_lb, b_ub, None, None, Bounds(*bounds)),
+            options=settling_ties(options) if k < len(later) else options,
         )
         found = new_answers((len(alive),), m, n, kept=vectors)
         model.solve_many(task, found, call)
@@ -198,7 +240,6 @@ def _later_levels(
             if target is not None:
                 target[alive] = array
         nit[alive] += found.nit
-        points.append(last.x.copy())
         stays = np.flatnonzero(found.status == Status.OPTIMAL)
         levels[which[alive[stays]], k] = found.fun[stays]
         if len(stays) < len(alive):
@@ -206,10 +247,10 @@ def _later_levels(
             alive, data = alive[stays], _arrays(task, len(stays))
         if not len(alive):
             break
-    moved = _have_moved(costs[: len(points)], points, 10 * task.options.dual_tolerance)
-    done = ~moved | (tie == _TIES[-1])
-    _merge(first, which[done], last.each(itemgetter(done)), nit[done], moved[done])
-    return np.asarray(which[~done])
+    costs = [np.where(np.isnan(x), 0, c) for c, x in zip(costs, points, strict=False)]
+    in_doubt = _is_in_doubt(costs, points, last, options)
+    _merge(first, which, last, nit)
+    return list(which[in_doubt].tolist())
 
 
 def _plain(part: Any, start: int, stop: int) -> Any:

@@ -74,6 +74,14 @@ class Model:
             twin._block = build.ModelBlock(self._block, *self.shape)
         return twin
 
+    def set_options(self, options: Options) -> None:
+        if options is not self.options:
+            self.options, self._job = options, None
+
+    @property
+    def has_tableau(self) -> bool:
+        return self._block is not None
+
     def unreduced(self) -> Model:
         """A model whose tableau has every row and column."""
         if self._presolved is None:

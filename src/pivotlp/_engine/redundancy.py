@@ -11,10 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._input.arrays import rounding_of
 from .._input.broadcasting import Picks
+from .._input.options import Options
 from ..errors import warn
 from ..kernel.dispatch import build
-from ..records import Answers, Array, Compressed, Status, Watch, new_answers
+from ..records import Answers, Array, Compressed, Spacings, Status, Watch, new_answers
 from . import matrices
 from .extents import feasible_point, push, refuse_infeasible
 from .facets import HIDDEN, search, search_flat
@@ -28,6 +30,8 @@ _CLEAR = 1e-7
 _NOISE = 1e-13
 # What rounding leaves, beside their actual size.
 _ROUNDING = 2e-15
+# Of a coarse type: by how many two rows may differ that were meant to be alike.
+_SPACINGS = 8
 # A first guess at the facets has this many rows for each column.
 _NEAREST = 32
 
@@ -115,6 +119,14 @@ def _tolerance(model: Model) -> float:
     return max(model.options.primal_tolerance, model.options.row_rounding or 0)
 
 
+def _allowed_excess(options: Options, normal: Array, limit: float, x: Array) -> float:
+    """The tolerance; or what rounding to a coarse type can have done to this row's own numbers."""
+    terms, spacings = np.abs(np.append(normal * x, limit)), options.spacings or Spacings()
+    shares = np.append(rounding_of(normal, spacings.matrix), rounding_of(limit, spacings.limits))
+    rounding = min(_SPACINGS * (shares * terms).sum(), (options.row_rounding or 0) * terms.sum())
+    return float(max(options.primal_tolerance * terms.sum(), rounding))
+
+
 def _rule_out_far_rows(
     model: Model,
     spaces: _Halfspaces,
@@ -167,7 +179,7 @@ def _try_in_turn(
     rows = needed | _rows_of(spaces, in_doubt, len(needed))
     trial, numbers = model.copy(), np.cumsum(rows) - 1
     trial.remove(True, ~rows[present])
-    sense, tolerance, unproven = 1 if trial.maximize else -1, _tolerance(model), 0
+    sense, unproven = 1 if trial.maximize else -1, 0
     doubtful = np.flatnonzero(in_doubt)
     for sides in np.split(doubtful, np.flatnonzero(np.diff(spaces.row[doubtful])) + 1)[::-1]:
         row, before = spaces.row[sides[0]], trial.data
@@ -184,7 +196,7 @@ def _try_in_turn(
             status, x = found.status.item(), np.abs(found.x)
             unproven += status not in (Status.OPTIMAL, Status.UNBOUNDED)
             if status == Status.OPTIMAL:
-                allowed = tolerance * (np.abs(normal) @ x + abs(limit))
+                allowed = _allowed_excess(model.options, normal, limit, x)
                 excess = sense * found.fun.item() - limit - allowed
                 if excess <= 0 or excess <= _noise_in_objective(found, trial, spaces.units):
                     continue

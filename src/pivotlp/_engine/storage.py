@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._input._plain import are_finite, plain_copy
-from .._input.arrays import FLOAT, float_array, is_sparse
+from .._input.arrays import FLOAT, float_array, is_sparse, summed_entries
 from .._input.edits import NO_LIMIT
 from .._input.options import Options
 from ..kernel.dispatch import build
@@ -73,8 +73,7 @@ def _by_rows(name: str, part: Any) -> Compressed:
         starts, indices = map(np.ascontiguousarray, (part.indptr, part.indices))
         if found := build.transposed(part.shape, starts, indices, float_array(name, part.data)):
             return found
-    rows = part.tocsr(copy=True)
-    rows.sum_duplicates()
+    rows = summed_entries(part)
     rows.check_format()
     starts, columns = rows.indptr.astype(np.intp), np.asarray(rows.indices, np.intc)
     return Compressed(part.shape, starts, columns, float_array(name, rows.data))

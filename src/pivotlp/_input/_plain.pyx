@@ -8,7 +8,7 @@ from cpython.ref cimport Py_INCREF
 from cpython.tuple cimport PyTuple_GET_ITEM, PyTuple_GetItem, PyTuple_SET_ITEM
 from cpython.type cimport PyType_GenericAlloc
 from libc.float cimport FLT_EPSILON
-from libc.math cimport INFINITY, NAN, fabs
+from libc.math cimport INFINITY, NAN, isinf, isnan
 from libc.stdint cimport INT64_MAX, int64_t
 from libc.string cimport memcpy
 
@@ -21,7 +21,7 @@ ctypedef Py_ssize_t Index
 cdef enum:
     PLAIN_CELLS = 1 << 16  # beyond this the solve dwarfs the validation
 
-cdef double INFINITE_BOUND = records.INFINITE_BOUND, HALF_EPSILON = 2.0 ** -10
+cdef double HALF_EPSILON = 2.0 ** -10
 cdef type Bounds = records.Bounds, Operands = records.Operands
 
 
@@ -166,8 +166,8 @@ def plain_operands(c, A_ub, b_ub, A_eq, b_eq, bounds, bint is_single):
     if is_single:
         c, b_ub, b_eq = as_vector(c), as_vector(b_ub), as_vector(b_eq)
     cdef Index n = plain_length(c), m_ub = plain_length(b_ub), m_eq = plain_length(b_eq), count = -1
-    cdef double of_matrix = max(spacing(A_ub), spacing(A_eq)), of_costs = max(of_matrix, spacing(c))
-    cdef double of_rows = max(of_matrix, spacing(b_ub), spacing(b_eq), spacing(bounds))
+    cdef double of_costs = spacing(c), of_matrix = max(spacing(A_ub), spacing(A_eq))
+    cdef double of_limits = max(spacing(b_ub), spacing(b_eq)), of_bounds = spacing(bounds)
     if not (0 < n < PLAIN_CELLS and m_ub >= 0 and m_eq >= 0 and (m_ub + m_eq) * n < PLAIN_CELLS):
         return None
     if A_ub is not None or b_ub is not None:
@@ -190,18 +190,18 @@ def plain_operands(c, A_ub, b_ub, A_eq, b_eq, bounds, bint is_single):
         pairs = plain_operand(bounds, 2, n, 2, &count)
     if c is None or pairs is None:
         return None
-    precision = (of_rows, of_costs) if of_rows or of_costs else None
+    precision = None
+    if of_costs or of_matrix or of_limits or of_bounds:
+        precision = of_costs, of_matrix, of_limits, of_bounds
     return (m_ub, m_eq, n), (c, A_ub, None, b_ub, A_eq, b_eq, pairs), count, precision
 
 
-cdef bint tidy(double* numbers, Index count, double none) noexcept:
-    """Make huge limits infinite. `none` is NaN for costs. False if a number is not allowed."""
+cdef bint are_allowed(const double* numbers, Index count, double none) noexcept:
+    """`none` is NaN for costs, which must be finite. A limit may be anything but NaN."""
     cdef Index k
     for k in range(count):
-        if not fabs(numbers[k]) < (INFINITE_BOUND if none == none else INFINITY):
-            if none != none or numbers[k] != numbers[k]:
-                return False
-            numbers[k] *= INFINITY
+        if isnan(numbers[k]) or (isnan(none) and isinf(numbers[k])):
+            return False
     return True
 
 
@@ -225,7 +225,7 @@ cpdef plain_vector(value, Index size, double none, cnp.ndarray start):
         return None
     if first:
         memcpy(numbers - first, cnp.PyArray_DATA(start), first * sizeof(double))
-    return array if tidy(numbers, size, none) else None
+    return array if are_allowed(numbers, size, none) else None
 
 
 cdef plain_floats(value, int ndim, Index rows, Index columns):
@@ -271,7 +271,7 @@ cdef plain_changes(dict changes, cnp.ndarray old, double none, names):
             return None
         place = key
         numbers[place] = none if value is None else value
-        if not tidy(numbers + place, 1, none):
+        if not are_allowed(numbers + place, 1, none):
             return None
     return array if named == 0 or named == len(changes) else None
 

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from itertools import zip_longest
 from numbers import Complex, Real
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
-from ..records import Array, Compressed, Operands
+from ..records import Array, Compressed, Operands, Spacings
 from ._plain import are_finite
 
 FLOAT = np.dtype(np.float64)
+_WIDEST = {"f": np.float64, "i": np.int64, "b": np.int64, "u": np.uint64}
 CORE_AXES = Operands(c=1, A_ub=2, b_lb=1, b_ub=1, A_eq=2, b_eq=1, bounds=2)
 NONNEGATIVE = np.array([[0, np.inf]])
 NONNEGATIVE.flags.writeable = False
@@ -21,6 +23,11 @@ NONNEGATIVE.flags.writeable = False
 def is_sparse(value: object) -> bool:
     # The type is asked, since a DataFrame has an attribute for each of its columns.
     return type(value) is not np.ndarray and hasattr(type(value), "tocoo")
+
+
+def is_dict(value: object) -> TypeGuard[Mapping[Any, Any]]:
+    """SciPy's DOK matrices are dicts too, but by row and column."""
+    return isinstance(value, Mapping) and not is_sparse(value)
 
 
 def spacing(*values: Any) -> float:
@@ -33,9 +40,29 @@ def spacing(*values: Any) -> float:
     return coarsest
 
 
-def precision_of(data: Operands) -> tuple[float, float]:
-    """The spacing of the numbers that make the rows, and of those that make the reduced costs."""
-    return spacing(*data[1:]), spacing(data.c, data.A_ub, data.A_eq)
+def precision_of(data: Operands) -> Spacings:
+    return Spacings(
+        spacing(data.c),
+        spacing(data.A_ub, data.A_eq),
+        spacing(data.b_lb, data.b_ub, data.b_eq),
+        spacing(data.bounds),
+    )
+
+
+def rounding_of(data: Any, spacing: float) -> Array:
+    """The spacing for each datum that may have been rounded to it. A whole number was not."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        is_whole = (data == np.rint(data)) & (np.abs(data) * spacing <= 2)
+        return np.where((np.float32(data) == data) & ~is_whole, spacing, 0.0)
+
+
+def summed_entries(matrix: Any) -> Any:
+    """A SciPy matrix as a new CSR one. Repeated entries are summed in a type that holds the sum."""
+    if matrix.format != "csr" or not matrix.has_canonical_format:
+        entries = matrix.tocoo()
+        wide = _WIDEST.get(entries.dtype.kind, entries.dtype)
+        matrix = type(entries)((entries.data.astype(wide), (entries.row, entries.col)), matrix.shape)
+    return matrix.tocsr(copy=True)
 
 
 def real_array(name: str, value: Any) -> Array:
@@ -43,7 +70,8 @@ def real_array(name: str, value: Any) -> Array:
     if type(value) is np.ndarray and value.dtype is FLOAT:
         return value
     if is_sparse(value):
-        value = value.toarray()
+        is_summed = value.ndim == 2 and value.dtype.kind != "f"
+        value = (summed_entries(value) if is_summed else value).toarray()
     if isinstance(value, np.ndarray) and hasattr(value, "_mask") and np.ma.is_masked(value):
         raise ValueError(f"{name} has masked entries; fill them first")
     try:

@@ -11,7 +11,7 @@ import numpy as np
 from ..records import Array
 from . import edits
 from ._plain import plain_lines, plain_vector
-from .arrays import float_array, spacing
+from .arrays import float_array, is_dict, spacing
 from .labels import aligned, labels_of, order_of
 from .names import Names
 from .rationals import Entries, exact_entries
@@ -49,7 +49,7 @@ class Change:
         ):
             return new
         names = self.notes.names_of(name)
-        if isinstance(value, Mapping):
+        if is_dict(value):
             new, (places, values) = (
                 old.copy(),
                 edits.entries(name, value, names, edits.NO_LIMIT[name]),
@@ -145,7 +145,7 @@ class Change:
         own, others = np.arange(first, first + count), np.arange(len(across))
         places = (own[:, None] * n + others if rows else others[:, None] * n + own).ravel()
         coarsest = spacing(value)
-        if isinstance(value, Mapping):
+        if is_dict(value):
             entries = {across.find("A", key): entry for key, entry in value.items()}
             value = [entries.get(k, 0.0) for k in range(len(across))]
         self._write("A", places, value, coarsest)

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..records import INFINITE_BOUND, Array
-from .arrays import float_array, is_sparse, real_array, require_finite
+from ..records import Array
+from .arrays import float_array, is_dict, is_sparse, real_array, require_finite
 from .broadcasting import Supply, operand
 from .labels import aligned
 from .names import Names
@@ -45,8 +45,6 @@ def vector(label: str, value: Any, size: int, none: float) -> Array:
     array = float_array(label, numbers(label, value, none))
     if array.shape not in ((), (size,)):
         raise ValueError(f"{label} must be one number or {size}; it has shape {array.shape}")
-    if not math.isnan(none):
-        array = np.where(np.abs(array) >= INFINITE_BOUND, np.copysign(np.inf, array), array)
     return np.array(np.broadcast_to(array, size))
 
 
@@ -56,7 +54,7 @@ def entries(
     """The places that a mapping names, and its numbers."""
     places, values = [], []
     for number, entry, value in names.find_each(label, changes):
-        if not (type(value) in (float, int) and abs(value) < INFINITE_BOUND):
+        if not (type(value) in (float, int) and abs(value) < 1e300):
             if np.ndim(value):
                 raise ValueError(f"{entry} must be one number; it has shape {np.shape(value)}")
             value = vector(entry, value, 1, none)[0]
@@ -80,13 +78,13 @@ def weights(given: Any, rows: Names) -> Array:
 
 def coefficients(label: str, value: Any, across: Names) -> Array:
     """One row or column, or one for each problem. A mapping gives its nonzero entries."""
-    if isinstance(value, Mapping):
+    if is_dict(value):
         line = np.zeros(len(across))
         for number, entry, number_value in across.find_each(label, value):
             line[number] = vector(entry, number_value, 1, math.nan)[0]
         return line
     if is_sparse(value) and 1 in value.shape:
-        value = value.toarray().reshape(-1)
+        value = real_array(label, value).reshape(-1)
     array = numbers(label, aligned(label, value, across), math.nan)
     if array.shape[-1:] != (len(across),):
         raise ValueError(
@@ -98,7 +96,7 @@ def coefficients(label: str, value: Any, across: Names) -> Array:
 
 def new_lines(A: Any, rows: bool, across: Names) -> Array:
     """The argument A of add_rows or add_columns, with each new line as a row."""
-    array = coefficients("A", A, across) if isinstance(A, Mapping) else numbers("A", A, math.nan)
+    array = coefficients("A", A, across) if is_dict(A) else numbers("A", A, math.nan)
     lines = array[None] if array.ndim == 1 else array if rows else array.T
     if array.shape == (0,) and len(across):
         lines = np.zeros((0, len(across)))

@@ -7,12 +7,15 @@ import time
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, fields, replace
+from enum import IntEnum
 from functools import lru_cache
 from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
+
 from ..errors import TooLargeError, warn
-from ..records import Watch
+from ..records import Spacings, Watch
 
 METHODS = ("auto", "primal", "dual")
 BACKENDS = ("cython", "python", "exact")
@@ -29,6 +32,14 @@ _SCIPY_TUNING = {
 _UNLIMITED = 2**63 - 1
 # A hundred times stricter than is usual, which dense data of moderate size can afford.
 _TOLERANCE = 1e-9
+
+
+class Ties(IntEnum):
+    """What a solve makes exact in an optimum, if it is within its own noise."""
+
+    NONE = 0
+    COSTS = 1  # reduced costs and duals become zero, so the others show what holds the optimum
+    VALUES = 2  # values go to their bounds, since they are the duals of a dualised problem
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -50,10 +61,12 @@ class Options:
     max_memory: float = 2 * 2**30
     disp: bool = False
     precise: bool = False  # refine each optimum, since a reduction will build on it
+    spacings: Spacings | None = None  # if given, only the entries that were rounded explain any
+    ties: int = Ties.NONE
 
-    def for_precision(self, rows: float, costs: float) -> Options:
-        """For data whose coarsest floats have these spacings, in the rows and in the costs."""
-        return _for_precision(self, rows, costs) if rows or costs else self
+    def for_precision(self, *spacings: float) -> Options:
+        """For data whose coarsest floats have these Spacings."""
+        return _for_precision(self, spacings) if any(spacings) else self
 
     @property
     def is_textbook(self) -> bool:
@@ -100,6 +113,18 @@ def check_workers(workers: object) -> None:
         return
     if not isinstance(workers, Integral) or int(workers) < 1:
         raise ValueError(f"workers must be a whole number, 1 or more, or None; not {workers!r}")
+
+
+def flag(name: str, value: object) -> bool:
+    """A yes or no. Python would take any word or list for a yes, even "min" or [False]."""
+    if value is True or value is False:
+        return value
+    if value is None:
+        return False
+    number = value.item() if getattr(value, "shape", None) == () else value  # type: ignore[attr-defined]
+    if isinstance(number, Integral | np.bool_) and number in (0, 1):
+        return bool(number)
+    raise TypeError(f"{name} must be True or False, not {value!r:.60}")
 
 
 def describe_bytes(size: float) -> str:
@@ -154,12 +179,16 @@ def _parse(method: str, backend: str, options: Mapping[str, Any] | None) -> Opti
 
 
 @lru_cache(maxsize=32)
-def _for_precision(options: Options, rows: float, costs: float) -> Options:
+def _for_precision(options: Options, given: tuple[float, ...]) -> Options:
     # Data that were normalised or summed in their own type are off by a few spacings, not by one.
+    spacings = Spacings(*given)
+    rows = 8 * max(spacings.matrix, spacings.limits, spacings.bounds)
+    costs = 2 * max(spacings.matrix, spacings.costs)
     return replace(
         options,
-        row_rounding=8 * rows if options.row_rounding is None else options.row_rounding,
-        cost_rounding=2 * costs if options.cost_rounding is None else options.cost_rounding,
+        row_rounding=rows if options.row_rounding is None else options.row_rounding,
+        cost_rounding=costs if options.cost_rounding is None else options.cost_rounding,
+        spacings=options.spacings or spacings,  # an adapter has seen the data before it widened them
     )
 
 
@@ -200,10 +229,9 @@ def _read_tolerance(found: dict[str, Any], name: str, value: object) -> None:
 
 
 def _read_flag(found: dict[str, Any], name: str, value: object) -> None:
-    if value not in (True, False):
-        raise TypeError(f"option {name} must be True or False, not {value!r}")
+    value = flag(f"option {name}", value)
     if name != "bland":
-        found[name] = bool(value)
+        found[name] = value
     elif value:
         found.setdefault("pricing", PRICING_RULES.index("bland"))
 

@@ -11,12 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import warn
-from ..records import INFINITE_BOUND, Array
+from ..records import Array
 from .arrays import is_sparse
 
 #: The entries of an array that a float may not hold, by flat index.
 Entries = dict[int, Fraction | Decimal]
+# The most that a numerator times its denominator may be. One float in 20,000 is then such a
+# fraction by chance.
+_SMALL_FRACTION = 10**12
 
 
 class LongDecimal(float):
@@ -36,7 +38,11 @@ def long_decimal(value: float, digits: Decimal) -> LongDecimal:
 
 
 def as_written(value: Any) -> tuple[int, int]:
-    """The numerator and the denominator. 0.1 is 1/10, and 2.0**-60 is a power of two."""
+    """The numerator and the denominator. A float stands for the short number that rounds to it.
+
+    So 0.1 is 1/10, 2 / 3 is two thirds, and 2.0**-60 is a power of two. A float that no short
+    number rounds to has its binary value.
+    """
     if type(value) is not float:
         if isinstance(value, Rational):
             return int(value.numerator), int(value.denominator)
@@ -45,11 +51,29 @@ def as_written(value: Any) -> tuple[int, int]:
         value = float(value)
     if -1e15 < value < 1e15 and value.is_integer():
         return int(value), 1
-    short_in_binary = (math.frexp(value)[0] * 2**24).is_integer()
+    if (math.frexp(value)[0] * 2**24).is_integer():
+        return value.as_integer_ratio()
+    if float(decimal := f"{value:.12g}") == value:
+        return Decimal(decimal).as_integer_ratio()
+    if fraction := _small_fraction(value):
+        return fraction
     decimal = f"{value:.15g}"
-    return (
-        value if short_in_binary or float(decimal) != value else Decimal(decimal)
-    ).as_integer_ratio()
+    return (Decimal(decimal) if float(decimal) == value else value).as_integer_ratio()
+
+
+def _small_fraction(value: float) -> tuple[int, int] | None:
+    """The one that rounds to the value, if any. It must be a convergent of the continued fraction."""
+    top, bottom = value.as_integer_ratio()
+    before, latest = (0, 1), (1, 0)
+    while bottom:
+        whole, rest = divmod(top, bottom)
+        top, bottom = bottom, rest
+        before, latest = latest, (whole * latest[0] + before[0], whole * latest[1] + before[1])
+        if abs(latest[0]) * latest[1] > _SMALL_FRACTION:
+            break
+        if latest[0] / latest[1] == value:
+            return latest
+    return None
 
 
 def to_fraction(value: Any) -> Fraction:
@@ -96,21 +120,10 @@ def exact_entries(value: Any) -> Entries:
     return found
 
 
-def with_exact_entries(array: Array, entries: Mapping[int, Any], name: str = "") -> Array:
-    """The array, with those entries in place of the floats that they still round to.
-
-    `name` is given for limits, to warn of an exact one that counts as infinite.
-    """
+def with_exact_entries(array: Array, entries: Mapping[int, Any]) -> Array:
+    """The array, with those entries in place of the floats that they still round to."""
     merged = array.astype(object) if entries else array
     for index, entry in entries.items():
-        if index >= array.size:
-            continue
-        if name and min(abs(to_float(entry)), abs(array.flat[index])) >= INFINITE_BOUND:
-            warn(
-                f"{name} holds {Decimal(int(entry)):.3e}, and a limit of 1e20 or more counts as "
-                "infinite. If it is meant as a number, state the model in a larger unit"
-            )
-            name = ""
-        if float(entry) == array.flat[index]:
+        if index < array.size and float(entry) == array.flat[index]:
             merged.flat[index] = Fraction(entry)
     return merged

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..records import Array, Bounds, Operands
 from . import edits
-from .arrays import spacing
+from .arrays import is_dict, spacing
 from .broadcasting import common_shape, operand
 from .changes import Change, Notes
 from .labels import aligned
@@ -48,7 +48,7 @@ class Variations:
     def _read_vector(self, name: str, value: Any, label: str = "") -> Array | Pieces:
         argument = label or name
         names, none = self._names[not name.startswith("row")], edits.NO_LIMIT[name]
-        if isinstance(value, Mapping):
+        if is_dict(value):
             return [
                 ([number], self._note(name, label, edits.numbers(label, each, none)[..., None]))
                 for number, label, each in names.find_each(argument, value)
@@ -140,7 +140,7 @@ class Listed:
             lines, self.spacings = change.lines(name, value, label), dict(change.notes.spacings)
             return lines
         names, none = self._notes.names_of(name), edits.NO_LIMIT[name]
-        is_partial = isinstance(value, Mapping)
+        is_partial = is_dict(value)
         coarsest = spacing(*value.values()) if is_partial else spacing(value)
         self.spacings[name] = max(self.spacings.get(name, 0.0), coarsest)
         if is_partial:

@@ -11,6 +11,7 @@ import sys
 import time
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from .. import __version__, formats, kernel
@@ -32,6 +33,10 @@ PROVEN, NO_VERDICT, BAD_INPUT = 0, 1, 2
 INTERRUPTED, PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
 
 _USER_ERRORS = (ValueError, OSError, MemoryError, ImportError)
+_PAGE_FORMATS = {
+    **{"": "text", "txt": "text", "md": "markdown", "tex": "latex", "htm": "html"},
+    **{name: name for name in trace.FORMATS},
+}
 
 _EXAMPLES = {
     "solve": """\
@@ -152,6 +157,7 @@ def _parser() -> argparse.ArgumentParser:
     add("file", metavar="IN", help="an MPS or LP file; - is standard input")
     add("output", metavar="OUT", help="ends in .mps or .lp, then perhaps .gz, .bz2 or .xz; or -")
     add("--format", choices=formats.FORMATS, help="in place of the extension")
+    add("--force", action="store_true", help="replace OUT even if it is in the format of IN")
     return parser
 
 
@@ -224,6 +230,8 @@ def _conflict(problem: Problem, options: dict[str, Any]) -> Conflict | None:
 
 
 def _explain(parsed: argparse.Namespace) -> int:
+    format = _page_format(parsed.output, parsed.format)
+    _refuse_same_file(parsed.file, parsed.output, parsed.plot)
     problem, _ = _read(parsed.file, parsed)
     steps = trace.explain(
         problem.dual() if parsed.dual else problem,
@@ -231,9 +239,6 @@ def _explain(parsed: argparse.Namespace) -> int:
         enter=parsed.enter,
         basis=parsed.basis,
     )
-    extension = os.path.splitext(parsed.output or "")[1][1:].lower()
-    guess = {"md": "markdown", "tex": "latex", "htm": "html"}.get(extension, extension)
-    format = parsed.format or (guess if guess in trace.FORMATS else "text")
     page = steps.render(
         format, decimals=parsed.decimals, bases=parsed.bases, inspect=parsed.inspect
     )
@@ -248,14 +253,44 @@ def _explain(parsed: argparse.Namespace) -> int:
     return PROVEN
 
 
+def _page_format(output: str | None, format: str | None) -> str:
+    extension = os.path.splitext(output or "")[1][1:].lower()
+    files.refuse_other_kinds(output or "")
+    is_compressed = files.split_compression(output or "")[1] is not None
+    if is_compressed or not (format or extension in _PAGE_FORMATS):
+        known = ", ".join(f".{name}" for name in _PAGE_FORMATS if name)
+        raise ValueError(f"cannot write {output}: end its name in one of {known}")
+    return format or _PAGE_FORMATS[extension]
+
+
+def _refuse_same_file(source: str, *outputs: str | None) -> None:
+    """Under any name: a link, another spelling, or the file behind standard input."""
+    named = [path for path in outputs if path]
+    if len({os.path.realpath(path) for path in named}) < len(named):
+        raise ValueError(f"{named[0]} is given for two outputs")
+    for path in filter(os.path.isfile, named):
+        with suppress(OSError, AttributeError):  # an input that cannot be read is reported later
+            own = os.fstat(sys.stdin.fileno()) if source == "-" else os.stat(source)
+            if os.path.samestat(own, os.stat(path)):
+                raise ValueError(f"{path} is the input, and is not overwritten; choose another name")
+
+
 def _convert(parsed: argparse.Namespace) -> int:
     if parsed.output == "-" and not parsed.format:
         raise ValueError("to write to standard output, give --format mps or --format lp")
-    problem, _ = _read(parsed.file, parsed)
     if parsed.output == "-":
-        _print_file(formats.to_text(problem, parsed.format))
-    else:
-        problem.write(parsed.output, parsed.format)
+        _print_file(formats.to_text(_read(parsed.file, parsed)[0], parsed.format))
+        return PROVEN
+    format = formats.format_for(parsed.output, parsed.format)
+    _refuse_same_file(parsed.file, parsed.output)
+    problem, found = _read(parsed.file, parsed)
+    # `convert *.lp` with two matches would otherwise replace the second model by the first.
+    if os.path.isfile(parsed.output) and (format == "mps") == (found == "mps") and not parsed.force:
+        raise ValueError(
+            f"{parsed.output} exists, and would be replaced by a model in the input's own format; "
+            "give --force if that is meant"
+        )
+    problem.write(parsed.output, format)
     return PROVEN
 
 

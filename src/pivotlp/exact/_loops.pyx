@@ -1,6 +1,6 @@
 """The inner loops of the exact method, on lists of Python integers."""
 
-from libc.math cimport NAN, fabs, frexp, rint
+from libc.math cimport INFINITY, NAN, fabs, frexp, rint
 from libc.stdint cimport int64_t
 
 import math
@@ -20,7 +20,6 @@ cdef object ZERO = 0, ONE = 1
 cdef object NO_FRACTION = Fraction(0)
 cdef object NEW = object.__new__, FRACTION = Fraction, gcd = math.gcd, lcm = math.lcm
 cdef bint HAS_SLOTS = set(Fraction.__slots__) == {"_numerator", "_denominator"}
-cdef double INFINITE_BOUND = 1e20
 
 
 cpdef product(tuple line, list vector):
@@ -69,7 +68,9 @@ cdef inline int64_t denominator_of(double value, bint written) noexcept:
         return fabs(value) < 1e15
     whole = frexp(value, &exponent) * 16777216
     cdef double base = 10 if written and whole != rint(whole) else 2
-    while fabs(value) * power < 1e14 and power < 1e15:
+    # A decimal of more than 12 digits may stand for a small fraction; see rationals.as_written.
+    cdef double most = 1e11 if base == 10 else 1e14
+    while fabs(value) * power < most and power < 1e15:
         power *= base
         if rint(value * power) / power == value:
             return <int64_t>power
@@ -176,7 +177,7 @@ def whole_limits(list lower, list upper, list factors, bint written, read):
     cdef double value
     for k in range(2 * count):
         value = limits[k]
-        if fabs(value) < INFINITE_BOUND:
+        if fabs(value) < INFINITY:
             places.append(k)
             numbers.append(limits[k])
         else:

@@ -5,8 +5,11 @@ from __future__ import annotations
 from fractions import Fraction
 from itertools import product as product_of
 
+import numpy as np
+
+from .._input.arrays import rounding_of
 from .._input.options import Options
-from ..records import ABSOLUTE_CAP, Operands, Shape
+from ..records import ABSOLUTE_CAP, INFINITE_BOUND, Operands, Position, Shape
 from ._loops import product
 from .answers import nearest_float
 from .program import limits_of
@@ -14,6 +17,8 @@ from .simplex import Simplex
 
 # The share of a row's size by which it may conflict beyond `tol`, as in the kernel.
 _ROUNDING = 1e-13
+# Of a coarse type, by which a datum may be off when rows conflict.
+_SPACINGS = 4
 # Once rows are seen to conflict, all may give this share of their limits. That is far below `tol`,
 # and ends at one stroke the countless conflicts that rounding leaves among ill-conditioned rows.
 _LEAST_GIVE = 1e-12
@@ -52,7 +57,7 @@ class Limits:
             self._widen(k, sides[k], share * amount)
         least = min(_LEAST_GIVE, self._options.primal_tolerance)
         for side, limits in enumerate(self._given):
-            for k in (k for k in range(n, len(limits)) if abs(limits[k]) < 1e20):
+            for k in (k for k in range(n, len(limits)) if abs(limits[k]) < INFINITE_BOUND):
                 self._widen(k, side, Fraction(min(least * abs(limits[k]), _LEAST_GIVE)))
         return True, nearest_float(*conflict.as_integer_ratio())
 
@@ -70,19 +75,27 @@ class Limits:
                     return False
         return True
 
-    def given_way(self) -> list[float]:
-        """By how much each row's upper limit has moved."""
-        pairs = zip(self.widened[1][self._n :], self._given[1][self._n :], strict=True)
-        return [0.0 if now == old else float(now - Fraction(old)) for now, old in pairs]
-
     def _bearable(self, simplex: Simplex, sizes: list[int], k: int, side: int) -> Fraction:
         program, tolerance = simplex.program, self._options.primal_tolerance
         places, entries = program.rows[k - self._n]
         scale = simplex.values[1] * program.limit_scale * program.row_scales[k - self._n]
         terms = nearest_float(product((places, list(map(abs, entries))), sizes), scale)
-        size = min(max(terms, abs(self._given[side][k])), 1e300)
-        rounding = max(_ROUNDING, (self._options.row_rounding or 0) / 2)
-        return Fraction(min(tolerance * size, max(tolerance, ABSOLUTE_CAP)) + rounding * size)
+        limit = self._given[side][k]
+        size = min(max(terms, abs(limit)), 1e300)
+        rounding = (self._options.row_rounding or 0) / 2 * size
+        if rounding and (spacings := self._options.spacings):
+            # As in kernel/accuracy/coarse.pxi, only the data that were rounded explain any.
+            row = np.array([nearest_float(a, program.row_scales[k - self._n]) for a in entries])
+            unit = simplex.values[1] * program.limit_scale
+            x = np.array([nearest_float(sizes[j], unit) for j in places])
+            rests = np.array([simplex.positions[j] != Position.BASIC for j in places], bool)
+            shares = np.maximum(
+                rounding_of(row, spacings.matrix), rests * rounding_of(x, spacings.bounds)
+            )
+            moved = shares @ np.abs(row * x) + rounding_of(float(limit), spacings.limits) * abs(limit)
+            rounding = min(rounding, _SPACINGS * float(moved))
+        rounding = max(rounding, _ROUNDING * size)
+        return Fraction(min(tolerance * size, max(tolerance, ABSOLUTE_CAP)) + rounding)
 
     def _widen(self, k: int, side: int, give: Fraction) -> None:
         limit, widened = Fraction(self._given[side][k]), self.widened[side]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from fractions import Fraction
 from math import inf
 from operator import itemgetter
 from typing import Any
@@ -9,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from .._input.rationals import as_written
-from ..records import Array, Compressed, Operands, Shape
+from ..records import INFINITE_BOUND, Array, Compressed, Operands, Shape
 from ._loops import transposed, whole_limits, whole_numbers, whole_rows
 
 #: A row or a column: the places of its nonzero entries, and those entries.
@@ -21,7 +23,8 @@ class Program:
 
     Row i is the caller's times `row_scales[i]`, the limits are also times `limit_scale`, and the
     costs times `cost_scale`, which is negative for a maximum. A missing limit is None.
-    With `written`, a float is the decimal that it looks like, and else its binary value.
+    With `written`, a float is the short number that it stands for, and else its binary value.
+    A float that stands in for infinity is no limit until an answer would break it.
     """
 
     def __init__(self, shape: Shape, data: Operands, maximize: bool, written: bool) -> None:
@@ -37,12 +40,42 @@ class Program:
         costs, scale = whole_numbers(data.c.tolist(), written, as_written)
         self.cost = ([-cost for cost in costs] if maximize else costs) + [0] * m
         self.cost_scale = -scale if maximize else scale
+        self._counted: set[tuple[int, int]] = set()  # the stand-ins that count: side and variable
         self.set_limits(*limits_of(shape, data))
 
     def set_limits(self, lower: list[Any], upper: list[Any]) -> None:
+        self._given, self._stand_ins = (lower, upper), _stand_ins(lower, upper) - self._counted
+        if self._stand_ins:
+            lower, upper = lower.copy(), upper.copy()
+        for side, k in self._stand_ins:
+            (lower, upper)[side][k] = inf if side else -inf
         factors = [1] * self.n + self.row_scales
         found = whole_limits(lower, upper, factors, self._written, as_written)
         self.lower, self.upper, self.limit_scale, self.is_crossed = found
+
+    def count_stand_ins(self, chosen: Iterable[tuple[int, int]]) -> bool:
+        """Make limits of those that are stand-ins. Return whether there were any."""
+        found = self._stand_ins.intersection(chosen)
+        if found:
+            self._counted |= found
+            self.set_limits(*self._given)
+        return bool(found)
+
+    def broken_stand_ins(self, values: list[int], scale: int | Fraction) -> list[tuple[int, int]]:
+        """Those that the caller's point, which is the values over the scale, is beyond."""
+        broken = []
+        for side, k in self._stand_ins:
+            value = Fraction(values[k], self.row_scales[k - self.n] if k >= self.n else 1) / scale
+            if value > self._given[1][k] if side else value < self._given[0][k]:
+                broken.append((side, k))
+        return broken
+
+
+def _stand_ins(lower: list[Any], upper: list[Any]) -> set[tuple[int, int]]:
+    """An integer or a fraction is meant as it stands, however large it is."""
+    found = {(0, k) for k, limit in enumerate(lower) if -inf < limit <= -INFINITE_BOUND}
+    found |= {(1, k) for k, limit in enumerate(upper) if inf > limit >= INFINITE_BOUND}
+    return {(side, k) for side, k in found if type((lower, upper)[side][k]) is float}
 
 
 def limits_of(shape: Shape, data: Operands) -> tuple[list[Any], list[Any]]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..records import Array, Operands, Rates
+from ..records import Array, Operands, Position, Rates
 from .answers import nearest_float
 from .effort import BUDGET, Effort
 from .program import Program
@@ -14,9 +14,11 @@ from .simplex import Simplex
 def exact_rates(
     data: Operands, maximize: bool, positions: Array, rough: Rates, is_written: bool
 ) -> Rates:
-    """Correct the `rough` ones. With `is_written`, floats are the decimals that they look like."""
+    """Correct the `rough` ones. With `is_written`, floats are the short numbers that they stand for."""
     (m, n), effort = data.A_ub.shape, Effort(None, 4 * BUDGET)
     program = Program((m, 0, n), data, maximize, is_written)
+    resting = np.flatnonzero(np.isin(positions, (Position.LOWER, Position.UPPER))).tolist()
+    program.count_stand_ins((int(positions[k] == Position.UPPER), k) for k in resting)
     simplex, units = Simplex(program, positions.tolist(), effort), [1] * n + program.row_scales
     simplex.evaluate()
     T, basic = np.empty(rough.T.shape), rough.basic.tolist()
@@ -31,5 +33,5 @@ def exact_rates(
         nearest_float(rate * unit, rate_scale) for rate, unit in zip(rates, units, strict=True)
     ]
     return rough._replace(
-        T=T, values=np.array(point), reduced_costs=np.array(reduced), is_sure=True
+        T=T, values=np.array(point), reduced_costs=np.array(reduced), unsure=np.zeros_like(rough.unsure)
     )

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from fractions import Fraction
 from heapq import heapify, heappop
 from operator import add, mul
 from typing import Any
 
-from ..records import Position, Status
+from ..records import ORDINARY_STEP, Position, Status
 from . import _loops
 from .dense import Singular, Vector
 from .effort import Effort
@@ -50,6 +51,8 @@ class Simplex:
                 suspects = None
             improving = self._improving(program.cost if is_feasible else penalties)
             if not improving:
+                if is_feasible and self._meets_stand_in():
+                    continue
                 return Status.OPTIMAL if is_feasible else Status.INFEASIBLE
             sizes = sizes or self._sizes()
             rates, bland = self.rates[0], stalls >= _STALLS_TO_BLAND
@@ -59,6 +62,8 @@ class Simplex:
             self.ray = self.follow(entering, 1 if rates[entering] < 0 else -1)
             step, leaving, side = self._ratio_test(entering, penalties, bland)
             if step is None:
+                if self._meets_stand_in(self.ray[0]):
+                    continue
                 return Status.UNBOUNDED
             if self.iterations >= most_iterations:
                 return Status.LIMIT
@@ -96,6 +101,15 @@ class Simplex:
         if own:
             duals = list(map(add, duals, _loops.scaled(own, scale)))
         return _loops.less_products(costs, scale, program.columns, duals, positions) + duals, scale
+
+    def _meets_stand_in(self, ray: list[int] | None = None) -> bool:
+        """Whether the point, or an ordinary step along the ray, breaks one. It then counts."""
+        program, (values, scale) = self.program, self.values
+        broken = program.broken_stand_ins(values, scale * program.limit_scale)
+        if ray is not None:
+            longest = max(map(abs, ray[: program.n]))
+            broken += program.broken_stand_ins(ray, Fraction(longest, int(ORDINARY_STEP)))
+        return program.count_stand_ins(broken)
 
     def _complete(self, nonbasic: list[int]) -> Vector:
         program, positions, n = self.program, self.positions, self.program.n

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from fractions import Fraction
+from operator import mul
 
 import numpy as np
 
+from .._input.arrays import rounding_of
 from .._input.options import Options
+from .._input.rationals import to_float
 from ..records import Answers, Array, Compressed, Operands, Shape, Status, Watch
 from ._loops import product
 from .answers import blank, nearest_float, write
@@ -21,6 +24,10 @@ Outcome = tuple[Answers, Array | None]
 _CANCELLED = 1e-9
 # Rounding x matters if it moves a row, or the objective, by this share of 1 more than its value.
 _VISIBLE = 1e-6
+# The share of a ray's terms that the rounding of float64 costs explains, as in the kernel.
+_COST_ROUNDING = 5e-14
+# The costs are put on a grid this much finer, so that it can hold their shifts.
+_FINER = 1 << 64
 
 
 def solve_exactly(
@@ -31,7 +38,7 @@ def solve_exactly(
     start: Outcome,
     watch: Watch | None,
 ) -> Outcome:
-    """The answer in Fractions, with each float read as the decimal that it was written as."""
+    """The answer in Fractions, with each float read as the short number that it stands for."""
     program, nit = Program(shape, data, maximize, True), start[0].nit.item()
     if program.is_crossed:
         answers = blank(program.m, program.n, Status.INFEASIBLE, 0, True)
@@ -78,11 +85,15 @@ def finish(
     try:
         effort.charge(30 * (len(data.A_ub.values) if type(data.A_ub) is Compressed else m * n))
         program, limits = Program(shape, data, maximize, False), Limits(shape, data, options)
-        positions, infeasible = start[1], None
+        positions, infeasible, given_costs = start[1], None, (program.cost, program.cost_scale)
         while True:
             program.set_limits(*limits.widened)
             simplex = Simplex(program, None if positions is None else positions.tolist(), effort)
             status = simplex.run(options.maxiter - nit)
+            if status == Status.UNBOUNDED and _absorb_gain(simplex, data.c, options):
+                nit += simplex.iterations
+                positions = np.array(simplex.positions, np.int8)
+                continue
             if status != Status.INFEASIBLE:
                 break
             infeasible = _outcome(simplex, status, nit, data, False)
@@ -96,13 +107,15 @@ def finish(
     if infeasible and status != Status.LIMIT and not limits.are_borne(simplex):
         return infeasible, False
     answers, positions = _outcome(simplex, status, nit, data, False)
-    if infeasible and data.b_lb is None:
-        answers.rows[:] -= limits.given_way()
+    if status == Status.OPTIMAL:  # the objective has the caller's costs, with no shift
+        (values, scale), (costs, cost_scale) = simplex.values, given_costs
+        total = scale * program.limit_scale * cost_scale
+        answers.fun[0] = nearest_float(sum(map(mul, costs, values)), total)
     if status in (Status.OPTIMAL, Status.UNBOUNDED):
         shown = answers[2:7] if status == Status.OPTIMAL else [answers.x]
         if not all(np.isfinite(array).all() for array in shown):  # it is beyond float64's range
             return (blank(m, n, Status.NUMERICAL, nit, False), None), False
-    return (answers, positions), status == Status.OPTIMAL and _rounding_shows(simplex, answers)
+    return (answers, positions), status == Status.OPTIMAL and _follow_rounding(simplex, answers, data)
 
 
 def _outcome(simplex: Simplex, status: Status, nit: int, data: Operands, exact: bool) -> Outcome:
@@ -112,29 +125,39 @@ def _outcome(simplex: Simplex, status: Status, nit: int, data: Operands, exact: 
     return answers, np.array(simplex.positions, np.int8)
 
 
-def _rounding_shows(simplex: Simplex, answers: Answers) -> bool:
-    program, (values, scale) = simplex.program, simplex.values
-    total = scale * program.limit_scale
-    lost = [
-        Fraction(x) * total - value for x, value in zip(answers.x.tolist(), values, strict=False)
+def _absorb_gain(simplex: Simplex, c: Array, options: Options) -> bool:
+    """If only the rounding of the costs makes the ray gain, shift them so that it does not."""
+    program, ray = simplex.program, simplex.ray[0]
+    shares = np.full(len(c), max(_COST_ROUNDING, options.cost_rounding or 0))
+    if options.spacings and options.dual_tolerance <= Options().dual_tolerance:
+        shares = np.clip(2 * rounding_of(c, options.spacings.costs), _COST_ROUNDING, shares)
+    room = [
+        int(abs(cost) * _FINER * Fraction(share))
+        for cost, share in zip(program.cost, shares.tolist(), strict=False)
     ]
-    common = max((part.denominator for part in lost), default=1)  # each is a power of two
-    whole = [int(part * common) for part in lost]
-    moves, sums = (
-        np.abs(
-            [
-                (
-                    nearest_float(product(line, whole), total * common * own),
-                    nearest_float(value, total * own),
-                )
-                for line, own, value in zip(
-                    program.rows, program.row_scales, values[program.n :], strict=True
-                )
-            ]
-        )
-        .reshape(-1, 2)
-        .T
-    )
+    gain, most = -sum(map(mul, program.cost, ray)) * _FINER, sum(map(mul, room, map(abs, ray)))
+    if gain > most:
+        return False
+    costs = [cost * _FINER for cost in program.cost]
+    for j, amount in enumerate(room):
+        costs[j] += -(-amount * gain // most) * ((ray[j] > 0) - (ray[j] < 0))  # rounded up
+    program.cost, program.cost_scale = costs, program.cost_scale * _FINER
+    return True
+
+
+def _follow_rounding(simplex: Simplex, answers: Answers, data: Operands) -> bool:
+    """Make the rows those of the rounded x. Return whether that has moved them visibly."""
+    program, (values, scale) = simplex.program, simplex.values
+    ratios = [x.as_integer_ratio() for x in answers.x.tolist()]
+    common = max((bottom for _, bottom in ratios), default=1)  # each is a power of two
+    x = [top * (common // bottom) for top, bottom in ratios]
+    limits = data.row_limits()[1].tolist()
+    moves, sums = np.zeros((2, program.m))
+    for i, (line, own) in enumerate(zip(program.rows, program.row_scales, strict=True)):
+        activity = Fraction(product(line, x), common * own)
+        unrounded = Fraction(values[program.n + i], scale * program.limit_scale * own)
+        answers.rows[i] = to_float(activity if data.b_lb is not None else Fraction(limits[i]) - activity)
+        moves[i], sums[i] = to_float(abs(activity - unrounded)), to_float(abs(unrounded))
     with np.errstate(over="ignore", invalid="ignore"):
         worth = moves @ np.abs(answers.duals)
     return bool(

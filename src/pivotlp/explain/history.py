@@ -10,6 +10,7 @@ from .._input.rationals import to_fraction
 from ..errors import InputError, TooLargeError
 from ..problem import Problem
 from ..records import Status
+from ..textbook.backend import model_of
 from ..textbook.model import Model
 from ..textbook.standard_form import standardize
 from ..textbook.tableau import Tableau
@@ -91,7 +92,7 @@ def _exact_model(problem: Problem) -> Model:
     m, n = problem.shape
     _require_readable(m, n)
     problem._validate()
-    model = Model.from_operands((m, 0, n), problem._operands(exact=True), problem.maximize, True)
+    model = model_of((m, 0, n), problem._operands(exact=True), problem.maximize, True)
     names = problem.row_names + problem.column_names
     for name, (low, high) in zip(names, model.row_limits + model.bounds, strict=True):
         if low == inf or high == -inf:

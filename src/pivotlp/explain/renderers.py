@@ -146,7 +146,8 @@ def _html_table(table: Table) -> str:
     return '<div class="wide"><table>\n' + "\n".join(lines) + "\n</table></div>"
 
 
-# Every rule is scoped, since a notebook puts this page inside its own.
+# Every rule is scoped, since a notebook puts this page inside its own. A notebook also looks for
+# mathematics between dollar signs, but not in the last two classes.
 _HTML_PAGE = """<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -167,7 +168,7 @@ _HTML_PAGE = """<!DOCTYPE html>
 </style>
 </head>
 <body>
-<div class="pivotlp">
+<div class="pivotlp tex2jax_ignore mathjax_ignore">
 %s
 </div>
 </body>

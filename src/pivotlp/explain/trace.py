@@ -7,6 +7,7 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
+from .._input.options import flag
 from ..problem import Problem
 from .document import Block
 from .history import History, split_names
@@ -40,6 +41,7 @@ class Trace(History):
         """
         if format not in FORMATS:
             raise ValueError(f"unknown format {format!r}; choose from {', '.join(FORMATS)}")
+        decimals, bases = flag("decimals", decimals), flag("bases", bases)
         names = None if inspect is None else split_names(inspect)
         if format == "json":
             return json.dumps(trace_data(self, decimals, bases, names))

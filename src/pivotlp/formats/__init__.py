@@ -5,12 +5,13 @@ from __future__ import annotations
 import os
 from typing import IO, Any
 
+from .._input.options import flag
 from ..errors import warn
 from ..problem import Problem
 from . import files
 from .detection import read_any
 from .draft import Repeated
-from .notes import restore
+from .notes import restore, restore_numbers
 from .source import Source, load
 from .writers import lp_lines, mps_lines
 
@@ -50,16 +51,23 @@ def interpret(
     draft, found = read_any(source, careful, format)
     restore(draft)
     try:
-        problem = draft.finish(relax)
+        problem = draft.finish(flag("relax", relax), found not in ("typed", "latex"))
     except Repeated:
         return interpret(source, relax, format, careful=True)
+    restore_numbers(draft, problem)
     for message in draft.warnings:
         warn(message)
     return problem, found
 
 
 def write(problem: Problem, path: str | os.PathLike[str], format: str | None = None) -> None:
-    stem, compression = files.split_compression(os.fsdecode(path))
+    compression = files.split_compression(os.fsdecode(path))[1]
+    files.save(path, to_text(problem, format_for(path, format)), compression)
+
+
+def format_for(path: str | os.PathLike[str], format: str | None) -> str:
+    """The format to write there: the one that is given, or else that of the extension."""
+    stem = files.split_compression(os.fsdecode(path))[0]
     chosen = (format or os.path.splitext(stem)[1][1:]).lower()
     if chosen not in FORMATS:
         raise ValueError(
@@ -67,7 +75,8 @@ def write(problem: Problem, path: str | os.PathLike[str], format: str | None = N
             if format
             else f"cannot tell the format of {os.fsdecode(path)}: end its name in .mps or .lp"
         )
-    files.save(path, to_text(problem, chosen), compression)
+    files.refuse_other_kinds(stem)
+    return chosen
 
 
 def to_text(problem: Problem, format: str) -> str:

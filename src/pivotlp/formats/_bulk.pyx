@@ -16,7 +16,7 @@ cdef extern from "Python.h":
 
 cdef enum:
     LONGEST_NUMBER = 40
-    SHORT_NUMBER = 15  # characters that a float is sure to keep
+    SHORT_NUMBER = 13  # characters for which a float is sure to stand
 
 
 cdef inline Py_UCS4 at(str text, Py_ssize_t place) noexcept:

@@ -12,10 +12,12 @@ import numpy as np
 from .._input.rationals import exact_entries
 from ..errors import ParseError
 from ..problem import Problem, Triplets, unique_name
+from ..records import INFINITE_BOUND
 from ._bulk import Entries
-from .numbers import LongNumbers, Number
+from .numbers import LongNumbers, Number, meant
 from .source import Source
 
+HEADER = "Written by pivotlp, format 1"
 MOST_WARNINGS = 20
 #: From this length of text on, plain entries are read in bulk.
 BULK_LENGTH = 20_000
@@ -47,6 +49,7 @@ class Draft:
 
     def __init__(self, source: Source, text: str, careful: bool) -> None:
         self.source, self.text = source, text
+        self.is_ours = HEADER in source.text[:100]
         self.bulk = None if careful or len(text) < BULK_LENGTH else Entries()
         self.name, self.objective_name = "", "z"
         self.maximize = False
@@ -117,7 +120,8 @@ class Draft:
 
         return entries_of
 
-    def finish(self, relax: bool) -> Problem:
+    def finish(self, relax: bool, is_standard: bool) -> Problem:
+        """In a program's format, a limit of 1e20 or more is infinite."""
         if self.integer_line and not relax:
             raise self.error(
                 self.integer_line,
@@ -144,6 +148,11 @@ class Draft:
             ],
             column_names=[column.name for column in columns],
         )
+        for name in ("row_lower", "row_upper", "lower", "upper") if is_standard else ():
+            limits = getattr(problem, name)
+            np.multiply(limits, inf, out=limits, where=np.abs(limits) >= INFINITE_BOUND)
+        if self.is_ours:
+            problem._exact = {name: meant(entries) for name, entries in problem._exact.items()}
         problem._exact["A"] = exact
         return problem
 
@@ -155,6 +164,7 @@ class Draft:
         j = np.array([place[name] for row in rows for name in row.entries], np.int32)
         values = _array([value for row in rows for value in row.entries.values()])
         exact = {int(i[k]) * shape[1] + int(j[k]): v for k, v in exact_entries(values).items()}
+        exact = meant(exact) if self.is_ours else exact
         values = values.astype(float)
         if self.bulk is None or not self.bulk.count:
             return Triplets(shape, i, j, values), exact
@@ -176,7 +186,7 @@ class Draft:
         if (places[1:] == places[:-1]).any():
             raise Repeated
         matrix = Triplets(shape, i, j, values)
-        return matrix, LongNumbers(self.text, matrix, starts, exact).compacted()
+        return matrix, LongNumbers(self.text, matrix, starts, exact, self.is_ours).compacted()
 
 
 def _array(numbers: list[Number]) -> Any:

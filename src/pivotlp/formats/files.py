@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import errno
 import os
-import shutil
+import stat
 from contextlib import suppress
+from functools import partial
 from importlib import import_module
 
 MAX_SIZE = 256 * 2**20
@@ -15,6 +17,8 @@ COMPRESSIONS = (
     (".bz2", "bz2", b"BZh"),
     (".xz", "lzma", b"\xfd7zXZ"),
 )
+_NOT_TEXT = "pdf ps dvi doc docx odt rtf xls xlsx ods ppt pptx png jpg jpeg gif svg zip 7z tar zst"
+_NOT_TEXT_EXTENSIONS = frozenset(_NOT_TEXT.split())
 
 
 def split_compression(name: str) -> tuple[str, str | None]:
@@ -39,15 +43,48 @@ def save(
     target = os.path.realpath(path)
     temporary = os.path.join(os.path.dirname(target), f".pivotlp-{os.urandom(6).hex()}.tmp")
     try:
-        with open(temporary, "xb") as file:
+        old = _replaceable(target)
+        # Until it has the old file's owner and mode, only its writer may open it.
+        with open(temporary, "xb", opener=partial(os.open, mode=0o600 if old else 0o666)) as file:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
-        with suppress(OSError):
-            shutil.copymode(target, temporary)
+        if old:
+            _take_over_access(temporary, old)
         os.replace(temporary, target)
     except OSError as error:
         raise OSError(error.errno, error.strerror or str(error), os.fsdecode(path)) from None
     finally:
         with suppress(OSError):
             os.unlink(temporary)
+
+
+def _replaceable(target: str) -> os.stat_result | None:
+    """The file that is there, if any. A rename would replace even one that may not be written."""
+    if not os.path.exists(target):
+        return None
+    old = os.stat(target)
+    if not old.st_mode & (stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH):  # this binds root too
+        raise PermissionError(errno.EACCES, "the file is read-only")
+    os.close(os.open(target, os.O_WRONLY))
+    return old
+
+
+def _take_over_access(path: str, old: os.stat_result) -> None:
+    mode = stat.S_IMODE(old.st_mode)
+    if hasattr(os, "chown"):
+        with suppress(OSError):
+            os.chown(path, old.st_uid, -1)
+        try:
+            os.chown(path, -1, old.st_gid)
+        except OSError:
+            mode &= ~stat.S_IRWXG  # those rights were another group's
+    with suppress(OSError):  # some file systems have no modes
+        os.chmod(path, mode)
+
+
+def refuse_other_kinds(path: str) -> None:
+    """A name that promises a document, a picture or an archive must not be given text."""
+    extension = os.path.splitext(path)[1][1:].lower()
+    if extension in _NOT_TEXT_EXTENSIONS:
+        raise ValueError(f"cannot write {path}: the output is text, and not a .{extension} file")

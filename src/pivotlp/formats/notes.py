@@ -9,11 +9,22 @@ from __future__ import annotations
 import json
 import re
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
+from ..problem import Problem
+from ..records import INFINITE_BOUND
 from .draft import Draft
 
-HEADER = "Written by pivotlp, format 1"
+#: The names of the coarse types, by their spacing.
+TYPES = {2.0**-23: "float32", 2.0**-10: "float16"}
+_FRACTION = re.compile(r"(-?\d{1,20000})(?:/([1-9]\d{0,20000}))?")
+_ABOUT_NUMBERS = ("exact", "limit", "precision")
 _NOTE = re.compile(r" pivotlp (\w+) (\[.*\])[^\S\n]*$", re.MULTILINE)
 
 
@@ -55,9 +66,40 @@ def restore(draft: Draft) -> None:
     draft.name = notes["name"].get(draft.name, draft.name)
 
 
-def _collect(draft: Draft) -> dict[str, dict[str, str]]:
-    """For each kind of note, its last word by its first."""
-    notes: dict[str, dict[str, str]] = defaultdict(dict)
+def restore_numbers(draft: Draft, problem: Problem) -> None:
+    """An exact number is used only while the file has the float that it rounds to."""
+    notes = [(kind, words) for kind, words in _notes(draft, False) if kind in _ABOUT_NUMBERS]
+    if not notes:
+        return
+    rows, columns = (
+        {name: k for k, name in enumerate(names)}
+        for names in (problem.row_names, problem.column_names)
+    )
+    axes = {"offset": [], "A": [rows, columns], "row_lower": [rows], "row_upper": [rows]}
+    axes |= {name: [columns] for name in ("c", "lower", "upper")}
+    exact: dict[str, dict[int, Any]] = defaultdict(dict)
+    for kind, (name, *keys, text) in notes:
+        with suppress(KeyError, ValueError, OverflowError):  # an edit has removed its subject
+            if kind == "precision":
+                spacing = {word: spacing for spacing, word in TYPES.items()}[text]
+                problem._spacings = {**problem._spacings, name: spacing}
+                continue
+            place = 0
+            for key, numbers in zip(keys, axes[name], strict=True):
+                place = place * len(numbers) + numbers[key]
+            if kind == "limit" and name.endswith(("lower", "upper")):
+                limits, limit = getattr(problem, name), float(text)
+                if abs(limit) >= INFINITE_BOUND and limits[place] == limit * np.inf:
+                    limits[place] = limit
+            elif found := _FRACTION.fullmatch(text):
+                number = Fraction(int(Decimal(found[1])), int(Decimal(found[2] or 1)))
+                float(number)  # it must not overflow
+                exact[name][place] = number
+    for name, entries in exact.items():
+        problem._exact[name] = {**problem._exact.get(name, {}), **entries}
+
+
+def _notes(draft: Draft, warns: bool) -> Iterator[tuple[str, list[str]]]:
     text = draft.source.text
     for match in _NOTE.finditer(text):
         if text[max(0, match.start() - 2) : match.start()].removeprefix("\n") in ("*", "\\"):
@@ -65,11 +107,19 @@ def _collect(draft: Draft) -> dict[str, dict[str, str]]:
                 words = json.loads(match[2])
             except (ValueError, RecursionError):
                 words = []
-            if len(words) in (1, 2) and all(isinstance(word, str) for word in words):
-                notes[match[1]][words[0]] = words[-1]
-            else:
+            lengths = (2, 3, 4) if match[1] in _ABOUT_NUMBERS else (1, 2)
+            if len(words) in lengths and all(isinstance(word, str) for word in words):
+                yield match[1], words
+            elif warns:
                 number = draft.source.line_at(match.start())
                 draft.warn(number, "this pivotlp comment is damaged, and is ignored")
+
+
+def _collect(draft: Draft) -> dict[str, dict[str, str]]:
+    """For each kind of note, its last word by its first."""
+    notes: dict[str, dict[str, str]] = defaultdict(dict)
+    for kind, words in _notes(draft, True):
+        notes[kind][words[0]] = words[-1]
     return notes
 
 

@@ -6,7 +6,7 @@ import math
 import re
 from collections import UserDict
 from collections.abc import Mapping
-from decimal import Decimal
+from decimal import Context, Decimal, Inexact
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -28,6 +28,10 @@ _SPELLINGS = str.maketrans("dD−", "ee-")
 # No float needs more, and without a limit exact arithmetic would take more than linear time.
 _MOST_DIGITS, _MOST_BITS = 1100, 4096
 _LEAST_NORMAL = 2.3e-308
+# A float stands for any number of this many characters that rounds to it.
+_SHORT = 13
+# Other readers may refuse a longer number.
+_LONGEST_WRITTEN = 38
 
 
 def parse_number(text: str) -> Number | None:
@@ -38,7 +42,7 @@ def parse_number(text: str) -> Number | None:
     if abs(value) < _LEAST_NORMAL and text.lower().partition("e")[0].strip("+-.0"):
         is_short = len(text) < _MOST_DIGITS and len(text.lower().partition("e")[2]) < 6
         return _bounded(Fraction(Decimal(text))) if is_short else _rounded(value)
-    if len(text) > 15 and 0 < abs(value) < math.inf:
+    if len(text) > _SHORT and 0 < abs(value) < math.inf:
         return long_decimal(value, Decimal(text)) if len(text) < _MOST_DIGITS else _rounded(value)
     return value
 
@@ -81,18 +85,45 @@ def _rounded(value: float) -> float:
     return value
 
 
-def number_text(number: Number) -> str:
-    """The shortest text that reads back as the same float. Infinity is 1e30."""
+def number_text(number: Number | Decimal) -> str:
+    """The shortest text that reads back as the same number, if a decimal can; infinity is 1e30."""
+    if type(number) is not float and (digits := decimal_text(number)):
+        return digits
     value = math.copysign(1e30, number) if math.isinf(number) else float(number) + 0.0
     return repr(value).removesuffix(".0")
+
+
+def decimal_text(number: Number | Decimal) -> str | None:
+    """All the digits of a number that no float stands for; None if they are too many."""
+    context = Context(prec=_LONGEST_WRITTEN - 10)
+    digits = context.divide(*map(Decimal, number.as_integer_ratio()))
+    if context.flags[Inexact]:
+        return None
+    sign, figures, exponent = digits.as_tuple()
+    if _is_printed_float(digits):  # a further zero shows that it is meant as it stands
+        digits = Decimal((sign, (*figures, 0), int(exponent) - 1))
+    return str(digits).lower()
+
+
+def _is_printed_float(number: Any) -> bool:
+    if not isinstance(number, Decimal):
+        return False
+    printed = Decimal(repr(float(number)).removesuffix(".0"))
+    return number == printed and number.as_tuple().digits == printed.as_tuple().digits
+
+
+def meant(entries: Mapping[int, Any]) -> dict[int, Any]:
+    """In our own files, a number that is spelled as Python prints a float is that float."""
+    return {place: entry for place, entry in entries.items() if not _is_printed_float(entry)}
 
 
 class LongNumbers(UserDict[int, Any]):
     """The entries of a large matrix that a float does not hold, left in the text until needed."""
 
-    def __init__(self, text: str, matrix: Triplets, starts: Array, others: dict[int, Any]) -> None:
+    def __init__(self, text: str, matrix: Triplets, starts: Array, others: dict[int, Any], is_ours: bool) -> None:
         """The first entries of the matrix have these starts in the text; -1 if they are short."""
         self._text, self._matrix, self._starts, self._others = text, matrix, starts, others
+        self._is_ours = is_ours
 
     @cached_property
     def data(self) -> dict[int, Any]:  # type: ignore[override]
@@ -103,7 +134,7 @@ class LongNumbers(UserDict[int, Any]):
             digits = _UNSIGNED.match(self._text, start)
             assert digits is not None
             found[i * n + j] = Decimal("-" * (value < 0) + digits[0])
-        return found
+        return meant(found) if self._is_ours else found
 
     def compacted(self) -> Mapping[int, Any]:
         """A few numbers take less memory than the text."""

@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from fractions import Fraction
 from math import inf
+from typing import Any
 
+import numpy as np
+
+from .._input.rationals import fraction_text, to_fraction
 from ..errors import warn
 from ..problem import Problem, unique_name
-from .draft import Column, Row
-from .notes import HEADER, note
+from ..records import INFINITE_BOUND
+from .draft import HEADER, Column, Row
+from .notes import TYPES, note
+from .numbers import Number, decimal_text
 
 
 class Portable:
@@ -33,15 +40,57 @@ class Portable:
                 f"{self._replaced[0]!r:.60}. They are replaced; pivotlp restores them on reading."
             )
 
-        costs, lower, upper = (
-            array.tolist() for array in (problem.c, problem.lower, problem.upper)
-        )
+        self.notes += [note("precision", k, TYPES[v]) for k, v in problem._spacings.items() if v]
+        by_row, by_column = [(name,) for name in problem.row_names], [(name,) for name in problem.column_names]
+
+        def vector(name: str, keys: list[Any]) -> list[Number]:
+            floats = np.ravel(getattr(problem, name)).tolist()
+            return self._exactly(problem, name, floats, range(len(floats)), keys.__getitem__)
+
+        self.offset = vector("offset", [()])[0]
+        costs, lower, upper = (vector(name, by_column) for name in ("c", "lower", "upper"))
         self.columns = list(map(Column, column_names, costs, lower, upper))
-        self.rows = list(
-            map(Row, row_names, problem.row_lower.tolist(), problem.row_upper.tolist())
+        limits = (vector(name, by_row) for name in ("row_lower", "row_upper"))
+        self.rows = list(map(Row, row_names, *limits))
+        self._given_names = dict(zip(row_names, problem.row_names, strict=True))
+        (_, n), rows, columns, floats = problem._triplets()
+        places = (rows.astype(np.int64) * n + columns).tolist()
+        values = self._exactly(
+            problem, "A", floats.tolist(), places, lambda k: by_row[k // n] + by_column[k % n]
         )
-        for i, j, value in zip(*(part.tolist() for part in problem._triplets()[1:]), strict=True):
+        for i, j, value in zip(rows.tolist(), columns.tolist(), values, strict=True):
             self.rows[i].entries[column_names[j]] = value
+
+    def _exactly(
+        self,
+        problem: Problem,
+        name: str,
+        floats: list[Any],
+        places: Sequence[int],
+        keys: Callable[[int], tuple[str, ...]],
+    ) -> list[Number]:
+        """The numbers to write. A note keeps each that the text would not give back."""
+        entries = problem._exact.get(name) or {}
+        is_limit = name.endswith(("lower", "upper"))
+        for k, place in enumerate(places if entries or is_limit else ()):
+            value, entry = floats[k], entries.get(place)
+            is_huge = is_limit and INFINITE_BOUND <= abs(value) < inf
+            if is_huge:
+                self.notes.append(note("limit", name, *keys(place), repr(value)))
+            if entry is None or float(entry) != value:
+                continue
+            if is_huge or entry != to_fraction(value):
+                if is_huge or not value or decimal_text(entry) is None:
+                    self.notes.append(note("exact", name, *keys(place), fraction_text(entry)))
+                else:
+                    floats[k] = Fraction(entry)
+        return floats
+
+    def note_limit(self, row: Row, name: str, limit: Number) -> None:
+        """For one that the reader would work out a little differently."""
+        given = self._given_names[row.name or ""]
+        text = fraction_text(to_fraction(limit))
+        self.notes.insert(1, note("exact", name, given, text))  # any earlier note prevails
 
     def fresh(self, wanted: str) -> str:
         return unique_name(wanted, self._taken)
@@ -66,8 +115,8 @@ class Portable:
                 self.rows.append(Row(name, row.lower, inf, row.entries))
                 row.lower = -inf
 
-    def add_constant_column(self, offset: float) -> None:
-        self.columns.append(Column(self.fresh("constant"), offset, 1.0, 1.0))
+    def add_constant_column(self) -> None:
+        self.columns.append(Column(self.fresh("constant"), self.offset, 1.0, 1.0))
         self.notes.append(note("constant", self.columns[-1].name))
 
     def add_spare_row(self) -> None:

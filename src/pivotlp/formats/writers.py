@@ -5,9 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 from decimal import Context, Decimal
-from math import inf, isfinite
+from math import inf
 
+from .._input.rationals import to_fraction
 from ..problem import Problem
+from ..records import INFINITE_BOUND
 from .draft import Column, Row
 from .lp.tokens import FREE_WORDS, KEYWORDS
 from .mps.reader import SECTIONS, UNSUPPORTED
@@ -42,6 +44,10 @@ def mps_lines(problem: Problem) -> Iterator[str]:
     model.split_ranges(lambda row: _range(row) is None)
     rhs_set, range_set, bound_set = map(model.fresh, ("RHS1", "RNG1", "BND1"))
     rows = [(row, *_mps_row(row)) for row in model.rows]
+    for row, kind, near, width in rows:
+        name, far = ("row_upper", row.upper) if kind == "G" else ("row_lower", row.lower)
+        if width and to_fraction(_far_limit(kind, near, width)) != to_fraction(far):
+            model.note_limit(row, name, far)
 
     yield from (f"* {text}" for text in model.notes)
     yield f"NAME          {model.name}".rstrip()
@@ -62,7 +68,7 @@ def mps_lines(problem: Problem) -> Iterator[str]:
 
     yield "RHS"
     if problem.offset:
-        yield _mps_line("", rhs_set, model.objective, number_text(-problem.offset))
+        yield _mps_line("", rhs_set, model.objective, number_text(-model.offset))
     yield from (
         _mps_line("", rhs_set, row.name, number_text(rhs)) for row, _, rhs, _ in rows if rhs
     )
@@ -97,20 +103,25 @@ def _mps_row(row: Row) -> tuple[str, Number, str]:
 
 def _range(row: Row) -> tuple[str, Number, str] | None:
     """The shortest width from which the reader's exact sum gives back the other limit."""
-    if not (isfinite(row.lower) and isfinite(row.upper) and row.lower < row.upper):
+    if not -INFINITE_BOUND < row.lower < row.upper < INFINITE_BOUND:
         return None
     # From the limit nearer zero, so that other readers lose nothing to cancellation either.
-    from_lower = -row.lower <= row.upper
-    near, far = (row.lower, row.upper) if from_lower else (row.upper, row.lower)
+    kind = "G" if -row.lower <= row.upper else "L"
+    near, far = (row.lower, row.upper) if kind == "G" else (row.upper, row.lower)
     for digits in range(15, 25):
         width = Context(prec=digits).subtract(
             Decimal(number_text(row.upper)), Decimal(number_text(row.lower))
         )
-        start, step = parse_number(number_text(near)), parse_number(str(width))
-        assert start is not None and step is not None
-        if float(add(start, step if from_lower else -step)) == far:
-            return "G" if from_lower else "L", near, str(width)
+        if float(_far_limit(kind, near, str(width))) == float(far):
+            return kind, near, str(width)
     return None
+
+
+def _far_limit(kind: str, near: Number, width: str) -> Number:
+    """As the reader works it out."""
+    start, step = parse_number(number_text(near)), parse_number(width)
+    assert start is not None and step is not None
+    return add(start, step if kind == "G" else -step)
 
 
 def _mps_bounds(column: Column) -> Iterator[tuple[str, str]]:
@@ -134,7 +145,7 @@ def lp_lines(problem: Problem) -> Iterator[str]:
     model = Portable(problem, _lp_holds, "LP")
     model.split_ranges(lambda _: True)
     if problem.offset or not model.columns:
-        model.add_constant_column(problem.offset)
+        model.add_constant_column()
     if not model.rows:
         model.add_spare_row()
 

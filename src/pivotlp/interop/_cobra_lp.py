@@ -8,6 +8,7 @@ import numpy as np
 
 from ..problem import Problem, Triplets
 from ..records import Array
+from ..solver import Solver
 
 
 class FluxProblem(NamedTuple):
@@ -16,6 +17,11 @@ class FluxProblem(NamedTuple):
     problem: Problem
     #: By reaction, the columns of its forward and its reverse flux, where they had to stay apart.
     halves: dict[int, list[int]]
+    #: By how much the model lets a limit be broken.
+    tolerance: float
+
+    def solver(self) -> Solver:
+        return Solver(self.problem, options={"primal_feasibility_tolerance": self.tolerance})
 
 
 def read_model(model: Any, keep_halves: bool = False) -> FluxProblem:
@@ -74,7 +80,7 @@ def read_model(model: Any, keep_halves: bool = False) -> FluxProblem:
         offset=offset,
         maximize=solver.objective.direction == "max",
     )
-    return FluxProblem(problem, dict(zip(split.tolist(), pairs.tolist(), strict=True)))
+    return FluxProblem(problem, dict(zip(split.tolist(), pairs.tolist(), strict=True)), model.tolerance)
 
 
 def _limits(items: list[Any]) -> tuple[Array, Array]:
@@ -101,10 +107,11 @@ def _entries(solver: Any, constraints: list[Any], place: dict[str, int]) -> tupl
         import swiglpk as glpk
 
         lp, n = solver.problem, len(place)
+        glpk.glp_create_index(lp)  # of the names; optlang has usually made it
         own = [0, *(place[glpk.glp_get_col_name(lp, j + 1)] for j in range(n))]
         columns, values = glpk.intArray(n + 1), glpk.doubleArray(n + 1)
         for i, constraint in enumerate(constraints):
-            length = glpk.glp_get_mat_row(lp, constraint._index, columns, values)
+            length = glpk.glp_get_mat_row(lp, glpk.glp_find_row(lp, constraint.name), columns, values)
             found += [(i, own[columns[k]], values[k]) for k in range(1, length + 1)]
     else:
         for i, constraint in enumerate(constraints):

@@ -7,21 +7,23 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
 import cvxpy as cp
 import numpy as np
 from cvxpy import settings
-from cvxpy.reductions.cvx_attr2constr import lower_value, recover_value_for_leaf
+from cvxpy.reductions import cvx_attr2constr
 
 from .._input.arrays import real_array, spacing
-from .._input.options import check_workers, resolve
+from .._input.options import Options, check_workers, flag, resolve
 from ..batch import solve_given
 from ..errors import warn
 from ..records import Array, Operands, Status
 from ..remarks import ROUNDED_POINT
+from ._cvxpy_private import has_value, swap_value
 from ._cvxpy_solver import HUGE, Found, PivotLP
 
 _PIECE_BYTES = 32 * 2**20
@@ -51,8 +53,14 @@ class BatchResult:
             table, places = self._x, self._model.places_of_variable(key)
         else:
             table, places = self._duals, self._model.places_of_constraint(key)
-        # A place counts from 1, and has the entry's sign. 0 is an entry that is always zero.
-        found = table[:, np.abs(places.ravel()) - 1] * np.sign(places.ravel()) + 0.0
+
+        def entries(numbers: Array) -> Any:
+            """A number counts from 1, and has the entry's sign. 0 is an entry that is always zero."""
+            return table[:, np.abs(numbers).astype(int).ravel() - 1] * np.sign(numbers).ravel() + 0.0
+
+        found = entries(places.real)
+        if np.iscomplexobj(places):
+            found = found + 1j * entries(places.imag)
         return found.reshape(self._lead + places.shape)
 
     def __repr__(self) -> str:
@@ -72,8 +80,11 @@ def solve_batch(
     The leading axes broadcast. A parameter that is not given keeps its value, and neither the
     parameters nor the variables of the problem are changed.
     """
+    if tuple(map(int, cp.__version__.split(".")[:2])) < (1, 9):
+        raise ImportError(f"solve_batch needs CVXPY 1.9 or later, and this is {cp.__version__}")
     started, running = time.monotonic(), resolve(method, "cython", options)
     check_workers(workers)
+    progress = flag("progress", progress)
     _refuse_other_kinds(problem)
     given = _read_values(problem, values)
     leads = {p: array.shape[: array.ndim - p.ndim] for p, array in given.items()}
@@ -82,10 +93,11 @@ def solve_batch(
     except ValueError:
         shapes = ", ".join(f"{p.name()} has {shape}" for p, shape in leads.items())
         raise ValueError(f"the leading axes do not broadcast: {shapes}") from None
+    given |= _called_back(problem, given, lead)
     model = _Compiled(problem, given, method)
     running.admit(model.m, model.n)
     coarsest = spacing(*given.values())
-    running, result = running.for_precision(coarsest, coarsest), BatchResult(lead, model)
+    running, result = _for_computed_data(running, coarsest), BatchResult(lead, model)
     step, count = max(1, _PIECE_BYTES // (8 * model.width)), math.prod(lead)
     zero, rounded = model.equalities, 0
     for start in range(0, count, step):
@@ -105,6 +117,11 @@ def solve_batch(
     if rounded:
         warn(f"in {rounded:,} of the problems, {ROUNDED_POINT}")
     return result
+
+
+def _for_computed_data(options: Options, coarsest: float) -> Options:
+    """The LP's entries are sums of the parameters', so any of them may hold their rounding."""
+    return replace(options.for_precision(*[coarsest] * 4), spacings=None) if coarsest else options
 
 
 def _refuse_other_kinds(problem: Any) -> None:
@@ -136,9 +153,38 @@ def _read_values(problem: Any, values: Mapping[Any, Any]) -> dict[Any, Array]:
         _check_attributes(name, parameter, array)
         given[parameter] = array
         del known[parameter.id]
-    if missing := [p.name() for p in known.values() if p._value is None]:
+    ordinary = (p for p in known.values() if not isinstance(p, cp.CallbackParam))
+    if missing := [p.name() for p in ordinary if not has_value(p)]:
         raise ValueError(f"no value is given for the parameter {', '.join(missing)}")
     return given
+
+
+def _called_back(problem: Any, given: dict[Any, Array], lead: tuple[int, ...]) -> dict[Any, Array]:
+    """The callback parameters' values for each problem, since they may read the given ones."""
+    ids = {parameter.id for parameter in given}
+    called = [p for p in problem.parameters() if isinstance(p, cp.CallbackParam) and p.id not in ids]
+    found = {parameter: np.empty(lead + parameter.shape) for parameter in called}
+    spread = {p: np.broadcast_to(array, lead + p.shape) for p, array in given.items()}
+    for place in np.ndindex(lead) if called else ():
+        with _holding({parameter: array[place] for parameter, array in spread.items()}):
+            for parameter in called:
+                found[parameter][place] = parameter.value
+    return found
+
+
+@contextmanager
+def _holding(values: dict[Any, Array]) -> Iterator[None]:
+    """Give the parameters these values for a while."""
+    before = {}
+    try:
+        for parameter, value in values.items():
+            is_sparse = parameter.attributes["sparsity"]
+            own = cvx_attr2constr.lower_value(parameter, value) if is_sparse else value
+            before[parameter] = swap_value(parameter, own)
+        yield
+    finally:
+        for parameter, value in before.items():
+            swap_value(parameter, value)
 
 
 def _check_attributes(name: str, parameter: Any, array: Array) -> None:
@@ -183,17 +229,15 @@ class _Compiled:
         self._known = {item.id for item in problem.variables() + problem.constraints}
         self.sense = -1 if isinstance(problem.objective, cp.Maximize) else 1
         solver = PivotLP(method)
-        unset = [p for p in given if p._value is None]
+        # Compiling needs a value for each parameter, but does not depend on it.
+        firsts = {p: a.reshape(-1, *p.shape)[0] if a.size else np.ones(p.shape) for p, a in given.items()}
+        # With no parameter, CVXPY would pick a backend that makes no matrices for them.
+        backend = None if problem.parameters() else settings.SCIPY_CANON_BACKEND
         try:
-            for parameter in unset:  # compiling needs a value, but does not depend on it
-                zeros, is_sparse = np.zeros(parameter.shape), parameter.attributes["sparsity"]
-                parameter._value = lower_value(parameter, zeros) if is_sparse else zeros
-            data, self._chain, self._inverse = problem.get_problem_data(solver)
+            with _holding(firsts):
+                data, self._chain, self._inverse = problem.get_problem_data(solver, canon_backend=backend)
         except cp.SolverError as error:
             raise ValueError(f"the problem is not a linear program: {error}") from None
-        finally:
-            for parameter in unset:
-                parameter._value = None
         self._program = program = data[settings.PARAM_PROB]
         (self.m, self.n), self.equalities = data[settings.A].shape, data[solver.DIMS].zero
         self._entries, fixed, columns = self._parameters(given)
@@ -221,15 +265,16 @@ class _Compiled:
         program, lowered = self._program, self._chain.compose_param_id_map()
         fixed = np.zeros(program.total_param_size + 1)
         fixed[-1], entries, columns = 1, {}, [np.zeros(0, int)]
+        own = {lowered.get(parameter.id, [parameter.id])[0] for parameter in given}
         for parameter in program.parameters:
             start = program.param_id_to_col[parameter.id]
-            if parameter.value is not None:
+            if parameter.id not in own and parameter.value is not None:
                 fixed[start : start + parameter.size] = np.ravel(parameter.value, "F")
         for parameter in given:
             start = program.param_id_to_col.get(lowered.get(parameter.id, [parameter.id])[0])
             if start is not None:
                 numbered = np.arange(parameter.size).reshape(parameter.shape)
-                entries[parameter] = np.ravel(lower_value(parameter, numbered), "F")
+                entries[parameter] = np.ravel(cvx_attr2constr.lower_value(parameter, numbered), "F")
                 columns.append(start + np.arange(len(entries[parameter])))
                 fixed[columns[-1]] = 0
         return entries, fixed, np.concatenate(columns)
@@ -250,7 +295,7 @@ class _Compiled:
         own = self._chain.compose_var_id_map().get(variable.id, [variable.id])[0]
         lowered = next(each for each in self._program.variables if each.id == own)
         numbered = 1 + self._program.var_id_to_col[own] + np.arange(lowered.size)
-        found = recover_value_for_leaf(variable, numbered.reshape(lowered.shape, order="F"), False)
+        found = cvx_attr2constr.recover_value_for_leaf(variable, numbered.reshape(lowered.shape, order="F"), False)
         return np.asarray(found.toarray() if hasattr(found, "tocoo") else found, int)
 
     def places_of_constraint(self, constraint: Any) -> Array:
@@ -259,4 +304,4 @@ class _Compiled:
             raise KeyError(f"{constraint!r} is not a variable or a constraint of the problem")
         numbered = Found(Status.OPTIMAL, 0.0, np.zeros(self.n), 1.0 + np.arange(self.m), {})
         duals = self._chain.invert(numbered, self._inverse).dual_vars
-        return np.reshape(duals[constraint.id], constraint.shape).astype(int)
+        return np.reshape(duals[constraint.id], constraint.shape)

@@ -16,6 +16,7 @@ from ..linprog import linprog
 from ..problem import Problem
 from ..records import Array, Status
 from ..solver import Solver
+from ._cvxpy_private import problem_of
 
 #: CVXPY allows an infinite limit, where linprog asks for a huge one.
 HUGE = 1e30
@@ -72,8 +73,8 @@ class PivotLP(ConicSolver):  # type: ignore[misc]
         return "@misc{pivotlp, title={pivotlp: a simplex solver for dense linear programs}}"
 
     def can_solve(self, problem_form: Any) -> bool:
-        """CVXPY asks this just before it compiles a problem."""
-        self.BOUNDED_VARIABLES = _passes_true_bounds(problem_form._problem)
+        """From 1.9 CVXPY asks this just before it compiles a problem. Until then bounds are rows."""
+        self.BOUNDED_VARIABLES = _passes_true_bounds(problem_of(problem_form))
         return bool(super().can_solve(problem_form))
 
     def apply(self, problem: Any) -> tuple[dict[str, Any], dict[Any, Any]]:

@@ -14,10 +14,11 @@ import numpy as np
 
 from .._input.arrays import CORE_AXES, is_sparse, spacing
 from .._input.broadcasting import check_shapes, convert_argument
-from .._input.options import check_workers, resolve
+from .._input.options import check_workers, flag, resolve
 from ..batch import solve_given
 from ..records import INFINITE_BOUND, USUAL_VECTORS, Array, Operands
 from ..result import BATCH_OUTPUTS, Proofs, choose_outputs
+from ._free_columns import take_in_free_columns
 
 NAMES = ("c", "A_ub", "b_ub", "A_eq", "b_eq", "bounds")
 
@@ -100,20 +101,21 @@ class Call:
         outputs: Iterable[str] | None,
     ) -> None:
         check_workers(workers)
-        self._library, self._maximize = library, bool(maximize)
+        self._library, self._maximize = library, flag("maximize", maximize)
+        progress = flag("progress", progress)
         self._running: Any = resolve(method, backend, options), self._maximize, workers, progress
         self._fields = choose_outputs(outputs, BATCH_OUTPUTS)[0]
 
     def read(self, given: tuple[Any, ...]) -> tuple[Any, ...]:
         """The arrays, each with all the batch's axes. What is not the library's stays NumPy's."""
         settings, *rest = self._running
-        coarsest = [self._spacing(value) for value in given]
+        c, A_ub, b_ub, A_eq, b_eq, bounds = map(self._spacing, given)
         found, (self.m_ub, m_eq, self.n), self.lead = check_shapes(
             _as_operands(given), self._convert
         )
         self.m = self.m_ub + m_eq
         settings.admit(self.m, self.n)
-        settings = settings.for_precision(max(coarsest[1:]), max(coarsest[k] for k in (0, 1, 3)))
+        settings = settings.for_precision(c, max(A_ub, A_eq), max(b_ub, b_eq), bounds)
         self._running = (settings, *rest)
         return tuple(self._complete(name, getattr(found, name)) for name in NAMES)
 
@@ -161,6 +163,7 @@ class Call:
         proofs = Proofs(found)
         if self._running[0].disp:
             print(proofs.summary())
+        take_in_free_columns(given, found)
         place = _places(found.basic, self.n)
         at_lower, at_upper = (found.x == bounds[..., side] for side in (0, 1))
         pushes_up = found.reduced_costs > 0 if self._maximize else found.reduced_costs < 0
@@ -184,7 +187,7 @@ class Call:
         library, m_ub, xp = self._library, self.m_ub, self._library.xp
         solved = (facts.status == 0)[..., None]
         c, A_ub, b_ub, A_eq, b_eq, bounds = map(self._own, arrays)
-        bounds = xp.where(abs(bounds) < INFINITE_BOUND, bounds, 0) if varies[5] else bounds
+        bounds = xp.where(abs(bounds) < np.inf, bounds, 0) if varies[5] else bounds
         x, reduced, y = (xp.where(solved, part, 0) for part in (values.x, *values[3:]))
 
         def change(array: Any) -> Any:
@@ -258,7 +261,7 @@ class Call:
 
         def bound_part(upper: bool) -> Part:
             sign, bound = 1 if upper else -1, self._own(bounds)[..., int(upper)]
-            bound = xp.where(sign * bound < INFINITE_BOUND, bound, sign * np.inf)
+            bound = xp.where((sign * bound < INFINITE_BOUND) | (facts.side == sign), bound, sign * np.inf)
             elsewhere = (facts.side != sign) & (facts.status == 0)[..., None]
             return Part(sign * (bound - x), xp.where(elsewhere, 0, reduced))
 

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from .._input.options import flag
 from ..errors import needs_extra, warn
 from ..records import Array, Status
 from ..solution import Solution
@@ -64,12 +65,14 @@ def find_blocked_reactions(
     """The identifiers of the reactions that can carry no flux."""
     cutoff, flux = normalize_cutoff(model, zero_cutoff), read_model(model)
     lower, upper = flux.problem.lower, flux.problem.upper
-    for k in _places(model, model.exchanges) if open_exchanges else ():
+    for k in _places(model, model.exchanges) if flag("open_exchanges", open_exchanges) else ():
         lower[k], upper[k] = min(lower[k], -1000), max(upper[k], 1000)
         if halves := flux.halves.get(k):
             lower[halves], upper[halves] = 0, (upper[k], -lower[k])
-    chosen = _places(model, reaction_list)
-    spans = np.abs(_ranges(flux, chosen, 0.0, None, processes)).max(axis=1)
+    flux.problem.c[:] = 0  # whether a reaction can carry flux does not depend on the objective
+    solver, chosen = flux.solver(), _places(model, reaction_list)
+    _optimum(solver)
+    spans = np.abs(solver.variable_ranges(chosen, processes)).max(axis=1)
     return [model.reactions[k].id for k, span in zip(chosen, spans, strict=True) if span < cutoff]
 
 
@@ -77,6 +80,7 @@ def _places(model: Any, listed: Any) -> list[int]:
     reactions = model.reactions
     if listed is None:
         return list(range(len(reactions)))
+    listed = listed if isinstance(listed, str) or not isinstance(listed, Iterable) else list(listed)
     return [reactions.index(reaction.id) for reaction in reactions.get_by_any(listed)]
 
 
@@ -92,8 +96,7 @@ def _optimum(solver: Solver) -> Any:
 def _ranges(
     flux: FluxProblem, chosen: list[int], fraction: float, factor: float | None, workers: int | None
 ) -> Array:
-    problem = flux.problem
-    solver = Solver(problem)
+    problem, solver = flux.problem, flux.solver()
     best = _optimum(solver)
     if fraction == 1 and factor is None:
         return solver.variable_ranges(chosen, workers, optimal=True)
@@ -205,7 +208,7 @@ def _growth(
     flux: FluxProblem, sets: Iterable[_Removed], workers: int | None
 ) -> tuple[Array, Array]:
     """Each distinct set is solved once. One that the optimum does not use changes nothing."""
-    solver = Solver(flux.problem)
+    solver = flux.solver()
     whole: Solution = solver.solve()
     idle: set[int] = set()
     if whole.x is not None and whole.success:

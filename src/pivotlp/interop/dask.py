@@ -13,7 +13,7 @@ import numpy as np
 from .. import batch
 from .._input.arrays import CORE_AXES, is_sparse, require_finite
 from .._input.broadcasting import check_shapes, convert_argument
-from .._input.options import check_workers, resolve
+from .._input.options import check_workers, flag, resolve
 from ..errors import needs_extra, warn
 from ..records import Operands
 from ..result import BATCH_OUTPUTS, choose_outputs
@@ -108,7 +108,7 @@ def linprog_batch(
     """
     settings = resolve(method, backend, options)
     check_workers(workers)
-    if progress:
+    if flag("progress", progress):
         warn("progress is ignored for Dask arrays; use Dask's own progress bar or dashboard")
     arrays, (m_ub, m_eq, n), lead = check_shapes(
         Operands(c, A_ub, None, b_ub, A_eq, b_eq, bounds), _convert
@@ -120,7 +120,7 @@ def linprog_batch(
         if array is not None
     }
     keywords: dict[str, Any] = {
-        "maximize": maximize,
+        "maximize": flag("maximize", maximize),
         "method": method,
         "backend": backend,
         "options": None if options is None else dict(options),  # as they are now

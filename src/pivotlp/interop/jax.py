@@ -16,6 +16,8 @@ with needs_extra("jax", "pivotlp.interop.jax"):
     from jax.custom_derivatives import SymbolicZero
     from jax.experimental.sparse import JAXSparse
 
+    from ._jax_wide import tangents_in_float64
+
 __all__ = ["linprog_batch"]
 
 
@@ -48,7 +50,7 @@ def linprog_batch(
         jax.lax.stop_gradient,
         lambda value: isinstance(value, jax.Array),
         lambda array: jnp.asarray(np.asarray(array, np.float64)),
-        lambda array: array.astype(dtype),
+        lambda array: array.astype(jax.dtypes.canonicalize_dtype(np.float64)),
         jnp.linalg.solve,
         _spacing,
     )
@@ -94,7 +96,11 @@ def _solved(call: Call, given: tuple[Any, ...], dtype: Any) -> Result:
         values, facts = jax.pure_callback(on_host, shapes, *arrays, vmap_method="expand_dims")
     else:  # so that bad input raises its own error
         values, facts = jax.tree_util.tree_map(jnp.asarray, on_host(*arrays))
-    return call.result(_attached(call, merged)(own, values, facts), facts, given[5])
+    found = call.result(_attached(call, merged)(own, values, facts), facts, given[5])
+    narrowed: Result = jax.tree_util.tree_map(
+        lambda field: field.astype(dtype) if field.dtype.kind == "f" else field, found
+    )
+    return narrowed
 
 
 def _as_numpy(array: Any) -> Any:
@@ -108,18 +114,20 @@ def _attached(call: Call, merged: Any) -> Any:
         return values
 
     def derivative(primals: Any, tangents: Any) -> Any:
-        arrays, values, facts = primals
-        varies = tuple(not isinstance(tangent, SymbolicZero) for tangent in tangents[0])
-        chosen = [k for k, moves in enumerate(varies) if moves]
+        values = primals[1]
+        leaves, tree = jax.tree_util.tree_flatten(primals)  # the arrays come first
+        steps = {k: t for k, t in enumerate(tangents[0]) if not isinstance(t, SymbolicZero)}
 
-        def follow(*moving: Any) -> Values:
-            moved = {**dict(enumerate(arrays)), **dict(zip(chosen, moving, strict=True))}
-            data = merged(moved.values())
+        def follow(*leaves: Any) -> list[Any]:
+            arrays, values, facts = jax.tree_util.tree_unflatten(tree, leaves)
+            data = merged(arrays)
             # Under a further derivative, an array that is constant here may vary after all.
             traced = tuple(isinstance(array, jax.core.Tracer) for array in data)
-            return call.follow(data, traced, values, facts)
+            found = call.follow(data, traced, values, facts)
+            return [part.astype(values.x.dtype) for part in found]
 
-        return jax.jvp(follow, [arrays[k] for k in chosen], [tangents[0][k] for k in chosen])
+        moved = tangents_in_float64(follow, leaves, steps, values)
+        return function(*primals), Values._make(moved)
 
     function = jax.custom_jvp(attached)
     function.defjvp(derivative, symbolic_zeros=True)

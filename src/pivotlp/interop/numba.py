@@ -18,7 +18,7 @@ from ..records import INFINITE_BOUND
 
 with needs_extra("numba", "pivotlp.interop.numba"):
     from llvmlite.binding import add_symbol
-    from numba import njit, types
+    from numba import njit, threading_layer, types
     from numba.core.errors import TypingError
     from numba.extending import overload
 
@@ -58,12 +58,33 @@ _STRICT = {"fastmath": False}
 _INLINED = {**_STRICT, "nogil": True, "forceinline": True}
 
 # Numba loses an exception within prange, and skips the rest of that thread's share of the loop. So
-# none is raised on a thread of Numba's own, or within an OpenMP region.
+# none is raised on a thread of Numba's own, or within an OpenMP region or a task of TBB's.
 _NO_OPENMP = ctypes.CFUNCTYPE(ctypes.c_int)(lambda: 0)
 _level: Any = _NO_OPENMP
 with suppress(ImportError, OSError, AttributeError, TypeError):
     _level = ctypes.CDLL(import_module("numba.np.ufunc.omppool").__file__).omp_get_level
     _level = ctypes.CDLL(None).omp_get_level  # a runtime such as PyTorch's takes precedence
+
+
+@ctypes.CFUNCTYPE(ctypes.c_int)  # type: ignore[misc]
+def _is_in_tbb_task() -> bool:
+    """TBB runs a share of each loop on the calling thread. If it cannot be asked, assume so."""
+    try:
+        if threading_layer() != "tbb":
+            return False
+    except ValueError:  # no parallel loop has run yet
+        return False
+    try:
+        pool = ctypes.CDLL(import_module("numba.np.ufunc.tbbpool").__file__)
+        context = pool["_ZN3tbb6detail2r115current_contextEv"]  # task::current_context, of its ABI
+    except (ImportError, OSError, AttributeError, TypeError):
+        return True
+    context.restype = ctypes.c_void_p
+    return bool(context())
+
+
+add_symbol("pivotlp_in_tbb_task", ctypes.cast(_is_in_tbb_task, ctypes.c_void_p).value)
+_in_tbb_task = types.ExternalFunction("pivotlp_in_tbb_task", types.intc())
 add_symbol("pivotlp_openmp_level", ctypes.cast(_level, ctypes.c_void_p).value)
 _openmp_level = types.ExternalFunction("pivotlp_openmp_level", types.intc())
 _python_thread = types.ExternalFunction("PyGILState_GetThisThreadState", types.intp())
@@ -170,7 +191,7 @@ def _by_type(c: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any, bounds: Any) ->
 @overload(_by_type, jit_options=_INLINED)
 def _(c, A_ub, b_ub, A_eq, b_eq, bounds):  # type: ignore[no-untyped-def]
     options = Options().for_precision(
-        _spacing(A_ub, b_ub, A_eq, b_eq, bounds), _spacing(c, A_ub, A_eq)
+        _spacing(c), _spacing(A_ub, A_eq), _spacing(b_ub, b_eq), _spacing(bounds)
     )
     rounding = float(options.row_rounding or 0), float(options.cost_rounding or 0)
     return lambda c, A_ub, b_ub, A_eq, b_eq, bounds: _linprog(
@@ -194,7 +215,7 @@ def _linprog(
             0, 0, rounding[0], rounding[1],
         )  # fmt: skip
     # The arrays are used after the call, so that Numba cannot free them before it.
-    if status < 0 and _python_thread() and not _openmp_level():
+    if status < 0 and _python_thread() and not (_openmp_level() or _in_tbb_task()):
         _refuse(c, A_ub, b_ub, A_eq, b_eq, bounds)
     status = max(status, _BAD_INPUT)
     nit = found[1:2].view(np.int64)[0] if status >= 0 else 0

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .._input.options import flag
 from ..errors import needs_extra
 from ..problem import Problem, Triplets
 from ..records import Status
@@ -40,6 +41,7 @@ class PivotLP(pulp.LpSolver):  # type: ignore[misc]
         if not isinstance(nested, Mapping):
             raise TypeError("options must be a dict of pivotlp's options, such as {'maxiter': 100}")
         options = {**nested, **options}
+        mip, msg = flag("mip", mip), flag("msg", msg)
         super().__init__(mip=mip, msg=msg, timeLimit=timeLimit, method=method, **options)
 
     def available(self) -> bool:

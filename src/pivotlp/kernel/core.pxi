@@ -5,7 +5,7 @@ cimport cython
 cimport numpy as cnp
 from cpython.bytes cimport PyBytes_FromStringAndSize
 from cpython.tuple cimport PyTuple_GetItem
-from libc.math cimport INFINITY, NAN, exp2, fabs, floor, nextafter, sqrt
+from libc.math cimport INFINITY, NAN, exp2, fabs, floor, nextafter, rint, sqrt
 from libc.stdint cimport int8_t, int64_t, uint64_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memchr, memcmp, memcpy, memmove, memset
@@ -46,6 +46,7 @@ include "setup/edits.pxi"
 
 include "accuracy/sparse_products.pxi"
 include "accuracy/products.pxi"
+include "accuracy/coarse.pxi"
 include "accuracy/refinement.pxi"
 include "accuracy/noise.pxi"
 include "accuracy/verification.pxi"
@@ -62,6 +63,7 @@ include "simplex/phases.pxi"
 include "simplex/repair.pxi"
 
 include "proof/conditions.pxi"
+include "proof/stand_ins.pxi"
 include "proof/ties.pxi"
 include "proof/optimum.pxi"
 include "proof/certificates.pxi"

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from operator import mul
+
 import numpy as np
 
 from .._input.options import PRICING_RULES, Options
 from ..records import (
+    INFINITE_BOUND,
+    ORDINARY_STEP,
     Answers,
     Array,
     Observer,
@@ -42,6 +46,30 @@ class _Supervised(TwoPhase):
             self.observer(point, self.phase, self.iterations)
 
 
+def model_of(
+    shape: Shape, data: Operands, maximize: bool, exact: bool, watch: Watch | None = None
+) -> Model:
+    """The stand-ins for infinity are left out, unless the answer would then break one."""
+    model = Model.from_operands(shape, data, maximize, exact)
+    parts = (data.b_lb, data.b_ub, data.b_eq, data.bounds)
+    sizes = np.abs(np.concatenate([part.ravel() for part in parts if part is not None]).astype(float))
+    if not ((sizes >= INFINITE_BOUND) & np.isfinite(sizes)).any() or model.has_crossed_limits():
+        return model
+    whole = Model.from_operands(shape, data, maximize, exact, all_count=True)
+    method = _Supervised(Tableau(standardize(model), model.tolerance), Options(), watch, None)
+    status, tableau = method.run(), method.tableau
+    points = [tableau.form.recover(tableau.values())]
+    if status == Status.UNBOUNDED:
+        ray = tableau.form.recover(tableau.direction(method.unbounded_column), direction=True)
+        points.append([move / max(map(abs, ray)) * int(ORDINARY_STEP) for move in ray])
+    for x in points if status in (Status.OPTIMAL, Status.UNBOUNDED) else ():
+        values = [*x, *(sum(map(mul, row, x)) for row in model.rows)]
+        for value, (low, high) in zip(values, whole.bounds + whole.row_limits, strict=True):
+            if value > high >= INFINITE_BOUND or value < low <= -INFINITE_BOUND:
+                return whole
+    return model
+
+
 def solve_textbook(
     shape: Shape,
     data: Operands,
@@ -51,7 +79,7 @@ def solve_textbook(
     observer: Observer | None,
 ) -> tuple[Answers, Array | None]:
     exact = options.backend == "exact"
-    model = Model.from_operands(shape, data, maximize, exact)
+    model = model_of(shape, data, maximize, exact, watch)
     answers = new_answers((), len(model.rows), len(model.c), object if exact else float)
     for array in (answers.fun, answers.x, answers.rows, answers.reduced_costs, answers.duals):
         array[:] = np.nan

@@ -25,14 +25,20 @@ class Model:
     tolerance: float
 
     @classmethod
-    def from_operands(cls, shape: Shape, data: Operands, maximize: bool, exact: bool) -> Model:
+    def from_operands(
+        cls, shape: Shape, data: Operands, maximize: bool, exact: bool, all_count: bool = False
+    ) -> Model:
+        """Unless `all_count`, a float that stands in for infinity is no limit."""
         m_ub, m_eq, n = shape
         number = to_fraction if exact else float
 
         def limit(value: Any, missing: float) -> Number:
             if value != value:
                 return missing
-            return number(value) if abs(value) < INFINITE_BOUND else math.copysign(math.inf, value)
+            is_huge = type(value) is float and value * math.copysign(1, missing) >= INFINITE_BOUND
+            if is_huge and not all_count:
+                return missing
+            return number(value) if abs(value) < math.inf else value
 
         rows: list[list[Number]] = []
         limits: list[tuple[Number, Number]] = []

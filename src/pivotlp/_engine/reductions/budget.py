@@ -81,7 +81,10 @@ class Budget(Reduction):
         except _NoEnd as stop:
             status = stop.args[0]
         nit = min(self._nit, self.task.options.maxiter)
-        return unpacked(self._proposer.judge(status, nit), self.relaxed.shape[0])
+        found, positions = unpacked(self._proposer.judge(status, nit), self.relaxed.shape[0])
+        if self.task.options.ties and found.status.item() == Status.OPTIMAL:
+            found.status[0] = Status.NUMERICAL  # no tableau has the noise of these duals
+        return found, positions
 
     def _search(self, c: Array) -> int:
         over = free = self._end(c, is_checked=True)

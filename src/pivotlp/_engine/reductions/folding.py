@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._input.options import METHODS
+from ..._input.options import METHODS, Ties
 from ...kernel.dispatch import build
 from ...records import Answers, Array, Status, unpacked
 from .. import heap, plan
@@ -101,6 +101,8 @@ class Folding(Reduction):
             row_rounding=options.cost_rounding,
             cost_rounding=options.row_rounding,
             precise=True,
+            spacings=None,
+            ties=Ties.VALUES if options.ties else Ties.NONE,
         )
         data = self._folded.make_dual()
         return data and Task((shape[0], 0, shape[1]), data, mirrored, True)

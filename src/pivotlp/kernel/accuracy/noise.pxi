@@ -47,6 +47,19 @@ cdef void column_sizes(
         V(sizes)[k] = vmul(V(sizes)[k], V(lp.scale)[k])
 
 
+cdef void rounded_column_sizes(Lp* lp, const Objective* objective, double* sizes) noexcept nogil:
+    """As column_sizes, but each shrinks by as much as its rounding is less than the largest."""
+    cdef const double* y = lp.scratch.noise.vector + lp.layout.first_logical
+    cdef double* unscaled = lp.scratch.noise.size
+    cdef Index k
+    column_sizes(lp, lp.nonbasic.cost, objective, sizes)
+    for k in range(lp.nonbasic.vectors):
+        V(unscaled)[k] = vmul(V(sizes)[k], V(lp.inverse_scale)[k])
+    measure_cost_rounding(lp, y, lp.state.cost_unit, unscaled)
+    for k in range(lp.nonbasic.vectors):
+        V(sizes)[k] = vmul(V(sizes)[k], vdiv(V(lp.rounding)[k], vset(lp.settings.cost_rounding)))
+
+
 cdef void cost_sizes(
     Lp* lp, const double* reduced, const Objective* objective, double* sizes
 ) noexcept nogil:

@@ -68,7 +68,7 @@ cdef bint absorb_cost(Lp* lp, Index column, double direction) noexcept nogil:
     cdef double* shift = scratch.value_size
     cdef double cost = lp.nonbasic.cost[column], size, share
     cdef Index entering = lp.nonbasic.variable[column], i
-    column_sizes(lp, lp.nonbasic.cost, &objective, sizes)
+    rounded_column_sizes(lp, &objective, sizes)
     gather(lp, shift, basic, sizes)
     size = sizes[entering] + absolute_dot(shift, basic.slice, basic.vectors)
     share = -cost / size
@@ -100,6 +100,8 @@ cdef double possible_gain(Lp* lp, double* reduced, const Objective* objective) n
     cdef Refined costs = Refined(reduced, scratch.cost_low, scratch.cost_change)
     cdef const double* sizes = scratch.cost_size
     cdef double gain = 0, most = 1, widest = widest_limit(lp), cost, room
+    cdef double weight = SMALL_COSTS_WEIGHT if reduced == side.cost and has_small_costs(lp) else 1
+    cdef bint is_cancelled
     cdef Index j
     if not refine(lp, costs, NULL, objective):
         return INFINITY
@@ -117,13 +119,16 @@ cdef double possible_gain(Lp* lp, double* reduced, const Objective* objective) n
         else:
             if cost <= REFINED_NOISE * most + (DATA_ROUNDING * sizes[j] if room > FAR_BOUND else 0):
                 continue
-            if cost <= (DATA_ROUNDING + lp.state.round_off) * most:
+            is_cancelled = CANCELLATION_NOISE * sizes[j] < cost < HEAVY_CANCELLATION * sizes[j]
+            if cost <= (DATA_ROUNDING + lp.state.round_off) * most and not is_cancelled:
                 room = min(room, widest)  # a rounded zero among the data
         if room == INFINITY and not (
             reduced == side.cost and cost <= lp.settings.cost_rounding * sizes[j]
             and is_true_ray(lp, j, -reduced[j], scratch.ray)
         ):
             return INFINITY
+        if cost > lp.settings.dual_tolerance * sizes[j]:
+            cost *= weight
         gain += cost * room if room < INFINITY else 0
     return gain
 
@@ -150,6 +155,8 @@ cdef bint is_feasible_vertex(Lp* lp, double* objective_low, double* moved) noexc
         if not lp.state.ill_conditioned:
             noise = LAST_PLACES * min(sizes[i], 1.0) + REFINED_NOISE * most
             excused = CANCELLATION_NOISE * sizes[i] + min(NOISE_FLOOR * most, LOOSEST_PIVOTING)
+            if lp.settings.ties == TIED_VALUES:
+                noise += CANCELLATION_NOISE * sizes[i]
         below = side.value[i] - side.lower[i] + values.low[i]
         above = side.upper[i] - side.value[i] - values.low[i]
         if min(below, above) < -excused:
@@ -173,3 +180,55 @@ cdef double possible_objective_gain(Lp* lp) noexcept nogil:
     return (
         possible_gain(lp, lp.nonbasic.cost, &objective) * lp.state.value_unit * lp.state.cost_unit
     )
+
+
+cdef double costs_along_edge(Lp* lp, Index column) noexcept nogil:
+    """The sum of the scaled costs of the variables that move with a nonbasic one."""
+    cdef Side* basic = &lp.basic
+    cdef double total = fabs(lp.scratch.vertex.nonbasic_cost[column])
+    cdef Index i
+    fetch_column(lp, column)
+    for i in range(basic.count):
+        if basic.slice[i] != 0:
+            total += fabs(basic.cost[i]) * max(1.0, fabs(basic.slice[i]))
+    return total
+
+
+cdef bint settle_ties(Lp* lp, bint* in_doubt) noexcept nogil:
+    """Make zero each reduced cost that is within its own noise. False if another one improves.
+
+    The noise follows that variable's edge alone, so neither units nor other costs affect it.
+    """
+    cdef VertexScratch* scratch = &lp.scratch.vertex
+    cdef Side* side = &lp.nonbasic
+    cdef Objective objective = true_objective(lp, scratch.nonbasic_cost)
+    cdef Refined costs = Refined(side.cost, scratch.cost_low, scratch.cost_change)
+    cdef const double* sizes = scratch.cost_size
+    cdef double most, cost, edge
+    cdef bint is_rounding
+    cdef Index j
+    if not refine(lp, costs, NULL, &objective):
+        return False
+    cost_sizes(lp, side.cost, &objective, scratch.cost_size)
+    most = max(1.0, largest(side.cost, side.vectors), largest(lp.basic.cost, lp.basic.vectors))
+    for j in range(side.count):
+        cost = fabs(side.cost[j])
+        if cost <= refined_noise(costs, j, sizes[j] + most):
+            side.cost[j] = 0
+        if side.cost[j] == 0 or side.lower[j] == side.upper[j]:
+            continue
+        is_rounding = cost <= CANCELLATION_NOISE * sizes[j]
+        if is_rounding or cost <= ROUND_OFF_ENTRY * most:
+            edge = costs_along_edge(lp, j)
+            in_doubt[0] |= is_rounding and cost > DOUBTFUL_TIE * edge
+            is_rounding |= cost <= ROUND_OFF_ENTRY * edge
+        if room_for(side, j, -side.cost[j]) > 0:
+            # The check puts a wrong sign this small down to a rounded zero among the data.
+            if not (is_rounding or cost <= DATA_ROUNDING * most):
+                return False
+            is_rounding = True
+        if is_rounding:
+            side.cost[j] = 0
+        elif lp.settings.has_summed_costs:
+            in_doubt[0] |= cost <= DOUBTFUL_TIE * sizes[j]
+    return True

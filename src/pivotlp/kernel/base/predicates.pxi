@@ -4,13 +4,11 @@
 
 
 cdef inline vec clean_lower(vec bound) noexcept nogil:
-    """Huge becomes infinite. NaN, which is how None arrives, becomes no bound."""
-    bound = vselect(vge(bound, vset(INFINITE_BOUND)), vset(INFINITY), bound)
+    """A stand-in becomes infinite. So does NaN, which is how None arrives."""
     return vselect(vgt(bound, vset(-INFINITE_BOUND)), bound, vset(-INFINITY))
 
 
 cdef inline vec clean_upper(vec bound) noexcept nogil:
-    bound = vselect(vle(bound, vset(-INFINITE_BOUND)), vset(-INFINITY), bound)
     return vselect(vlt(bound, vset(INFINITE_BOUND)), bound, vset(INFINITY))
 
 

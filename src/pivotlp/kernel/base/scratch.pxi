@@ -111,6 +111,11 @@ cdef struct RepairScratch:
     double* sides
 
 
+cdef struct TiesScratch:
+    double* weight
+    double* size
+
+
 cdef struct OptimumScratch:
     double* valid
     double* error
@@ -123,6 +128,8 @@ cdef struct ConflictScratch:
 cdef struct CheckScratch:
     double* column
     double* no_cost
+    double* zeros
+    double* residual
 
 
 cdef struct BlockScratch:
@@ -175,6 +182,7 @@ cdef struct Scratch:
     DualPhaseScratch dual_phase
     PhasesScratch phases
     RepairScratch repair
+    TiesScratch ties
     OptimumScratch optimum
     ConflictScratch conflict
     CheckScratch check

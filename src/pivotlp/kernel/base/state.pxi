@@ -19,6 +19,9 @@ cdef enum:  # in the order of options.PRICING_RULES
 cdef enum:  # in the order of records.Position
     BASIC, AT_LOWER, AT_UPPER, AT_ZERO
 
+cdef enum:  # the values of options.Ties: what is made exact in an optimum if it is within its noise
+    NO_TIES, TIED_COSTS, TIED_VALUES
+
 cdef enum Stage:
     IDLE, PHASE_ONE, PHASE_TWO, VERDICT, REPAIR
 
@@ -51,6 +54,11 @@ cdef struct Data:
     const double* upper
 
 
+cdef struct Spacings:
+    # The relative spacing of the floats that each kind of datum was given in; 0 for float64.
+    double costs, matrix, limits, bounds
+
+
 cdef struct Settings:
     Index m_ub, m, n
     Index row_step     # doubles from one row of a dense matrix to the next
@@ -64,7 +72,11 @@ cdef struct Settings:
     int64_t maxiter
     double primal_tolerance, dual_tolerance
     double primal_pivoting, dual_pivoting  # the same for pivoting, in scaled units
-    double row_rounding, cost_rounding  # the share of a sum that the data's rounding explains
+    double row_rounding, cost_rounding  # the largest share of a sum that rounding can explain
+    Spacings spacings
+    bint rows_by_entry, costs_by_entry  # whether the entries that were rounded set a lower share
+    int ties
+    bint has_summed_costs  # they are presolve's, so their sizes understate their noise
 
 
 cdef struct Layout:
@@ -146,6 +158,7 @@ cdef struct Lp:
     double* inverse_scale
     double* give        # if `relaxations`: by how much each row's limits are widened
     double* cost_shift  # if `cost_shifts`: what is added to each column's cost
+    double* rounding    # by variable: room for accuracy/coarse.pxi to write each sum's share
     double* changed     # for each line: nonzero if it may differ from that of the last copy
     TableauState state
 

@@ -50,6 +50,7 @@ cdef void carve_by_variable(Lp* lp, Index m, Index n, Arena* arena) noexcept nog
     lp.upper = carve_vectors(arena, lp.layout.variable_vectors)
     lp.scale = carve_vectors(arena, lp.layout.variable_vectors)
     lp.inverse_scale = carve_vectors(arena, lp.layout.variable_vectors)
+    lp.rounding = carve_vectors(arena, lp.layout.variable_vectors)
 
 
 cdef void carve_lp(Lp* lp, Index m, Index n, Arena* arena) noexcept nogil:

@@ -2,8 +2,11 @@
 # route are in _engine/plan.py.
 # Once scaled, the largest entry of each row and column, and a typical limit and cost, are near 1.
 
-# The convention of MPS files and of other solvers.
+# An upper limit from here up, or a lower one from its negative down, stands in for infinity, as in
+# other solvers. It is left out of the pivoting, and proof/stand_ins.pxi sees that it is not broken.
 cdef const double INFINITE_BOUND = 1e20
+# A row's limit is no stand-in if a step this short along a ray reaches it.
+cdef const double ORDINARY_STEP = 1e7
 
 # --- Scaling
 # Up to this ratio of largest to smallest entry, one pass of equilibration is enough.
@@ -96,6 +99,17 @@ cdef const double FEW_COLUMNS = 8
 # act together. If their shares multiply to less than the second number, T is ill-conditioned.
 cdef const double NEARLY_PARALLEL = 1e-2
 cdef const double JOINT_NEARNESS = 1e-10
+# A column whose scaled entries in the priced rows are all this small was scaled by the other rows.
+cdef const double DWARFED_ENTRY = 1e-4
+# Where costs differ by more than 1 / CLEAR_OF_ZERO, a gain among the small ones counts this many
+# times over, since the large ones' share of the tolerance would hide it.
+cdef const double SMALL_COSTS_WEIGHT = 1e5
+# A tie is in doubt if it is more than this share of the costs along its edge. So is a reduced cost
+# this small beside its size, if presolve has summed the costs and so hidden some of that size.
+cdef const double DOUBTFUL_TIE = 1e-9
+# Data that were normalised or summed in a coarse type are off by a few of its spacings, not by one.
+cdef const double ROW_SPACINGS = 8
+cdef const double COST_SPACINGS = 2
 # A reduced cost or a slack of this size, scaled, keeps its sign under the drift of a sound T.
 cdef const double CLEAR_OF_ZERO = 1e-7
 

@@ -130,6 +130,12 @@ def solve_briefly(tuple shape, operands, options, bint maximize):
         free(own)
 
 
+cdef inline Spacings spacings_behind(double row_rounding, double cost_rounding) noexcept nogil:
+    """The coarsest that the data can have had. A coarse matrix would have loosened both sides."""
+    cdef double rows = row_rounding / ROW_SPACINGS, costs = cost_rounding / COST_SPACINGS
+    return Spacings(costs, min(rows, costs), rows, rows)
+
+
 cdef int entry_solve_rounded(
     Index n, const double* c, Index m_ub, const double* A_ub, const double* b_ub, Index m_eq,
     const double* A_eq, const double* b_eq, Index pairs, const double* bounds, double* fun,
@@ -163,6 +169,9 @@ cdef int entry_solve_rounded(
     room.settings.row_step, room.settings.starts, room.settings.precise = n, NULL, False
     room.settings.row_rounding = max(ROUNDING, row_rounding)
     room.settings.cost_rounding = max(CANCELLATION_NOISE, cost_rounding)
+    room.settings.spacings = spacings_behind(row_rounding, cost_rounding)
+    room.settings.rows_by_entry = row_rounding > 0
+    room.settings.costs_by_entry = cost_rounding > 0
     room.data, room.targets = data, targets
     solve_in_room(room)
     memset(&room.counts, 0, sizeof(Counts))

@@ -34,6 +34,15 @@ cdef bint says_nothing(Rows* rows, Index i) noexcept:
     return size == 0 and lower <= 0 <= upper
 
 
+cdef inline bint is_real_limit(const Rows* rows, Index i, double limit) noexcept:
+    """Whether an upper limit is no stand-in for infinity, by its own size or beside its row."""
+    cdef Index j
+    for j in range(rows.n if INFINITE_BOUND <= limit < INFINITY else 0):
+        if limit < ORDINARY_STEP * fabs(rows.matrix[i * rows.n + j]):
+            return True
+    return limit < INFINITE_BOUND
+
+
 def halfspaces(cnp.ndarray A not None, cnp.ndarray b_lb, cnp.ndarray b_ub):
     """For each limit: its row, 1 if it is the upper, and  normal @ x <= limit.
 
@@ -51,7 +60,7 @@ def halfspaces(cnp.ndarray A not None, cnp.ndarray b_lb, cnp.ndarray b_ub):
         if not says_nothing(&given, i):
             for k in range(2):
                 chosen[count] = <int>(2 * i + k)
-                count += (2 * k - 1) * given.limits[k][i] < INFINITY
+                count += is_real_limit(&given, i, (2 * k - 1) * given.limits[k][i])
     found = (
         new_array(cnp.NPY_INTP, 1, 1, count), new_array(cnp.NPY_INTP, 1, 1, count),
         new_array(cnp.NPY_FLOAT64, 2, count, n), new_array(cnp.NPY_FLOAT64, 1, 1, count),

@@ -97,6 +97,8 @@ cdef void set_defaults(Settings* settings, double primal, double dual) noexcept 
     settings.primal_pivoting = min(primal, LOOSEST_PIVOTING)
     settings.dual_pivoting = min(dual, LOOSEST_PIVOTING)
     settings.row_rounding, settings.cost_rounding = ROUNDING, CANCELLATION_NOISE
+    settings.rows_by_entry = settings.costs_by_entry = settings.has_summed_costs = False
+    settings.ties = NO_TIES
 
 
 cdef struct Sketch:
@@ -140,6 +142,14 @@ cdef class Job:
         settings.maxiter, settings.precise = options.maxiter, options.precise
         settings.row_rounding = max(ROUNDING, <double>(options.row_rounding or 0))
         settings.cost_rounding = max(CANCELLATION_NOISE, <double>(options.cost_rounding or 0))
+        settings.ties = options.ties
+        if (spacings := options.spacings) is not None:
+            settings.spacings = Spacings(
+                spacings.costs, spacings.matrix, spacings.limits, spacings.bounds
+            )
+            settings.rows_by_entry = settings.row_rounding > ROUNDING
+            # A loose tolerance, which the caller has set, holds for every reduced cost.
+            settings.costs_by_entry = settings.dual_tolerance <= LOOSEST_PIVOTING
 
         if answers is None:
             self.keep_answer()

@@ -33,6 +33,7 @@ cdef mask lanes_with_faint_lines(Group* group, LaneSide* home, LaneSide* along) 
     cdef vec most, near = vzero()
     cdef const vec* cells
     cdef Census strict, loose
+    cdef mask in_reach
     cdef Index place, k
     lanes_flush(group)
     for place in range(home.count):
@@ -41,11 +42,22 @@ cdef mask lanes_with_faint_lines(Group* group, LaneSide* home, LaneSide* along) 
         for k in range(along.count):
             most = vmax(vabs(cells[k * along.step]), most)
         for k in range(along.count):
-            count_entry(&strict, cells[k * along.step], most, SUSPECT_PIVOT)
-            count_entry(&loose, cells[k * along.step], most, NEARLY_PARALLEL)
+            in_reach = has_limit_in_reach(along.value[k], along.lower[k], along.upper[k])
+            count_entry(&strict, cells[k * along.step], in_reach, most, SUSPECT_PIVOT)
+            count_entry(&loose, cells[k * along.step], in_reach, most, NEARLY_PARALLEL)
         found = mor(found, mor(is_mostly_faint(strict), is_near_a_few(strict)))
         near = vadd(near, vkeep(is_mostly_faint(loose), vset(1)))
     return mor(found, vgt(near, vset(1)))
+
+
+cdef mask lanes_with_small_costs(Group* group) noexcept nogil:
+    """As has_small_costs."""
+    cdef vec most = vzero(), least = vset(INFINITY), cost
+    cdef Index k
+    for k in range(group.nonbasic.count):
+        cost = vabs(vmul(group.cost[k], group.scale[k]))
+        most, least = vmax(cost, most), least_above(cost, vzero(), least)
+    return vlt(least, vmul(most, vset(CLEAR_OF_ZERO)))
 
 
 cdef mask lanes_degenerate(Group* group) noexcept nogil:
@@ -81,7 +93,7 @@ cdef mask lanes_prove_points(Group* group) noexcept nogil:
     cdef vec size, price, factor, column_noise, allowed, excess = vzero()
     cdef vec unit = vmul(group.value_unit, group.cost_unit)
     cdef Audit audit = new_audit()
-    cdef mask feasible, optimal, doubtful, tied
+    cdef mask feasible, optimal, doubtful, tied, is_priced
     for k in range(n):
         group.primal[k] = entry_of(group, group.value, k)
         valid[k] = vkeep(
@@ -112,17 +124,19 @@ cdef mask lanes_prove_points(Group* group) noexcept nogil:
     for k in range(n, n + m):
         excess = vmax(excess, audit_rows(
             &audit, group.primal[k], group.lower[k], group.upper[k], group.dual[k], group.size[k],
-            vmul(group.row_noise, group.scale[k]), settings,
+            vmul(group.row_noise, group.scale[k]), settings.primal_tolerance, vset(ROUNDING),
         ))
     doubtful = vgt(excess, vzero())
     if any_lane(mand(doubtful, mor(group.live, group.unbounded))):
         doubtful = mand(doubtful, mor(audit.marginal, lanes_degenerate(group)))
+    doubtful = mor(doubtful, vge(lanes_largest(group.primal, n + m), vset(INFINITE_BOUND)))
     audit.failed = mor(audit.failed, doubtful)
     feasible, group.reusable = mbut(group.unbounded, audit.failed), mnot(audit.marginal)
     for k in range(n):
         group.error[k] = audit_columns(
             &audit, group.primal[k], group.lower[k], group.upper[k], group.cost[k], group.dual + k,
-            group.size[k], vmul(column_noise, group.inverse_scale[k]), settings,
+            group.size[k], vmul(column_noise, group.inverse_scale[k]), settings.dual_tolerance,
+            vset(CANCELLATION_NOISE),
         )
     group.reusable = mbut(group.reusable, mand(group.live, audit.marginal))
     allowed = objective_allowance(&audit, settings, unit)
@@ -136,7 +150,13 @@ cdef mask lanes_prove_points(Group* group) noexcept nogil:
     doubtful = mand(optimal, mor(tied, audit.marginal))
     if any_lane(doubtful):
         optimal = mbut(optimal, mbut(doubtful, vle(lanes_exposure(group, column_noise), allowed)))
+    if settings.ties:
+        optimal = mbut(optimal, tied)  # only a Block can settle them
+        for k in range(n):
+            is_priced = vne(entry_of(group, valid, k), vzero())
+            group.dual[k] = vkeep(is_priced, group.dual[k])
     if any_lane(mand(optimal, tied)):
+        optimal = mbut(optimal, mand(tied, lanes_with_small_costs(group)))
         optimal = mbut(optimal, mand(tied, lanes_with_faint_lines(group, side, &group.basic)))
     if any_lane(mand(optimal, audit.tight)):
         doubtful = mand(audit.tight, lanes_with_faint_lines(group, &group.basic, side))
@@ -178,7 +198,10 @@ cdef mask lanes_prove_infeasible(Group* group) noexcept nogil:
     for k in range(n, n + m):
         add_support(&margin, y[k], group.lower[k], group.upper[k])
         size = vmax(group.size[k], vabs(resting_limit(y[k], group.lower[k], group.upper[k])))
-        size = bearable(size, vmul(group.row_noise, group.scale[k]), group.settings)
+        size = bearable(
+            size, vmul(group.row_noise, group.scale[k]), group.settings.primal_tolerance,
+            vset(group.settings.row_rounding),
+        )
         weight, borne = vadd(weight, vabs(y[k])), vfma(vabs(y[k]), size, borne)
     group.conflict = vdiv(margin.total, weight)
     for k in range(n):
@@ -228,4 +251,6 @@ cdef mask lanes_prove_ray(Group* group) noexcept nogil:
             vmul(basic.slice[k], group.proof_direction), basic.lower[k], basic.upper[k]
         ))
     audit.failed = mor(audit.failed, mand(rough, blocked))
+    size = vmul(lanes_largest(ray + n, m), vset(ORDINARY_STEP))
+    audit.failed = mor(audit.failed, vge(size, vset(INFINITE_BOUND)))  # see stand_ins.pxi
     return mand(mbut(group.unbounded, audit.failed), is_clear(gain, PLAIN_MARGIN))

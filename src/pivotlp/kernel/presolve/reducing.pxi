@@ -56,6 +56,8 @@ cdef void narrow_settings(const Presolve* presolve, Settings* settings) noexcept
     settings.n = settings.row_step = presolve.n
     settings.starts, settings.columns = presolve.starts, presolve.places
     settings.bounds_step, settings.sense = 1, 1
+    settings.rows_by_entry = settings.costs_by_entry = False  # they are no longer the caller's
+    settings.has_summed_costs = True
     settings.only_fill[0] = presolve.full_lines[0] < 2
     settings.only_fill[1] = presolve.full_lines[1] < 2
 
@@ -63,6 +65,15 @@ cdef void narrow_settings(const Presolve* presolve, Settings* settings) noexcept
 cdef inline double less_rounding(double a, double b, double size) noexcept nogil:
     """a - b, or zero if that is only what rounding has left. `size` is that of b's terms."""
     return 0 if fabs(a - b) <= LAST_PLACES * size else a - b
+
+
+cdef inline double less_noise(
+    const Reducer* reducer, double a, double b, double size
+) noexcept nogil:
+    """As less_rounding, for costs. Where ties are to be settled, the data's rounding counts too."""
+    if reducer.whole.ties and fabs(a - b) <= CANCELLATION_NOISE * (fabs(a) + size):
+        return 0
+    return less_rounding(a, b, size)
 
 
 cdef inline void join_sides(const Lp* whole, double* joined, const double* array) noexcept nogil:
@@ -86,12 +97,13 @@ cdef void reduce_costs(Reducer* reducer) noexcept nogil:
     for k in range(presolve.steps):
         step = presolve.step + k
         if cost[step.variable] and step.partner >= 0:
-            cost[step.partner] += step.factor * cost[step.variable]
+            term = step.factor * cost[step.variable]
+            cost[step.partner] = less_noise(reducer, cost[step.partner], -term, 0)
             reducer.proposal.has_summed_costs = True
         elif cost[step.variable] and step.kind == REDUNDANT:
             for t in range(step.first, step.last):
                 j, term = presolve.log_lines[t], cost[step.variable] * presolve.log_values[t]
-                cost[j] = less_rounding(cost[j], -term, fabs(term) / 4)
+                cost[j] = less_noise(reducer, cost[j], -term, fabs(term) / 4)
     for j in range(presolve.n):
         spare[j], size[j] = cost[presolve.variables[j]], 0
     for i in range(presolve.m):
@@ -101,7 +113,7 @@ cdef void reduce_costs(Reducer* reducer) noexcept nogil:
                 j, term = presolve.places[k], own * presolve.values[k]
                 spare[j], size[j] = spare[j] + term, size[j] + fabs(term)
     for j in range(presolve.n):
-        spare[j] = less_rounding(spare[j], 0, size[j] / 4)
+        spare[j] = less_noise(reducer, spare[j], 0, size[j] / 4)
     if not reducer.data.c or memcmp(spare, reducer.data.c, presolve.n * sizeof(double)):
         reducer.data.c = spare
 

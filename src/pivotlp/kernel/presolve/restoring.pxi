@@ -50,15 +50,15 @@ cdef inline void price_step(
     cdef Index t
     reducer.rate[step.variable] = rate
     if step.kind in (BOUND, REDUNDANT):
-        y[step.row] = rate - cost
+        y[step.row] = less_noise(reducer, rate, cost, 0)
         return
     for t in range(step.first, step.last):
         term = presolve.log_values[t] * y[presolve.log_lines[t]]
         total, size = total + term, size + fabs(term)
     if step.kind in (PINNED, RESTING):
-        reducer.rate[step.variable] = less_rounding(cost, total, size / 4)
+        reducer.rate[step.variable] = less_noise(reducer, cost, total, size / 4)
     else:
-        y[step.row] = less_rounding(cost, total, size / 4) / step.entry
+        y[step.row] = less_noise(reducer, cost, total, size / 4) / step.entry
 
 
 cdef void price_forcing_row(Reducer* reducer, const Elimination* step) noexcept nogil:
@@ -77,7 +77,7 @@ cdef void price_forcing_row(Reducer* reducer, const Elimination* step) noexcept 
             y, basic = rate[j] / entry, j
     for t in range(step.first, step.last):
         j, entry = presolve.log_lines[t], presolve.log_values[t]
-        rate[j] = less_rounding(rate[j], entry * y, fabs(rate[j]))
+        rate[j] = less_noise(reducer, rate[j], entry * y, fabs(rate[j]))
         position[j] = AT_LOWER if step.factor * entry > 0 else AT_UPPER
     rate[step.variable] = reducer.proposal.multipliers[step.row] = y
     position[step.variable] = AT_UPPER if step.factor > 0 else AT_LOWER
@@ -136,7 +136,7 @@ cdef void propose_verdict(
     cdef Proposal* proposal = &reducer.proposal
     cdef Index gap = lp.layout.first_logical - presolve.n, n = reducer.whole.n, own, j, k
     cdef bint has_costs = lp.status == OPTIMAL
-    cdef double rate
+    cdef double rate, cost
     for k in range(presolve.n + presolve.m):
         j, own = presolve.variables[k], k if k < presolve.n else k + gap
         rate = proof.dual[own]
@@ -144,7 +144,8 @@ cdef void propose_verdict(
             rate = 0
         reducer.rate[j], proposal.position[j] = rate, position[own]
         if j >= n:
-            proposal.multipliers[j - n] = rate - reducer.cost[j] if has_costs else rate
+            cost = reducer.cost[j] if has_costs else 0
+            proposal.multipliers[j - n] = less_noise(reducer, rate, cost, 0)
         elif rate and position[own] != BASIC and lp.lower[own] == lp.upper[own]:
             proposal.position[j] = AT_LOWER if rate > 0 else AT_UPPER
     restore_rates(reducer, presolve.steps, has_costs)

@@ -40,8 +40,14 @@ cdef double weigh_allowances(Lp* lp, Proof* proof, bint at_point) noexcept nogil
         y = V(proof.dual)[k]
         size = vabs(resting_limit(y, V(lp.lower)[k], V(lp.upper)[k]))
         V(proof.size)[k] = vmax(V(proof.size)[k], size)
-        size = V(proof.size)[k] if at_point else size
-        V(proof.primal)[k] = bearable(size, vmul(noise, V(lp.scale)[k]), lp.settings)
+        V(proof.primal)[k] = V(proof.size)[k] if at_point else size
+    measure_row_rounding(lp, proof.primal if at_point else NULL, proof.primal)
+    for k in range(lp.layout.first_logical // WIDTH, lp.layout.variable_vectors):
+        y = V(proof.dual)[k]
+        V(proof.primal)[k] = bearable(
+            V(proof.primal)[k], vmul(noise, V(lp.scale)[k]), lp.settings.primal_tolerance,
+            V(lp.rounding)[k],
+        )
         total = vadd(total, vkeep(vne(y, vzero()), vmul(vabs(y), V(proof.primal)[k])))
     return hsum(total)
 
@@ -122,6 +128,7 @@ cdef bint audit_ray(Lp* lp, Proof* proof, double cut, mask* rough) noexcept nogi
             vmul(noise, V(lp.scale)[k]),
         ))
     copy(proof.dual, ray, logical)
+    proof.needs_exact = breaks_stand_in(lp, ray, ORDINARY_STEP)
     return not any_lane(audit.failed) and clears_margin(proof, summed(gain))
 
 

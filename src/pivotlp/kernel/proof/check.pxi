@@ -62,6 +62,8 @@ cdef Finding refine_and_check(Lp* lp, Proof* proof) noexcept nogil:
         return FAILED
     if lp.status == OPTIMAL:
         proof.objective_gain = possible_objective_gain(lp)
+        if lp.settings.ties == TIED_COSTS and not settle_ties(lp, &proof.needs_exact):
+            return FAILED
         return try_cuts(check_optimum, lp, proof, POINT_CUTS, PROVEN)
     proof.column = scratch.column
     if not is_true_ray(lp, lp.ray, -lp.nonbasic.cost[lp.ray], scratch.column):
@@ -71,11 +73,41 @@ cdef Finding refine_and_check(Lp* lp, Proof* proof) noexcept nogil:
     return try_cuts(check_point, lp, proof, POINT_CUTS, PROVEN)
 
 
+cdef void sum_rows_exactly(Lp* lp, Proof* proof) noexcept nogil:
+    """Make the activities those of x, however heavily their terms cancel."""
+    cdef CheckScratch* scratch = &lp.scratch.check
+    fill(scratch.zeros, lp.layout.variable_vectors, 0)
+    fill(scratch.residual, lp.layout.variable_vectors, 0)
+    exact_row_residuals(lp, proof.primal, scratch.zeros, scratch.residual)
+    add_multiple(proof.primal, 1, scratch.residual, lp.layout.variable_vectors)
+
+
+cdef void zero_tied_columns(Lp* lp, Proof* proof) noexcept nogil:
+    """The check has summed their reduced costs from the duals, and so left rounding in them."""
+    cdef Index first = lp.layout.first_logical, k
+    for k in range(lp.basic.count):
+        if lp.basic.variable[k] < first:
+            proof.dual[lp.basic.variable[k]] = 0
+    for k in range(lp.nonbasic.count):
+        if lp.nonbasic.variable[k] < first and lp.nonbasic.cost[k] == 0:
+            proof.dual[lp.nonbasic.variable[k]] = 0
+
+
+cdef void complete_proof(Lp* lp, Proof* proof) noexcept nogil:
+    """Of a verdict that has passed. The status becomes 4 if it is for the exact finish to give."""
+    if lp.status == OPTIMAL and lp.state.ill_conditioned:
+        sum_rows_exactly(lp, proof)
+    if lp.status == OPTIMAL and lp.settings.ties == TIED_COSTS:
+        zero_tied_columns(lp, proof)
+    if lp.status != INFEASIBLE and (proof.needs_exact or breaks_stand_in(lp, proof.primal, 1)):
+        lp.status = NUMERICAL
+
+
 cdef bint is_proven(Lp* lp, Proof* proof) noexcept nogil:
     """Check lp.status. Either `proof` gets the vectors that prove it, or it is sent to repair."""
     cdef Finding found = FAILED
     cdef bint was_ill
-    proof.refined = False
+    proof.refined = proof.is_proposed = proof.needs_exact = False
     if lp.status == INFEASIBLE:
         fill(lp.nonbasic.penalty, lp.nonbasic.vectors, 0)
         add_product(lp, &lp.basic, lp.basic.penalty, lp.nonbasic.penalty)
@@ -86,6 +118,8 @@ cdef bint is_proven(Lp* lp, Proof* proof) noexcept nogil:
         found = refine_and_check(lp, proof)
         if lp.state.ill_conditioned and not was_ill:  # it must be judged again, with no excuses
             found = refine_and_check(lp, proof)
-    if found != PROVEN:
+    if found == PROVEN:
+        complete_proof(lp, proof)
+    else:
         send_to_repair(lp, RELAXED if found == BEARABLE and relax_rows(lp, proof) else UNPROVEN)
     return found == PROVEN

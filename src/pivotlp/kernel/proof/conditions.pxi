@@ -3,15 +3,18 @@
 # Every comparison is written so that NaN fails it. docs/numerics.md states them in words.
 
 
-cdef inline vec allowance(vec size, vec noise, double tolerance, double rounding) noexcept nogil:
-    """The error that a sum may have, given the size of its terms and the noise floor."""
+cdef inline vec allowance(vec size, vec noise, double tolerance, vec rounding) noexcept nogil:
+    """The error that a sum may have, given the size of its terms and the noise floor.
+
+    `rounding` is the share of that size which the rounding of the data explains.
+    """
     cdef vec stated = vfma(size, vset(tolerance), vmin(noise, vset(tolerance)))
-    return vfma(size, vset(rounding), vmin(stated, vset(max(tolerance, ABSOLUTE_CAP))))
+    return vfma(size, rounding, vmin(stated, vset(max(tolerance, ABSOLUTE_CAP))))
 
 
-cdef inline vec bearable(vec size, vec noise, const Settings* settings) noexcept nogil:
+cdef inline vec bearable(vec size, vec noise, double tolerance, vec rounding) noexcept nogil:
     """How much of a conflict a row can take. The rest of its allowance is for rounding."""
-    return allowance(size, noise, settings.primal_tolerance, settings.row_rounding / 2)
+    return allowance(size, noise, tolerance, vmul(rounding, vset(0.5)))
 
 
 cdef inline vec resting_limit(vec multiplier, vec lower, vec upper) noexcept nogil:
@@ -55,7 +58,7 @@ cdef inline void audit_error(Audit* audit, vec error, vec size, vec allowed) noe
 
 cdef inline vec audit_rows(
     Audit* audit, vec activity, vec lower, vec upper, vec y, vec size, vec noise,
-    const Settings* settings,
+    double tolerance, vec data_rounding,
 ) noexcept nogil:
     """The rows are satisfied, and each that has a dual is at the limit that its sign names.
 
@@ -65,9 +68,7 @@ cdef inline vec audit_rows(
     cdef vec error = vselect(
         vne(y, vzero()), vabs(vsub(activity, limit)), violation(activity, lower, upper)
     )
-    audit_error(
-        audit, error, size, allowance(size, noise, settings.primal_tolerance, settings.row_rounding)
-    )
+    audit_error(audit, error, size, allowance(size, noise, tolerance, data_rounding))
     audit.tight = mor(
         audit.tight, mand(veq(y, vzero()), vgt(error, vmul(size, vset(-CLEAR_OF_ZERO))))
     )
@@ -79,17 +80,17 @@ cdef inline vec audit_rows(
 
 cdef inline vec audit_columns(
     Audit* audit, vec x, vec lower, vec upper, vec cost, vec* reduced, vec size, vec noise,
-    const Settings* settings,
+    double tolerance, vec data_rounding,
 ) noexcept nogil:
     """No column can improve the objective. Take the errors out of `reduced`, and return them."""
     cdef vec valid = valid_cost(x, lower, upper, reduced[0]), term = vmul(cost, x)
     cdef vec error = vsub(reduced[0], valid)
-    cdef double rounding = max(ROUNDING, 2 * settings.cost_rounding)
-    audit_error(audit, vabs(error), size, allowance(size, noise, settings.dual_tolerance, rounding))
+    cdef vec rounding = vmax(vadd(data_rounding, data_rounding), vset(ROUNDING))
+    audit_error(audit, vabs(error), size, allowance(size, noise, tolerance, rounding))
     audit.gap = vadd(audit.gap, vsub(term, vmul(valid, x)))
     audit.objective = vadd(audit.objective, term)
     audit.objective_size = vadd(audit.objective_size, vabs(term))
-    audit.gap_rounding = vfma(vabs(x), vfma(size, vset(rounding), noise), audit.gap_rounding)
+    audit.gap_rounding = vfma(vabs(x), vfma(size, rounding, noise), audit.gap_rounding)
     reduced[0] = valid
     return error
 
@@ -97,6 +98,17 @@ cdef inline vec audit_columns(
 cdef inline mask is_beyond_data(vec error, vec size, vec noise) noexcept nogil:
     """The error of a sum is more than the rounding of its data explains."""
     return vgt(error, vmul(vfma(noise, vset(1 / NOISE_FLOOR), size), vset(DATA_ROUNDING)))
+
+
+cdef inline mask is_left_by_cancellation(vec error, vec size) noexcept nogil:
+    """It is too large for the rounding of its terms, and too small for those to be noise.
+
+    No scaling enters here, so rows that have nothing to do with the optimum cannot excuse it.
+    """
+    return mand(
+        vgt(error, vmul(size, vset(CANCELLATION_NOISE))),
+        vlt(error, vmul(size, vset(HEAVY_CANCELLATION))),
+    )
 
 
 cdef inline vec exposure(
@@ -107,8 +119,10 @@ cdef inline vec exposure(
     As in a refined basis, the part that the rounding of its own terms explains does not count.
     """
     cdef vec room = room_to_move(vlt(error, vzero()), x, lower, upper)
+    cdef mask is_real
     error = vabs(error)
-    room = vselect(is_beyond_data(error, size, noise), room, vmin(room, widest))
+    is_real = mor(is_beyond_data(error, size, noise), is_left_by_cancellation(error, size))
+    room = vselect(is_real, room, vmin(room, widest))
     error = vfma(size, vset(-DATA_ROUNDING), error)
     return vkeep(vgt(error, vzero()), vmul(error, room))
 
@@ -210,13 +224,22 @@ cdef struct Census:
     vec faint, clear
 
 
-cdef inline mask count_entry(Census* census, vec entry, vec largest, double level) noexcept nogil:
-    """Return whether it is faint. The level is a share of the slice's largest entry."""
+cdef inline mask count_entry(
+    Census* census, vec entry, mask is_near_limit, vec largest, double level
+) noexcept nogil:
+    """Return whether it is faint. The level is a share of the slice's largest entry.
+
+    A clear entry shows that a move soon ends, but only if its variable has a limit in reach.
+    """
     cdef mask clear = vgt(vabs(entry), vmul(largest, vset(level)))
     cdef mask faint = mbut(vgt(vabs(entry), vmul(largest, vset(CANCELLATION_NOISE))), clear)
     census.faint = vadd(census.faint, vkeep(faint, vset(1)))
-    census.clear = vadd(census.clear, vkeep(clear, vset(1)))
+    census.clear = vadd(census.clear, vkeep(mand(clear, is_near_limit), vset(1)))
     return faint
+
+
+cdef inline mask has_limit_in_reach(vec value, vec lower, vec upper) noexcept nogil:
+    return vgt(violation(value, lower, upper), vset(-FAR_BOUND))
 
 
 cdef inline mask is_mostly_faint(Census census) noexcept nogil:

@@ -41,13 +41,15 @@ cdef bint relax_rows(Lp* lp, Proof* proof) noexcept nogil:
 cdef bint uncross_rows(Lp* lp) noexcept nogil:
     """A row whose limits cross by less than it can bear gets their mean. True if none is left."""
     cdef mask crossed = mnone(), slight
-    cdef vec lower, upper, middle
+    cdef vec lower, upper, middle, give
     cdef Index k
+    measure_row_rounding(lp, NULL, lp.lower)
     for k in range(lp.layout.variable_vectors):
         lower, upper = V(lp.lower)[k], V(lp.upper)[k]
         if k * WIDTH >= lp.layout.first_logical:
             middle = vmul(vadd(lower, upper), vset(0.5))
-            slight = vle(vsub(lower, upper), bearable(vabs(middle), vzero(), lp.settings))
+            give = bearable(vabs(middle), vzero(), lp.settings.primal_tolerance, V(lp.rounding)[k])
+            slight = vle(vsub(lower, upper), give)
             slight = mand(mand(vgt(lower, upper), is_finite(middle)), slight)
             lower = V(lp.lower)[k] = vselect(slight, middle, lower)
             upper = V(lp.upper)[k] = vselect(slight, middle, upper)

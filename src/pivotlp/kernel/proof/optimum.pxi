@@ -23,6 +23,8 @@ cdef struct Proof:
     double excused          # the largest violation that was put down to rounding, scaled
     double margin           # of a certificate of infeasibility, whose largest multiplier is 1,
     double conflict         # and the least that it shows some row to be off by
+    bint is_proposed        # by a reduction, whose own solve may have shifted limits and costs
+    bint needs_exact        # it holds but for a stand-in, or a tie that float64 cannot judge
 
 
 cdef double propose_point(Lp* lp, Proof* proof, double cut) noexcept nogil:
@@ -89,11 +91,18 @@ cdef bint audit_all_rows(
     """Return whether an error is beyond rounding, and beyond what its row was asked to give."""
     cdef Index first = lp.layout.first_logical // WIDTH, k
     cdef vec worst = vzero(), excess, y
+    cdef double tolerance = lp.settings.primal_tolerance
+    cdef bint has_given_way = lp.settings.row_rounding > ROUNDING and (
+        lp.relaxations or proof.is_proposed
+    )
+    if has_given_way:
+        measure_row_rounding(lp, proof.primal, proof.size)
     for k in range(first, lp.layout.variable_vectors):
         y = V(proof.dual)[k] if priced else vzero()
         excess = audit_rows(
             audit, V(proof.primal)[k], V(lp.lower)[k], V(lp.upper)[k], y, V(proof.size)[k],
-            vmul(vset(noise), V(lp.scale)[k]), lp.settings,
+            vmul(vset(noise), V(lp.scale)[k]), tolerance,
+            V(lp.rounding)[k] if has_given_way else vset(ROUNDING),
         )
         if lp.relaxations:
             excess = vsub(excess, V(lp.give)[k - first])
@@ -154,14 +163,19 @@ cdef inline bint audit_optimum(
     Lp* lp, Proof* proof, Audit* audit, double row_noise, double column_noise
 ) noexcept nogil:
     """Audit the vectors in `proof`, and write their objective. Return as audit_all_rows does."""
-    cdef Settings settings = lp.settings[0]  # which no store can change, so it is read once
+    cdef double tolerance = lp.settings.dual_tolerance
+    cdef bint has_shifts = lp.settings.cost_rounding > CANCELLATION_NOISE and (
+        lp.cost_shifts or proof.is_proposed or proof.refined
+    )
     cdef bint rough_rows
     cdef Index k
+    if has_shifts:
+        measure_cost_rounding(lp, proof.dual + lp.layout.first_logical, 1, proof.size)
     for k in range(lp.nonbasic.vectors):
         V(lp.scratch.optimum.error)[k] = audit_columns(
             audit, V(proof.primal)[k], V(lp.lower)[k], V(lp.upper)[k], V(lp.cost)[k],
             V(proof.dual) + k, V(proof.size)[k], vmul(vset(column_noise), V(lp.inverse_scale)[k]),
-            &settings,
+            tolerance, V(lp.rounding)[k] if has_shifts else vset(CANCELLATION_NOISE),
         )
     rough_rows = audit_all_rows(lp, proof, audit, row_noise, True)
     audit.gap, audit.gap_rounding = vset(hsum(audit.gap)), vset(hsum(audit.gap_rounding))
@@ -174,7 +188,7 @@ cdef inline bint audit_optimum(
 
 cdef Finding check_optimum(Lp* lp, Proof* proof, double cut) noexcept nogil:
     cdef double row_noise = propose_point(lp, proof, cut)
-    cdef double column_noise = propose_duals(lp, proof, cut)
+    cdef double column_noise = propose_duals(lp, proof, 0 if lp.settings.ties else cut)
     cdef double unit = lp.state.value_unit * lp.state.cost_unit, level
     cdef Audit audit = new_audit()
     cdef bint rough_rows = audit_optimum(lp, proof, &audit, row_noise, column_noise), tied
@@ -190,9 +204,15 @@ cdef Finding check_optimum(Lp* lp, Proof* proof, double cut) noexcept nogil:
         return FAILED
     level = CLEAR_OF_ZERO / NOISE_FLOOR * column_noise / lp.state.cost_unit
     tied = has_ties(lp, lp.nonbasic.cost, level)
+    if not proof.refined and (
+        (tied and (lp.settings.ties == TIED_COSTS or has_small_costs(lp)))
+        or (lp.settings.ties == TIED_VALUES and is_degenerate(lp))
+    ):
+        return DOUBTFUL  # only refinement tells a tie from a small number
     if not lp.state.ill_conditioned and (
         (proof.refined and proof.excused * price_of_rows(lp, proof) * unit > allowed)
         or (tied and may_hide_in_ties(lp, proof, allowed))
+        or (tied and has_dwarfed_column(lp, proof.dual, proof.size))
         or (tied and has_faint_ties(lp, False, proof.size, level))
         or (any_lane(audit.tight) and has_faint_ties(lp, True, proof.size, tight_level(lp)))
     ):

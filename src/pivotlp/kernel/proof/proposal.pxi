@@ -68,7 +68,7 @@ cdef double take_multipliers(Proposal* proposal, double cut) noexcept nogil:
     copy(D(dual), lp.cost, lp.nonbasic.vectors)
     copy(D(dual) + lp.layout.first_logical, proposal.multipliers, lp.basic.vectors)
     lp.state.cost_unit = unit_of(largest_product(D(dual), lp.scale, lp.layout.variable_vectors))
-    if cut:
+    if cut and not lp.settings.ties:
         for k in range(lp.nonbasic.vectors, lp.layout.variable_vectors):
             level = vmul(vset(cut * lp.state.cost_unit), V(lp.inverse_scale)[k])
             dual[k] = without_dust(dual[k], level)
@@ -184,6 +184,8 @@ cdef bint is_proposed_optimum(Proposal* proposal, double cut) noexcept nogil:
     tied = proposes_ties(lp, proof)
     if tied and proposal.has_summed_costs and may_hide_in_ties(lp, proof, allowed):
         return False
+    if tied and has_small_costs(lp):
+        return SMALL_COSTS_WEIGHT * exact_exposure(proposal, row_noise, column_noise) <= allowed
     if any_lane(audit.marginal) or tied:
         return (
             total_exposure(lp, proof, column_noise) <= allowed
@@ -198,7 +200,7 @@ cdef bint is_proposed_conflict(Proposal* proposal) noexcept nogil:
     cdef Proof* proof = &proposal.proof
     cdef Index first = lp.layout.first_logical // WIDTH, k
     cdef double most = largest(proposal.multipliers, lp.basic.vectors)
-    cdef vec borne = vzero(), widest, y, size
+    cdef vec borne = vzero(), rounding = vset(lp.settings.row_rounding), widest, y, size
     cdef mask rough = mnone()
     lp.state.value_unit = 1
     widest = vset(widest_limit(lp))
@@ -206,7 +208,8 @@ cdef bint is_proposed_conflict(Proposal* proposal) noexcept nogil:
         y = vdiv(V(proposal.multipliers)[k - first], vset(most))
         y = V(proof.dual)[k] = usable_multiplier(y, V(lp.lower)[k], V(lp.upper)[k])
         size = vmul(widest, V(lp.scale)[k])
-        borne = vfma(vabs(y), bearable(size, vzero(), lp.settings), borne)
+        size = bearable(size, vzero(), lp.settings.primal_tolerance, rounding)
+        borne = vfma(vabs(y), size, borne)
     return (
         clears_margin(proof, audit_multipliers(lp, proof, 0, &rough)) and proof.margin > hsum(borne)
     )
@@ -225,12 +228,24 @@ cdef bint is_proposed_ray(Proposal* proposal) noexcept nogil:
     return not any_lane(audit.failed)
 
 
+cdef void zero_proposed_ties(Proposal* proposal) noexcept nogil:
+    """The smaller problem has settled the duals, so a column's own terms show its noise."""
+    cdef Proof* proof = &proposal.proof
+    cdef bint is_rounding
+    cdef Index j
+    for j in range(proposal.lp.nonbasic.count):
+        is_rounding = fabs(proof.dual[j]) <= CANCELLATION_NOISE * proof.size[j]
+        if is_rounding or proposal.position[j] == BASIC:
+            proof.dual[j] = 0
+
+
 cdef bint is_accepted(Proposal* proposal) noexcept nogil:
     """If so, proposal.proof has the vectors of the answer."""
     cdef Lp* lp = &proposal.lp
     cdef bint accepted = False
     cdef int attempt
     proposal.proof.refined = True  # the smaller problem's check has refined whatever needed it
+    proposal.proof.is_proposed, proposal.proof.needs_exact = True, False
     if lp.status == OPTIMAL:
         for attempt in range(4):
             accepted = accepted or is_proposed_optimum(proposal, POINT_CUTS[attempt])
@@ -238,6 +253,10 @@ cdef bint is_accepted(Proposal* proposal) noexcept nogil:
         accepted = is_proposed_conflict(proposal)
     else:
         accepted = lp.status == UNBOUNDED and is_proposed_ray(proposal)
+    if accepted and lp.status != INFEASIBLE:
+        accepted = not (proposal.proof.needs_exact or breaks_stand_in(lp, proposal.proof.primal, 1))
+    if accepted and lp.status == OPTIMAL and lp.settings.ties == TIED_COSTS:
+        zero_proposed_ties(proposal)
     lp.counts.proposals += 1
     lp.counts.refusals += not accepted
     return accepted

@@ -60,10 +60,10 @@ cdef inline void end_stretch(Scan* scan, Search* search) noexcept nogil:
 
 
 cdef inline vec row_shortfall(const Scan* scan, Index k, vec activity, vec limit) noexcept nogil:
+    """A stand-in for infinity counts here, so that the set's check sees one that is broken."""
     cdef const double* b_lb = scan.data.b_lb
-    cdef vec upper = clean_upper(limit), lower = vset(-INFINITY)
-    if b_lb:
-        lower = clean_lower(load_part(b_lb, scan.settings.m_ub, k))
+    cdef vec upper = limit
+    cdef vec lower = load_part(b_lb, scan.settings.m_ub, k) if b_lb else vset(-INFINITY)
     if scan.homogeneous:
         lower = vselect(is_finite(lower), vzero(), lower)
         upper = vselect(is_finite(upper), vzero(), upper)

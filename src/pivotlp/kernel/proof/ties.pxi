@@ -23,10 +23,13 @@ cdef Index top_faint_entry(const Side* side, double level, Census* census) noexc
     cdef vec most = vset(max(1.0, largest(side.slice, side.vectors)))
     cdef vec best = vzero(), tags = vfirst_tags(), entry
     cdef Census lanes = Census(vzero(), vzero())
+    cdef mask in_reach, faint
     cdef Index k
     for k in range(side.vectors):
         entry = vabs(V(side.slice)[k])
-        best = vmax(vkeep(count_entry(&lanes, entry, most, level), vtag(entry, tags)), best)
+        in_reach = has_limit_in_reach(V(side.value)[k], V(side.lower)[k], V(side.upper)[k])
+        faint = count_entry(&lanes, entry, in_reach, most, level)
+        best = vmax(vkeep(faint, vtag(entry, tags)), best)
         tags = vnext_tags(tags)
     census[0] = Census(vset(hsum(lanes.faint)), vset(hsum(lanes.clear)))
     return best_tag(best)
@@ -81,4 +84,25 @@ cdef bint has_faint_ties(Lp* lp, bint of_rows, const double* sizes, double level
                 joint *= nearness(lp, home, k)
                 if lp.state.ill_conditioned or joint < JOINT_NEARNESS:
                     return True
+    return False
+
+
+cdef bint has_dwarfed_column(Lp* lp, const double* dual, const double* sizes) noexcept nogil:
+    """Whether rows with no dual have set some column's scale, and so hidden terms that cancel.
+
+    Those terms would pass for noise beside the other columns', though they decide the optimum.
+    """
+    cdef double* weight = lp.scratch.ties.weight
+    cdef double* entries = lp.scratch.ties.size
+    cdef Index first = lp.layout.first_logical, j, k
+    if lp.state.least_entry >= RESCALING_MARGIN * DWARFED_ENTRY and not lp.state.round_off:
+        return False
+    fill(weight, lp.nonbasic.vectors, 0)
+    for k in range(first // WIDTH, lp.layout.variable_vectors):
+        V(weight)[k] = vkeep(vne(V(dual)[k], vzero()), V(lp.inverse_scale)[k])
+    subtract_columns(lp, weight, entries)
+    for j in range(lp.nonbasic.count):
+        if lp.lower[j] < lp.upper[j] and ROUND_OFF_ENTRY < entries[j] * lp.scale[j] < DWARFED_ENTRY:
+            if fabs(lp.cost[j]) + fabs(dual[j]) < HEAVY_CANCELLATION * sizes[j]:
+                return True
     return False

@@ -75,3 +75,13 @@ cdef double typical_size(const double* a, const double* b, Index vectors) noexce
         else:
             low = middle
     return low
+
+
+cdef bint has_small_costs(const Lp* lp) noexcept nogil:
+    """Whether some scaled cost is so far below the largest that it could pass for noise."""
+    cdef vec most = vzero(), least = vset(INFINITY), cost
+    cdef Index k
+    for k in range(lp.nonbasic.vectors):
+        cost = vabs(vmul(V(lp.cost)[k], V(lp.scale)[k]))
+        most, least = vmax(cost, most), least_above(cost, vzero(), least)
+    return hmin(least) < CLEAR_OF_ZERO * hmax(most)
