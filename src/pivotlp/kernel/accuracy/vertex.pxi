@@ -204,6 +204,7 @@ cdef bint settle_ties(Lp* lp, bint* in_doubt) noexcept nogil:
     cdef Objective objective = true_objective(lp, scratch.nonbasic_cost)
     cdef Refined costs = Refined(side.cost, scratch.cost_low, scratch.cost_change)
     cdef const double* sizes = scratch.cost_size
+    cdef double cheapest = hmin(extent_of_costs(lp).least) / lp.state.cost_unit
     cdef double most, cost, edge
     cdef bint is_rounding
     cdef Index j
@@ -220,7 +221,7 @@ cdef bint settle_ties(Lp* lp, bint* in_doubt) noexcept nogil:
         is_rounding = cost <= CANCELLATION_NOISE * sizes[j]
         if is_rounding or cost <= ROUND_OFF_ENTRY * most:
             edge = costs_along_edge(lp, j)
-            in_doubt[0] |= is_rounding and cost > DOUBTFUL_TIE * edge
+            in_doubt[0] |= is_rounding and cost > DOUBTFUL_TIE * max(edge, cheapest)
             is_rounding |= cost <= ROUND_OFF_ENTRY * edge
         if room_for(side, j, -side.cost[j]) > 0:
             # The check puts a wrong sign this small down to a rounded zero among the data.

@@ -27,6 +27,14 @@ cdef struct ScalingScratch:
     double* members
 
 
+cdef struct ComponentsScratch:
+    int* part
+    double* limit_total
+    double* limit_count
+    double* cost_total
+    double* cost_count
+
+
 cdef struct LoadingScratch:
     double* lower
     double* upper
@@ -170,6 +178,7 @@ cdef struct Scratch:
     SparseUpdateScratch sparse_update
     RowOperationsScratch row_operations
     ScalingScratch scaling
+    ComponentsScratch components
     LoadingScratch loading
     ProductsScratch products
     RefinementScratch refinement

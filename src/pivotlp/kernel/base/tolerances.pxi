@@ -23,6 +23,8 @@ cdef const double DUST = 1e-14
 cdef const double DUST_CEILING = 100
 # Beyond this a unit, or its inverse, is too near overflow to be used.
 cdef const double WIDEST_UNIT = 1e300
+# The largest exponent by which one part of a problem is scaled against the others.
+cdef const double WIDEST_SHIFT = 200
 # Presolve makes no entry beyond this or its inverse, where a product's rounding could go unseen.
 cdef const double WIDEST_FACTOR = 1e100
 # A long equality is solved only for a column whose entry has this share of its largest.

@@ -185,7 +185,8 @@ cdef void write_dual(Fold* fold, Dual dual) noexcept nogil:
         for k in range(settings.starts[i], settings.starts[i + 1]):
             place = fold.place[settings.columns[k]]
             if place >= 0:
-                column[place * fold.n] += factor * values[k]
+                value = factor * values[k]
+                column[place * fold.n] = less_rounding(column[place * fold.n], -value, fabs(value))
     for i in range(settings.m):
         if fold.rows[i].host == i:
             write_segments(fold, fold.rows + i, dual)

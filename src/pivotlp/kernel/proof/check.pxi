@@ -101,6 +101,8 @@ cdef void complete_proof(Lp* lp, Proof* proof) noexcept nogil:
         zero_tied_columns(lp, proof)
     if lp.status != INFEASIBLE and (proof.needs_exact or breaks_stand_in(lp, proof.primal, 1)):
         lp.status = NUMERICAL
+    if lp.state.round_off and has_false_round_off(lp):
+        lp.status = NUMERICAL
 
 
 cdef bint is_proven(Lp* lp, Proof* proof) noexcept nogil:

@@ -24,7 +24,7 @@ cdef struct Proof:
     double margin           # of a certificate of infeasibility, whose largest multiplier is 1,
     double conflict         # and the least that it shows some row to be off by
     bint is_proposed        # by a reduction, whose own solve may have shifted limits and costs
-    bint needs_exact        # it holds but for a stand-in, or a tie that float64 cannot judge
+    bint needs_exact        # it holds but for a stand-in, or for what float64 cannot judge
 
 
 cdef double propose_point(Lp* lp, Proof* proof, double cut) noexcept nogil:
@@ -132,7 +132,10 @@ cdef inline bint may_hide_in_ties(Lp* lp, const Proof* proof, double allowed) no
     """Duals that are large only because some entries are small say nothing of the costs' digits."""
     cdef double dearest = largest_product(lp.cost, lp.scale, lp.nonbasic.vectors)
     cdef double price = min(largest_price(lp, proof), dearest) * lp.state.value_unit
-    return any_lane(hides_in_ties(vset(price), vset(allowed)))
+    if not any_lane(hides_in_ties(vset(price), vset(allowed))):
+        return False
+    # A lone cost, as in the range of a variable, has no large part in common with another.
+    return count_up_to(lp.cost, lp.cost, lp.nonbasic.vectors, INFINITY) > 2
 
 
 cdef double price_of_rows(Lp* lp, const Proof* proof) noexcept nogil:

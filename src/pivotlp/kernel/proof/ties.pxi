@@ -87,22 +87,50 @@ cdef bint has_faint_ties(Lp* lp, bint of_rows, const double* sizes, double level
     return False
 
 
+cdef const double* scaled_column_sums(Lp* lp) noexcept nogil:
+    """Each column's sum of scaled magnitudes, over the rows whose scratch `weight` is 1."""
+    cdef double* weight = lp.scratch.ties.weight
+    cdef double* sums = lp.scratch.ties.size
+    cdef Index k
+    fill(weight, lp.nonbasic.vectors, 0)
+    for k in range(lp.layout.first_logical // WIDTH, lp.layout.variable_vectors):
+        V(weight)[k] = vmul(V(weight)[k], V(lp.inverse_scale)[k])
+    subtract_columns(lp, weight, sums)
+    for k in range(lp.nonbasic.vectors):
+        V(sums)[k] = vkeep(vlt(V(lp.lower)[k], V(lp.upper)[k]), vmul(V(sums)[k], V(lp.scale)[k]))
+    return sums
+
+
 cdef bint has_dwarfed_column(Lp* lp, const double* dual, const double* sizes) noexcept nogil:
     """Whether rows with no dual have set some column's scale, and so hidden terms that cancel.
 
     Those terms would pass for noise beside the other columns', though they decide the optimum.
     """
-    cdef double* weight = lp.scratch.ties.weight
-    cdef double* entries = lp.scratch.ties.size
-    cdef Index first = lp.layout.first_logical, j, k
-    if lp.state.least_entry >= RESCALING_MARGIN * DWARFED_ENTRY and not lp.state.round_off:
+    cdef const double* entries
+    cdef Index j, k
+    if lp.state.least_entry >= RESCALING_MARGIN * DWARFED_ENTRY:
         return False
-    fill(weight, lp.nonbasic.vectors, 0)
-    for k in range(first // WIDTH, lp.layout.variable_vectors):
-        V(weight)[k] = vkeep(vne(V(dual)[k], vzero()), V(lp.inverse_scale)[k])
-    subtract_columns(lp, weight, entries)
+    for k in range(lp.layout.first_logical // WIDTH, lp.layout.variable_vectors):
+        V(lp.scratch.ties.weight)[k] = vkeep(vne(V(dual)[k], vzero()), vset(1))
+    entries = scaled_column_sums(lp)
     for j in range(lp.nonbasic.count):
-        if lp.lower[j] < lp.upper[j] and ROUND_OFF_ENTRY < entries[j] * lp.scale[j] < DWARFED_ENTRY:
+        if ROUND_OFF_ENTRY < entries[j] < DWARFED_ENTRY:
             if fabs(lp.cost[j]) + fabs(dual[j]) < HEAVY_CANCELLATION * sizes[j]:
                 return True
+    return False
+
+
+cdef bint has_false_round_off(Lp* lp) noexcept nogil:
+    """Whether a column's entries count as round-off only beside those of rows that are off."""
+    cdef vec far = ordinary_extent(lp.lower, lp.upper, lp.layout.variable_vectors).most
+    cdef const double* entries
+    cdef mask is_on
+    cdef Index j, k
+    for k in range(lp.layout.first_logical // WIDTH, lp.layout.variable_vectors):
+        is_on = vlt(vmin(vabs(V(lp.lower)[k]), vabs(V(lp.upper)[k])), far)
+        V(lp.scratch.ties.weight)[k] = vkeep(is_on, vset(1))
+    entries = scaled_column_sums(lp)
+    for j in range(lp.nonbasic.count):
+        if 0 < entries[j] < ROUNDING:
+            return True
     return False

@@ -147,4 +147,6 @@ cdef bint scale_matrix(Lp* lp, bint thorough) noexcept nogil:
     if thorough:
         note_small_entries(lp)
     invert_factors(lp)
+    if thorough:
+        level_components(lp)
     return True

@@ -77,11 +77,18 @@ cdef double typical_size(const double* a, const double* b, Index vectors) noexce
     return low
 
 
-cdef bint has_small_costs(const Lp* lp) noexcept nogil:
-    """Whether some scaled cost is so far below the largest that it could pass for noise."""
-    cdef vec most = vzero(), least = vset(INFINITY), cost
+cdef Extent extent_of_costs(const Lp* lp) noexcept nogil:
+    """For each lane, the least and the greatest nonzero cost of a scaled column."""
+    cdef Extent extent = Extent(vset(INFINITY), vzero())
+    cdef vec cost
     cdef Index k
     for k in range(lp.nonbasic.vectors):
         cost = vabs(vmul(V(lp.cost)[k], V(lp.scale)[k]))
-        most, least = vmax(cost, most), least_above(cost, vzero(), least)
-    return hmin(least) < CLEAR_OF_ZERO * hmax(most)
+        extent = Extent(least_above(cost, vzero(), extent.least), vmax(cost, extent.most))
+    return extent
+
+
+cdef bint has_small_costs(const Lp* lp) noexcept nogil:
+    """Whether some scaled cost is so far below the largest that it could pass for noise."""
+    cdef Extent extent = extent_of_costs(lp)
+    return hmin(extent.least) < CLEAR_OF_ZERO * hmax(extent.most)
