@@ -18,6 +18,7 @@ from typing import Any
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
+import _support  # noqa: F401
 import numpy as np
 from families import HEADLINE, Workload, chebyshev, dea, general, item, scenarios
 

@@ -19,6 +19,7 @@ from typing import Any, NamedTuple
 
 os.environ.update({f"{name}_NUM_THREADS": "1" for name in ("OPENBLAS", "OMP", "NUMBA")})
 
+import _support  # noqa: F401
 import families
 import numpy as np
 from awkward import marginals

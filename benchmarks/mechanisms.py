@@ -10,6 +10,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import _support  # noqa: F401
 import families
 import jobs
 import numpy as np

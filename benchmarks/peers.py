@@ -12,6 +12,7 @@ from functools import cache, partial
 from time import perf_counter
 from typing import Any, NamedTuple
 
+import _support  # noqa: F401
 import numpy as np
 from families import Batch
 

@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 os.environ.update({f"{name}_NUM_THREADS": "1" for name in ("OPENBLAS", "OMP", "NUMBA", "MANYLP")})
 
+import _support  # noqa: F401
 import numpy as np
 import scipy.optimize
 from families import HEADLINE, OTHERS, Batch, Workload, item, scenarios, sparse

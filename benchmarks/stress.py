@@ -1,8 +1,9 @@
 """Random awkward LPs against exact arithmetic.
 
-python benchmarks/stress.py [DEGENERATE_COUNT [ILL_CONDITIONED_COUNT [ROUTE_SEEDS]]]
+python benchmarks/stress.py [DEGENERATE_COUNT [ILL_CONDITIONED_COUNT [ROUTE_SEEDS [DISGUISES]]]]
 
-The last is the tests' trial of every call along every route, with that many seeds.
+The last two are the seeds of the tests' trials: every call along every route; and every answer in
+other units, with idle rows and beside a dear block. Gradients are among those if PyTorch is there.
 """
 
 from __future__ import annotations
@@ -10,8 +11,9 @@ from __future__ import annotations
 import sys
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from pathlib import Path
+from importlib.util import find_spec
 
+import _support  # noqa: F401
 import numpy as np
 from awkward import (
     ILL_CONDITIONED,
@@ -22,6 +24,8 @@ from awkward import (
     with_bystanders,
 )
 from families import Batch
+from invariance import run_gradient_trial, run_idle_trial, run_trial, torch_gradient
+from route_trials import run_trials
 
 import pivotlp
 from pivotlp._engine.counts import counting
@@ -59,10 +63,9 @@ def compare(found: pivotlp.Result, exact: pivotlp.Result) -> dict[str, int]:
     return {"solves": len(wrong), "wrong": int(wrong.sum()), "status 4": int(unproven.sum())}
 
 
-def main(count: int = 100_000, ill_count: int = 20_000, seeds: int = 200) -> bool:
-    sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
-    from route_trials import run_trials
-
+def main(
+    count: int = 100_000, ill_count: int = 20_000, seeds: int = 200, disguises: int = 20_000
+) -> bool:
     rng = np.random.default_rng(0)
     totals: defaultdict[str, Counter[str]] = defaultdict(Counter)
     rounds = [degenerate_trials] * (count // GROUP)
@@ -77,6 +80,14 @@ def main(count: int = 100_000, ill_count: int = 20_000, seeds: int = 200) -> boo
         wrong, seen = run_trials(1000 + seed)
         solves = sum(seen[f"status {status}"] for status in range(5))
         totals["every route"].update({"solves": solves, "wrong": len(wrong)})
+        for case in wrong:
+            print(case)
+    for seed in range(1000, 1000 + disguises):
+        wrong, seen = run_trial(seed)
+        if seed % 10 == 0:
+            wrong += run_idle_trial(seed)
+            wrong += run_gradient_trial(seed, torch_gradient) if find_spec("torch") else []
+        totals["disguised"].update({"answers": seen.total(), "wrong": len(wrong)})
         for case in wrong:
             print(case)
     for name, total in sorted(totals.items()):

@@ -1,5 +1,6 @@
 """The kernel beside the pure-Python solver, a solve and a pivot: `pytest benchmarks`."""
 
+import _support  # noqa: F401
 import pytest
 from families import Workload, general
 

@@ -10,6 +10,7 @@ from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from statistics import median
 from time import perf_counter
 
+import _support  # noqa: F401
 import numpy as np
 from families import general, item
 

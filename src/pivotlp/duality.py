@@ -18,8 +18,11 @@ def dual(problem: Problem) -> Problem:
     Options().admit(*problem.shape)
     c, A, row_lower, row_upper, _, _, bounds = problem._operands(exact=True)
     n = len(c)
-    row_lower, row_upper = without_stand_ins(row_lower, row_upper, within_reach(A, row_lower, row_upper) | (row_lower == row_upper))
-    bounds = np.stack(without_stand_ins(*bounds.T, bounds[:, 0] == bounds[:, 1]), axis=1)
+    row_lower, row_upper = without_stand_ins(
+        row_lower, row_upper, within_reach(A, row_lower, row_upper) | (row_lower == row_upper)
+    )
+    lower, upper = bounds.T
+    bounds = np.stack(without_stand_ins(lower, upper, lower == upper), axis=1)
     # The multiplier of a lower limit is nonnegative when minimising; maximising mirrors every sign.
     for_lower, for_upper = ((-inf, 0), (0, inf)) if problem.maximize else ((0, inf), (-inf, 0))
     main: list[tuple[str, Any, Any, tuple[float, float]]] = []

@@ -14,7 +14,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ._input._plain import plain_fields, plain_model, plain_vectors
-from ._input.arrays import float_array, is_sparse, matrix_or_none, require_finite, spacing, summed_entries
+from ._input.arrays import (
+    float_array,
+    is_sparse,
+    matrix_or_none,
+    require_finite,
+    spacing,
+    summed_entries,
+)
 from ._input.labels import by_label, labels_of, refuse_repeats, warn_of_other_orders
 from ._input.names import default_names
 from ._input.options import Options, flag

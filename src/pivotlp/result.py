@@ -176,7 +176,9 @@ def _bound_part(source: Source, upper: bool) -> Result:
     bound = bounds[..., int(upper)].astype(float)
     # NaN is no bound, and nor is a stand-in that x is far from.
     is_near = np.abs(x if x.dtype != object else to_floats(x)) >= INFINITE_BOUND
-    bound = np.where((sign * bound < INFINITE_BOUND) | (is_near & (bound == bound)), bound, sign * np.inf)
+    bound = np.where(
+        (sign * bound < INFINITE_BOUND) | (is_near & (bound == bound)), bound, sign * np.inf
+    )
     if x.dtype == object:
         given = zip(bounds[:, int(upper)].tolist(), bound, strict=True)
         bound = np.array([b if np.isinf(b) else to_fraction(exact) for exact, b in given], object)

@@ -253,7 +253,9 @@ class Solver:
         check_workers(workers)
         with self._turns:
             watch = self._options.start_clock()
-            return redundancy.redundant_rows(self._model, workers, flag("progress", progress), watch)
+            return redundancy.redundant_rows(
+                self._model, workers, flag("progress", progress), watch
+            )
 
     def conflict(self) -> Conflict | None:
         """Limits that are infeasible together, but not without any one. None if all can hold."""

@@ -49,7 +49,7 @@ def settling_ties(options: Options) -> Options:
 
 
 def held(data: Operands, found: Answers) -> Operands:
-    """The limits that allow only the optima, whose ties are settled. There may be a leading axis."""
+    """The limits that allow only the optima, whose ties are settled. An axis may lead."""
     b_lb, b_ub = _pinned(data.b_lb, data.b_ub, found.rows, found.duals != 0)
     bounds = _pinned(data.bounds.lower, data.bounds.upper, found.x, found.reduced_costs != 0)
     return data._replace(b_lb=b_lb, b_ub=b_ub, bounds=Bounds(*bounds))
@@ -147,7 +147,9 @@ def _with_its_duals(
     Only a level that did not start from the last one's tableau can have left a priced variable
     basic. The pivots that take it out are degenerate, so they leave the point where it is.
     """
-    if not np.concatenate([answers.reduced_costs, answers.duals])[positions == Position.BASIC].any():
+    if not np.concatenate([answers.reduced_costs, answers.duals])[
+        positions == Position.BASIC
+    ].any():
         return positions
     if has_tableau:
         found, own = in_floats(task, Use.BASIS, watch, None, positions)

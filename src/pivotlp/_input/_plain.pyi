@@ -4,7 +4,7 @@ from ..records import Array, Operands, Shape
 
 def plain_operands(
     c: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any, bounds: Any, is_single: bool
-) -> tuple[Shape, tuple[Any, ...], int, tuple[float, float] | None] | None: ...
+) -> tuple[Shape, tuple[Any, ...], int, tuple[float, ...] | None] | None: ...
 def plain_update(
     data: Operands,
     notes: object,

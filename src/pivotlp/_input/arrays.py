@@ -61,7 +61,9 @@ def summed_entries(matrix: Any) -> Any:
     if matrix.format != "csr" or not matrix.has_canonical_format:
         entries = matrix.tocoo()
         wide = _WIDEST.get(entries.dtype.kind, entries.dtype)
-        matrix = type(entries)((entries.data.astype(wide), (entries.row, entries.col)), matrix.shape)
+        matrix = type(entries)(
+            (entries.data.astype(wide), (entries.row, entries.col)), matrix.shape
+        )
     return matrix.tocsr(copy=True)
 
 

@@ -188,7 +188,8 @@ def _for_precision(options: Options, given: tuple[float, ...]) -> Options:
         options,
         row_rounding=rows if options.row_rounding is None else options.row_rounding,
         cost_rounding=costs if options.cost_rounding is None else options.cost_rounding,
-        spacings=options.spacings or spacings,  # an adapter has seen the data before it widened them
+        spacings=options.spacings
+        or spacings,  # an adapter has seen the data before it widened them
     )
 
 

@@ -52,7 +52,7 @@ def as_written(value: Any) -> tuple[int, int]:
     if -1e15 < value < 1e15 and value.is_integer():
         return int(value), 1
     if (math.frexp(value)[0] * 2**24).is_integer():
-        return value.as_integer_ratio()
+        return float(value).as_integer_ratio()
     if float(decimal := f"{value:.12g}") == value:
         return Decimal(decimal).as_integer_ratio()
     if fraction := _small_fraction(value):
@@ -62,7 +62,7 @@ def as_written(value: Any) -> tuple[int, int]:
 
 
 def _small_fraction(value: float) -> tuple[int, int] | None:
-    """The one that rounds to the value, if any. It must be a convergent of the continued fraction."""
+    """The one that rounds to the value, if any. It is a convergent of the continued fraction."""
     top, bottom = value.as_integer_ratio()
     before, latest = (0, 1), (1, 0)
     while bottom:

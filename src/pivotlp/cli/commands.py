@@ -272,7 +272,9 @@ def _refuse_same_file(source: str, *outputs: str | None) -> None:
         with suppress(OSError, AttributeError):  # an input that cannot be read is reported later
             own = os.fstat(sys.stdin.fileno()) if source == "-" else os.stat(source)
             if os.path.samestat(own, os.stat(path)):
-                raise ValueError(f"{path} is the input, and is not overwritten; choose another name")
+                raise ValueError(
+                    f"{path} is the input, and is not overwritten; choose another name"
+                )
 
 
 def _convert(parsed: argparse.Namespace) -> int:

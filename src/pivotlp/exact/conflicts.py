@@ -92,7 +92,9 @@ class Limits:
             shares = np.maximum(
                 rounding_of(row, spacings.matrix), rests * rounding_of(x, spacings.bounds)
             )
-            moved = shares @ np.abs(row * x) + rounding_of(float(limit), spacings.limits) * abs(limit)
+            moved = shares @ np.abs(row * x) + rounding_of(float(limit), spacings.limits) * abs(
+                limit
+            )
             rounding = min(rounding, _SPACINGS * float(moved))
         rounding = max(rounding, _ROUNDING * size)
         return Fraction(min(tolerance * size, max(tolerance, ABSOLUTE_CAP)) + rounding)

@@ -14,7 +14,7 @@ from .simplex import Simplex
 def exact_rates(
     data: Operands, maximize: bool, positions: Array, rough: Rates, is_written: bool
 ) -> Rates:
-    """Correct the `rough` ones. With `is_written`, floats are the short numbers that they stand for."""
+    """Correct the `rough` ones. With `is_written`, a float stands for a short number."""
     (m, n), effort = data.A_ub.shape, Effort(None, 4 * BUDGET)
     program = Program((m, 0, n), data, maximize, is_written)
     resting = np.flatnonzero(np.isin(positions, (Position.LOWER, Position.UPPER))).tolist()
@@ -33,5 +33,8 @@ def exact_rates(
         nearest_float(rate * unit, rate_scale) for rate, unit in zip(rates, units, strict=True)
     ]
     return rough._replace(
-        T=T, values=np.array(point), reduced_costs=np.array(reduced), unsure=np.zeros_like(rough.unsure)
+        T=T,
+        values=np.array(point),
+        reduced_costs=np.array(reduced),
+        unsure=np.zeros_like(rough.unsure),
     )

@@ -115,7 +115,9 @@ def finish(
         shown = answers[2:7] if status == Status.OPTIMAL else [answers.x]
         if not all(np.isfinite(array).all() for array in shown):  # it is beyond float64's range
             return (blank(m, n, Status.NUMERICAL, nit, False), None), False
-    return (answers, positions), status == Status.OPTIMAL and _follow_rounding(simplex, answers, data)
+    return (answers, positions), status == Status.OPTIMAL and _follow_rounding(
+        simplex, answers, data
+    )
 
 
 def _outcome(simplex: Simplex, status: Status, nit: int, data: Operands, exact: bool) -> Outcome:
@@ -156,7 +158,9 @@ def _follow_rounding(simplex: Simplex, answers: Answers, data: Operands) -> bool
     for i, (line, own) in enumerate(zip(program.rows, program.row_scales, strict=True)):
         activity = Fraction(product(line, x), common * own)
         unrounded = Fraction(values[program.n + i], scale * program.limit_scale * own)
-        answers.rows[i] = to_float(activity if data.b_lb is not None else Fraction(limits[i]) - activity)
+        answers.rows[i] = to_float(
+            activity if data.b_lb is not None else Fraction(limits[i]) - activity
+        )
         moves[i], sums[i] = to_float(abs(activity - unrounded)), to_float(abs(unrounded))
     with np.errstate(over="ignore", invalid="ignore"):
         worth = moves @ np.abs(answers.duals)

@@ -69,6 +69,8 @@ def multiply(a: Number, b: Number) -> Number:
 
 def divide(a: Number, b: Number) -> Number:
     """For a finite, nonzero b."""
+    if type(b) is float and abs(b) == 1:
+        return multiply(a, b)
     return _bounded(to_fraction(a) / to_fraction(b)) if math.isfinite(a) else a / b
 
 
@@ -100,12 +102,12 @@ def decimal_text(number: Number | Decimal) -> str | None:
     if context.flags[Inexact]:
         return None
     sign, figures, exponent = digits.as_tuple()
-    if _is_printed_float(digits):  # a further zero shows that it is meant as it stands
+    if is_printed_float(digits):  # a further zero shows that it is meant as it stands
         digits = Decimal((sign, (*figures, 0), int(exponent) - 1))
     return str(digits).lower()
 
 
-def _is_printed_float(number: Any) -> bool:
+def is_printed_float(number: Any) -> bool:
     if not isinstance(number, Decimal):
         return False
     printed = Decimal(repr(float(number)).removesuffix(".0"))
@@ -114,13 +116,15 @@ def _is_printed_float(number: Any) -> bool:
 
 def meant(entries: Mapping[int, Any]) -> dict[int, Any]:
     """In our own files, a number that is spelled as Python prints a float is that float."""
-    return {place: entry for place, entry in entries.items() if not _is_printed_float(entry)}
+    return {place: entry for place, entry in entries.items() if not is_printed_float(entry)}
 
 
 class LongNumbers(UserDict[int, Any]):
     """The entries of a large matrix that a float does not hold, left in the text until needed."""
 
-    def __init__(self, text: str, matrix: Triplets, starts: Array, others: dict[int, Any], is_ours: bool) -> None:
+    def __init__(
+        self, text: str, matrix: Triplets, starts: Array, others: dict[int, Any], is_ours: bool
+    ) -> None:
         """The first entries of the matrix have these starts in the text; -1 if they are short."""
         self._text, self._matrix, self._starts, self._others = text, matrix, starts, others
         self._is_ours = is_ours

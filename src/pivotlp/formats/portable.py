@@ -41,7 +41,10 @@ class Portable:
             )
 
         self.notes += [note("precision", k, TYPES[v]) for k, v in problem._spacings.items() if v]
-        by_row, by_column = [(name,) for name in problem.row_names], [(name,) for name in problem.column_names]
+        by_row, by_column = (
+            [(name,) for name in problem.row_names],
+            [(name,) for name in problem.column_names],
+        )
 
         def vector(name: str, keys: list[Any]) -> list[Number]:
             floats = np.ravel(getattr(problem, name)).tolist()

@@ -13,7 +13,7 @@ from ..records import INFINITE_BOUND
 from .draft import Column, Row
 from .lp.tokens import FREE_WORDS, KEYWORDS
 from .mps.reader import SECTIONS, UNSUPPORTED
-from .numbers import Number, add, number_text, parse_number
+from .numbers import Number, add, is_printed_float, number_text, parse_number
 from .portable import Portable
 
 _MPS_WORDS = {*SECTIONS, *UNSUPPORTED, "'MARKER'", "MAX", "MIN"}
@@ -121,7 +121,8 @@ def _far_limit(kind: str, near: Number, width: str) -> Number:
     """As the reader works it out."""
     start, step = parse_number(number_text(near)), parse_number(width)
     assert start is not None and step is not None
-    return add(start, step if kind == "G" else -step)
+    far = add(start, step if kind == "G" else -step)
+    return float(far) if is_printed_float(getattr(far, "digits", None)) else far
 
 
 def _mps_bounds(column: Column) -> Iterator[tuple[str, str]]:

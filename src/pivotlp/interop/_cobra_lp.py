@@ -80,7 +80,9 @@ def read_model(model: Any, keep_halves: bool = False) -> FluxProblem:
         offset=offset,
         maximize=solver.objective.direction == "max",
     )
-    return FluxProblem(problem, dict(zip(split.tolist(), pairs.tolist(), strict=True)), model.tolerance)
+    return FluxProblem(
+        problem, dict(zip(split.tolist(), pairs.tolist(), strict=True)), model.tolerance
+    )
 
 
 def _limits(items: list[Any]) -> tuple[Array, Array]:
@@ -111,7 +113,9 @@ def _entries(solver: Any, constraints: list[Any], place: dict[str, int]) -> tupl
         own = [0, *(place[glpk.glp_get_col_name(lp, j + 1)] for j in range(n))]
         columns, values = glpk.intArray(n + 1), glpk.doubleArray(n + 1)
         for i, constraint in enumerate(constraints):
-            length = glpk.glp_get_mat_row(lp, glpk.glp_find_row(lp, constraint.name), columns, values)
+            length = glpk.glp_get_mat_row(
+                lp, glpk.glp_find_row(lp, constraint.name), columns, values
+            )
             found += [(i, own[columns[k]], values[k]) for k in range(1, length + 1)]
     else:
         for i, constraint in enumerate(constraints):

@@ -55,8 +55,10 @@ class BatchResult:
             table, places = self._duals, self._model.places_of_constraint(key)
 
         def entries(numbers: Array) -> Any:
-            """A number counts from 1, and has the entry's sign. 0 is an entry that is always zero."""
-            return table[:, np.abs(numbers).astype(int).ravel() - 1] * np.sign(numbers).ravel() + 0.0
+            """A number counts from 1, and has the entry's sign. 0 is for a constant zero."""
+            return (
+                table[:, np.abs(numbers).astype(int).ravel() - 1] * np.sign(numbers).ravel() + 0.0
+            )
 
         found = entries(places.real)
         if np.iscomplexobj(places):
@@ -162,7 +164,9 @@ def _read_values(problem: Any, values: Mapping[Any, Any]) -> dict[Any, Array]:
 def _called_back(problem: Any, given: dict[Any, Array], lead: tuple[int, ...]) -> dict[Any, Array]:
     """The callback parameters' values for each problem, since they may read the given ones."""
     ids = {parameter.id for parameter in given}
-    called = [p for p in problem.parameters() if isinstance(p, cp.CallbackParam) and p.id not in ids]
+    called = [
+        p for p in problem.parameters() if isinstance(p, cp.CallbackParam) and p.id not in ids
+    ]
     found = {parameter: np.empty(lead + parameter.shape) for parameter in called}
     spread = {p: np.broadcast_to(array, lead + p.shape) for p, array in given.items()}
     for place in np.ndindex(lead) if called else ():
@@ -230,12 +234,16 @@ class _Compiled:
         self.sense = -1 if isinstance(problem.objective, cp.Maximize) else 1
         solver = PivotLP(method)
         # Compiling needs a value for each parameter, but does not depend on it.
-        firsts = {p: a.reshape(-1, *p.shape)[0] if a.size else np.ones(p.shape) for p, a in given.items()}
+        firsts = {
+            p: a.reshape(-1, *p.shape)[0] if a.size else np.ones(p.shape) for p, a in given.items()
+        }
         # With no parameter, CVXPY would pick a backend that makes no matrices for them.
         backend = None if problem.parameters() else settings.SCIPY_CANON_BACKEND
         try:
             with _holding(firsts):
-                data, self._chain, self._inverse = problem.get_problem_data(solver, canon_backend=backend)
+                data, self._chain, self._inverse = problem.get_problem_data(
+                    solver, canon_backend=backend
+                )
         except cp.SolverError as error:
             raise ValueError(f"the problem is not a linear program: {error}") from None
         self._program = program = data[settings.PARAM_PROB]
@@ -295,7 +303,9 @@ class _Compiled:
         own = self._chain.compose_var_id_map().get(variable.id, [variable.id])[0]
         lowered = next(each for each in self._program.variables if each.id == own)
         numbered = 1 + self._program.var_id_to_col[own] + np.arange(lowered.size)
-        found = cvx_attr2constr.recover_value_for_leaf(variable, numbered.reshape(lowered.shape, order="F"), False)
+        found = cvx_attr2constr.recover_value_for_leaf(
+            variable, numbered.reshape(lowered.shape, order="F"), False
+        )
         return np.asarray(found.toarray() if hasattr(found, "tocoo") else found, int)
 
     def places_of_constraint(self, constraint: Any) -> Array:

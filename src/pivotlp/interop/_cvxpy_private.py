@@ -1,4 +1,4 @@
-"""The private names of CVXPY that the adapter needs. tests/test_cvxpy.py tries each."""
+"""The private names of CVXPY that the adapter needs. A test tries each."""
 
 from __future__ import annotations
 

@@ -73,7 +73,7 @@ class PivotLP(ConicSolver):  # type: ignore[misc]
         return "@misc{pivotlp, title={pivotlp: a simplex solver for dense linear programs}}"
 
     def can_solve(self, problem_form: Any) -> bool:
-        """From 1.9 CVXPY asks this just before it compiles a problem. Until then bounds are rows."""
+        """CVXPY asks this just before it compiles a problem. Before 1.9, bounds are rows."""
         self.BOUNDED_VARIABLES = _passes_true_bounds(problem_of(problem_form))
         return bool(super().can_solve(problem_form))
 

@@ -35,7 +35,7 @@ def take_in_free_columns(given: Operands, found: Answers) -> None:
         rank = np.where(np.arange(len(A)) >= len(A_ub), 2, 1 * is_tight)
         at_bound = (x == bounds[:, 0]) | (x == bounds[:, 1])
         basic, tight = found.basic[place], found.tight[place]
-        for column in np.flatnonzero(is_loose[place]):
+        for column in np.flatnonzero(is_loose[place]).tolist():
             _take_in(column, A, rank, at_bound, basic, tight)
         basic[basic >= 0] = np.sort(basic[basic >= 0])
 

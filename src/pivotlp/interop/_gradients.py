@@ -261,7 +261,9 @@ class Call:
 
         def bound_part(upper: bool) -> Part:
             sign, bound = 1 if upper else -1, self._own(bounds)[..., int(upper)]
-            bound = xp.where((sign * bound < INFINITE_BOUND) | (facts.side == sign), bound, sign * np.inf)
+            bound = xp.where(
+                (sign * bound < INFINITE_BOUND) | (facts.side == sign), bound, sign * np.inf
+            )
             elsewhere = (facts.side != sign) & (facts.status == 0)[..., None]
             return Part(sign * (bound - x), xp.where(elsewhere, 0, reduced))
 

@@ -66,7 +66,7 @@ with suppress(ImportError, OSError, AttributeError, TypeError):
     _level = ctypes.CDLL(None).omp_get_level  # a runtime such as PyTorch's takes precedence
 
 
-@ctypes.CFUNCTYPE(ctypes.c_int)  # type: ignore[misc]
+@ctypes.CFUNCTYPE(ctypes.c_int)  # type: ignore[untyped-decorator]
 def _is_in_tbb_task() -> bool:
     """TBB runs a share of each loop on the calling thread. If it cannot be asked, assume so."""
     try:

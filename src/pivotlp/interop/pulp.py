@@ -80,10 +80,14 @@ class PivotLP(pulp.LpSolver):  # type: ignore[misc]
         return self.buildStats(lp, code, solution.success, start=start)
 
 
-# PuLP restores a solver from its dict or JSON by looking its name up in this list.
-_REGISTRY = getattr(pulp.apis, "_all_solvers", None)
-if isinstance(_REGISTRY, list):
-    _REGISTRY.append(PivotLP)
+def _register() -> None:
+    """PuLP restores a solver from its dict or JSON by looking its name up in a private list."""
+    solvers = getattr(pulp.apis, "_all_solvers", None)
+    if isinstance(solvers, list):
+        solvers.append(PivotLP)
+
+
+_register()
 
 
 def _problem(lp: Any, variables: list[Any], rows: list[Any]) -> Problem:

@@ -94,8 +94,13 @@ def _tensors(value: Any) -> Iterator[Any]:
             yield from _tensors(item)
 
 
+def _is_within_torch_func(tensor: Any) -> bool:
+    """PyTorch has no public way to ask this."""
+    return bool(torch._C._functorch.is_functorch_wrapped_tensor(tensor))
+
+
 def _varies(tensor: Any) -> bool:
-    if torch._C._functorch.is_functorch_wrapped_tensor(tensor):  # within torch.func
+    if _is_within_torch_func(tensor):
         return bool(tensor.is_floating_point())
     tracked = tensor.requires_grad and torch.is_grad_enabled()
     return tracked or unpack_dual(tensor).tangent is not None

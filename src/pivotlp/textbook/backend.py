@@ -52,7 +52,9 @@ def model_of(
     """The stand-ins for infinity are left out, unless the answer would then break one."""
     model = Model.from_operands(shape, data, maximize, exact)
     parts = (data.b_lb, data.b_ub, data.b_eq, data.bounds)
-    sizes = np.abs(np.concatenate([part.ravel() for part in parts if part is not None]).astype(float))
+    sizes = np.abs(
+        np.concatenate([part.ravel() for part in parts if part is not None]).astype(float)
+    )
     if not ((sizes >= INFINITE_BOUND) & np.isfinite(sizes)).any() or model.has_crossed_limits():
         return model
     whole = Model.from_operands(shape, data, maximize, exact, all_count=True)

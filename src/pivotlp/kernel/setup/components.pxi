@@ -1,7 +1,7 @@
 # A unit for each part of a problem that shares no row with the rest.
 #
 # Scaling A leaves one factor open for each such part: all its variables can grow alike, and its
-# scaled entries stay as they are. Left to chance, one part's limits could be noise beside another's.
+# scaled entries stay as they are. By chance, one part's limits could be noise beside another's.
 
 
 cdef inline int root_of(int* parent, Index variable) noexcept nogil:
@@ -49,7 +49,7 @@ cdef void level_components(Lp* lp) noexcept nogil:
     cdef int* part = scratch.part
     cdef double* shift = scratch.limit_total
     cdef double* limits = scratch.limit_count
-    cdef double typical_cost = 0, costs = 0, limit, factor
+    cdef double typical_cost = 0, costs = 0, cost, limit, factor
     if label_components(lp, part) < 2:
         return
     fill(shift, vectors, 0)
@@ -60,7 +60,8 @@ cdef void level_components(Lp* lp) noexcept nogil:
         for limit in (lp.lower[k], lp.upper[k]):
             if fabs(limit) >= hmax(ordinary.least):
                 add_exponent(shift, limits, part[k], fabs(limit) * lp.inverse_scale[k])
-        add_exponent(scratch.cost_total, scratch.cost_count, part[k], fabs(lp.cost[k]) * lp.scale[k])
+        cost = fabs(lp.cost[k]) * lp.scale[k]
+        add_exponent(scratch.cost_total, scratch.cost_count, part[k], cost)
     for k in range(vectors * WIDTH):
         if limits[k]:
             shift[k] /= limits[k]
@@ -68,7 +69,8 @@ cdef void level_components(Lp* lp) noexcept nogil:
             costs += scratch.cost_count[k]
     for k in range(vectors * WIDTH):
         if scratch.cost_count[k] and not limits[k]:
-            shift[k] = typical_cost / max(1.0, costs) - scratch.cost_total[k] / scratch.cost_count[k]
+            cost = scratch.cost_total[k] / scratch.cost_count[k]
+            shift[k] = typical_cost / max(1.0, costs) - cost
     for k in range(vectors * WIDTH):
         factor = exp2(floor(min(max(shift[part[k]], -WIDEST_SHIFT), WIDEST_SHIFT) + 0.5))
         lp.scale[k] *= factor

@@ -313,7 +313,7 @@ def test_reading_in_bulk_changes_nothing(format, change, monkeypatch):
     for problem in (quick, pickle.loads(pickle.dumps(quick))):
         exact, expected = (p._numbers("A", True).flat for p in (problem, careful))
         assert list(map(to_fraction, exact)) == list(map(to_fraction, expected))
-        assert (type(exact[5]) is Fraction) == ("pivotlp" not in text)  # ours hold floats
+        assert (type(exact[5]) is Fraction) == ("Written by" not in text)  # ours hold floats
 
 
 def test_an_error_in_a_large_file_has_its_line():

@@ -277,3 +277,8 @@ def test_the_region_and_the_objective_are_drawn_where_they_are(awkward, tmp_path
     assert list(progress.lines[0].get_ydata()) == [0, 240, 280]
     awkward.plot(tmp_path / "picture.png")
     assert (tmp_path / "picture.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_notebook_does_not_take_dollars_for_mathematics():
+    page = explain(Problem([4, 3], [[1, 1]], 0, 40, column_names=["US$", "AU$"]))._repr_html_()
+    assert page.index("mathjax_ignore") < page.index("US$", page.index("<body>"))

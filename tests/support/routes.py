@@ -1,4 +1,4 @@
-"""Thresholds that force each route, and small hard LPs to send along it. The tests use them too."""
+"""Thresholds that force each route, and small hard LPs to send along it."""
 
 from __future__ import annotations
 

@@ -87,3 +87,21 @@ def test_what_is_not_flux_balance_is_refused_by_name(textbook):
         textbook.reactions.ATPM.lower_bound = 900
         with pytest.raises(cobra.exceptions.Infeasible):
             ours.flux_variability_analysis(textbook)
+
+
+def test_a_conflict_within_the_models_tolerance_is_accepted(textbook):
+    model = textbook.copy()
+    model.reactions.Biomass_Ecoli_core.lower_bound = model.slim_optimize() + 3e-8
+    assert ours.single_reaction_deletion(model, ["FRUpts2"]).status[0] == "optimal"
+    model.tolerance = 1e-9
+    with pytest.warns(UserWarning, match="conflict by only"):
+        assert ours.single_reaction_deletion(model, ["FRUpts2"]).status[0] == "infeasible"
+
+
+@pytest.mark.parametrize(("objective", "direction"), [("ATPM", "min"), ("EX_glc__D_e", "max")])
+def test_the_objective_blocks_no_reaction(textbook, objective, direction):
+    model = textbook.copy()
+    blocked = ours.find_blocked_reactions(model)
+    model.objective, model.objective_direction = objective, direction
+    assert ours.find_blocked_reactions(model, set(model.reactions)) != []
+    assert ours.find_blocked_reactions(model) == blocked

@@ -2,10 +2,15 @@ import pickle
 
 import numpy as np
 import pytest
+from samples import ROOT
 
 cp = pytest.importorskip("cvxpy")
 
+from pivotlp.interop import _cvxpy_private  # noqa: E402
 from pivotlp.interop.cvxpy import PivotLP, solve_batch  # noqa: E402
+
+IS_1_9 = tuple(map(int, cp.__version__.split(".")[:2])) >= (1, 9)
+needs_1_9 = pytest.mark.skipif(not IS_1_9, reason="it needs CVXPY 1.9")
 
 
 @pytest.mark.parametrize("sense", [1, -1])
@@ -64,6 +69,7 @@ def test_what_is_not_an_lp_is_refused():
             problem.solve(solver=PivotLP())
 
 
+@needs_1_9
 def test_an_infeasible_problem_has_its_certificate_as_duals():
     x = cp.Variable(2)
     rows = [x >= [1, 2], cp.sum(x) == 1, x[0] <= 9]
@@ -87,6 +93,7 @@ def test_a_new_instance_keeps_the_compiled_problem_and_the_basis():
     assert PivotLP() != PivotLP("dual") and pickle.loads(pickle.dumps(PivotLP())) == PivotLP()
 
 
+@needs_1_9
 def test_bounds_belong_to_their_data_and_hold_beside_a_sign():
     floor, kept = cp.Parameter(), []
     x, y = cp.Variable(nonneg=True, bounds=[floor, 5]), cp.Variable(nonneg=True, bounds=[3, 5])
@@ -118,6 +125,7 @@ def parametrised(rng, sense):
     return cp.Problem(cp.Minimize(cost) if sense > 0 else cp.Maximize(-cost), rows), values
 
 
+@needs_1_9
 @pytest.mark.parametrize("seed", range(8))
 def test_a_batch_agrees_with_a_loop_over_highs(seed, monkeypatch):
     rng = np.random.default_rng(seed)
@@ -141,6 +149,7 @@ def test_a_batch_agrees_with_a_loop_over_highs(seed, monkeypatch):
             np.testing.assert_allclose(found[item][place], value if solved else np.nan, atol=1e-7)
 
 
+@needs_1_9
 def test_what_a_batch_refuses_and_its_edges():
     x, p, q = cp.Variable(2), cp.Parameter(2, nonneg=True, name="p"), cp.Parameter(value=1)
     problem = cp.Problem(cp.Minimize(q * cp.sum(x)), [x >= p])
@@ -164,6 +173,7 @@ def test_what_a_batch_refuses_and_its_edges():
         solve_batch(problem, {p: [1, 2]})[cp.Variable()]
 
 
+@needs_1_9
 @pytest.mark.parametrize(
     ("loss", "above", "below"),
     [
@@ -183,3 +193,44 @@ def test_an_atom_of_a_scaled_product_is_not_held_to_a_bound_that_cvxpy_infers(lo
     assert solve_batch(problem, {y: [y.value, 2 * y.value]}).fun == pytest.approx(
         [expected, 2 * expected]
     )
+
+
+@needs_1_9
+def test_a_callback_parameter_follows_the_values_that_it_reads():
+    x, rate = cp.Variable(), cp.Parameter(value=4.0)
+    inverse = cp.CallbackParam(lambda: 1 / rate.value, ())
+    problem = cp.Problem(cp.Maximize(x), [x <= inverse, x <= rate])
+    assert solve_batch(problem, {rate: [2, 5, 0.1]}).fun == pytest.approx([0.5, 0.2, 0.1])
+    assert solve_batch(problem, {}).fun == 0.25 and rate.value == 4
+
+
+@needs_1_9
+def test_a_batch_with_no_parameter_and_complex_duals():
+    x = cp.Variable(2)
+    row = x[0] + 1j * x[1] == 2 + 3j
+    problem = cp.Problem(cp.Minimize(5 * x[0] + 7 * x[1]), [row])
+    found = solve_batch(problem, {})
+    problem.solve(solver=PivotLP())
+    assert found.fun == 31 and found[row] == row.dual_value == -5 - 7j
+
+
+def test_the_private_names_that_the_adapter_needs():
+    parameter = cp.Parameter(nonneg=True)
+    assert not _cvxpy_private.has_value(parameter)
+    assert _cvxpy_private.swap_value(parameter, 3.0) is None
+    assert _cvxpy_private.has_value(parameter) and parameter.value == 3
+    if IS_1_9:
+        from cvxpy.problems.problem_form import ProblemForm
+
+        problem = cp.Problem(cp.Minimize(cp.Variable()))
+        assert _cvxpy_private.problem_of(ProblemForm(problem)) is problem
+    else:
+        with pytest.raises(ImportError, match=r"CVXPY 1\.9"):
+            solve_batch(None, {})
+
+
+def test_the_manuals_example():
+    page = (ROOT / "docs/interop.md").read_text("utf-8")
+    names = {}
+    exec(page.partition("## CVXPY\n\n```python\n")[2].partition("```")[0], names)
+    assert names["problem"].value == 140

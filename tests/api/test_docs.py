@@ -26,6 +26,8 @@ def test_programs(page):
     program = "\n".join(blocks(page, "python"))
     for library in re.findall(r"^import (cvxpy|cobra|pulp|dask|numba|torch)", program, re.M):
         pytest.importorskip(library)
+    if "interop.cvxpy import solve_batch" in program:
+        pytest.importorskip("cvxpy", "1.9")
     names = {}
     exec(program, names)
     assert names["res"].success.all()

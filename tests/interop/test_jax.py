@@ -88,3 +88,23 @@ def test_bfloat16_sets_the_tolerance_and_a_sparse_matrix_is_taken():
     rows = BCOO.fromdense(jnp.array([[1, 1, 0, 0], [0, 0, 1, 1], [1, 0, 1, 0], [0, 1, 0, 1]]))
     assert linprog_batch([1, 2, 3, 1], A_eq=rows, b_eq=shares).success
     assert not linprog_batch([1, 2, 3, 1], A_eq=rows, b_eq=shares.astype("float32")).success
+
+
+@pytest.mark.parametrize("transform", [lambda f: f, jax.jit])
+def test_derivatives_have_float64s_digits_in_any_mode(transform):
+    times = np.array([[1, 1.7e9], [1, 1.7e9 + 30]])
+
+    def slope(b):
+        return linprog_batch([0, 1], None, None, times, b, (None, None)).x[1]
+
+    b = jax.numpy.array([1.0, 4], "float32")
+    for derivative in (jax.grad, jax.jacfwd):
+        assert transform(derivative(slope))(b) == pytest.approx([-1 / 30, 1 / 30], rel=1e-6)
+
+
+@pytest.mark.parametrize("bounds", [(None, None), (-1e9, 1e9)])
+def test_free_variables_that_happen_to_be_zero_have_derivatives(bounds):
+    A = np.array([[1.0, 1, 1], [1, -1, 0], [1, 1, -2]])
+    limits = jax.numpy.array([[2.0, 2, 2], [0, 0, 0]])
+    found = jax.vmap(jax.jacrev(lambda b: linprog_batch(A[0], None, None, A, b, bounds).x))(limits)
+    assert np.allclose(found, np.linalg.inv(A), atol=1e-6)

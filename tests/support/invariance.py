@@ -156,6 +156,16 @@ def run_trial(seed):
     return wrong, seen
 
 
+def torch_gradient(weights, arguments):
+    import torch
+
+    from pivotlp.interop.torch import linprog_batch
+
+    tensors = [torch.tensor(array, requires_grad=k in (2, 4)) for k, array in enumerate(arguments)]
+    (linprog_batch(*tensors).x @ torch.tensor(weights)).backward()
+    return np.r_[tensors[2].grad, tensors[4].grad]
+
+
 def run_gradient_trial(seed, gradient):
     """`gradient(weights, arguments)` is that of weights @ x in b_ub and b_eq, joined."""
     rng, wrong = np.random.default_rng([seed, 3]), []

@@ -150,3 +150,28 @@ def test_numba_in_a_process_that_has_only_the_pickled_caller(numba, linprog, dis
     subprocess.run(
         [sys.executable, "-c", program], input=pickle.dumps(caller), env=environment, check=True
     )
+
+
+def test_under_tbb_a_parallel_loop_skips_nothing_and_a_plain_call_raises(numba):
+    if not list(Path(sys.prefix, "lib").glob("libtbb*")):
+        pytest.skip("the package tbb is not installed")
+    program = """if True:
+        import numba, numpy as np, pytest
+        from pivotlp.interop.numba import linprog
+
+        @numba.njit(parallel=True)
+        def statuses(c, A, b):
+            found = np.full(len(b), 9)
+            for k in numba.prange(len(b)):
+                found[k] = linprog(c, A, b[k]).status
+            return found
+
+        c, A, b = np.ones(1), np.ones((1, 1)), np.resize([np.nan, 1], (40, 1))
+        assert statuses(c, A, b).tolist() == [-1, 0] * 20
+        assert numba.threading_layer() == "tbb"
+        with pytest.raises(ValueError):
+            linprog(c, A, b[0])
+    """
+    layer = {"LD_LIBRARY_PATH": f"{sys.prefix}/lib", "NUMBA_THREADING_LAYER": "tbb"}
+    done = python("-c", program, env=os.environ | layer, text=True)
+    assert done.returncode == 0, done.stderr

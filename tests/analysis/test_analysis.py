@@ -15,11 +15,7 @@ from samples import INF, SHARED, shared_cases, small_problems
 
 from pivotlp import Problem, Solver, Status, parse, read, solve
 from pivotlp._engine import plan
-from pivotlp._engine.levels import held
-from pivotlp._engine.storage import from_problem
-from pivotlp._input.options import Options
 from pivotlp.cli import main
-from pivotlp.records import new_answers
 
 SEEDS = st.integers(0, 999)
 ANY_ROUTE = st.sampled_from(["plain", "compressed", "presolve", "folding", "lanes"])

@@ -1,4 +1,4 @@
-"""Seeded batches of LPs that are hard to get right. The tests use them too."""
+"""Seeded batches of LPs that are hard to get right."""
 
 from __future__ import annotations
 

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from pivotlp import Problem
 
 INF = np.inf
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared" / "data"
 METHODS = ["auto", "primal", "dual"]
 BACKENDS = ["cython", "python", "exact"]
