@@ -120,7 +120,9 @@ cdef double possible_gain(Lp* lp, double* reduced, const Objective* objective) n
             if cost <= REFINED_NOISE * most + (DATA_ROUNDING * sizes[j] if room > FAR_BOUND else 0):
                 continue
             is_cancelled = CANCELLATION_NOISE * sizes[j] < cost < HEAVY_CANCELLATION * sizes[j]
-            if cost <= (DATA_ROUNDING + lp.state.round_off) * most and not is_cancelled:
+            if cost <= (DATA_ROUNDING + lp.state.round_off) * most and not (
+                is_cancelled and lp.state.has_full_lines[0]
+            ):
                 room = min(room, widest)  # a rounded zero among the data
         if room == INFINITY and not (
             reduced == side.cost and cost <= lp.settings.cost_rounding * sizes[j]

@@ -79,7 +79,7 @@ cdef vec lanes_exposure(Group* group, vec noise) noexcept nogil:
     for k in range(n):
         total = vadd(total, exposure(
             group.error[k], group.primal[k], group.lower[k], group.upper[k], group.size[k],
-            vmul(noise, group.inverse_scale[k]), vmul(widest, group.scale[k]),
+            vmul(noise, group.inverse_scale[k]), vmul(widest, group.scale[k]), True,
         ))
     return total
 

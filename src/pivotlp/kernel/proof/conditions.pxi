@@ -112,16 +112,19 @@ cdef inline mask is_left_by_cancellation(vec error, vec size) noexcept nogil:
 
 
 cdef inline vec exposure(
-    vec error, vec x, vec lower, vec upper, vec size, vec noise, vec widest
+    vec error, vec x, vec lower, vec upper, vec size, vec noise, vec widest, bint may_cancel
 ) noexcept nogil:
     """What the error of a reduced cost could be worth, if its variable went as far as it can.
 
     As in a refined basis, the part that the rounding of its own terms explains does not count.
+    `may_cancel` says that the matrix has columns full enough to be nearly parallel.
     """
     cdef vec room = room_to_move(vlt(error, vzero()), x, lower, upper)
     cdef mask is_real
     error = vabs(error)
-    is_real = mor(is_beyond_data(error, size, noise), is_left_by_cancellation(error, size))
+    is_real = is_beyond_data(error, size, noise)
+    if may_cancel:
+        is_real = mor(is_real, is_left_by_cancellation(error, size))
     room = vselect(is_real, room, vmin(room, widest))
     error = vfma(size, vset(-DATA_ROUNDING), error)
     return vkeep(vgt(error, vzero()), vmul(error, room))

@@ -118,7 +118,7 @@ cdef double total_exposure(Lp* lp, Proof* proof, double noise) noexcept nogil:
         total = vadd(total, exposure(
             V(lp.scratch.optimum.error)[k], V(proof.primal)[k], V(lp.lower)[k], V(lp.upper)[k],
             V(proof.size)[k], vmul(vset(noise), V(lp.inverse_scale)[k]),
-            vmul(widest, V(lp.scale)[k]),
+            vmul(widest, V(lp.scale)[k]), lp.state.has_full_lines[0],
         ))
     return hsum(total)
 

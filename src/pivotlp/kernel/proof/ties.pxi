@@ -108,7 +108,7 @@ cdef bint has_dwarfed_column(Lp* lp, const double* dual, const double* sizes) no
     """
     cdef const double* entries
     cdef Index j, k
-    if lp.state.least_entry >= RESCALING_MARGIN * DWARFED_ENTRY:
+    if lp.state.least_entry >= RESCALING_MARGIN * DWARFED_ENTRY or not lp.state.has_full_lines[0]:
         return False
     for k in range(lp.layout.first_logical // WIDTH, lp.layout.variable_vectors):
         V(lp.scratch.ties.weight)[k] = vkeep(vne(V(dual)[k], vzero()), vset(1))
