@@ -19,10 +19,12 @@ KERNEL = "src/pivotlp/kernel"
 # These are the same for every CPU.
 PLAIN_MODULES = [
     "pivotlp.cython_api",
-    "pivotlp._ranges",
-    "pivotlp._rates",
-    "pivotlp._engine._turns",
-    "pivotlp._input._plain",
+    "pivotlp._analysis._ranges",
+    "pivotlp._analysis._rates",
+    "pivotlp._model._sparse",
+    "pivotlp._model.answer",
+    "pivotlp._model.lp",
+    "pivotlp._model.read",
     "pivotlp.exact._loops",
     "pivotlp.formats._bulk",
 ]

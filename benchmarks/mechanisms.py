@@ -14,11 +14,10 @@ import _support  # noqa: F401
 import families
 import jobs
 import numpy as np
-from routes import WITHOUT
 from scipy import sparse
 
 from pivotlp import Problem, linprog_batch, solve
-from pivotlp._engine import plan
+from pivotlp._solve import rungs
 
 
 def batch(family: Any, m: int, n: int, count: int, workers: int = 1) -> Callable[[], Any]:
@@ -74,24 +73,34 @@ def job(make: Any, *arguments: Any) -> Callable[[], Any]:
 
 
 CASES = {
-    "compression": ("shortest paths, 400x760", batch, families.paths, 400, 760, 30),
-    "folding": ("a median fit of 1,000 samples", job, jobs.median_fit, 1000, 10),
-    "a price on the budget": ("a limit on the CVaR of 4,000 scenarios", portfolio, 4000, 30),
+    "sparsity": ("shortest paths, 400x760", batch, families.paths, 400, 760, 30),
+    "dualising": ("a median fit of 1,000 samples", job, jobs.median_fit, 1000, 10),
+    "budget": ("a limit on the CVaR of 4,000 scenarios", portfolio, 4000, 30),
     "sifting": ("a median fit of 50,000 samples", job, jobs.median_fit, 50_000, 10),
     "presolve": ("knock-outs of iJO1366", job, jobs.knock_outs, "iJO1366", 500),
-    "substitution in long rows": ("shortest paths, 400x760", batch, families.paths, 400, 760, 100),
+    "substitution": ("shortest paths, 400x760", batch, families.paths, 400, 760, 100),
     "forcing rows": ("one flux balance of iJO1366", job, jobs.flux_balance, "iJO1366"),
     "redundant rows and resting columns": ("a production plan, 930x1500", production, 20, 30),
-    "shared copies": ("dea 8x500", batch, families.dea, 8, 500, 499),
+    "copies": ("dea 8x500", batch, families.dea, 8, 500, 499),
     "lanes": ("general 5x5", batch, families.general, 5, 5, 20_000),
-    "working sets": ("efficiency of 3,000 units", job, jobs.efficiency, 8, 3000),
+    "working_set": ("efficiency of 3,000 units", job, jobs.efficiency, 8, 3000),
     "ordering": ("support 100x20", batch, families.support, 100, 20, 2000),
-    "ordering of ends": ("flux ranges of iJO1366", job, jobs.flux_ranges, "iJO1366"),
-    "search for facets": ("redundant rows, 400x30", job, jobs.redundancy, 400, 30),
+    "ordering_of_ends": ("flux ranges of iJO1366", job, jobs.flux_ranges, "iJO1366"),
+    "facets": ("redundant rows, 400x30", job, jobs.redundancy, 400, 30),
     "base": ("knock-outs of iJO1366 in linprog_batch", knock_outs, 300),
-    "brief calls": ("models of 30x7, one by one", job, jobs.separately, 30, 7, 300),
-    "compiled loop": ("general 30x40, on two threads", batch, families.general, 30, 40, 5000, 2),
+    "fast_path": ("models of 30x7, one by one", job, jobs.separately, 30, 7, 300),
+    "compiled_loop": ("general 30x40, on two threads", batch, families.general, 30, 40, 5000, 2),
 }
+
+
+# These are parts of presolve, which goes without them if less is known to be steady.
+STEADY = {"forcing rows": 0, "redundant rows and resting columns": 1}
+
+
+def turned_off(mechanism: str) -> Any:
+    if mechanism in STEADY:
+        return rungs.tuned(presolve={"steady": STEADY[mechanism]})
+    return rungs.without(mechanism)
 
 
 def main() -> None:
@@ -99,7 +108,7 @@ def main() -> None:
         name, make, *arguments = CASES[mechanism]
         work, ratios = make(*arguments), []
         for _ in range(3):
-            with plan.forced(**WITHOUT[mechanism]):
+            with turned_off(mechanism):
                 without = jobs.clocked(work)[0]
             ratios.append(without / jobs.clocked(work)[0])
         gain = float(f"{np.median(ratios):.2g}")

@@ -28,7 +28,7 @@ from invariance import run_gradient_trial, run_idle_trial, run_trial, torch_grad
 from route_trials import run_trials
 
 import pivotlp
-from pivotlp._engine.counts import counting
+from pivotlp._solve.counts import counting
 
 GROUP, ILL_GROUP = 250, 20  # problems of one shape
 METHODS = ("auto", "primal", "dual")

@@ -5,8 +5,7 @@ from importlib import import_module
 import pytest
 from hypothesis import HealthCheck, settings
 
-import pivotlp._engine.counts  # noqa: F401 (it holds the build too)
-from pivotlp._engine import plan
+import pivotlp._solve.counts  # noqa: F401 (it holds the build too)
 from pivotlp.kernel import dispatch
 
 settings.register_profile(
@@ -30,9 +29,9 @@ _HOLDERS = [
 
 @pytest.fixture
 def force():
-    """Change the plan's thresholds for the rest of a test."""
+    """Stay in a context, such as that of a route, for the rest of a test."""
     with ExitStack() as stack:
-        yield lambda **changes: stack.enter_context(plan.forced(**changes))
+        yield stack.enter_context
 
 
 @pytest.fixture(params=dispatch.supported, scope="module")

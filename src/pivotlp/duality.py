@@ -7,21 +7,23 @@ from typing import Any
 
 import numpy as np
 
-from ._input.options import Options
-from ._input.stand_ins import within_reach, without_stand_ins
-from .problem import Problem, unique_name
+from ._model.labels import unique_name
+from ._model.normalise import VECTORS
+from ._model.options import Options
+from ._model.rationals import exact_array
+from ._model.stand_ins import within_reach, without_stand_ins
+from .problem import Problem
 
 
 def dual(problem: Problem) -> Problem:
     """A row for each column, and a variable for each limit that is not a sign restriction."""
-    problem._validate()
     Options().admit(*problem.shape)
-    c, A, row_lower, row_upper, _, _, bounds = problem._operands(exact=True)
+    lp = problem._snapshot()
+    A, c, row_lower, row_upper, lower, upper = (exact_array(lp, name) for name in ("A", *VECTORS))
     n = len(c)
     row_lower, row_upper = without_stand_ins(
-        row_lower, row_upper, within_reach(A, row_lower, row_upper) | (row_lower == row_upper)
+        row_lower, row_upper, within_reach(lp) | (row_lower == row_upper)
     )
-    lower, upper = bounds.T
     bounds = np.stack(without_stand_ins(lower, upper, lower == upper), axis=1)
     # The multiplier of a lower limit is nonnegative when minimising; maximising mirrors every sign.
     for_lower, for_upper = ((-inf, 0), (0, inf)) if problem.maximize else ((0, inf), (-inf, 0))
@@ -60,7 +62,7 @@ def dual(problem: Problem) -> Problem:
         most,
         [signs[0] for *_, signs in variables],
         [signs[1] for *_, signs in variables],
-        offset=problem._numbers("offset", exact=True).item(),
+        offset=exact_array(lp, "offset").item(),
         maximize=not problem.maximize,
         name=f"{problem.name}_dual" if problem.name else "",
         objective_name=problem.objective_name,

@@ -4,48 +4,41 @@ from __future__ import annotations
 
 import math
 import os
-import sys
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from ._input._plain import plain_fields, plain_model, plain_vectors
-from ._input.arrays import (
+from . import _pickles
+from ._model.labels import Axis, axis_from, default_names, index_of
+from ._model.lp import LP
+from ._model.matrix import Dense, Matrix
+from ._model.normalise import (
+    NO_LIMIT,
+    VECTORS,
+    as_matrix,
+    axis_of,
     float_array,
+    is_dict,
     is_sparse,
     matrix_or_none,
     require_finite,
-    spacing,
+    require_finite_entries,
     summed_entries,
 )
-from ._input.labels import by_label, labels_of, refuse_repeats, warn_of_other_orders
-from ._input.names import default_names
-from ._input.options import Options, flag
-from ._input.rationals import exact_entries, with_exact_entries
+from ._model.options import Options, flag
+from ._model.precision import Spacings, spacing_of
+from ._model.rationals import exact_entries
+from ._model.read import are_finite, read_attributes, read_problem
+from ._pickles import Triplets  # noqa: F401 (older pickles name it here)
 from .display import algebra
-from .records import Array, Operands, Spacings
+from .records import Array, Limits, MatrixLike, Vector
 
-_LIMITS = {"row_lower": -np.inf, "row_upper": np.inf, "lower": -np.inf, "upper": np.inf}
-_AXES = {"row_lower": 0, "row_upper": 0, "lower": 1, "upper": 1, "row_names": 0, "column_names": 1}
-_NUMBERS = {"c", "offset", *_LIMITS}
-
-
-class Triplets(NamedTuple):
-    """A matrix as its nonzero entries, no two in one place."""
-
-    shape: tuple[int, int]
-    rows: Array
-    columns: Array
-    values: Any
-
-    def dense(self) -> Array:
-        matrix = np.zeros(self.shape)
-        matrix[self.rows, self.columns] = self.values
-        return matrix
+_KINDS = ("row", "column")
+_SCALARS = ("offset", "maximize", "name", "objective_name")
 
 
 class Problem:
@@ -55,6 +48,8 @@ class Problem:
     The arguments are copied, and become attributes that may be changed between solves. A limit may
     be one number for all, and None or an infinity is no limit. A sparse `A` stays sparse until it
     is solved or read. Fractions and Decimals reach the exact backend whole.
+
+    The labels of pandas arguments become the problem's, and each argument is aligned by them.
     """
 
     c: Array
@@ -66,20 +61,24 @@ class Problem:
     maximize: bool
     name: str
     objective_name: str
-    _matrix: Array | Triplets
-    _exact: dict[str, Mapping[int, Any]]  # by attribute: the entries that a float does not hold
-    #: The spacing of the floats that each attribute was given in. Replaced, never changed.
-    _spacings: Mapping[str, float] = MappingProxyType({})
+    _matrix: Matrix
+    # Each of these three is replaced, and never changed.
+    #: By attribute, the entries that a float does not hold.
+    _exact: Mapping[str, Mapping[int, Any]] = MappingProxyType({})
+    #: The spacing of the floats that each attribute was given in.
+    _spacings: Spacings | None = None
+    #: By kind, the rows or the columns if pandas has labelled them.
+    _labelled: Mapping[str, Axis] = MappingProxyType({})
     _was_given_no_limits = False
 
     def __init__(
         self,
-        c: Any,
-        A: Any = None,
-        row_lower: Any = None,
-        row_upper: Any = None,
-        lower: Any = 0,
-        upper: Any = None,
+        c: Vector,
+        A: MatrixLike | Matrix | None = None,
+        row_lower: Limits = None,
+        row_upper: Limits = None,
+        lower: Limits = 0,
+        upper: Limits = None,
         *,
         offset: Any = 0,
         maximize: bool = False,
@@ -88,129 +87,131 @@ class Problem:
         row_names: Iterable[str] | None = None,
         column_names: Iterable[str] | None = None,
     ) -> None:
-        fields = self.__dict__
-        fields["_exact"], fields["offset"] = {}, 0.0
-        fields["maximize"] = flag("maximize", maximize)
-        fields["name"], fields["objective_name"] = name, objective_name
-        is_plain = plain_fields(fields, c, A, row_lower, row_upper, lower, upper)
-        if not is_plain:
-            self.c = c
-            self.A = A
-            self.row_lower, self.row_upper = row_lower, row_upper
-            self.lower, self.upper = lower, upper
-        if row_lower is None and row_upper is None:
-            fields["_was_given_no_limits"] = True
+        attributes = vars(self)
+        attributes["maximize"] = flag("maximize", maximize)
+        attributes["name"] = name
+        attributes["objective_name"] = objective_name
+        attributes["offset"] = 0.0
         if type(offset) is not int or offset:
             self.offset = offset
+        if row_lower is None and row_upper is None:
+            self._was_given_no_limits = True
         if row_names is not None:
             self.row_names = list(row_names)
         if column_names is not None:
             self.column_names = list(column_names)
-        if not is_plain or row_names is not None or column_names is not None:
+
+        lp = read_problem(c, A, row_lower, row_upper, lower, upper)
+        if lp is None:
+            vectors = zip(VECTORS, (c, row_lower, row_upper, lower, upper), strict=True)
+            self._take_arguments(A, dict(vectors))
+        else:
+            attributes["c"] = lp.c
+            attributes["_matrix"] = lp.A
+            attributes["row_lower"] = lp.row_lower
+            attributes["row_upper"] = lp.row_upper
+            attributes["lower"] = lp.lower
+            attributes["upper"] = lp.upper
+        if lp is None or A is lp.A or row_names is not None or column_names is not None:
             self._validate()
-        if not is_plain and "pandas" in sys.modules:
-            rows = {"row_lower": row_lower, "row_upper": row_upper}
-            columns = {"c": c, "A": A, "lower": lower, "upper": upper}
-            warn_of_other_orders(
-                {k: labels_of(v) for k, v in rows.items()}
-                | {
-                    "A": labels_of(A, -2),
-                    "row_names": None if row_names is None else self.row_names,
-                },
-                {k: labels_of(v) for k, v in columns.items()}
-                | {"column_names": None if column_names is None else self.column_names},
-            )
+
+    def _take_arguments(self, A: Any, vectors: dict[str, Any]) -> None:
+        """Those that the compiled reader does not take as they stand."""
+        for axis, kind in enumerate(_KINDS):
+            indexes = {"A": index_of(A, axis - 2)}
+            indexes |= {k: index_of(value) for k, value in vectors.items() if axis_of(k) == axis}
+            if any(index is not None for index in indexes.values()):
+                names = vars(self).get(f"{kind}_names")
+                _check_names(f"{kind}_names", names or [])
+                self._label(axis_from(kind, indexes, names))
+        self.c = vectors.pop("c")
+        self.A = A
+        for name, value in vectors.items():
+            setattr(self, name, value)
 
     @classmethod
     def from_pandas(
         cls,
-        c: Any,
+        c: Vector | Mapping[Any, Any],
         A: Any,
-        row_lower: Any = None,
-        row_upper: Any = None,
-        lower: Any = 0,
-        upper: Any = None,
+        row_lower: Limits | Mapping[Any, Any] = None,
+        row_upper: Limits | Mapping[Any, Any] = None,
+        lower: Limits | Mapping[Any, Any] = 0,
+        upper: Limits | Mapping[Any, Any] = None,
         *,
         offset: Any = 0,
         maximize: bool = False,
     ) -> Problem:
-        """From a DataFrame `A`, whose labels become the names. Each Series is aligned with it."""
-        rows, columns = labels_of(A, -2), labels_of(A)
-        if rows is None or columns is None:
+        """From a DataFrame `A`, whose labels become the names. A Series or a dict is aligned."""
+        if index_of(A, -2) is None:
             raise TypeError(f"A must be a pandas DataFrame, not {type(A).__name__}")
-        refuse_repeats("the index of A", rows)
-        refuse_repeats("the header of A", columns)
-        c = by_label("c", c, columns, "column")
-        return cls(
-            np.full(len(columns), c) if np.isscalar(c) else c,
-            np.asarray(A),
-            by_label("row_lower", row_lower, rows, "row"),
-            by_label("row_upper", row_upper, rows, "row"),
-            by_label("lower", lower, columns, "column"),
-            by_label("upper", upper, columns, "column"),
-            offset=offset,
-            maximize=maximize,
-            row_names=rows,
-            column_names=columns,
+        axes = (
+            Axis.of_labels("the index of A", "row", A.index),
+            Axis.of_labels("the header of A", "column", A.columns),
         )
+        vectors: dict[str, Any] = {}
+        for name, value in zip(VECTORS, (c, row_lower, row_upper, lower, upper), strict=True):
+            axis = axes[axis_of(name)]
+            value = axis.keyed(name, value) if is_dict(value) else axis.aligned(name, value)
+            vectors[name] = value if index_of(value) is None else np.asarray(value)
+        if np.isscalar(c):
+            vectors["c"] = np.full(A.shape[1], c)
+        names: dict[str, Any] = {"row_names": axes[0].names, "column_names": axes[1].names}
+        problem = cls(A=np.asarray(A), offset=offset, maximize=maximize, **vectors, **names)
+        for axis in axes:
+            problem._label(axis)
+        return problem
 
     def __setattr__(self, name: str, value: Any) -> None:
+        is_new = value is not vars(self).get(name, self)  # it is not, after `problem.c *= 2`
         if name == "maximize":
             value = flag(name, value)
-        elif name in _NUMBERS and value is not self.__dict__.get(name, self):
-            given, repeats = value, 1
-            self._note_spacing(name, given)
-            if name in _LIMITS:
-                value = limit = _limits(name, given)
-                if not isinstance(limit, np.ndarray):
-                    repeats = self.shape[_AXES[name]]
-                    value = np.empty(repeats)
-                    value.fill(limit)
-            elif name == "offset":
-                value = float_array(name, given)
-                if value.ndim or not math.isfinite(value):
-                    raise ValueError(f"offset must be one finite number, not {given!r}")
-                value = float(value)
-            else:
-                value = np.array(float_array(name, given))
-                if value.ndim != 1:
-                    raise ValueError(f"c must be a vector, but has shape {value.shape}")
-            exact = exact_entries(given)
-            self._exact[name] = (
-                dict.fromkeys(range(repeats), exact[0]) if repeats > 1 and exact else exact
-            )
+        elif name == "offset" and is_new:
+            self._note(name, exact_entries(value))
+            value = _one_finite_number(value)
+        elif name in VECTORS and is_new:
+            value = self._vector(name, value)
         super().__setattr__(name, value)
+
+    def _vector(self, name: str, given: Any) -> Array:
+        if index_of(given) is not None:
+            given = self._aligned(_KINDS[axis_of(name)], name, given, -1)
+        vector = np.array(float_array(name, NO_LIMIT.get(name) if given is None else given))
+        exact = exact_entries(given)
+        if name == "c" and vector.ndim != 1:
+            raise ValueError(f"c must be a vector, but has shape {vector.shape}")
+        if name != "c" and np.isnan(vector).any():
+            vector[np.asarray(given, dtype=object) == None] = NO_LIMIT[name]  # noqa: E711
+        if not vector.ndim:
+            vector = np.full(self.shape[axis_of(name)], vector)
+            exact = dict.fromkeys(range(len(vector)), exact[0]) if exact else {}
+        self._note(name, exact, spacing_of(given))
+        return vector
 
     @property
     def A(self) -> Array:
         """The dense matrix."""
-        if isinstance(self._matrix, Triplets):
+        if self._matrix.is_sparse:
             Options().admit(*self.shape)
-            self._matrix = self._matrix.dense()
-        return self._matrix
+            self._matrix = Dense.of(self._matrix.dense())
+        return self._matrix.values
 
     @A.setter
     def A(self, given: Any) -> None:
-        if given is self.__dict__.get("_matrix", self):  # as after `problem.A *= 2`
+        if "_matrix" in vars(self) and given is self._matrix.values:  # as after `problem.A *= 2`
             return
-        matrix: Any = given if isinstance(given, Triplets) else matrix_or_none("A", given)
-        self._note_spacing("A", matrix)
-        if matrix is None:
-            matrix = np.zeros((0, len(self.c)))
-        if len(matrix.shape) != 2:
-            raise ValueError(f"A must be a matrix, but has shape {matrix.shape}")
-        if is_sparse(matrix):
-            entries = summed_entries(matrix).tocoo()
-            matrix = Triplets(entries.shape, entries.row, entries.col, entries.data)
-        if isinstance(matrix, Triplets):
-            self._exact["A"] = {
-                int(matrix.rows[k]) * matrix.shape[1] + int(matrix.columns[k]): entry
-                for k, entry in exact_entries(matrix.values).items()
-            }
-            self._matrix = matrix._replace(values=float_array("A", matrix.values))
-        else:
-            self._exact["A"] = exact_entries(given)
-            self._matrix = np.array(matrix, float, order="C")
+        if isinstance(given, Matrix):
+            self._matrix = given
+            return
+        if index_of(given, -2) is not None:
+            given = self._aligned("column", "A", self._aligned("row", "A", given, 0), 1)
+        array = matrix_or_none("A", given)
+        if array is None:
+            array = np.zeros((0, len(self.c)))
+        if len(array.shape) != 2:
+            raise ValueError(f"A must be a matrix, but has shape {array.shape}")
+        self._note("A", _exact_cells(given), spacing_of(array))
+        self._matrix = as_matrix("A", array) if is_sparse(array) else Matrix.from_state(array)
 
     @cached_property
     def row_names(self) -> list[str]:
@@ -223,7 +224,7 @@ class Problem:
     @property
     def shape(self) -> tuple[int, int]:
         """Rows and columns."""
-        return self._matrix.shape[0], len(self.c)
+        return self._matrix.m, len(self.c)
 
     def write(self, path: str | os.PathLike[str], format: str | None = None) -> None:
         """Save as MPS or LP, by `format` or the extension; .gz, .bz2 or .xz after it compresses."""
@@ -240,20 +241,36 @@ class Problem:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Problem):
             return NotImplemented
-        plain = (
-            "shape",
-            "offset",
-            "maximize",
-            "name",
-            "objective_name",
-            "row_names",
-            "column_names",
-        )
+        plain = ("shape", *_SCALARS, "row_names", "column_names")
         return (
             all(getattr(self, name) == getattr(other, name) for name in plain)
-            and all(np.array_equal(getattr(self, v), getattr(other, v)) for v in ("c", *_LIMITS))
-            and all(map(np.array_equal, self._triplets()[1:], other._triplets()[1:]))
+            and all(np.array_equal(getattr(self, name), getattr(other, name)) for name in VECTORS)
+            and all(map(np.array_equal, self._matrix.nonzeros(), other._matrix.nonzeros()))
         )
+
+    def __getstate__(self) -> dict[str, Any]:
+        others = dict(vars(self))
+        state = {name: others.pop(name) for name in (*VECTORS, *_SCALARS)}
+        for name in ("_matrix", "_exact", "_spacings", "_labelled", "_was_given_no_limits"):
+            others.pop(name, None)
+        return state | {
+            "format": _pickles.FORMAT,
+            "A": self._matrix.state(),
+            "exact": {name: dict(entries) for name, entries in self._exact.items()},
+            "spacings": {} if self._spacings is None else self._spacings._asdict(),
+            "was_given_no_limits": self._was_given_no_limits,
+            "labelled": {kind: axis.state() for kind, axis in self._labelled.items()},
+            "others": others,
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        state = _pickles.problem_state(state)
+        vars(self).update(state["others"], **{name: state[name] for name in (*VECTORS, *_SCALARS)})
+        self._matrix = Matrix.from_state(state["A"])
+        self._was_given_no_limits = state["was_given_no_limits"]
+        self._labelled = {kind: Axis(kind, **axis) for kind, axis in state["labelled"].items()}
+        for name in (*VECTORS, "A", "offset"):
+            self._note(name, state["exact"].get(name, {}), state["spacings"].get(name, 0.0))
 
     def __repr__(self) -> str:
         sense = "maximize" if self.maximize else "minimize"
@@ -269,108 +286,112 @@ class Problem:
 
     # The rest is for the package's own use.
 
-    def _note_spacing(self, name: str, given: Any) -> None:
-        found = spacing(given)
-        if found or name in self._spacings:
-            self._spacings = {**self._spacings, name: found}
+    def _note(self, name: str, exact: Mapping[int, Any], spacing: float | None = None) -> None:
+        """What an attribute's floats leave out. A mapping that is no dict is not read yet."""
+        is_empty = type(exact) is dict and not exact
+        if name in self._exact or not is_empty:
+            others = {key: entries for key, entries in self._exact.items() if key != name}
+            self._exact = others if is_empty else others | {name: exact}
+        if spacing is not None and name != "offset" and (spacing or self._spacings is not None):
+            self._spacings = (self._spacings or Spacings())._replace(**{name: spacing})
 
-    def _precision(self) -> Spacings:
-        return precision_from(self._spacings)
+    def _label(self, axis: Axis | None) -> None:
+        if axis is not None:
+            self._labelled = {**self._labelled, axis.kind: axis}
+            if axis.given_names is not None:
+                setattr(self, f"{axis.kind}_names", axis.names)
+
+    def _axis(self, kind: str) -> Axis:
+        """As it now stands. Its labels go once its names are changed."""
+        names, labelled = vars(self).get(f"{kind}_names"), self._labelled.get(kind)
+        if labelled is not None and (names is None or list(names) == labelled.names):
+            return labelled.copy()
+        return Axis(kind, self.shape[kind == "column"] if names is None else list(names))
+
+    def _aligned(self, kind: str, argument: str, value: Any, dimension: int) -> Any:
+        is_known = kind in self._labelled or "_matrix" in vars(self)
+        return self._axis(kind).aligned(argument, value, dimension) if is_known else value
 
     def _validate(self) -> None:
-        """Attributes can change, so whatever consumes a problem calls this first."""
-        m, n = self.shape
-        if self._matrix.shape[1] != n:
-            raise ValueError(f"A has {self._matrix.shape[1]} columns, but c has {n} entries")
+        """Attributes can change, so whatever consumes a problem calls this or _snapshot first."""
+        n = len(self.c)
+        if self._matrix.n != n:
+            raise ValueError(f"A has {self._matrix.n} columns, but c has {n} entries")
+        for name in NO_LIMIT:
+            self._check_length(name, getattr(self, name))
+        has_names = self._check_both_names()
         require_finite("c", self.c, 1)
-        if not isinstance(self._matrix, Triplets):
-            require_finite("A", self._matrix, 2)
-        elif not (finite := np.isfinite(self._matrix.values)).all():
-            row, column, value = (part[finite.argmin()] for part in self._matrix[1:])
-            raise ValueError(f"A[{row}, {column}] is {value}: A must be finite")
-        for name, axis in _AXES.items():
-            if (values := vars(self).get(name)) is None:  # default names, which nobody has read
-                continue
-            size, kind = (n, "columns") if axis else (m, "rows")
-            if len(values) != size or getattr(values, "ndim", 1) != 1:
-                raise ValueError(
-                    f"{name} must have an entry for each of the {size} {kind}; "
-                    f"it has shape {np.shape(values)}"
-                )
-            if name not in _LIMITS:
-                _check_names(name, values)
-        for name in _LIMITS:
-            if np.count_nonzero(missing := np.isnan(getattr(self, name))):
+        keys = (self.row_names, self.column_names) if has_names else None
+        require_finite_entries("A", self._matrix, keys)
+        for name in NO_LIMIT:
+            if (missing := np.isnan(getattr(self, name))).any():
                 raise ValueError(f"{name}[{missing.argmax()}] is NaN; use None or inf for no limit")
 
-    def _plain_copy(self, A: Any = None) -> Operands | None:
-        """As _validate, and then a copy of the data; or None if that would not be quick.
+    def _check_both_names(self) -> bool:
+        """Return whether there are any but the default ones, which nobody has read."""
+        given = [name for name in ("row_names", "column_names") if name in vars(self)]
+        for name in given:
+            self._check_length(name, getattr(self, name))
+            _check_names(name, getattr(self, name))
+        return bool(given)
 
-        `A`, if given, is a checked copy of the matrix in any form.
-        """
-        fields, vectors = vars(self), (self.row_lower, self.row_upper, self.lower, self.upper)
-        if A is None:
-            found = plain_model(self.c, self._matrix, *vectors)
-        elif A.shape[1] == len(self.c):
-            found = plain_vectors(A, A.shape[0], self.c, *vectors)
-        else:
-            return None
-        if found is not None and ("row_names" in fields or "column_names" in fields):
-            for name, count in zip(("row_names", "column_names"), found[1].shape, strict=True):
-                if len(names := getattr(self, name)) != count:
-                    return None
-                _check_names(name, names)
-        return found
+    def _check_length(self, name: str, values: Any) -> None:
+        size, kind = self.shape[axis_of(name)], _KINDS[axis_of(name)]
+        if len(values) != size or getattr(values, "ndim", 1) != 1:
+            raise ValueError(
+                f"{name} must have an entry for each of the {size} {kind}s; "
+                f"it has shape {np.shape(values)}"
+            )
 
-    def _copied_names(self) -> tuple[list[str] | None, list[str] | None]:
-        """Of the rows and of the columns. None stands for the default ones."""
-        fields = self.__dict__
-        return (
-            list(fields["row_names"]) if "row_names" in fields else None,
-            list(fields["column_names"]) if "column_names" in fields else None,
-        )
+    def _snapshot(self, matrix: Matrix | None = None) -> LP:
+        """A checked copy of the problem. `matrix` is its own, or the same in another form."""
+        attributes = vars(self)
+        if matrix is None:
+            matrix = self._matrix
+        is_shared = matrix is self._matrix and not matrix.is_sparse  # with whoever has read `A`
+        lp = read_attributes(attributes, matrix.values) if is_shared else None
+        if lp is None:
+            matrix = matrix.copy() if is_shared else matrix
+            lp = read_attributes(attributes, matrix) if are_finite(matrix.values) else None
+        if lp is None:
+            self._validate()
+            raise ValueError("the problem's attributes must be arrays of numbers")
+        if self._labelled or "row_names" in attributes or "column_names" in attributes:
+            self._check_both_names()
+            lp = lp.replace(rows=self._axis("row"), columns=self._axis("column"))
+        if self._exact or self._spacings:
+            lp = lp.replace(exact=self._exact, spacings=self._spacings)
+        return lp
 
-    def _triplets(self) -> Triplets:
-        """The nonzero entries, by row and then by column."""
-        if not isinstance(self._matrix, Triplets):
-            rows, columns = np.nonzero(self._matrix)
-            return Triplets(self.shape, rows, columns, self._matrix[rows, columns])
-        shape, rows, columns, values = self._matrix
-        order = np.lexsort((columns, rows))
-        order = order[values[order] != 0]
-        return Triplets(shape, rows[order], columns[order], values[order])
-
-    def _numbers(self, name: str, exact: bool) -> Array:
-        """A copy of an attribute as an array; with `exact`, as it was given."""
-        if name == "A" and isinstance(self._matrix, Triplets):
-            array = self._matrix.dense()
-        else:
-            array = np.array(getattr(self, name))
-        entries = self._exact.get(name, {}) if exact else {}
-        return with_exact_entries(array, entries)
-
-    def _operands(self, exact: bool) -> Operands:
-        """A copy of the data, for a backend."""
-        c, A, row_lower, row_upper, lower, upper = (
-            self._numbers(name, exact) for name in ("c", "A", *_LIMITS)
-        )
-        return Operands(c, A, row_lower, row_upper, None, None, np.stack([lower, upper], axis=1))
+    @classmethod
+    def _of(cls, lp: LP) -> Problem:
+        """With copies of its parts."""
+        vectors = (getattr(lp, name) for name in NO_LIMIT)
+        scalars = {name: getattr(lp, name) for name in _SCALARS}
+        problem = cls(lp.c, lp.A.copy(), *vectors, **scalars)
+        problem._label(lp.rows.copy())
+        problem._label(lp.columns.copy())
+        problem._exact = dict(lp.exact)
+        problem._spacings = lp.spacings
+        return problem
 
 
-def precision_from(spacings: Mapping[str, float]) -> Spacings:
-    """From the spacing of each attribute."""
-    kinds = ("c",), ("A",), ("row_lower", "row_upper"), ("lower", "upper")
-    return Spacings(*(max(spacings.get(name, 0.0) for name in names) for names in kinds))
+def _one_finite_number(given: Any) -> float:
+    array = float_array("offset", given)
+    if array.ndim or not math.isfinite(array):
+        raise ValueError(f"offset must be one finite number, not {given!r}")
+    return float(array)
 
 
-def _limits(name: str, given: Any) -> Array | float:
-    """A copy of the limits, or the one for all."""
-    if given is None:
-        return _LIMITS[name]
-    value = np.array(float_array(name, given))
-    if np.count_nonzero(np.isnan(value)):
-        value[np.asarray(given, dtype=object) == None] = _LIMITS[name]  # noqa: E711
-    return value if value.ndim else float(value)
+def _exact_cells(given: Any) -> dict[int, Any]:
+    """The entries of a matrix that a float does not hold, by flat index."""
+    if not (is_sparse(given) and given.dtype.kind in "iu"):
+        return exact_entries(given)
+    entries = summed_entries(given).tocoo()
+    return {
+        int(entries.row[k]) * entries.shape[1] + int(entries.col[k]): entry
+        for k, entry in exact_entries(entries.data).items()
+    }
 
 
 def _check_names(what: str, names: list[str]) -> None:
@@ -380,11 +401,3 @@ def _check_names(what: str, names: list[str]) -> None:
         raise TypeError(f"{what} must be strings") from None
     if len(set(names)) < len(names):
         raise ValueError(f"{what} holds {Counter(names).most_common(1)[0][0]!r} more than once")
-
-
-def unique_name(wanted: str, taken: set[str], mark: str = "_") -> str:
-    """`wanted`, with marks added until it is new; it is then taken too."""
-    while wanted in taken:
-        wanted += mark
-    taken.add(wanted)
-    return wanted

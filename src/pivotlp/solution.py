@@ -3,40 +3,43 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from typing import Any, ClassVar, NamedTuple
+from collections.abc import Hashable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._engine import heap
-from ._engine.plan import Use
-from ._engine.single import briefly, message_for, solve_one
-from ._engine.storage import from_problem
-from ._engine.tasks import Outcome, Positions, Task
-from ._input.names import Names
-from ._input.options import flag, resolve
-from ._input.rationals import to_fraction
+from . import _pickles
+from ._analysis.ranging import compute_ranges
+from ._model.answer import Answer
+from ._model.labels import Axis
+from ._model.lp import LP
+from ._model.matrix import Matrix, Sparse
+from ._model.normalise import VECTORS
+from ._model.options import Options, flag, resolve
+from ._model.rationals import exact_array, to_fraction
+from ._solve.remarks import print_summary
+from ._solve.route import Use
+from ._solve.single import message_for, solve_one
+from ._solve.storage import in_best_form
 from .display import results
 from .display.algebra import number_text
 from .errors import warn
-from .kernel.dispatch import build
 from .problem import Problem
-from .ranging import Ranging, compute_ranges
+from .ranging import Ranging
 from .records import (
+    INFEASIBLE,
     MESSAGES,
+    NUMERICAL,
+    OPTIMAL,
+    UNBOUNDED,
     Array,
-    Operands,
     Position,
     Status,
     Watch,
-    packed_positions,
-    packed_vectors,
 )
-from .result import certificate_of, print_summary
 
-_STATUSES = tuple(Status)
 _WORDS = [position.name.lower() for position in Position]
+_FIELDS = ("status", "nit", "fun", "x", "activities", "duals", "reduced_costs", "certificate")
 
 
 class Basis(NamedTuple):
@@ -46,7 +49,6 @@ class Basis(NamedTuple):
     rows: tuple[str, ...]
 
 
-@dataclass(frozen=True, eq=False)
 class Solution:
     """The outcome of a solve. A field that the status does not define is None.
 
@@ -55,56 +57,115 @@ class Solution:
     is unbounded, `x` is a feasible point and `certificate` is an improving ray.
     """
 
-    status: Status
-    nit: int
-    fun: Any = None
-    x: Array | None = None
-    activities: Array | None = None
-    duals: Array | None = None
-    reduced_costs: Array | None = None
-    certificate: Array | None = None
-    basis: Basis | None = field(default=None, repr=False)
-    _solved: tuple[Operands, bool] | None = field(default=None, repr=False)
-    _message: str | None = field(default=None, repr=False)
-    _names: Any = field(default=None, repr=False)  # of the rows, and of the columns
-    _levels: Array | None = field(default=None, repr=False)
-    _positions: ClassVar[Any]  # of the basis
-    _width: ClassVar[int]  # the number of columns
+    __slots__ = ("__weakref__", "_answer", "_levels", "_lp", "_message")
+
+    def __init__(
+        self, lp: LP, answer: Answer, message: str | None = None, levels: Array | None = None
+    ) -> None:
+        """A solution is made by `solve` or by a Solver."""
+        self._lp = lp
+        self._answer = answer
+        self._message = message
+        self._levels = levels
+
+    @property
+    def status(self) -> Status:
+        return self._answer.status
 
     @property
     def success(self) -> bool:
-        return self.status == Status.OPTIMAL
+        return self._answer.status is OPTIMAL
 
     @property
     def message(self) -> str:
         return self._message or MESSAGES[self.status]
 
     @property
-    def levels(self) -> Array | None:
+    def nit(self) -> int:
+        """The number of pivots."""
+        return self._answer.nit
+
+    @property
+    def fun(self) -> float | Any:
+        """The objective's value, which is a Fraction for the exact backend."""
+        answer, lp = self._answer, self._lp
+        if answer.status is not OPTIMAL:
+            return None
+        if answer.is_exact:
+            return answer.fun + to_fraction(exact_array(lp, "offset").item())
+        return answer.fun + lp.offset
+
+    @property
+    def x(self) -> Array | Any:
+        return self._answer.x if self._answer.has_point else None
+
+    @property
+    def activities(self) -> Array | Any:
+        """Each row's value, A @ x."""
+        return self._answer.activities if self.success else None
+
+    @property
+    def duals(self) -> Array | Any:
+        return self._answer.duals if self.success else None
+
+    @property
+    def reduced_costs(self) -> Array | Any:
+        return self._answer.reduced_costs if self.success else None
+
+    @property
+    def certificate(self) -> Array | Any:
+        return self._answer.certificate
+
+    @property
+    def basis(self) -> Basis | Any:
+        positions = self._answer.positions
+        if positions is None or self.status == NUMERICAL:
+            return None
+        words = [_WORDS[position] for position in positions.tolist()]
+        return Basis(tuple(words[: self._answer.n]), tuple(words[self._answer.n :]))
+
+    @property
+    def levels(self) -> Array | Any:
         """The value of each objective, the problem's first. NaN for one with no optimum."""
         return np.array([self.fun]) if self._levels is None and self.success else self._levels
 
-    def value(self, column: str | int) -> Any:
-        """A variable's entry of `x`, by name or index."""
-        return self._entry("value", self.x, 1, column)
+    def value(self, column: Hashable) -> Any:
+        """A variable's entry of `x`, by label, name or index."""
+        return self._entry("value", self.x, self._lp.columns, column)
 
-    def dual(self, row: str | int) -> Any:
-        """A row's entry of `duals`, by name or index."""
-        return self._entry("dual", self.duals, 0, row)
+    def dual(self, row: Hashable) -> Any:
+        """A row's entry of `duals`, by label, name or index."""
+        return self._entry("dual", self.duals, self._lp.rows, row)
+
+    def ranging(self) -> Ranging:
+        """For each cost and right-hand side, the interval over which the basis stays optimal."""
+        positions = self._answer.positions
+        if not self.success or positions is None:
+            raise ValueError(f"ranging needs an optimal solution. {self.message}")
+        return Ranging(*compute_ranges(self._lp, positions, self._answer.is_exact))
 
     def to_pandas(self, ranging: bool = False) -> tuple[Any, Any]:
-        """A DataFrame of the columns and one of the rows, each indexed by name."""
-        if self._solved is None or self.basis is None:
+        """A DataFrame of the columns and one of the rows, each indexed by label."""
+        lp, basis = self._lp, self.basis
+        if not self.success or basis is None:
             raise ValueError(f"to_pandas needs an optimal solution. {self.message}")
-        data, (columns, rows) = self._solved[0], self._sheets()
-        lower, upper = data.column_bounds()
-        columns[2].update(cost=data.c, lower=lower, upper=upper, basis=self.basis.columns)
-        rows[2].update(lower=data.b_lb, upper=data.b_ub, basis=self.basis.rows)
+        given = lp if self._answer.is_exact else lp.replace(exact={})
+        c, row_lower, row_upper, lower, upper = (exact_array(given, name) for name in VECTORS)
+        (_, _, columns), (_, _, rows) = self._sheets()
+        columns.update(cost=c, lower=lower, upper=upper, basis=basis.columns)
+        rows.update(lower=row_lower, upper=row_upper, basis=basis.rows)
         if flag("ranging", ranging):
             cost, rhs = self.ranging()
-            columns[2].update(cost_from=cost[:, 0], cost_to=cost[:, 1])
-            rows[2].update(rhs_from=rhs[:, 0], rhs_to=rhs[:, 1])
-        return results.frame(*columns), results.frame(*rows)
+            columns.update(cost_from=cost[:, 0], cost_to=cost[:, 1])
+            rows.update(rhs_from=rhs[:, 0], rhs_to=rhs[:, 1])
+        pandas = results.pandas()
+        return (
+            results.frame(lp.columns.to_pandas(pandas, "variable"), columns),
+            results.frame(lp.rows.to_pandas(pandas, "row"), rows),
+        )
+
+    def __repr__(self) -> str:
+        return f"Solution({', '.join(f'{name}={getattr(self, name)!r}' for name in _FIELDS)})"
 
     def __str__(self) -> str:
         return results.as_text(self._summary(), self._sheets())
@@ -113,26 +174,34 @@ class Solution:
         return results.as_html(self._summary(), self._sheets())
 
     def __getstate__(self) -> dict[str, Any]:
-        """The vectors are stored one by one, and the names as plain lists."""
-        state = {name: getattr(self, name) for name in _IN_REST} | vars(self)
-        state.pop("_rest", None)
-        if self._names is not None:
-            names = self._names[:2]
-            state["_names"] = tuple(k.stored() if isinstance(k, Names) else k for k in names)
-        return state
+        lp, problem = self._lp, None
+        if self.success:
+            exact = {
+                k: dict(v) for k, v in lp.exact.items() if self._answer.is_exact and k != "offset"
+            }
+            problem = {name: getattr(lp, name) for name in (*VECTORS, "maximize")}
+            problem |= {"A": lp.A.state(), "exact": exact}
+        return {name: getattr(self, name) for name in _FIELDS} | {
+            "format": _pickles.FORMAT,
+            "message": self._message,
+            "levels": self._levels,
+            "positions": self._answer.positions,
+            "rows": lp.rows.state(),
+            "columns": lp.columns.state(),
+            "problem": problem,
+        }
 
-    def _names_of(self, axis: int, count: int) -> Names:
-        both = self._names or (None, None)
-        if isinstance(own := both[axis], Names):
-            return own
-        found = Names(("row", "column")[axis], count if own is None else own)
-        vars(self)["_names"] = (found, both[1]) if axis == 0 else (both[0], found)  # for next time
-        return found
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        state = _pickles.solution_state(state)
+        self._lp = _stored_problem(state)
+        self._answer = _stored_answer(state, self._lp)
+        self._message = state["message"]
+        self._levels = state["levels"]
 
-    def _entry(self, caller: str, values: Array | None, axis: int, key: str | int) -> Any:
+    def _entry(self, caller: str, values: Array | None, axis: Axis, key: Hashable) -> Any:
         if values is None:
             raise ValueError(f"{caller} needs an optimal solution. {self.message}")
-        return values.item(self._names_of(axis, len(values)).find(caller, key))
+        return values.item(axis.find(caller, key))
 
     def _summary(self) -> str:
         levels = () if self.levels is None else self.levels
@@ -140,88 +209,43 @@ class Solution:
         return self.message + f" Objective: {values}" * bool(values)
 
     def _sheets(self) -> list[results.Sheet]:
-        vectors: list[tuple[int, dict[str, Any]]] = []
-        if self.success:
-            vectors.append((1, {"value": self.x, "reduced_cost": self.reduced_costs}))
-            vectors.append((0, {"activity": self.activities, "dual": self.duals}))
-        elif self.status == Status.UNBOUNDED:
-            vectors.append((1, {"value": self.x, "direction": self.certificate}))
-        elif self.status == Status.INFEASIBLE:
-            vectors.append((0, {"multiplier": self.certificate}))
-        return [
-            (
-                ("row", "variable")[axis],
-                self._names_of(axis, len(next(iter(own.values())))).names,
-                own,
-            )
-            for axis, own in vectors
-        ]
-
-    def ranging(self) -> Ranging:
-        """For each cost and right-hand side, the interval over which the basis stays optimal."""
-        if self._solved is None:
-            raise ValueError(f"ranging needs an optimal solution. {self.message}")
-        data, maximize = self._solved
-        heap.expect(1000 * sum(data.A_ub.shape))
-        positions = self._positions
-        if positions is None:
-            positions = _positions(self.basis or Basis((), ()), *data.A_ub.shape)
-        return compute_ranges(data, maximize, positions, not isinstance(self.fun, float))
+        rows, columns = self._lp.rows.names, self._lp.columns.names
+        if self.status == OPTIMAL:
+            return [
+                ("variable", columns, {"value": self.x, "reduced_cost": self.reduced_costs}),
+                ("row", rows, {"activity": self.activities, "dual": self.duals}),
+            ]
+        if self.status == UNBOUNDED:
+            return [("variable", columns, {"value": self.x, "direction": self.certificate})]
+        if self.status == INFEASIBLE:
+            return [("row", rows, {"multiplier": self.certificate})]
+        return []
 
 
-def _spelled(solution: Solution) -> Basis | None:
-    if solution._positions is None:
-        return None
-    words = [_WORDS[position] for position in solution._positions.tolist()]
-    n = solution._width if solution.x is None else len(solution.x)
-    return Basis(tuple(words[:n]), tuple(words[n:]))
+def _stored_problem(state: dict[str, Any]) -> LP:
+    """With no offset, which is in the stored objective. Only an optimum has stored its data."""
+    axes = {"rows": Axis("row", **state["rows"]), "columns": Axis("column", **state["columns"])}
+    if (problem := state["problem"]) is not None:
+        return LP(**problem | {"A": Matrix.from_state(problem["A"])}, **axes)
+    none = np.zeros(0)
+    empty = Sparse.from_entries((len(axes["rows"]), len(axes["columns"])), none, none, none)
+    return LP(None, empty, None, None, None, None, **axes)
 
 
-class _Deferred:
-    """In place of a field's default: a value that is made when it is first read."""
-
-    def __init__(self, name: str, make: Callable[..., Any]) -> None:
-        self._name, self._make = name, make
-
-    def __get__(self, solution: Solution | None, _: type) -> Any:
-        return solution and vars(solution).setdefault(self._name, self._make(solution))
-
-
-class _InRest(_Deferred):
-    """The kernel makes a solution from a blank, with `_rest`: vectors, data, sense and names."""
-
-    def __get__(self, solution: Solution | None, _: type) -> Any:
-        fields = {} if solution is None else vars(solution)
-        rest = fields.get("_rest")
-        return rest and fields.setdefault(self._name, self._make(rest, fields["status"]))
-
-
-def _vectors(rest: Any) -> tuple[Array, ...]:
-    return packed_vectors(rest[0], *rest[1].A_ub.shape)
-
-
-_NO_OPTIMUM = dict.fromkeys(("activities", "reduced_costs", "duals", "_solved"))
-_UNDEFINED = {
-    Status.OPTIMAL: {"certificate": None},
-    Status.INFEASIBLE: _NO_OPTIMUM,
-    Status.UNBOUNDED: _NO_OPTIMUM,
-}
-_BLANK = {"nit": 0, "fun": None, "x": None, "_rest": None}
-#: The class, and for each verdict the fields that are not deferred.
-BLANK_SOLUTIONS = Solution, {int(k): {"status": k} | _BLANK | v for k, v in _UNDEFINED.items()}
-_IN_REST: dict[str, Callable[[Any, Status], Any]] = {
-    "activities": lambda rest, _: _vectors(rest)[1],
-    "reduced_costs": lambda rest, _: _vectors(rest)[2],
-    "duals": lambda rest, _: _vectors(rest)[3],
-    "certificate": lambda rest, status: _vectors(rest)[3 if status == Status.INFEASIBLE else 2],
-    "_positions": lambda rest, _: packed_positions(rest[0], *rest[1].A_ub.shape),
-    "_width": lambda rest, _: len(rest[1].c),
-    "_solved": lambda rest, _: rest[1:3],
-    "_names": lambda rest, _: rest[3],
-}
-for _name, _make in _IN_REST.items():
-    setattr(Solution, _name, _InRest(_name, _make))
-Solution.basis = _Deferred("basis", _spelled)  # type: ignore[assignment]
+def _stored_answer(state: dict[str, Any], lp: LP) -> Answer:
+    status = state["status"]
+    vectors = {name: state[name] for name in ("x", "activities", "duals", "reduced_costs")}
+    if status != OPTIMAL:
+        vectors["duals" if status == INFEASIBLE else "reduced_costs"] = state["certificate"]
+    vectors = {name: vector for name, vector in vectors.items() if vector is not None}
+    is_exact = any(vector.dtype == object for vector in vectors.values())
+    answer = Answer.blank(lp.m, lp.n, status, state["nit"], is_exact)
+    for name, vector in vectors.items():
+        getattr(answer, name)[:] = vector
+    if status == OPTIMAL:
+        answer.fun = state["fun"]
+    answer.positions = state["positions"]
+    return answer
 
 
 def solve(
@@ -242,70 +266,39 @@ def solve(
             "see pivotlp.read and pivotlp.parse, or pivotlp.linprog for arrays"
         )
     settings = resolve(method, backend, options)
-    if problem._spacings:
-        settings = settings.for_precision(*problem._precision())
-    m, n = problem.shape
-    exact = settings.backend == "exact"
-    if settings.backend != "cython":
-        settings.admit(m, n)
-        if basis is not None:
-            raise ValueError(f'only backend="cython" starts from a basis, not {settings.backend!r}')
-    if settings.backend != "cython" and (settings.is_textbook or any(problem._exact.values())):
-        problem._validate()
-        data = problem._operands(exact)
-    else:
-        data = from_problem(problem, settings)
-    if m and problem._was_given_no_limits:
-        _warn_if_no_row_is_limited(data)
-    shape, maximize, names = (m, 0, n), problem.maximize, problem._copied_names()
-    if basis is None and (packed := briefly(shape, data, settings, maximize)):
-        solution = build.solution(packed, BLANK_SOLUTIONS, problem.offset, data, maximize, names)
-        if solution is not None:
-            return solution
-    start = None if basis is None else _positions(basis, m, n)
-    task, watch = Task(shape, data, settings, maximize), settings.start_clock()
-    found = solve_one(task, Use.BASIS, watch, None, start)
-    offset: Any = problem.offset
-    if exact:
-        offset = to_fraction(problem._numbers("offset", True).item()) if offset else 0
-    return make_solution(found, task, offset, watch, names)
+    lp = problem._snapshot(in_best_form(problem._matrix, settings))
+    if lp.spacings is not None:
+        settings = settings.for_precision(lp.spacings)
+    if problem._was_given_no_limits:
+        _warn_if_no_row_is_limited(lp)
+    start = None if basis is None else _positions(basis, lp, settings)
+    watch = settings.start_clock()
+    answer = solve_one(lp, settings, Use.BASIS, watch, None, start)
+    return solution_of(lp, settings, answer, watch)
 
 
-def _warn_if_no_row_is_limited(data: Operands) -> None:
-    if (data.b_lb == -math.inf).all() and (data.b_ub == math.inf).all():
+def solution_of(
+    lp: LP, options: Options, answer: Answer, watch: Watch | None, levels: Array | None = None
+) -> Solution:
+    message = None if answer.status is OPTIMAL else message_for(lp, options, answer, watch)
+    solution = Solution(lp, answer, message, levels)
+    if options.disp:
+        print_summary(solution.message, solution.status, solution.fun, solution.nit)
+    return solution
+
+
+def _warn_if_no_row_is_limited(lp: LP) -> None:
+    if lp.m and (lp.row_lower == -math.inf).all() and (lp.row_upper == math.inf).all():
         warn(
             "no row of this problem has a limit, so A has no effect. The limits of the rows are "
             "row_lower and row_upper; lower and upper bound the variables"
         )
 
 
-def make_solution(
-    outcome: Outcome,
-    task: Task,
-    offset: Any,
-    watch: Watch | None,
-    names: Any,
-    levels: Array | None = None,
-) -> Solution:
-    """Nothing may change the task's data afterwards."""
-    (answers, positions), (_, data, settings, maximize) = outcome, task[:4]
-    status, nit, n = _STATUSES[answers.status.item()], answers.nit.item(), len(data.c)
-    found = {"status": status, "nit": nit, "_names": names, "_levels": levels, "_width": n}
-    found["_positions"] = None if status == Status.NUMERICAL else positions
-    if status == Status.OPTIMAL:
-        found.update(zip(("x", "activities", "reduced_costs", "duals"), answers[3:7], strict=True))
-        found.update(fun=answers.fun.item() + offset, _solved=(data, maximize))
-    else:
-        found["x"] = answers.x if status == Status.UNBOUNDED else None
-        found["certificate"] = certificate_of(answers)
-        found["_message"] = message_for(answers, task, watch)
-    solution = build.with_fields(Solution, found)  # the other fields have defaults
-    if settings.disp:
-        print_summary(solution.message, status, solution.fun, solution.nit)
-    return solution
-
-
-def _positions(basis: Basis, m: int, n: int) -> Positions:
+def _positions(basis: Basis, lp: LP, options: Options) -> Array:
+    m, n = lp.shape
+    if options.backend != "cython":
+        raise ValueError(f'only backend="cython" starts from a basis, not {options.backend!r}')
     try:
         columns, rows = ([_WORDS.index(word) for word in part] for part in basis)
     except (TypeError, ValueError):

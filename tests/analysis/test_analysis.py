@@ -10,15 +10,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from proofs import assert_basis, assert_proven
-from routes import ROUTES
+from routes import along
 from samples import INF, SHARED, shared_cases, small_problems
 
 from pivotlp import Problem, Solver, Status, parse, read, solve
-from pivotlp._engine import plan
+from pivotlp._model.rationals import exact_array
 from pivotlp.cli import main
 
 SEEDS = st.integers(0, 999)
-ANY_ROUTE = st.sampled_from(["plain", "compressed", "presolve", "folding", "lanes"])
+ANY_ROUTE = st.sampled_from(["plain", "sparse", "presolve", "dualising", "lanes"])
 
 
 def exactly(problem):
@@ -45,7 +45,7 @@ def assert_irreducible(conflict, solved=exactly):
 @settings(max_examples=300)
 @given(small_problems(), ANY_ROUTE)
 def test_a_conflict_is_irreducible(problem, route):
-    with plan.forced(**ROUTES[route]):
+    with along(route):
         conflict = (solver := Solver(problem)).conflict()
     assert (conflict is None) == (exactly(problem).status != Status.INFEASIBLE)
     assert solver.problem == problem
@@ -125,8 +125,11 @@ def over_the_optima(problem, c):
     found = exactly(problem)
     if not found.success:
         return None
-    exact, level = problem._operands(True), found.fun - Fraction(problem.offset)
-    rows = [*exact.A_ub.tolist(), exact.c.tolist()], [*exact.b_lb, level], [*exact.b_ub, level]
+    lp, level = problem._snapshot(), found.fun - Fraction(problem.offset)
+    A, costs, lower, upper = (
+        exact_array(lp, k).tolist() for k in ("A", "c", "row_lower", "row_upper")
+    )
+    rows = [*A, costs], [*lower, level], [*upper, level]
     return Problem(c, *rows, problem.lower, problem.upper, maximize=problem.maximize)
 
 
@@ -146,7 +149,7 @@ def test_further_objectives(problem, seed, route):
     rng, n = np.random.default_rng(seed), len(problem.c)
     problem.c = problem.c * (rng.random(n) < 0.5)
     later = rng.choice([0.0, 0, 1, -1, 2], (2, 5, n))
-    with plan.forced(**ROUTES[route]):
+    with along(route):
         solver = Solver(problem)
         many, first = solver.solve_batch(then=list(later)), solver.solve()
         singles = [solver.solve(then=later[:, k]) for k in range(5)]
@@ -196,9 +199,9 @@ def test_ranges_over_the_optima(problem):
             )
 
 
-@pytest.mark.parametrize("route", ["plain", "compressed", "lanes", "presolve from a base"])
+@pytest.mark.parametrize("route", ["plain", "sparse", "lanes", "presolve from a base"])
 def test_each_listed_variation_is_that_update(route, force):
-    force(**ROUTES[route])
+    force(along(route))
     solver = Solver(parse("max 4x + 3y  s.t.  wood: x + y <= 40;  hours: 2x + y <= 60"))
     edits = [
         {},
@@ -241,7 +244,7 @@ def test_listed_variations_need_no_dense_matrix_of_bounds():
 
 @pytest.mark.parametrize("route", ["plain", "presolve"])
 def test_the_sense_can_change(route, force):
-    force(**ROUTES[route])
+    force(along(route))
     solver = Solver(Problem([1, 2], [[1, 1]], 1, 4))
     before = solver.solve()
     solver.update(maximize=True)

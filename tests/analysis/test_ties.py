@@ -7,16 +7,15 @@ import pytest
 from awkward import fit
 from families import item
 from proofs import assert_basis, assert_proven
-from routes import ROUTES
+from routes import ROUTES, along
 from samples import as_problem
 
 from pivotlp import PivotLPWarning, Problem, Solver, solve
-from pivotlp._engine import plan
 
 
 @pytest.fixture(params=ROUTES)
 def route(request):
-    with plan.forced(**ROUTES[request.param]):
+    with along(request.param):
         yield
 
 
@@ -72,7 +71,7 @@ def test_an_end_of_a_range_that_is_not_sure_is_nan(monkeypatch):
         warnings.simplefilter("ignore", PivotLPWarning)
         found = solve(as_problem(**item(fit(design, y, "minimax"), 0)))
     exact = found.ranging()
-    monkeypatch.setattr("pivotlp.exact.rates.BUDGET", 0)
+    monkeypatch.setattr("pivotlp._analysis.exact_rates.BUDGET", 0)
     with pytest.warns(PivotLPWarning, match="NaN"):
         rough = found.ranging()
     for own, true in zip(rough, exact, strict=True):

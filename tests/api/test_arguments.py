@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 import scipy.sparse as sp
+from routes import along
 
 import pivotlp
 from pivotlp import PivotLPWarning, Problem, Solver, linprog, linprog_batch, parse, solve
-from pivotlp._engine.counts import counting
+from pivotlp._solve.counts import counting
 
 TEXT = "max 4x + 3y  s.t.  x + y <= 40;  2x + y <= 60"
 FLAGS = [
@@ -69,7 +70,7 @@ def test_a_dok_matrix_is_no_dict_of_coefficients():
 
 @pytest.mark.parametrize("then", [None, [{0: 1}]])
 def test_nothing_is_set_up_once_the_time_is_up(then, force):
-    force(fold_cells=0, compress_cells=0, single_cells=0, model_fold_cells=0, compress_density=1)
+    force(along("dualising"))
     A = np.c_[np.ones(9), np.identity(9), -np.identity(9)]
     problem = Problem(np.r_[0, np.ones(18)], A, np.arange(9), np.arange(9))
     solver = Solver(problem, options={"time_limit": 0})

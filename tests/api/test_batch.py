@@ -12,8 +12,9 @@ from proofs import assert_batch_proven
 from samples import BACKENDS, METHODS, as_problem, degenerate_batch, dense_batch
 
 from pivotlp import Problem, Solver, linprog, linprog_batch
-from pivotlp._engine.counts import counting
-from pivotlp._engine.plan import cold_seconds, thresholds
+from pivotlp._solve import rungs
+from pivotlp._solve.counts import counting
+from pivotlp._solve.route import cold_seconds
 
 pytestmark = pytest.mark.usefixtures("each_build")
 VECTOR_MACHINES = ("x86_64", "amd64", "aarch64", "arm64")
@@ -189,7 +190,7 @@ def test_a_long_chain_of_warm_starts_does_not_drift():
 def test_results_are_bit_identical_for_any_workers(batch):
     first, *others = (linprog_batch(**batch, workers=workers) for workers in (1, 2, 5, None))
     m, n = first.slack.shape[1] + first.con.shape[1], first.x.shape[1]
-    assert len(first.x) * cold_seconds(m, n) > 1.5 * thresholds.chunk_seconds
+    assert len(first.x) * cold_seconds(m, n) > 1.5 * rungs.ladder.chunks.seconds
     assert all(bits(other) == bits(first) for other in others)
 
 
@@ -279,7 +280,7 @@ def test_bad_arguments():
         linprog_batch(np.ones((3, 2)), np.ones((1, 2)), np.ones((4, 1)))
     with pytest.raises(TypeError, match=r"c\[1, 0\].*text"):
         linprog_batch([[1], ["one"]])
-    for workers in (0, -1, 1.5):
+    for workers in (0, -2, 1.5):
         with pytest.raises(ValueError, match="workers"):
             linprog_batch([1], workers=workers)
 

@@ -18,12 +18,14 @@ LAYERS = [
     "interop",
     "explain formats",
     "linprog batch solver solution cython_api",
-    "_engine",
+    "conflict problem duality ranging batch_result result",
+    "_analysis",
+    "_solve",
     "kernel textbook",
-    "conflict problem duality result ranging _ranges rates _rates remarks",
     "exact display",
-    "_input",
+    "_model",
     "records errors",
+    "_pickles",
 ]
 KERNEL_LAYERS = "driver lanes facets presolve proof simplex accuracy setup tableau base"
 # Methods of Problem that are implemented above it, and import on use.

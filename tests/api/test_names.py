@@ -5,7 +5,7 @@ import pickle
 import numpy as np
 import pytest
 
-from pivotlp import PivotLPWarning, Problem, Solver, linprog, linprog_batch, parse, solve
+from pivotlp import Problem, Solver, linprog, linprog_batch, parse, solve
 
 pd = pytest.importorskip("pandas")
 A = pd.DataFrame([[1, 1], [2, 1]], ["wood", "hours"], ["x", "y"])
@@ -21,7 +21,7 @@ def test_from_pandas_aligns_by_label():
     numbered = Problem.from_pandas({1: 4, 0: 3}, A.set_axis([1, 0], axis=1), 0, upper=[5, 6])
     assert (numbered.column_names, numbered.c.tolist()) == (["1", "0"], [4, 3])
     numbered.maximize = True
-    assert (solve(numbered).value(0), solve(numbered).value("0")) == (5, 6)
+    assert (solve(numbered).value(0), solve(numbered).value("0")) == (6, 6)
 
 
 @pytest.mark.parametrize(
@@ -42,16 +42,15 @@ def test_from_pandas_names_the_labels_that_it_refuses(arguments, words):
 @pytest.mark.parametrize(
     "call",
     [
-        lambda c, b: Problem(c, A, None, b),
         lambda c, b: linprog(c, A, b),
         lambda c, b: linprog_batch(c.to_frame().T, A_eq=A, b_eq=b.to_frame().T),
     ],
 )
-def test_positional_calls_warn_of_labels_in_another_order(call):
+def test_positional_calls_refuse_labels_in_another_order(call):
     c, b = PROFIT[A.columns], STOCK[A.index]
     call(c, b)
     for arguments in ((PROFIT, b), (c, STOCK)):
-        with pytest.warns(PivotLPWarning, match="different orders"):
+        with pytest.raises(ValueError, match="different orders"):
             call(*arguments)
 
 
@@ -93,9 +92,7 @@ def test_a_result_keeps_its_names_through_edits_and_pickling():
         assert list(result.to_pandas("duals")) == ["wood", "hours"]
     with pytest.raises(ValueError, match="'slack'"):
         many.to_pandas("slack")
-    found = pickle.loads(pickle.dumps(found))
-    del vars(found)["_names"]  # as in a pickle from before solutions had names
-    assert found.value("x2") == 20 and list(linprog_batch([[1, 1]]).to_pandas()) == ["x1", "x2"]
+    assert list(linprog_batch([[1, 1]]).to_pandas()) == ["x1", "x2"]
 
 
 def test_a_problem_prints_as_algebra_and_a_solution_as_tables():

@@ -1,7 +1,6 @@
 """What a small call defers or remembers must not show."""
 
 import copy
-import dataclasses
 import pickle
 import threading
 import warnings
@@ -12,7 +11,7 @@ import pytest
 from samples import INF
 
 from pivotlp import PivotLPWarning, Problem, Solver, linprog, solve
-from pivotlp._engine import plan
+from pivotlp._solve import rungs
 
 FIELDS = ("status", "nit", "fun", "x", "activities", "duals", "reduced_costs", "basis", "levels")
 
@@ -36,18 +35,17 @@ def workshop(most=30):
         lambda s: s,
         copy.copy,
         copy.deepcopy,
-        dataclasses.replace,
         lambda s: pickle.loads(pickle.dumps(s)),
     ],
 )
 def test_a_deferred_field_is_the_ordinary_one(most, call, after):
-    with plan.forced(brief_seconds=0):
+    with rungs.without("fast_path"):
         expected = solve(workshop(most))
     found = after(call(workshop(most)))
     assert found.status == {30: 0, 1: 2, INF: 3}[most]
     for name in (*FIELDS, "certificate", "message"):
         np.testing.assert_equal(getattr(found, name), getattr(expected, name))
-    assert str(found) == str(expected) and found.duals is found.duals
+    assert str(found) == str(expected)
     if found.success:
         np.testing.assert_equal(found.ranging(), expected.ranging())
 

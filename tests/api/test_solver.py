@@ -14,7 +14,7 @@ from proofs import assert_proven
 from samples import INF, SANITIZED, as_problem, dense_batch
 
 from pivotlp import Problem, Solver, Status, TooLargeError, parse, solve
-from pivotlp._engine.counts import counting
+from pivotlp._solve.counts import counting
 
 pytestmark = pytest.mark.usefixtures("each_build")
 
@@ -199,7 +199,7 @@ def test_an_interrupted_solve_leaves_the_solver_usable(monkeypatch):
 
     solver = Solver(random_problem(20, 20), options={"time_limit": 99})
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr("pivotlp._input.options.Options.start_clock", lambda _: interrupted)
+        patch.setattr("pivotlp._model.options.Options.start_clock", lambda _: interrupted)
         solver.solve()
     solver.add_rows(np.ones(20), upper=0)
     assert_as_fresh(solver)
@@ -297,7 +297,7 @@ def test_a_stored_basis_is_dropped_if_the_model_changes_before_its_use():
     solver.__setstate__({**state, "options": {"time_limit": 0.0}})
     assert solver.solve().status == Status.LIMIT
     solver.add_rows(np.ones((300, 2)), upper=30)
-    solver._model.options, solver._model._job = workshop()._model.options, None
+    solver._model.options = workshop()._model.options
     assert solver.solve().fun == 121
 
 

@@ -14,7 +14,7 @@ from hypothesis.stateful import (
     run_state_machine_as_test,
 )
 from proofs import assert_proven
-from routes import ROUTES
+from routes import along
 from samples import INF, METHODS, small_problems
 
 from pivotlp import Problem, Solver, solve
@@ -141,7 +141,7 @@ class Edits(RuleBasedStateMachine):
             assert np.array_equal(found.x, x) and np.array_equal(found.ranging().rhs, ranging.rhs)
 
 
-@pytest.mark.parametrize("route", ["plain", "compressed", "presolve"])
+@pytest.mark.parametrize("route", ["plain", "sparse", "presolve"])
 def test_every_edit_agrees_with_the_exact_backend(route, force):
-    force(**ROUTES[route])
+    force(along(route))
     run_state_machine_as_test(Edits, settings=settings(max_examples=20, stateful_step_count=25))

@@ -8,8 +8,9 @@ import pytest
 from samples import INF, degenerate_batch
 
 from pivotlp import Problem, Solver, linprog, linprog_batch
-from pivotlp._engine import plan
-from pivotlp._input._plain import plain_operands
+from pivotlp._model.rationals import exact_array
+from pivotlp._model.read import read_batch, read_linprog
+from pivotlp._solve import rungs
 
 NAMES = ("c", "A_ub", "b_ub", "A_eq", "b_eq", "bounds")
 VECTORS = ("c", "b_ub", "b_eq")
@@ -44,8 +45,9 @@ def plainly(result):
 
 
 def through_python(call, arguments, **more):
-    with pytest.MonkeyPatch.context() as patch, plan.forced(brief_seconds=0):
-        patch.setattr(sys.modules[call.__module__], "plain_operands", lambda *_: None)
+    reader = "read_linprog" if call is linprog else "read_batch"
+    with pytest.MonkeyPatch.context() as patch, rungs.without("fast_path"):
+        patch.setattr(sys.modules[call.__module__], reader, lambda *_: None)
         return call(**arguments, **more)
 
 
@@ -60,7 +62,7 @@ def batch():
 def test_one_problem(batch, spelling):
     for i in range(40):
         lp = SINGLE[spelling]({name: batch[name][i] for name in NAMES})
-        assert plain_operands(*lp.values(), True)[2] == -1
+        assert read_linprog(*lp.values()) is not None
         np.testing.assert_equal(plainly(linprog(**lp)), plainly(through_python(linprog, lp)))
 
 
@@ -68,7 +70,7 @@ def test_one_problem(batch, spelling):
 @pytest.mark.parametrize("spelling", STACKED)
 def test_a_batch(batch, spelling, outputs):
     given = STACKED[spelling]({name: batch[name] for name in NAMES})
-    assert plain_operands(*given.values(), False)[2] == 40
+    assert read_batch(*given.values(), False).count == 40
     found = linprog_batch(**given, outputs=outputs)
     expected = through_python(linprog_batch, given, outputs=outputs)
     np.testing.assert_equal(plainly(found), plainly(expected))
@@ -110,6 +112,6 @@ def test_plain_edits_beside_exact_entries(first):
         column_names=["x1", "x2", "x4"],
     )
     assert solver.problem == expected
-    assert list(map(str, solver.problem._operands(True))) == list(
-        map(str, expected._operands(True))
-    )
+    for name in ("c", "A", "upper"):
+        ours, theirs = (exact_array(p._snapshot(), name) for p in (solver.problem, expected))
+        assert str(ours) == str(theirs)

@@ -9,8 +9,8 @@ from proofs import assert_optimal
 from samples import INF, dense_batch, small_problems
 
 from pivotlp import PivotLPWarning, Problem, Solver, Status, linprog_batch, solve
-from pivotlp._engine import plan
-from pivotlp._engine.counts import counting
+from pivotlp._solve import rungs
+from pivotlp._solve.counts import counting
 
 pytestmark = pytest.mark.usefixtures("each_build")
 NAMES = ("c", "A", "row_lower", "row_upper", "lower", "upper")
@@ -328,7 +328,7 @@ def test_no_guess_is_made_where_a_solve_proves_nothing():
     solver = Solver(changed(model(30, 4), c=np.zeros(4)), options={"maxiter": 0})
     with pytest.warns(PivotLPWarning, match="8 of the ends are NaN"):
         assert np.isnan(solver.variable_ranges()).all()
-    with pytest.warns(PivotLPWarning, match="left unmarked"), plan.forced(facet_rows=INF):
+    with pytest.warns(PivotLPWarning, match="left unmarked"), rungs.without("facets"):
         assert not solver.redundant_rows().any()
 
 
@@ -358,7 +358,7 @@ def test_facets_within_a_flat_are_those_that_solves_find(seed):
     problem = Problem(np.zeros(n), A * units, lower, upper, *(side / units for side in bounds))
     with counting() as counts:
         found = Solver(problem).redundant_rows()
-    with plan.forced(facet_rows=INF):
+    with rungs.without("facets"):
         assert found.tolist() == Solver(problem).redundant_rows().tolist()
     assert counts["warm_starts"] < 20 and not found[:held].any()
 
@@ -376,5 +376,5 @@ def test_known_corners_hide_only_what_solves_would(n, stretch, grid):
         Problem(np.zeros(n), A @ shear if grid else A * shear[0].clip(1), None, b, None)
     )
     found = solver.redundant_rows()
-    with plan.forced(facet_rows=INF):
+    with rungs.without("facets"):
         assert np.array_equal(found, solver.redundant_rows())

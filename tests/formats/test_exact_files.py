@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from pivotlp import Problem, parse, read, solve
-from pivotlp._input.rationals import to_fraction
+from pivotlp._model.rationals import exact_array, to_fraction
 
 NUMBERS = [
     *(Fraction(1, 3), Fraction(22, 7), Fraction(10**9 + 7, 3 * 10**8 + 1), Fraction(1, 2**70 * 3)),
@@ -18,7 +18,7 @@ NAMES = ("c", "A", "row_lower", "row_upper", "lower", "upper", "offset")
 
 
 def exact_data(problem):
-    arrays = (problem._numbers(name, True).ravel().tolist() for name in NAMES)
+    arrays = (exact_array(problem._snapshot(), name).ravel().tolist() for name in NAMES)
     return [[to_fraction(v) if abs(v) < np.inf else v for v in array] for array in arrays]
 
 

@@ -12,7 +12,7 @@ import pytest
 from samples import INF, SHARED, shared_cases
 
 from pivotlp import ParseError, PivotLPWarning, Problem, explain, parse, read, solve
-from pivotlp._input.rationals import to_fraction
+from pivotlp._model.rationals import exact_array, to_fraction
 from pivotlp.formats import draft, source, to_text
 
 ROWS = "x1 <= 4\n2x2 <= 12\n3x1 + 2x2 <= 18"
@@ -311,7 +311,7 @@ def test_reading_in_bulk_changes_nothing(format, change, monkeypatch):
     careful = parse(text)
     assert quick == careful and quick.shape[1] == 40
     for problem in (quick, pickle.loads(pickle.dumps(quick))):
-        exact, expected = (p._numbers("A", True).flat for p in (problem, careful))
+        exact, expected = (exact_array(p._snapshot(), "A").flat for p in (problem, careful))
         assert list(map(to_fraction, exact)) == list(map(to_fraction, expected))
         assert (type(exact[5]) is Fraction) == ("Written by" not in text)  # ours hold floats
 

@@ -16,8 +16,8 @@ from hypothesis import strategies as st
 from samples import METHODS, SHARED, as_problem, python, small_problems
 
 from pivotlp import PivotLPWarning, Problem, Solver, Status, linprog, linprog_batch, parse, solve
-from pivotlp._input import options
-from pivotlp._input.rationals import as_written, to_fraction
+from pivotlp._model import options
+from pivotlp._model.rationals import as_written, to_fraction
 from pivotlp.exact import dense, solving
 from pivotlp.exact._loops import whole_numbers
 from pivotlp.exact.effort import Effort
@@ -65,7 +65,7 @@ def test_elimination_solves_both_ways_or_names_the_dependent_columns(order, dens
 def test_any_basis_leads_to_the_textbooks_verdict(problem, seed):
     rng, (m, n) = np.random.default_rng(seed), problem.shape
     positions = rng.permutation(np.r_[np.zeros(m, int), rng.integers(1, 4, n)]).tolist()
-    program = Program((m, 0, n), problem._operands(False), problem.maximize, False)
+    program = Program(problem._snapshot(), False)
     expected = solve(problem, backend="exact", options={"pricing": "dantzig"})
     assert Simplex(program, positions, Effort()).run(10**6) == expected.status
     assert (exactly(problem).status, exactly(problem).fun) == (expected.status, expected.fun)

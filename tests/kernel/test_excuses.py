@@ -4,13 +4,13 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from routes import ROUTES
+from routes import ROUTES, along
 from samples import BACKENDS, INF
 
 from pivotlp import Problem, Solver, explain, linprog, linprog_batch, parse, solve
-from pivotlp._engine import plan
-from pivotlp._engine.plan import Use
-from pivotlp._engine.single import in_floats
+from pivotlp._model.options import Options
+from pivotlp._solve.route import Use
+from pivotlp._solve.single import in_floats
 from pivotlp.exact.solving import finish
 
 pytestmark = pytest.mark.usefixtures("each_build")
@@ -19,7 +19,7 @@ TRANSPORT = np.array([[1, 1, 0, 0], [0, 0, 1, 1], [-1, 0, -1, 0], [0, -1, 0, -1]
 
 @pytest.fixture(params=ROUTES)
 def route(request):
-    with plan.forced(**ROUTES[request.param]):
+    with along(request.param):
         yield
 
 
@@ -125,8 +125,8 @@ def test_the_slack_is_that_of_the_rounded_point(degree):
 
 @pytest.mark.parametrize(("gain", "status"), [(2e-16, 0), (1e-11, 3)])
 def test_the_exact_finish_takes_no_rounding_for_a_ray(gain, status):
-    task = Solver(Problem([1, -1 - gain], [[-1, 1]], None, 5))._model.task()
-    start = in_floats(task, Use.BASIS, None)
-    (found, _), _ = finish(task.shape, task.data, False, task.options, start, None, None)
-    assert found.status.item() == status
-    assert status == 3 or found.fun.item() == pytest.approx(-5)
+    lp = Problem([1, -1 - gain], [[-1, 1]], None, 5)._snapshot()
+    rough = in_floats(lp, Options(), Use.BASIS, None)
+    found = finish(lp, Options(), rough, None, None).answer
+    assert found.status == status
+    assert status == 3 or found.fun == pytest.approx(-5)

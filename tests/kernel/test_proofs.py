@@ -1,11 +1,19 @@
 """The tests' own proofs reject wrong answers, whatever the units."""
 
-from dataclasses import replace
+import copy
 
 import pytest
 from proofs import assert_proven
 
 from pivotlp import Problem, solve
+
+
+def spoiled(solution, field, factor):
+    state = copy.deepcopy(solution.__getstate__())
+    state[field] *= factor
+    changed = copy.copy(solution)
+    changed.__setstate__(state)
+    return changed
 
 
 @pytest.mark.parametrize("unit", [1e-12, 1, 1e12])
@@ -16,4 +24,4 @@ def test_a_slightly_wrong_answer_is_rejected(unit, field, factor):
     solution = solve(problem)
     assert_proven(problem, solution)
     with pytest.raises(AssertionError):
-        assert_proven(problem, replace(solution, **{field: factor * getattr(solution, field)}))
+        assert_proven(problem, spoiled(solution, field, factor))

@@ -6,7 +6,7 @@ from awkward import ILL_CONDITIONED, exact_answers, fit, hilbert, marginals
 from families import item
 
 from pivotlp import PivotLPWarning, Problem, Status, linprog, linprog_batch, solve
-from pivotlp._engine.counts import counting
+from pivotlp._solve.counts import counting
 
 pytestmark = pytest.mark.usefixtures("each_build")
 METHODS = ("auto", "primal", "dual")

@@ -7,7 +7,7 @@ from awkward import sharing_one_matrix
 from samples import METHODS, dense_batch
 
 from pivotlp import linprog, linprog_batch
-from pivotlp._engine.counts import counting
+from pivotlp._solve.counts import counting
 
 pytestmark = pytest.mark.usefixtures("each_build")
 

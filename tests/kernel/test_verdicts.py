@@ -9,6 +9,7 @@ from families import general, item
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from proofs import assert_feasible, assert_proven
+from routes import along
 from samples import (
     BACKENDS,
     HARD_CASES,
@@ -23,8 +24,8 @@ from samples import (
 )
 
 from pivotlp import Problem, Status, linprog, linprog_batch, parse, read, solve
-from pivotlp._engine.counts import counting
-from pivotlp._input.options import PRICING_RULES
+from pivotlp._model.options import PRICING_RULES
+from pivotlp._solve.counts import counting
 
 pytestmark = pytest.mark.usefixtures("each_build")
 
@@ -423,7 +424,7 @@ def test_a_minimax_fit_does_not_walk_from_sample_to_sample(count):
 
 
 def test_a_problem_that_uses_up_its_lifts_is_still_solved(force):
-    force(compress_cells=0, compress_density=1, presolve_cells=np.inf, fold_cells=np.inf)
+    force(along("sparse"))
     for seed in range(10):
         lp = item(general(np.random.default_rng(seed), 1, 30, 12), 0)
         with counting() as counts:

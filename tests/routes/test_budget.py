@@ -3,17 +3,15 @@
 import numpy as np
 import pytest
 from route_trials import assert_as_plainly
-from routes import ROUTES
+from routes import along
 from samples import INF
 
 from pivotlp import Problem, Solver, Status, linprog, solve
-from pivotlp._engine import plan
-from pivotlp._engine.counts import counting
-from pivotlp._input.options import Options
+from pivotlp._model.options import Options
+from pivotlp._solve.counts import counting
 
 sparse = pytest.importorskip("scipy.sparse")
 pytestmark = pytest.mark.usefixtures("each_build")
-PRICED = ROUTES["a price on the budget"]
 
 
 def portfolio(rng, scenarios=60, assets=4):
@@ -65,7 +63,7 @@ def test_the_search_settles_tight_loose_and_impossible_budgets(make, monkeypatch
     seen = set()
     for seed in range(40):
         problem = make(np.random.default_rng(seed))
-        with plan.forced(**PRICED):
+        with along("a price on the budget"):
             found = with_no_room(problem).solve()
         assert_as_plainly(problem, found)
         assert found.status or solve(problem, basis=found.basis).nit == 0
@@ -78,7 +76,7 @@ def test_ties_and_budgets_that_are_met_exactly():
         problem = choices(rng := np.random.default_rng(seed), 12)
         problem.c[:], problem.A[-1] = rng.integers(0, 3, (2, 36))
         problem.row_lower[-1], problem.row_upper[-1] = -INF, rng.integers(4, 14)
-        with plan.forced(**PRICED):
+        with along("a price on the budget"):
             found = solve(problem)
         assert_as_plainly(problem, found)
 
@@ -87,7 +85,7 @@ def test_a_vertex_within_rounding_of_the_budget_is_left_to_the_tableau():
     problem = choices(np.random.default_rng(0))
     problem.row_lower[-1], problem.row_upper[-1] = -INF, INF
     problem.row_upper[-1] = solve(problem).activities[-1] * (1 + 1e-12)
-    with plan.forced(**PRICED), counting() as counts:
+    with along("a price on the budget"), counting() as counts:
         found = solve(problem)
     assert_as_plainly(problem, found)
     assert counts["refusals"] == 1
@@ -95,7 +93,7 @@ def test_a_vertex_within_rounding_of_the_budget_is_left_to_the_tableau():
 
 def test_the_last_digits_of_large_costs_are_not_lost_in_the_price():
     c = 8.5e15 + np.array([1996, 4002, 7004, 11996])
-    with plan.forced(**PRICED):
+    with along("a price on the budget"):
         found = solve(Problem(c, [[1, 1, 1, 1], [2, 4, 7, 12]], 0, 0, -1, 1))
     assert found.fun == pytest.approx(-11.75)
 
@@ -121,7 +119,7 @@ def test_limits_and_bad_numbers():
     p = within_a_tolerance(np.random.default_rng(0))
     A, b = np.vstack([p.A[:-1], np.abs(p.A[-1])]), np.r_[p.row_upper[:-1], 60]
     lp = {"c": p.c, "A_ub": A, "b_ub": b, "bounds": (-9, 9)}
-    with plan.forced(**PRICED):
+    with along("a price on the budget"):
         assert linprog(**lp).nit > 12
         stopped = linprog(**lp, options={"maxiter": 12})
         assert (stopped.status, stopped.nit) == (Status.LIMIT, 12)
@@ -135,6 +133,6 @@ def test_a_refusal_with_no_room_for_the_tableau_names_the_cause(monkeypatch):
     problem = choices(np.random.default_rng(0))
     problem.A[-1] = np.tile([1, 2, 2], 40)
     problem.row_lower[-1] = problem.row_upper[-1] = 60  # a vertex meets it exactly
-    with plan.forced(**PRICED):
+    with along("a price on the budget"):
         found = with_no_room(problem).solve()
     assert found.status == Status.NUMERICAL and "too large" in found.message

@@ -7,7 +7,7 @@ from proofs import assert_batch_proven
 from samples import as_problem
 
 from pivotlp import linprog_batch
-from pivotlp._engine.counts import counting
+from pivotlp._solve.counts import counting
 
 pytestmark = pytest.mark.usefixtures("each_build")
 COUNT = 24

@@ -5,12 +5,11 @@ import tracemalloc
 import numpy as np
 import pytest
 from proofs import assert_basis, assert_proven
-from routes import PLAIN, ROUTES
+from routes import along
 from samples import INF
 
 from pivotlp import Problem, Solver, Status, linprog, linprog_batch, solve
-from pivotlp._engine import plan
-from pivotlp._engine.counts import counting
+from pivotlp._solve.counts import counting
 
 sparse = pytest.importorskip("scipy.sparse")
 pytestmark = pytest.mark.usefixtures("each_build")
@@ -26,9 +25,9 @@ def assert_same(found, expected):
     assert found.status or found.fun == pytest.approx(expected.fun, rel=1e-8, abs=1e-9)
 
 
-def folded(problems, **thresholds):
+def folded(problems, route=None):
     """The solutions, which are proven and are those of the plain tableau; and the counts."""
-    with plan.forced(**thresholds), counting() as counts:
+    with along(route), counting() as counts:
         solutions = [solve(problem) for problem in problems]
     for problem, found in zip(problems, solutions, strict=True):
         assert_same(found, solve(problem))
@@ -68,7 +67,7 @@ def with_single_columns(rng, m=9, core=3):
 def test_folded_problems_of_every_kind():
     rng = np.random.default_rng(0)
     problems = [with_single_columns(rng) for _ in range(200)]
-    solutions, counts = folded(problems, compress_cells=0, compress_density=1, fold_cells=0)
+    solutions, counts = folded(problems, "dualising")
     for problem, found in zip(problems, solutions, strict=True):
         if found.success:
             assert found.activities == pytest.approx(problem.A @ found.x)
@@ -101,7 +100,7 @@ def with_every_kind_of_member(rng, m=10, core=3):
 
 def test_members_and_links_of_every_kind_need_no_other_tableau():
     problems = [with_every_kind_of_member(np.random.default_rng(seed)) for seed in range(400)]
-    solutions, counts = folded(problems, **ROUTES["folding"])
+    solutions, counts = folded(problems, "dualising")
     assert {found.status for found in solutions} == {0, 2, 3}
     assert counts["proposals"] - counts["refusals"] >= 398
 
@@ -136,7 +135,7 @@ def fits(samples):
 def test_other_spellings_of_a_fit_need_only_samples_by_features(name):
     small, large = fits(300)[name], fits(6000)[name]
     found = solve(small)
-    with plan.forced(**PLAIN):
+    with along("plain"):
         assert_same(found, solve(small))
     assert_proven(small, found)
     assert_basis(small, found)

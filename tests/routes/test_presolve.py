@@ -6,23 +6,21 @@ from awkward import exact_answers, large_fits
 from families import item
 from proofs import assert_basis
 from route_trials import assert_as_plainly
-from routes import PLAIN, ROUTES
+from routes import along
 from samples import INF
 
 from pivotlp import Problem, Solver, linprog, solve
-from pivotlp._engine import plan
-from pivotlp._engine.counts import counting
-from pivotlp._engine.reductions.presolve import find_presolve
-from pivotlp._engine.storage import from_problem
-from pivotlp._engine.tasks import Task
-from pivotlp._input.options import Options
+from pivotlp._model.options import Options
+from pivotlp._solve import rungs
+from pivotlp._solve.counts import counting
+from pivotlp._solve.route import Use, choose
 
 pytestmark = pytest.mark.usefixtures("each_build")
 
 
 @pytest.fixture(autouse=True)
 def presolved(force):
-    force(**ROUTES["presolve"])
+    force(along("presolve"))
 
 
 def network(seed, m=40, n=80):
@@ -86,14 +84,12 @@ def test_forcing_rows_go_with_their_columns_and_get_true_duals():
 
 def presolved_alone(problem):
     """The shape of its tableau, and its solution, which the check has not refused."""
-    task = Task(
-        (problem.shape[0], 0, problem.shape[1]), from_problem(problem, Options()), Options()
-    )
+    route = choose(problem._snapshot(), Options(), Use.BASIS)
     with counting() as counts:
         found = solve(problem)
     assert_as_plainly(problem, found)
     assert counts["proposals"] and not counts["refusals"]
-    return find_presolve(task._replace(maximize=problem.maximize), True).shape, found
+    return route.presolved.shape, found
 
 
 @pytest.mark.parametrize(("total", "shape"), [(INF, (2, 3)), (3, (3, 3))])
@@ -143,7 +139,7 @@ def test_an_edit_that_ends_the_forcing_is_seen(edit):
 
 @pytest.mark.parametrize("in_a_batch", [False, True])
 def test_presolve_comes_back_once_the_matrix_is_left_alone(force, in_a_batch):
-    force(presolve_edits=2, presolve_wait=5)
+    force(rungs.tuned(presolve={"edits": 2, "wait": 5}))
     solver = Solver(network(1))
     for k in range(12):
         solver.add_rows({k: 1, 20 + k: 1}, upper=9)
@@ -171,5 +167,5 @@ def test_costs_with_a_huge_common_part_keep_their_last_digits():
 @pytest.mark.parametrize("seed", [1, 2, 4, 5])
 def test_ranges_come_from_the_smaller_tableau(seed):
     found = Solver(network(seed)).variable_ranges()
-    with plan.forced(**PLAIN):
+    with along("plain"):
         np.testing.assert_allclose(found, Solver(network(seed)).variable_ranges(), atol=1e-8)

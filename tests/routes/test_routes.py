@@ -8,19 +8,20 @@ from routes import ROUTES
 from samples import INF, degenerate_batch, dense_batch
 
 from pivotlp import Problem, Solver, linprog, linprog_batch, solve
-from pivotlp._engine import plan, two_phase
-from pivotlp._engine.tasks import Task
-from pivotlp._input.options import Options
-from pivotlp.records import Operands, new_answers
+from pivotlp._model.answer import Answer
+from pivotlp._model.options import Options
+from pivotlp._model.scipy_form import Arguments, many_problems
+from pivotlp._solve import rungs, two_phase
+from pivotlp.kernel import dispatch
 
 pytestmark = pytest.mark.usefixtures("each_build")
 EVIDENCE = {
-    "folding": "proposals",
+    "dualising": "proposals",
     "a price on the budget": "proposals",
     "sifting": "proposals",
-    "folding and sifting": "proposals",
+    "dualising and sifting": "proposals",
     "presolve": "proposals",
-    "brief": "brief_answers",
+    "fast path": "brief_answers",
     "lanes": "lane_answers",
     "working set": "subset_answers",
     "base": "base_starts",
@@ -32,7 +33,7 @@ def test_every_call_agrees_along_every_route(route):
     trials = [run_trials(seed, [route]) for seed in range(3)]
     assert [case for wrong, _ in trials for case in wrong] == []
     for event in ("status 0", "status 2", "status 3", EVIDENCE.get(route, "warm_starts")):
-        has_no_lanes = event == "lane_answers" and plan.build.LANES == 1
+        has_no_lanes = event == "lane_answers" and dispatch.build.LANES == 1
         assert has_no_lanes or sum(seen[event] for _, seen in trials) > 10
 
 
@@ -42,15 +43,16 @@ def test_the_compiled_loop_takes_the_steps_of_the_python_one(kind, shared):
     batch = degenerate_batch(0, 100, 40, 1, 4)
     batch["b_ub"] += 3
     batch["c"][::9] *= 1e308 / 2  # these need every repair
-    data = Operands(b_lb=None, **(sharing_one_matrix(batch) if shared else batch))
-    task = Task((40, 1, 4), Operands._make(a if a is None else a.copy() for a in data), Options())
+    given = Arguments(**(sharing_one_matrix(batch) if shared else batch))
+    lp = many_problems(given, False, Options().admit)
     runs = []
     for run in (two_phase.run, lambda workspace: workspace.run_compiled()):
-        answers = new_answers((100,), 41, 4)
-        workspace = getattr(plan.build, kind)(task.job(answers, 0, 100), None)
+        answers = Answer(41, 4, 100, {"x"})
+        job = dispatch.build.Job(lp, Options(), answers)
+        workspace = getattr(dispatch.build, kind)(job, None)
         run(workspace)
-        solved = answers.status >= 0
-        runs.append((workspace.trail, answers.status, answers.nit[solved], answers.x[solved]))
+        solved = answers.statuses >= 0
+        runs.append((workspace.trail, answers.statuses, answers.nits[solved], answers.x[solved]))
     assert runs[0][0] and (runs[0][1] == 0).any()
     np.testing.assert_equal(*runs)
 
@@ -60,7 +62,7 @@ def test_the_compiled_loop_takes_the_steps_of_the_python_one(kind, shared):
     [
         ((1, 5, 1, 5), "Route for 6 x 5: general block\n"),
         ((1, 2000, 0, 3), "working set, then general block"),
-        ((50, 60, 5, 60), "compiled loop"),
+        ((50, 60, 5, 60), "general block; chunks of"),
     ],
 )
 def test_disp_prints_the_route(shape, words, capsys):
@@ -111,10 +113,10 @@ def test_what_the_check_refuses_is_solved_without_the_reduction():
         "options": little,
     }
     assert linprog(problem.c, **lp).status == 3  # with no room for a tableau, by the exact finish
-    with plan.forced(single_cells=0):
+    with rungs.tuned(one_at_a_time={"cells": 0}):
         assert linprog_batch([problem.c, abs(problem.c)], **lp).status.tolist() == [3, 0]
 
 
 @pytest.mark.parametrize("seed", [1014, 1025])
 def test_a_folded_answer_has_a_true_basis_and_objective_on_clock_times(seed):
-    assert run_trials(seed, ["folding"])[0] == []
+    assert run_trials(seed, ["dualising"])[0] == []

@@ -5,12 +5,14 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from proofs import assert_basis, assert_proven
-from routes import PLAIN
+from routes import along
 from samples import INF
 
 from pivotlp import Problem, Status, linprog, solve
-from pivotlp._engine import plan
-from pivotlp._engine.counts import counting
+from pivotlp._model import _sparse
+from pivotlp._solve import rungs
+from pivotlp._solve.counts import counting
+from pivotlp.kernel import dispatch
 
 sparse = pytest.importorskip("scipy.sparse")
 pytestmark = pytest.mark.usefixtures("each_build")
@@ -18,11 +20,11 @@ pytestmark = pytest.mark.usefixtures("each_build")
 
 @pytest.fixture(autouse=True)
 def however_few_rows(force):
-    force(sift_work=0)
+    force(rungs.tuned(sifting={"work": 0}))
 
 
 def plainly(problem):
-    with plan.forced(**PLAIN):
+    with along("plain"):
         return solve(problem)
 
 
@@ -78,12 +80,12 @@ def test_any_layout_is_sifted(stored):
 def test_the_passes_over_the_matrix(n):
     rng = np.random.default_rng(n)
     A, (c, x), (y, weights) = rng.normal(size=(3, n)), rng.normal(size=(2, n)), rng.random((2, 3))
-    reduced, squares = plan.build.price_columns(A, c, y, weights)
+    reduced, squares = dispatch.build.price_columns(A, c, y, weights)
     np.testing.assert_allclose([reduced, squares], [c - y @ A, weights @ A**2], 1e-14, 1e-14)
-    np.testing.assert_array_equal(plan.build.price_columns(A, c, y, None)[0], reduced)
+    np.testing.assert_array_equal(dispatch.build.price_columns(A, c, y, None)[0], reduced)
     A[:, -1] -= A @ x / x[-1] * (1 - 1e-9)  # a plain sum would now lose nine digits
     sums = [float(sum(Fraction(a) * Fraction(b) for a, b in zip(r, x, strict=True))) for r in A]
-    np.testing.assert_allclose(plan.build.exact_product(A, x), sums, 1e-15)
+    np.testing.assert_allclose(dispatch.build.exact_product(A, x), sums, 1e-15)
 
 
 def test_columns_that_rest_at_zero_are_left_to_a_working_set(capsys):
@@ -143,7 +145,7 @@ def test_a_long_fit_is_sifted_within_its_dual(seed, force):
     with counting() as counts:
         found = solve(problem)
     assert counts["warm_starts"] and counts["proposals"] == 1
-    force(sift_columns=INF)
+    force(rungs.without("sifting"))
     assert found.fun == pytest.approx(solve(problem).fun, rel=1e-12)
 
 
@@ -179,9 +181,9 @@ def test_columns_with_the_same_rows_are_transposed_together(seed):
     )
     dense = rng.normal(size=patterns.shape) * patterns
     A = sparse.csc_matrix(dense)
-    found = plan.build.transposed(A.shape, A.indptr, A.indices, A.data)
+    found = _sparse.from_columns(*A.shape, A.indptr, A.indices, A.data)
     rows = A.tocsr()
-    np.testing.assert_equal(found[1:], (rows.indptr, rows.indices, rows.data))
+    np.testing.assert_equal(found, (rows.indptr, rows.indices, rows.data))
 
 
 @pytest.mark.parametrize("share", [0.5, 0.9, 0.99, 0.999])
@@ -190,7 +192,7 @@ def test_the_rounding_of_a_long_sum_does_not_refuse_a_fit(share, sifted, force):
     """Far from the median nearly every term of the intercept's reduced cost is the same."""
     problem = quantile_fit(0, 30_000, 0)
     problem.c[8:] = np.repeat([share, 1 - share], 30_000)
-    force(sift_columns=2500 if sifted else INF)
+    force(rungs.tuned(sifting={"columns": 2500 if sifted else INF}))
     with counting() as counts:
         found = solve(problem)
     assert found.success and counts["proposals"] == 1

@@ -5,8 +5,8 @@ import pytest
 from proofs import assert_proven
 
 from pivotlp import Problem, Solver
-from pivotlp._engine import plan
-from pivotlp._engine.counts import counting
+from pivotlp._solve import rungs
+from pivotlp._solve.counts import counting
 
 pytestmark = pytest.mark.usefixtures("each_build")
 # Stored by rows and by columns, and a fuller one.
@@ -36,7 +36,7 @@ def densely():
     """Call something with no matrix compressed."""
 
     def call(function):
-        with plan.forced(compress_density=0):
+        with rungs.without("sparsity"):
             return function()
 
     return call

@@ -8,7 +8,8 @@ from proofs import assert_batch_proven, assert_proven
 from samples import INF, METHODS, as_problem
 
 from pivotlp import Status, linprog, linprog_batch, solve
-from pivotlp._engine.counts import counting
+from pivotlp._solve import rungs
+from pivotlp._solve.counts import counting
 
 sparse = pytest.importorskip("scipy.sparse")
 pytestmark = pytest.mark.usefixtures("each_build")
@@ -20,7 +21,7 @@ def test_compressed_matrices_of_every_status(method, force):
     rng = np.random.default_rng(0)
     batch = degenerate(rng, 150, 6, 2, 7, 2)
     expected = linprog_batch(**batch)
-    force(compress_cells=0, compress_density=1)
+    force(rungs.tuned(sparsity=rungs.Sparsity.EAGER))
     for version in (batch, rescaled(rng, batch)):
         for i in range(150):
             problem = as_problem(**item(version, i))

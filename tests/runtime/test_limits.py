@@ -15,7 +15,7 @@ from families import item
 from samples import BACKENDS, EMULATOR, SANITIZED, dense_batch, python
 
 from pivotlp import Problem, Status, TooLargeError, linprog, linprog_batch, parse, solve
-from pivotlp._engine import chunks, threads
+from pivotlp._solve import chunks, rungs, threads
 
 SMALL = item(dense_batch(0, 1, 12, 2, 10), 0)
 
@@ -53,7 +53,7 @@ def test_a_large_problem_is_refused_before_anything_dense_is_made():
 
 
 def test_the_limit_is_adjustable_and_bounds_what_is_allocated(force):
-    force(set_ratio=np.inf)
+    force(rungs.without("working_set"))
     for shape in ((300, 0, 400), (5000, 0, 3), (2, 0, 5000)):
         lp = item(dense_batch(0, 1, *shape), 0)
         tracemalloc.start()

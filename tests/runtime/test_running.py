@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from pivotlp import PivotLPWarning, Problem, Solver, linprog, linprog_batch, solve
-from pivotlp._input import options
+from pivotlp._model import options
 
 
 @pytest.mark.parametrize("alike", [False, True])
@@ -75,7 +75,7 @@ def test_an_edit_that_is_interrupted_at_any_line_happens_whole_or_not_at_all(edi
         return solver
 
     def interrupt(frame, event, _):
-        is_unlocking = "with self._turns" in linecache.getline(
+        is_unlocking = "with self._lock" in linecache.getline(
             frame.f_code.co_filename, frame.f_lineno
         )
         if event == "line" and not is_unlocking and next(lines) == 0:

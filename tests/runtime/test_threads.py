@@ -13,7 +13,7 @@ from families import item
 from samples import as_problem, dense_batch
 
 from pivotlp import Solver, linprog, linprog_batch, parse, solve
-from pivotlp._engine.counts import counting
+from pivotlp._solve.counts import counting
 from pivotlp.formats import to_text
 
 THREADS = 8

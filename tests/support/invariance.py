@@ -7,11 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from awkward import ILL_CONDITIONED, degenerate, every_bound, exact_answers
 from families import item
-from routes import ROUTES
+from routes import ROUTES, along
 from samples import as_problem
 
 from pivotlp import PivotLPWarning, Problem, Solver, linprog, linprog_batch, solve
-from pivotlp._engine import plan
 
 INF = np.inf
 
@@ -146,7 +145,7 @@ def run_trial(seed):
     expected = dict(answers(plain, itself, later, is_degenerate))
     is_bounded = is_degenerate and bool(np.isfinite(expected.get("ranges", INF)).all())
     for kind, disguise in disguises(rng, plain, is_bounded):
-        with plan.forced(**ROUTES.get(route, {})), warnings.catch_warnings():
+        with along(route), warnings.catch_warnings():
             warnings.simplefilter("ignore", PivotLPWarning)
             for name, value in answers(plain, disguise, later, is_degenerate):
                 seen[name] += 1

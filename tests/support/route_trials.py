@@ -10,18 +10,18 @@ import numpy as np
 from awkward import exact_answers
 from families import item
 from proofs import assert_basis, assert_batch_proven, assert_proven
-from routes import PLAIN, ROUTES, hard_batches
+from routes import ROUTES, along, hard_batches
 from samples import as_problem
 
 from pivotlp import PivotLPWarning, Solver, linprog, linprog_batch, solve
-from pivotlp._engine import plan
-from pivotlp._engine.counts import counting
+from pivotlp._solve.counts import counting
+from pivotlp.kernel import dispatch
 
 COUNT = 8
 
 
 def assert_as_plainly(problem, found):
-    with plan.forced(**PLAIN):
+    with along("plain"):
         expected = solve(problem)
     assert found.status == expected.status
     assert_proven(problem, found)
@@ -44,7 +44,7 @@ def laid_out(rng, array):
 def through_the_compiled_entry(lp):
     size, pointer = ctypes.c_ssize_t, ctypes.c_void_p
     kinds = [size, pointer, *[size, pointer, pointer] * 2, size, *[pointer] * 8, ctypes.c_size_t]
-    entry = ctypes.CFUNCTYPE(ctypes.c_int, *kinds)(plan.build.entry_points()[1])
+    entry = ctypes.CFUNCTYPE(ctypes.c_int, *kinds)(dispatch.build.entry_points()[1])
     c, A_ub, b_ub, A_eq, b_eq, bounds = (
         np.ascontiguousarray(lp[name], float)
         for name in ("c", "A_ub", "b_ub", "A_eq", "b_eq", "bounds")
@@ -115,10 +115,10 @@ def run_trials(seed, routes=ROUTES):
     rng, wrong, seen = np.random.default_rng([seed, 1]), [], Counter()
     for kind, batch, exact in judged_batches(seed):
         method = rng.choice(["auto", "primal", "dual"])
-        with plan.forced(**PLAIN):
+        with along("plain"):
             plain = linprog_batch(**batch, options={"warm_start": False})
         for route in routes:
-            with plan.forced(**ROUTES[route]), counting() as counts, warnings.catch_warnings():
+            with along(route), counting() as counts, warnings.catch_warnings():
                 warnings.simplefilter("ignore", PivotLPWarning)
                 for call, i, status, fun in verdicts(rng, batch, method):
                     seen[f"status {status}"] += 1

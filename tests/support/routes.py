@@ -1,8 +1,9 @@
-"""Thresholds that force each route, and small hard LPs to send along it."""
+"""The name of each route, and small hard LPs to send along it."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import AbstractContextManager, nullcontext
 from math import inf
 
 import numpy as np
@@ -10,54 +11,34 @@ from awkward import ILL_CONDITIONED, degenerate, sharing_one_matrix
 from families import Batch
 from numpy.random import Generator
 
-#: For each mechanism, the thresholds of pivotlp._engine.plan that turn it off.
-WITHOUT: dict[str, dict[str, float]] = {
-    "compression": {"compress_density": 0},
-    "folding": {"fold_cells": inf},
-    "a price on the budget": {"budget_cells": inf, "warm_budget_cells": inf},
-    "sifting": {"sift_columns": inf},
-    "presolve": {"presolve_cells": inf},
-    "substitution in long rows": {"fill_cells": inf},
-    "forcing rows": {"presolve_steady": 0},
-    "redundant rows and resting columns": {"presolve_steady": 1},
-    "shared copies": {"copies_count": inf},
-    "lanes": {"lane_cells": 0},
-    "working sets": {"set_ratio": inf},
-    "ordering": {"order_cells": inf},
-    "ordering of ends": {"order_ends": inf},
-    "search for facets": {"facet_rows": inf},
-    "base": {"base_seconds": inf},
-    "compiled loop": {"compiled_count": inf},
-    "brief calls": {"brief_seconds": 0},
+from pivotlp._solve import rungs
+
+_DUALISING = ("sparsity", "dualising")
+_PRESOLVE = ("sparsity", "presolve", "substitution")
+#: For each route, the rungs that are forced to send along it every problem that it can take.
+ROUTES = {
+    "plain": (),
+    "compiled loop": ("compiled_loop",),
+    "fast path": ("fast_path",),
+    "sparse": ("sparsity",),
+    "dualising": (*_DUALISING, "one_at_a_time"),
+    "a price on the budget": (*_DUALISING, "budget", "one_at_a_time"),
+    "sifting": ("sifting",),
+    "dualising and sifting": (*_DUALISING, "sifting"),
+    "presolve of short rows": ("sparsity", "presolve"),
+    "presolve": _PRESOLVE,
+    "presolve from a base": (*_PRESOLVE, "base", "chunks"),
+    "shared copies": ("copies",),
+    "lanes": ("lanes",),
+    "working set": ("working_set",),
+    "ordered": ("ordering",),
+    "base": ("base", "chunks"),
 }
-PLAIN = {name: value for changes in WITHOUT.values() for name, value in changes.items()}
-_SPARSE = {"compress_cells": 0, "compress_density": 1}
-_ANY_SET = {"set_ratio": 0, "set_rows": 0, "set_columns": 0, "set_forced": inf, "set_restless": inf}
-_ANY_SIFT = {"sift_columns": 0, "sift_work": 0, "sift_ratio": 0, "sift_boxed": 0}
-_FOLDED = {**_SPARSE, "fold_cells": 0, "fold_share": inf, "model_fold_cells": 0}
-_PRICED = {"budget_cells": 0, "warm_budget_cells": 0, "budget_length": 0, "budget_share": inf}
-_PRESOLVED = {**_SPARSE, "presolve_cells": 0, "presolve_share": 1}
-_EVERY_STEP = {"fill_cells": 0, "presolve_fill": 64, "presolve_steady": 2}
-_FORCING: dict[str, dict[str, float]] = {
-    "plain": {},
-    "compiled loop": {"compiled_count": 0},
-    "brief": {"brief_seconds": inf, "lane_cells": inf},
-    "compressed": _SPARSE,
-    "folding": _FOLDED | {"single_cells": 0},
-    "a price on the budget": _FOLDED | _PRICED | {"single_cells": 0},
-    "sifting": _ANY_SIFT,
-    "folding and sifting": _FOLDED | _ANY_SIFT,
-    "presolve of short rows": _PRESOLVED,
-    "presolve": _PRESOLVED | _EVERY_STEP | {"presolve_edits": inf},
-    "presolve from a base": _PRESOLVED | _EVERY_STEP | {"base_seconds": 0, "chunk_seconds": 0},
-    "shared copies": {"copies_cells": 0, "copies_count": 2, "copies_share": inf},
-    "lanes": {"lane_cells": inf, "lane_columns": inf, "lane_share": 0},
-    "working set": _ANY_SET,
-    "ordered": {"order_cells": 0},
-    "base": {"base_seconds": 0, "chunk_seconds": 0},
-}
-#: For each route, the thresholds that send along it every problem that it can take.
-ROUTES = {name: PLAIN | changes for name, changes in _FORCING.items()}
+
+
+def along(route: str | None) -> AbstractContextManager[None]:
+    """With no route, the ladder chooses as it does for users."""
+    return rungs.forced(*ROUTES[route]) if route else nullcontext()
 
 
 def _with_rows(batch: Batch, kind: str, rows: np.ndarray, limits: np.ndarray) -> Batch:

@@ -15,7 +15,7 @@ from contextlib import suppress
 from typing import Any
 
 from .. import __version__, formats, kernel
-from .._input.options import BACKENDS, METHODS
+from .._model.options import BACKENDS, METHODS
 from ..conflict import Conflict
 from ..display import algebra
 from ..errors import PivotLPWarning, printable

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from .._input.rationals import to_float, to_fraction
+from .._model.rationals import exact_array, to_float, to_fraction
 from ..conflict import Conflict
 from ..display.algebra import WHOLE, number_text
 from ..display.tables import Table, text_table
@@ -125,7 +125,8 @@ class Report:
         """Each row's distance from its nearer limit; zero where it has a dual, and so is active."""
         solution, problem = self.solution, self.problem
         exact = isinstance(solution.fun, Fraction)
-        limits = (problem._numbers(name, exact).tolist() for name in ("row_lower", "row_upper"))
+        given = problem._snapshot() if exact else problem._snapshot().replace(exact={})
+        limits = (exact_array(given, name).tolist() for name in ("row_lower", "row_upper"))
         assert solution.activities is not None and solution.duals is not None
         found = []
         for activity, dual, *ends in zip(solution.activities, solution.duals, *limits, strict=True):

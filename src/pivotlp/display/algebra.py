@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._input.rationals import fraction_text
+from .._model.rationals import fraction_text
 from ..records import Array
 from .tables import Table, display_width, html_text, notebook_table, plain_text
 
@@ -68,7 +68,7 @@ def limited(text: str, low: float, high: float) -> str:
 
 
 def row_lines(problem: Any, rows: Sequence[int], room: Room) -> list[Line]:
-    _, row_of, columns, values = problem._triplets()
+    row_of, columns, values = problem._matrix.nonzeros()
     lines = []
     for k in shown(len(rows), room.lines):
         if k is None:

@@ -41,5 +41,5 @@ def pandas() -> Any:
     return pandas
 
 
-def frame(kind: str, names: Sequence[str], columns: dict[str, Any]) -> Any:
-    return pandas().DataFrame(columns, pandas().Index(names, name=kind), copy=True)
+def frame(index: Any, columns: dict[str, Any]) -> Any:
+    return pandas().DataFrame(columns, index, copy=True)

@@ -6,10 +6,8 @@ import math
 from itertools import repeat
 from operator import mul
 
-import numpy as np
-
-from .._input.rationals import to_fraction
-from ..records import Answers, Array, Operands, Status, new_answers
+from .._model.answer import Answer
+from ..records import INFEASIBLE, LIMIT, UNBOUNDED, Array, Status
 from ._loops import write_fractions
 from .simplex import Simplex
 
@@ -28,38 +26,28 @@ def write_floats(
     found[:] = [nearest_float(numerator, denominator * scale) for numerator, scale in pairs]
 
 
-def blank(m: int, n: int, status: Status, nit: int, exact: bool) -> Answers:
-    answers = new_answers((), m, n, object if exact else float)
-    answers.status[0], answers.nit[0] = status, nit
-    if status != Status.OPTIMAL:
-        for array in answers[2:7]:
-            array[:] = np.nan
-    return answers
-
-
-def write(simplex: Simplex, answers: Answers, data: Operands) -> None:
-    """Fill in what the status defines."""
-    program, status, n = simplex.program, answers.status.item(), simplex.program.n
-    put = write_fractions if answers.x.dtype == object else write_floats
-    (values, scale), (rates, rate_scale) = simplex.values, simplex.rates
+def answer_of(simplex: Simplex, status: Status, earlier_pivots: int, is_exact: bool) -> Answer:
+    """With what the status defines, in Fractions or in the nearest floats."""
+    program, n = simplex.program, simplex.program.n
+    answer = Answer.blank(program.m, n, status, earlier_pivots + simplex.iterations, is_exact)
+    answer.positions = simplex.positions  # type: ignore[assignment]
+    if status == LIMIT:
+        return answer
+    put = write_fractions if is_exact else write_floats
+    values, scale = simplex.values
+    rates, rate_scale = simplex.rates
     duals = list(map(mul, rates[n:], program.row_scales))
-    if status == Status.INFEASIBLE:
-        put(answers.duals, duals, max(map(abs, duals)))
-        return
+    if status == INFEASIBLE:
+        put(answer.duals, duals, max(map(abs, duals)))
+        return answer
     total = scale * program.limit_scale
-    put(answers.x, values[:n], total)
-    if status == Status.UNBOUNDED:
+    put(answer.x, values[:n], total)
+    if status == UNBOUNDED:
         ray = simplex.ray[0][:n]
-        put(answers.reduced_costs, ray, max(map(abs, ray)))
-        return
-    rows, limits = values[n:], program.upper[n:]
-    if data.b_lb is None:  # they are slacks
-        rows = [(limit or 0) * scale - row for limit, row in zip(limits, rows, strict=True)]
-    put(answers.rows, rows, total, program.row_scales)
-    if data.b_lb is None and None in limits:  # such a row's limit is huge, but is a number
-        inequalities = 0 if data.b_ub is None else len(data.b_ub)
-        for i in (i for i, limit in enumerate(limits) if limit is None and i < inequalities):
-            answers.rows[i] += to_fraction(data.b_ub[i])
-    put(answers.fun, [sum(map(mul, program.cost, values))], total * program.cost_scale)
-    put(answers.reduced_costs, rates[:n], rate_scale * program.cost_scale)
-    put(answers.duals, duals, rate_scale * program.cost_scale)
+        put(answer.reduced_costs, ray, max(map(abs, ray)))
+        return answer
+    put(answer.activities, values[n:], total, program.row_scales)
+    put(answer.objectives, [sum(map(mul, program.cost, values))], total * program.cost_scale)
+    put(answer.reduced_costs, rates[:n], rate_scale * program.cost_scale)
+    put(answer.duals, duals, rate_scale * program.cost_scale)
+    return answer

@@ -1,4 +1,4 @@
-"""Rounded data keep their tolerance in the exact finish: rows give way to a slight conflict."""
+"""Rounded data keep their tolerance in the exact finish: rows are relaxed for a slight conflict."""
 
 from __future__ import annotations
 
@@ -7,35 +7,36 @@ from itertools import product as product_of
 
 import numpy as np
 
-from .._input.arrays import rounding_of
-from .._input.options import Options
-from ..records import ABSOLUTE_CAP, INFINITE_BOUND, Operands, Position, Shape
+from .._model.lp import LP
+from .._model.options import Options
+from .._model.precision import rounding_of
+from .._model.tolerances import (
+    ABSOLUTE_CAP,
+    INFINITE_BOUND,
+    LEAST_RELAXATION,
+    PIVOTING_NOISE,
+    ROW_SPACINGS,
+)
+from ..records import Position
 from ._loops import product
 from .answers import nearest_float
 from .program import limits_of
 from .simplex import Simplex
 
-# The share of a row's size by which it may conflict beyond `tol`, as in the kernel.
-_ROUNDING = 1e-13
-# Of a coarse type, by which a datum may be off when rows conflict.
-_SPACINGS = 4
-# Once rows are seen to conflict, all may give this share of their limits. That is far below `tol`,
-# and ends at one stroke the countless conflicts that rounding leaves among ill-conditioned rows.
-_LEAST_GIVE = 1e-12
-
 
 class Limits:
     """The given limits of the columns and the rows, and the widened ones that are solved."""
 
-    def __init__(self, shape: Shape, data: Operands, options: Options) -> None:
-        self._options, self._n = options, shape[2]
-        self._given = lower, upper = limits_of(shape, data)
+    def __init__(self, lp: LP, options: Options) -> None:
+        self._options = options
+        self._n = lp.n
+        self._given = lower, upper = limits_of(lp, False)
         for k in range(self._n, len(lower)):
             if lower[k] > upper[k]:  # the kernel has seen that they can bear it
                 lower[k] = upper[k] = (lower[k] + upper[k]) / 2
         self.widened = lower.copy(), upper.copy()
 
-    def give_way(self, simplex: Simplex) -> tuple[bool, float]:
+    def relax(self, simplex: Simplex) -> tuple[bool, float]:
         """Widen the rows of a conflict if they can bear it. Return that, and its size."""
         program, n, duals = simplex.program, self._n, simplex.rates[0][self._n :]
         rates = [-product(column, duals) for column in program.columns]
@@ -55,10 +56,10 @@ class Limits:
         share = Fraction(float(margin / total) * (1 + 1e-15))  # a short number, and no smaller
         for k, amount in bearable.items():
             self._widen(k, sides[k], share * amount)
-        least = min(_LEAST_GIVE, self._options.primal_tolerance)
+        least = min(LEAST_RELAXATION, self._options.primal_tolerance)
         for side, limits in enumerate(self._given):
             for k in (k for k in range(n, len(limits)) if abs(limits[k]) < INFINITE_BOUND):
-                self._widen(k, side, Fraction(min(least * abs(limits[k]), _LEAST_GIVE)))
+                self._widen(k, side, Fraction(min(least * abs(limits[k]), LEAST_RELAXATION)))
         return True, nearest_float(*conflict.as_integer_ratio())
 
     def are_borne(self, simplex: Simplex) -> bool:
@@ -90,15 +91,15 @@ class Limits:
             x = np.array([nearest_float(sizes[j], unit) for j in places])
             rests = np.array([simplex.positions[j] != Position.BASIC for j in places], bool)
             shares = np.maximum(
-                rounding_of(row, spacings.matrix), rests * rounding_of(x, spacings.bounds)
+                rounding_of(row, spacings.A), rests * rounding_of(x, spacings.bounds)
             )
             moved = shares @ np.abs(row * x) + rounding_of(float(limit), spacings.limits) * abs(
                 limit
             )
-            rounding = min(rounding, _SPACINGS * float(moved))
-        rounding = max(rounding, _ROUNDING * size)
+            rounding = min(rounding, ROW_SPACINGS / 2 * float(moved))
+        rounding = max(rounding, PIVOTING_NOISE * size)
         return Fraction(min(tolerance * size, max(tolerance, ABSOLUTE_CAP)) + rounding)
 
-    def _widen(self, k: int, side: int, give: Fraction) -> None:
+    def _widen(self, k: int, side: int, amount: Fraction) -> None:
         limit, widened = Fraction(self._given[side][k]), self.widened[side]
-        widened[k] = max(widened[k], limit + give) if side else min(widened[k], limit - give)
+        widened[k] = max(widened[k], limit + amount) if side else min(widened[k], limit - amount)

@@ -10,8 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from .._input.rationals import as_written
-from ..records import INFINITE_BOUND, Array, Compressed, Operands, Shape
+from .._model.lp import LP
+from .._model.rationals import as_written, exact_array
+from .._model.tolerances import INFINITE_BOUND
+from ..records import Array
 from ._loops import transposed, whole_limits, whole_numbers, whole_rows
 
 #: A row or a column: the places of its nonzero entries, and those entries.
@@ -27,21 +29,20 @@ class Program:
     A float that stands in for infinity is no limit until an answer would break it.
     """
 
-    def __init__(self, shape: Shape, data: Operands, maximize: bool, written: bool) -> None:
-        self.m, self.n = m, n = shape[0] + shape[1], shape[2]
+    def __init__(self, lp: LP, written: bool) -> None:
+        self.m, self.n = m, n = lp.shape
         self._written = written
-        self.rows: list[Line] = []
         self.row_scales: list[int] = []
-        for A in (data.A_ub, data.A_eq):
-            if A is not None:
-                self.rows += whole_rows(*_by_rows(A), written, as_written, self.row_scales)
+        self.rows: list[Line] = whole_rows(
+            *_by_rows(lp, written), written, as_written, self.row_scales
+        )
         self.columns = transposed(self.rows, n)
         self.entries = sum(map(len, map(itemgetter(0), self.rows)))
-        costs, scale = whole_numbers(data.c.tolist(), written, as_written)
-        self.cost = ([-cost for cost in costs] if maximize else costs) + [0] * m
-        self.cost_scale = -scale if maximize else scale
+        costs, scale = whole_numbers(_listed(lp, "c", written), written, as_written)
+        self.cost = ([-cost for cost in costs] if lp.maximize else costs) + [0] * m
+        self.cost_scale = -scale if lp.maximize else scale
         self._counted: set[tuple[int, int]] = set()  # the stand-ins that count: side and variable
-        self.set_limits(*limits_of(shape, data))
+        self.set_limits(*limits_of(lp, written))
 
     def set_limits(self, lower: list[Any], upper: list[Any]) -> None:
         self._given, self._stand_ins = (lower, upper), _stand_ins(lower, upper) - self._counted
@@ -78,22 +79,24 @@ def _stand_ins(lower: list[Any], upper: list[Any]) -> set[tuple[int, int]]:
     return {(side, k) for side, k in found if type((lower, upper)[side][k]) is float}
 
 
-def limits_of(shape: Shape, data: Operands) -> tuple[list[Any], list[Any]]:
+def _listed(lp: LP, name: str, written: bool) -> list[Any]:
+    return list((exact_array(lp, name) if written else getattr(lp, name)).tolist())
+
+
+def limits_of(lp: LP, written: bool) -> tuple[list[Any], list[Any]]:
     """The lower limits of the columns and then of the rows, and the upper ones."""
-    m_ub, _, n = shape
-    pairs = data.bounds.T if isinstance(data.bounds, np.ndarray) else data.bounds
-    lower, upper = (side.tolist() * (1 if len(side) == n else n) for side in pairs)
-    equal = [] if data.b_eq is None else data.b_eq.tolist()
-    lower += ([-inf] * m_ub if data.b_lb is None else data.b_lb.tolist()) + equal
-    upper += ([] if data.b_ub is None else data.b_ub.tolist()) + equal
-    return lower, upper
+    return (
+        _listed(lp, "lower", written) + _listed(lp, "row_lower", written),
+        _listed(lp, "upper", written) + _listed(lp, "row_upper", written),
+    )
 
 
-def _by_rows(A: Any) -> tuple[Array, Array, Any]:
-    """As in Compressed. Values that are not all floats are a list."""
-    if type(A) is Compressed:
+def _by_rows(lp: LP, written: bool) -> tuple[Array, Array, Any]:
+    """The arrays of a Sparse matrix. Values that are not all floats are a list."""
+    if not (written and lp.exact.get("A")):
+        A = lp.A.sparse()
         return A.starts, A.columns, A.values
-    rows, columns = A.nonzero()
-    values = A[rows, columns]
-    starts = rows.searchsorted(np.arange(len(A) + 1))
-    return starts, columns.astype(np.intc), values.tolist() if A.dtype == object else values
+    entries = exact_array(lp, "A")
+    rows, columns = entries.nonzero()
+    starts = rows.searchsorted(np.arange(lp.m + 1))
+    return starts, columns.astype(np.intc), entries[rows, columns].tolist()

@@ -8,7 +8,8 @@ from heapq import heapify, heappop
 from operator import add, mul
 from typing import Any
 
-from ..records import ORDINARY_STEP, Position, Status
+from .._model.tolerances import ORDINARY_STEP
+from ..records import Position, Status
 from . import _loops
 from .dense import Singular, Vector
 from .effort import Effort

@@ -5,134 +5,119 @@ from __future__ import annotations
 from collections.abc import Callable
 from fractions import Fraction
 from operator import mul
+from typing import NamedTuple
 
 import numpy as np
 
-from .._input.arrays import rounding_of
-from .._input.options import Options
-from .._input.rationals import to_float
-from ..records import Answers, Array, Compressed, Operands, Shape, Status, Watch
+from .._model.answer import Answer
+from .._model.lp import LP
+from .._model.options import Options
+from .._model.precision import rounding_of
+from .._model.rationals import to_float
+from .._model.tolerances import COST_ROUNDING, DEFAULT_TOLERANCE, NEARLY_ZERO, VISIBLE_MOVE
+from ..records import INFEASIBLE, LIMIT, NUMERICAL, OPTIMAL, UNBOUNDED, Array, Watch
 from ._loops import product
-from .answers import blank, nearest_float, write
+from .answers import answer_of, nearest_float
 from .conflicts import Limits
 from .effort import BUDGET, Effort, Stopped
 from .program import Program
 from .simplex import Simplex
 
-Outcome = tuple[Answers, Array | None]
-# A sum of a float64 certificate this small beside its terms is a rounded zero.
-_CANCELLED = 1e-9
-# Rounding x matters if it moves a row, or the objective, by this share of 1 more than its value.
-_VISIBLE = 1e-6
-# The share of a ray's terms that the rounding of float64 costs explains, as in the kernel.
-_COST_ROUNDING = 5e-14
 # The costs are put on a grid this much finer, so that it can hold their shifts.
 _FINER = 1 << 64
 
 
-def solve_exactly(
-    shape: Shape,
-    data: Operands,
-    maximize: bool,
-    options: Options,
-    start: Outcome,
-    watch: Watch | None,
-) -> Outcome:
+class Finish(NamedTuple):
+    answer: Answer
+    #: Whether rounding x to float64 has moved the rows visibly.
+    loses_by_rounding: bool = False
+
+
+def solve_exactly(lp: LP, options: Options, rough: Answer, watch: Watch | None) -> Answer:
     """The answer in Fractions, with each float read as the short number that it stands for."""
-    program, nit = Program(shape, data, maximize, True), start[0].nit.item()
+    program = Program(lp, written=True)
     if program.is_crossed:
-        answers = blank(program.m, program.n, Status.INFEASIBLE, 0, True)
-        answers.duals[:] = Fraction(0)
-        return answers, None
-    simplex = Simplex(program, None if start[1] is None else start[1].tolist(), Effort(watch))
+        answer = Answer.blank(lp.m, lp.n, INFEASIBLE, is_exact=True)
+        answer.duals[:] = Fraction(0)
+        return answer
+    simplex = Simplex(program, _listed(rough.positions), Effort(watch))
     try:
-        status = simplex.run(options.maxiter - nit, _suspects(data, start[0]))
+        status = simplex.run(options.maxiter - rough.nit, _suspects(lp, rough))
     except Stopped as stop:
         status = stop.status
-    return _outcome(simplex, status, nit, data, True)
+    return answer_of(simplex, status, rough.nit, is_exact=True)
 
 
-def _suspects(data: Operands, found: Answers) -> list[bool] | None:
+def _listed(positions: Array | None) -> list[int] | None:
+    return None if positions is None else list(positions.tolist())
+
+
+def _suspects(lp: LP, rough: Answer) -> list[bool] | None:
     """The variables that have a multiplier in the kernel's certificate of infeasibility."""
-    if found.status.item() != Status.INFEASIBLE:
+    if rough.status != INFEASIBLE:
         return None
-    A, y = data.A_ub, found.duals
+    y = rough.duals
     with np.errstate(all="ignore"):
-        if type(A) is Compressed:
-            sums, sizes = A.combined(y), A.sizes().combined(np.abs(y))
-        else:
-            parts = [part.astype(float) for part in (A, data.A_eq) if part is not None]
-            A = parts[0] if len(parts) == 1 else np.vstack([np.zeros((0, len(data.c))), *parts])
-            sums, sizes = y @ A, np.abs(y) @ np.abs(A)
-        columns = np.abs(sums) > _CANCELLED * sizes
-    return [*columns.tolist(), *(found.duals != 0).tolist()]
+        columns = np.abs(lp.A.combined(y)) > NEARLY_ZERO * lp.A.magnitudes().combined(np.abs(y))
+    return [*columns.tolist(), *(y != 0).tolist()]
 
 
 def finish(
-    shape: Shape,
-    data: Operands,
-    maximize: bool,
+    lp: LP,
     options: Options,
-    start: Outcome,
+    rough: Answer,
     watch: Watch | None,
-    propose: Callable[[Array, Array], Array | None],
-) -> tuple[Outcome, bool]:
-    """Go on from where float64 gave up. Also say whether rounding x has moved the rows visibly.
+    basis_for: Callable[[Array, Array], Array | None],
+) -> Finish:
+    """Go on from where float64 gave up.
 
-    `propose` gives a basis from float64 for the same problem with other limits of the rows.
+    `basis_for` gives a basis from float64 for the same problem with other limits of the rows.
     """
-    m, n, nit, effort = shape[0] + shape[1], shape[2], start[0].nit.item(), Effort(watch, BUDGET)
+    effort = Effort(watch, BUDGET)
+    nit, positions = rough.nit, rough.positions
+    infeasible = None  # the last conflict that the rows were relaxed for
     try:
-        effort.charge(30 * (len(data.A_ub.values) if type(data.A_ub) is Compressed else m * n))
-        program, limits = Program(shape, data, maximize, False), Limits(shape, data, options)
-        positions, infeasible, given_costs = start[1], None, (program.cost, program.cost_scale)
+        effort.charge(30 * lp.A.values.size)
+        program = Program(lp, written=False)
+        limits = Limits(lp, options)
+        given_costs, cost_scale = program.cost, program.cost_scale
         while True:
             program.set_limits(*limits.widened)
-            simplex = Simplex(program, None if positions is None else positions.tolist(), effort)
+            simplex = Simplex(program, _listed(positions), effort)
             status = simplex.run(options.maxiter - nit)
-            if status == Status.UNBOUNDED and _absorb_gain(simplex, data.c, options):
-                nit += simplex.iterations
+            if status == UNBOUNDED and _absorb_gain(simplex, lp.c, options):
                 positions = np.array(simplex.positions, np.int8)
-                continue
-            if status != Status.INFEASIBLE:
+            elif status == INFEASIBLE:
+                infeasible = answer_of(simplex, status, nit, is_exact=False)
+                is_bearable, infeasible.fun = limits.relax(simplex)
+                if not is_bearable:
+                    return Finish(infeasible)
+                positions = basis_for(*(np.array(side[lp.n :], float) for side in limits.widened))
+            else:
                 break
-            infeasible = _outcome(simplex, status, nit, data, False)
-            is_bearable, infeasible[0].fun[0] = limits.give_way(simplex)
-            if not is_bearable:
-                return infeasible, False
             nit += simplex.iterations
-            positions = propose(*(np.array(side[n:], float) for side in limits.widened))
     except Stopped as stop:
-        return (blank(m, n, stop.status, nit, False), None), False
-    if infeasible and status != Status.LIMIT and not limits.are_borne(simplex):
-        return infeasible, False
-    answers, positions = _outcome(simplex, status, nit, data, False)
-    if status == Status.OPTIMAL:  # the objective has the caller's costs, with no shift
-        (values, scale), (costs, cost_scale) = simplex.values, given_costs
+        return Finish(Answer.blank(lp.m, lp.n, stop.status, nit))
+    if infeasible is not None and status != LIMIT and not limits.are_borne(simplex):
+        return Finish(infeasible)
+    answer = answer_of(simplex, status, nit, is_exact=False)
+    shown = [answer.x] if answer.has_point else []
+    if status == OPTIMAL:  # the objective has the caller's costs, with no shift
+        values, scale = simplex.values
         total = scale * program.limit_scale * cost_scale
-        answers.fun[0] = nearest_float(sum(map(mul, costs, values)), total)
-    if status in (Status.OPTIMAL, Status.UNBOUNDED):
-        shown = answers[2:7] if status == Status.OPTIMAL else [answers.x]
-        if not all(np.isfinite(array).all() for array in shown):  # it is beyond float64's range
-            return (blank(m, n, Status.NUMERICAL, nit, False), None), False
-    return (answers, positions), status == Status.OPTIMAL and _follow_rounding(
-        simplex, answers, data
-    )
-
-
-def _outcome(simplex: Simplex, status: Status, nit: int, data: Operands, exact: bool) -> Outcome:
-    answers = blank(simplex.program.m, simplex.program.n, status, nit + simplex.iterations, exact)
-    if status != Status.LIMIT:
-        write(simplex, answers, data)
-    return answers, np.array(simplex.positions, np.int8)
+        answer.fun = nearest_float(sum(map(mul, given_costs, values)), total)
+        shown += [answer.objectives, answer.activities, answer.reduced_costs, answer.duals]
+    if not all(np.isfinite(array).all() for array in shown):  # it is beyond float64's range
+        return Finish(Answer.blank(lp.m, lp.n, NUMERICAL, nit))
+    return Finish(answer, status == OPTIMAL and _follow_rounding(simplex, answer))
 
 
 def _absorb_gain(simplex: Simplex, c: Array, options: Options) -> bool:
     """If only the rounding of the costs makes the ray gain, shift them so that it does not."""
     program, ray = simplex.program, simplex.ray[0]
-    shares = np.full(len(c), max(_COST_ROUNDING, options.cost_rounding or 0))
-    if options.spacings and options.dual_tolerance <= Options().dual_tolerance:
-        shares = np.clip(2 * rounding_of(c, options.spacings.costs), _COST_ROUNDING, shares)
+    shares = np.full(len(c), max(COST_ROUNDING, options.cost_rounding or 0))
+    if options.spacings and options.dual_tolerance <= DEFAULT_TOLERANCE:
+        shares = np.clip(2 * rounding_of(c, options.spacings.c), COST_ROUNDING, shares)
     room = [
         int(abs(cost) * _FINER * Fraction(share))
         for cost, share in zip(program.cost, shares.tolist(), strict=False)
@@ -147,23 +132,20 @@ def _absorb_gain(simplex: Simplex, c: Array, options: Options) -> bool:
     return True
 
 
-def _follow_rounding(simplex: Simplex, answers: Answers, data: Operands) -> bool:
+def _follow_rounding(simplex: Simplex, answer: Answer) -> bool:
     """Make the rows those of the rounded x. Return whether that has moved them visibly."""
     program, (values, scale) = simplex.program, simplex.values
-    ratios = [x.as_integer_ratio() for x in answers.x.tolist()]
+    ratios = [x.as_integer_ratio() for x in answer.x.tolist()]
     common = max((bottom for _, bottom in ratios), default=1)  # each is a power of two
     x = [top * (common // bottom) for top, bottom in ratios]
-    limits = data.row_limits()[1].tolist()
     moves, sums = np.zeros((2, program.m))
     for i, (line, own) in enumerate(zip(program.rows, program.row_scales, strict=True)):
         activity = Fraction(product(line, x), common * own)
         unrounded = Fraction(values[program.n + i], scale * program.limit_scale * own)
-        answers.rows[i] = to_float(
-            activity if data.b_lb is not None else Fraction(limits[i]) - activity
-        )
+        answer.activities[i] = to_float(activity)
         moves[i], sums[i] = to_float(abs(activity - unrounded)), to_float(abs(unrounded))
     with np.errstate(over="ignore", invalid="ignore"):
-        worth = moves @ np.abs(answers.duals)
+        worth = moves @ np.abs(answer.duals)
     return bool(
-        (moves > _VISIBLE * (1 + sums)).any() or worth > _VISIBLE * (1 + abs(answers.fun[0]))
+        (moves > VISIBLE_MOVE * (1 + sums)).any() or worth > VISIBLE_MOVE * (1 + abs(answer.fun))
     )

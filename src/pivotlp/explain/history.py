@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from math import inf
 
-from .._input.rationals import to_fraction
+from .._model.rationals import exact_array, to_fraction
 from ..errors import InputError, TooLargeError
 from ..problem import Problem
 from ..records import Status
@@ -30,7 +30,7 @@ class History:
         self.name, self.objective_name = problem.name, problem.objective_name
         self.row_names = list(problem.row_names)
         self._model = model = _exact_model(problem)
-        self._offset = to_fraction(problem._numbers("offset", exact=True).item())
+        self._offset = to_fraction(exact_array(problem._snapshot(), "offset").item())
         self.standard_form = form = standardize(model, list(problem.column_names), self._offset)
         _require_readable(len(form.A), len(form.columns))
         self._bases = Bases(form)
@@ -91,8 +91,7 @@ def split_names(names: str | Sequence[str]) -> list[str]:
 def _exact_model(problem: Problem) -> Model:
     m, n = problem.shape
     _require_readable(m, n)
-    problem._validate()
-    model = model_of((m, 0, n), problem._operands(exact=True), problem.maximize, True)
+    model = model_of(problem._snapshot(), exact=True)
     names = problem.row_names + problem.column_names
     for name, (low, high) in zip(names, model.row_limits + model.bounds, strict=True):
         if low == inf or high == -inf:

@@ -7,7 +7,7 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
-from .._input.options import flag
+from .._model.options import flag
 from ..problem import Problem
 from .document import Block
 from .history import History, split_names

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from typing import IO, Any
 
-from .._input.options import flag
+from .._model.options import flag
 from ..errors import warn
 from ..problem import Problem
 from . import files

@@ -9,10 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from .._input.rationals import exact_entries
+from .._model.labels import unique_name
+from .._model.matrix import Sparse
+from .._model.rationals import exact_entries
+from .._model.tolerances import INFINITE_BOUND
 from ..errors import ParseError
-from ..problem import Problem, Triplets, unique_name
-from ..records import INFINITE_BOUND
+from ..problem import Problem
 from ._bulk import Entries
 from .numbers import LongNumbers, Number, meant
 from .source import Source
@@ -151,12 +153,12 @@ class Draft:
         for name in ("row_lower", "row_upper", "lower", "upper") if is_standard else ():
             limits = getattr(problem, name)
             np.multiply(limits, inf, out=limits, where=np.abs(limits) >= INFINITE_BOUND)
-        if self.is_ours:
-            problem._exact = {name: meant(entries) for name, entries in problem._exact.items()}
-        problem._exact["A"] = exact
+        for name, entries in problem._exact.items() if self.is_ours else ():
+            problem._note(name, meant(entries))
+        problem._note("A", exact)
         return problem
 
-    def _matrix(self) -> tuple[Triplets, Any]:
+    def _matrix(self) -> tuple[Sparse, Any]:
         """The entries as floats, and those that a float does not hold."""
         rows, shape = self.rows, (len(self.rows), len(self.columns))
         place = {name: j for j, name in enumerate(self.columns)}
@@ -167,7 +169,7 @@ class Draft:
         exact = meant(exact) if self.is_ours else exact
         values = values.astype(float)
         if self.bulk is None or not self.bulk.count:
-            return Triplets(shape, i, j, values), exact
+            return Sparse.from_entries(shape, i, j, values), exact
 
         owners, columns, more, starts = self.bulk.arrays()
         self.bulk = None
@@ -180,13 +182,14 @@ class Draft:
             owners, columns, more, starts = (a[stays] for a in (owners, columns, more, starts))
         i, j, values = map(np.concatenate, ((owners, i), (columns, j), (more, values)))
         del owners, columns, more
-        places = i.astype(np.int64) * shape[1]
-        places += j
-        places.sort()
-        if (places[1:] == places[:-1]).any():
+        matrix = Sparse.from_entries(shape, i, j, values)
+        is_repeat = matrix.columns[1:] == matrix.columns[:-1]
+        if not np.isin(np.flatnonzero(is_repeat) + 1, matrix.starts).all():
             raise Repeated
-        matrix = Triplets(shape, i, j, values)
-        return matrix, LongNumbers(self.text, matrix, starts, exact, self.is_ours).compacted()
+        long = np.flatnonzero(starts >= 0)  # the others have few digits
+        cells = i[long].astype(np.int64) * shape[1] + j[long]
+        digits = LongNumbers(self.text, cells, values[long], starts[long], exact, self.is_ours)
+        return matrix, digits.compacted(len(starts))
 
 
 def _array(numbers: list[Number]) -> Any:

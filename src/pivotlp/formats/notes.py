@@ -17,8 +17,8 @@ from typing import Any
 
 import numpy as np
 
+from .._model.tolerances import INFINITE_BOUND
 from ..problem import Problem
-from ..records import INFINITE_BOUND
 from .draft import Draft
 
 #: The names of the coarse types, by their spacing.
@@ -82,7 +82,7 @@ def restore_numbers(draft: Draft, problem: Problem) -> None:
         with suppress(KeyError, ValueError, OverflowError):  # an edit has removed its subject
             if kind == "precision":
                 spacing = {word: spacing for spacing, word in TYPES.items()}[text]
-                problem._spacings = {**problem._spacings, name: spacing}
+                problem._note(name, problem._exact.get(name, {}), spacing)
                 continue
             place = 0
             for key, numbers in zip(keys, axes[name], strict=True):
@@ -96,7 +96,7 @@ def restore_numbers(draft: Draft, problem: Problem) -> None:
                 float(number)  # it must not overflow
                 exact[name][place] = number
     for name, entries in exact.items():
-        problem._exact[name] = {**problem._exact.get(name, {}), **entries}
+        problem._note(name, {**problem._exact.get(name, {}), **entries})
 
 
 def _notes(draft: Draft, warns: bool) -> Iterator[tuple[str, list[str]]]:

@@ -11,11 +11,8 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
-from .._input.rationals import long_decimal, to_fraction
+from .._model.rationals import long_decimal, to_fraction
 from ..errors import warn
-from ..problem import Triplets
 from ..records import Array
 
 #: to_fraction gives back its typed value. Arithmetic keeps that only through the functions here.
@@ -123,26 +120,35 @@ class LongNumbers(UserDict[int, Any]):
     """The entries of a large matrix that a float does not hold, left in the text until needed."""
 
     def __init__(
-        self, text: str, matrix: Triplets, starts: Array, others: dict[int, Any], is_ours: bool
+        self,
+        text: str,
+        cells: Array,
+        values: Array,
+        starts: Array,
+        others: dict[int, Any],
+        is_ours: bool,
     ) -> None:
-        """The first entries of the matrix have these starts in the text; -1 if they are short."""
-        self._text, self._matrix, self._starts, self._others = text, matrix, starts, others
+        """Those flat cells have those floats, whose digits have those starts in the text."""
+        self._text = text
+        self._cells = cells
+        self._values = values
+        self._starts = starts
+        self._others = others
         self._is_ours = is_ours
 
     @cached_property
     def data(self) -> dict[int, Any]:  # type: ignore[override]
-        (_, n), *parts = self._matrix
-        long, found = np.flatnonzero(self._starts >= 0), dict(self._others)
-        rows, columns, values = (part[long].tolist() for part in parts)
-        for i, j, value, start in zip(rows, columns, values, self._starts[long], strict=True):
+        found = dict(self._others)
+        arrays = self._cells, self._values, self._starts
+        for cell, value, start in zip(*(array.tolist() for array in arrays), strict=True):
             digits = _UNSIGNED.match(self._text, start)
             assert digits is not None
-            found[i * n + j] = Decimal("-" * (value < 0) + digits[0])
+            found[cell] = Decimal("-" * (value < 0) + digits[0])
         return meant(found) if self._is_ours else found
 
-    def compacted(self) -> Mapping[int, Any]:
+    def compacted(self, entries: int) -> Mapping[int, Any]:
         """A few numbers take less memory than the text."""
-        return self.data if 100 * np.count_nonzero(self._starts >= 0) < len(self._starts) else self
+        return self.data if 100 * len(self._starts) < entries else self
 
     def __reduce__(self) -> tuple[Any, ...]:
         return dict, (self.data,)

@@ -9,10 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from .._input.rationals import fraction_text, to_fraction
+from .._model.labels import unique_name
+from .._model.precision import Spacings
+from .._model.rationals import fraction_text, to_fraction
+from .._model.tolerances import INFINITE_BOUND
 from ..errors import warn
-from ..problem import Problem, unique_name
-from ..records import INFINITE_BOUND
+from ..problem import Problem
 from .draft import HEADER, Column, Row
 from .notes import TYPES, note
 from .numbers import Number, decimal_text
@@ -40,7 +42,8 @@ class Portable:
                 f"{self._replaced[0]!r:.60}. They are replaced; pivotlp restores them on reading."
             )
 
-        self.notes += [note("precision", k, TYPES[v]) for k, v in problem._spacings.items() if v]
+        spacings = (problem._spacings or Spacings())._asdict()
+        self.notes += [note("precision", k, TYPES[v]) for k, v in spacings.items() if v]
         by_row, by_column = (
             [(name,) for name in problem.row_names],
             [(name,) for name in problem.column_names],
@@ -56,7 +59,8 @@ class Portable:
         limits = (vector(name, by_row) for name in ("row_lower", "row_upper"))
         self.rows = list(map(Row, row_names, *limits))
         self._given_names = dict(zip(row_names, problem.row_names, strict=True))
-        (_, n), rows, columns, floats = problem._triplets()
+        n = problem.shape[1]
+        rows, columns, floats = problem._matrix.nonzeros()
         places = (rows.astype(np.int64) * n + columns).tolist()
         values = self._exactly(
             problem, "A", floats.tolist(), places, lambda k: by_row[k // n] + by_column[k % n]

@@ -14,7 +14,7 @@ from io import BytesIO
 from itertools import chain
 from typing import IO, Any
 
-from .._input.options import describe_bytes
+from .._model.options import describe_bytes
 from ..errors import ParseError, TooLargeError
 from .files import COMPRESSIONS
 

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator
 from decimal import Context, Decimal
 from math import inf
 
-from .._input.rationals import to_fraction
+from .._model.rationals import to_fraction
+from .._model.tolerances import INFINITE_BOUND
 from ..problem import Problem
-from ..records import INFINITE_BOUND
 from .draft import Column, Row
 from .lp.tokens import FREE_WORDS, KEYWORDS
 from .mps.reader import SECTIONS, UNSUPPORTED

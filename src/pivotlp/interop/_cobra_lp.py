@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..problem import Problem, Triplets
+from .._model.matrix import Sparse
+from ..problem import Problem
 from ..records import Array
 from ..solver import Solver
 
@@ -63,7 +64,7 @@ def read_model(model: Any, keep_halves: bool = False) -> FluxProblem:
     # Each pair that stays apart gets a row: flux - forward + reverse = 0.
     split, stays = np.flatnonzero(apart), new[columns] >= 0
     pairs = np.c_[new[forward[split]], new[reverse[split]]]
-    matrix = Triplets(
+    matrix = Sparse.from_entries(
         (m + len(split), count + len(others)),
         np.r_[rows[stays], np.repeat(m + np.arange(len(split)), 3)],
         np.r_[new[columns[stays]], np.c_[split, pairs].ravel()],

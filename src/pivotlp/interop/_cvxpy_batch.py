@@ -6,7 +6,6 @@ CVXPY compiles a DPP problem to sparse matrices that map the parameters, and a 1
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -17,12 +16,15 @@ import numpy as np
 from cvxpy import settings
 from cvxpy.reductions import cvx_attr2constr
 
-from .._input.arrays import real_array, spacing
-from .._input.options import Options, check_workers, flag, resolve
+from .._model.normalise import real_array
+from .._model.options import Options, checked_workers, flag, resolve
+from .._model.precision import Spacings, spacing_of
+from .._model.scipy_form import Arguments
+from .._solve.chunks import Call
+from .._solve.remarks import ROUNDED_POINT
 from ..batch import solve_given
 from ..errors import warn
-from ..records import Array, Operands, Status
-from ..remarks import ROUNDED_POINT
+from ..records import Array, Status
 from ._cvxpy_private import has_value, swap_value
 from ._cvxpy_solver import HUGE, Found, PivotLP
 
@@ -84,9 +86,8 @@ def solve_batch(
     """
     if tuple(map(int, cp.__version__.split(".")[:2])) < (1, 9):
         raise ImportError(f"solve_batch needs CVXPY 1.9 or later, and this is {cp.__version__}")
-    started, running = time.monotonic(), resolve(method, "cython", options)
-    check_workers(workers)
-    progress = flag("progress", progress)
+    running = resolve(method, "cython", options)
+    call = Call(checked_workers(workers), flag("progress", progress), running.start_clock())
     _refuse_other_kinds(problem)
     given = _read_values(problem, values)
     leads = {p: array.shape[: array.ndim - p.ndim] for p, array in given.items()}
@@ -98,7 +99,7 @@ def solve_batch(
     given |= _called_back(problem, given, lead)
     model = _Compiled(problem, given, method)
     running.admit(model.m, model.n)
-    coarsest = spacing(*given.values())
+    coarsest = spacing_of(*given.values())
     running, result = _for_computed_data(running, coarsest), BatchResult(lead, model)
     step, count = max(1, _PIECE_BYTES // (8 * model.width)), math.prod(lead)
     zero, rounded = model.equalities, 0
@@ -109,11 +110,13 @@ def solve_batch(
             {p: np.broadcast_to(a, (lead or (1,)) + p.shape)[places] for p, a in given.items()},
             part.stop - start,
         )
-        left = replace(running, time_limit=max(0, running.time_limit + started - time.monotonic()))
-        found, _, _, more = solve_given(data, {"x", "duals"}, left, False, workers, progress)
-        solved, rounded = found.status == Status.OPTIMAL, rounded + more
-        result.status.flat[part], result.nit.flat[part] = found.status, found.nit
-        result.fun.flat[part] = np.where(solved, model.sense * (found.fun + offset), np.nan)
+        batch = solve_given(data, False, running, {"x", "duals"}, call)
+        found = batch.answers
+        rounded += batch.rounded
+        solved = found.statuses == Status.OPTIMAL
+        result.status.flat[part] = found.statuses
+        result.nit.flat[part] = found.nits
+        result.fun.flat[part] = np.where(solved, model.sense * (found.objectives + offset), np.nan)
         result._x[part] = np.where(solved[:, None], found.x, np.nan)
         result._duals[part] = np.where(solved[:, None], np.roll(found.duals, zero, 1), np.nan)
     if rounded:
@@ -123,7 +126,8 @@ def solve_batch(
 
 def _for_computed_data(options: Options, coarsest: float) -> Options:
     """The LP's entries are sums of the parameters', so any of them may hold their rounding."""
-    return replace(options.for_precision(*[coarsest] * 4), spacings=None) if coarsest else options
+    coarse = options.for_precision(Spacings(*[coarsest] * len(Spacings._fields)))
+    return replace(coarse, spacings=None) if coarsest else options
 
 
 def _refuse_other_kinds(problem: Any) -> None:
@@ -287,7 +291,7 @@ class _Compiled:
                 fixed[columns[-1]] = 0
         return entries, fixed, np.concatenate(columns)
 
-    def data(self, given: dict[Any, Array], count: int) -> tuple[Operands, Array]:
+    def data(self, given: dict[Any, Array], count: int) -> tuple[Arguments, Array]:
         """The LPs for these values, and their objectives' constants."""
         picked = [given[p].reshape(count, -1).T[entries] for p, entries in self._entries.items()]
         values = np.concatenate([np.zeros((0, count)), *picked])
@@ -295,7 +299,7 @@ class _Compiled:
         bounds = (each.at(values) if isinstance(each, _Affine) else each for each in self._bounds)
         pairs = np.stack(np.broadcast_arrays(*bounds), -1)
         c = np.broadcast_to(c, (count, self.n))  # the batch has its axis even if nothing varies
-        return Operands(c, A_ub, None, np.clip(b_ub, -HUGE, HUGE), A_eq, b_eq, pairs), offset
+        return Arguments(c, A_ub, np.clip(b_ub, -HUGE, HUGE), A_eq, b_eq, pairs), offset
 
     def places_of_variable(self, variable: Any) -> Array:
         if variable.id not in self._known:

@@ -9,13 +9,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..records import Answers, Array, Operands
+from .._model.answer import Answer
+from .._model.scipy_form import Arguments
+from .._model.tolerances import NEARLY_ZERO
+from ..records import Array
 
-# Beside the size of its terms: a smaller slack is none, and a smaller move is noise.
-_ZERO = 1e-9
 
-
-def take_in_free_columns(given: Operands, found: Answers) -> None:
+def take_in_free_columns(given: Arguments, found: Answer) -> None:
     """Change `basic` and `tight` in place. Each argument has all the batch's axes."""
     lower, upper = given.bounds[..., 0], given.bounds[..., 1]
     is_loose = (found.x == 0) & (lower != 0) & (upper != 0)
@@ -30,7 +30,7 @@ def take_in_free_columns(given: Operands, found: Answers) -> None:
             for array in (given.A_ub, given.A_eq, given.bounds)
         )
         A, x = np.vstack([A_ub, A_eq], dtype=float), found.x[place]
-        is_tight = np.abs(found.rows[place]) <= _ZERO * (np.abs(A) @ np.abs(x))
+        is_tight = np.abs(found.slacks[place]) <= NEARLY_ZERO * (np.abs(A) @ np.abs(x))
         # An equality holds whichever way the data move, so it comes before an inequality.
         rank = np.where(np.arange(len(A)) >= len(A_ub), 2, 1 * is_tight)
         at_bound = (x == bounds[:, 0]) | (x == bounds[:, 1])
@@ -50,9 +50,9 @@ def _take_in(
     step, step_size = -inverse @ A[rows, column], np.abs(inverse) @ np.abs(A[rows, column])
     move = A[:, columns] @ step + A[:, column]
     size = np.abs(A[:, columns]) @ step_size + np.abs(A[:, column])
-    merit = np.where(np.abs(move) > _ZERO * size, rank, 0)
+    merit = np.where(np.abs(move) > NEARLY_ZERO * size, rank, 0)
     merit[rows] = 0
-    blocks = at_bound[columns] & (np.abs(step) > _ZERO * step_size)
+    blocks = at_bound[columns] & (np.abs(step) > NEARLY_ZERO * step_size)
     if merit.any() and count < len(basic):
         basic[count], tight[count] = column, merit.argmax()
     elif blocks.any():

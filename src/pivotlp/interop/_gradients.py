@@ -12,15 +12,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._input.arrays import CORE_AXES, is_sparse, spacing
-from .._input.broadcasting import check_shapes, convert_argument
-from .._input.options import check_workers, flag, resolve
+from .._model.normalise import is_sparse
+from .._model.options import checked_workers, flag, resolve
+from .._model.precision import spacing_of
+from .._model.scipy_form import CORE_AXES, Arguments, check_shapes, convert_argument, shared_labels
+from .._model.tolerances import INFINITE_BOUND
+from .._solve import chunks
 from ..batch import solve_given
-from ..records import INFINITE_BOUND, USUAL_VECTORS, Array, Operands
-from ..result import BATCH_OUTPUTS, Proofs, choose_outputs
+from ..batch_result import BATCH_OUTPUTS, Proofs, bounds_of, choose_outputs
+from ..records import Array
 from ._free_columns import take_in_free_columns
 
-NAMES = ("c", "A_ub", "b_ub", "A_eq", "b_eq", "bounds")
+NAMES = Arguments._fields
 
 
 class Library(NamedTuple):
@@ -31,7 +34,7 @@ class Library(NamedTuple):
     make: Callable[[Any], Any]  # one of its arrays, from one of NumPy's
     cast: Callable[[Any], Any]  # an array, in the type that derivatives are worked out in
     solve: Callable[[Any, Any], Any]  # as numpy.linalg.solve
-    spacing: Callable[[Any], float]  # as arrays.spacing, for one of its arrays
+    spacing: Callable[[Any], float]  # as precision.spacing_of, for one of its arrays
 
 
 class Part(NamedTuple):
@@ -100,29 +103,27 @@ class Call:
         options: Mapping[str, Any] | None,
         outputs: Iterable[str] | None,
     ) -> None:
-        check_workers(workers)
-        self._library, self._maximize = library, flag("maximize", maximize)
-        progress = flag("progress", progress)
-        self._running: Any = resolve(method, backend, options), self._maximize, workers, progress
-        self._fields = choose_outputs(outputs, BATCH_OUTPUTS)[0]
+        self._library = library
+        self._workers = checked_workers(workers)
+        self._maximize = flag("maximize", maximize)
+        self._progress = flag("progress", progress)
+        self._options = resolve(method, backend, options)
+        self._fields = choose_outputs(outputs, BATCH_OUTPUTS).fields
 
     def read(self, given: tuple[Any, ...]) -> tuple[Any, ...]:
         """The arrays, each with all the batch's axes. What is not the library's stays NumPy's."""
-        settings, *rest = self._running
-        c, A_ub, b_ub, A_eq, b_eq, bounds = map(self._spacing, given)
-        found, (self.m_ub, m_eq, self.n), self.lead = check_shapes(
-            _as_operands(given), self._convert
-        )
+        arguments = Arguments(*given)
+        shared_labels(arguments, is_batch=True)
+        found, (self.m_ub, m_eq, self.n, self.lead) = check_shapes(arguments, self._convert)
         self.m = self.m_ub + m_eq
-        settings.admit(self.m, self.n)
-        settings = settings.for_precision(c, max(A_ub, A_eq), max(b_ub, b_eq), bounds)
-        self._running = (settings, *rest)
+        self._options.admit(self.m, self.n)
+        self._options = self._options.for_precision(arguments.spacings(self._spacing))
         return tuple(self._complete(name, getattr(found, name)) for name in NAMES)
 
     def _spacing(self, value: Any) -> float:
         if self._library.owns(value):
             return self._library.spacing(value)
-        return max(map(self._spacing, value)) if self._holds_arrays(value) else spacing(value)
+        return max(map(self._spacing, value)) if self._holds_arrays(value) else spacing_of(value)
 
     def _own(self, array: Any) -> Any:
         library = self._library
@@ -158,21 +159,24 @@ class Call:
         return Values((), n, m, n, m), Facts((), (), max(m, n), n, least, least, n, m, n)
 
     def solve(self, *arrays: Array) -> tuple[Values, Facts]:
-        given = _as_operands(arrays)
-        found, _, bounds, _ = solve_given(given, {*USUAL_VECTORS, "basic"}, *self._running)
+        given = Arguments(*arrays)
+        call = chunks.Call(self._workers, self._progress, self._options.start_clock())
+        kept = {*BATCH_OUTPUTS.usual.vectors, "basic"}
+        lp, found, rounded, _ = solve_given(given, self._maximize, self._options, kept, call)
         proofs = Proofs(found)
-        if self._running[0].disp:
-            print(proofs.summary())
+        if self._options.disp:
+            print(proofs.summary(rounded))
         take_in_free_columns(given, found)
         place = _places(found.basic, self.n)
-        at_lower, at_upper = (found.x == bounds[..., side] for side in (0, 1))
+        at_lower, at_upper = (found.x == bounds_of(side) for side in (lp.lower, lp.upper))
         pushes_up = found.reduced_costs > 0 if self._maximize else found.reduced_costs < 0
         side = np.where(at_upper & (pushes_up | ~at_lower), 1, -1 * at_lower) * (place < 0)
-        return Values(*found[2:7]), Facts(
-            found.status,
-            found.nit,
-            proofs.spread("duals", "reduced_costs"),
-            proofs.spread("x"),
+        values = Values(found.objectives, found.x, found.slacks, found.reduced_costs, found.duals)
+        return values, Facts(
+            found.statuses,
+            found.nits,
+            proofs.certificates(),
+            proofs.feasible_points(),
             found.basic,
             found.tight,
             place,
@@ -282,10 +286,6 @@ class Call:
         }
         vectors = {name: makers[name]() for name in self._fields}
         return Result(facts.status, facts.status == 0, facts.nit, values.fun, **vectors)
-
-
-def _as_operands(arrays: tuple[Any, ...]) -> Operands:
-    return Operands(b_lb=None, **dict(zip(NAMES, arrays, strict=True)))
 
 
 def _places(listed: Array, count: int) -> Array:

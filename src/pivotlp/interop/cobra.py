@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from .._input.options import flag
+from .._model.options import flag
 from ..errors import needs_extra, warn
 from ..records import Array, Status
 from ..solution import Solution

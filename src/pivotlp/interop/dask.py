@@ -11,12 +11,11 @@ from typing import Any
 import numpy as np
 
 from .. import batch
-from .._input.arrays import CORE_AXES, is_sparse, require_finite
-from .._input.broadcasting import check_shapes, convert_argument
-from .._input.options import check_workers, flag, resolve
+from .._model.normalise import is_sparse, require_finite
+from .._model.options import checked_workers, flag, resolve
+from .._model.scipy_form import CORE_AXES, Arguments, check_shapes, convert_argument, shared_labels
+from ..batch_result import BATCH_OUTPUTS, choose_outputs
 from ..errors import needs_extra, warn
-from ..records import Operands
-from ..result import BATCH_OUTPUTS, choose_outputs
 
 with needs_extra("dask", "pivotlp.interop.dask"):
     import dask
@@ -107,12 +106,12 @@ def linprog_batch(
     `workers` is the threads within a task, by default one, and `time_limit` applies to each task.
     """
     settings = resolve(method, backend, options)
-    check_workers(workers)
+    threads = 1 if workers is None else checked_workers(workers)
     if flag("progress", progress):
         warn("progress is ignored for Dask arrays; use Dask's own progress bar or dashboard")
-    arrays, (m_ub, m_eq, n), lead = check_shapes(
-        Operands(c, A_ub, None, b_ub, A_eq, b_eq, bounds), _convert
-    )
+    arguments = Arguments(c, A_ub, b_ub, A_eq, b_eq, bounds)
+    shared_labels(arguments, is_batch=True)
+    arrays, (m_ub, m_eq, n, lead) = check_shapes(arguments, _convert)
     size = settings.admit(m_ub + m_eq, n)
     given = {
         name: array.toarray() if is_sparse(array) else array
@@ -125,8 +124,8 @@ def linprog_batch(
         "backend": backend,
         "options": None if options is None else dict(options),  # as they are now
     }
-    fields = choose_outputs(outputs, BATCH_OUTPUTS)[0]
-    keywords.update(outputs=sorted(fields), workers=workers or 1)
+    fields = choose_outputs(outputs, BATCH_OUTPUTS).fields
+    keywords.update(outputs=sorted(fields), workers=threads)
     axes = {
         name: axis
         for name, axis in _OUTPUT_AXES.items()

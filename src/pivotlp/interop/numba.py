@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._input.arrays import NONNEGATIVE
-from .._input.options import Options
+from .._model.options import Options
+from .._model.scipy_form import NONNEGATIVE, Arguments
+from .._model.tolerances import INFINITE_BOUND
 from ..batch import linprog_batch
 from ..errors import needs_extra
 from ..kernel.dispatch import build
-from ..records import INFINITE_BOUND
 
 with needs_extra("numba", "pivotlp.interop.numba"):
     from llvmlite.binding import add_symbol
@@ -46,9 +46,8 @@ class Result(NamedTuple):
     upper: Part
 
 
-# A symbol, unlike an address, lets callers be cached. The arguments are those of cython_api.pxd.
-# The second has two more, for the data's rounding. Functions in a user's cache may call the first.
-add_symbol("pivotlp_solve_1", build.entry_points()[1])
+# A symbol, unlike an address, lets callers be cached. The arguments are those of cython_api.pxd,
+# and two more for the data's rounding. Other arguments would need another name.
 add_symbol("pivotlp_solve_2", build.entry_points()[2])
 _solve = types.ExternalFunction(
     "pivotlp_solve_2", types.intc(*[types.intp] * 18, types.float64, types.float64)
@@ -150,11 +149,10 @@ def _(bounds):  # type: ignore[no-untyped-def]
     return lambda bounds: _table(bounds)
 
 
-def _spacing(*kinds: Any) -> float:
-    """As arrays.spacing, for Numba's types."""
-    kinds = tuple(getattr(kind, "type", kind) for kind in kinds)  # from within an Optional
-    is_single = any(getattr(kind, "dtype", None) == types.float32 for kind in kinds)
-    return float(np.finfo(np.float32).eps) if is_single else 0.0
+def _spacing(kind: Any) -> float:
+    """As precision.spacing_of, for one of Numba's types."""
+    kind = getattr(kind, "type", kind)  # from within an Optional
+    return float(np.finfo(np.float32).eps) if getattr(kind, "dtype", None) == types.float32 else 0.0
 
 
 # Once inlined, a call no longer counts a reference to each argument and each field of the result.
@@ -179,7 +177,7 @@ def _by_type(c: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any, bounds: Any) ->
 
     A plain function is pickled by its name, so a worker process imports this module's symbols.
     """
-    found = linprog_batch(c, A_ub, b_ub, A_eq, b_eq, (0, None) if bounds is None else bounds)
+    found: Any = linprog_batch(c, A_ub, b_ub, A_eq, b_eq, (0, None) if bounds is None else bounds)
     parts = (found[name] for name in ("ineqlin", "eqlin", "lower", "upper"))
     return Result(
         *(int(found.status), bool(found.success), float(found.fun) if found.success else np.nan),
@@ -190,9 +188,8 @@ def _by_type(c: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any, bounds: Any) ->
 
 @overload(_by_type, jit_options=_INLINED)
 def _(c, A_ub, b_ub, A_eq, b_eq, bounds):  # type: ignore[no-untyped-def]
-    options = Options().for_precision(
-        _spacing(c), _spacing(A_ub, A_eq), _spacing(b_ub, b_eq), _spacing(bounds)
-    )
+    spacings = Arguments(c, A_ub, b_ub, A_eq, b_eq, bounds).spacings(_spacing)
+    options = Options().for_precision(spacings)
     rounding = float(options.row_rounding or 0), float(options.cost_rounding or 0)
     return lambda c, A_ub, b_ub, A_eq, b_eq, bounds: _linprog(
         _c(c), _A_ub(A_ub), _b_ub(b_ub), _A_eq(A_eq), _b_eq(b_eq), _pairs(bounds), rounding

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .._input.options import flag
+from .._model.matrix import Sparse
+from .._model.options import flag
 from ..errors import needs_extra
-from ..problem import Problem, Triplets
+from ..problem import Problem
 from ..records import Status
 from ..solution import Solution, solve
 
@@ -101,7 +102,7 @@ def _problem(lp: Any, variables: list[Any], rows: list[Any]) -> Problem:
     i, j, values = np.array(entries, float).reshape(-1, 3).T
     return Problem(
         c,
-        Triplets((len(rows), len(c)), i.astype(int), j.astype(int), values),
+        Sparse.from_entries((len(rows), len(c)), i, j, values),
         [None if row.sense == pulp.LpConstraintLE else -row.constant for row in rows],
         [None if row.sense == pulp.LpConstraintGE else -row.constant for row in rows],
         [variable.lowBound for variable in variables],

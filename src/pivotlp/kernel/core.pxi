@@ -3,22 +3,21 @@
 
 cimport cython
 cimport numpy as cnp
-from cpython.bytes cimport PyBytes_FromStringAndSize
-from cpython.tuple cimport PyTuple_GetItem
 from libc.math cimport INFINITY, NAN, exp2, fabs, floor, nextafter, rint, sqrt
 from libc.stdint cimport int8_t, int64_t, uint64_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memchr, memcmp, memcpy, memmove, memset
 
+from pivotlp._model cimport answer as answers
+from pivotlp._model.answer cimport Answer, new_answer
+from pivotlp._model.lp cimport LP, Blocks, Entries, OwnLines
 from pivotlp.kernel.vector cimport *
 
 from numpy import zeros
 
-from pivotlp import records
+from pivotlp._model.matrix import Dense
 
 cnp.import_array()
-cdef type Bounds = records.Bounds, Compressed = records.Compressed
-cdef double SLIGHT_CONFLICT = records.SLIGHT_CONFLICT
 
 include "base/tolerances.pxi"
 include "base/arrays.pxi"
@@ -101,8 +100,7 @@ include "driver/answers.pxi"
 include "driver/problem.pxi"
 include "driver/subset.pxi"
 include "driver/job.pxi"
-include "driver/results.pxi"
-include "driver/compression.pxi"
+include "driver/changes.pxi"
 include "driver/ordering.pxi"
 include "driver/workspace.pxi"
 include "driver/proposals.pxi"

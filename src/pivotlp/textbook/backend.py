@@ -6,20 +6,11 @@ from operator import mul
 
 import numpy as np
 
-from .._input.options import PRICING_RULES, Options
-from ..records import (
-    INFINITE_BOUND,
-    ORDINARY_STEP,
-    Answers,
-    Array,
-    Observer,
-    Operands,
-    Position,
-    Shape,
-    Status,
-    Watch,
-    new_answers,
-)
+from .._model.answer import Answer
+from .._model.lp import LP
+from .._model.options import PRICING_RULES, Options
+from .._model.tolerances import INFINITE_BOUND, ORDINARY_STEP
+from ..records import Array, Observer, Position, Status, Watch
 from .method import TwoPhase
 from .model import Model, Number
 from .proof import Prover
@@ -46,18 +37,13 @@ class _Supervised(TwoPhase):
             self.observer(point, self.phase, self.iterations)
 
 
-def model_of(
-    shape: Shape, data: Operands, maximize: bool, exact: bool, watch: Watch | None = None
-) -> Model:
+def model_of(lp: LP, exact: bool, watch: Watch | None = None) -> Model:
     """The stand-ins for infinity are left out, unless the answer would then break one."""
-    model = Model.from_operands(shape, data, maximize, exact)
-    parts = (data.b_lb, data.b_ub, data.b_eq, data.bounds)
-    sizes = np.abs(
-        np.concatenate([part.ravel() for part in parts if part is not None]).astype(float)
-    )
+    model = Model.of(lp, exact)
+    sizes = np.abs(np.concatenate([lp.row_lower, lp.row_upper, lp.lower, lp.upper]))
     if not ((sizes >= INFINITE_BOUND) & np.isfinite(sizes)).any() or model.has_crossed_limits():
         return model
-    whole = Model.from_operands(shape, data, maximize, exact, all_count=True)
+    whole = Model.of(lp, exact, all_count=True)
     method = _Supervised(Tableau(standardize(model), model.tolerance), Options(), watch, None)
     status, tableau = method.run(), method.tableau
     points = [tableau.form.recover(tableau.values())]
@@ -73,41 +59,31 @@ def model_of(
 
 
 def solve_textbook(
-    shape: Shape,
-    data: Operands,
-    options: Options,
-    maximize: bool,
-    watch: Watch | None,
-    observer: Observer | None,
-) -> tuple[Answers, Array | None]:
+    lp: LP, options: Options, watch: Watch | None, observer: Observer | None
+) -> Answer:
     exact = options.backend == "exact"
-    model = model_of(shape, data, maximize, exact, watch)
-    answers = new_answers((), len(model.rows), len(model.c), object if exact else float)
-    for array in (answers.fun, answers.x, answers.rows, answers.reduced_costs, answers.duals):
-        array[:] = np.nan
-    answers.status[0], answers.nit[0] = Status.LIMIT, 0
+    model = model_of(lp, exact, watch)
+    answer = Answer.blank(lp.m, lp.n, Status.LIMIT, is_exact=exact)
     if watch is not None and watch():
-        return answers, None
+        return answer
     if model.has_crossed_limits():
-        answers.status[0], answers.duals[:] = Status.INFEASIBLE, model.number(0)
-        return answers, None
+        answer.status = Status.INFEASIBLE
+        answer.duals[:] = model.number(0)
+        return answer
 
     method = _Supervised(Tableau(standardize(model), model.tolerance), options, watch, observer)
     status = method.run()
-    if status not in (Status.LIMIT, Status.NUMERICAL) and not _prove(
-        status, method, model, answers
-    ):
+    is_verdict = status not in (Status.LIMIT, Status.NUMERICAL)
+    if is_verdict and not _prove(status, method, model, answer):
         status = Status.NUMERICAL
-    answers.status[0], answers.nit[0] = status, method.iterations
-    if status != Status.OPTIMAL:
-        return answers, None
-    if data.b_lb is None:
-        limits = [b for part in (data.b_ub, data.b_eq) if part is not None for b in part.tolist()]
-        answers.rows[:] = [model.number(b) - a for b, a in zip(limits, answers.rows, strict=True)]
-    return answers, _positions(method.tableau, model)
+    answer.status = status
+    answer.nit = method.iterations
+    if status == Status.OPTIMAL:
+        answer.positions = _positions(method.tableau, model)
+    return answer
 
 
-def _prove(status: Status, method: TwoPhase, model: Model, answers: Answers) -> bool:
+def _prove(status: Status, method: TwoPhase, model: Model, answer: Answer) -> bool:
     """Read the proof off the last tableau, and store it if it holds."""
     tableau, form, prover = method.tableau, method.tableau.form, Prover(model)
 
@@ -118,7 +94,7 @@ def _prove(status: Status, method: TwoPhase, model: Model, answers: Answers) -> 
     if status == Status.INFEASIBLE:
         if not prover.is_farkas(y):
             return False
-        answers.duals[:] = y
+        answer.duals[:] = y
         return True
     point = form.recover(cleaned(tableau.values()))
     x = [min(max(value, low), high) for value, (low, high) in zip(point, model.bounds, strict=True)]
@@ -126,15 +102,15 @@ def _prove(status: Status, method: TwoPhase, model: Model, answers: Answers) -> 
         ray = form.recover(cleaned(tableau.direction(method.unbounded_column)), direction=True)
         if not (prover.is_feasible(x) and prover.is_ray(ray)):
             return False
-        answers.x[:], answers.reduced_costs[:] = x, ray
+        answer.x[:], answer.reduced_costs[:] = x, ray
         return True
     reduced = prover.reduced_costs(prover.costs, y)
     if not prover.is_optimal(x, y, reduced):
         return False
     objective, *activities = (total for total, _ in prover.weighted_sums([model.c, *model.rows], x))
-    answers.fun[0], answers.x[:], answers.rows[:] = objective, x, activities
-    answers.duals[:] = [0 - form.sense * value for value in y]
-    answers.reduced_costs[:] = [0 - form.sense * value for value in reduced]
+    answer.fun, answer.x[:], answer.activities[:] = objective, x, activities
+    answer.duals[:] = [0 - form.sense * value for value in y]
+    answer.reduced_costs[:] = [0 - form.sense * value for value in reduced]
     return True
 
 

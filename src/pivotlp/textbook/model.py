@@ -7,8 +7,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from .._input.rationals import to_fraction
-from ..records import INFINITE_BOUND, Operands, Shape
+from .._model.lp import LP
+from .._model.rationals import exact_array, to_fraction
+from .._model.tolerances import INFINITE_BOUND
 
 Number = Any  # float or Fraction; a missing limit is a float infinity with either
 
@@ -25,37 +26,29 @@ class Model:
     tolerance: float
 
     @classmethod
-    def from_operands(
-        cls, shape: Shape, data: Operands, maximize: bool, exact: bool, all_count: bool = False
-    ) -> Model:
+    def of(cls, lp: LP, exact: bool, all_count: bool = False) -> Model:
         """Unless `all_count`, a float that stands in for infinity is no limit."""
-        m_ub, m_eq, n = shape
         number = to_fraction if exact else float
 
         def limit(value: Any, missing: float) -> Number:
-            if value != value:
-                return missing
             is_huge = type(value) is float and value * math.copysign(1, missing) >= INFINITE_BOUND
             if is_huge and not all_count:
                 return missing
             return number(value) if abs(value) < math.inf else value
 
-        rows: list[list[Number]] = []
-        limits: list[tuple[Number, Number]] = []
-        if m_ub:
-            floors = [-math.inf] * m_ub if data.b_lb is None else data.b_lb.tolist()
-            rows += data.A_ub.tolist()
-            limits += zip(floors, data.b_ub.tolist(), strict=True)
-        if m_eq:
-            rows += data.A_eq.tolist()
-            limits += [(b, b) for b in data.b_eq.tolist()]
-        bounds = data.bounds.tolist() * (1 if len(data.bounds) == n else n)
+        def listed(name: str) -> Any:
+            return exact_array(lp if exact else lp.replace(exact={}), name).tolist()
+
+        def pairs(lower: str, upper: str) -> list[tuple[Number, Number]]:
+            both = zip(listed(lower), listed(upper), strict=True)
+            return [(limit(low, -math.inf), limit(high, math.inf)) for low, high in both]
+
         return cls(
-            list(map(number, data.c.tolist())),
-            [list(map(number, row)) for row in rows] if exact else rows,
-            [(limit(low, -math.inf), limit(high, math.inf)) for low, high in limits],
-            [(limit(low, -math.inf), limit(high, math.inf)) for low, high in bounds],
-            maximize,
+            list(map(number, listed("c"))),
+            [list(map(number, row)) for row in listed("A")],
+            pairs("row_lower", "row_upper"),
+            pairs("lower", "upper"),
+            lp.maximize,
             number,
             0 if exact else 1e-9,
         )

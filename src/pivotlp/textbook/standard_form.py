@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from math import inf
 
-from ..problem import unique_name
+from .._model.labels import unique_name
 from .model import Model, Number
 
 

@@ -7,7 +7,7 @@ from collections import Counter
 from math import inf, isfinite
 from typing import NamedTuple
 
-from ...problem import unique_name
+from ..._model.labels import unique_name
 from ..draft import Draft, Row
 from ..numbers import Number, add, divide, negate, parse_number
 from .expressions import Expression, read_expression

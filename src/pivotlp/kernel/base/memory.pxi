@@ -65,12 +65,12 @@ cdef Memory allocate(Arena* arena, bint is_zeroed=True):
     return memory
 
 
-def free_one_block(size_t size):
-    """For _engine/heap.py. The block is never touched, and may be refused."""
-    cdef volatile size_t address = <size_t>malloc(size)
-    free(<void*>address)
-
-
 cdef cnp.ndarray new_array(int kind, int ndim, Index rows, Index columns):
     cdef cnp.npy_intp[2] shape = [rows, columns]
     return cnp.PyArray_SimpleNew(ndim, &shape[2 - ndim], kind)
+
+
+cdef cnp.ndarray copied(const double* numbers, Index count):
+    cdef cnp.ndarray array = new_array(cnp.NPY_FLOAT64, 1, 1, count)
+    memcpy(cnp.PyArray_DATA(array), numbers, count * sizeof(double))
+    return array

@@ -24,7 +24,7 @@ cdef struct Sources:
 
 
 cdef struct Targets:
-    # See records.Answers. A vector that is not wanted is null.
+    # In an Answer. A vector that is not wanted is null. `rows` gets slacks if b_lb is null.
     int8_t* status
     int64_t* nit
     double* fun

@@ -1,5 +1,5 @@
 # The tolerances of the kernel. The caller's two are in options.py, and the thresholds that choose a
-# route are in _engine/plan.py.
+# route are in _solve/rungs.py.
 # Once scaled, the largest entry of each row and column, and a typical limit and cost, are near 1.
 
 # An upper limit from here up, or a lower one from its negative down, stands in for infinity, as in

@@ -103,11 +103,10 @@ cdef int solve_in_room(Room* room) noexcept nogil:
     return room.targets.status[0]
 
 
-def solve_briefly(tuple shape, operands, options, bint maximize):
-    """A records.Packed; or None if a number is not finite, or if float64 proves no verdict."""
-    cdef Job job = Job.__new__(Job, shape, operands, None, options, maximize)
-    cdef Index m = job.settings.m, n = job.settings.n
-    cdef const signed char* basis = NULL
+def solve_small(LP problem not None, options):
+    """Every step in one call, for one problem that is too small to repay a route."""
+    cdef Job job = Job.__new__(Job, problem, options, new_answer(problem.m, problem.n))
+    cdef Index m = problem.m, n = problem.n
     cdef void* own
     cdef Room* room = find_room(m, n, &own)
     cdef int status
@@ -122,10 +121,11 @@ def solve_briefly(tuple shape, operands, options, bint maximize):
             status = solve_in_room(room)
     move_to_totals(&room.counts)
     try:
-        if status in (UNSOLVED, NUMERICAL):
-            return None
-        basis = positions_in(&room.lp) if room.lp.state.usable else NULL
-        return packed(&job.targets, m, n, basis, room.lp.layout.first_logical)
+        if status == UNSOLVED:
+            raise NotFinite
+        if room.lp.state.usable or status == NUMERICAL:
+            job.write_basis(positions_in(&room.lp), room.lp.layout.first_logical)
+        return job.answer
     finally:
         free(own)
 

@@ -1,4 +1,4 @@
-# A model's rows as halfspaces, and the search for facets among them. See _engine/redundancy.py.
+# A model's rows as halfspaces, and the search for facets among them. See _analysis/redundancy.py.
 
 
 cdef enum:
@@ -78,14 +78,14 @@ def halfspaces(cnp.ndarray A not None, cnp.ndarray b_lb, cnp.ndarray b_ub):
     return found
 
 
-def largest_ball(cnp.ndarray normals not None, limits, bounds):
-    """The operands of a problem in its centre and its radius; None if bounds would swell it.
+def largest_ball(cnp.ndarray normals not None, limits, LP bounded not None):
+    """The LP for its centre and its radius; None if bounds would swell it.
 
     The radius is at most the planes' mean distance from the origin, since the region may be open.
     """
     cdef Index count = cnp.PyArray_DIM(normals, 0), n = cnp.PyArray_DIM(normals, 1), m = count, j, k
     cdef const double* given = floats(normals, count * n)
-    cdef (const double*)[2] sides = [floats(bounds[0], n), floats(bounds[1], n)]
+    cdef (const double*)[2] sides = [floats(bounded.lower, n), floats(bounded.upper, n)]
     cdef double squares, distances = 0
     for k in range(2 * n):
         m += fabs(sides[k & 1][k // 2]) < INFINITY
@@ -111,10 +111,10 @@ def largest_ball(cnp.ndarray normals not None, limits, bounds):
     fill_between(floats(lower, n + 1), 0, n + 1, -INFINITY)
     fill_between(floats(upper, n + 1), 0, n, INFINITY)
     c[n], upper[n] = -1, unit_of(distances / m)
-    return records.Operands(c, A, None, b, None, None, Bounds(lower, upper))
+    return LP(c, Dense.of(A), zeros(m) - INFINITY, b, lower, upper)
 
 
-def find_facets(cnp.ndarray normals not None, limits, point, bounds, watch):
+def find_facets(cnp.ndarray normals not None, limits, point, LP bounded not None, watch):
     """The halfspaces from the nearest to the farthest, and the Standing of each.
 
     None unless the point, or else the origin, is clearly inside them all and inside the bounds.
@@ -127,8 +127,8 @@ def find_facets(cnp.ndarray normals not None, limits, point, bounds, watch):
     cdef double* units = nearness + count
     cdef const double* x = units + n if point is None else floats(point, n)
     cdef const double* rows = floats(normals, count * n)
-    cdef const double* lower = floats(field(bounds, 0), n)
-    cdef const double* upper = floats(field(bounds, 1), n)
+    cdef const double* lower = floats(bounded.lower, n)
+    cdef const double* upper = floats(bounded.upper, n)
     cdef const double* limit = floats(limits, count)
     cdef Planes planes
     for j in range(n):

@@ -1,9 +1,7 @@
-# A job: the caller's arrays for a run of same-shaped problems, and the arrays for their answers.
+# A job binds a run of an LP's problems, and their places in an Answer, to the kernel's pointers.
 
-
-cdef inline field(record, Index k):
-    """Of a tuple or a named one. Unpacking the second kind is slow."""
-    return <object>PyTuple_GetItem(record, k)
+cdef enum:
+    MANY_BOUNDS = 64  # from here it pays to see whether they are all the same
 
 
 cdef void* readable(cnp.ndarray array, int kind, Index size) except NULL:
@@ -25,10 +23,6 @@ cdef void* target(cnp.ndarray array, int kind, Index size) except NULL:
     return readable(array, kind, size)
 
 
-cdef inline double* optional_target(object array, Index size) except? NULL:
-    return NULL if array is None else <double*>target(array, cnp.NPY_FLOAT64, size)
-
-
 cdef const cnp.npy_intp* indices(cnp.ndarray array, Index size, Index limit) except NULL:
     cdef const cnp.npy_intp* found = <cnp.npy_intp*>readable(array, cnp.NPY_INTP, size)
     cdef Index i
@@ -45,11 +39,11 @@ cdef inline bint is_float64(cnp.ndarray array) noexcept:
 
 
 cdef bint has_core(
-    cnp.ndarray array, int core, Index rows, Index columns, Index row_step
+    cnp.ndarray array, int core, Index rows, Index columns, Index row_step, Index entry_step
 ) noexcept:
-    """Whether the last `core` axes are aligned float64 of these lengths, with contiguous rows."""
+    """Whether the last `core` axes are aligned float64 of these lengths, with these steps."""
     cdef int ndim = cnp.PyArray_NDIM(array), axis
-    cdef Index step = sizeof(double)
+    cdef Index step = entry_step * sizeof(double)
     if not (is_float64(array) and cnp.PyArray_ISBEHAVED_RO(array)):
         return False
     if not core <= ndim <= core + 1:
@@ -64,30 +58,40 @@ cdef bint has_core(
 
 
 cdef Source describe(
-    object operand, Index count, int core, Index rows, Index columns, Index row_step=0
+    object part, Index first, Index count, int core, Index rows, Index columns, Index row_step=0,
+    Index entry_step=1,
 ) except *:
-    """An operand is one array for all, an array for each, or a pair (arrays, which)."""
+    """A part is one array for all, a stack of which the job starts at `first`, or Picked."""
     cdef Source source = Source(NULL, 0, NULL)
     cdef cnp.ndarray array, which = None
-    cdef Index available
-    if operand is None and rows * columns == 0:
+    if part is None and rows * columns == 0:
         return source
-    if type(operand) is tuple:
-        array, which = operand
+    if cnp.PyArray_Check(part):
+        array = part
     else:
-        array = operand
-    if array is None or not has_core(array, core, rows, columns, row_step or columns):
+        array, which = part
+    if array is None or not has_core(array, core, rows, columns, row_step or columns, entry_step):
         raise ValueError("the kernel was given an array of the wrong type, shape or layout")
     source.base = cnp.PyArray_BYTES(array)
     if cnp.PyArray_NDIM(array) == core:
         return source
     source.step = cnp.PyArray_STRIDE(array, 0)
-    available = cnp.PyArray_DIM(array, 0)
     if which is not None:
-        source.which = indices(which, count, available)
-    elif available != count:
-        raise ValueError("the kernel was given arrays for different numbers of problems")
+        source.which = indices(which, count, cnp.PyArray_DIM(array, 0))
+    elif cnp.PyArray_DIM(array, 0) < first + count:
+        raise ValueError("the kernel was given arrays for too few problems")
+    else:
+        source.base += first * source.step
     return source
+
+
+cdef inline bint is_constant(const double* numbers, Index count) noexcept:
+    return not memcmp(numbers, numbers + 1, (count - 1) * sizeof(double))
+
+
+cdef inline char* start_in(Answer answer, answers.Field name, Index skipped_bytes) noexcept:
+    cdef char* start = answer.start[<int>name]
+    return start + skipped_bytes if start else NULL
 
 
 cdef void set_defaults(Settings* settings, double primal, double dual) noexcept nogil:
@@ -111,162 +115,207 @@ cdef struct Sketch:
 
 @cython.final
 cdef class Job:
-    """Job(shape, operands, answers, options, maximize): see records.py.
+    """Job(lp, options, answer, start, stop): those problems, by default all. They become unsolved.
 
-    With no `answers` it is one problem, and keeps the answer itself until that is packed.
+    With no `answer`, a job serves only to look at the problems.
     """
 
     cdef Settings settings
     cdef Sources sources
     cdef Targets targets
     cdef Ends ends
-    cdef Index count
+    cdef Index start, count
     cdef bint can_start_warm
     cdef Index* order  # NULL, or see ordering.pxi
     cdef Index ordered  # the places of it that are filled
     cdef Sketch sketch
-    cdef object operands, answers, extras, order_memory  # these are kept for the pointers
+    # These are kept for the pointers.
+    cdef LP lp
+    cdef Answer answer
+    cdef list arrays
+    cdef object options, order_memory
 
-    def __cinit__(self, tuple shape, operands, answers, options, bint maximize):
-        cdef Settings* settings = &self.settings
-        cdef Sources* sources = &self.sources
-        cdef Index m_ub, m_eq, n
-        m_ub, m_eq, n = shape
-        if m_ub + m_eq + n > 2**31 - 64:
+    def __cinit__(
+        self, LP lp not None, options, Answer answer=None, Index start=0, Index stop=-1
+    ):
+        if lp.m + lp.n > 2**31 - 64:
             raise MemoryError("the kernel numbers its variables with 31 bits")
-        self.answers, self.extras = answers, ()
+        self.start = start
+        self.count = (lp.count if stop < 0 else stop) - start
+        if not 0 <= start <= start + self.count <= lp.count:
+            raise IndexError("the batch does not have those problems")
+        self.settings.m = self.settings.m_ub = lp.m
+        self.settings.n = lp.n
+        self.take_options(options)
+        self.read_from(lp)
+        if answer is not None:
+            self.aim_at(answer)
+
+    cdef take_options(self, options):
+        cdef Settings* settings = &self.settings
+        self.options = options
         set_defaults(settings, options.primal_tolerance, options.dual_tolerance)
-        settings.m_ub, settings.m, settings.n = m_ub, m_ub + m_eq, n
-        settings.sense = -1 if maximize else 1
-        settings.method, settings.pricing = options.method, options.pricing
-        settings.maxiter, settings.precise = options.maxiter, options.precise
+        settings.method = options.method
+        settings.pricing = options.pricing
+        settings.maxiter = options.maxiter
+        settings.precise = options.precise
+        settings.ties = options.ties
         settings.row_rounding = max(ROUNDING, <double>(options.row_rounding or 0))
         settings.cost_rounding = max(CANCELLATION_NOISE, <double>(options.cost_rounding or 0))
-        settings.ties = options.ties
         if (spacings := options.spacings) is not None:
-            settings.spacings = Spacings(
-                spacings.costs, spacings.matrix, spacings.limits, spacings.bounds
-            )
+            settings.spacings = Spacings(spacings.c, spacings.A, spacings.limits, spacings.bounds)
             settings.rows_by_entry = settings.row_rounding > ROUNDING
             # A loose tolerance, which the caller has set, holds for every reduced cost.
             settings.costs_by_entry = settings.dual_tolerance <= LOOSEST_PIVOTING
+        self.can_start_warm = options.warm_start
 
-        if answers is None:
-            self.keep_answer()
+    cdef read_from(self, LP lp):
+        """The problems are now these, of the same shape. What has not changed is not looked at."""
+        cdef Sources* sources = &self.sources
+        cdef LP old = self.lp
+        self.lp = None  # in case of an error
+        self.settings.sense = -1 if lp.maximize else 1
+        sources.c = self.source_of(lp.c, 1, 1, lp.n)
+        self.find_limits(lp)
+        if old is None or lp.A is not old.A:
+            self.find_matrix(lp.A)
+        if old is None or lp.lower is not old.lower or lp.upper is not old.upper:
+            self.find_bounds(lp.lower, lp.upper)
+        if lp.own_lines is not None:
+            self.find_own_lines(lp.own_lines, lp.A)
+        self.can_start_warm &= is_shared(&sources.A_ub) and is_shared(&sources.A_eq)
+        self.lp = lp
+
+    cdef taken(self, part):
+        """What a supply makes for these problems; any other part as it is."""
+        if part is None or cnp.PyArray_Check(part):
+            return part
+        part = part.take(self.start, self.start + self.count)
+        self.keep(part)
+        return part
+
+    cdef keep(self, array):
+        if self.arrays is None:
+            self.arrays = []
+        self.arrays.append(array)
+
+    cdef Source source_of(self, part, int core, Index rows, Index columns) except *:
+        chunk = self.taken(part)
+        return describe(chunk, self.start if chunk is part else 0, self.count, core, rows, columns)
+
+    cdef find_limits(self, LP lp):
+        cdef Sources* sources = &self.sources
+        cdef Blocks limits
+        if isinstance(lp.row_upper, Blocks):
+            limits = lp.row_upper
+            self.settings.m_ub = limits.top_rows
+            sources.b_ub = self.source_of(limits.top, 1, 1, limits.top_rows)
+            sources.b_eq = self.source_of(limits.bottom, 1, 1, lp.m - limits.top_rows)
         else:
-            self.aim_at(tuple(answers))
-        self.read_from(operands)
-        self.can_start_warm = (
-            is_shared(&sources.A_ub) and is_shared(&sources.A_eq) and options.warm_start
-        )
+            sources.b_lb = self.source_of(lp.row_lower, 1, 1, lp.m)
+            sources.b_ub = self.source_of(lp.row_upper, 1, 1, lp.m)
 
-    cdef read_from(self, operands):
-        """The problems are now these, and unsolved. What is the same as before is not looked at."""
-        cdef Sources* sources = &self.sources
-        cdef Index m_ub = self.settings.m_ub, count = self.count
-        old, c, bounds = self.operands, field(operands, 0), field(operands, 6)
-        A_ub, b_lb, b_ub = field(operands, 1), field(operands, 2), field(operands, 3)
-        A_eq, b_eq = field(operands, 4), field(operands, 5)
-        self.operands = None  # in case of an error
-        if old is None or c is not field(old, 0):
-            sources.c = describe(c, count, 1, 1, self.settings.n)
-        if old is None or A_ub is not field(old, 1) or A_eq is not field(old, 4):
-            self.find_matrix(A_ub, A_eq)
-        if old is None or bounds is not field(old, 6):
-            self.find_bounds(bounds)
-        sources.b_lb = describe(b_lb, count, 1, b_lb is not None, m_ub)
-        sources.b_ub = describe(b_ub, count, 1, 1, m_ub)
-        sources.b_eq = describe(b_eq, count, 1, 1, self.settings.m - m_ub)
-        self.operands = operands
-        memset(self.targets.status, UNSOLVED, count)
-
-    cdef keep_answer(self):
-        cdef Index m = self.settings.m, n = self.settings.n
-        self.count, self.answers = 1, PyBytes_FromStringAndSize(NULL, 16 * (m + n + 2))
-        cdef double* x = <double*><char*>self.answers + 3
-        self.targets = Targets(
-            <int8_t*>(x - 3), <int64_t*>(x - 2), x - 1, x, x + n, x + n + m, x + 2 * n + m,
-            NULL, NULL, NULL,
-        )
-
-    cdef aim_at(self, tuple answers):
-        cdef Targets* targets = &self.targets
-        cdef Index m = self.settings.m, n = self.settings.n, count
-        status, nit, fun, x, rows, reduced_costs, duals, basic, basic_values, tight = answers
-        self.count = count = len(status)
-        targets.status = <int8_t*>target(status, cnp.NPY_INT8, count)
-        targets.nit = <int64_t*>target(nit, cnp.NPY_INT64, count)
-        targets.fun = <double*>target(fun, cnp.NPY_FLOAT64, count)
-        targets.x = optional_target(x, count * n)
-        targets.rows = optional_target(rows, count * m)
-        targets.reduced_costs = optional_target(reduced_costs, count * n)
-        targets.duals = optional_target(duals, count * m)
-        if basic is not None:
-            targets.tight = <int64_t*>target(tight, cnp.NPY_INT64, count * min(m, n))
-            targets.basic = <int64_t*>target(basic, cnp.NPY_INT64, count * min(m, n))
-            targets.basic_values = <double*>target(basic_values, cnp.NPY_FLOAT64, count * min(m, n))
-
-    cdef find_matrix(self, A_ub, A_eq):
+    cdef find_matrix(self, A):
         cdef Settings* settings = &self.settings
-        cdef Index m_ub = settings.m_ub, m = settings.m, n = settings.n, size
-        settings.row_step, settings.starts = n, NULL
-        if type(A_ub) is Compressed:  # its makers vouch for its indices
-            size = len(A_ub.values)
-            settings.starts = <cnp.npy_intp*>readable(A_ub.starts, cnp.NPY_INTP, m + 1)
-            settings.columns = <int*>readable(A_ub.columns, cnp.NPY_INT, size)
-            self.sources.A_ub = describe(A_ub.values, self.count, 1, 1, size)
-            if A_ub.shape != (m, n) or settings.starts[m] != size:
-                raise ValueError("the kernel was given a compressed matrix of the wrong shape")
-            return
-        if A_eq is None and m > m_ub and n:
-            self.sources.A_ub = self.sources.A_eq = Source(
-                <char*>readable(A_ub, cnp.NPY_FLOAT64, m * n), 0, NULL
-            )
-            self.sources.A_eq.base += m_ub * n * sizeof(double)
-            return
-        if m == m_ub > 1 and cnp.PyArray_CheckExact(A_ub) and cnp.PyArray_NDIM(A_ub) == 2:
-            settings.row_step = max(n, cnp.PyArray_STRIDE(A_ub, 0) // <Index>sizeof(double))
-        self.sources.A_ub = describe(A_ub, self.count, 2, m_ub, n, settings.row_step)
-        self.sources.A_eq = describe(A_eq, self.count, 2, m - m_ub, n)
-
-    cdef find_bounds(self, bounds):
         cdef Sources* sources = &self.sources
-        cdef Index n = self.settings.n
-        if type(bounds) is Bounds:
-            self.settings.bounds_step = 1
-            sources.lower = describe(field(bounds, 0), self.count, 1, 1, n)
-            sources.upper = describe(field(bounds, 1), self.count, 1, 1, n)
+        cdef Index m_ub = settings.m_ub, m = settings.m, n = settings.n, size
+        cdef Entries matrix
+        settings.row_step = n
+        settings.starts = NULL
+        if isinstance(A, Blocks):
+            sources.A_ub = self.source_of((<Blocks>A).top, 2, m_ub, n)
+            sources.A_eq = self.source_of((<Blocks>A).bottom, 2, m - m_ub, n)
             return
-        pairs = bounds[0] if type(bounds) is tuple else bounds
-        self.settings.bounds_step = 0 if has_core(pairs, 2, 1, 2, 2) else 2
-        sources.lower = describe(bounds, self.count, 2, n if self.settings.bounds_step else 1, 2)
-        sources.upper = sources.lower
-        sources.upper.base += sizeof(double)
+        matrix = A
+        if matrix.m != m or matrix.n != n:
+            raise ValueError("the kernel was given a matrix of the wrong shape")
+        if matrix.starts is not None:  # its makers vouch for its indices
+            size = len(matrix.values)
+            settings.starts = <cnp.npy_intp*>readable(matrix.starts, cnp.NPY_INTP, m + 1)
+            settings.columns = <int*>readable(matrix.columns, cnp.NPY_INT, size)
+            sources.A_ub = describe(matrix.values, 0, 1, 1, 1, settings.starts[m])
+            return
+        if m > 1 and cnp.PyArray_Check(matrix.values) and cnp.PyArray_NDIM(matrix.values) == 2:
+            size = cnp.PyArray_STRIDE(matrix.values, 0) // <Index>sizeof(double)
+            settings.row_step = max(n, size)
+        sources.A_ub = sources.A_eq = describe(matrix.values, 0, 1, 2, m, n, settings.row_step)
+        sources.A_eq.base += m_ub * settings.row_step * sizeof(double)
 
-    def patch(self, Index rows, cnp.ndarray lines, cnp.ndarray places, values):
-        """Give each problem its own lines; see Patch. They are written into the matrix."""
+    cdef find_bounds(self, given_lower, given_upper):
+        """Both have the same step, which is not 1 if they are the two sides of SciPy's pairs."""
+        cdef Sources* sources = &self.sources
+        cdef Index n = self.settings.n, step = 1
+        lower = self.taken(given_lower)
+        upper = self.taken(given_upper)
+        cdef cnp.ndarray array = lower if cnp.PyArray_Check(lower) else lower.arrays
+        if n > 1:
+            step = cnp.PyArray_STRIDE(array, cnp.PyArray_NDIM(array) - 1) // <Index>sizeof(double)
+        sources.lower = describe(
+            lower, self.start if lower is given_lower else 0, self.count, 1, 1, n, 0, step
+        )
+        sources.upper = describe(
+            upper, self.start if upper is given_upper else 0, self.count, 1, 1, n, 0, step
+        )
+        if n >= MANY_BOUNDS and step == 1 and not (sources.lower.step or sources.upper.step):
+            step = not (
+                is_constant(locate(&sources.lower, 0), n)
+                and is_constant(locate(&sources.upper, 0), n)
+            )
+        self.settings.bounds_step = step
+
+    cdef find_own_lines(self, OwnLines own, Entries matrix):
+        """They are written into the matrix, so each thread's LP must have a copy of its own."""
         cdef Patch* patch = &self.sources.patch
         cdef Settings* settings = &self.settings
-        cdef Index columns = len(lines) - rows, size = matrix_entries(settings)
-        cdef Index entries = rows * settings.n + columns * settings.m
-        matrix = self.operands[1]
-        target(matrix.values if settings.starts else matrix, cnp.NPY_FLOAT64, size)
-        indices(lines[:rows], rows, settings.m)
-        indices(lines[rows:], columns, settings.n)
-        patch.lines = <cnp.npy_intp*>readable(lines, cnp.NPY_INTP, rows + columns)
-        patch.places = indices(places, entries, size)
-        patch.values = describe(values, self.count, 1, 1, entries)
-        patch.rows, patch.columns, patch.entries = rows, columns, entries
-        self.extras += (lines, places, values)
+        cdef Index columns = len(own.lines) - own.rows, size = matrix_entries(settings)
+        cdef Index entries = own.rows * settings.n + columns * settings.m
+        target(matrix.values, cnp.NPY_FLOAT64, size)
+        indices(own.lines[: own.rows], own.rows, settings.m)
+        indices(own.lines[own.rows :], columns, settings.n)
+        patch.lines = <cnp.npy_intp*>readable(own.lines, cnp.NPY_INTP, own.rows + columns)
+        patch.places = indices(own.places, entries, size)
+        patch.values = self.source_of(own.values, 1, 1, entries)
+        patch.rows = own.rows
+        patch.columns = columns
+        patch.entries = entries
 
-    def seek_ends(self, cnp.ndarray problem, Index first, cnp.ndarray reached, bint of_rows):
+    cdef aim_at(self, Answer answer):
+        cdef Targets* targets = &self.targets
+        cdef Index m = self.settings.m, n = self.settings.n, skipped = 8 * self.start
+        cdef answers.Field rows = answers.ACTIVITIES
+        if answer.m != m or answer.n != n or answer.count < self.start + self.count:
+            raise ValueError("the answer does not have the shape of the job")
+        if isinstance(self.lp.row_upper, Blocks):
+            rows = answers.SLACKS
+        self.answer = answer
+        targets.status = <int8_t*>start_in(answer, answers.STATUSES, self.start)
+        targets.nit = <int64_t*>start_in(answer, answers.NITS, skipped)
+        targets.fun = <double*>start_in(answer, answers.OBJECTIVES, skipped)
+        targets.x = <double*>start_in(answer, answers.X, skipped * n)
+        targets.rows = <double*>start_in(answer, rows, skipped * m)
+        targets.reduced_costs = <double*>start_in(answer, answers.REDUCED_COSTS, skipped * n)
+        targets.duals = <double*>start_in(answer, answers.DUALS, skipped * m)
+        skipped *= min(m, n)
+        targets.basic = <int64_t*>start_in(answer, answers.BASIC_COLUMNS, skipped)
+        targets.basic_values = <double*>start_in(answer, answers.BASIC_VALUES, skipped)
+        targets.tight = <int64_t*>start_in(answer, answers.TIGHT_ROWS, skipped)
+        memset(targets.status, UNSOLVED, self.count)
+
+    cdef void write_basis(self, const signed char* position, Index first_row) noexcept:
+        """To the answer of one problem. In `position`, the rows start at `first_row`."""
+        cdef char* start = self.answer.start[<int>answers.POSITIONS]
+        memcpy(start, position, self.settings.n)
+        memcpy(start + self.settings.n, position + first_row, self.settings.m)
+        self.answer.has_basis = True
+
+    def seek_ends(self, cnp.ndarray problem, cnp.ndarray reached, bint of_rows):
         """Say that the problems push variables toward their limits; see Ends."""
         cdef Index size = 2 * (self.settings.n + self.settings.m)
         self.ends = Ends(
-            self.count, first, <cnp.npy_intp*>readable(problem, cnp.NPY_INTP, size),
-            <cnp.npy_bool*>target(reached, cnp.NPY_BOOL, self.count), of_rows,
+            self.count, self.start, <cnp.npy_intp*>readable(problem, cnp.NPY_INTP, size),
+            <cnp.npy_bool*>target(reached, cnp.NPY_BOOL, self.lp.count) + self.start, of_rows,
         )
-        self.extras += (problem, reached)
+        self.keep((problem, reached))
 
     def is_done(self):
         return memchr(self.targets.status, UNSOLVED, self.count) == NULL

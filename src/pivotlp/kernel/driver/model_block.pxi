@@ -9,16 +9,19 @@ cdef class ModelBlock(Block):
     starts cold. A presolved one has no room to spare, and takes no edit of the matrix.
     """
 
-    cdef object operands  # of the last problem, to which T's data point
+    cdef LP solved  # the last problem, to which T's data point
+    cdef bint shares_job  # with the block that it was copied from
 
     def __init__(self, origin, Index rows, Index columns, Presolved presolved=None):
         cdef ModelBlock source = None if type(origin) is Job else origin
         cdef Job job = origin if source is None else source.job
         self.adopt(job, presolved if source is None else source.presolved)
         self.prepare(job, None)
+        self.shares_job = source is not None
         self.one_matrix = True
         if source is not None:
-            self.settings, self.operands = source.settings, source.operands
+            self.settings, self.solved = source.settings, source.solved
+            source.shares_job = True
         if self.presolved is not None:
             rows, columns = self.presolved.shape
         if rows < self.settings.m or columns < self.settings.n:
@@ -41,16 +44,21 @@ cdef class ModelBlock(Block):
         """The rows and columns that it can hold."""
         return self.lp.basic.capacity, self.lp.nonbasic.capacity
 
-    def resume(self, Job job not None, operands, watch):
-        """Solve a job that keeps its answer, with new operands, whose matrix is T's as edited."""
+    def solve(self, LP problem not None, options, watch):
+        """The problem's matrix must be T's, as it has been edited."""
         cdef Lp* lp = &self.lp
         cdef Lp* reader = &self.reducer.proposal.lp if self.reducer.presolve else lp
+        cdef Job job = self.job
         cdef Data data
-        if type(job.answers) is not bytes or not (
-            job.settings.m == reader.settings.m and job.settings.n == reader.settings.n
-        ):
-            raise ValueError("the job does not have the shape of the block")
-        job.read_from(operands)
+        if problem.m != reader.settings.m or problem.n != reader.settings.n or problem.count != 1:
+            raise ValueError("the problem does not have the shape of the block")
+        is_same = job.settings.m == problem.m and job.settings.n == problem.n
+        if is_same and options is job.options and not self.shares_job:
+            job.read_from(problem)
+        else:
+            job = Job.__new__(Job, problem, options)
+            self.shares_job = False
+        job.aim_at(new_answer(problem.m, problem.n))
         if lp.stage != IDLE:  # an exception came between two steps
             lp.stage = IDLE
             invalidate(&lp.state, TABLEAU_LOST)
@@ -62,25 +70,14 @@ cdef class ModelBlock(Block):
             invalidate(&reader.state, BOUNDS_GONE)
         if not same_limits(&data, &reader.state.data):
             invalidate(&reader.state, LIMITS_GONE)
-        self.operands, self.should_stop, self.watch.stopped = operands, watch, False
+        self.solved, self.should_stop, self.watch.stopped = problem, watch, False
         self.turn_to(job)
         self.run(EVERY_STEP)
-
-    cpdef tuple packed(self):
-        """The answer of the last `resume`."""
-        cdef Index m = self.job.settings.m, n = self.job.settings.n
-        cdef const Targets* found = &self.job.targets
-        if type(self.job.answers) is not bytes:
-            raise ValueError("the job does not keep its answer")
-        if not self.has_basis:
-            return packed(found, m, n, NULL, 0)
-        if self.reducer.presolve:
-            return packed(found, m, n, self.reducer.proposal.position, n)
-        return packed(found, m, n, positions_in(&self.lp), self.lp.layout.first_logical)
-
-    def solution(self, blanks, double offset, names):
-        cdef bint maximize = self.job.settings.sense < 0
-        return solution(self.packed(), blanks, offset, self.operands, maximize, names)
+        if self.has_basis and self.reducer.presolve:
+            job.write_basis(self.reducer.proposal.position, problem.n)
+        elif self.has_basis:
+            job.write_basis(positions_in(lp), lp.layout.first_logical)
+        return job.answer
 
     def units(self):
         """The value of each variable that is 1 once scaled; NaN if there is no sound tableau."""

@@ -1,7 +1,7 @@
 # The way to the check for a reduction that Python steers.
 
 cdef class Proposer:
-    """For a job that keeps its answer, and whose matrix is compressed. See Proposal."""
+    """For the job of one problem, whose matrix is sparse. See Proposal."""
 
     cdef Job job
     cdef Proposal proposal
@@ -13,7 +13,7 @@ cdef class Proposer:
         cdef Proposal* proposal = &self.proposal
         cdef Data data = problem_at(&job.sources, 0)
         cdef Arena arena = Arena(NULL, 0)
-        if not job.settings.starts or type(job.answers) is not bytes:
+        if not job.settings.starts or job.count != 1:
             raise ValueError("the job does not suit a proposal")
         carve_proposal(proposal, job.settings.m, job.settings.n, &arena)
         self.job, self.memory = job, allocate(&arena)
@@ -30,20 +30,24 @@ cdef class Proposer:
         memcpy(proposal.multipliers, floats(multipliers, m), m * sizeof(double))
         memcpy(proposal.position, readable(positions, cnp.NPY_INT8, n + m), n + m)
 
-    def proposed(self):
-        """Copies of those three vectors, which nothing has checked."""
-        cdef Proposal* proposal = &self.proposal
-        cdef Index m = self.job.settings.m, n = self.job.settings.n
-        cdef cnp.ndarray positions = new_array(cnp.NPY_INT8, 1, 1, n + m)
-        memcpy(cnp.PyArray_DATA(positions), proposal.position, n + m)
-        return copied(proposal.point, n), copied(proposal.multipliers, m), positions
+    def unchecked(self, int64_t iterations):
+        """An Answer with only that point, those duals and that basis, which nothing has checked."""
+        cdef Job job = self.job
+        cdef Index m = job.settings.m, n = job.settings.n
+        job.aim_at(new_answer(m, n))
+        write_blank(&job.targets, &job.settings, 0, OPTIMAL, iterations)
+        memcpy(job.targets.x, self.proposal.point, n * sizeof(double))
+        memcpy(job.targets.duals, self.proposal.multipliers, m * sizeof(double))
+        job.write_basis(self.proposal.position, n)
+        return job.answer
 
     def judge(self, int status, int64_t iterations):
-        """A Packed answer. Its status is 4 unless that one is proven or is 1, or limits cross."""
+        """A new Answer. Its status is 4 unless that one is proven or is 1, or limits cross."""
         cdef Proposal* proposal = &self.proposal
         cdef const Settings* settings = &self.job.settings
         cdef const Targets* targets = &self.job.targets
         cdef bint is_finite = self.reading != NOT_FINITE, has_basis = False
+        self.job.aim_at(new_answer(settings.m, settings.n))
         proposal.lp.status, proposal.lp.iterations = status, iterations
         with nogil:
             if not (is_finite and scale_proposal(&proposal.lp)):
@@ -58,9 +62,9 @@ cdef class Proposer:
         move_to_totals(&self.counts)
         if not is_finite:
             raise NotFinite
-        return packed(
-            targets, settings.m, settings.n, proposal.position if has_basis else NULL, settings.n
-        )
+        if has_basis:
+            self.job.write_basis(proposal.position, settings.n)
+        return self.job.answer
 
 
 @cython.final
@@ -110,7 +114,7 @@ cdef class Folded(Proposer):
         self.shape = (self.fold.m, self.fold.n) if is_sound else None
 
     def make_dual(self):
-        """Its operands; or None if a cost is not finite, or limits cross."""
+        """Its LP; or None if a cost is not finite, or limits cross."""
         cdef Index m = self.fold.m, n = self.fold.n
         if self.shape is None or self.reading != SOUND:
             return None
@@ -121,7 +125,7 @@ cdef class Folded(Proposer):
         )
         with nogil:
             write_dual(&self.fold, dual)
-        return records.Operands(c, A, b_lb, b_ub, None, None, Bounds(lower, upper))
+        return LP(c, Dense.of(A), b_lb, b_ub, lower, upper, maximize=True)
 
     def take_ray(self, certificate):
         """From the dual's certificate. Later duals have no costs, since any point will do."""

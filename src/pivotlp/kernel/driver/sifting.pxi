@@ -1,4 +1,4 @@
-# The passes of _engine/reductions/sifting.py over a very wide dense matrix.
+# The passes of _solve/reductions/sifting.py over a very wide dense matrix.
 #
 # NumPy would give such products to its BLAS, whose threads then spin on the other cores.
 

@@ -24,7 +24,7 @@ cdef cython.pymutex totals_lock
 
 
 def counts(int more_counters):
-    """What the solves have needed while anyone was counting. See _engine/counts.py."""
+    """What the solves have needed while anyone was counting. See _solve/counts.py."""
     global counters
     cdef Counts found
     with totals_lock:
@@ -69,7 +69,7 @@ cdef class Workspace:
     cpdef assign(self, Job job):
         """Turn to another job. Nothing carries over, so its answers do not depend on the block."""
         cdef Settings* own = &self.job.settings
-        if job is None or not (
+        if job is None or job.answer is None or not (
             job.settings.m_ub == own.m_ub and job.settings.m == own.m and job.settings.n == own.n
         ):
             raise ValueError("the job does not have the shape of the block")

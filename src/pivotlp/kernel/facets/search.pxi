@@ -7,7 +7,7 @@
 # cornered instead, the planes of the corner combine into one that hides its own. In a few
 # dimensions a corner hides many planes, so the latest corners are tried before any sliding.
 
-cdef enum Standing:  # as in _engine/facets.py
+cdef enum Standing:  # as in _analysis/facets.py
     UNDECIDED, FACET, HIDDEN
 
 

@@ -1,0 +1,1 @@
+"""What is built on solves: ranges, redundant rows, conflicts and lexicographic objectives."""

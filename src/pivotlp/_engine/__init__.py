@@ -1,1 +1,0 @@
-"""Running the backends: the orchestration of the kernel, and threads."""

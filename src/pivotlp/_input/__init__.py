@@ -1,1 +1,0 @@
-"""Checking and converting what a caller passes."""

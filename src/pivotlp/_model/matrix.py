@@ -1,0 +1,237 @@
+"""A problem's matrix, dense or sparse. An edit gives a new one, and leaves the old as it was.
+
+A "line" is a row if `axis` is 0, and a column if it is 1. New lines are given as rows either way.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..records import Array
+from . import _sparse
+from .lp import Entries
+
+
+class Matrix(Entries):
+    __slots__ = ()
+    is_sparse: bool
+
+    def dense(self) -> Array:
+        """As a C-contiguous array, which may be its own."""
+        raise NotImplementedError
+
+    def sparse(self) -> Sparse:
+        raise NotImplementedError
+
+    def copy(self) -> Matrix:
+        """With values of its own."""
+        raise NotImplementedError
+
+    def magnitudes(self) -> Matrix:
+        raise NotImplementedError
+
+    def times(self, x: Array) -> Array:
+        raise NotImplementedError
+
+    def combined(self, y: Array) -> Array:
+        """The sum of the rows, each times its entry of y."""
+        raise NotImplementedError
+
+    def extended(self, axis: int, lines: Array, room: Room) -> Matrix:
+        raise NotImplementedError
+
+    def replaced(self, axis: int, numbers: Array, lines: Array) -> Matrix:
+        raise NotImplementedError
+
+    def without(self, axis: int, doomed: Array) -> Matrix:
+        raise NotImplementedError
+
+    def opened(self, cells: Array) -> tuple[Matrix, Array]:
+        """With a value for each of these flat cells; and their places among the flat values."""
+        raise NotImplementedError
+
+    def state(self) -> Any:
+        """For a pickle: an array, or a dict of the shape and the entries."""
+        if not self.is_sparse:
+            return self.dense()
+        rows, columns, values = self.nonzeros()
+        return {"shape": self.shape, "rows": rows, "columns": columns, "values": values}
+
+    @staticmethod
+    def from_state(state: Any) -> Matrix:
+        if isinstance(state, dict):
+            return Sparse.from_entries(**state)
+        return Dense.of(np.array(state, float, order="C"))
+
+    def nonzeros(self) -> tuple[Array, Array, Array]:
+        """The rows, the columns and the values, by row and then by column."""
+        own = self.sparse()
+        is_nonzero = own.values != 0
+        return own.rows()[is_nonzero], own.columns[is_nonzero], own.values[is_nonzero]
+
+
+class Dense(Matrix):
+    """The entries of a row are adjacent in `values`, but the rows need not be."""
+
+    __slots__ = ()
+    is_sparse = False
+
+    @staticmethod
+    def of(values: Array) -> Dense:
+        return Dense((values.shape[0], values.shape[1]), values)
+
+    def dense(self) -> Array:
+        return np.ascontiguousarray(self.values)
+
+    def sparse(self) -> Sparse:
+        found = self.sparse_within(int(np.count_nonzero(self.values)))
+        assert found is not None
+        return found
+
+    def sparse_within(self, most: int) -> Sparse | None:
+        """None if it has more nonzero entries than that."""
+        arrays = _sparse.from_dense(self.values, most)
+        return None if arrays is None else Sparse.of(self.shape, *arrays)
+
+    def copy(self) -> Dense:
+        return Dense.of(self.values.copy())
+
+    def magnitudes(self) -> Dense:
+        return Dense.of(np.abs(self.values))
+
+    def times(self, x: Array) -> Array:
+        return np.asarray(np.einsum("ij,j->i", self.values, x))  # BLAS would start threads
+
+    def combined(self, y: Array) -> Array:
+        return np.asarray(np.einsum("i,ij->j", y, self.values))
+
+    def extended(self, axis: int, lines: Array, room: Room) -> Dense:
+        return Dense.of(room.extend(self.values, axis, lines))
+
+    def replaced(self, axis: int, numbers: Array, lines: Array) -> Dense:
+        values = self.values.copy()
+        (values.T if axis else values)[numbers] = lines
+        return Dense.of(values)
+
+    def without(self, axis: int, doomed: Array) -> Dense:
+        return Dense.of(np.ascontiguousarray(self.values.compress(~doomed, axis=axis)))
+
+    def opened(self, cells: Array) -> tuple[Dense, Array]:
+        return Dense.of(self.dense()), cells
+
+
+class Sparse(Matrix):
+    """By rows (CSR): row i has the entries from starts[i] to starts[i + 1], by ascending column."""
+
+    __slots__ = ()
+    is_sparse = True
+
+    @staticmethod
+    def of(shape: tuple[int, int], starts: Array, columns: Array, values: Array) -> Sparse:
+        return Sparse(shape, values, starts, columns)
+
+    @staticmethod
+    def from_entries(shape: tuple[int, int], rows: Array, columns: Array, values: Array) -> Sparse:
+        """They may be in any order, but no two in one place."""
+        rows = np.ascontiguousarray(rows, np.intp)
+        columns = np.ascontiguousarray(columns, np.intp)
+        values = np.ascontiguousarray(values, float)
+        return Sparse.of(shape, *_sparse.from_entries(*shape, rows, columns, values))
+
+    def rows(self) -> Array:
+        """The row of each entry."""
+        return np.repeat(np.arange(self.m), np.diff(self.starts))
+
+    def dense(self) -> Array:
+        values = np.zeros(self.shape)
+        values[self.rows(), self.columns] = self.values
+        return values
+
+    def sparse(self) -> Sparse:
+        return self
+
+    def copy(self) -> Sparse:
+        return Sparse(self.shape, self.values.copy(), self.starts, self.columns)
+
+    def magnitudes(self) -> Sparse:
+        return Sparse(self.shape, np.abs(self.values), self.starts, self.columns)
+
+    def times(self, x: Array) -> Array:
+        return np.bincount(self.rows(), self.values * x[self.columns], self.m)
+
+    def combined(self, y: Array) -> Array:
+        return np.bincount(self.columns, self.values * y.repeat(np.diff(self.starts)), self.n)
+
+    def above(self, bottom: Sparse) -> Sparse:
+        return Sparse.of(
+            (self.m + bottom.m, self.n),
+            np.concatenate([self.starts[:-1], self.starts[-1] + bottom.starts]),
+            np.concatenate([self.columns, bottom.columns]),
+            np.concatenate([self.values, bottom.values]),
+        )
+
+    def extended(self, axis: int, lines: Array, room: Room) -> Sparse:
+        if axis == 0:
+            return self.above(Dense.of(lines).sparse())
+        wider = Sparse((self.m, self.n + len(lines)), self.values, self.starts, self.columns)
+        return wider.replaced(axis, self.n + np.arange(len(lines)), lines)
+
+    def replaced(self, axis: int, numbers: Array, lines: Array) -> Sparse:
+        rows = self.rows()
+        stays = ~np.isin(self.columns if axis else rows, numbers)
+        which, across = np.nonzero(lines)
+        new_rows, new_columns = (across, numbers[which]) if axis else (numbers[which], across)
+        return Sparse.from_entries(
+            self.shape,
+            np.concatenate([rows[stays], new_rows]),
+            np.concatenate([self.columns[stays], new_columns]),
+            np.concatenate([self.values[stays], lines[which, across]]),
+        )
+
+    def without(self, axis: int, doomed: Array) -> Sparse:
+        places = [self.rows(), self.columns]
+        shape = list(self.shape)
+        stays = ~doomed[places[axis]]
+        places[axis] = (np.cumsum(~doomed) - 1)[places[axis]]
+        shape[axis] = int(np.count_nonzero(~doomed))
+        rows, columns = (numbers[stays] for numbers in places)
+        return Sparse.from_entries((shape[0], shape[1]), rows, columns, self.values[stays])
+
+    def opened(self, cells: Array) -> tuple[Sparse, Array]:
+        own = self.rows() * self.n + self.columns
+        every = np.union1d(own, cells)
+        values = np.zeros(len(every))
+        values[every.searchsorted(own)] = self.values
+        rows, columns = np.divmod(every, self.n)
+        return Sparse.from_entries(self.shape, rows, columns, values), every.searchsorted(cells)
+
+
+class Room:
+    """Spare room around a dense matrix, so that adding to it does not copy it each time.
+
+    Earlier matrices are smaller views of the same memory, and never see the additions.
+    """
+
+    _buffer: Array = np.empty((0, 0))
+    _latest: Array | None = None
+
+    def extend(self, values: Array, axis: int, lines: Array) -> Array:
+        m, n = values.shape
+        height, width = (m, n + len(lines)) if axis else (m + len(lines), n)
+        room = self._buffer.shape if values is self._latest else (-1, -1)
+        if height > room[0] or width > room[1]:
+            wanted = (height, grown(width)) if axis else (grown(height), width)
+            self._buffer = np.empty((max(wanted[0], room[0]), max(wanted[1], room[1])))
+            self._buffer[:m, :n] = values
+        if axis:
+            self._buffer[:m, n:width] = lines.T
+        else:
+            self._buffer[m:height, :n] = lines
+        self._latest = self._buffer[:height, :width]
+        return self._latest
+
+
+def grown(count: int) -> int:
+    return count + count // 2 + 8

@@ -1,0 +1,63 @@
+"""Every tolerance of the Python layer. The kernel's are in kernel/base/tolerances.pxi.
+
+"Beside its terms" means as a share of the sum of the magnitudes of a sum's terms.
+"""
+
+# --- Limits
+#: An upper limit from here up, or a lower one from its negative down, stands in for infinity,
+INFINITE_BOUND = 1e20
+#: unless an optimum would break it, or a step this short along a ray would.
+ORDINARY_STEP = 1e7
+
+# --- The check, as in the kernel
+#: The default of `tol`: a hundred times stricter than is usual, which dense data can afford.
+DEFAULT_TOLERANCE = 1e-9
+#: Large units never excuse a larger error in a row, rounding apart.
+ABSOLUTE_CAP = 1e-7
+#: SciPy accepts rows that conflict by less than this, so such a verdict comes with a note.
+SLIGHT_CONFLICT = 1e-7
+#: Data that were normalised or summed in a coarse type are off by a few of its spacings.
+ROW_SPACINGS = 8
+COST_SPACINGS = 2
+#: What the rounding of float64 costs explains of a ray's gain, beside its terms.
+COST_ROUNDING = 5e-14
+#: An entry of a certificate's sum is zero if it is this small beside its terms.
+CERTIFICATE_TOLERANCE = 1e-11
+
+# --- Noise in what a solve has found
+#: What rounding leaves in one sum, beside its terms.
+SUM_ROUNDING = 2e-15
+#: What pivoting may leave in a number, beside the typical size of its terms.
+PIVOTING_NOISE = 1e-13
+#: What it may leave in a difference of two solves' vectors.
+DIFFERENCE_NOISE = 1e-10
+#: A slack or a move this small beside its terms is taken for zero where a guess will do.
+NEARLY_ZERO = 1e-9
+#: A gap this large beside its terms is no error of a solve, at the default tolerance.
+CLEAR_GAP = 1e-7
+
+# --- Sensitivity analysis
+#: What one entry of a product of float64 matrices may lose, beside its terms.
+PRODUCT_ROUNDING = 4e-16
+#: A number is sure if its error is within this share of it,
+SURE_SHARE = 1e-7
+#: or within this share of the entries beside it.
+NOISE_SHARE = 1e-11
+
+# --- The search for facets
+#: Within a flat, rounding is magnified by the inverse of this at most: the least share of a normal
+#: that the flat must keep, and the least singular value of the equalities.
+WELL_PLACED = 1e-3
+#: A smaller ball in a flat, beside the point's own size, may be only the rounding of the point.
+LEAST_RADIUS = 1e-6
+
+# --- The price on a budget
+#: Each cost is raised by this share during the search, so that no two vertices tie.
+COST_NUDGE = 1e-8
+
+# --- The exact finish
+#: Once rows are seen to conflict, all may be relaxed by this share of their limits. That is far
+#: below `tol`, and ends at one stroke the countless conflicts among rounded, ill-conditioned rows.
+LEAST_RELAXATION = 1e-12
+#: Rounding x matters if it moves a row, or the objective, by this share of 1 more than its value.
+VISIBLE_MOVE = 1e-6

@@ -1,0 +1,262 @@
+"""One model and its tableau, with every edit made on both. The arguments are already sound."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from .._model.answer import Answer
+from .._model.batches import limits_vary
+from .._model.lp import LP
+from .._model.matrix import Dense, grown
+from .._model.options import Options
+from .._model.patch import Line
+from ..kernel.dispatch import build
+from ..records import NUMERICAL, UNSOLVED, Array, Position, Watch
+from . import rungs
+from .chunks import Base, Call, Ends, solve_many
+from .route import Use, choose, is_small
+from .single import in_floats, settled
+
+# The search for an order is quadratic.
+_MOST_ENDS_TO_COMPARE = 4096
+
+
+class KeptModel:
+    """Each edit replaces `lp`. One of its vectors alone needs nothing more.
+
+    An edit of the matrix holds the tableau aside until it has taken effect, so an interruption
+    loses at most the tableau.
+    """
+
+    #: To start from, while there is no tableau.
+    basis: Array | None = None
+    #: If edits have ended presolve: the solves until it is tried again.
+    solves_to_wait = 0.0
+    _block: build.ModelBlock | None = None
+    _presolved: build.Presolved | None = None  # the block's
+    _is_edited = False  # whether its limits have varied too much for forcing rows
+    _may_presolve = True  # until the check refuses a presolved answer
+    _lost_presolves = 0.0  # how many the edits have cost
+    _patience = 1  # the factor on the next wait
+    _equalities = b""  # which rows those were at the last solve of this wait
+
+    def __init__(self, lp: LP, options: Options) -> None:
+        self.lp = lp
+        self.options = options
+
+    def whole(self) -> LP:
+        """The problem as any route can take it, with no spare room within its matrix."""
+        A = self.lp.A
+        has_gaps = not (A.is_sparse or A.values.flags.c_contiguous)
+        return self.lp.replace(A=Dense.of(A.dense())) if has_gaps else self.lp
+
+    def copy(self) -> KeptModel:
+        twin = KeptModel(self.lp, self.options)
+        vars(twin).update(vars(self))
+        if self._block is not None:
+            twin._block = build.ModelBlock(self._block, *self.lp.shape)
+        return twin
+
+    @property
+    def has_tableau(self) -> bool:
+        return self._block is not None
+
+    def unreduced(self) -> KeptModel:
+        """A model whose tableau has every row and column."""
+        if self._presolved is None:
+            return self
+        twin = KeptModel(self.lp, self.options)
+        twin.basis = self.last_basis()
+        twin._may_presolve = False
+        return twin
+
+    def drop_tableau(self) -> None:
+        self._block = None
+
+    def admit(self, lp: LP) -> None:
+        """Refuse a problem that no route has room for."""
+        if not self.options.fits(lp.m, lp.n):
+            choose(KeptModel(lp, self.options).whole(), replace(self.options, disp=False), Use.KEPT)
+
+    def last_basis(self) -> Array | None:
+        return self.basis if self._block is None else self._block.basis()
+
+    # --- Solving
+
+    def solve(self, watch: Watch | None) -> Answer:
+        block = self._block
+        if block is None or self._presolved is not None or self.options.disp:
+            answer = self._in_floats(watch)
+        else:
+            answer = block.solve(self.lp, self.options, watch)
+        if answer.status == NUMERICAL:
+            return settled(self.whole(), self.options, answer, watch)
+        return answer
+
+    def _in_floats(self, watch: Watch | None) -> Answer:
+        is_new = self._block is None
+        if is_new and not self._choose_tableau():
+            answer = in_floats(self.whole(), self.options, Use.BASIS, watch)
+            self.basis = answer.positions
+            return answer
+        if self.options.disp and not is_new:
+            print("Route: the solver's own tableau")
+        block = self._tableau()
+        answer = block.solve(self.lp, self.options, watch)
+        if self._presolved is None or answer.status != UNSOLVED:
+            return answer
+        # Either the check has refused the answer, or a row is no longer an equality or forcing.
+        if is_new or block.basis() is not None:
+            self._may_presolve = False
+        self._leave_presolve()
+        self._is_edited = True
+        return self._in_floats(watch)
+
+    def _choose_tableau(self) -> bool:
+        """Choose the form of the next tableau. False if no tableau is to be kept."""
+        if is_small(self.lp, self.options):
+            self._presolved = None
+            return True
+        may_reduce = self._may_presolve and self._lost_presolves < rungs.ladder.presolve.edits
+        if not (may_reduce or self.options.fits(*self.lp.shape)):
+            self._may_presolve = True
+            self._lost_presolves = self.solves_to_wait = 0
+            return False
+        route = choose(
+            self.whole(), self.options, Use.KEPT, may_reduce=may_reduce, is_edited=self._is_edited
+        )
+        self.lp, self._presolved = route.lp, route.presolved
+        return route.pivoting.starts_with_block
+
+    def _tableau(self) -> build.ModelBlock:
+        if self._block is None:
+            job = build.Job(self.lp, self.options)
+            block = build.ModelBlock(job, *self.lp.shape, self._presolved)
+            if self.basis is not None:
+                block.start_from(self.basis)
+            self._block, self.basis = block, None
+        return self._block
+
+    def _leave_presolve(self) -> None:
+        """Keep only the basis, since the smaller tableau cannot follow a change of structure."""
+        rung = rungs.ladder.presolve
+        if self._presolved is not None and self._block is not None:
+            self.basis = self._block.basis()
+            self._lost_presolves += 1
+            self.drop_tableau()
+        if self._may_presolve and rung.edits <= self._lost_presolves < math.inf:
+            self.solves_to_wait = self._patience * rung.wait
+
+    def expect_solves(self, count: int) -> None:
+        """Presolve comes back once the matrix and its equalities have stood for enough of them."""
+        rung = rungs.ladder.presolve
+        if not self.solves_to_wait:
+            return
+        equalities = (self.lp.row_lower == self.lp.row_upper).tobytes()
+        if equalities != self._equalities:
+            self._equalities = equalities
+            self.solves_to_wait = self._patience * rung.wait
+        if self.solves_to_wait > count:
+            self.solves_to_wait -= count
+            return
+        self.solves_to_wait = 0
+        self._patience *= 2
+        self._lost_presolves = rung.edits - 1
+        self.basis = self.last_basis()
+        self.drop_tableau()
+
+    def units(self, watch: Watch | None) -> Array:
+        """After a solve: each variable's typical size, in proportion to which it has noise."""
+        if self._block is None and self.options.fits(*self.lp.shape):
+            self._presolved = None
+            self._tableau().solve(self.lp, self.options, watch)
+        return np.full(self.lp.n, np.nan) if self._block is None else self._block.units()
+
+    def order_ends(self, ends: Array) -> Array:
+        """The same ends of columns, in an order in which each is a good start for the next."""
+        if self._block is None or len(ends) < rungs.ladder.ordering_of_ends.count:
+            return ends
+        if len(ends) < _MOST_ENDS_TO_COMPARE:
+            return self._block.order_ends(ends)
+        parts = np.array_split(ends, 1 + len(ends) // _MOST_ENDS_TO_COMPARE)
+        return np.concatenate([self._block.order_ends(part) for part in parts])
+
+    def solve_many(
+        self, lp: LP, options: Options, answers: Answer, call: Call, ends: Ends | None = None
+    ) -> int:
+        """Problems with this matrix, each chunk of which starts from this tableau."""
+        if not self._is_edited and limits_vary(lp):
+            self._is_edited = True
+            if self._presolved is not None and self._presolved.rests_on_bounds:
+                self._leave_presolve()
+        keeps_tableau = self._block is not None or self._choose_tableau()
+        presolved = self._presolved
+        if keeps_tableau and presolved is not None:
+            self._tableau()  # so that it is not chosen again
+        needs_whole = lp.own_lines is not None or (ends is not None and ends.of_rows)
+        if not keeps_tableau or (presolved is not None and needs_whole):
+            return solve_many(lp, options, answers, call, ends)
+        if presolved is not None:
+            lp = lp.replace(A=self.lp.A)
+
+        def solved() -> build.Block | None:
+            self._in_floats(call.watch)
+            return self._block if self._presolved is presolved else None
+
+        return solve_many(lp, options, answers, call, ends, Base(solved, presolved))
+
+    # --- Edits. `lp` is the problem after each.
+
+    def replace_lines(self, lp: LP, options: Options, lines: dict[Line, Array]) -> None:
+        if lines:
+            self._leave_presolve()
+        block, basis = self._block, self.basis
+        self.drop_tableau()
+        # Each line takes up to two pivots, so for very many a cold start is cheaper.
+        if block is not None and len(lines) > 2 + min(lp.shape):
+            basis = block.basis()
+            block = None
+        if block is not None:
+            for line, coefficients in lines.items():
+                block.replace(line.axis == 0, line.number, coefficients)
+        self._commit(lp, options, block, basis)
+
+    def append(self, lp: LP, options: Options, axis: int, lines: Array) -> None:
+        m, n = lp.shape
+        if self._presolved is not None or self._lost_presolves:
+            self._leave_presolve()
+        block, basis = self._block, self.basis
+        if basis is not None and axis == 0:
+            basis = np.insert(basis, len(basis), [Position.BASIC] * len(lines))
+        elif basis is not None:
+            basis = np.insert(basis, self.lp.n, [Position.ZERO] * len(lines))
+        if not options.fits(m, n):
+            self.admit(lp)
+            block = None
+        self.drop_tableau()
+        if block is not None:
+            height, width = block.room()
+            if m > height or n > width:
+                room = (height, grown(n)) if axis else (grown(m), width)
+                block = build.ModelBlock(block, *(room if options.fits(*room) else (m, n)))
+            block.append(axis == 0, lines)
+        self._commit(lp, options, block, basis)
+
+    def remove(self, lp: LP, axis: int, doomed: Array) -> None:
+        self._leave_presolve()
+        block, basis = self._block, self.basis
+        if basis is not None:
+            basis = np.delete(basis, np.flatnonzero(doomed) + (0 if axis else self.lp.n))
+        self.drop_tableau()
+        if block is not None:
+            block.remove(axis == 0, doomed)
+        self._commit(lp, self.options, block, basis)
+
+    def _commit(
+        self, lp: LP, options: Options, block: build.ModelBlock | None, basis: Array | None
+    ) -> None:
+        """In one statement, which an interruption cannot split."""
+        self.lp, self.options, self._block, self.basis = lp, options, block, basis

@@ -1,0 +1,136 @@
+"""Solving through the dual, for a problem whose columns mostly have one entry.
+
+Explicit slacks, the residuals of an L1 fit and the shortfalls of a goal program are such columns.
+In the dual each only prices its row's multiplier, so the tableau has just the other columns.
+kernel/presolve/members.pxi says how.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..._model.answer import Answer
+from ..._model.lp import LP
+from ..._model.options import METHODS, Options, Ties
+from ...kernel.dispatch import build
+from ...records import INFEASIBLE, LIMIT, NUMERICAL, OPTIMAL, UNBOUNDED, Array, Status
+from .. import rungs
+from . import Reduction, Solve
+from .sifting import find_sifting
+
+# Each round removes one conflict, at the price of a solve.
+_MOST_CONFLICTS = 16
+# Each of these gives back the bounds that the last answer broke. Then they all come back.
+_MOST_ROUNDS = 4
+
+
+def find_dualising(lp: LP, options: Options) -> Dualising | None:
+    rung = rungs.ladder.dualising
+    if not lp.A.is_sparse or lp.m * lp.n < rung.cells:
+        return None
+    folded = build.Folded(build.Job(lp, options), rung.share * lp.n)
+    return None if folded.shape is None else Dualising(lp, options, folded, folded.shape)
+
+
+def _mirrored(options: Options) -> Options:
+    """For the dual, whose values are the problem's duals."""
+    return replace(
+        options,
+        method=METHODS.index(("auto", "dual", "primal")[options.method]),
+        primal_tolerance=options.dual_tolerance,
+        dual_tolerance=options.primal_tolerance,
+        row_rounding=options.cost_rounding,
+        cost_rounding=options.row_rounding,
+        precise=True,
+        spacings=None,
+        ties=Ties.VALUES if options.ties else Ties.NONE,
+    )
+
+
+class Dualising(Reduction):
+    name = "dualising"
+    _checks_optimum = True
+
+    def __init__(
+        self, lp: LP, options: Options, folded: build.Folded, shape: tuple[int, int]
+    ) -> None:
+        self._lp = lp
+        self._options = options
+        self._folded = folded
+        self.shape = shape
+
+    def solve(self, solve: Solve) -> Answer:
+        """Bad numbers and crossed limits are seen by the check, with nothing proposed."""
+        for _ in range(_MOST_ROUNDS):
+            if (answer := self._by_its_dual(solve)) is not None:
+                break
+        is_open = answer is None or answer.status == NUMERICAL
+        if is_open and (self._folded.regain_bounds(False) or answer is None):
+            answer = self._by_its_dual(solve)
+        assert answer is not None  # no bound is left to regain
+        return answer
+
+    def propose(self, solve: Solve) -> Answer:
+        """As `solve`, but an optimum is not checked, and has only its point, duals and basis."""
+        self._checks_optimum = False
+        return self.solve(solve)
+
+    def _by_its_dual(self, solve: Solve) -> Answer | None:
+        """None if the answer breaks bounds that the dual lacked, which the next one has."""
+        folded, mirrored = self._folded, _mirrored(self._options)
+        status = OPTIMAL  # of the problem, if the next dual has an optimum
+        may_sift = True
+        nit = 0
+        for _ in range(_MOST_CONFLICTS + 3):
+            if (dual := self._dual()) is None:
+                break
+            sifting = find_sifting(dual, mirrored) if may_sift else None
+            if sifting is not None and (sifted := sifting.propose(solve)) is not None:
+                verdict = self._at_optimum(status, sifted)
+                if verdict is None or verdict.status != NUMERICAL:
+                    return verdict
+                may_sift = False
+                continue
+            answer = solve(dual, mirrored)
+            nit = answer.nit
+            if answer.status == OPTIMAL:
+                return self._at_optimum(status, answer)
+            if answer.status == INFEASIBLE and status == OPTIMAL:
+                folded.take_ray(answer.duals)
+                status = UNBOUNDED  # if the problem has a point at all
+                continue
+            if answer.status != UNBOUNDED:
+                return folded.judge(LIMIT if answer.status == LIMIT else NUMERICAL, nit)
+            multipliers = folded.take_certificate(answer.reduced_costs)
+            verdict = folded.judge(INFEASIBLE, nit)
+            if verdict.status != NUMERICAL or self._options.fits(*self._lp.shape):
+                return verdict
+            self._relax(multipliers, dual.c @ answer.reduced_costs)
+        return folded.judge(NUMERICAL, nit)
+
+    def _dual(self) -> LP | None:
+        """None if its numbers are not sound, or if regained bounds have made it too large."""
+        shape = self._folded.shape
+        if shape is None or not rungs.ladder.dualising.suits(self._lp.shape, shape, self._options):
+            return None
+        return self._folded.make_dual()
+
+    def _at_optimum(self, status: Status, dual: Answer) -> Answer | None:
+        assert dual.positions is not None
+        self._folded.take_vertex(dual.x, dual.reduced_costs, dual.duals, dual.positions)
+        if self._folded.regain_bounds(True):
+            return None
+        if self._checks_optimum or status != OPTIMAL:
+            return self._folded.judge(status, dual.nit)
+        return self._folded.unchecked(dual.nit)
+
+    def _relax(self, y: Array, margin: float) -> None:
+        """Move the limits just enough to end a conflict. The check judges if they can bear it."""
+        lower, upper = self._folded.row_lower, self._folded.row_upper
+        limits = np.where(y > 0, lower, np.where(y < 0, upper, 0))
+        shares = np.abs(limits) if limits.any() else 1.0 * (y != 0)
+        shift = np.sign(y) * shares * margin / (np.abs(y) @ shares)
+        lower -= shift
+        upper -= shift

@@ -1,0 +1,312 @@
+"""The route of every call: one ladder, whose first rung that suits is taken.
+
+A route depends on the problem, the count and the options, and never on `workers` or on a clock.
+"""
+
+from __future__ import annotations
+
+import math
+from enum import IntEnum
+from functools import lru_cache
+from typing import NamedTuple
+
+from .._model.batches import equalities_of, limits_vary, member, sharing_of, width_of
+from .._model.lp import LP
+from .._model.matrix import Dense, Matrix
+from .._model.options import Options
+from ..kernel.dispatch import build
+from . import rungs
+from .reductions import Reduction
+from .reductions.budget import find_budget
+from .reductions.copies import as_shared_copies
+from .reductions.dualising import find_dualising
+from .reductions.sifting import find_sifting
+from .storage import sparse_if_it_pays
+
+
+class Use(IntEnum):
+    """What a call needs of its solves."""
+
+    ANSWERS = 0
+    BASIS = 1  # the last basis too
+    START = 2  # and to start from a given one
+    ITERATES = 3  # every iterate of the whole problem
+    KEPT = 4  # a tableau that outlives the solve
+    COLUMN_ENDS = 5  # each point is to answer other problems too; see Ends
+    ROW_ENDS = 6
+
+
+class Steady(IntEnum):
+    """What all the solves of a presolved problem have in common, as in elimination.pxi."""
+
+    EQUALITIES = 0
+    LIMITS = 1
+    EVERYTHING = 2
+
+
+class Pivoting(NamedTuple):
+    """How the kernel takes the problems."""
+
+    workspaces: tuple[str, ...] = ()  # each takes what the one before has left unsolved
+    size: int = 0  # the bytes that a thread needs
+    chunk: int = 1
+    is_ordered: bool = False
+    has_base: bool = False
+    is_quick: bool = False  # whether each solve is over too soon for threads to share the GIL
+
+    @property
+    def starts_with_block(self) -> bool:
+        return bool(self.workspaces) and self.workspaces[0].endswith("block")
+
+
+class Route(NamedTuple):
+    lp: LP  # as the kernel is to take it
+    pivoting: Pivoting = Pivoting()
+    presolved: build.Presolved | None = None
+    reduction: Reduction | None = None  # if there is one, it solves the problem
+    is_one_at_a_time: bool = False  # each problem of the batch gets a route of its own
+    has_copies: bool = False
+
+    def __str__(self) -> str:
+        pivoting, name = self.pivoting, getattr(self.reduction, "name", "")
+        parts = {
+            "shared copies": self.has_copies,
+            "sparse matrix": isinstance(self.lp.A, Matrix) and self.lp.A.is_sparse,
+            name: name,
+            "one problem at a time": self.is_one_at_a_time,
+            ", then ".join(pivoting.workspaces): pivoting.workspaces,
+            f"chunks of {pivoting.chunk:,}": pivoting.chunk > 1,
+            "ordered by likeness": pivoting.is_ordered,
+            "starting from a base": pivoting.has_base,
+        }
+        return "; ".join(words for words, applies in parts.items() if applies)
+
+
+class Facts(NamedTuple):
+    """All that the choice of workspaces and chunks depends on."""
+
+    m: int
+    n: int
+    problems: int
+    sharing: int  # how many problems have each matrix
+    use: Use
+    is_sparse: bool = False
+    is_one_matrix: bool = True
+    is_base_given: bool = False
+    presolved: tuple[int, int] | None = None  # the shape after presolve
+    forced_lines: int | None = None  # that a working set must hold; None if none suits
+    width: int = 0  # the doubles that are made for each problem
+
+
+def is_small(lp: LP, options: Options) -> bool:
+    """Whether one problem takes the fast path."""
+    rung = rungs.ladder.fast_path
+    return options.allows_fast_path and (
+        lp.cells < rung.cells or (lp.A.is_sparse and lp.cells < rung.sparse_cells)
+    )
+
+
+def for_small_batch(lp: LP, options: Options) -> Route | None:
+    """If the batch is one chunk of small problems, with nothing to survey or to watch."""
+    ladder, (m, n) = rungs.ladder, lp.shape
+    if not options.allows_fast_path or lp.cells >= ladder.fast_path.cells:
+        return None
+    if not 0 < lp.count * cold_seconds(m, n) < ladder.fast_path.seconds:
+        return None
+    if ladder.working_set.may_suit(m, n) or (isinstance(lp.A, Matrix) and lp.A.is_sparse):
+        return None
+    sharing = lp.count if isinstance(lp.A, Matrix) else 1
+    facts = Facts(m, n, lp.count, sharing, Use.ANSWERS, False, sharing == lp.count)
+    return Route(lp, _pivoting(facts, options, build.LANES, ladder))
+
+
+def choose(
+    lp: LP,
+    options: Options,
+    use: Use,
+    *,
+    may_reduce: bool = True,
+    is_base_given: bool = False,
+    presolved: build.Presolved | None = None,
+    is_edited: bool = False,
+) -> Route:
+    """A problem that no route has room for is refused.
+
+    `presolved` is the given base's. `is_edited` says that the limits change between solves.
+    """
+    if lp.own_lines is None:
+        lp = sparse_if_it_pays(lp)
+    route = _reduced(lp, options, use) if may_reduce and presolved is None else None
+    if route is None:
+        if may_reduce and not is_base_given:  # a base has its own presolve, or none
+            presolved = _presolve(lp, options, use, is_edited)
+        route = Route(lp, _pivoting_for(lp, options, use, is_base_given, presolved), presolved)
+    if not (route.pivoting.workspaces or route.reduction or route.is_one_at_a_time):
+        options.admit(lp.m, lp.n)
+    if options.disp:
+        print(f"Route for {lp.m:,} x {lp.n:,}: {route}")
+    return route
+
+
+def _reduced(lp: LP, options: Options, use: Use) -> Route | None:
+    """The rungs that Python steers, in order."""
+    if lp.own_lines is not None or use is Use.ITERATES:
+        return None
+    is_stack = not isinstance(lp.A, Matrix)
+    if lp.count > 1 and lp.m * lp.n < rungs.ladder.one_at_a_time.cells:
+        copies = as_shared_copies(lp) if is_stack and options.warm_start else None
+        if copies is None:
+            return None
+        return Route(copies, _pivoting_for(copies, options, use), has_copies=True)
+
+    first = sparse_if_it_pays(member(lp, 0)) if lp.is_batch else lp
+    if dual := _through_the_dual(first, options, use, sharing_of(lp)):
+        if lp.count == 1:
+            return Route(lp, reduction=dual)
+        return Route(lp, Pivoting(size=options.tableau_bytes(*dual.shape)), is_one_at_a_time=True)
+    if lp.count == 1 and use <= Use.BASIS:
+        sifting = find_sifting(first, options)
+        if sifting is not None and _forced_lines(first, options) is None:
+            return Route(lp, reduction=sifting)
+    if is_stack and first.A.is_sparse and sharing_of(lp) == 1 and options.fits(lp.m, lp.n):
+        return Route(lp, Pivoting(size=options.tableau_bytes(lp.m, lp.n)), is_one_at_a_time=True)
+    return None
+
+
+def _needs_whole_tableau(use: Use, fits: bool) -> bool:
+    return use is Use.ITERATES or (fits and use >= Use.START)
+
+
+def _through_the_dual(lp: LP, options: Options, use: Use, sharing: int) -> Reduction | None:
+    """The cheaper of dualising and a price on the budget, if either suits."""
+    ladder = rungs.ladder
+    if not lp.A.is_sparse:
+        return None
+    is_large_model = use is Use.KEPT and lp.m * lp.n > ladder.dualising.kept_cells
+    if _needs_whole_tableau(use, options.fits(lp.m, lp.n)) and not is_large_model:
+        return None
+    dual = find_dualising(lp, options)
+    if dual is not None and not ladder.dualising.suits(lp.shape, dual.shape, options):
+        dual = None
+    if ladder.budget.may_suit(lp.shape, use >= Use.START or sharing > 1, options):
+        budget = find_budget(lp, options)
+        other = lp.shape if dual is None else dual.shape
+        if budget is not None and ladder.budget.suits(budget.shape, other, options):
+            return budget
+    return dual
+
+
+def _presolve(lp: LP, options: Options, use: Use, is_edited: bool) -> build.Presolved | None:
+    """The kernel takes each problem through these steps and back, so a batch needs no memory."""
+    ladder, cells = rungs.ladder, lp.m * lp.n
+    if cells < ladder.presolve.cells or not (isinstance(lp.A, Matrix) and lp.A.is_sparse):
+        return None
+    if lp.own_lines is not None or use in (Use.ITERATES, Use.ROW_ENDS):
+        return None
+    if lp.count == 1 and use <= Use.BASIS:
+        steady = Steady.EVERYTHING
+    else:
+        steady = Steady.EQUALITIES if is_edited or limits_vary(lp) else Steady.LIMITS
+    fill = int(ladder.substitution.fill) if cells >= ladder.substitution.cells else -1
+    job = build.Job(lp, options, None, 0, 1)
+    steps = build.Presolved(job, fill, min(steady, ladder.presolve.steady))
+    return steps if ladder.presolve.suits(lp.shape, steps.shape, options) else None
+
+
+def _forced_lines(lp: LP, options: Options) -> int | None:
+    """Of the long side, those that a working set must hold; None if no working set suits."""
+    rung, own = rungs.ladder.working_set, lp.own_lines
+    if not rung.may_suit(lp.m, lp.n) or (isinstance(lp.A, Matrix) and not isinstance(lp.A, Dense)):
+        return None
+    own_rows, own_columns = (0, 0) if own is None else (own.rows, len(own.lines) - own.rows)
+    forced = own_rows + equalities_of(lp) if lp.m > lp.n else own_columns
+    if forced > rung.forced * min(lp.shape):
+        return None
+    restless = 0 if lp.m > lp.n else build.restless_columns(build.Job(lp, options, None, 0, 1))
+    return forced if restless <= rung.restless else None
+
+
+def _pivoting_for(
+    lp: LP,
+    options: Options,
+    use: Use,
+    is_base_given: bool = False,
+    presolved: build.Presolved | None = None,
+) -> Pivoting:
+    is_one_matrix = isinstance(lp.A, Matrix)
+    facts = Facts(
+        lp.m,
+        lp.n,
+        lp.count,
+        sharing_of(lp),
+        use,
+        is_sparse=is_one_matrix and lp.A.is_sparse,
+        is_one_matrix=is_one_matrix,
+        is_base_given=is_base_given,
+        presolved=None if presolved is None else presolved.shape,
+        forced_lines=_forced_lines(lp, options),
+        width=width_of(lp) if lp.count > 1 else 0,
+    )
+    return _pivoting(facts, options, build.LANES, rungs.ladder)
+
+
+@lru_cache(maxsize=256)
+def _pivoting(facts: Facts, options: Options, lanes: int, ladder: rungs.Ladder) -> Pivoting:
+    """The rungs within the kernel. With no workspace, none has room."""
+    m, n, count = facts.m, facts.n, facts.problems
+    fits = options.fits(m, n)
+    workspaces = ["general block"] if fits else []
+    if facts.presolved is not None:
+        m, n = facts.presolved
+        workspaces.insert(0, "presolved block")
+    size = options.tableau_bytes(m, n)
+    is_warm = facts.sharing > 1 and options.warm_start
+    seconds = cold_seconds(m, n) / (4 if facts.is_sparse else 1)  # sparse pivots are cheaper
+    chunk = _chunk(seconds, count, is_warm, ladder)
+
+    if not (facts.is_sparse or _needs_whole_tableau(facts.use, fits)):
+        if fits and facts.use is Use.ANSWERS and ladder.lanes.suits(m, n, chunk, lanes, options):
+            workspaces.insert(0, "lanes")
+        elif facts.forced_lines is not None:
+            set_size = build.working_set_bytes(m, n, facts.forced_lines)
+            if fits or set_size <= options.max_memory:
+                workspaces.insert(0, "working set")
+                size = size if fits else set_size
+
+    has_base = (
+        Pivoting(tuple(workspaces)).starts_with_block
+        and facts.is_one_matrix
+        and options.warm_start
+        and 2 * size <= options.max_memory
+        and (facts.is_base_given or (chunk < count and cold_seconds(m, n) > ladder.base.seconds))
+    )
+    if has_base:
+        chunk = _evenly(count, max(least_from_base(m, n), min(count // 16, 1024)))
+    if facts.width:
+        chunk = _evenly(count, min(chunk, max(16, int(ladder.chunks.doubles / facts.width))))
+    is_ordered = is_warm and count > 2 and (m + 4) * (n + 4) >= ladder.ordering.cells
+    is_ordered &= facts.use is not Use.COLUMN_ENDS  # those come in an order of their own
+    is_quick = facts.is_base_given or seconds < ladder.compiled_loop.seconds
+    return Pivoting(tuple(workspaces), size, chunk, is_ordered, has_base, is_quick)
+
+
+def cold_seconds(m: int, n: int) -> float:
+    """A rough time for one solve. Chunks depend on it, so it must not depend on the machine."""
+    return 1e-7 + 1e-8 * (m + n) + 3e-10 * m * n * (min(m, n) + 8)
+
+
+def _chunk(seconds: float, count: int, is_warm: bool, ladder: rungs.Ladder) -> int:
+    """Warm starts stay within a chunk, so `workers` must not affect this."""
+    size = max(1, int(ladder.chunks.seconds / seconds))
+    if is_warm:  # each chunk pays for a cold start; eight chunks still occupy several threads
+        size = max(size, min(count // 8, 1024), min(count // 2, 8))
+    return _evenly(count, size)
+
+
+def least_from_base(m: int, n: int) -> int:
+    """The shortest chunk that repays its copy of the base."""
+    return max(4, int(rungs.ladder.chunks.seconds / (1e-6 + 1e-9 * m * n)))
+
+
+def _evenly(count: int, size: int) -> int:
+    return math.ceil(count / math.ceil(count / size))

@@ -1,0 +1,252 @@
+"""The rungs of the ladder in route.py: each mechanism, with the numbers that say when it pays.
+
+Cells are rows times columns. `EAGER` has the numbers under which a rung takes every problem that it
+can, and `NEVER` those under which it takes none.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, field, fields, replace
+from math import inf, prod
+from typing import ClassVar
+
+from .._model.options import METHODS, Options
+
+Numbers = Mapping[str, float]
+Shape = tuple[int, int]
+
+
+@dataclass(frozen=True, slots=True)
+class FastPath:
+    """One call of the kernel, with no survey, no chunks and no polls."""
+
+    cells: float = 1500  # from here a sparse matrix or a working set may pay
+    sparse_cells: float = 20_000  # and from here presolve may
+    seconds: float = 0.004  # of a whole batch
+    EAGER: ClassVar[Numbers] = {"cells": inf, "sparse_cells": inf, "seconds": inf}
+    NEVER: ClassVar[Numbers] = {"cells": 0, "sparse_cells": 0, "seconds": 0}
+
+
+@dataclass(frozen=True, slots=True)
+class Sparsity:
+    cells: float = 1500  # with fewer, vectors of zeros cost less than skipping them
+    density: float = 0.15  # a sparse entry costs about as much as seven dense cells
+    EAGER: ClassVar[Numbers] = {"cells": 0, "density": 1}
+    NEVER: ClassVar[Numbers] = {"cells": inf}
+
+    def most_entries(self, m: int, n: int) -> int:
+        """For the matrix to be kept sparse; -1 if it never is."""
+        return int(self.density * m * n) if m * n >= self.cells else -1
+
+
+@dataclass(frozen=True, slots=True)
+class OneAtATime:
+    cells: float = 100_000  # from here Python may look at the structure of each problem of a batch
+    EAGER: ClassVar[Numbers] = {"cells": 0}
+    NEVER: ClassVar[Numbers] = {}
+
+
+@dataclass(frozen=True, slots=True)
+class Dualising:
+    cells: float = 30_000  # a smaller tableau is solved before its dual is set up
+    share: float = 1 / 3  # the most columns, and cells, that the dual may have
+    kept_cells: float = 500_000  # up to here a kept tableau beats a cold start on the dual
+    EAGER: ClassVar[Numbers] = {"cells": 0, "share": inf, "kept_cells": 0}
+    NEVER: ClassVar[Numbers] = {"cells": inf}
+
+    def suits(self, shape: Shape, dual: Shape, options: Options) -> bool:
+        return options.fits(*dual) and prod(dual) <= self.share * prod(shape)
+
+
+@dataclass(frozen=True, slots=True)
+class Budget:
+    cells: float = 1_000_000  # a smaller tableau beats the 15 dualised solves of a search,
+    warm_cells: float = 16_000_000  # and up to here so does a warm start
+    length: float = 0.25  # the least share of the columns that the row must hold
+    share: float = 1 / 20  # of the cells: the most that each of those solves may have
+    EAGER: ClassVar[Numbers] = {"cells": 0, "warm_cells": 0, "length": 0, "share": inf}
+    NEVER: ClassVar[Numbers] = {"cells": inf, "warm_cells": inf}
+
+    def may_suit(self, shape: Shape, is_warm: bool, options: Options) -> bool:
+        least = self.warm_cells if is_warm and options.fits(*shape) else self.cells
+        return prod(shape) >= max(1, least)
+
+    def suits(self, dual: Shape, other: Shape, options: Options) -> bool:
+        """Whether a search on that dual is cheaper than one solve on the other tableau."""
+        return options.fits(*dual) and prod(dual) <= self.share * max(1, prod(other))
+
+
+@dataclass(frozen=True, slots=True)
+class Sifting:
+    columns: float = 2500  # fewer are solved before a sample is set up,
+    work: float = 400_000  # and so is a problem with less than this m m n
+    ratio: float = 60  # with fewer columns for each row, a sample is a large share of them
+    boxed: float = 0.9  # the share of the columns that must have two bounds
+    EAGER: ClassVar[Numbers] = {"columns": 0, "work": 0, "ratio": 0, "boxed": 0}
+    NEVER: ClassVar[Numbers] = {"columns": inf}
+
+    def may_suit(self, m: int, n: int) -> bool:
+        return m * m * n >= max(1, self.work) and n >= max(self.columns, self.ratio * m)
+
+
+@dataclass(frozen=True, slots=True)
+class Copies:
+    cells: float = 1500  # smaller problems gain too little from a warm start
+    count: float = 8
+    share: float = 1 / 8  # of the short side: a changed row or column costs about two pivots
+    EAGER: ClassVar[Numbers] = {"cells": 0, "count": 2, "share": inf}
+    NEVER: ClassVar[Numbers] = {"count": inf}
+
+
+@dataclass(frozen=True, slots=True)
+class Presolve:
+    cells: float = 20_000  # a smaller tableau gains less than the second check costs
+    share: float = 0.8  # the most cells that it may leave,
+    gain: float = 40  # unless it saves this many for each variable of the second check
+    steady: float = 2  # from 1 a step may rest on the limits, and at 2 on a lone problem's costs
+    edits: float = 3  # of a kept matrix; after these the solver has its whole tableau,
+    wait: float = 12  # until this many solves in a row would have repaid a new presolve
+    EAGER: ClassVar[Numbers] = {"cells": 0, "share": 1, "steady": 2, "edits": inf}
+    NEVER: ClassVar[Numbers] = {"cells": inf}
+
+    def suits(self, shape: Shape, smaller: Shape, options: Options) -> bool:
+        most = max(self.share * prod(shape), prod(shape) - self.gain * sum(shape))
+        return options.fits(*smaller) and prod(smaller) <= most
+
+
+@dataclass(frozen=True, slots=True)
+class Substitution:
+    """Presolve's use of equalities that have more than two entries."""
+
+    cells: float = 100_000
+    fill: float = 16  # the most entries that one may make; more bring noise
+    EAGER: ClassVar[Numbers] = {"cells": 0, "fill": 64}
+    NEVER: ClassVar[Numbers] = {"cells": inf}
+
+
+@dataclass(frozen=True, slots=True)
+class Lanes:
+    cells: float = 1024  # a larger problem fills the vectors, and its group leaves the cache
+    columns: float = 56
+    share: float = 1  # of the lanes, which a chunk must fill
+    EAGER: ClassVar[Numbers] = {"cells": inf, "columns": inf, "share": 0}
+    NEVER: ClassVar[Numbers] = {"cells": 0}
+
+    def suits(self, m: int, n: int, chunk: int, lanes: int, options: Options) -> bool:
+        has_their_rules = METHODS[options.method] != "primal" and not options.pricing
+        is_small = 0 < m * n <= self.cells and n <= self.columns
+        return has_their_rules and is_small and lanes > 1 and chunk >= self.share * lanes
+
+
+@dataclass(frozen=True, slots=True)
+class WorkingSet:
+    rows: float = 600  # it repays its scans from this long side,
+    columns: float = 256  # which is shorter for columns, since they are faster to scan,
+    ratio: float = 24  # if that is this many times the short side
+    forced: float = 2  # lines that must be in the set, for each of the short side
+    restless: float = 3  # percent of the columns that do not start at zero
+    EAGER: ClassVar[Numbers] = {"rows": 0, "columns": 0, "ratio": 0, "forced": inf, "restless": inf}
+    NEVER: ClassVar[Numbers] = {"ratio": inf}
+
+    def may_suit(self, m: int, n: int) -> bool:
+        least = self.rows if m > n else self.columns
+        return m * n > 0 and max(m, n) >= max(least, self.ratio * min(m, n))
+
+
+@dataclass(frozen=True, slots=True)
+class Ordering:
+    cells: float = 900  # (m + 4) (n + 4); below this the search costs more than it saves
+    EAGER: ClassVar[Numbers] = {"cells": 0}
+    NEVER: ClassVar[Numbers] = {"cells": inf}
+
+
+@dataclass(frozen=True, slots=True)
+class OrderingOfEnds:
+    count: float = 3
+    EAGER: ClassVar[Numbers] = {"count": 0}
+    NEVER: ClassVar[Numbers] = {"count": inf}
+
+
+@dataclass(frozen=True, slots=True)
+class Facets:
+    halfspaces: float = 1  # the fewest among which facets are sought without solves
+    EAGER: ClassVar[Numbers] = {}
+    NEVER: ClassVar[Numbers] = {"halfspaces": inf}
+
+
+@dataclass(frozen=True, slots=True)
+class Chunks:
+    seconds: float = 0.004  # hides Python's cost, and keeps the threads evenly loaded
+    doubles: float = 400_000  # the most that are made to put a chunk's vectors together
+    EAGER: ClassVar[Numbers] = {"seconds": 0}
+    NEVER: ClassVar[Numbers] = {}
+
+
+@dataclass(frozen=True, slots=True)
+class Base:
+    seconds: float = 0.004  # a cold start this long is made once, as a base for every chunk
+    EAGER: ClassVar[Numbers] = {"seconds": 0}
+    NEVER: ClassVar[Numbers] = {"seconds": inf}
+
+
+@dataclass(frozen=True, slots=True)
+class CompiledLoop:
+    """The steps of two_phase.run, taken in the kernel."""
+
+    threads: float = 2  # these would queue for the GIL after each step,
+    seconds: float = 0.004  # unless a cold solve takes this long
+    EAGER: ClassVar[Numbers] = {"threads": 0, "seconds": inf}
+    NEVER: ClassVar[Numbers] = {"threads": inf}
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Ladder:
+    fast_path: FastPath = field(default_factory=FastPath)
+    sparsity: Sparsity = field(default_factory=Sparsity)
+    one_at_a_time: OneAtATime = field(default_factory=OneAtATime)
+    dualising: Dualising = field(default_factory=Dualising)
+    budget: Budget = field(default_factory=Budget)
+    sifting: Sifting = field(default_factory=Sifting)
+    copies: Copies = field(default_factory=Copies)
+    presolve: Presolve = field(default_factory=Presolve)
+    substitution: Substitution = field(default_factory=Substitution)
+    lanes: Lanes = field(default_factory=Lanes)
+    working_set: WorkingSet = field(default_factory=WorkingSet)
+    ordering: Ordering = field(default_factory=Ordering)
+    ordering_of_ends: OrderingOfEnds = field(default_factory=OrderingOfEnds)
+    facets: Facets = field(default_factory=Facets)
+    chunks: Chunks = field(default_factory=Chunks)
+    base: Base = field(default_factory=Base)
+    compiled_loop: CompiledLoop = field(default_factory=CompiledLoop)
+
+
+ladder = Ladder()
+NAMES = tuple(rung.name for rung in fields(Ladder))
+
+
+# The rest is for tests and benchmarks. Each changes the route of every thread.
+
+
+@contextmanager
+def tuned(**numbers: Numbers) -> Iterator[None]:
+    """With other numbers for those rungs."""
+    global ladder
+    before = ladder
+    changed = {name: replace(getattr(before, name), **own) for name, own in numbers.items()}
+    ladder = replace(before, **changed)
+    try:
+        yield
+    finally:
+        ladder = before
+
+
+def without(*names: str) -> AbstractContextManager[None]:
+    return tuned(**{name: getattr(ladder, name).NEVER for name in names})
+
+
+def forced(*names: str) -> AbstractContextManager[None]:
+    """Those rungs take whatever they can, and the others nothing."""
+    numbers = {name: getattr(ladder, name).NEVER for name in NAMES}
+    return tuned(**numbers | {name: getattr(ladder, name).EAGER for name in names})
