@@ -50,6 +50,7 @@ class Outputs:
 
 _ALWAYS = frozenset(("status", "success", "fun", "nit", "message"))
 _BASIC = ("basic", "basic_values")
+_AS_ANSWERED = ("x", *_BASIC, "activities", "duals", "reduced_costs")
 BATCH_OUTPUTS = Outputs(
     x=("x",),
     feasible_point=("x",),
@@ -146,7 +147,11 @@ class _ManyAnswers(Source):
         self._answers = answers
         self._proofs = proofs
         self._rounded = rounded
-        self.names = ("success", *filter(fields.__contains__, self._ORDER), "message")
+        self._fields = fields
+
+    @property
+    def names(self) -> tuple[str, ...]:  # type: ignore[override]
+        return "success", *(name for name in self._ORDER if name in self._fields), "message"
 
     @property
     def success(self) -> Array:
@@ -166,9 +171,11 @@ class _InScipysForm(_ManyAnswers):
         super().__init__(answers, Proofs(answers), fields, rounded)
         self._inequalities = lp.row_upper.top_rows
         self._maximize = lp.maximize
-        if "lower" in fields or "upper" in fields:  # the caller may change its bounds meanwhile
-            self._lower = bounds_of(lp.lower).copy()
-            self._upper = bounds_of(lp.upper).copy()
+        self._lower = bounds_of(lp.lower)
+        self._upper = bounds_of(lp.upper)
+        if self._lower.base is not None and ("lower" in fields or "upper" in fields):
+            # They are views on the caller's array, which may change before they are read.
+            self._lower, self._upper = self._lower.copy(), self._upper.copy()
 
     @property
     def slack(self) -> Array:
@@ -208,7 +215,7 @@ def _result(
     answers: Answer, fields: Set[str], source: Source, labels: Mapping[str, Any]
 ) -> BatchResult:
     result = BatchResult(status=answers.statuses, fun=answers.objectives, nit=answers.nits)
-    for name in ("x", *_BASIC, "activities", "duals", "reduced_costs"):
+    for name in _AS_ANSWERED:
         if name in fields:
             result[name] = getattr(answers, name)
     object.__setattr__(result, "_source", source)

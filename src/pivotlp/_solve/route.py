@@ -108,16 +108,28 @@ def is_small(lp: LP, options: Options) -> bool:
 
 def for_small_batch(lp: LP, options: Options) -> Route | None:
     """If the batch is one chunk of small problems, with nothing to survey or to watch."""
-    ladder, (m, n) = rungs.ladder, lp.shape
-    if not options.allows_fast_path or lp.cells >= ladder.fast_path.cells:
+    is_one_matrix = isinstance(lp.A, Matrix)
+    if not options.allows_fast_path or (is_one_matrix and lp.A.is_sparse):
         return None
-    if not 0 < lp.count * cold_seconds(m, n) < ladder.fast_path.seconds:
+    pivoting = _small_batch(lp.m, lp.n, lp.count, is_one_matrix, options, build.LANES, rungs.ladder)
+    return None if pivoting is None else Route(lp, pivoting)
+
+
+@lru_cache(maxsize=256)
+def _small_batch(
+    m: int,
+    n: int,
+    count: int,
+    is_one_matrix: bool,
+    options: Options,
+    lanes: int,
+    ladder: rungs.Ladder,
+) -> Pivoting | None:
+    is_short = 0 < count * cold_seconds(m, n) < ladder.fast_path.seconds
+    if not is_short or m * n >= ladder.fast_path.cells or ladder.working_set.may_suit(m, n):
         return None
-    if ladder.working_set.may_suit(m, n) or (isinstance(lp.A, Matrix) and lp.A.is_sparse):
-        return None
-    sharing = lp.count if isinstance(lp.A, Matrix) else 1
-    facts = Facts(m, n, lp.count, sharing, Use.ANSWERS, False, sharing == lp.count)
-    return Route(lp, _pivoting(facts, options, build.LANES, ladder))
+    facts = Facts(m, n, count, count if is_one_matrix else 1, Use.ANSWERS, False, is_one_matrix)
+    return _pivoting(facts, options, lanes, ladder)
 
 
 def choose(
