@@ -8,6 +8,7 @@ from invariance import run_gradient_trial, run_idle_trial, run_trial
 
 # The last seeds once found faults: in the scale of separate parts, in ties and in dualising.
 SEEDS = [*range(120), 243, 296, 748, 1033, 1313, 1646, 1741, 1867, 1902, 1922, 2629, 2679, 3438]
+SEEDS += [15764, 16479]
 
 
 @pytest.mark.usefixtures("each_build")
@@ -22,7 +23,8 @@ def test_no_solve_or_analysis_changes():
 
 @pytest.mark.usefixtures("each_build")
 def test_rows_that_are_switched_off_change_no_ill_conditioned_optimum():
-    assert [case for seed in (*range(16), 219, 242) for case in run_idle_trial(seed)] == []
+    seeds = (*range(16), 219, 242, 3610, 11600, 14860)
+    assert [case for seed in seeds for case in run_idle_trial(seed)] == []
 
 
 def test_no_gradient_changes():

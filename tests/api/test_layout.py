@@ -27,7 +27,10 @@ LAYERS = [
     "records errors",
     "_pickles",
 ]
-KERNEL_LAYERS = "driver lanes facets presolve proof simplex accuracy setup tableau base"
+KERNEL_LAYERS = (
+    "bindings warm_start working_set driver lanes facets presolve proof simplex accuracy setup "
+    "tableau base"
+)
 # Methods of Problem that are implemented above it, and import on use.
 ON_USE = {("problem", "formats.__init__"), ("problem", "duality")}
 

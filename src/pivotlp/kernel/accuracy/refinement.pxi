@@ -93,7 +93,7 @@ cdef void cost_correction(Lp* lp, const Objective* objective, Refined reduced) n
     cdef double* low = scratch.low
     unscale_duals(lp, reduced.high, objective, scratch.dual)
     unscale_duals(lp, reduced.low, NULL, scratch.dual_low)
-    copy(high, scratch.dual, columns)
+    copy_vectors(high, scratch.dual, columns)
     fill(low, columns, 0)
     if objective.shifted:
         add_multiple(low, 1 / lp.state.cost_unit, lp.cost_shift, columns)

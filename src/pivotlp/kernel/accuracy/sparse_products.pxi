@@ -21,19 +21,11 @@ cdef inline void subtract_entries(
     cdef const int* columns = lp.settings.columns
     cdef const double* values = lp.state.data.A_ub
     cdef double term
-    cdef Index k = lp.settings.starts[i], stop = lp.settings.starts[i + 1], j
-    cdef bint is_long = stop - k >= LONG_LINE
-    cdef vec terms
-    while k < stop:
-        j = columns[k]
-        if is_long and is_run(columns + k, stop - k):
-            terms, k = vmul(vload(values + k), vset(y)), k + WIDTH
-            vstore(totals + j, vsub(vload(totals + j), terms))
-            vstore(sizes + j, vadd(vload(sizes + j), vabs(terms)))
-        else:
-            term, k = values[k] * y, k + 1
-            totals[j] -= term
-            sizes[j] += fabs(term)
+    cdef Index k
+    for k in range(lp.settings.starts[i], lp.settings.starts[i + 1]):
+        term = values[k] * y
+        totals[columns[k]] -= term
+        sizes[columns[k]] += fabs(term)
 
 
 cdef double exact_residual_of_entries(

@@ -23,7 +23,7 @@ cdef bint is_true_ray(Lp* lp, Index column, double direction, double* refined) n
     cdef double most, noise
     cdef Index i
     fetch_column(lp, column)
-    copy(refined, basic.slice, basic.vectors)
+    copy_vectors(refined, basic.slice, basic.vectors)
     set_unit(scratch.unit, lp.nonbasic.vectors, column)
     if not refine(lp, ray, scratch.unit, NULL):
         return False
@@ -218,9 +218,11 @@ cdef bint settle_ties(Lp* lp, bint* in_doubt) noexcept nogil:
         cost = fabs(side.cost[j])
         if cost <= refined_noise(costs, j, sizes[j] + most):
             side.cost[j] = 0
+        is_rounding = cost <= CANCELLATION_NOISE * sizes[j]
+        if is_rounding and side.lower[j] == side.upper[j]:
+            side.cost[j] = 0  # an equality's dual would pass its noise on to a reduction's columns
         if side.cost[j] == 0 or side.lower[j] == side.upper[j]:
             continue
-        is_rounding = cost <= CANCELLATION_NOISE * sizes[j]
         if is_rounding or cost <= ROUND_OFF_ENTRY * most:
             edge = costs_along_edge(lp, j)
             in_doubt[0] |= is_rounding and cost > DOUBTFUL_TIE * max(edge, cheapest)

@@ -52,7 +52,7 @@ cdef inline void fill(double* array, Index vectors, double value) noexcept nogil
         V(array)[k] = vset(value)
 
 
-cdef inline void copy(double* target, const double* source, Index vectors) noexcept nogil:
+cdef inline void copy_vectors(double* target, const double* source, Index vectors) noexcept nogil:
     cdef Index k
     for k in range(vectors):
         V(target)[k] = V(source)[k]
@@ -162,21 +162,6 @@ cdef inline void store_part(double* target, Index count, Index k, vec value) noe
         vstore(target + k * WIDTH, value)
     else:
         vstore_first(target + k * WIDTH, count - k * WIDTH, value)
-
-
-cdef enum:
-    LONG_LINE = 8  # entries; a shorter line of a compressed matrix is not searched for a pattern
-
-
-cdef inline bint is_run(const int* columns, Index left) noexcept nogil:
-    """Whether the next WIDTH of so many entries are side by side, as in a dense block."""
-    cdef int k
-    if left < WIDTH:
-        return False
-    for k in range(WIDTH - 1, 0, -1):
-        if columns[k] != columns[0] + k:
-            return False
-    return True
 
 
 # Sums in twice the working precision.

@@ -177,7 +177,7 @@ cdef struct Lp:
     Index ray  # the position of the column that proves unboundedness
 
 
-cdef inline double* line(Lp* lp, Index i) noexcept nogil:
+cdef inline double* tableau_line(Lp* lp, Index i) noexcept nogil:
     return lp.cells + i * lp.layout.stride
 
 
@@ -194,7 +194,7 @@ cdef inline Index first_variable(Lp* lp, bint is_row) noexcept nogil:
 
 
 cdef inline double* cell_at(Lp* lp, Index row, Index column) noexcept nogil:
-    return line(lp, row) + column if lp.layout.by_rows else line(lp, column) + row
+    return tableau_line(lp, row) + column if lp.layout.by_rows else tableau_line(lp, column) + row
 
 
 cdef inline const double* dense_row(

@@ -122,9 +122,9 @@ cdef void resize(Lp* lp, Index m, Index n) noexcept nogil:
     if not lp.blank:
         if length != lp.cross.count:
             for i in range(lines):
-                fill_between(line(lp, i), min(length, lp.cross.count), end, 0)
+                fill_between(tableau_line(lp, i), min(length, lp.cross.count), end, 0)
         for i in range(lines, lp.lines.count + 1):
-            fill(line(lp, i), lp.cross.vectors, 0)
+            fill(tableau_line(lp, i), lp.cross.vectors, 0)
     fill(lp.cost, layout.variable_vectors, 0)
     fill(lp.lower, layout.variable_vectors, 0)
     fill(lp.upper, layout.variable_vectors, 0)

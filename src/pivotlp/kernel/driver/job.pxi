@@ -17,7 +17,7 @@ cdef inline double* floats(array, Index size) except NULL:
     return <double*>readable(array, cnp.NPY_FLOAT64, size)
 
 
-cdef void* target(cnp.ndarray array, int kind, Index size) except NULL:
+cdef void* writable(cnp.ndarray array, int kind, Index size) except NULL:
     if array is not None and not cnp.PyArray_ISWRITEABLE(array):
         raise ValueError("the kernel was given a read-only array to write to")
     return readable(array, kind, size)
@@ -269,7 +269,7 @@ cdef class Job:
         cdef Settings* settings = &self.settings
         cdef Index columns = len(own.lines) - own.rows, size = matrix_entries(settings)
         cdef Index entries = own.rows * settings.n + columns * settings.m
-        target(matrix.values, cnp.NPY_FLOAT64, size)
+        writable(matrix.values, cnp.NPY_FLOAT64, size)
         indices(own.lines[: own.rows], own.rows, settings.m)
         indices(own.lines[own.rows :], columns, settings.n)
         patch.lines = <cnp.npy_intp*>readable(own.lines, cnp.NPY_INTP, own.rows + columns)
@@ -313,7 +313,7 @@ cdef class Job:
         cdef Index size = 2 * (self.settings.n + self.settings.m)
         self.ends = Ends(
             self.count, self.start, <cnp.npy_intp*>readable(problem, cnp.NPY_INTP, size),
-            <cnp.npy_bool*>target(reached, cnp.NPY_BOOL, self.lp.count) + self.start, of_rows,
+            <cnp.npy_bool*>writable(reached, cnp.NPY_BOOL, self.lp.count) + self.start, of_rows,
         )
         self.keep((problem, reached))
 

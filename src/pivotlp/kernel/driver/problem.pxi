@@ -81,7 +81,7 @@ cdef Reading take_problem(
     else:
         if state.drifted or state.misscaled:
             rebuild(lp, state.misscaled)
-        start(lp, new_costs, new_limits)
+        start_solve(lp, new_costs, new_limits)
     invalidate(state, POINT_MOVED)
     lp.stage = PHASE_ONE
     return SOUND

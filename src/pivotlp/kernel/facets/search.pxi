@@ -62,7 +62,7 @@ cdef double adopt_corner(Planes* planes) noexcept nogil:
         contacts.rest[i] = contacts.inverse[i * contacts.step] / contacts.parts[0]
     contacts.parts[0] -= 1
     pivot_inverse(planes, -1)
-    copy(contacts.normals, planes.other, vectors)
+    copy_vectors(contacts.normals, planes.other, vectors)
     rounding = largest(contacts.normals, n * vectors) * largest(contacts.inverse, n * vectors)
     for i in range(n):
         find_parts(planes, contacts.normals + i * vectors * WIDTH)
@@ -133,7 +133,7 @@ cdef Standing explore(Planes* planes, double squares) noexcept nogil:
             contacts.slots = contacts.count = 0
             fill(contacts.inverse, n * contacts.step // WIDTH, 0)
             fill(contacts.parts, contacts.step // WIDTH, 0)
-            copy(contacts.rest, planes.own, vectors)
+            copy_vectors(contacts.rest, planes.own, vectors)
             touch(planes, planes.own, squares, INFINITY)
         if not get_past(planes):
             return HIDDEN if contacts.count == n and corner_hides(planes) else UNDECIDED

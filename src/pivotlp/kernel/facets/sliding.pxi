@@ -117,7 +117,7 @@ cdef inline void touch(
             slot += 1
     contacts.slots, contacts.count = max(contacts.slots, slot + 1), contacts.count + 1
     contacts.parts[slot], contacts.pressure[slot] = -1, pressure
-    copy(contacts.normals + slot * vectors * WIDTH, normal, vectors)
+    copy_vectors(contacts.normals + slot * vectors * WIDTH, normal, vectors)
     pivot_inverse(planes, -1 / squares)
 
 

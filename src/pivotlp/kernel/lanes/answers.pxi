@@ -93,7 +93,7 @@ cdef mask lanes_settle_unbounded(Group* group, const Targets* targets) noexcept 
     cdef vec* point = group.point
     cdef mask proven
     cdef int lane
-    copy(D(point), D(group.primal), n)
+    copy_vectors(D(point), D(group.primal), n)
     proven = lanes_prove_ray(group)
     for lane in range(WIDTH):
         if mbits(proven) >> lane & 1:

@@ -35,7 +35,6 @@ cdef mask lanes_with_faint_lines(Group* group, LaneSide* home, LaneSide* along) 
     cdef Census strict, loose
     cdef mask in_reach
     cdef Index place, k
-    lanes_flush(group)
     for place in range(home.count):
         most, cells = vset(1), group.cells + place * home.step
         strict = loose = Census(vzero(), vzero())
@@ -228,7 +227,7 @@ cdef mask lanes_prove_ray(Group* group) noexcept nogil:
     lanes_fetch(group, basic, &column)
     for k in range(n):
         group.entries[k], tags = vkeep(veq(column.tags, tags), vset(1)), vnext_tags(tags)
-    copy(D(group.entries + n), D(basic.slice), m)
+    copy_vectors(D(group.entries + n), D(basic.slice), m)
 
     for k in range(n):
         ray[k] = vmul(entry_of(group, group.entries, k), group.proof_direction)

@@ -171,9 +171,6 @@ cdef void lanes_load(Group* group, const Sources* sources, bint prefer_warm) noe
     cdef mask known = lanes_same_matrix(group, sources)
     cdef mask warm = mand(known, group.reusable) if prefer_warm else mnone()
     cdef bint all_warm = not any_lane(mnot(warm)), keeps_columns
-    if any_lane(warm):
-        lanes_flush(group)
-    group.holds = 0
     if sources.lower.step or sources.upper.step or not group.is_loaded:
         lanes_read_bounds(group, sources)
     if any_lane(mnot(known)):
@@ -191,4 +188,4 @@ cdef void lanes_load(Group* group, const Sources* sources, bint prefer_warm) noe
     )
     if sources.b_lb.step or sources.b_ub.step or sources.b_eq.step or not keeps_columns:
         group.live = mand(group.live, lanes_read_limits(group, sources))
-        lanes_place(group, warm, keeps_columns)
+        lanes_place(group, warm)

@@ -114,33 +114,12 @@ cdef inline void lanes_place_all(Group* group, mask warm) noexcept nogil:
         side.value[k] = value
 
 
-cdef inline void lanes_place_rows(Group* group) noexcept nogil:
-    """The same for warm lanes whose columns stay as they are. A logical may be on either side."""
-    cdef double* lowers = D(group.nonbasic.lower)
-    cdef double* uppers = D(group.nonbasic.upper)
-    cdef Index n = group.nonbasic.count, k, lane
-    cdef const Index* at
-    cdef vec inverse = vinverse_power(group.value_unit), factor, lower, upper, value
-    for k in range(n, n + group.basic.count):
-        at, factor = group.position + k * WIDTH, vmul(group.inverse_scale[k], inverse)
-        lower, upper = vmul(group.lower[k], factor), vmul(group.upper[k], factor)
-        value = side_of(vcollect(D(group.value), at), vcollect(lowers, at), vcollect(uppers, at))
-        value = value_on(value, lower, upper, FAR_BOUND)
-        for lane in range(WIDTH):
-            lowers[at[lane]], uppers[at[lane]] = D(&lower)[lane], D(&upper)[lane]
-            D(group.value)[at[lane]] = D(&value)[lane]
-
-
-cdef void lanes_place(Group* group, mask warm, bint keeps_columns) noexcept nogil:
+cdef void lanes_place(Group* group, mask warm) noexcept nogil:
     """Scale the limits, and find the first point. A warm lane's variables stay on their sides."""
     cdef Index m = group.basic.count, n = group.nonbasic.count
-    cdef vec unit_before = group.value_unit
     cdef Support used
     group.value_unit = lanes_value_unit(group)
-    if keeps_columns and not any_lane(vne(unit_before, group.value_unit)):
-        lanes_place_rows(group)
-    else:
-        lanes_place_all(group, warm)
+    lanes_place_all(group, warm)
     fill(D(group.basic.value), m, 0)
     if group.warm or largest(D(group.value), n):
         used = lanes_support(group, group.value, n)

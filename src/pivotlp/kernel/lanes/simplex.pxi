@@ -93,7 +93,7 @@ cdef void lanes_enter_free(Group* group, mask active) noexcept nogil:
         change = vabs(vsub(bound, pick(basic.value, &row)))
         active = mand(active, vlt(change, vmul(vabs(pivot), vset(FAR_BOUND))))
         lanes_exchange(group, active, &row, &column, pivot, bound, False)
-        lanes_update_or_hold(group, basic, &group.nonbasic)
+        lanes_update(group, basic, &group.nonbasic)
 
 
 cdef void lanes_phase_one(Group* group) noexcept nogil:
@@ -125,7 +125,7 @@ cdef void lanes_phase_one(Group* group) noexcept nogil:
         lanes_exchange(
             group, mbut(active, blocked), &row, &column, pick(nonbasic.slice, &column), bound, True
         )
-        lanes_update_or_hold(group, basic, nonbasic)
+        lanes_update(group, basic, nonbasic)
 
 
 cdef void lanes_phase_two(Group* group) noexcept nogil:
@@ -160,6 +160,5 @@ cdef void lanes_phase_two(Group* group) noexcept nogil:
             active = mbut(active, flipped)
         if any_lane(mbut(active, blocked)):
             lanes_retire(group, mbut(active, blocked), &group.unbounded, column.tags, direction)
-        # Even if no lane pivots, or the turns of the held updates would depend on the neighbours.
         lanes_exchange(group, mand(active, blocked), &row, &column, pivot, bound, False)
-        lanes_update_or_hold(group, nonbasic, basic)
+        lanes_update(group, nonbasic, basic)

@@ -6,9 +6,6 @@
 #
 # Every array here holds a vector for each entry. Column j is variable j, and row i is n + i.
 
-cdef enum:
-    TINY_CELLS = 150  # with fewer, correcting the slices for a second held update costs too much
-
 
 cdef struct LaneSide:
     Index count
@@ -20,7 +17,6 @@ cdef struct LaneSide:
     vec* weight
     vec* cost
     vec* slice
-    (vec*)[BRIEF_DELAY - 1] held  # this side's factors of the updates that are held back
 
 
 cdef struct Ranges:
@@ -60,7 +56,6 @@ cdef struct Group:
     Index[WIDTH] problem  # in the job; spare lanes repeat the first member
     Index[WIDTH] previous  # the problem whose tableau each lane has
     bint is_loaded, warm, boxed, ranged
-    int holds, delay  # updates that are held back, and how many are made at once
     mask finite, mild     # of the matrix: whether it is, and whether equilibration is enough
     Ranges columns
     vec widest_bound      # the largest that is finite
@@ -81,13 +76,11 @@ cdef void carve_lane_side(LaneSide* side, Index count, Index step, Arena* arena)
     side.weight = carve_lanes(arena, count)
     side.cost = carve_lanes(arena, count)
     side.slice = carve_lanes(arena, count)
-    for j in range(BRIEF_DELAY - 1):
-        side.held[j] = carve_lanes(arena, count)
 
 
 cdef void carve_group(Group* group, const Settings* settings, Arena* arena) noexcept nogil:
     cdef Index m = settings.m, n = settings.n
-    group.settings, group.delay = settings, 2 if m * n < TINY_CELLS else BRIEF_DELAY
+    group.settings = settings
     carve_lane_side(&group.basic, m, n, arena)
     carve_lane_side(&group.nonbasic, n, 1, arena)
     group.position = <Index*>carve(arena, (n + m) * WIDTH * sizeof(Index))
@@ -138,35 +131,25 @@ cdef struct Slicer:
     const double* cells
     Index step
     Index[WIDTH] offset
-    (vec*)[BRIEF_DELAY - 1] held
-    vec[BRIEF_DELAY - 1] times
-    int holds
 
 
 cdef inline Slicer slicer_at(Group* group, LaneSide* side, const Places* places) noexcept nogil:
     cdef Slicer slicer
     cdef LaneSide* other = &group.nonbasic if side == &group.basic else &group.basic
     cdef Index k
-    slicer.cells, slicer.step, slicer.holds = D(group.cells), WIDTH, group.holds
+    slicer.cells = D(group.cells)
+    slicer.step = WIDTH
     for k in range(WIDTH):
         slicer.offset[k] = places.offset[k]
         if side == &group.nonbasic:
             slicer.offset[k] = (places.offset[k] - k) * side.count + k
     if side == &group.basic:
         slicer.step *= other.count
-    for k in range(BRIEF_DELAY - 1):
-        slicer.held[k] = side.held[k]
-        slicer.times[k] = pick(other.held[k], places) if k < group.holds else vzero()
     return slicer
 
 
 cdef inline vec entry_at(const Slicer* slicer, Index k) noexcept nogil:
-    cdef vec cell = vcollect(slicer.cells + k * slicer.step, slicer.offset)
-    cdef int j
-    for j in range(BRIEF_DELAY - 1):
-        if j < slicer.holds:
-            cell = vfma(slicer.held[j][k], slicer.times[j], cell)
-    return cell
+    return vcollect(slicer.cells + k * slicer.step, slicer.offset)
 
 
 cdef inline void lanes_fetch(Group* group, LaneSide* side, const Places* places) noexcept nogil:

@@ -93,13 +93,13 @@ cdef void reduce_costs(Reducer* reducer) noexcept nogil:
     cdef double own, term
     cdef Index i, j, k, t
     join_sides(&reducer.proposal.lp, cost, reducer.proposal.lp.cost)
-    reducer.proposal.has_summed_costs = False
+    reducer.proposal.proof.has_summed_costs = False
     for k in range(presolve.steps):
         step = presolve.step + k
         if cost[step.variable] and step.partner >= 0:
             term = step.factor * cost[step.variable]
             cost[step.partner] = less_noise(reducer, cost[step.partner], -term, 0)
-            reducer.proposal.has_summed_costs = True
+            reducer.proposal.proof.has_summed_costs = True
         elif cost[step.variable] and step.kind == REDUNDANT:
             for t in range(step.first, step.last):
                 j, term = presolve.log_lines[t], cost[step.variable] * presolve.log_values[t]
@@ -186,7 +186,7 @@ cdef inline Reduced take_step(Reducer* reducer, Index k) noexcept nogil:
             constant = less_rounding(limit, constant, size) / step.entry
             size = (size + fabs(limit)) / fabs(step.entry)
     if constant:
-        reducer.proposal.is_same_vertex = False
+        reducer.proposal.proof.is_same_vertex = False
         shift_rows(reducer, step, constant)
         low, high = less_rounding(low, constant, size), less_rounding(high, constant, size)
     reducer.constant[k], reducer.conflict = constant, k
@@ -214,7 +214,7 @@ cdef Reduced reduce_limits(Reducer* reducer) noexcept nogil:
     join_sides(whole, reducer.upper, whole.upper)
     fill(reducer.offset, whole.basic.vectors, 0)
     fill(reducer.size, whole.basic.vectors, 0)
-    reducer.proposal.is_same_vertex = True
+    reducer.proposal.proof.is_same_vertex = True
     for k in range(presolve.steps):
         found = take_step(reducer, k)
         if found != REDUCED:

@@ -152,7 +152,7 @@ cdef void propose_verdict(
     if lp.status != INFEASIBLE:
         restore_values(reducer, lp, proof, proposal.point, False)
     if lp.status == UNBOUNDED:
-        copy(proof.primal, proof.dual, lp.nonbasic.vectors)
+        copy_vectors(proof.primal, proof.dual, lp.nonbasic.vectors)
         multiply_rows(lp, proof.primal, proof.size)
         restore_values(reducer, lp, proof, proposal.ray, True)
     proposal.lp.status, proposal.lp.iterations = lp.status, lp.iterations

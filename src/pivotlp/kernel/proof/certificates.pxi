@@ -127,7 +127,7 @@ cdef bint audit_ray(Lp* lp, Proof* proof, double cut, mask* rough) noexcept nogi
             &audit, V(ray)[k], V(lp.lower)[k], V(lp.upper)[k], V(proof.size)[k],
             vmul(noise, V(lp.scale)[k]),
         ))
-    copy(proof.dual, ray, logical)
+    copy_vectors(proof.dual, ray, logical)
     proof.needs_exact = breaks_stand_in(lp, ray, ORDINARY_STEP)
     return not any_lane(audit.failed) and clears_margin(proof, summed(gain))
 

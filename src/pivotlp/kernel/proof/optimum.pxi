@@ -24,7 +24,16 @@ cdef struct Proof:
     double margin           # of a certificate of infeasibility, whose largest multiplier is 1,
     double conflict         # and the least that it shows some row to be off by
     bint is_proposed        # by a reduction, whose own solve may have shifted limits and costs
+    bint is_same_vertex     # but if no limit was, the smaller problem's check has judged it;
+    bint has_summed_costs   # and if this is set, that check has not seen the costs' last digits
+    double* zeros           # of a proposal: an array that stays zero,
+    double* spare           # and one with room for an entry for each column
     bint needs_exact        # it holds but for a stand-in, or for what float64 cannot judge
+
+
+cdef struct Noise:
+    # The floors below which a row's error, and a column's, may be only that of pivoting; scaled.
+    double rows, columns
 
 
 cdef double propose_point(Lp* lp, Proof* proof, double cut) noexcept nogil:
@@ -64,7 +73,7 @@ cdef double propose_duals(Lp* lp, Proof* proof, double cut) noexcept nogil:
         drop_below(y, lp.basic.vectors, cut * size)
     for k in range(lp.basic.vectors):
         V(y)[k] = vmul(V(y)[k], vmul(inverse_scale[k], vset(lp.state.cost_unit)))
-    copy(proof.dual, lp.cost, side.vectors)
+    copy_vectors(proof.dual, lp.cost, side.vectors)
     subtract_columns(lp, proof.dual, proof.size)
     return NOISE_FLOOR * max(1.0, size) * lp.state.cost_unit
 
@@ -111,50 +120,6 @@ cdef bint audit_all_rows(
     return hmax(worst) > 0
 
 
-cdef double total_exposure(Lp* lp, Proof* proof, double noise) noexcept nogil:
-    cdef vec total = vzero(), widest = vset(widest_limit(lp) * lp.state.value_unit)
-    cdef Index k
-    for k in range(lp.nonbasic.vectors):
-        total = vadd(total, exposure(
-            V(lp.scratch.optimum.error)[k], V(proof.primal)[k], V(lp.lower)[k], V(lp.upper)[k],
-            V(proof.size)[k], vmul(vset(noise), V(lp.inverse_scale)[k]),
-            vmul(widest, V(lp.scale)[k]), lp.state.has_full_lines[0],
-        ))
-    return hsum(total)
-
-
-cdef inline double largest_price(Lp* lp, const Proof* proof) noexcept nogil:
-    cdef Index first = lp.layout.first_logical
-    return largest_product(proof.dual + first, lp.scale + first, lp.basic.vectors)
-
-
-cdef inline bint may_hide_in_ties(Lp* lp, const Proof* proof, double allowed) noexcept nogil:
-    """Duals that are large only because some entries are small say nothing of the costs' digits."""
-    cdef double dearest = largest_product(lp.cost, lp.scale, lp.nonbasic.vectors)
-    cdef double price = min(largest_price(lp, proof), dearest) * lp.state.value_unit
-    if not any_lane(hides_in_ties(vset(price), vset(allowed))):
-        return False
-    # A lone cost, as in the range of a variable, has no large part in common with another.
-    return count_up_to(lp.cost, lp.cost, lp.nonbasic.vectors, INFINITY) > 2
-
-
-cdef double price_of_rows(Lp* lp, const Proof* proof) noexcept nogil:
-    """What a row's error may cost, in scaled units: the largest dual, or else a typical cost."""
-    cdef double most = largest_price(lp, proof)
-    return max(most / lp.state.cost_unit, 1.0 if largest(lp.cost, lp.nonbasic.vectors) else 0.0)
-
-
-cdef double row_errors(Lp* lp, const Proof* proof) noexcept nogil:
-    """By how much, scaled, a row may break its limits, rounding included."""
-    cdef vec total = vzero(), error
-    cdef Index k
-    for k in range(lp.nonbasic.vectors, lp.layout.variable_vectors):
-        error = violation(V(proof.primal)[k], V(lp.lower)[k], V(lp.upper)[k])
-        error = vmax(vfma(V(proof.size)[k], vset(LAST_PLACES), error), vzero())
-        total = vmax(vmul(error, V(lp.inverse_scale)[k]), total)
-    return hmax(total)
-
-
 cdef double objective_at(Lp* lp, const double* x, double size) noexcept nogil:
     cdef double value = dot(lp.cost, x, lp.nonbasic.vectors)
     if fabs(value) < HEAVY_CANCELLATION * size:
@@ -162,9 +127,7 @@ cdef double objective_at(Lp* lp, const double* x, double size) noexcept nogil:
     return value
 
 
-cdef inline bint audit_optimum(
-    Lp* lp, Proof* proof, Audit* audit, double row_noise, double column_noise
-) noexcept nogil:
+cdef inline bint audit_optimum(Lp* lp, Proof* proof, Audit* audit, Noise noise) noexcept nogil:
     """Audit the vectors in `proof`, and write their objective. Return as audit_all_rows does."""
     cdef double tolerance = lp.settings.dual_tolerance
     cdef bint has_shifts = lp.settings.cost_rounding > CANCELLATION_NOISE and (
@@ -177,66 +140,16 @@ cdef inline bint audit_optimum(
     for k in range(lp.nonbasic.vectors):
         V(lp.scratch.optimum.error)[k] = audit_columns(
             audit, V(proof.primal)[k], V(lp.lower)[k], V(lp.upper)[k], V(lp.cost)[k],
-            V(proof.dual) + k, V(proof.size)[k], vmul(vset(column_noise), V(lp.inverse_scale)[k]),
+            V(proof.dual) + k, V(proof.size)[k], vmul(vset(noise.columns), V(lp.inverse_scale)[k]),
             tolerance, V(lp.rounding)[k] if has_shifts else vset(CANCELLATION_NOISE),
         )
-    rough_rows = audit_all_rows(lp, proof, audit, row_noise, True)
+    rough_rows = audit_all_rows(lp, proof, audit, noise.rows, True)
     audit.gap, audit.gap_rounding = vset(hsum(audit.gap)), vset(hsum(audit.gap_rounding))
     audit.objective = vset(hsum(audit.objective))
     audit.objective_size = vset(hsum(audit.objective_size))
     audit.gap_size = vset(hsum(audit.gap_size))
     proof.objective = objective_at(lp, proof.primal, hmax(audit.objective_size))
     return rough_rows
-
-
-cdef Finding check_optimum(Lp* lp, Proof* proof, double cut) noexcept nogil:
-    cdef double row_noise = propose_point(lp, proof, cut)
-    cdef double column_noise = propose_duals(lp, proof, 0 if lp.settings.ties else cut)
-    cdef double unit = lp.state.value_unit * lp.state.cost_unit, level
-    cdef Audit audit = new_audit()
-    cdef bint rough_rows = audit_optimum(lp, proof, &audit, row_noise, column_noise), tied
-    cdef double allowed = hmax(objective_allowance(&audit, lp.settings, vset(unit)))
-    cdef vec gap_allowed
-    if cut == 0:
-        proof.uncut_objective = proof.objective
-    if not proof.refined:
-        lp.state.drifted |= any_lane(mor(audit.marginal, audit.failed)) and not lp.relaxations
-    # A refined objective is that of the exact vertex, so the gap of the rounded one says little.
-    gap_allowed = vadd(vset(allowed), audit.gap_rounding if proof.refined else vzero())
-    if any_lane(audit.failed) or not any_lane(closes_gap(&audit, gap_allowed)):
-        return FAILED
-    level = CLEAR_OF_ZERO / NOISE_FLOOR * column_noise / lp.state.cost_unit
-    tied = has_ties(lp, lp.nonbasic.cost, level)
-    if not proof.refined and (
-        (tied and (lp.settings.ties == TIED_COSTS or has_small_costs(lp)))
-        or (lp.settings.ties == TIED_VALUES and is_degenerate(lp))
-    ):
-        return DOUBTFUL  # only refinement tells a tie from a small number
-    if not lp.state.ill_conditioned and (
-        (proof.refined and proof.excused * price_of_rows(lp, proof) * unit > allowed)
-        or (tied and may_hide_in_ties(lp, proof, allowed))
-        or (tied and has_dwarfed_column(lp, proof.dual, proof.size))
-        or (tied and has_faint_ties(lp, False, proof.size, level))
-        or (any_lane(audit.tight) and has_faint_ties(lp, True, proof.size, tight_level(lp)))
-    ):
-        lp.state.ill_conditioned, proof.objective_gain = True, INFINITY  # no more excuses
-        return DOUBTFUL
-    if proof.refined:
-        if not proof.objective_gain + fabs(proof.objective - proof.uncut_objective) <= allowed:
-            return FAILED
-        proof.objective += proof.objective_low
-        return PROVEN
-    if any_lane(hides_gap(&audit, vset(allowed))):
-        return DOUBTFUL
-    if rough_rows and (any_lane(audit.marginal) or is_degenerate(lp)):
-        return DOUBTFUL
-    if row_noise * column_noise > SAFE_NOISE * allowed and is_degenerate(lp):
-        level = min(1.0, price_of_rows(lp, proof)) * lp.state.cost_unit
-        if level * row_errors(lp, proof) > allowed:
-            return DOUBTFUL
-    if any_lane(audit.marginal) or tied:
-        return PROVEN if total_exposure(lp, proof, column_noise) <= allowed else DOUBTFUL
-    return PROVEN
 
 
 cdef Finding check_point(Lp* lp, Proof* proof, double cut) noexcept nogil:

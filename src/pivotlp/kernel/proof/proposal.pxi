@@ -8,10 +8,7 @@ cdef struct Proposal:
     double* multipliers    # the rows' duals, or a certificate of infeasibility
     double* ray
     signed char* position  # for each column, and then for each row
-    bint is_same_vertex    # no limit was shifted, so the smaller problem's check has judged it
-    bint has_summed_costs  # so that check has not seen their last digits
     Lp lp                  # it has the caller's problem, whose matrix is compressed, and no cells
-    double* zeros
     Proof proof
     Scratch scratch
 
@@ -27,9 +24,10 @@ cdef void carve_proposal(Proposal* proposal, Index m, Index n, Arena* arena) noe
     proposal.proof.primal = carve_vectors(arena, lp.layout.variable_vectors)
     proposal.proof.dual = carve_vectors(arena, lp.layout.variable_vectors)
     proposal.proof.size = carve_vectors(arena, lp.layout.variable_vectors)
-    proposal.zeros = carve_vectors(arena, lp.layout.variable_vectors)
+    proposal.proof.zeros = carve_vectors(arena, lp.layout.variable_vectors)
     proposal.point = carve_vectors(arena, vectors_for(n))
     proposal.ray = carve_vectors(arena, vectors_for(n))
+    proposal.proof.spare = proposal.ray  # an optimum has no ray
     proposal.multipliers = carve_vectors(arena, vectors_for(m))
     proposal.position = <signed char*>carve(arena, n + m)
 
@@ -65,8 +63,8 @@ cdef double take_multipliers(Proposal* proposal, double cut) noexcept nogil:
     cdef vec* dual = V(proposal.proof.dual)
     cdef vec level
     cdef Index k
-    copy(D(dual), lp.cost, lp.nonbasic.vectors)
-    copy(D(dual) + lp.layout.first_logical, proposal.multipliers, lp.basic.vectors)
+    copy_vectors(D(dual), lp.cost, lp.nonbasic.vectors)
+    copy_vectors(D(dual) + lp.layout.first_logical, proposal.multipliers, lp.basic.vectors)
     lp.state.cost_unit = unit_of(largest_product(D(dual), lp.scale, lp.layout.variable_vectors))
     if cut and not lp.settings.ties:
         for k in range(lp.nonbasic.vectors, lp.layout.variable_vectors):
@@ -99,99 +97,19 @@ cdef bint take_basis(Proposal* proposal) noexcept nogil:
     return True
 
 
-cdef bint proposes_ties(Lp* lp, const Proof* proof) noexcept nogil:
-    cdef double level = CLEAR_OF_ZERO * lp.state.cost_unit
-    cdef Index j, k
-    for k in range(lp.nonbasic.count):
-        j = lp.nonbasic.variable[k]
-        if lp.lower[j] < lp.upper[j] and fabs(proof.dual[j]) * lp.scale[j] <= level:
-            return True
-    return False
-
-
-cdef double exact_gap(Proposal* proposal) noexcept nogil:
-    """How far the objective is from that of the exact vertex: the duals times the rows' errors."""
-    cdef Lp* lp = &proposal.lp
-    cdef double* point = proposal.proof.primal
-    cdef double total = 0, y, activity
-    cdef Index first = lp.layout.first_logical, k
-    for k in range(first, first + lp.basic.count):
-        y, activity = proposal.proof.dual[k], point[k]
-        if y != 0:
-            point[k] = lp.lower[k] if y > 0 else lp.upper[k]
-            total += y * exact_residual_of_entries(lp, k - first, point, proposal.zeros)
-            point[k] = activity
-    return total
-
-
-cdef double price_of_worst_row(Proposal* proposal) noexcept nogil:
-    """A row of large numbers may bear what the objective, once it is put right, cannot.
-
-    A row with no terms, such as a forcing one, sets no price: its multiplier can be of any size.
-    """
-    cdef Lp* lp = &proposal.lp
-    cdef const Proof* proof = &proposal.proof
-    cdef vec rounding = vset(-LAST_PLACES if proposal.is_same_vertex else 0)
-    cdef vec worst = vzero(), price = vzero(), beyond
-    cdef Index k
-    for k in range(lp.nonbasic.vectors, lp.layout.variable_vectors):
-        beyond = violation(V(proof.primal)[k], V(lp.lower)[k], V(lp.upper)[k])
-        worst = vmax(vmul(vfma(V(proof.size)[k], rounding, beyond), V(lp.inverse_scale)[k]), worst)
-        price = vmax(vkeep(
-            vne(V(proof.size)[k], vzero()), vabs(vmul(V(proof.dual)[k], V(lp.scale)[k]))
-        ), price)
-    return hmax(worst) * unit_of(
-        max(hmax(price), largest_product(lp.cost, lp.scale, lp.nonbasic.vectors))
-    )
-
-
-cdef double exact_exposure(Proposal* proposal, double row_noise, double noise) noexcept nogil:
-    """The rounding of a long column's sum is no error of the duals, so here there is none."""
-    cdef Lp* lp = &proposal.lp
-    cdef double* reduced = proposal.proof.dual
-    cdef Audit audit = new_audit()
-    copy(reduced, lp.cost, lp.nonbasic.vectors)
-    fill(proposal.ray, lp.nonbasic.vectors, 0)
-    subtract_columns_exactly(
-        lp, reduced + lp.layout.first_logical, proposal.zeros, reduced, proposal.ray
-    )
-    add_multiple(reduced, 1, proposal.ray, lp.nonbasic.vectors)
-    audit_optimum(lp, &proposal.proof, &audit, row_noise, noise)
-    return INFINITY if any_lane(audit.failed) else total_exposure(lp, &proposal.proof, noise)
-
-
 cdef bint is_proposed_optimum(Proposal* proposal, double cut) noexcept nogil:
-    cdef Lp* lp = &proposal.lp
     cdef Proof* proof = &proposal.proof
-    cdef double row_noise = take_point(proposal, cut)
-    cdef double column_noise = take_multipliers(proposal, cut)
-    cdef vec unit = vset(lp.state.value_unit * lp.state.cost_unit)
-    cdef Audit audit = new_audit()
-    cdef double allowed
-    cdef bint tied
-    audit_optimum(lp, proof, &audit, row_noise, column_noise)
-    allowed = hmax(objective_allowance(&audit, lp.settings, unit))
-    if cut == 0:
-        proof.uncut_objective = proof.objective
-    if any_lane(audit.failed) or not fabs(proof.objective - proof.uncut_objective) <= allowed:
-        return False
-    if not take_basis(proposal) or price_of_worst_row(proposal) > allowed:
-        return False
-    if any_lane(hides_gap(&audit, vset(allowed))):
-        audit.gap = vset(exact_gap(proposal))
-    if not any_lane(closes_gap(&audit, vset(allowed))):
-        return False
-    tied = proposes_ties(lp, proof)
-    if tied and proposal.has_summed_costs and may_hide_in_ties(lp, proof, allowed):
-        return False
-    if tied and has_small_costs(lp):
-        return SMALL_COSTS_WEIGHT * exact_exposure(proposal, row_noise, column_noise) <= allowed
-    if any_lane(audit.marginal) or tied:
-        return (
-            total_exposure(lp, proof, column_noise) <= allowed
-            or exact_exposure(proposal, row_noise, column_noise) <= allowed
+    cdef Noise noise
+    noise.rows = take_point(proposal, cut)
+    noise.columns = take_multipliers(proposal, cut)
+    proof.objective_gain = proof.objective_low = 0
+    if take_basis(proposal):
+        return judge_optimum(&proposal.lp, proof, noise, cut) == PROVEN
+    if cut == 0:  # a cut may put the basis right, and must then not have moved the objective
+        proof.uncut_objective = exact_dot(
+            proposal.lp.cost, proof.primal, proposal.lp.nonbasic.vectors, 0
         )
-    return True
+    return False
 
 
 cdef bint is_proposed_conflict(Proposal* proposal) noexcept nogil:
@@ -228,11 +146,25 @@ cdef bint is_proposed_ray(Proposal* proposal) noexcept nogil:
     return not any_lane(audit.failed)
 
 
+cdef bint is_lost_in_columns(const Lp* lp, const Proof* proof, Index row) noexcept nogil:
+    """Whether a row's dual adds only rounding to each reduced cost."""
+    cdef double dual = proof.dual[lp.layout.first_logical + row], term
+    cdef Index k
+    for k in range(lp.settings.starts[row], lp.settings.starts[row + 1]):
+        term = fabs(dual * lp.state.data.A_ub[k])
+        if term > ROUND_OFF_ENTRY * proof.size[lp.settings.columns[k]]:
+            return False
+    return True
+
+
 cdef void zero_proposed_ties(Proposal* proposal) noexcept nogil:
-    """The smaller problem has settled the duals, so a column's own terms show its noise."""
+    """The smaller problem's data are sums, so only the caller's terms show all of their noise."""
     cdef Proof* proof = &proposal.proof
     cdef bint is_rounding
-    cdef Index j
+    cdef Index i, j
+    for i in range(proposal.lp.basic.count):
+        if is_lost_in_columns(&proposal.lp, proof, i):
+            proof.dual[proposal.lp.layout.first_logical + i] = 0
     for j in range(proposal.lp.nonbasic.count):
         is_rounding = fabs(proof.dual[j]) <= CANCELLATION_NOISE * proof.size[j]
         if is_rounding or proposal.position[j] == BASIC:

@@ -27,10 +27,10 @@ cdef void write_slice(Lp* lp, Side* side, Index place, const double* entries) no
     """The reverse of fetch. No update may be pending."""
     cdef Index i
     if side == lp.cross:
-        copy(line(lp, place), entries, side.vectors)
+        copy_vectors(tableau_line(lp, place), entries, side.vectors)
     else:
         for i in range(side.count):
-            line(lp, i)[place] = entries[i]
+            tableau_line(lp, i)[place] = entries[i]
 
 
 cdef void force_pivot(Lp* lp, Side* home, Index place, Index away) noexcept nogil:
@@ -123,14 +123,14 @@ cdef bint replace_line(
     begin_edit(lp)
     if away < 0:
         return write_line(lp, is_row, position_of(home, variable), coefficients, step)
-    copy(values, lp.nonbasic.value, lp.nonbasic.vectors)
+    copy_vectors(values, lp.nonbasic.value, lp.nonbasic.vectors)
     place = take_home(lp, home, away, NULL)
     if place < 0 or not write_line(lp, is_row, place, coefficients, step):
         return False
     fetch(lp, along, place)
     if fabs(along.slice[away]) > RETURNING_PIVOT * max(1.0, largest(along.slice, along.vectors)):
         force_pivot(lp, home, place, away)
-        copy(lp.nonbasic.value, values, lp.nonbasic.vectors)
+        copy_vectors(lp.nonbasic.value, values, lp.nonbasic.vectors)
     return True
 
 

@@ -174,7 +174,7 @@ cdef bint carry_values(Lp* lp, double* before, double unit_before) noexcept nogi
     return True
 
 
-cdef void start(Lp* lp, bint new_costs, bint new_limits) noexcept nogil:
+cdef void start_solve(Lp* lp, bint new_costs, bint new_limits) noexcept nogil:
     """Set up the problem that was just read on the basis that T has."""
     cdef double* sides = lp.scratch.loading.sides
     cdef double* before = lp.scratch.loading.values
@@ -189,7 +189,7 @@ cdef void start(Lp* lp, bint new_costs, bint new_limits) noexcept nogil:
         return
     if lp.warm:
         record_sides(lp, sides)
-        copy(before, side.value, side.vectors)
+        copy_vectors(before, side.value, side.vectors)
     else:
         fill(sides, side.vectors, 0)
     set_bounds(lp)

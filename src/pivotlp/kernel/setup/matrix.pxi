@@ -25,10 +25,10 @@ cdef void reset_basis(Lp* lp) noexcept nogil:
     if not (lp.layout.by_rows or lp.settings.starts):
         lp.blank = False
         for j in range(n):
-            V(line(lp, j))[lp.basic.vectors - 1] = vzero()
+            V(tableau_line(lp, j))[lp.basic.vectors - 1] = vzero()
         copy_transposed(lp, lp.state.data.A_ub, 0, m_ub)
         copy_transposed(lp, lp.state.data.A_eq, m_ub, m - m_ub)
-    fill(line(lp, lp.lines.count), lp.cross.vectors, 0)
+    fill(tableau_line(lp, lp.lines.count), lp.cross.vectors, 0)
     for i in range(m):
         lp.basic.variable[i] = <int>(lp.layout.first_logical + i)
     for j in range(n):
@@ -51,7 +51,7 @@ cdef void scatter_entries(Lp* lp) noexcept nogil:
     if clears and not lp.layout.by_rows:
         for i in range(lp.lines.count):
             if not spend(lp.watch, lp.layout.stride):
-                fill(line(lp, i), lp.cross.vectors, 0)
+                fill(tableau_line(lp, i), lp.cross.vectors, 0)
     for i in range(settings.m):
         if spend(lp.watch, settings.n):  # fresh pages are slow to touch
             return
@@ -83,7 +83,7 @@ cdef void apply_scale(Lp* lp) noexcept nogil:
     for i in range(lp.lines.count):
         if spend(lp.watch, 4 * lp.layout.stride):
             return
-        entries, cells, factor = unscaled_line(lp, i), V(line(lp, i)), vset(line_factor[i])
+        entries, cells, factor = unscaled_line(lp, i), V(tableau_line(lp, i)), vset(line_factor[i])
         even = odd = vzero()
         for k in range(vectors):
             cell = cells[k] = vmul(vmul(load_part(entries, count, k), factor), cross_factor[k])
@@ -109,7 +109,7 @@ cdef void note_small_entries(Lp* lp) noexcept nogil:
         for i in range(lp.lines.count):
             if not spend(lp.watch, lp.layout.stride):
                 for k in range(lp.cross.vectors):
-                    take_in_size(&small, V(line(lp, i))[k])
+                    take_in_size(&small, V(tableau_line(lp, i))[k])
     lp.state.round_off = hmax(small.most)
     lp.state.least_entry = min(lp.state.least_entry, RESCALING_MARGIN * hmin(small.least))
 

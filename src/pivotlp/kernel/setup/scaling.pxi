@@ -25,7 +25,7 @@ cdef inline double* factors_of(Lp* lp, Side* side) noexcept nogil:
 
 cdef inline const double* unscaled_line(Lp* lp, Index i) noexcept nogil:
     """A line of a dense A: the caller's own row, or the column that reset_basis left in T."""
-    return matrix_row(lp, i) if lp.layout.by_rows else line(lp, i)
+    return matrix_row(lp, i) if lp.layout.by_rows else tableau_line(lp, i)
 
 
 cdef double equilibrate(Lp* lp) noexcept nogil:

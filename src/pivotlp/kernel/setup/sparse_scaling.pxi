@@ -4,14 +4,9 @@
 cdef inline void raise_sizes(
     double* sizes, const int* columns, const double* values, Index count, double factor
 ) noexcept nogil:
-    cdef Index k = 0, j
-    while k < count:
-        j = columns[k]
-        if count >= LONG_LINE and is_run(columns + k, count - k):
-            vstore(sizes + j, vmax(vmul(vabs(vload(values + k)), vset(factor)), vload(sizes + j)))
-            k += WIDTH
-        else:
-            sizes[j], k = max(sizes[j], fabs(values[k]) * factor), k + 1
+    cdef Index k
+    for k in range(count):
+        sizes[columns[k]] = max(sizes[columns[k]], fabs(values[k]) * factor)
 
 
 cdef inline double equilibrate_entries(Lp* lp, const bint is_first) noexcept nogil:

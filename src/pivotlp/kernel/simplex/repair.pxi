@@ -129,12 +129,15 @@ cdef void rebuild(Lp* lp, bint rescale) noexcept nogil:
 
 cdef void restart(Lp* lp) noexcept nogil:
     cdef int method = DUAL if lp.untried & 1 << DUAL else PRIMAL
+    cdef bint was_ill_conditioned = lp.state.ill_conditioned
     lp.untried &= ~(1 << method)
     lp.warm = False
     begin_attempt(lp, lp.attempt + 1, method)
     reset_basis(lp)
     scale_matrix(lp, False)
-    start(lp, True, True)
+    start_solve(lp, True, True)
+    # Another method may stop short of the pivot that showed it, and must get no excuse for that.
+    lp.state.ill_conditioned = was_ill_conditioned
 
 
 cdef void repair(Lp* lp) noexcept nogil:

@@ -26,5 +26,5 @@ cdef void assert_invariants(Lp* lp) noexcept nogil:
     require(2 * total == m * (m - 1) + n * (n - 1), "each variable has one position")
     if state.both_weighed:
         for i in range(lp.lines.count):
-            weight = 1 + dot(line(lp, i), line(lp, i), lp.cross.vectors)
+            weight = 1 + dot(tableau_line(lp, i), tableau_line(lp, i), lp.cross.vectors)
             require(not fabs(lp.lines.weight[i] / weight - 1) > CLEAR_OF_ZERO, "weights are fresh")

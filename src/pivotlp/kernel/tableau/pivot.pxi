@@ -13,10 +13,10 @@ cdef inline void clear_across(Lp* lp, Index place) noexcept nogil:
     cdef double old
     cdef Index k
     for k in range(lines.count):
-        old = line(lp, k)[place]
+        old = tableau_line(lp, k)[place]
         if old != 0:
             lines.weight[k], lp.changed[k] = max(1.0, lines.weight[k] - old * old), 1
-            line(lp, k)[place] = 0
+            tableau_line(lp, k)[place] = 0
     for k in range(lp.state.pending):
         pending_factor(lp.cross, k)[place] = 0
 
@@ -27,7 +27,7 @@ cdef inline void write_own_line(
     """Write the pivot's line and its weight, and `factor` within the slice's support."""
     cdef Support support = lp.cross.support
     cdef const vec* source = V(lp.cross.slice)
-    cdef vec* cells = V(line(lp, own))
+    cdef vec* cells = V(tableau_line(lp, own))
     cdef vec sign = vset(1 if lp.layout.by_rows else -1), even = vzero(), odd = even, entry
     cdef mask here = veq(vlane_numbers(), vset(<size_t>place % WIDTH))
     cdef bint weigh = not is_weighed(lp, lp.cross)
@@ -91,8 +91,9 @@ cdef void pivot_cells(Lp* lp, Index row, Index column, double inverse) noexcept 
     if not pending:
         lp.state.flushed = lp.state.age
     if not sparse:
-        copy(pending_factor(lines, pending), multiplier, lines.vectors)
-        copy(pending_factor(cross, pending), factor, cross.vectors if cross.support.listed else 0)
+        copy_vectors(pending_factor(lines, pending), multiplier, lines.vectors)
+        if cross.support.listed:
+            copy_vectors(pending_factor(cross, pending), factor, cross.vectors)
         pending = lp.state.pending = pending + 1
     if pending == lp.layout.delay or lp.state.age - lp.state.flushed > 3 * lp.layout.delay:
         flush(lp)

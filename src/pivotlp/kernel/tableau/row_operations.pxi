@@ -103,7 +103,7 @@ cdef inline void gather_across(Lp* lp, Index place, double* target) noexcept nog
 cdef inline void fetch(Lp* lp, Side* side, Index place) noexcept nogil:
     """Set side.slice to the entries of T along `side`, at `place` on the other side."""
     if side == lp.cross:
-        side.slice = line(lp, place)
+        side.slice = tableau_line(lp, place)
     else:
         gather_across(lp, place, side.buffer)
         side.slice = side.buffer
@@ -126,7 +126,7 @@ cdef inline vec line_dots(Lp* lp, Index first, const double* amount) noexcept no
     cdef vec[WIDTH] total
     cdef Index i, k
     for i in range(WIDTH):
-        lines[i], total[i] = V(line(lp, min(first + i, lp.lines.count))), vzero()
+        lines[i], total[i] = V(tableau_line(lp, min(first + i, lp.lines.count))), vzero()
     for k in range(lp.cross.vectors):
         for i in range(WIDTH):
             total[i] = vfma(lines[i][k], V(amount)[k], total[i])
@@ -148,7 +148,9 @@ cdef void add_product(Lp* lp, Side* source, const double* amount, double* total)
         for k in range(count):
             if spend(lp.watch, stride):
                 return
-            include_term(&terms, amount[places[k]], line(lp, places[k]), total, target.vectors)
+            include_term(
+                &terms, amount[places[k]], tableau_line(lp, places[k]), total, target.vectors
+            )
     elif count <= 2 + source.count // 16:
         for k in range(count):
             if spend(lp.watch, 8 * target.count):
@@ -205,7 +207,7 @@ cdef void add_absolute_product(
         if spend(lp.watch, lp.layout.stride):
             return
         if source == lp.cross:
-            total[i] += absolute_dot(line(lp, i), amount, source.vectors)
+            total[i] += absolute_dot(tableau_line(lp, i), amount, source.vectors)
         elif amount[i] != 0:
             for k in range(lp.cross.vectors):
-                V(total)[k] = vfma(vset(amount[i]), vabs(V(line(lp, i))[k]), V(total)[k])
+                V(total)[k] = vfma(vset(amount[i]), vabs(V(tableau_line(lp, i))[k]), V(total)[k])

@@ -10,7 +10,7 @@ cdef enum:
 
 cdef inline void reweigh_own_line(Lp* lp, Index own, double pivot) noexcept nogil:
     """For the cross weights: the pivot's line was the pivot times what it is now."""
-    cdef const vec* cells = V(line(lp, own))
+    cdef const vec* cells = V(tableau_line(lp, own))
     cdef vec* weight = V(lp.cross.weight)
     cdef vec change = vset(1 - pivot * pivot)
     cdef Support support = lp.cross.support
@@ -34,9 +34,9 @@ cdef inline void update_supported(
     cdef Index i, k
     cdef int j
     for j in range(breadth):
-        cells[j], times[j] = V(line(lp, active[j])), vset(multiplier[active[j]])
+        cells[j], times[j] = V(tableau_line(lp, active[j])), vset(multiplier[active[j]])
         overlap[j] = vzero()
-        later[j] = V(line(lp, active[min(j + breadth, lines - 1)]))
+        later[j] = V(tableau_line(lp, active[min(j + breadth, lines - 1)]))
     for i in range(support.count):
         k = vector_of(support, i)
         source, change = V(factor)[k], vzero()

@@ -75,7 +75,8 @@ cdef inline void update_listed_lines(
     cdef Index k
     cdef int i, j
     for i in range(breadth):
-        lines[i], squares[i] = V(line(lp, listed[i])), vkeep(veq(vlane_numbers(), vzero()), vset(1))
+        lines[i] = V(tableau_line(lp, listed[i]))
+        squares[i] = vkeep(veq(vlane_numbers(), vzero()), vset(1))
         for j in range(rank):
             times[j][i] = vset(updates[j].multiplier[listed[i]])
     for k in range(lp.cross.vectors):
@@ -194,7 +195,7 @@ cdef void update_group(Lp* lp, const int* group, bint weigh_lines) noexcept nogi
     cdef const double* multiplier
     cdef int i
     for i in range(TILE):
-        lines[i] = V(line(lp, group[i]))
+        lines[i] = V(tableau_line(lp, group[i]))
         squares[i] = vzero()
     for update in range(updates):
         multiplier = pending_factor(lp.lines, update)
@@ -220,7 +221,7 @@ cdef void weigh_across(Lp* lp, const double* skipped) noexcept nogil:
         for i in range(TILE):
             while skipped and next < lp.lines.count and skipped[next] != 0:
                 next += 1
-            lines[i], next = V(line(lp, next)), min(next + 1, lp.lines.count)
+            lines[i], next = V(tableau_line(lp, next)), min(next + 1, lp.lines.count)
         for k in range(lp.cross.vectors):
             total = V(lp.cross.weight)[k]
             for i in range(TILE):
@@ -274,4 +275,4 @@ cdef void weigh(Lp* lp, Side* side) noexcept nogil:
     fill(side.weight, side.vectors, 1)
     for i in range(lp.lines.count):
         if not spend(lp.watch, lp.layout.stride):
-            side.weight[i] += dot(line(lp, i), line(lp, i), lp.cross.vectors)
+            side.weight[i] += dot(tableau_line(lp, i), tableau_line(lp, i), lp.cross.vectors)

@@ -33,7 +33,7 @@ cdef class Presolved:
         cdef cnp.ndarray whole = positions.copy()
         cdef cnp.ndarray found = new_array(cnp.NPY_INT8, 1, 1, self.presolve.n + self.presolve.m)
         reduce_basis(
-            &self.presolve, n, <signed char*>target(whole, cnp.NPY_INT8, n + m),
+            &self.presolve, n, <signed char*>writable(whole, cnp.NPY_INT8, n + m),
             <signed char*>cnp.PyArray_DATA(found),
         )
         return found

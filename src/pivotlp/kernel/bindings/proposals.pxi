@@ -19,7 +19,7 @@ cdef class Proposer:
         self.job, self.memory = job, allocate(&arena)
         carve_proposal(proposal, job.settings.m, job.settings.n, &arena)
         attach(&proposal.lp, &job.settings, NULL, &self.counts, &proposal.scratch)
-        proposal.has_summed_costs = has_summed_costs
+        proposal.proof.has_summed_costs = has_summed_costs
         self.reading = read_problem(&proposal.lp, &data, True)
 
     def propose(self, point, multipliers, positions):

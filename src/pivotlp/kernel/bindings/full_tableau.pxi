@@ -3,7 +3,7 @@
 
 def pivot(cnp.ndarray tableau not None, Index row, Index column):
     cdef Index height = cnp.PyArray_DIM(tableau, 0), width = cnp.PyArray_DIM(tableau, 1), i, k
-    cdef double* cells = <double*>target(tableau, cnp.NPY_FLOAT64, height * width)
+    cdef double* cells = <double*>writable(tableau, cnp.NPY_FLOAT64, height * width)
     cdef double* source = cells + row * width
     cdef double* other
     cdef vec times
@@ -25,7 +25,7 @@ def pivot(cnp.ndarray tableau not None, Index row, Index column):
 def min_ratio(cnp.ndarray tableau not None, Index column, cnp.ndarray rows, double tolerance):
     """The first of `rows` with the least ratio; -1 if none, and -2 if an entry is not finite."""
     cdef Index width = cnp.PyArray_DIM(tableau, 1), count = len(rows), best = -1, k
-    cdef const cnp.npy_intp* candidates = <cnp.npy_intp*>target(rows, cnp.NPY_INTP, count)
+    cdef const cnp.npy_intp* candidates = <cnp.npy_intp*>writable(rows, cnp.NPY_INTP, count)
     cdef const double* cells = <double*>cnp.PyArray_DATA(tableau)
     cdef double least = INFINITY, entry, value, ratio
     with nogil:

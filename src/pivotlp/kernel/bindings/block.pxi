@@ -76,7 +76,7 @@ cdef class Block(Workspace):
         cdef Settings* settings = &self.settings
         if self.presolved is not None:
             positions = self.presolved.reduced_basis(positions)
-        self.given_basis = <signed char*>target(positions, cnp.NPY_INT8, settings.n + settings.m)
+        self.given_basis = <signed char*>writable(positions, cnp.NPY_INT8, settings.n + settings.m)
         self.basis_owner = positions
 
     cpdef basis(self):

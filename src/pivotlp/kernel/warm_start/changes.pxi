@@ -9,7 +9,7 @@ def mark_changes(stack, Index count, cnp.ndarray matrix not None, cnp.ndarray ma
     cdef Index size = cnp.PyArray_SIZE(matrix), group, k
     cdef Source source = describe(stack, 0, count, 2, len(matrix), cnp.PyArray_DIM(matrix, 1))
     cdef const double* cells = floats(matrix, size)
-    cdef double* marked = <double*>target(marks, cnp.NPY_FLOAT64, size)
+    cdef double* marked = <double*>writable(marks, cnp.NPY_FLOAT64, size)
     cdef (const double*)[MATRICES_AT_ONCE] others
     cdef mask differs
     cdef vec own
