@@ -16,18 +16,6 @@ cdef struct Review:
 
 # --- Measures
 
-cdef double total_exposure(Lp* lp, Proof* proof, double noise) noexcept nogil:
-    cdef vec total = vzero(), widest = vset(widest_limit(lp) * lp.state.value_unit)
-    cdef Index k
-    for k in range(lp.nonbasic.vectors):
-        total = vadd(total, exposure(
-            V(lp.scratch.optimum.error)[k], V(proof.primal)[k], V(lp.lower)[k], V(lp.upper)[k],
-            V(proof.size)[k], vmul(vset(noise), V(lp.inverse_scale)[k]),
-            vmul(widest, V(lp.scale)[k]), lp.state.has_full_lines[0],
-        ))
-    return hsum(total)
-
-
 cdef inline double largest_price(Lp* lp, const Proof* proof) noexcept nogil:
     cdef Index first = lp.layout.first_logical
     return largest_product(proof.dual + first, lp.scale + first, lp.basic.vectors)

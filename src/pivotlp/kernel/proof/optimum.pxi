@@ -120,6 +120,18 @@ cdef bint audit_all_rows(
     return hmax(worst) > 0
 
 
+cdef double total_exposure(Lp* lp, Proof* proof, double noise) noexcept nogil:
+    cdef vec total = vzero(), widest = vset(widest_limit(lp) * lp.state.value_unit)
+    cdef Index k
+    for k in range(lp.nonbasic.vectors):
+        total = vadd(total, exposure(
+            V(lp.scratch.optimum.error)[k], V(proof.primal)[k], V(lp.lower)[k], V(lp.upper)[k],
+            V(proof.size)[k], vmul(vset(noise), V(lp.inverse_scale)[k]),
+            vmul(widest, V(lp.scale)[k]), lp.state.has_full_lines[0],
+        ))
+    return hsum(total)
+
+
 cdef double objective_at(Lp* lp, const double* x, double size) noexcept nogil:
     cdef double value = dot(lp.cost, x, lp.nonbasic.vectors)
     if fabs(value) < HEAVY_CANCELLATION * size:
