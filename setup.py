@@ -26,7 +26,8 @@ PLAIN_MODULES = [
     "pivotlp._model.lp",
     "pivotlp._model.read",
     "pivotlp.exact._loops",
-    "pivotlp.formats._bulk",
+    "pivotlp.formats._pages",
+    "pivotlp.formats.programs._readers",
 ]
 NUMPY = {
     "include_dirs": [numpy.get_include()],

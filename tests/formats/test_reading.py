@@ -214,7 +214,7 @@ def test_keywords_can_be_labels_and_variables():
     ("lines", "rows", "bounds", "warns"),
     [
         ("x <= 5", 2, [0, INF], False),
-        ("x >= 0", 1, [0, INF], True),
+        ("x >= 0; y >= 0", 1, [0, INF], False),
         ("x <= 0", 1, [-INF, 0], True),
         ("-3 <= x <= 8", 1, [-3, 8], True),
         ("x >= -4\nx <= -1", 1, [-4, -1], True),
@@ -298,7 +298,7 @@ def test_numbers_reach_the_exact_backend_as_typed():
         ("max x\nst x / 0 <= 1", 2, "divides by 0"),
         ("max x\nst 1 / x <= 1", 2, "by a variable"),
         ("max x y <= 1", 1, "subject to"),
-        ("max x st " + "(" * 5000, 1, "expected"),
+        ("max x st " + "(" * 5000, 1, "nested too deeply"),
         ("\nname,value", 2, "section"),
         ("\n{}", 2, "not the start of a model"),
     ],

@@ -77,9 +77,8 @@ def test_a_format_that_is_given_is_not_detected():
 
 
 def test_lp_solves_own_rules():
-    problem = parse(
-        "max: 3 kg/day + x1 + x_1 + x1/2;\nc: kg/day + x1 + x_1 <= 4;\n2 x1 + x1 >= -6;"
-    )
+    with pytest.warns(UserWarning, match="'x1/2' is read as a quotient"):
+        problem = parse("max: 3 kg/day + x1 + x_1 + x1/2;\nkg/day + x1 + x_1 <= 4;2 x1 + x1 >= -6;")
     assert list(problem.column_names) == ["kg/day", "x1", "x_1"]
     assert problem.c.tolist() == [3, 1.5, 1] and problem.shape[0] == 2 and not problem.lower.any()
 

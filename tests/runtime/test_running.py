@@ -1,5 +1,6 @@
 """How a call runs: layouts, memory, the clock, interruptions, forks and threads."""
 
+import gc
 import linecache
 import multiprocessing
 import sys
@@ -68,7 +69,10 @@ def test_all_the_solves_of_a_call_share_one_clock(call, monkeypatch):
         lambda solver: solver.update(c=np.float32([3, 1]), rows={0: [2, 1]}, columns={1: [1, 5]}),
     ],
 )
-def test_an_edit_that_is_interrupted_at_any_line_happens_whole_or_not_at_all(edit):
+def test_an_edit_that_is_interrupted_at_any_line_happens_whole_or_not_at_all(edit, request):
+    gc.disable()  # Python ignores an interruption within a callback of the collector's
+    request.addfinalizer(gc.enable)
+
     def begun():
         solver = Solver(Problem([1, 2], [[1, 1], [1, -1]], [1, -4], 9))
         solver.solve()

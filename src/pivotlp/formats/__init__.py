@@ -1,4 +1,4 @@
-"""Model files: MPS and CPLEX LP. docs/formats.md has the rules."""
+"""Reading and writing model files. docs/formats.md has the rules."""
 
 from __future__ import annotations
 
@@ -10,10 +10,10 @@ from ..errors import warn
 from ..problem import Problem
 from . import files
 from .detection import read_any
-from .draft import Repeated
-from .notes import restore, restore_numbers
+from .programs.draft import ProgramDraft
+from .programs.notes import restore, restore_numbers
 from .source import Source, load
-from .writers import lp_lines, mps_lines
+from .writers import lp_text, mps_text
 
 FORMATS = ("mps", "lp")
 
@@ -44,17 +44,14 @@ def parse(text: str, relax: bool = False, *, format: str | None = None) -> Probl
     return interpret(Source(text, "<text>", from_file=False), relax, format)[0]
 
 
-def interpret(
-    source: Source, relax: bool, format: str | None, careful: bool = False
-) -> tuple[Problem, str]:
+def interpret(source: Source, relax: bool, format: str | None) -> tuple[Problem, str]:
     """The problem, and the format that it was read in."""
-    draft, found = read_any(source, careful, format)
-    restore(draft)
-    try:
-        problem = draft.finish(flag("relax", relax), found not in ("typed", "latex"))
-    except Repeated:
-        return interpret(source, relax, format, careful=True)
-    restore_numbers(draft, problem)
+    draft, found = read_any(source, format)
+    if isinstance(draft, ProgramDraft):
+        restore(draft)
+    problem = draft.finish(flag("relax", relax))
+    if isinstance(draft, ProgramDraft):
+        restore_numbers(draft, problem)
     for message in draft.warnings:
         warn(message)
     return problem, found
@@ -81,4 +78,4 @@ def format_for(path: str | os.PathLike[str], format: str | None) -> str:
 
 def to_text(problem: Problem, format: str) -> str:
     problem._validate()
-    return "\n".join((mps_lines if format == "mps" else lp_lines)(problem)) + "\n"
+    return mps_text(problem) if format == "mps" else lp_text(problem)

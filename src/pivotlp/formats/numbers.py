@@ -4,23 +4,18 @@ from __future__ import annotations
 
 import math
 import re
-from collections import UserDict
-from collections.abc import Mapping
 from decimal import Context, Decimal, Inexact
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 from .._model.rationals import long_decimal, to_fraction
 from ..errors import warn
-from ..records import Array
 
 #: to_fraction gives back its typed value. Arithmetic keeps that only through the functions here.
 Number = float | Fraction
 
 DECIMAL = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _NUMBER = re.compile(rf"[+-]?(?:{DECIMAL}|inf|infinity)", re.IGNORECASE)
-_UNSIGNED = re.compile(DECIMAL)
 _SPELLINGS = str.maketrans("dD−", "ee-")
 # No float needs more, and without a limit exact arithmetic would take more than linear time.
 _MOST_DIGITS, _MOST_BITS = 1100, 4096
@@ -109,46 +104,3 @@ def is_printed_float(number: Any) -> bool:
         return False
     printed = Decimal(repr(float(number)).removesuffix(".0"))
     return number == printed and number.as_tuple().digits == printed.as_tuple().digits
-
-
-def meant(entries: Mapping[int, Any]) -> dict[int, Any]:
-    """In our own files, a number that is spelled as Python prints a float is that float."""
-    return {place: entry for place, entry in entries.items() if not is_printed_float(entry)}
-
-
-class LongNumbers(UserDict[int, Any]):
-    """The entries of a large matrix that a float does not hold, left in the text until needed."""
-
-    def __init__(
-        self,
-        text: str,
-        cells: Array,
-        values: Array,
-        starts: Array,
-        others: dict[int, Any],
-        is_ours: bool,
-    ) -> None:
-        """Those flat cells have those floats, whose digits have those starts in the text."""
-        self._text = text
-        self._cells = cells
-        self._values = values
-        self._starts = starts
-        self._others = others
-        self._is_ours = is_ours
-
-    @cached_property
-    def data(self) -> dict[int, Any]:  # type: ignore[override]
-        found = dict(self._others)
-        arrays = self._cells, self._values, self._starts
-        for cell, value, start in zip(*(array.tolist() for array in arrays), strict=True):
-            digits = _UNSIGNED.match(self._text, start)
-            assert digits is not None
-            found[cell] = Decimal("-" * (value < 0) + digits[0])
-        return meant(found) if self._is_ours else found
-
-    def compacted(self, entries: int) -> Mapping[int, Any]:
-        """A few numbers take less memory than the text."""
-        return self.data if 100 * len(self._starts) < entries else self
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return dict, (self.data,)

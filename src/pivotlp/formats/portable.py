@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from fractions import Fraction
 from math import inf
 from typing import Any
@@ -15,9 +15,10 @@ from .._model.rationals import fraction_text, to_fraction
 from .._model.tolerances import INFINITE_BOUND
 from ..errors import warn
 from ..problem import Problem
-from .draft import HEADER, Column, Row
-from .notes import TYPES, note
+from ..records import Array
+from .draft import HEADER
 from .numbers import Number, decimal_text
+from .programs.notes import TYPES, note
 
 
 class Portable:
@@ -44,59 +45,62 @@ class Portable:
 
         spacings = (problem._spacings or Spacings())._asdict()
         self.notes += [note("precision", k, TYPES[v]) for k, v in spacings.items() if v]
-        by_row, by_column = (
-            [(name,) for name in problem.row_names],
-            [(name,) for name in problem.column_names],
-        )
+        self._problem = problem
+        self.row_names = row_names
+        self.column_names = column_names
+        self.offset = self._vector("offset", [""])[0]
+        self.c = self._vector("c", problem.column_names)
+        self.lower = self._vector("lower", problem.column_names)
+        self.upper = self._vector("upper", problem.column_names)
+        self.row_lower = self._vector("row_lower", problem.row_names)
+        self.row_upper = self._vector("row_upper", problem.row_names)
 
-        def vector(name: str, keys: list[Any]) -> list[Number]:
-            floats = np.ravel(getattr(problem, name)).tolist()
-            return self._exactly(problem, name, floats, range(len(floats)), keys.__getitem__)
-
-        self.offset = vector("offset", [()])[0]
-        costs, lower, upper = (vector(name, by_column) for name in ("c", "lower", "upper"))
-        self.columns = list(map(Column, column_names, costs, lower, upper))
-        limits = (vector(name, by_row) for name in ("row_lower", "row_upper"))
-        self.rows = list(map(Row, row_names, *limits))
-        self._given_names = dict(zip(row_names, problem.row_names, strict=True))
-        n = problem.shape[1]
+        # The nonzero entries, by row and then by column.
         rows, columns, floats = problem._matrix.nonzeros()
-        places = (rows.astype(np.int64) * n + columns).tolist()
-        values = self._exactly(
-            problem, "A", floats.tolist(), places, lambda k: by_row[k // n] + by_column[k % n]
+        n = problem.shape[1]
+        self.entry_rows = rows.astype(np.intp)
+        self.entry_columns = columns.astype(np.intp)
+        self.values = self._exactly(
+            "A",
+            floats,
+            self.entry_rows * n + columns,
+            lambda cell: (problem.row_names[cell // n], problem.column_names[cell % n]),
         )
-        for i, j, value in zip(rows.tolist(), columns.tolist(), values, strict=True):
-            self.rows[i].entries[column_names[j]] = value
+
+    def _vector(self, name: str, names: list[str]) -> list[Number]:
+        floats = np.ravel(getattr(self._problem, name))
+        places = np.arange(len(floats))
+        return self._exactly(
+            name, floats, places, lambda k: () if name == "offset" else (names[k],)
+        )
 
     def _exactly(
-        self,
-        problem: Problem,
-        name: str,
-        floats: list[Any],
-        places: Sequence[int],
-        keys: Callable[[int], tuple[str, ...]],
+        self, name: str, floats: Array, places: Array, keys: Callable[[int], tuple[str, ...]]
     ) -> list[Number]:
         """The numbers to write. A note keeps each that the text would not give back."""
-        entries = problem._exact.get(name) or {}
-        is_limit = name.endswith(("lower", "upper"))
-        for k, place in enumerate(places if entries or is_limit else ()):
-            value, entry = floats[k], entries.get(place)
-            is_huge = is_limit and INFINITE_BOUND <= abs(value) < inf
-            if is_huge:
+        numbers: list[Any] = floats.tolist()
+        entries = self._problem._exact.get(name) or {}
+        is_huge = (np.abs(floats) >= INFINITE_BOUND) & np.isfinite(floats)
+        is_huge &= name.endswith(("lower", "upper"))
+        is_special = is_huge | np.isin(places, list(entries)) if entries else is_huge
+        for k in np.flatnonzero(is_special).tolist():
+            place, value = int(places[k]), numbers[k]
+            entry = entries.get(place)
+            if is_huge[k]:
                 self.notes.append(note("limit", name, *keys(place), repr(value)))
             if entry is None or float(entry) != value:
                 continue
-            if is_huge or entry != to_fraction(value):
-                if is_huge or not value or decimal_text(entry) is None:
+            if is_huge[k] or entry != to_fraction(value):
+                if is_huge[k] or not value or decimal_text(entry) is None:
                     self.notes.append(note("exact", name, *keys(place), fraction_text(entry)))
                 else:
-                    floats[k] = Fraction(entry)
-        return floats
+                    numbers[k] = Fraction(entry)
+        return numbers
 
-    def note_limit(self, row: Row, name: str, limit: Number) -> None:
+    def note_limit(self, i: int, name: str, limit: Number) -> None:
         """For one that the reader would work out a little differently."""
-        given = self._given_names[row.name or ""]
         text = fraction_text(to_fraction(limit))
+        given = self._problem.row_names[i]
         self.notes.insert(1, note("exact", name, given, text))  # any earlier note prevails
 
     def fresh(self, wanted: str) -> str:
@@ -113,19 +117,37 @@ class Portable:
         self.notes.append(note(kind, new := self.fresh(wanted), name))
         return new
 
-    def split_ranges(self, wanted: Callable[[Row], bool]) -> None:
-        """State the lower limit of these rows in a second row, after all the others."""
-        for k, row in enumerate(list(self.rows)):
-            if row.lower > -inf and row.upper < inf and row.lower != row.upper and wanted(row):
-                name = self.fresh(f"r_{k + 1}_lower")
-                self.notes.append(note("range", row.name or "", name))
-                self.rows.append(Row(name, row.lower, inf, row.entries))
-                row.lower = -inf
+    def ranged_rows(self) -> list[int]:
+        limits = enumerate(zip(self.row_lower, self.row_upper, strict=True))
+        return [i for i, (low, high) in limits if low > -inf and high < inf and low != high]
+
+    def row_starts(self) -> Array:
+        return self.entry_rows.searchsorted(np.arange(len(self.row_names) + 1))
+
+    def split_ranges(self, rows: list[int]) -> None:
+        """State the lower limit of each in a second row, after all the others."""
+        copied = np.flatnonzero(np.isin(self.entry_rows, rows)) if rows else np.zeros(0, np.intp)
+        new_rows = len(self.row_names) + np.searchsorted(rows, self.entry_rows[copied])
+        self.entry_rows = np.concatenate([self.entry_rows, new_rows])
+        self.entry_columns = np.concatenate([self.entry_columns, self.entry_columns[copied]])
+        self.values += [self.values[k] for k in copied.tolist()]
+        for i in rows:
+            self._add_row(name := self.fresh(f"r_{i + 1}_lower"), self.row_lower[i])
+            self.notes.append(note("range", self.row_names[i], name))
+            self.row_lower[i] = -inf
+
+    def _add_row(self, name: str, lower: Number) -> None:
+        self.row_names.append(name)
+        self.row_lower.append(lower)
+        self.row_upper.append(inf)
 
     def add_constant_column(self) -> None:
-        self.columns.append(Column(self.fresh("constant"), self.offset, 1.0, 1.0))
-        self.notes.append(note("constant", self.columns[-1].name))
+        self.column_names.append(name := self.fresh("constant"))
+        self.c.append(self.offset)
+        self.lower.append(1.0)
+        self.upper.append(1.0)
+        self.notes.append(note("constant", name))
 
     def add_spare_row(self) -> None:
-        self.rows.append(Row(name := self.fresh("spare"), 0.0, inf))
+        self._add_row(name := self.fresh("spare"), 0.0)
         self.notes.append(note("spare", name))

@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
 from decimal import Context, Decimal
 from math import inf
+from typing import NamedTuple
+
+import numpy as np
 
 from .._model.rationals import to_fraction
 from .._model.tolerances import INFINITE_BOUND
 from ..problem import Problem
-from .draft import Column, Row
-from .lp.tokens import FREE_WORDS, KEYWORDS
-from .mps.reader import SECTIONS, UNSUPPORTED
+from ._pages import Page
+from .keywords import FREE_WORDS, KEYWORDS, MPS_SECTIONS, MPS_UNSUPPORTED
 from .numbers import Number, add, is_printed_float, number_text, parse_number
 from .portable import Portable
 
-_MPS_WORDS = {*SECTIONS, *UNSUPPORTED, "'MARKER'", "MAX", "MIN"}
+_MPS_WORDS = {*MPS_SECTIONS, *MPS_UNSUPPORTED, "'MARKER'", "MAX", "MIN"}
 _LP_WORDS = {*FREE_WORDS, "is", "and", "with", "where", *" ".join(KEYWORDS).split()} - {"s.", "t."}
 _XPRESS_WORDS = "gens ints bins s.c. s.i. p.i. partial delayed pwl subjectto"
 _LP_WORDS.update(_XPRESS_WORDS.split())
@@ -25,7 +26,12 @@ _LP_WORDS.update(_XPRESS_WORDS.split())
 _LP_NAME = re.compile(
     r"""(?!inf|nan|e[\de]|e$)[a-z_!"#$%&?@'`{}~][\w!"#$%&(),.?@'`{}~]{0,254}""", re.A | re.I
 )
-_LINE_WIDTH = 100
+
+
+class _Range(NamedTuple):
+    kind: str  # G if it starts from the lower limit, and L from the upper
+    near: Number
+    width: str
 
 
 def _mps_holds(name: str) -> bool:
@@ -38,82 +44,63 @@ def _mps_holds(name: str) -> bool:
     )
 
 
-def mps_lines(problem: Problem) -> Iterator[str]:
-    """Free format, in the columns of the fixed format wherever the fields fit them."""
+def mps_text(problem: Problem) -> str:
     model = Portable(problem, _mps_holds, "MPS")
-    model.split_ranges(lambda row: _range(row) is None)
-    rhs_set, range_set, bound_set = map(model.fresh, ("RHS1", "RNG1", "BND1"))
-    rows = [(row, *_mps_row(row)) for row in model.rows]
-    for row, kind, near, width in rows:
-        name, far = ("row_upper", row.upper) if kind == "G" else ("row_lower", row.lower)
-        if width and to_fraction(_far_limit(kind, near, width)) != to_fraction(far):
-            model.note_limit(row, name, far)
+    ranges = {i: _range(model.row_lower[i], model.row_upper[i]) for i in model.ranged_rows()}
+    model.split_ranges([i for i, own in ranges.items() if own is None])
+    pairs = list(zip(model.row_lower, model.row_upper, strict=True))
+    kinds = ["E" if a == b else "G" if a > -inf else "L" if b < inf else "N" for a, b in pairs]
+    limits = [low if low > -inf else high if high < inf else 0 for low, high in pairs]
+    widths: list[str | None] = [None] * len(kinds)
+    for i, own in ranges.items():
+        if own is not None:
+            kinds[i], limits[i], widths[i] = own
+            name = "row_upper" if own.kind == "G" else "row_lower"
+            far = getattr(model, name)[i]
+            if to_fraction(_far_limit(*own)) != to_fraction(far):
+                model.note_limit(i, name, far)
 
-    yield from (f"* {text}" for text in model.notes)
-    yield f"NAME          {model.name}".rstrip()
-    if problem.maximize:
-        yield from ("OBJSENSE", "    MAX")
-    yield from ("ROWS", f" N  {model.objective}")
-    yield from (f" {kind}  {row.name}" for row, kind, _, _ in rows)
-
-    yield "COLUMNS"
-    entries: dict[str, list[str]] = {column.name: [] for column in model.columns}
-    for row in model.rows:
-        for name, value in row.entries.items():
-            entries[name].append(_mps_line("", name, row.name, number_text(value)))
-    for column in model.columns:
-        if column.cost or not entries[column.name]:
-            yield _mps_line("", column.name, model.objective, number_text(column.cost))
-        yield from entries[column.name]
-
-    yield "RHS"
-    if problem.offset:
-        yield _mps_line("", rhs_set, model.objective, number_text(-model.offset))
-    yield from (
-        _mps_line("", rhs_set, row.name, number_text(rhs)) for row, _, rhs, _ in rows if rhs
+    page = Page()
+    page.add_lines(f"* {text}" for text in model.notes)
+    page.add_lines([f"NAME          {model.name}".rstrip()])
+    page.add_lines(["OBJSENSE", "    MAX"] if problem.maximize else [])
+    page.add_lines(
+        ["ROWS", f" N  {model.objective}", *map(" {}  {}".format, kinds, model.row_names)]
     )
-    ranges = [_mps_line("", range_set, row.name, width) for row, _, _, width in rows if width]
-    bounds = [
-        _mps_line(kind, bound_set, column.name, value)
-        for column in model.columns
-        for kind, value in _mps_bounds(column)
-    ]
-    for header, lines in (("RANGES", ranges), ("BOUNDS", bounds)):
-        if lines:
-            yield from (header, *lines)
-    yield "ENDATA"
+    page.add_lines(["COLUMNS"])
+    order = np.argsort(model.entry_columns, kind="stable")
+    starts = model.entry_columns[order].searchsorted(np.arange(len(model.c) + 1))
+    page.add_mps_columns(model, starts, order)
+    page.add_lines(["RHS"])
+    rows = [model.objective, *model.row_names]
+    page.add_mps_limits(model.fresh("RHS1"), rows, [-model.offset, *limits])
+    if any(widths):
+        page.add_lines(["RANGES"])
+        page.add_mps_limits(model.fresh("RNG1"), model.row_names, widths)
+    if _has_bounds(model):
+        page.add_lines(["BOUNDS"])
+        page.add_mps_bounds(model.fresh("BND1"), model)
+    page.add_lines(["ENDATA"])
+    return page.text()
 
 
-def _mps_line(kind: str, first: str, second: str | None, value: str) -> str:
-    return f" {kind:2} {first:8}  {second:8}  {value:>12}".rstrip()
+def _has_bounds(model: Portable) -> bool:
+    return any(model.lower) or model.upper.count(inf) < len(model.upper)
 
 
-def _mps_row(row: Row) -> tuple[str, Number, str]:
-    """The type, the right-hand side and the range."""
-    if row.lower == row.upper:
-        return "E", row.lower, ""
-    if row.lower == -inf:
-        return ("N", 0.0, "") if row.upper == inf else ("L", row.upper, "")
-    if row.upper == inf:
-        return "G", row.lower, ""
-    found = _range(row)
-    assert found is not None
-    return found
-
-
-def _range(row: Row) -> tuple[str, Number, str] | None:
+def _range(lower: Number, upper: Number) -> _Range | None:
     """The shortest width from which the reader's exact sum gives back the other limit."""
-    if not -INFINITE_BOUND < row.lower < row.upper < INFINITE_BOUND:
+    if not -INFINITE_BOUND < lower < upper < INFINITE_BOUND:
         return None
     # From the limit nearer zero, so that other readers lose nothing to cancellation either.
-    kind = "G" if -row.lower <= row.upper else "L"
-    near, far = (row.lower, row.upper) if kind == "G" else (row.upper, row.lower)
+    kind = "G" if -lower <= upper else "L"
+    near, far = (lower, upper) if kind == "G" else (upper, lower)
     for digits in range(15, 25):
         width = Context(prec=digits).subtract(
-            Decimal(number_text(row.upper)), Decimal(number_text(row.lower))
+            Decimal(number_text(upper)), Decimal(number_text(lower))
         )
         if float(_far_limit(kind, near, str(width))) == float(far):
-            return kind, near, str(width)
+            return _Range(kind, near, str(width))
     return None
 
 
@@ -125,72 +112,28 @@ def _far_limit(kind: str, near: Number, width: str) -> Number:
     return float(far) if is_printed_float(getattr(far, "digits", None)) else far
 
 
-def _mps_bounds(column: Column) -> Iterator[tuple[str, str]]:
-    if column.lower == column.upper:
-        yield "FX", number_text(column.lower)
-        return
-    if column.lower == -inf:
-        yield ("FR" if column.upper == inf else "MI"), ""
-    elif column.lower or column.upper < 0:
-        yield "LO", number_text(column.lower)
-    if column.upper < inf:
-        yield "UP", number_text(column.upper)
-
-
 def _lp_holds(name: str) -> bool:
     return bool(_LP_NAME.fullmatch(name)) and name.lower() not in _LP_WORDS
 
 
-def lp_lines(problem: Problem) -> Iterator[str]:
+def lp_text(problem: Problem) -> str:
     """GLPK reads no range, no constant and no empty section, so each is stated another way."""
     model = Portable(problem, _lp_holds, "LP")
-    model.split_ranges(lambda _: True)
-    if problem.offset or not model.columns:
+    model.split_ranges(model.ranged_rows())
+    if problem.offset or not model.column_names:
         model.add_constant_column()
-    if not model.rows:
+    if not model.row_names:
         model.add_spare_row()
 
-    yield from (f"\\ {text}" for text in model.notes)
-    if model.name:
-        yield f"\\Problem name: {model.name}"
-    yield "Maximize" if problem.maximize else "Minimize"
-    # Every column is listed, which fixes their order.
-    yield from _lp_sum(model.objective, ((item.name, item.cost) for item in model.columns), "")
-    yield "Subject To"
-    for row in model.rows:
-        if row.lower == row.upper:
-            limit = f"= {number_text(row.lower)}"
-        else:
-            limit = (
-                f"<= {number_text(row.upper)}"
-                if row.upper < inf
-                else f">= {number_text(row.lower)}"
-            )
-        yield from _lp_sum(row.name, (row.entries or {model.columns[0].name: 0.0}).items(), limit)
-    bounds = [_lp_bound(item) for item in model.columns if (item.lower, item.upper) != (0, inf)]
-    if bounds:
-        yield from ("Bounds", *bounds)
-    yield "End"
-
-
-def _lp_sum(label: str | None, terms: Iterable[tuple[str, Number]], ending: str) -> Iterator[str]:
-    line = f" {label}:"
-    for name, value in terms:
-        size = "" if abs(value) == 1 else f"{number_text(max(value, -value))} "
-        term = f" {'-' if value < 0 else '+'} {size}{name}"
-        if len(line) + len(term) > _LINE_WIDTH:
-            yield line
-            line = "  "
-        line += term
-    yield f"{line} {ending}".rstrip()
-
-
-def _lp_bound(column: Column) -> str:
-    if column.lower == column.upper:
-        return f" {column.name} = {number_text(column.lower)}"
-    if column.upper == inf:
-        return f" {column.name} " + (
-            "free" if column.lower == -inf else f">= {number_text(column.lower)}"
-        )
-    lower = "-inf" if column.lower == -inf else number_text(column.lower)
-    return f" {lower} <= {column.name} <= {number_text(column.upper)}"
+    page = Page()
+    page.add_lines(f"\\ {text}" for text in model.notes)
+    page.add_lines([f"\\Problem name: {model.name}"] if model.name else [])
+    page.add_lines(["Maximize" if problem.maximize else "Minimize"])
+    page.add_lp_objective(model)
+    page.add_lines(["Subject To"])
+    page.add_lp_rows(model, model.row_starts())
+    if _has_bounds(model):
+        page.add_lines(["Bounds"])
+        page.add_lp_bounds(model)
+    page.add_lines(["End"])
+    return page.text()

@@ -1,1 +1,1 @@
-"""Models as people type them. Nothing here applies to a file that is valid as it stands."""
+"""Hand-written models. Nothing here applies to a file that is valid as it stands."""

@@ -1,14 +1,20 @@
-"""Setting aside what a person writes around a constraint: numbers, notes, units and full stops."""
+"""Setting aside what a person writes around a constraint: numbers, notes, units and full stops.
+
+Only what is known to be harmless is set aside. Whatever could be a part of the model is refused.
+"""
 
 from __future__ import annotations
 
 import re
 from functools import cached_property
+from itertools import accumulate, pairwise
 
-from ..lp.tokens import FREE_WORDS, INFINITIES, INTEGER_WORDS, KEYWORDS, SOFT_BREAK, TYPED_NAME
+from ...errors import ParseError
+from ..keywords import FREE_WORDS, INFINITIES, INTEGER_WORDS, KEYWORDS
 from ..numbers import DECIMAL
 from ..source import Source
 from .spelling import Warn
+from .tokens import SOFT_BREAK, TYPED_NAME
 
 _NAMES = re.compile(rf"{DECIMAL}|({TYPED_NAME})")
 _RELATION = re.compile(r"[<>=]+")
@@ -33,7 +39,15 @@ _NOTE = re.compile(
 _ARROW = re.compile(r"(?<=[\w)])[ \t]*(?:[←→⇐⇒…]|[ \t]--+[ \t]+(?=[A-Za-z]{3})).*")
 _OPERAND_THEN_WORD = re.compile(rf"(?:{DECIMAL}|{TYPED_NAME}(?=\s)|\))[ \t]*(?={TYPED_NAME})")
 _NOT_UNITS = {*INFINITIES, *FREE_WORDS, *KEYWORDS, *INTEGER_WORDS}
-_MULTIPLIERS = re.compile(r"%|(?:per ?cent|hundred|thousand|[mb]illion|dozen|lakh|crore)s?\b", re.I)
+_MULTIPLIER = re.compile(
+    r"(?i:%|\b(?:per ?cent|hundred|thousand|[mb]illion|dozen|lakh|crore|half|twice|times)s?\b)"
+    r"|^(?:[kKmMB]|[bm]n|[Mm]i[lo]|MM)(?![\w/²'-])"
+)
+_WHOLE = re.compile(rf"(?i)\b(?:{'|'.join(INTEGER_WORDS)}|whole)\b")
+_EQUATION_NUMBER = re.compile(r"(?i:(eq\w{0,6}\.? ?)?)(\d{1,9}[.-])?(\d{1,9})([a-z]?)")
+_LAST_BRACKET = re.compile(r"[(\[] *([^()\[\]]{1,30}?) *[)\]][ .,;]*$")
+_SEPARATOR = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|(;|,(?!\d{3}))")
+_MOST_NOTES = 8  # after one constraint
 
 
 def simplest(name: str) -> str:
@@ -60,7 +74,15 @@ class Annotations:
             for k, line in enumerate(self._lines[::2])
             if line.lstrip()[:1] not in "+-" or line[-1:] in " .)]" or _has_relation(line)
         ]
-        self._index, self._typed = 0, self._lines.copy()
+        self._index = 0
+        self._numbers = list(accumulate((end == "\n" for end in self._lines[1::2]), initial=1))
+        #: The chapter and the count of each number in brackets that ends a line.
+        self._series = {
+            (number[2] or "", int(number[3]))
+            for k in self._wanted
+            if (last := _LAST_BRACKET.search(self._lines[k][-60:]))
+            and (number := _EQUATION_NUMBER.fullmatch(last[1]))
+        }
 
     def set_aside(self) -> str:
         lines = self._lines
@@ -70,14 +92,14 @@ class Annotations:
             if _has_relation(line):
                 lines[self._index] = self._constraints(line)
             elif line.rstrip()[-1:] in (")", "]", "."):
-                lines[self._index] = _without_full_stop(self._without_note(line, False))
+                lines[self._index] = _without_full_stop(self._without_notes(line, False))
         return "".join(lines)
 
-    def _line_number(self) -> int:
-        return self._lines[1 : self._index : 2].count("\n") + 1
-
     def _tell(self, message: str) -> None:
-        self._warn(self._line_number(), message)
+        self._warn(self._numbers[self._index // 2], message)
+
+    def _refusal(self, cause: str) -> ParseError:
+        return self._source.error(self._numbers[self._index // 2], cause)
 
     @cached_property
     def _variables(self) -> set[str]:
@@ -162,72 +184,82 @@ class Annotations:
             first = _RELATION.search(line)
             if first and (arrow := _ARROW.search(line, first.end())):
                 line = line[: arrow.start()]
-                if re.search(r"\d", arrow[0]) and not self._is_number(arrow[0].strip(" -…←→()")):
-                    self._tell(f"{arrow[0].strip()!r} is set aside as a note")
-        line = _without_full_stop(self._without_note(_without_full_stop(line), True))
+                self._check_remark(arrow[0].strip(" -…←→⇐⇒"))
+        line = _without_full_stop(self._without_notes(_without_full_stop(line), True))
         if " and " in line.lower():
             line = _without_and(line)
-        parts = (
-            re.split(r"(;|,(?![^(\[]*[)\]])(?!\d{3}))", line)
-            if "," in line or ";" in line
-            else [line]
+        return "".join(
+            self._without_words(self._without_notes(part, True)) for part in _parts(line)
         )
-        return "".join(self._without_words(self._without_note(part, True)) for part in parts)
 
-    def _without_note(self, text: str, has_relation: bool) -> str:
-        if text.rstrip(" \t,.;")[-1:] not in (")", "]"):
-            return text
-        note = _NOTE.search(text, max(0, len(text) - 300))
-        if note is None:
-            return text
-        before, content = text[: note.start()], (note["round"] or note["square"] or "").strip()
-        after_number = bool(re.search(rf"(?<![\w.]){DECIMAL}$", before[-60:]))
+    def _without_notes(self, text: str, has_relation: bool) -> str:
+        ending = ""
+        for _ in range(_MOST_NOTES):
+            is_closed = text.rstrip(" \t,.;")[-1:] in (")", "]")
+            note = _NOTE.search(text, max(0, len(text) - 300)) if is_closed else None
+            if note is None or self._is_of_the_model(note, has_relation):
+                return text + ending
+            text, ending = text[: note.start()], note["end"] + ending
+            content = (note["round"] or note["square"] or "").strip()
+            if content.lower() in FREE_WORDS:
+                return f"{text} {content}{ending}"
+            if (whole := _WHOLE.search(content)) and not _RELATION.search(content):
+                return f"{text} {whole[0].lower().replace('whole', 'integer')}{ending}"
+            if note["round"] is not None and (number := _last_number(text)) is not None:
+                self._refuse_if_a_factor(number, content)
+            self._check_remark(content)
+        raise self._refusal("this line has too many notes; put a # before them")
+
+    def _is_of_the_model(self, note: re.Match[str], has_relation: bool) -> bool:
+        """Whether the bracket is plainly an index, a factor, or the objective itself."""
+        before, content = note.string[: note.start()], note["round"] or ""
         if has_relation and not _RELATION.search(before):
-            return text
-        if not note["gap"] and not after_number:
-            return text  # an index
+            return True
         if not has_relation and re.fullmatch(r"\s*\w+\.?", before):
-            return text  # the objective itself, after its keyword
-        shown, names = f"({content})", [name for name in _NAMES.findall(content) if name]
-        if content.lower() in (*INTEGER_WORDS, *FREE_WORDS):
-            return f"{before} {content}{note['end']}"
-        is_arithmetic = re.search(r"[\w)] *[-+*/] *[\w(]|^-", content) and not _RELATION.search(
-            content
-        )
-        if after_number and all(map(self._is_variable, names)):
-            if (is_arithmetic and names) or (not note["gap"] and (names or is_arithmetic)):
-                return text
-            if not has_relation:
-                return text if names or not note["gap"] else self._noted(before, note, shown)
-            if names or not note["gap"] or re.search(r"[+*/]|^-", content):
-                return self._noted(before, note, shown)
-        elif after_number and is_arithmetic and any(map(self._is_variable, names)):
-            self._tell(f"{shown!r} is read as a factor, and not as a note")
-            return text
-        elif (after_number and not note["gap"]) or _MULTIPLIERS.search(content):
-            return self._noted(before, note, shown)
-        if re.search(r"\d", content) and not self._is_number(content):
-            is_share = has_relation and note["round"] and re.search(r"(?<![\w.])0?\.\d+$", before)
-            if is_share and re.fullmatch(DECIMAL, content) and not note["gap"].strip():
-                self._tell(f"{shown!r} is read as a factor, and not as an equation number")
-                return text
-            return self._noted(before, note, shown)
-        return self._without_note(before, has_relation) + note["end"]
-
-    def _is_number(self, note: str) -> bool:
-        """Plainly an equation number: one that counts the lines, or one of a series."""
-        found = re.fullmatch(r"(?i:(eq\w*\.? ?)?)(\d+[.-])?(\d+)([a-z]?)", note)
-        if found is None:
+            return True
+        if _last_number(before) is None:
+            return not note["gap"]
+        names = [name for name in _NAMES.findall(content) if name]
+        if not content or _RELATION.search(content) or not all(map(self._is_variable, names)):
             return False
-        chapter, k = found[2] or "", int(found[3][:9])
-        series = re.compile(rf"[(\[] *{re.escape(chapter)}(?:{k - 1}|{k + 1}) *[)\]][ .,;]*$")
-        counts = not chapter and 0 < k <= self._index // 2 + 1
-        near = self._typed[max(0, self._index - 6) : self._index + 7]
-        return bool(counts or found[1] or found[4] or any(map(series.search, near)))
+        is_arithmetic = re.search(r"[\w)] *[-+*/] *[\w(]|^ *-", content)
+        if names:
+            return bool(is_arithmetic or not note["gap"] or not has_relation)
+        return not note["gap"] and bool(is_arithmetic or not has_relation)
 
-    def _noted(self, before: str, note: re.Match[str], shown: str) -> str:
-        self._tell(f"{shown!r} is set aside as a note, and not multiplied in")
-        return before + note["end"]
+    def _refuse_if_a_factor(self, number: str, content: str) -> None:
+        names = [name for name in _NAMES.findall(content) if name]
+        is_harmless = float(number) == 0 or content == "1" or self._is_equation_number(content)
+        is_sum = re.search(r"[\w)] *[+*] *[\w(]", content) and any(map(self._is_variable, names))
+        could_multiply = is_sum or (
+            re.search(r"\w", content) and all(map(self._is_variable, names))
+        )
+        if could_multiply and not is_harmless and not _RELATION.search(content):
+            raise self._refusal(
+                f"'({content})' could be a factor or a note. For a factor write "
+                f"{number}*({content}), and for a note put a # before it"
+            )
+
+    def _check_remark(self, words: str) -> None:
+        """Of words that are to be set aside."""
+        if _RELATION.search(words):
+            raise self._refusal(
+                f"the note {words!r} holds a relation. Give a constraint a line of its own, and "
+                "put a # before a remark"
+            )
+        if _WHOLE.search(words):
+            raise self._refusal(f"the note {words!r} asks for whole numbers; see the option relax")
+        if multiplier := _MULTIPLIER.search(words):
+            raise self._refusal(f"write the number in full, without {multiplier[0]!r}")
+
+    def _is_equation_number(self, note: str) -> bool:
+        """By its own form, or as one of a series."""
+        number = _EQUATION_NUMBER.fullmatch(note)
+        if number is None:
+            return False
+        chapter, k = number[2] or "", int(number[3])
+        in_series = not self._series.isdisjoint([(chapter, k - 1), (chapter, k + 1)])
+        return bool(number[1] or in_series or (number[4] and not self._is_variable(number[4])))
 
     def _without_words(self, part: str) -> str:
         """Units and remarks after the right side."""
@@ -238,30 +270,47 @@ class Annotations:
             return part
         last_end = -1
         for found in _NAMES.finditer(part, start):
-            word, tail = found[1], part[found.start() :].strip()
+            word, tail = found[1], part[found.start() : found.start() + 300].strip()
             follows = last_end >= 0 and part[last_end : found.start()].strip() in ("", ")")
             attached, last_end = last_end == found.start(), found.end()
             if not (word and follows) or tail.lower().startswith(_SECTION_WORDS):
                 continue
-            if _MULTIPLIERS.match(tail):
-                cause = f"write the number in full, without {word!r}"
-                raise self._source.error(self._line_number(), cause)
-            integer = re.search(rf"\b(?:{'|'.join(INTEGER_WORDS)}|whole)\b", tail, re.I)
-            if integer and (not self._is_variable(word) or word.lower() in _NOT_UNITS):
-                return f"{part[: found.start()]} {integer[0].replace('whole', 'integer')}"
+            whole = _WHOLE.search(tail, 0, 200)
+            if whole and (not self._is_variable(word) or word.lower() in _NOT_UNITS):
+                return f"{part[: found.start()]} {whole[0].lower().replace('whole', 'integer')}"
             if word.lower() in _NOT_UNITS - {"max", "min"} or self._is_variable(word):
                 continue
+            self._check_remark(tail)
             if re.search(r"\+|(?<![A-Za-z])-|-(?![A-Za-z]{3})", tail) or (
                 attached and re.fullmatch(r"[u-z]|[a-z]_?\d+", word)
             ):
                 self._tell(f"{word!r} is read as a variable, though it is on no left side")
                 return part
+            pieces = _NAMES.findall(tail)
+            if not all(piece and not self._is_variable(piece) for piece in pieces):
+                raise self._refusal(
+                    f"{tail!r} holds a number or a variable, so it is no unit. Write it as "
+                    "algebra, or put a # before it"
+                )
             self._tell(f"{tail!r} is set aside, since {word!r} is no variable elsewhere")
             return part[: found.start()]
         return part
 
 
 _SECTION_WORDS = ("s.t.", "subject to", "such that", "st ")
+
+
+def _last_number(text: str) -> str | None:
+    """The one with which the text ends, if any."""
+    number = re.search(rf"(?<![\w.]){DECIMAL}$", text[-60:])
+    return number and number[0]
+
+
+def _parts(line: str) -> list[str]:
+    """The constraints of a line, and the marks between them."""
+    marks = [found for found in _SEPARATOR.finditer(line) if found[1]]
+    edges = [0, *(edge for mark in marks for edge in mark.span()), len(line)]
+    return [line[start:end] for start, end in pairwise(edges)]
 
 
 def _has_relation(line: str) -> bool:
@@ -278,11 +327,14 @@ def _without_full_stop(line: str) -> str:
 
 def _without_and(line: str) -> str:
     """`and` joins two constraints, or the last two variables of a list."""
-    first, *others = re.split(r"(?i),? +and +", line)
+    first, *others = re.split(r"(?i),?(?<! ) +and +", line)
+    pieces = [first]
+    has_relation = bool(_RELATION.search(re.split("[;,]", first)[-1]))  # its last statement
     for part in others:
-        if not re.search(rf"[<>=]|\b(?:{'|'.join(FREE_WORDS)})\b", part) or not first.strip():
-            first += f" and {part}"
-        else:
-            first += "; " if _RELATION.search(re.split("[;,]", first)[-1]) else ", "
-            first += part
-    return first
+        is_statement = re.search(rf"[<>=]|\b(?:{'|'.join(FREE_WORDS)})\b", part) and first.strip()
+        pieces += [("; " if has_relation else ", ") if is_statement else " and ", part]
+        *earlier, last = re.split("[;,]", part)
+        has_relation = bool(_RELATION.search(last)) or (
+            has_relation and not (earlier or is_statement)
+        )
+    return "".join(pieces)

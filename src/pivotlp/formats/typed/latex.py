@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 import unicodedata
 
-from ..lp.tokens import SOFT_BREAK
 from ..source import Source
 from .spelling import line_of
+from .tokens import SOFT_BREAK
 
 _GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau phi "

@@ -23,7 +23,7 @@ _SAME = {
 }
 # A comment, and what may start one. A mark within a name, as in x#1, starts none.
 _COMMENT = re.compile(
-    r"""\\\*[^\\]*\*\\ | /\*(?s:.*?)\*/ | \\.* | //.* | (?<![\w.\])])\#.* | (?<=\d)\#(?!\w).*
+    r"""\\\*[^\\]*\*\\ | /\*(?s:.*?)(?:\*/|\Z) | \\.* | //.* | (?<![\w.\])])\#.* | (?<=\d)\#(?!\w).*
       | (?<![^\s;])[!%].* | ^[^\S\n]*```.*""",
     re.X | re.M,
 )
@@ -80,7 +80,7 @@ def _plain_character(source: Source, found: re.Match[str]) -> str:
     if kind == "<super>" and plain.isdigit():
         return "²"
     if kind == "<fraction>":
-        if found.string[: found.start()].rstrip(" ")[-1:].isdigit():
+        if found.string[max(0, found.start() - 99) : found.start()].rstrip(" ")[-1:].isdigit():
             raise source.error(line_of(found), "write a mixed number as one fraction, or a decimal")
         return f"({plain.replace('⁄', '/')})"
     if kind == "<circle>":
@@ -92,7 +92,9 @@ def _plain_character(source: Source, found: re.Match[str]) -> str:
 
 def _without_comment(source: Source, found: re.Match[str], warn: Warn) -> str:
     comment, text = found[0], found.string
-    before = text[text.rfind("\n", 0, found.start()) + 1 : found.start()].rstrip()
+    if comment.startswith("/*") and not comment[2:].endswith("*/"):
+        raise source.error(line_of(found), "this comment is never closed")
+    before = text[max(0, found.start() - 500) : found.start()].rpartition("\n")[2].rstrip()
     has_relation = any(mark in before for mark in "<>=")
     if comment[0] in "!%" and re.search(r"(?:[-+*]|(?<![\w.])[\d.]+)$", before):
         if comment[0] == "%" and before[-1].isdigit() and not re.match(r"%+ ?[A-Za-z]{3}", comment):

@@ -1,12 +1,13 @@
-"""Linear expressions in LP text."""
+"""Linear expressions in a hand-written model."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
 from math import inf, isfinite
 
+from ..keywords import INFINITIES, INTEGER_WORDS
 from ..numbers import Number, add, divide, multiply, parse_number
-from .tokens import INFINITIES, INTEGER_WORDS, SPACED, Cursor
+from .tokens import Cursor
 
 _MOST_NESTING = 20
 _SIGNS = ("+", "-")
@@ -32,29 +33,14 @@ class Expression:
         return all(map(isfinite, self.terms.values())) and self.constant == self.constant
 
 
-def read_expression(cursor: Cursor, wraps: bool, owner: int = -1, depth: int = 0) -> Expression:
-    """A sum of terms. Unless it `wraps`, it ends with a line that leaves no operator open.
-
-    If it has an `owner`, most terms of a long sum go to the draft's bulk under that number.
-    """
-    total, draft = Expression(), cursor.draft
-    bulk = draft.bulk if owner >= 0 else None
+def read_expression(cursor: Cursor, wraps: bool, depth: int = 0) -> Expression:
+    """A sum of terms. Unless it `wraps`, it ends with a line that leaves no operator open."""
+    total = Expression()
     while True:
-        if bulk is not None and len(total.terms) > 1:
-            start, layout = cursor.peek().start, (cursor.is_spaced, cursor.words is not SPACED)
-            end = bulk.read_terms(draft.text, start, draft.numbers, owner, *layout)
-            if end > start:
-                cursor.skip_to(end)
         sign = 1.0
         while token := cursor.accept(*_SIGNS):
             sign = -sign if token.kind == "-" else sign
         term = _read_term(cursor, wraps, depth)
-        if cursor.by_program and not total.terms.keys().isdisjoint(term.terms):
-            draft.warn(
-                cursor.peek(-1).line,
-                f"the terms in {next(iter(term.terms))!r} are added together; the program that "
-                "wrote this file may have given two variables one name",
-            )
         total.gain(term, sign)
         if cursor.peek().kind not in _SIGNS or (not wraps and cursor.starts_line()):
             return total
@@ -117,7 +103,9 @@ def _read_factor(cursor: Cursor, depth: int) -> Expression:
         if token.text.lower() == "nan":
             raise cursor.draft.error(token.line, "NaN is not a number or a name")
         return Expression({cursor.draft.column(cursor.take().text).name: 1.0})
-    if depth < _MOST_NESTING and cursor.accept("("):
+    if cursor.accept("("):
+        if depth == _MOST_NESTING:
+            raise cursor.draft.error(token.line, "these brackets are nested too deeply")
         inner = read_expression(cursor, True, depth=depth + 1)
         if not cursor.accept(")"):
             raise cursor.unexpected("')'")

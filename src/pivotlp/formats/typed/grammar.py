@@ -1,22 +1,16 @@
-"""The grammar of LP text, once it has been cut into words. Each dialect builds on it."""
+"""The grammar of a hand-written model, once it has been cut into words."""
 
 from __future__ import annotations
 
 import re
-from collections import Counter
 from math import inf, isfinite
 from typing import NamedTuple
 
-from ..._model.labels import unique_name
-from ..draft import Draft, Row
-from ..numbers import Number, add, divide, negate, parse_number
+from ..keywords import FREE_WORDS, INTEGER_WORDS
+from ..numbers import Number, add, divide, negate
+from .draft import Row
 from .expressions import Expression, read_expression
-from .tokens import FREE_WORDS, INTEGER_WORDS, RELATIONS, Cursor
-
-_NAME_COMMENT = re.compile(
-    r"\\(?<![^\n]\\)(?: ?Problem name:(.*)|(?<!\n\\)\* (?:Problem: )?(.*) \*\\$)", re.MULTILINE
-)
-_GLPK_CONSTANT = re.compile(r"\\\* constant term = (\S+) \*\\$", re.MULTILINE)
+from .tokens import RELATIONS, Cursor
 
 
 class Statement(NamedTuple):
@@ -27,12 +21,10 @@ class Statement(NamedTuple):
     lower: Number | None
     upper: Number | None
     line: int
-    #: From `x, y >= 0` or `x free`, which no program writes among the rows.
+    #: From `x, y >= 0` or `x free`.
     is_typed: bool = False
-    owner: int = -1  # see Row
     #: The variables that stand only to the right of the relation.
     on_the_right: tuple[str, ...] = ()
-    is_mixed: bool = False  # both sides have variables
 
     def interval(self) -> tuple[Number | None, Number | None]:
         """What a statement on one variable says of that variable."""
@@ -45,33 +37,27 @@ class Statement(NamedTuple):
 
 
 class Reader:
-    is_typed = True  # the allowances for typed models apply, and a line can end a statement
-
     def __init__(self, cursor: Cursor) -> None:
         self.cursor, self.draft = cursor, cursor.draft
         self.objective: set[str] = set()
-        self.objective_line, self.begun = 1, 0
+        self.objective_line = 1
+        self.names_objective = False
         self.statements: list[Statement] = []
         self.sections: set[str] = set()
         self.binaries: list[str] = []
 
-    def read(self) -> Draft:
+    def read(self) -> None:
         cursor = self.cursor
         sense_alone = cursor.starts_line(1)
         self.read_objective()
         while cursor.peek().kind and "end" not in self.sections:
             self.read_section()
-        self.read_after_end()
+        if cursor.peek().kind:
+            raise self.draft.error(cursor.peek().line, "there is text after End")
         if "end" not in self.sections:
             self.rule_out_truncation(sense_alone)
         self.add_rows(self.set_domains(typed=self.sections <= {"rows"}))
         self.finish_bounds()
-        self.read_comments()
-        return self.draft
-
-    def read_after_end(self) -> None:
-        if self.cursor.peek().kind:
-            raise self.draft.error(self.cursor.peek().line, "there is text after End")
 
     def read_objective(self) -> None:
         cursor, draft = self.cursor, self.draft
@@ -84,6 +70,7 @@ class Reader:
         cursor.accept(":", "=")
         if not self.at_rows() and (cursor.at_label() or cursor.peek(1).kind == "="):
             draft.objective_name = cursor.peek().text
+            self.names_objective = True
             cursor.take(2)
         if not (self.at_rows() or cursor.keyword() or cursor.accept(";")):
             line = self.objective_line = cursor.peek().line
@@ -158,35 +145,33 @@ class Reader:
         """One row or bound; or one for each variable of a list."""
         cursor, label = self.cursor, None
         cursor.forget()
-        self.begun += 1
         if cursor.at_label():
             label = cursor.peek().text
             cursor.take(2)
         elif self.at_word("and", "with", "where") and cursor.peek(1).kind in ("name", "number"):
             cursor.take()
-        line, owner = cursor.peek().line, self.begun if in_rows else -1
-        # A program may write a row with no entries as just its relation.
+        line = cursor.peek().line
+        # A row with no entries may be just its relation.
         empty = cursor.peek().kind in RELATIONS and in_rows
         if empty and label is None:
             self.draft.warn(line, "this relation has no left side; it is read as an empty row")
-        parts = [[Expression()] if empty else self.read_side(True, owner)]
+        parts = [[Expression()] if empty else self.read_side(True)]
         if self.at_word("is", "are"):
             cursor.take()
         statements: list[Statement] = []
         if cursor.peek().text.lower() in FREE_WORDS:
             statements = self.read_free(parts[0], line)
         elif not self.at_word(*INTEGER_WORDS) or cursor.starts_line():
-            statements = self.combine(label, parts, self.read_relations(parts, empty, owner), line)
-        if not cursor.by_program:
-            self.read_integer_words([item for side in parts for item in side], line)
+            statements = self.combine(label, parts, self.read_relations(parts, empty), line)
+        self.read_integer_words([item for side in parts for item in side], line)
         if not (cursor.accept(";", ",") or cursor.starts_line() or cursor.at_label()):
             raise cursor.unexpected("the end of the constraint")
         return statements
 
     def at_word(self, *words: str) -> bool:
-        return not self.cursor.is_spaced and self.cursor.peek().text.lower() in words
+        return self.cursor.peek().text.lower() in words
 
-    def read_relations(self, parts: list[list[Expression]], empty: bool, owner: int) -> list[str]:
+    def read_relations(self, parts: list[list[Expression]], empty: bool) -> list[str]:
         """Add the sides that follow the first to `parts`, and return the relations between them."""
         cursor = self.cursor
         relations: list[str] = []
@@ -195,8 +180,7 @@ class Reader:
             if relations and cursor.starts_line() and not may_be_range:
                 break
             relations.append(cursor.take().kind)
-            in_middle = may_be_range and len(relations) == 1 and cursor.by_program and owner >= 0
-            parts.append(self.read_side(in_middle or not self.is_typed, -1))
+            parts.append(self.read_side(False))
         if not relations:
             raise cursor.unexpected("+, -, <=, >= or =")
         return relations
@@ -214,11 +198,11 @@ class Reader:
             names = [name for side in sides for name in side.terms]
             self.make_integer(names, line, word.text.lower().startswith("bin"))
 
-    def read_side(self, wraps: bool, owner: int) -> list[Expression]:
+    def read_side(self, wraps: bool) -> list[Expression]:
         """An expression, or a list of variables with commas between them."""
         cursor = self.cursor
         first = cursor.place
-        side = [read_expression(cursor, wraps, owner)]
+        side = [read_expression(cursor, wraps)]
         if (
             side[0].terms
             and cursor.place == first + 1
@@ -261,7 +245,6 @@ class Reader:
         lower: Number | None
         upper: Number | None
         right: tuple[str, ...] = ()
-        mixed = len(parts) == 2 and all(part.terms for part in parts)
         if len(parts) == 3:
             first, body, last = parts
             if first.terms or last.terms or set(relations) not in ({"<="}, {">="}):
@@ -279,7 +262,7 @@ class Reader:
             lower, upper = None if relation == "<=" else limit, None if relation == ">=" else limit
         if not body.is_sound() or lower != lower or upper != upper:
             raise self.draft.error(line, "only a limit may be infinite, and not a coefficient")
-        return Statement(label, body.terms, lower, upper, line, False, self.begun, right, mixed)
+        return Statement(label, body.terms, lower, upper, line, False, right)
 
     def set_bound(self, statement: Statement) -> None:
         if not statement.is_on_one_variable():
@@ -291,14 +274,16 @@ class Reader:
         """With no End, the text is a typed model or a file cut short. Its style tells which."""
         line, statements = self.cursor.peek().line, self.statements
         from_file = self.draft.source.from_file
-        cause = "the model stops with no End, so it may be truncated; if it is whole, add End"
-        if self.cursor.by_program or self.sections != {"rows"} or not statements:
-            raise self.draft.error(line, cause)
-        if sense_alone and not any(item.is_typed or _is_sign_rule(item) for item in statements):
-            if from_file and all(item.label for item in statements):
-                raise self.draft.error(line, cause)
-            if from_file or all(item.label for item in statements):
-                self.draft.warn(line, cause)
+        if self.sections != {"rows"} or not statements:
+            raise self.draft.error(line, self.draft.NO_END)
+        if any(item.is_typed or _is_sign_rule(item) for item in statements):
+            return
+        is_labelled = all(item.label for item in statements)
+        if from_file and sense_alone and is_labelled:
+            raise self.draft.error(line, self.draft.NO_END)
+        is_like_lindo = self.draft.text.lstrip().startswith(("MAX ", "MIN "))
+        if sense_alone + is_labelled + from_file >= 2 or (from_file and is_like_lindo):
+            self.draft.warn(line, self.draft.NO_END)
 
     def set_domains(self, typed: bool) -> list[Statement]:
         """Take out the statements that give a variable's domain, and return the rest."""
@@ -336,42 +321,22 @@ class Reader:
         return rows
 
     def add_rows(self, statements: list[Statement]) -> None:
-        taken = {item.label for item in statements if item.label is not None}
-        uses: Counter[str | None] = Counter()
-        for label, terms, lower, upper, line, _, owner, *_ in statements:
-            name, uses[label] = label, uses[label] + 1
-            if label is not None and uses[label] > 1:
-                if not self.cursor.by_program:
-                    raise self.draft.error(line, f"the label {label!r} is used twice")
-                name = unique_name(f"{label}_{uses[label]}", taken)
-                self.draft.warn(line, f"the label {label!r} is used again; this row is {name!r}")
-            limits = -inf if lower is None else lower, inf if upper is None else upper
-            self.draft.rows.append(Row(name, *limits, terms, owner))
+        labels = set()
+        for item in statements:
+            if item.label is not None and item.label in labels:
+                raise self.draft.error(item.line, f"the label {item.label!r} is used twice")
+            labels.add(item.label)
+            lower = -inf if item.lower is None else item.lower
+            upper = inf if item.upper is None else item.upper
+            self.draft.rows.append(Row(item.label, lower, upper, item.terms))
 
     def finish_bounds(self) -> None:
         for (name, _), line in self.draft.bound_lines.items():
             if self.draft.columns[name].upper < 0 and (name, "lower") not in self.draft.bound_lines:
-                self.draft.warn(
-                    line,
-                    f"{name!r} keeps its lower bound of 0, which makes the model infeasible; "
-                    f"to allow negative values write -inf <= {name} <= ...",
-                )
+                self.draft.warn_of_empty_domain(line, name)
         for name in self.binaries:
             column = self.draft.columns[name]
             column.lower, column.upper = max(column.lower, 0.0), min(column.upper, 1.0)
-
-    def read_comments(self) -> None:
-        text = self.draft.source.text
-        if "\\" not in text:
-            return
-        if named := _NAME_COMMENT.search(text):
-            self.draft.name = (named[1] or named[2] or "").strip()
-        if (found := _GLPK_CONSTANT.search(text)) and not self.draft.offset:
-            constant = parse_number(found[1])
-            if constant and isfinite(constant):
-                self.draft.offset = constant
-                line = self.draft.source.line_at(found.start())
-                self.draft.warn(line, "the objective's constant is taken from GLPK's comment")
 
 
 def _is_sign_rule(item: Statement) -> bool:

@@ -17,9 +17,9 @@ from typing import Any
 
 import numpy as np
 
-from .._model.tolerances import INFINITE_BOUND
-from ..problem import Problem
-from .draft import Draft
+from ..._model.tolerances import INFINITE_BOUND
+from ...problem import Problem
+from .draft import ProgramDraft
 
 #: The names of the coarse types, by their spacing.
 TYPES = {2.0**-23: "float32", 2.0**-10: "float16"}
@@ -33,40 +33,55 @@ def note(kind: str, *words: str) -> str:
     return f"pivotlp {kind} {json.dumps(words)}"
 
 
-def restore(draft: Draft) -> None:
+def restore(draft: ProgramDraft) -> None:
     notes = _collect(draft)
-    if not notes:
-        return
-    rows = {row.name: row for row in draft.rows}
-    dropped = set()
-    entries_of = draft.entry_finder() if notes["range"] or notes["spare"] else None
-    for upper_name, lower_name in notes["range"].items():
-        high, low = rows.get(upper_name), rows.get(lower_name)
-        if high and low and high is not low and entries_of and entries_of(high) == entries_of(low):
-            high.lower, high.upper = max(high.lower, low.lower), min(high.upper, low.upper)
-            dropped.add(id(rows.pop(lower_name)))
-    for name in notes["spare"]:
-        row = rows.get(name)
-        if row and entries_of and not any(entries_of(row).values()) and row.lower <= 0 <= row.upper:
-            dropped.add(id(rows.pop(name)))
-    draft.rows = [row for row in draft.rows if id(row) not in dropped]
-    for name in list(notes["constant"])[:1]:
-        column = draft.columns.get(name)
-        unused = not any(row.entries.get(name) for row in draft.rows)
-        unused = unused and name not in draft.bulk_columns()
-        if column and unused and column.lower == column.upper == 1 and not draft.offset:
-            draft.offset = column.cost
-            del draft.columns[name]
-            for row in draft.rows:
-                row.entries.pop(name, None)
-
-    _rename(draft.rows, notes["row"])
-    _rename(list(draft.columns.values()), notes["column"])
+    if notes["range"] or notes["spare"] or notes["constant"]:
+        rows = np.ones(len(draft.rows), bool)
+        columns = np.ones(len(draft.columns), bool)
+        _drop_added_rows(draft, notes, rows)
+        for name in list(notes["constant"])[:1]:
+            _drop_constant_column(draft, name, columns)
+        draft.keep_only(rows, columns)
+    if notes["row"] or notes["column"]:
+        draft.row_names = _renamed(draft.row_names, notes["row"])
+        draft.column_names = _renamed(draft.column_names, notes["column"])
     draft.objective_name = notes["objective"].get(draft.objective_name, draft.objective_name)
     draft.name = notes["name"].get(draft.name, draft.name)
 
 
-def restore_numbers(draft: Draft, problem: Problem) -> None:
+def _drop_added_rows(draft: ProgramDraft, notes: dict[str, dict[str, str]], stays: Any) -> None:
+    A, number_of = draft.matrix(), {name: i for i, name in enumerate(draft.row_names)}
+    lower, upper = draft.rows["row_lower"], draft.rows["row_upper"]
+
+    def entries_of(i: int) -> tuple[bytes, bytes]:
+        own = slice(A.starts[i], A.starts[i + 1])
+        return A.columns[own].tobytes(), A.values[own].tobytes()
+
+    for upper_name, lower_name in notes["range"].items():
+        high, low = number_of.get(upper_name), number_of.get(lower_name)
+        if high is None or low is None or high == low or entries_of(high) != entries_of(low):
+            continue
+        if lower["value"][low] > lower["value"][high]:
+            lower[high] = lower[low]
+        if upper["value"][low] < upper["value"][high]:
+            upper[high] = upper[low]
+        stays[number_of.pop(lower_name)] = False
+    for i in (number_of[name] for name in notes["spare"] if name in number_of):
+        is_empty = not A.values[A.starts[i] : A.starts[i + 1]].any()
+        stays[i] = not (is_empty and lower["value"][i] <= 0 <= upper["value"][i])
+
+
+def _drop_constant_column(draft: ProgramDraft, name: str, stays: Any) -> None:
+    if name not in draft.column_names or draft.offset["value"].item():
+        return
+    j = draft.column_names.index(name)
+    is_unused = not draft.entries["number"]["value"][draft.entries["column"] == j].any()
+    if is_unused and draft.columns["lower"]["value"][j] == draft.columns["upper"]["value"][j] == 1:
+        draft.offset[0] = draft.columns["c"][j]
+        stays[j] = False
+
+
+def restore_numbers(draft: ProgramDraft, problem: Problem) -> None:
     """An exact number is used only while the file has the float that it rounds to."""
     notes = [(kind, words) for kind, words in _notes(draft, False) if kind in _ABOUT_NUMBERS]
     if not notes:
@@ -80,7 +95,7 @@ def restore_numbers(draft: Draft, problem: Problem) -> None:
     exact: dict[str, dict[int, Any]] = defaultdict(dict)
     for kind, (name, *keys, text) in notes:
         with suppress(KeyError, ValueError, OverflowError):  # an edit has removed its subject
-            if kind == "precision":
+            if kind == "precision" and name in axes:
                 spacing = {word: spacing for spacing, word in TYPES.items()}[text]
                 problem._note(name, problem._exact.get(name, {}), spacing)
                 continue
@@ -99,7 +114,7 @@ def restore_numbers(draft: Draft, problem: Problem) -> None:
         problem._note(name, {**problem._exact.get(name, {}), **entries})
 
 
-def _notes(draft: Draft, warns: bool) -> Iterator[tuple[str, list[str]]]:
+def _notes(draft: ProgramDraft, warns: bool) -> Iterator[tuple[str, list[str]]]:
     text = draft.source.text
     for match in _NOTE.finditer(text):
         if text[max(0, match.start() - 2) : match.start()].removeprefix("\n") in ("*", "\\"):
@@ -115,7 +130,7 @@ def _notes(draft: Draft, warns: bool) -> Iterator[tuple[str, list[str]]]:
                 draft.warn(number, "this pivotlp comment is damaged, and is ignored")
 
 
-def _collect(draft: Draft) -> dict[str, dict[str, str]]:
+def _collect(draft: ProgramDraft) -> dict[str, dict[str, str]]:
     """For each kind of note, its last word by its first."""
     notes: dict[str, dict[str, str]] = defaultdict(dict)
     for kind, words in _notes(draft, True):
@@ -123,10 +138,8 @@ def _collect(draft: Draft) -> dict[str, dict[str, str]]:
     return notes
 
 
-def _rename(items: list[Any], originals: dict[str, str]) -> None:
+def _renamed(names: list[Any], originals: dict[str, str]) -> list[Any]:
     """Unless an edit has brought in a name that would then be used twice."""
-    named = [item for item in items if item.name is not None]
-    names = [originals.get(item.name, item.name) for item in named]
-    if len(set(names)) == len(names):
-        for item, name in zip(named, names, strict=True):
-            item.name = name
+    restored = [originals.get(name, name) for name in names]
+    named = [name for name in restored if name is not None]
+    return restored if len(set(named)) == len(named) else names

@@ -1,1 +1,0 @@
-"""The formats that are written as algebra: CPLEX LP, lp_solve and LINDO."""

@@ -1,0 +1,26 @@
+# cython: boundscheck=True, wraparound=True
+"""The compiled readers. Each fills a Table, and no Python runs for a plain term or line."""
+
+cimport numpy as cnp
+from cpython.unicode cimport PyUnicode_AsUTF8AndSize, PyUnicode_DecodeUTF8
+from libc.math cimport INFINITY, fabs, isfinite, isinf, isnan
+from libc.stdint cimport int32_t, uint64_t
+from libc.string cimport memchr, memcmp, memcpy, strchr
+
+import numpy as np
+
+from pivotlp.formats import numbers
+from pivotlp.formats.keywords import FREE_WORDS, KEYWORDS, MPS_SECTIONS, MPS_UNSUPPORTED
+
+cnp.import_array()
+
+ctypedef Py_ssize_t Index
+
+include "digits.pxi"
+include "table.pxi"
+include "words.pxi"
+include "sums.pxi"
+include "cplex.pxi"
+include "lp_solve.pxi"
+include "lindo.pxi"
+include "mps.pxi"

@@ -1,0 +1,83 @@
+# Numbers in text. Each remembers enough for the exact backend to get it as it was written.
+
+cdef extern from "Python.h":
+    double PyOS_string_to_double(const char*, char**, void*) except? -1
+
+cdef enum:
+    FLOAT_ONLY = -1    # the origin of a number for which its float stands
+    SHORT_TEXT = 13    # characters for which it is sure to
+    LONGEST_TEXT = 40  # a longer number is left to numbers.py
+    EXACT_DIGITS = 15  # these fit in a float,
+    EXACT_POWER = 22   # and so does ten to this power
+
+SHORT = FLOAT_ONLY
+
+
+cdef struct Number:
+    double value
+    # From 0 up, where its digits start in the text. Below FLOAT_ONLY, it counts down through the
+    # table's list of computed numbers.
+    Index origin
+
+
+cdef double[EXACT_POWER + 1] POWERS_OF_TEN = [float(10 ** k) for k in range(EXACT_POWER + 1)]
+
+
+cdef inline Number plain(double value) noexcept:
+    return Number(value, FLOAT_ONLY)
+
+
+cdef inline bint is_zero(Number number) noexcept:
+    return number.value == 0 and number.origin == FLOAT_ONLY
+
+
+cdef inline bint is_digit(char letter) noexcept:
+    return c"0" <= letter <= c"9"
+
+
+cdef inline Index past_digits(const char* text, Index place) noexcept:
+    while is_digit(text[place]):
+        place += 1
+    return place
+
+
+cdef inline Index past_mantissa(const char* text, Index start) noexcept:
+    """`start` if none begins there."""
+    cdef Index end = past_digits(text, start)
+    if text[end] == c"." and (end > start or is_digit(text[end + 1])):
+        return past_digits(text, end + 1)
+    return end
+
+
+cdef inline Index past_exponent(const char* text, Index start) noexcept:
+    if text[start] not in b"eE":
+        return start
+    cdef Index digits = start + 1 + (text[start + 1] in b"+-")
+    return past_digits(text, digits) if is_digit(text[digits]) else start
+
+
+cdef inline Index past_number(const char* text, Index start) noexcept:
+    cdef Index end = past_mantissa(text, start)
+    return past_exponent(text, end) if end > start else start
+
+
+cdef double float_between(const char* text, Index start, Index end) except -1:
+    """Of an unsigned number that is no longer than LONGEST_TEXT."""
+    cdef char[LONGEST_TEXT + 1] copy
+    cdef uint64_t whole = 0
+    cdef int digits = 0, decimals = -1
+    cdef Index place = start
+    while place < end and text[place] not in b"eE":
+        if text[place] == c".":
+            decimals = 0
+        else:
+            whole = 10 * whole + (text[place] - c"0")
+            digits += digits > 0 or text[place] != c"0"
+            decimals += decimals >= 0
+        place += 1
+    if place == end and digits <= EXACT_DIGITS and decimals <= EXACT_POWER:
+        # Both operands are exact, so the quotient is rounded correctly.
+        return <double>whole / POWERS_OF_TEN[max(decimals, 0)]
+    memcpy(copy, text + start, end - start)
+    copy[end - start] = 0
+    return PyOS_string_to_double(copy, NULL, NULL)

@@ -1,0 +1,124 @@
+"""A program's model, from the arrays of a compiled reader to a Problem."""
+
+from __future__ import annotations
+
+import re
+from collections import UserDict
+from collections.abc import Mapping
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..._model.matrix import Sparse
+from ..._model.normalise import NO_LIMIT
+from ..._model.rationals import exact_entries
+from ..._model.tolerances import INFINITE_BOUND
+from ...problem import Problem
+from ...records import Array
+from ..draft import HEADER, Draft, with_default_names
+from ..numbers import DECIMAL, Number, is_printed_float
+from ._readers import SHORT, Table
+
+_DIGITS = re.compile(DECIMAL.encode())
+
+
+class ProgramDraft(Draft):
+    """A number in its arrays has a `value` and an `origin`; see digits.pxi."""
+
+    def take(self, table: Table) -> ProgramDraft:
+        table.read()
+        self.columns, self.rows, self.entries, self.offset = table.arrays()
+        self.column_names = list(table.columns)
+        self.row_names = table.row_names
+        self.computed = table.computed
+        return self
+
+    def negate(self, numbers: Array) -> None:
+        numbers["value"] = 0 - numbers["value"]
+        for origin in numbers["origin"][numbers["origin"] < SHORT].tolist():
+            self.computed[SHORT - 1 - origin] = -self.computed[SHORT - 1 - origin]
+
+    def set_offset(self, offset: Number) -> None:
+        self.computed.append(offset)
+        self.offset[0] = float(offset), SHORT - len(self.computed)
+
+    def keep_only(self, rows: Array, columns: Array) -> None:
+        """Those that the two masks mark."""
+        entries = self.entries[rows[self.entries["row"]] & columns[self.entries["column"]]]
+        entries["row"] = (np.cumsum(rows) - 1)[entries["row"]]
+        entries["column"] = (np.cumsum(columns) - 1)[entries["column"]]
+        self.entries, self.rows, self.columns = entries, self.rows[rows], self.columns[columns]
+        self.row_names = [self.row_names[i] for i in np.flatnonzero(rows).tolist()]
+        self.column_names = [self.column_names[j] for j in np.flatnonzero(columns).tolist()]
+
+    def matrix(self) -> Sparse:
+        entries, shape = self.entries, (len(self.rows), len(self.columns))
+        values = entries["number"]["value"]
+        return Sparse.from_entries(shape, entries["row"], entries["column"], values)
+
+    def problem(self) -> Problem:
+        """In a program's format, a limit of 1e20 or more is infinite."""
+        parts = {
+            name: own[name] for own in (self.columns, self.rows) for name in own.dtype.names or ()
+        }
+        floats = {name: numbers["value"] for name, numbers in parts.items()}
+        for name in NO_LIMIT:
+            limits = floats[name]
+            floats[name] = np.where(
+                abs(limits) < INFINITE_BOUND, limits, np.copysign(np.inf, limits)
+            )
+        row_names: Any = self.row_names
+        problem = Problem(
+            floats["c"],
+            self.matrix(),
+            *(floats[name] for name in NO_LIMIT),
+            offset=self.offset["value"].item(),
+            maximize=self.maximize,
+            name=self.name,
+            objective_name=self.objective_name,
+            row_names=with_default_names(row_names) if None in row_names else row_names,
+            column_names=self.column_names,
+        )
+        for name, numbers in (parts | {"offset": self.offset, "A": self.entries["number"]}).items():
+            (places,) = (numbers["origin"] != SHORT).nonzero()
+            if len(places):
+                long = _LongNumbers(self, numbers[places], self._cells(name, places))
+                # A few numbers take less memory than the text.
+                problem._note(name, long.data if 100 * len(places) < len(numbers) else long)
+        return problem
+
+    def _cells(self, name: str, places: Array) -> Array:
+        if name != "A":
+            return places
+        rows, columns = self.entries["row"][places], self.entries["column"][places]
+        return np.asarray(rows.astype(np.int64) * len(self.columns) + columns)
+
+
+class _LongNumbers(UserDict[int, Any]):
+    """The entries of a part that a float does not hold, left in the text until they are needed."""
+
+    def __init__(self, draft: ProgramDraft, numbers: Array, places: Array) -> None:
+        self._text = draft.text
+        self._computed = draft.computed
+        self._numbers = numbers
+        self._places = places
+
+    @cached_property
+    def data(self) -> Mapping[int, Any]:  # type: ignore[override]
+        text, exact = self._text.encode(errors="surrogatepass"), {}
+        for place, (value, origin) in zip(
+            self._places.tolist(), self._numbers.tolist(), strict=True
+        ):
+            if origin < SHORT:
+                exact[place] = exact_entries([self._computed[SHORT - 1 - origin]]).get(0)
+            elif digits := _DIGITS.match(text, origin):
+                exact[place] = Decimal("-" * (value < 0) + digits[0].decode())
+        # In our own files, a number that is spelled as Python prints a float is that float.
+        is_ours = HEADER in self._text[:100]
+        return {
+            place: entry
+            for place, entry in exact.items()
+            if entry is not None and not (is_ours and is_printed_float(entry))
+        }
