@@ -9,9 +9,11 @@ import os
 import sys
 import tempfile
 import tracemalloc
+import warnings
 from collections.abc import Callable
 from functools import partial
 from importlib import import_module
+from pathlib import Path
 from statistics import geometric_mean, median
 from time import perf_counter
 from typing import Any
@@ -139,18 +141,35 @@ def compiled() -> None:
 
 
 def files() -> None:
+    """Sparse models, as LP and MPS files. The Netlib models are read from NETLIB, if it is set."""
     import highspy
+    from scipy import sparse
 
-    highs, lp = highspy.Highs(), item(Workload(general, 700, 700, 1).batch(), 0)
+    highs, rng = highspy.Highs(), np.random.default_rng(0)
     highs.silent()
-    problem = pivotlp.Problem(lp["c"], np.vstack([lp["A_ub"], lp["A_eq"]]), None, 1)
-    with tempfile.TemporaryDirectory() as folder:
+
+    def reading(problem: pivotlp.Problem, path: str) -> float:
+        problem.write(path)
+        readers = partial(pivotlp.read, path), partial(highs.readModel, path)
+        return in_turns(*(partial(seconds, reader) for reader in readers), 5)[2]
+
+    A = sparse.random(2000, 4000, 0.0015, random_state=rng)
+    problem = pivotlp.Problem(rng.random(4000), A, None, rng.random(2000), 0, 3)
+    netlib = Path(os.environ["NETLIB"]).glob("*.mps*") if "NETLIB" in os.environ else []
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+        warnings.simplefilter("ignore", pivotlp.PivotLPWarning)
+        models = [pivotlp.read(path) for path in netlib]
         for format in ("lp", "mps"):
-            problem.write(path := f"{folder}/dense.{format}")
-            readers = partial(pivotlp.read, path), partial(highs.readModel, path)
-            ratio = in_turns(*(partial(seconds, reader) for reader in readers), 3)[2]
-            share = 1e6 * peak_megabytes(readers[0]) / os.path.getsize(path)
-            print(f"700x700 {format}: {ratio:.1f} times HiGHS's time, {share:.1f} times its size")
+            path = f"{folder}/model.{format}"
+            print(f"reading 2000x4000 {format}: {reading(problem, path):.2f} of HiGHS's time")
+            if models:
+                mean = geometric_mean(reading(model, path) for model in models)
+                print(f"reading {len(models)} Netlib models as {format}: {mean:.2f} of its time")
+        writers = partial(problem.write, path), partial(highs.writeModel, path)
+        problem.write(path)
+        highs.readModel(path)
+        ratio = in_turns(*(partial(seconds, writer) for writer in writers), 5)[2]
+        print(f"writing 2000x4000 mps: {ratio:.2f} of HiGHS's time")
 
 
 def builds() -> None:

@@ -53,7 +53,7 @@ def lp_solve_text(problem, rng):
     for i, (row, low, high) in enumerate(
         zip(problem.A, problem.row_lower, problem.row_upper, strict=True)
     ):
-        label = f"R{i}: " if len(row) == 1 or rng.integers(2) else ""
+        label = f"row{i}: " if len(row) == 1 or rng.integers(2) else ""
         if low == high or high == INF or low == -INF:
             relation = (
                 f"= {low:g}" if low == high else f">= {low:g}" if high == INF else f"<= {high:g}"
@@ -100,8 +100,8 @@ def lindo_text(problem, rng):
         if (low, high) == (-INF, INF):
             lines.append(f"FREE {spelled(name)}")
             continue
-        lines += [f"SLB {spelled(name)} {max(low, -1e30):g}"] * (low != 0)
-        lines += [f"SUB {spelled(name)} {high:g}"] * (high < INF)
+        lines += [f"SLB {spelled(name)} {max(low, -1e30):g}"] * int(low != 0)
+        lines += [f"SUB {spelled(name)} {high:g}"] * int(high < INF)
     return "\n".join(lines) + rng.choice(["", "\n\x1a", "\n\0"])
 
 

@@ -183,3 +183,23 @@ def test_we_read_pulps_files(tmp_path):
     model.writeLP(str(tmp_path / "m.lp"))
     model.writeMPS(str(tmp_path / "m.mps"))
     assert [solve(read(tmp_path / f"m.{format}")).fun for format in FORMATS] == [14, 14]
+
+
+def test_numbers_are_written_as_repr_writes_them_and_read_as_float_reads_them(tmp_path):
+    rng = np.random.default_rng(0)
+    sizes = 10 ** rng.uniform(-6, 13, 30_000)
+    short = [float(f"{size:.{rng.integers(1, 17)}g}") for size in sizes]
+    marks = np.r_[10.0 ** np.arange(-5, 13), 2.0 ** np.arange(-15, 45)]
+    ties = rng.integers(2**52, 2**53, 3000) / 2.0 ** rng.integers(8, 12, 3000)
+    c = np.r_[sizes, short, ties, marks, np.nextafter(marks, 0), np.nextafter(marks, INF)]
+    Problem(c, np.zeros((0, len(c))), [], []).write(path := tmp_path / "numbers.mps")
+    lines = path.read_text().partition("COLUMNS\n")[2].splitlines()[: len(c)]
+    assert [line.split()[2] for line in lines] == [repr(v).removesuffix(".0") for v in c.tolist()]
+    assert read(path).c.tolist() == c.tolist()
+
+    # Halfway between two floats, and to either side of it.
+    halves = [f"{whole}.5{end}" for whole in range(2**52, 2**52 + 50) for end in ("", "01")]
+    texts = halves + [f"{size:.19g}" for size in sizes] + [str(2**53 + k) for k in range(50)]
+    terms = " + ".join(f"{text} x{k}" for k, text in enumerate(texts))
+    found = parse(f"Minimize\n obj: {terms}\nSubject To\n c: x0 >= 1\nEnd", format="lp")
+    assert found.c.tolist() == [*map(float, texts)]

@@ -4,7 +4,7 @@
 from cpython.conversion cimport PyOS_double_to_string
 from cpython.mem cimport PyMem_Free, PyMem_Realloc
 from cpython.unicode cimport PyUnicode_AsUTF8AndSize, PyUnicode_DecodeUTF8
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, fabs, floor, fma, frexp, ldexp, log10, rint
 from libc.string cimport memcpy, memmove, memset, strlen
 
 from pivotlp.formats.numbers import number_text
@@ -13,6 +13,36 @@ ctypedef Py_ssize_t Index
 
 cdef enum:
     LINE_WIDTH = 100
+    LONGEST_DECIMAL = 32
+
+cdef double[23] POWERS_OF_TEN = [float(10 ** k) for k in range(23)]
+
+
+cdef struct Decimal:
+    long long digits  # negative if they were not found
+    int places        # how many of them follow the point
+
+
+cdef Decimal shortest_decimal(double size) noexcept:
+    """What repr gives, several times as fast, for a usual size that is not near a tie."""
+    cdef int exponent, places, fewest
+    cdef double product, rest, miss, half_gap
+    if size < 1e14 and size == floor(size):
+        return Decimal(<long long>size, 0)
+    # A power of two has a narrower gap to the float below it than to the one above.
+    if not 1e-4 <= size < 1e14 or frexp(size, &exponent) == 0.5:
+        return Decimal(-1, 0)
+    fewest = 14 - <int>floor(log10(size))  # at most one decimal of 15 digits rounds to a float
+    for places in range(fewest, fewest + 3):
+        product = floor(size * POWERS_OF_TEN[places])
+        rest = fma(size, POWERS_OF_TEN[places], -product)
+        miss = fabs(rest - rint(rest))
+        half_gap = ldexp(POWERS_OF_TEN[places], exponent - 54)
+        if miss < min(half_gap, 0.5) * (1 - 1e-9):
+            return Decimal(<long long>product + <long long>rint(rest), places)
+        if miss <= half_gap * (1 + 1e-9):
+            break
+    return Decimal(-1, 0)
 
 
 cdef class Page:
@@ -59,23 +89,32 @@ cdef class Page:
             memset(self.letters + place, c" ", count)
         return 0
 
+    cdef int add_decimal(self, unsigned long long digits, int places) except -1:
+        cdef char[LONGEST_DECIMAL] letters
+        cdef int first = LONGEST_DECIMAL
+        while places and digits % 10 == 0:
+            digits //= 10
+            places -= 1
+        while digits or places >= 0:
+            first -= 1
+            letters[first] = c"0" + digits % 10
+            digits //= 10
+            places -= 1
+            if places == 0:
+                first -= 1
+                letters[first] = c"."
+        return self.put(letters + first, LONGEST_DECIMAL - first)
+
     cdef int add_number(self, number) except -1:
         """As number_text."""
         cdef double value = number
         cdef char* digits
-        cdef char[16] whole
-        cdef long long rest
-        cdef int first = 16
         if type(number) is not float or fabs(value) == INFINITY:
             return self.add(number_text(number))
-        if fabs(value) < 1e14 and value == <long long>value:
-            rest = <long long>fabs(value)
-            while rest or first == 16:
-                first -= 1
-                whole[first] = c"0" + rest % 10
-                rest //= 10
+        cdef Decimal decimal = shortest_decimal(fabs(value))
+        if decimal.digits >= 0:
             self.put("-", value < 0)
-            return self.put(whole + first, 16 - first)
+            return self.add_decimal(decimal.digits, decimal.places)
         digits = PyOS_double_to_string(value, c"r", 0, 0, NULL)
         try:
             return self.put(digits, strlen(digits))

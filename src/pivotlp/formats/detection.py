@@ -79,8 +79,8 @@ def read_any(source: Source, format: str | None) -> tuple[Draft, str]:
             errors.append(error)
     if formats[-1] not in ("mps", "lp"):
         _refuse_other_languages(source)
-    # The reader that went furthest knows best, and of equals the last.
-    raise max(reversed(errors), key=lambda error: error.line_number or 0)
+    # The reader that went furthest knows best, and of equals the one with the stricter grammar.
+    raise max(errors, key=lambda error: error.line_number or 0)
 
 
 def _read(source: Source, format: str, is_certain: bool) -> Draft | None:

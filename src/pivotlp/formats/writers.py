@@ -35,11 +35,11 @@ class _Range(NamedTuple):
 
 
 def _mps_holds(name: str) -> bool:
+    is_one_word = name.isidentifier() or (name.split() == [name] and name[0] not in "$*")
     return (
-        name.isprintable()
-        and name.split() == [name]
-        and len(name.encode()) < 256
-        and name[0] not in "$*"
+        is_one_word
+        and name.isprintable()
+        and (len(name) < 64 or len(name.encode()) < 256)
         and name.upper() not in _MPS_WORDS
     )
 

@@ -1,5 +1,9 @@
 # Numbers in text. Each remembers enough for the exact backend to get it as it was written.
 
+from libc.math cimport fma
+from libc.stdint cimport int64_t
+
+
 cdef extern from "Python.h":
     double PyOS_string_to_double(const char*, char**, void*) except? -1
 
@@ -7,8 +11,8 @@ cdef enum:
     FLOAT_ONLY = -1    # the origin of a number for which its float stands
     SHORT_TEXT = 13    # characters for which it is sure to
     LONGEST_TEXT = 40  # a longer number is left to numbers.py
-    EXACT_DIGITS = 15  # these fit in a float,
-    EXACT_POWER = 22   # and so does ten to this power
+    WHOLE_DIGITS = 19  # these fit in 64 bits
+    EXACT_POWER = 22   # ten to this power fits in a float
 
 SHORT = FLOAT_ONLY
 
@@ -61,9 +65,22 @@ cdef inline Index past_number(const char* text, Index start) noexcept:
     return past_exponent(text, end) if end > start else start
 
 
+cdef inline double rounded_quotient(uint64_t whole, double divisor) noexcept:
+    """The nearest float, or -1 if the quotient is too near a tie between two floats to tell."""
+    cdef double leading = <double>whole
+    cdef double quotient = leading / divisor
+    cdef int64_t trailing = <int64_t>(whole - <uint64_t>leading)
+    if trailing == 0:  # both operands are exact, so the quotient is rounded correctly
+        return quotient
+    cdef double correction = (fma(-quotient, divisor, leading) + trailing) / divisor
+    cdef double nearest = quotient + correction * (1 + 1e-9)
+    return nearest if nearest == quotient + correction * (1 - 1e-9) else -1
+
+
 cdef double float_between(const char* text, Index start, Index end) except -1:
     """Of an unsigned number that is no longer than LONGEST_TEXT."""
     cdef char[LONGEST_TEXT + 1] copy
+    cdef double value
     cdef uint64_t whole = 0
     cdef int digits = 0, decimals = -1
     cdef Index place = start
@@ -75,9 +92,10 @@ cdef double float_between(const char* text, Index start, Index end) except -1:
             digits += digits > 0 or text[place] != c"0"
             decimals += decimals >= 0
         place += 1
-    if place == end and digits <= EXACT_DIGITS and decimals <= EXACT_POWER:
-        # Both operands are exact, so the quotient is rounded correctly.
-        return <double>whole / POWERS_OF_TEN[max(decimals, 0)]
+    if place == end and digits <= WHOLE_DIGITS and decimals <= EXACT_POWER:
+        value = rounded_quotient(whole, POWERS_OF_TEN[max(decimals, 0)])
+        if value >= 0:
+            return value
     memcpy(copy, text + start, end - start)
     copy[end - start] = 0
     return PyOS_string_to_double(copy, NULL, NULL)

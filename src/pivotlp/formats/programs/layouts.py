@@ -29,8 +29,9 @@ _PLAIN_SUM = re.compile(r"^[0-9.]|\w[+*][\w.]")
 _AFTER_A_NUMBER = re.compile(rf"(?<=[\s+-]){DECIMAL} +(?=(\S+))")
 # A coefficient that touches its variable, as in 3x or 3*x.
 _TERM = re.compile(rf"[\s+-]{DECIMAL}(?![eE][-+]?\d)(?=\*?[A-Za-z_]\w*(?!\S))")
+_TOUCHING = re.compile(r"[A-Za-z_*](?<=[\d.].)")  # a part of _TERM that is far quicker to seek
 _WORD = re.compile(rf"{DECIMAL}|[^-+*<>=:^≤≥−²]+|<=|=<|>=|=>|==|->|.")
-_TIGHT = re.compile(r"\w\+[\w.]")
+_TIGHT = re.compile(r"\+(?<=\w\+)[\w.]")
 _LOOSE = ("+ ", "- ", *"/(),;")
 _HALVED = re.compile(r"/[\d.]+$")
 _JOINED = re.compile(r"(?m)^[^\\\n]*?[^\W\d][-+]\w")
@@ -60,7 +61,8 @@ def read_standard(source: Source, is_certain: bool) -> ProgramDraft | None:
 
     has_any_names, errors = _FREE_HEADER.match(source.text), []
     layouts = [SPACED, TIGHT] if is_certain or source.text.isascii() else [SPACED]
-    if not has_any_names and _TERM.search(source.text, 0, 20_000):
+    start = source.text[:20_000]
+    if not has_any_names and _TOUCHING.search(start) and _TERM.search(start):
         layouts.insert(0, SPACED_TERMS)  # it fails if such a word has a coefficient of its own
     if not has_any_names and _is_tight(source.text):
         layouts.insert(0, TIGHT)
@@ -101,19 +103,22 @@ def _is_tight(text: str) -> bool:
     return not (any(mark in text for mark in _LOOSE) or _AFTER_A_NUMBER.search(text, 0, 20_000))
 
 
+def _with_operators(draft: _Draft) -> list[str]:
+    """The variables' names that could be expressions."""
+    return [n for n in draft.table.columns if not n.isidentifier() and _OPERATORS.search(n)]
+
+
 def _with_names_kept(draft: _Draft, is_unspaced: bool) -> _Draft:
     if is_unspaced and (joined := _JOINED.search(draft.text)):
         cause = "this file is not spaced as its program writes it, so + and - are read as "
         draft.warn(draft.source.line_at(joined.start()), cause + "operators even within a word")
     else:
-        _tell_of(
-            draft, sorted(_sums_among([*filter(_OPERATORS.search, draft.table.columns)], draft))
-        )
+        _tell_of(draft, sorted(_sums_among(_with_operators(draft), draft)))
     return draft
 
 
 def _with_sums_read(draft: _Draft, read: Callable[[str], _Draft], is_certain: bool) -> _Draft:
-    doubtful = [*filter(_OPERATORS.search, draft.table.columns)]
+    doubtful = _with_operators(draft)
     sums = _sums_among(doubtful, draft)
     while sums:  # the pieces of one sum may show that another word is one too
         draft, before = read(_respaced(draft, sums)), sums

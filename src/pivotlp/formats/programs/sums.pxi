@@ -85,7 +85,8 @@ cdef class Algebra(Table):
         cdef Token token = self.token
         draft = self.draft
         word = self.spelling(token)
-        if token.kind == QUADRATIC or word in ("²", "³") or token.kind == STAR == self.previous.kind:
+        is_power = token.kind == QUADRATIC or word in ("²", "³")
+        if is_power or token.kind == STAR == self.previous.kind:
             return draft.unsupported(token.line, "quadratic terms")
         if token.kind == ARROW:
             return draft.unsupported(token.line, "indicator constraints")

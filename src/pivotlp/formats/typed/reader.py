@@ -17,7 +17,7 @@ from .spelling import Warn, line_of, plain_text
 from .tokens import NOT_LINEAR, Cursor
 
 _OPENING = re.compile(r"\s*(?!max|min)(\S)", re.IGNORECASE)
-_EXPONENT = re.compile(r"(?<![\w.])(\d+\.?\d*)([eE])([-+]?)(\d+)(?=([A-Za-z(]?))")
+_EXPONENT = re.compile(r"(?<![\w.])(\d+(?:\.\d*)?)([eE])([-+]?)(\d+)(?=([A-Za-z(]?))")
 _HYPHENATED = re.compile(r"(?<![\w.])[\d.]*([^\W\d]{2}\w*)-\w+")
 _FUNCTION = re.compile(
     r"(?i)(?<![^\W\d])(?:abs|sqrt|exp|log\d*|ln|sin|cos|tan|pow|floor|ceil|round|max|min)\("
