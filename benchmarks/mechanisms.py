@@ -89,7 +89,7 @@ CASES = {
     "facets": ("redundant rows, 400x30", job, jobs.redundancy, 400, 30),
     "base": ("knock-outs of iJO1366 in linprog_batch", knock_outs, 300),
     "fast_path": ("models of 30x7, one by one", job, jobs.separately, 30, 7, 300),
-    "compiled_loop": ("general 30x40, on two threads", batch, families.general, 30, 40, 5000, 2),
+    "compiled_loop": ("general 5x80, on two threads", batch, families.general, 5, 80, 20000, 2),
 }
 
 

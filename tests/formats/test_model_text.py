@@ -335,6 +335,7 @@ def test_an_error_in_a_large_file_has_its_line():
 def test_a_large_file_takes_a_few_times_its_size(format, tmp_path):
     problem = dense_model(250)
     problem.write(path := tmp_path / f"dense.{format}")
+    read(path)  # chardet loads its tables once
     tracemalloc.start()
     found = read(path)
     peak = tracemalloc.get_traced_memory()[1]

@@ -11,7 +11,7 @@ from ..problem import Problem
 from . import files
 from .detection import read_any
 from .programs.draft import ProgramDraft
-from .programs.notes import restore, restore_numbers
+from .programs.notes import notes_of, restore, restore_numbers
 from .source import Source, load
 from .writers import lp_text, mps_text
 
@@ -47,11 +47,12 @@ def parse(text: str, relax: bool = False, *, format: str | None = None) -> Probl
 def interpret(source: Source, relax: bool, format: str | None) -> tuple[Problem, str]:
     """The problem, and the format that it was read in."""
     draft, found = read_any(source, format)
+    notes = []
     if isinstance(draft, ProgramDraft):
-        restore(draft)
+        notes = notes_of(draft)
+        restore(draft, notes)
     problem = draft.finish(flag("relax", relax))
-    if isinstance(draft, ProgramDraft):
-        restore_numbers(draft, problem)
+    restore_numbers(problem, notes)
     for message in draft.warnings:
         warn(message)
     return problem, found

@@ -91,7 +91,8 @@ def _opened(data: bytes, extension: str, codec: Any, name: str, max_size: float)
 def _decoded(data: bytes, name: str) -> str:
     import chardet  # it takes a tenth of a second, which only those who read files should pay
 
-    sample = _without_end_marks(data)
+    # chardet tries each plus sign as the start of UTF-7, which would take longer than the reading.
+    sample = _without_end_marks(data).replace(b"+", b"-")
     found = chardet.detect(sample, include_encodings=_ENCODINGS, max_bytes=max(1, len(sample)))
     try:
         return data.decode(found["encoding"] or "")

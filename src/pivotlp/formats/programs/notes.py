@@ -9,7 +9,7 @@ from __future__ import annotations
 import json
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
@@ -25,7 +25,13 @@ from .draft import ProgramDraft
 TYPES = {2.0**-23: "float32", 2.0**-10: "float16"}
 _FRACTION = re.compile(r"(-?\d{1,20000})(?:/([1-9]\d{0,20000}))?")
 _ABOUT_NUMBERS = ("exact", "limit", "precision")
-_NOTE = re.compile(r" pivotlp (\w+) (\[.*\])[^\S\n]*$", re.MULTILINE)
+# Most notes are two words with no escape, and need no JSON decoder.
+_PLAIN_PAIR = r'\["([^"\\\0-\x1f]*)", "([^"\\\0-\x1f]*)"\]'
+_NOTE = re.compile(
+    rf" pivotlp (?<=^[*\\] pivotlp )(\w+) ({_PLAIN_PAIR}|\[.*\])[^\S\n]*$", re.MULTILINE
+)
+
+Note = tuple[str, Sequence[str]]  # its kind and its words
 
 
 def note(kind: str, *words: str) -> str:
@@ -33,8 +39,10 @@ def note(kind: str, *words: str) -> str:
     return f"pivotlp {kind} {json.dumps(words)}"
 
 
-def restore(draft: ProgramDraft) -> None:
-    notes = _collect(draft)
+def restore(draft: ProgramDraft, found: list[Note]) -> None:
+    notes: dict[str, dict[str, str]] = defaultdict(dict)  # for each kind, last words by first
+    for kind, words in found:
+        notes[kind][words[0]] = words[-1]
     if notes["range"] or notes["spare"] or notes["constant"]:
         rows = np.ones(len(draft.rows), bool)
         columns = np.ones(len(draft.columns), bool)
@@ -81,9 +89,9 @@ def _drop_constant_column(draft: ProgramDraft, name: str, stays: Any) -> None:
         stays[j] = False
 
 
-def restore_numbers(draft: ProgramDraft, problem: Problem) -> None:
+def restore_numbers(problem: Problem, found: list[Note]) -> None:
     """An exact number is used only while the file has the float that it rounds to."""
-    notes = [(kind, words) for kind, words in _notes(draft, False) if kind in _ABOUT_NUMBERS]
+    notes = [(kind, words) for kind, words in found if kind in _ABOUT_NUMBERS]
     if not notes:
         return
     rows, columns = (
@@ -106,35 +114,31 @@ def restore_numbers(draft: ProgramDraft, problem: Problem) -> None:
                 limits, limit = getattr(problem, name), float(text)
                 if abs(limit) >= INFINITE_BOUND and limits[place] == limit * np.inf:
                     limits[place] = limit
-            elif found := _FRACTION.fullmatch(text):
-                number = Fraction(int(Decimal(found[1])), int(Decimal(found[2] or 1)))
+            elif fraction := _FRACTION.fullmatch(text):
+                number = Fraction(int(Decimal(fraction[1])), int(Decimal(fraction[2] or 1)))
                 float(number)  # it must not overflow
                 exact[name][place] = number
     for name, entries in exact.items():
         problem._note(name, {**problem._exact.get(name, {}), **entries})
 
 
-def _notes(draft: ProgramDraft, warns: bool) -> Iterator[tuple[str, list[str]]]:
-    text = draft.source.text
-    for match in _NOTE.finditer(text):
-        if text[max(0, match.start() - 2) : match.start()].removeprefix("\n") in ("*", "\\"):
-            try:
-                words = json.loads(match[2])
-            except (ValueError, RecursionError):
-                words = []
-            lengths = (2, 3, 4) if match[1] in _ABOUT_NUMBERS else (1, 2)
-            if len(words) in lengths and all(isinstance(word, str) for word in words):
-                yield match[1], words
-            elif warns:
-                number = draft.source.line_at(match.start())
-                draft.warn(number, "this pivotlp comment is damaged, and is ignored")
-
-
-def _collect(draft: ProgramDraft) -> dict[str, dict[str, str]]:
-    """For each kind of note, its last word by its first."""
-    notes: dict[str, dict[str, str]] = defaultdict(dict)
-    for kind, words in _notes(draft, True):
-        notes[kind][words[0]] = words[-1]
+def notes_of(draft: ProgramDraft) -> list[Note]:
+    notes: list[Note] = []
+    for match in _NOTE.finditer(draft.source.text):
+        kind, plain = match[1], match.group(3, 4)
+        if plain[0] is not None:
+            notes.append((kind, plain))
+            continue
+        try:
+            words = json.loads(match[2])
+        except (ValueError, RecursionError):
+            words = []
+        lengths = (2, 3, 4) if kind in _ABOUT_NUMBERS else (1, 2)
+        if len(words) in lengths and all(isinstance(word, str) for word in words):
+            notes.append((kind, words))
+        else:
+            number = draft.source.line_at(match.start())
+            draft.warn(number, "this pivotlp comment is damaged, and is ignored")
     return notes
 
 
