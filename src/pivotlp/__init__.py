@@ -11,6 +11,7 @@ from .errors import ParseError, PivotLPWarning, TooLargeError
 from .explain import Trace, explain
 from .formats import parse, read
 from .linprog import linprog
+from .path import Path
 from .problem import Problem
 from .ranging import Ranging
 from .records import Status
@@ -29,6 +30,7 @@ __all__ = [
     "Conflict",
     "LeastViolation",
     "ParseError",
+    "Path",
     "PivotLPWarning",
     "Problem",
     "Ranging",

@@ -6,7 +6,7 @@ import math
 import os
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from types import MappingProxyType
 from typing import Any
 
@@ -33,7 +33,9 @@ from ._model.options import Options, flag
 from ._model.precision import Spacings, spacing_of
 from ._model.rationals import exact_entries
 from ._model.read import are_finite, read_attributes, read_problem
+from ._model.scipy_form import Arguments, one_problem, shared_labels
 from ._pickles import Triplets  # noqa: F401 (older pickles name it here)
+from ._solve.storage import admit_dense
 from .display import algebra
 from .records import Array, Limits, MatrixLike, Vector
 
@@ -160,6 +162,31 @@ class Problem:
         problem = cls(A=np.asarray(A), offset=offset, maximize=maximize, **vectors, **names)
         for axis in axes:
             problem._label(axis)
+        return problem
+
+    @classmethod
+    def from_linprog(
+        cls,
+        c: Vector,
+        A_ub: MatrixLike | None = None,
+        b_ub: Vector | None = None,
+        A_eq: MatrixLike | None = None,
+        b_eq: Vector | None = None,
+        bounds: Any = (0, None),
+        *,
+        maximize: bool = False,
+    ) -> Problem:
+        """From the arguments of `linprog`. The rows of `A_ub` come before those of `A_eq`."""
+        given = Arguments(c, A_ub, b_ub, A_eq, b_eq, bounds)
+        lp = one_problem(given, partial(admit_dense, Options()), is_exact=True)
+        problem = cls._of(lp.replace(maximize=flag("maximize", maximize)))
+        labels = shared_labels(given, is_batch=False)
+        if labels.get("columns") is not None:
+            problem._label(Axis.of_labels("the columns", "column", labels["columns"]))
+        indexes = [labels.get(kind) for kind in ("inequalities", "equalities")]
+        rows = [label for index in indexes if index is not None for label in index]
+        if rows and len(set(rows)) == lp.m:
+            problem._label(Axis.of_labels("the rows", "row", rows))
         return problem
 
     def __setattr__(self, name: str, value: Any) -> None:

@@ -39,6 +39,7 @@ from .records import (
 )
 
 _WORDS = [position.name.lower() for position in Position]
+_USUAL_MEMORY = Options().max_memory
 _FIELDS = ("status", "nit", "fun", "x", "activities", "duals", "reduced_costs", "certificate")
 
 
@@ -57,11 +58,17 @@ class Solution:
     is unbounded, `x` is a feasible point and `certificate` is an improving ray.
     """
 
-    __slots__ = ("__weakref__", "_answer", "_levels", "_lp", "_message")
+    __slots__ = ("__weakref__", "_answer", "_levels", "_lp", "_max_memory", "_message")
 
     def __init__(
-        self, lp: LP, answer: Answer, message: str | None = None, levels: Array | None = None
+        self,
+        lp: LP,
+        answer: Answer,
+        message: str | None = None,
+        levels: Array | None = None,
+        max_memory: float = _USUAL_MEMORY,
     ) -> None:
+        self._max_memory = max_memory
         """A solution is made by `solve` or by a Solver."""
         self._lp = lp
         self._answer = answer
@@ -142,7 +149,9 @@ class Solution:
         positions = self._answer.positions
         if not self.success or positions is None:
             raise ValueError(f"ranging needs an optimal solution. {self.message}")
-        return Ranging(*compute_ranges(self._lp, positions, self._answer.is_exact))
+        return Ranging(
+            *compute_ranges(self._lp, positions, self._answer.is_exact, self._max_memory)
+        )
 
     def to_pandas(self, ranging: bool = False) -> tuple[Any, Any]:
         """A DataFrame of the columns and one of the rows, each indexed by label."""
@@ -197,6 +206,7 @@ class Solution:
         self._answer = _stored_answer(state, self._lp)
         self._message = state["message"]
         self._levels = state["levels"]
+        self._max_memory = _USUAL_MEMORY
 
     def _entry(self, caller: str, values: Array | None, axis: Axis, key: Hashable) -> Any:
         if values is None:
@@ -281,7 +291,7 @@ def solution_of(
     lp: LP, options: Options, answer: Answer, watch: Watch | None, levels: Array | None = None
 ) -> Solution:
     message = None if answer.status is OPTIMAL else message_for(lp, options, answer, watch)
-    solution = Solution(lp, answer, message, levels)
+    solution = Solution(lp, answer, message, levels, options.max_memory)
     if options.disp:
         print_summary(solution.message, solution.status, solution.fun, solution.nit)
     return solution

@@ -11,7 +11,7 @@ from weakref import WeakSet
 import numpy as np
 
 from . import _pickles
-from ._analysis import conflicts, lexicographic, redundancy, variable_ranges
+from ._analysis import conflicts, lexicographic, paths, redundancy, variable_ranges
 from ._model.answer import Answer
 from ._model.lp import LP
 from ._model.matrix import Room
@@ -20,11 +20,12 @@ from ._model.options import Options, checked_workers, flag, resolve
 from ._model.patch import Patch, objectives_of, weights_of
 from ._model.read import UNCHANGED, read_update
 from ._model.reshaping import with_lines, with_rows, without_lines
-from ._solve.chunks import Call
+from ._solve.chunks import Call, progress_bar
 from ._solve.kept import KeptModel
 from ._solve.storage import in_best_form
 from .batch_result import VARIATION_OUTPUTS, BatchResult, choose_outputs, variations_result
 from .conflict import Conflict, LeastViolation, conflict_of
+from .path import Path, path_of
 from .problem import Problem
 from .records import OPTIMAL, Array, Limits, MatrixLike, Vector
 from .solution import Solution, solution_of
@@ -213,6 +214,32 @@ class Solver:
         if options.disp:
             print(result.message)
         return result
+
+    def path(
+        self,
+        *,
+        c: Change = UNCHANGED,
+        row_lower: Change = UNCHANGED,
+        row_upper: Change = UNCHANGED,
+        lower: Change = UNCHANGED,
+        upper: Change = UNCHANGED,
+        progress: bool = False,
+    ) -> Path:
+        """The optimum at every point on the way from the problem, at t = 0, to an edit, at t = 1.
+
+        The arguments are those of `update`: either `c`, or any of the limits and bounds, which must
+        be finite at both ends. The problem must have an optimum, and stays as it is.
+        """
+        with self._lock:
+            model, call = self._model.copy(), self._call(1, progress)
+            patch = Patch(model.lp)
+            patch.read(_given(c, row_lower, row_upper, lower, upper, None, None))
+            end = patch.applied()[0]
+            model.options = self._options_for(end)
+            tracer = paths.Tracer(model, end, call.watch)
+            with progress_bar(call.progress, 100, "%") as advance:
+                corners, status = tracer.trace(advance)
+            return path_of(end, corners, status, tracer.moves_costs)
 
     def variable_ranges(
         self,

@@ -4,6 +4,7 @@ import doctest
 import re
 import shlex
 
+import numpy as np
 import pytest
 from samples import ROOT
 
@@ -30,7 +31,7 @@ def test_programs(page):
         pytest.importorskip("cvxpy", "1.9")
     names = {}
     exec(program, names)
-    assert names["res"].success.all()
+    assert np.all(names["res"].success)
 
 
 @pytest.mark.parametrize("page", pages_with("pycon"))

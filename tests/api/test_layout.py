@@ -18,7 +18,7 @@ LAYERS = [
     "interop",
     "explain formats",
     "linprog batch solver solution cython_api",
-    "conflict problem duality ranging batch_result result",
+    "conflict path problem duality ranging batch_result result",
     "_analysis",
     "_solve",
     "kernel textbook",

@@ -172,6 +172,7 @@ def test_what_is_open_to_two_readings_says_how_it_was_read(text, same_as, words)
         (PLAIN + "\nmax(x1, x2) <= 3", 5, "not linear"),
         (PLAIN + "\nx1 >= 0", 5, "x2 >= 0, or x2 free"),
         (PLAIN.replace("max", "max z =") + "\nz <= 12", 5, "names the objective"),
+        ("max x + 0*1e999 + 1 st x <= 1", 1, "must be finite"),
         ("max 3e+4f st f <= 1", 1, "3 times 'e'"),
         ("max x st x + 2e1 <= 5; e1 + x <= 9", 1, "2 times 'e1'"),
         (PLAIN + "\n/* a remark", 5, "never closed"),

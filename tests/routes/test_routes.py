@@ -17,7 +17,8 @@ from pivotlp.kernel import dispatch
 pytestmark = pytest.mark.usefixtures("each_build")
 EVIDENCE = {
     "dualising": "proposals",
-    "a price on the budget": "proposals",
+    "groups near their kinks": "proposals",
+    "blocks": "proposals",
     "sifting": "proposals",
     "dualising and sifting": "proposals",
     "presolve": "proposals",

@@ -83,7 +83,8 @@ def test_a_failed_allocation_raises_memory_error():
         pages = int(open("/proc/self/statm").read().split()[0])
         resource.setrlimit(resource.RLIMIT_AS, (pages * resource.getpagesize() + 2**28, -1))
         try:
-            pivotlp.linprog(ones, A, ones)
+            with pivotlp._solve.rungs.without("blocks"):
+                pivotlp.linprog(ones, A, ones)
         except MemoryError as error:
             print(isinstance(error, pivotlp.TooLargeError), pivotlp.linprog([-1], [[1]], [2]).fun)
     """

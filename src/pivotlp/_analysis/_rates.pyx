@@ -47,7 +47,7 @@ def arrange(
 
     basics = np.asarray(is_basic).view(bool)
     inner, outer = np.flatnonzero(basics & (counts > 1)), np.flatnonzero(~basics & (counts > 0))
-    admit(m, len(outer))
+    admit(m, len(inner), len(outer))
     places[:] = len(inner) + len(outer)  # a spare column takes the other entries
     places[np.concatenate([inner, outer])] = np.arange(len(inner) + len(outer))
     dense = np.zeros((len(inner) + len(outer) + 1, m)).T

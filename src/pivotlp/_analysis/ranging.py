@@ -15,7 +15,9 @@ from .exact_rates import exact_rates
 from .rates import float_rates
 
 
-def compute_ranges(lp: LP, positions: Array, as_written: bool) -> tuple[Array, Array]:
+def compute_ranges(
+    lp: LP, positions: Array, as_written: bool, max_memory: float
+) -> tuple[Array, Array]:
     """Of the costs and of the right-hand sides. For `as_written`, see exact_rates."""
     n, maximize = lp.n, lp.maximize
     lower = np.concatenate([lp.lower, lp.row_lower])
@@ -23,7 +25,7 @@ def compute_ranges(lp: LP, positions: Array, as_written: bool) -> tuple[Array, A
     cost = np.concatenate([-lp.c if maximize else lp.c, np.zeros(lp.m)])
     at_lower, at_upper = positions == Position.LOWER, positions == Position.UPPER
     resting = np.where(at_lower, lower, np.where(at_upper, upper, 0))
-    rates = float_rates(lp.A, positions == Position.BASIC, resting, cost)
+    rates = float_rates(lp.A, positions == Position.BASIC, resting, cost, max_memory)
     if rates.unsure.any():
         try:
             rates = exact_rates(lp, positions, rates, as_written)

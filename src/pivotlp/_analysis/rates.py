@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from .._model.matrix import Matrix
-from .._model.options import Options
+from .._model.options import describe_bytes
 from .._model.tolerances import NOISE_SHARE, PRODUCT_ROUNDING, SURE_SHARE
+from ..errors import TooLargeError
 from ..records import Array
 from ._rates import arrange, clean
 
@@ -32,12 +34,18 @@ class Rates(NamedTuple):
     unsure: Array
 
 
-def float_rates(A: Matrix, is_basic: Array, resting: Array, cost: Array) -> Rates:
+def float_rates(
+    A: Matrix, is_basic: Array, resting: Array, cost: Array, max_memory: float
+) -> Rates:
     """A basic variable with one entry, such as a logical, takes its row out of the system."""
     m, n = A.shape
     by_rows = A.sparse()
     variables, entries, tight, loose = arrange(
-        by_rows.starts, by_rows.columns, by_rows.values, is_basic.view(np.int8), Options().admit
+        by_rows.starts,
+        by_rows.columns,
+        by_rows.values,
+        is_basic.view(np.int8),
+        partial(_admit, max_memory),
     )
     basic, outer, local, owners = variables
     k = tight.shape[1] - len(outer)
@@ -71,6 +79,17 @@ def float_rates(A: Matrix, is_basic: Array, resting: Array, cost: Array) -> Rate
     unsure[1, outer] = in_doubt.any(axis=0) | T[unsure[1, basic]].any(axis=0)
     unsure[1, local] = unsure[1, owners]
     return Rates(basic, outer, T, local, owners, entries, point, reduced, unsure)
+
+
+def _admit(max_memory: float, rows: int, inner: int, outer: int) -> None:
+    """The rates, their errors and the basis's inverse each take several arrays."""
+    size = 8 * (rows * (2 * inner + 8 * outer) + 5 * inner * inner)
+    if size > max_memory:
+        raise TooLargeError(
+            f"this problem is too large for ranging, which needs {describe_bytes(size)}, above the "
+            f"limit of {describe_bytes(max_memory)}. Use a sparse solver such as HiGHS, or solve "
+            "with a larger max_memory."
+        )
 
 
 def _solve(core: Array, right: Array) -> tuple[Array, Array, Array]:

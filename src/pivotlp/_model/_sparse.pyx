@@ -1,7 +1,7 @@
 # cython: initializedcheck=False
 """Building the three arrays of a matrix by rows (CSR): starts, columns and values."""
 
-from libc.stdint cimport uint64_t
+from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memcmp, memcpy
 
 import numpy as np
@@ -194,3 +194,40 @@ def from_columns(
                     k += 1
                 cursor[j - group], j = k, j + alike
     return (starts[: m + 1], columns, values) if place[m] == size else None
+
+
+cdef inline Index root_of(Index* parent, Index k) noexcept nogil:
+    while parent[k] != k:
+        parent[k] = parent[parent[k]]
+        k = parent[k]
+    return k
+
+
+def components(
+    const Index[::1] starts, const int[::1] columns, const uint8_t[::1] counts, Index n
+):
+    """Number the sets of columns and rows that are joined by entries, of the lines that count.
+
+    `counts` and the numbers are for each column and then each row. A line that does not count
+    has -1. Return how many sets there are, and the numbers.
+    """
+    cdef Index size = counts.shape[0], found = 0, i, k, own, other
+    numbers = np.empty(size, np.intp)
+    cdef Index[::1] parent = np.arange(size + 1, dtype=np.intp), number = numbers
+    with nogil:
+        for i in range(size - n):
+            own = n + i
+            for k in range(starts[i], starts[i + 1] if counts[n + i] else 0):
+                if counts[columns[k]]:
+                    other = root_of(&parent[0], columns[k])
+                    parent[max(own, other)] = min(own, other)
+                    own = min(own, other)
+        for k in range(size):  # a root comes before the rest of its set
+            if not counts[k]:
+                number[k] = -1
+            elif parent[k] == k:
+                number[k] = found
+                found += 1
+            else:
+                number[k] = number[root_of(&parent[0], k)]
+    return found, numbers

@@ -39,7 +39,7 @@ class Matrix(Entries):
         """The sum of the rows, each times its entry of y."""
         raise NotImplementedError
 
-    def extended(self, axis: int, lines: Array, room: Room) -> Matrix:
+    def extended(self, axis: int, lines: Array | Sparse, room: Room) -> Matrix:
         raise NotImplementedError
 
     def replaced(self, axis: int, numbers: Array, lines: Array) -> Matrix:
@@ -107,8 +107,8 @@ class Dense(Matrix):
     def combined(self, y: Array) -> Array:
         return np.asarray(np.einsum("i,ij->j", y, self.values))
 
-    def extended(self, axis: int, lines: Array, room: Room) -> Dense:
-        return Dense.of(room.extend(self.values, axis, lines))
+    def extended(self, axis: int, lines: Array | Sparse, room: Room) -> Dense:
+        return Dense.of(room.extend(self.values, axis, as_dense(lines)))
 
     def replaced(self, axis: int, numbers: Array, lines: Array) -> Dense:
         values = self.values.copy()
@@ -164,6 +164,10 @@ class Sparse(Matrix):
     def combined(self, y: Array) -> Array:
         return np.bincount(self.columns, self.values * y.repeat(np.diff(self.starts)), self.n)
 
+    def components(self, counts: Array) -> tuple[int, Array]:
+        """Of the columns and then the rows that this mask marks; see _sparse.components."""
+        return _sparse.components(self.starts, self.columns, counts.view(np.uint8), self.n)
+
     def above(self, bottom: Sparse) -> Sparse:
         return Sparse.of(
             (self.m + bottom.m, self.n),
@@ -172,11 +176,16 @@ class Sparse(Matrix):
             np.concatenate([self.values, bottom.values]),
         )
 
-    def extended(self, axis: int, lines: Array, room: Room) -> Sparse:
+    def extended(self, axis: int, lines: Array | Sparse, room: Room) -> Sparse:
+        new = lines if isinstance(lines, Sparse) else Dense.of(lines).sparse()
         if axis == 0:
-            return self.above(Dense.of(lines).sparse())
-        wider = Sparse((self.m, self.n + len(lines)), self.values, self.starts, self.columns)
-        return wider.replaced(axis, self.n + np.arange(len(lines)), lines)
+            return self.above(new)
+        return Sparse.from_entries(
+            (self.m, self.n + new.m),
+            np.concatenate([self.rows(), new.columns]),
+            np.concatenate([self.columns, self.n + new.rows()]),
+            np.concatenate([self.values, new.values]),
+        )
 
     def replaced(self, axis: int, numbers: Array, lines: Array) -> Sparse:
         rows = self.rows()
@@ -206,6 +215,10 @@ class Sparse(Matrix):
         values[every.searchsorted(own)] = self.values
         rows, columns = np.divmod(every, self.n)
         return Sparse.from_entries(self.shape, rows, columns, values), every.searchsorted(cells)
+
+
+def as_dense(lines: Array | Sparse) -> Array:
+    return lines.dense() if isinstance(lines, Sparse) else lines
 
 
 class Room:

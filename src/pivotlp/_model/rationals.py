@@ -162,7 +162,7 @@ class Exact:
             if "A" not in self.parts and not exact_entries(list(by_number.values())):
                 return
             value = [by_number.get(k, 0.0) for k in range(len(across))]
-        elif "A" not in self.parts and not exact_entries(value):
+        elif not exact_entries(value):  # new lines have no old entries to forget
             return
         own, others = np.arange(first, first + count), np.arange(len(across))
         places = others[:, None] * self._n + own if axis else own[:, None] * self._n + others

@@ -9,8 +9,18 @@ import numpy as np
 from ..records import Array
 from .labels import Axis, axis_from, index_of, is_default
 from .lp import LP
-from .matrix import Room
-from .normalise import VECTORS, axis_of, checked_numbers, checked_vector, float_array, is_dict
+from .matrix import Room, Sparse
+from .normalise import (
+    VECTORS,
+    as_matrix,
+    axis_of,
+    checked_numbers,
+    checked_vector,
+    float_array,
+    is_dict,
+    is_sparse,
+    require_finite_entries,
+)
 from .patch import coefficients
 from .precision import Spacings, spacing_of
 from .rationals import Exact
@@ -19,7 +29,9 @@ from .read import read_lines, read_more_rows
 _AXES = ("rows", "columns")
 
 
-def with_rows(lp: LP, A: Any, lower: Any, upper: Any, names: Any, room: Room) -> tuple[LP, Array]:
+def with_rows(
+    lp: LP, A: Any, lower: Any, upper: Any, names: Any, room: Room
+) -> tuple[LP, Array | Sparse]:
     """The longer problem, and the new rows."""
     if (found := read_more_rows(lp, A, lower, upper)) is None:
         return with_lines(lp, 0, A, {"row_lower": lower, "row_upper": upper}, names, room)
@@ -30,14 +42,15 @@ def with_rows(lp: LP, A: Any, lower: Any, upper: Any, names: Any, room: Room) ->
 
 def with_lines(
     lp: LP, axis: int, A: Any, vectors: dict[str, Any], names: Any, room: Room
-) -> tuple[LP, Array]:
+) -> tuple[LP, Array | Sparse]:
     """The larger problem, and the new rows or columns, each as a row. `vectors` are theirs."""
     own, across = (lp.columns, lp.rows) if axis else (lp.rows, lp.columns)
     is_table = getattr(A, "ndim", 0) == 2
     A = across.aligned("A", A, 0 if axis else -1)
-    lines = read_lines(A, axis, len(across))
+    lines: Array | Sparse | None = read_lines(A, axis, len(across))
     if lines is None:
         lines = _new_lines(A, axis, across)
+    count = lines.shape[0]
     arguments = {name: name.removeprefix("row_") for name in vectors}
     indexes = {"A": index_of(A, axis) if is_table else None}
     indexes |= {arguments[name]: index_of(value) for name, value in vectors.items()}
@@ -46,20 +59,20 @@ def with_lines(
             index for index in indexes.values() if index is not None and not is_default(index)
         )
         names = next((index for index in labelled if own.has_room_for(list(index))), None)
-    longer = own.extended(names, len(lines))
+    longer = own.extended(names, count)
     added = axis_from(own.kind, indexes, None if names is None else longer.names[len(own) :])
     if added is not None and indexes["A"] is not None:
         A = added.aligned("A", A, axis)
         lines = _new_lines(A, axis, across)
 
     exact, spacings = Exact(lp), (lp.spacings or Spacings()).coarsened("A", spacing_of(A))
-    exact.widen(len(lines) if axis else 0)
-    exact.write_lines(axis, len(own), len(lines), A, across)
+    exact.widen(count if axis else 0)
+    exact.write_lines(axis, len(own), count, A, across)
     parts: dict[str, Any] = {}
     for name, value in vectors.items():
         if added is not None:
             value = added.aligned(arguments[name], value)
-        new = checked_vector(arguments[name], value, len(lines), name)
+        new = checked_vector(arguments[name], value, count, name)
         parts[name] = np.concatenate([getattr(lp, name), new])
         spacings = spacings.coarsened(name, spacing_of(value))
         exact.write(name, range(len(own), len(longer)), value)
@@ -67,7 +80,10 @@ def with_lines(
     return lp.replace(spacings=spacings, exact=exact.parts, **parts), lines
 
 
-def _new_lines(A: Any, axis: int, across: Axis) -> Array:
+def _new_lines(A: Any, axis: int, across: Axis) -> Array | Sparse:
+    if is_sparse(A) and A.ndim == 2 and A.shape[1 - axis] == len(across):
+        require_finite_entries("A", matrix := as_matrix("A", A))
+        return (as_matrix("A", A.T) if axis else matrix).sparse()
     array = coefficients("A", A, across) if is_dict(A) else checked_numbers("A", A, "A")
     lines = array[None] if array.ndim == 1 else array.T if axis else array
     if array.shape == (0,) and len(across):

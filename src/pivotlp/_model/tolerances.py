@@ -51,10 +51,6 @@ WELL_PLACED = 1e-3
 #: A smaller ball in a flat, beside the point's own size, may be only the rounding of the point.
 LEAST_RADIUS = 1e-6
 
-# --- The price on a budget
-#: Each cost is raised by this share during the search, so that no two vertices tie.
-COST_NUDGE = 1e-8
-
 # --- The exact finish
 #: Once rows are seen to conflict, all may be relaxed by this share of their limits. That is far
 #: below `tol`, and ends at one stroke the countless conflicts among rounded, ill-conditioned rows.

@@ -192,14 +192,14 @@ def _alone(lp: LP, options: Options, i: int) -> tuple[LP, Options]:
 
 
 @contextmanager
-def progress_bar(wanted: bool, total: int) -> Iterator[Advance]:
+def progress_bar(wanted: bool, total: int, unit: str = "LP") -> Iterator[Advance]:
     if not wanted:
         yield lambda _: None
         return
     with needs_extra("progress", "progress=True"):
         from tqdm.auto import tqdm
     lock = threading.Lock()
-    with tqdm(total=total, unit="LP") as bar:
+    with tqdm(total=total, unit=unit) as bar:
 
         def advance(count: int) -> None:
             with lock:

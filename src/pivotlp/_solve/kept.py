@@ -10,13 +10,14 @@ import numpy as np
 from .._model.answer import Answer
 from .._model.batches import limits_vary
 from .._model.lp import LP
-from .._model.matrix import Dense, grown
+from .._model.matrix import Dense, Sparse, as_dense, grown
 from .._model.options import Options
 from .._model.patch import Line
 from ..kernel.dispatch import build
 from ..records import NUMERICAL, UNSOLVED, Array, Position, Watch
 from . import rungs
 from .chunks import Base, Call, Ends, solve_many
+from .reductions import Recall
 from .route import Use, choose, is_small
 from .single import in_floats, settled
 
@@ -46,6 +47,7 @@ class KeptModel:
     def __init__(self, lp: LP, options: Options) -> None:
         self.lp = lp
         self.options = options
+        self._recall = Recall()
 
     def whole(self) -> LP:
         """The problem as any route can take it, with no spare room within its matrix."""
@@ -55,7 +57,7 @@ class KeptModel:
 
     def copy(self) -> KeptModel:
         twin = KeptModel(self.lp, self.options)
-        vars(twin).update(vars(self))
+        vars(twin).update(vars(self), _recall=replace(self._recall))
         if self._block is not None:
             twin._block = build.ModelBlock(self._block, *self.lp.shape)
         return twin
@@ -99,7 +101,8 @@ class KeptModel:
     def _in_floats(self, watch: Watch | None) -> Answer:
         is_new = self._block is None
         if is_new and not self._choose_tableau():
-            answer = in_floats(self.whole(), self.options, Use.BASIS, watch)
+            recall = self._recall if self.options.warm_start else None
+            answer = in_floats(self.whole(), self.options, Use.BASIS, watch, recall=recall)
             self.basis = answer.positions
             return answer
         if self.options.disp and not is_new:
@@ -224,15 +227,15 @@ class KeptModel:
                 block.replace(line.axis == 0, line.number, coefficients)
         self._commit(lp, options, block, basis)
 
-    def append(self, lp: LP, options: Options, axis: int, lines: Array) -> None:
-        m, n = lp.shape
+    def append(self, lp: LP, options: Options, axis: int, lines: Array | Sparse) -> None:
+        (m, n), count = lp.shape, lines.shape[0]
         if self._presolved is not None or self._lost_presolves:
             self._leave_presolve()
         block, basis = self._block, self.basis
         if basis is not None and axis == 0:
-            basis = np.insert(basis, len(basis), [Position.BASIC] * len(lines))
+            basis = np.insert(basis, len(basis), [Position.BASIC] * count)
         elif basis is not None:
-            basis = np.insert(basis, self.lp.n, [Position.ZERO] * len(lines))
+            basis = np.insert(basis, self.lp.n, [Position.ZERO] * count)
         if not options.fits(m, n):
             self.admit(lp)
             block = None
@@ -242,7 +245,7 @@ class KeptModel:
             if m > height or n > width:
                 room = (height, grown(n)) if axis else (grown(m), width)
                 block = build.ModelBlock(block, *(room if options.fits(*room) else (m, n)))
-            block.append(axis == 0, lines)
+            block.append(axis == 0, as_dense(lines))
         self._commit(lp, options, block, basis)
 
     def remove(self, lp: LP, axis: int, doomed: Array) -> None:

@@ -17,9 +17,10 @@ from .._model.options import Options
 from ..kernel.dispatch import build
 from . import rungs
 from .reductions import Reduction
-from .reductions.budget import find_budget
+from .reductions.blocks import find_blocks
 from .reductions.copies import as_shared_copies
 from .reductions.dualising import find_dualising
+from .reductions.kinks import find_kinks
 from .reductions.sifting import find_sifting
 from .storage import sparse_if_it_pays
 
@@ -172,15 +173,20 @@ def _reduced(lp: LP, options: Options, use: Use) -> Route | None:
         return Route(copies, _pivoting_for(copies, options, use), has_copies=True)
 
     first = sparse_if_it_pays(member(lp, 0)) if lp.is_batch else lp
-    if dual := _through_the_dual(first, options, use, sharing_of(lp)):
+    reduction = _by_own_columns(first, options, use, sharing_of(lp))
+    fits = options.fits(lp.m, lp.n)
+    if reduction is None and (not fits or (lp.count == 1 and use <= Use.BASIS)):
+        reduction = find_blocks(first, options)
+    if reduction is not None:
         if lp.count == 1:
-            return Route(lp, reduction=dual)
-        return Route(lp, Pivoting(size=options.tableau_bytes(*dual.shape)), is_one_at_a_time=True)
+            return Route(lp, reduction=reduction)
+        size = options.tableau_bytes(*reduction.shape)
+        return Route(lp, Pivoting(size=size), is_one_at_a_time=True)
     if lp.count == 1 and use <= Use.BASIS:
         sifting = find_sifting(first, options)
         if sifting is not None and _forced_lines(first, options) is None:
             return Route(lp, reduction=sifting)
-    if is_stack and first.A.is_sparse and sharing_of(lp) == 1 and options.fits(lp.m, lp.n):
+    if is_stack and first.A.is_sparse and sharing_of(lp) == 1 and fits:
         return Route(lp, Pivoting(size=options.tableau_bytes(lp.m, lp.n)), is_one_at_a_time=True)
     return None
 
@@ -189,8 +195,8 @@ def _needs_whole_tableau(use: Use, fits: bool) -> bool:
     return use is Use.ITERATES or (fits and use >= Use.START)
 
 
-def _through_the_dual(lp: LP, options: Options, use: Use, sharing: int) -> Reduction | None:
-    """The cheaper of dualising and a price on the budget, if either suits."""
+def _by_own_columns(lp: LP, options: Options, use: Use, sharing: int) -> Reduction | None:
+    """The cheaper of dualising and a working set of groups, if either suits."""
     ladder = rungs.ladder
     if not lp.A.is_sparse:
         return None
@@ -200,11 +206,11 @@ def _through_the_dual(lp: LP, options: Options, use: Use, sharing: int) -> Reduc
     dual = find_dualising(lp, options)
     if dual is not None and not ladder.dualising.suits(lp.shape, dual.shape, options):
         dual = None
-    if ladder.budget.may_suit(lp.shape, use >= Use.START or sharing > 1, options):
-        budget = find_budget(lp, options)
+    if ladder.kinks.may_suit(lp.shape, sharing > 1, options):
+        kinks = find_kinks(lp, options)
         other = lp.shape if dual is None else dual.shape
-        if budget is not None and ladder.budget.suits(budget.shape, other, options):
-            return budget
+        if kinks is not None and ladder.kinks.suits(kinks.shape, kinks.scanned, other, options):
+            return kinks
     return dual
 
 

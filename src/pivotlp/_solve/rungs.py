@@ -61,21 +61,40 @@ class Dualising:
 
 
 @dataclass(frozen=True, slots=True)
-class Budget:
-    cells: float = 1_000_000  # a smaller tableau beats the 15 dualised solves of a search,
-    warm_cells: float = 16_000_000  # and up to here so does a warm start
-    length: float = 0.25  # the least share of the columns that the row must hold
-    share: float = 1 / 20  # of the cells: the most that each of those solves may have
-    EAGER: ClassVar[Numbers] = {"cells": 0, "warm_cells": 0, "length": 0, "share": inf}
+class Blocks:
+    cells: float = 100_000  # a smaller tableau is solved before its parts are set up
+    share: float = 1 / 3  # the most cells that the parts may have together
+    lines: float = 24  # parts with fewer rows and columns are taken together
+    EAGER: ClassVar[Numbers] = {"cells": 0, "share": 1, "lines": 1}
+    NEVER: ClassVar[Numbers] = {"cells": inf}
+
+
+@dataclass(frozen=True, slots=True)
+class Kinks:
+    cells: float = 1_000_000  # a smaller tableau beats the samples and the scans,
+    warm_cells: float = 16_000_000  # and up to here so do a batch's warm starts
+    share: float = 1 / 4  # of the cells: the most that the first working set may have
+    length: float = 0.1  # a row that holds this share of the columns is a link
+    links: float = 32  # the most that there may be
+    height: float = 8  # a column with more entries in the other rows is in the core
+    core: float = 0.2  # the most columns that it may have, for each row
+    lines: float = 24  # the most rows, or columns, of one group
+    padding: float = 16  # the most cells of the padded groups, for each entry of the matrix
+    size: float = 0.6  # of the working set; see Kinks._set_size
+    EAGER: ClassVar[Numbers] = {
+        **{"cells": 0, "warm_cells": 0, "share": inf, "length": 0.6, "links": inf},
+        **{"height": 2, "core": inf, "padding": inf, "size": 0.1},
+    }
     NEVER: ClassVar[Numbers] = {"cells": inf, "warm_cells": inf}
 
     def may_suit(self, shape: Shape, is_warm: bool, options: Options) -> bool:
         least = self.warm_cells if is_warm and options.fits(*shape) else self.cells
         return prod(shape) >= max(1, least)
 
-    def suits(self, dual: Shape, other: Shape, options: Options) -> bool:
-        """Whether a search on that dual is cheaper than one solve on the other tableau."""
-        return options.fits(*dual) and prod(dual) <= self.share * max(1, prod(other))
+    def suits(self, working_set: Shape, scanned: int, other: Shape, options: Options) -> bool:
+        """Whether it is cheaper than one solve on the other tableau."""
+        cells = prod(working_set) + scanned
+        return options.fits(*working_set) and cells <= self.share * max(1, prod(other))
 
 
 @dataclass(frozen=True, slots=True)
@@ -207,7 +226,8 @@ class Ladder:
     sparsity: Sparsity = field(default_factory=Sparsity)
     one_at_a_time: OneAtATime = field(default_factory=OneAtATime)
     dualising: Dualising = field(default_factory=Dualising)
-    budget: Budget = field(default_factory=Budget)
+    blocks: Blocks = field(default_factory=Blocks)
+    kinks: Kinks = field(default_factory=Kinks)
     sifting: Sifting = field(default_factory=Sifting)
     copies: Copies = field(default_factory=Copies)
     presolve: Presolve = field(default_factory=Presolve)

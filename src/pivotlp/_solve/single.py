@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-from functools import lru_cache, partial
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from ..exact.solving import Finish, finish, solve_exactly
 from ..kernel.dispatch import build
 from ..records import INFEASIBLE, LIMIT, MESSAGES, NUMERICAL, UNSOLVED, Array, Observer, Watch
 from ..textbook.backend import solve_textbook
+from . import rungs
+from .reductions import Recall
 from .remarks import NO_ROOM, ROUNDED_POINT, describe_slight_conflict
 from .route import Use, choose, is_small
 from .workers import Worker
@@ -44,6 +46,7 @@ def in_floats(
     observer: Observer | None = None,
     start: Array | None = None,
     may_reduce: bool = True,
+    recall: Recall | None = None,
 ) -> Answer:
     if observer is None and start is None and is_small(lp, options):
         return build.solve_small(lp, options)
@@ -53,10 +56,13 @@ def in_floats(
         use = Use.START
     route = choose(lp, options, use, may_reduce=may_reduce)
     if route.reduction is not None:
-        solve = partial(in_floats, use=Use.BASIS, watch=watch, may_reduce=False)
-        answer = route.reduction.solve(solve)
+        answer = route.reduction.solve(_SmallerSolves(watch), recall or Recall())
         if answer.status != NUMERICAL or not options.fits(lp.m, lp.n):
             return answer
+        if answer.positions is not None and lp.cells > rungs.ladder.kinks.cells:
+            finished = finish_exactly(lp, options, answer, watch)
+            if finished.answer.status != NUMERICAL:
+                return answer if finished.loses_by_rounding else finished.answer
         route = choose(route.lp, options, use, may_reduce=False)
     answer = Answer(lp.m, lp.n)
     job = build.Job(route.lp, options, answer)
@@ -65,6 +71,23 @@ def in_floats(
         return Answer.blank(lp.m, lp.n, NUMERICAL)
     answer.positions = workspace.basis()
     return answer
+
+
+@dataclass
+class _SmallerSolves:
+    """How a reduction has its own problems solved."""
+
+    watch: Watch | None
+
+    def __call__(
+        self, lp: LP, options: Options, *, start: Array | None = None, may_reduce: bool = False
+    ) -> Answer:
+        return in_floats(lp, options, Use.BASIS, self.watch, start=start, may_reduce=may_reduce)
+
+    def each(self, batch: LP, answers: Answer) -> None:
+        options = Options()
+        route = choose(batch, options, Use.ANSWERS, may_reduce=False)
+        Worker(route, self.watch).solve(build.Job(batch, options, answers))
 
 
 def settled(lp: LP, options: Options, answer: Answer, watch: Watch | None) -> Answer:

@@ -45,7 +45,7 @@ def negate(a: Number) -> Number:
 
 
 def add(a: Number, b: Number) -> Number:
-    if not a or not b or math.inf in (abs(a), abs(b)):
+    if not (a and b and math.isfinite(a) and math.isfinite(b)):
         return b if not a else a if not b else a + b
     return _bounded(to_fraction(a) + to_fraction(b))
 

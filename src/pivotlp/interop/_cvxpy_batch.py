@@ -15,6 +15,7 @@ import cvxpy as cp
 import numpy as np
 from cvxpy import settings
 from cvxpy.reductions import cvx_attr2constr
+from scipy.sparse import csr_array
 
 from .._model.normalise import real_array
 from .._model.options import Options, checked_workers, flag, resolve
@@ -29,6 +30,7 @@ from ._cvxpy_private import has_value, swap_value
 from ._cvxpy_solver import HUGE, Found, PivotLP
 
 _PIECE_BYTES = 32 * 2**20
+_SPARSE_CELLS = 20_000  # a smaller matrix is quicker to read as an array
 _SIGNS = {"nonneg": np.greater_equal, "nonpos": np.less_equal, "pos": np.greater, "neg": np.less}
 
 
@@ -98,7 +100,8 @@ def solve_batch(
         raise ValueError(f"the leading axes do not broadcast: {shapes}") from None
     given |= _called_back(problem, given, lead)
     model = _Compiled(problem, given, method)
-    running.admit(model.m, model.n)
+    if model.has_moving_matrix:
+        running.admit(model.m, model.n)
     coarsest = spacing_of(*given.values())
     running, result = _for_computed_data(running, coarsest), BatchResult(lead, model)
     step, count = max(1, _PIECE_BYTES // (8 * model.width)), math.prod(lead)
@@ -214,22 +217,33 @@ def _check_attributes(name: str, parameter: Any, array: Array) -> None:
 
 
 class _Affine:
-    """One array of the LP, as a constant plus a map of the parameters that are given."""
+    """One array of the LP, as a constant plus a map of the parameters that are given.
 
-    def __init__(self, tensor: Any, fixed: Array, columns: Array, shape: tuple[int, ...]) -> None:
+    `tensor` has a row for each of `cells`, which are flat places in the array. The rest is zero.
+    """
+
+    def __init__(
+        self, tensor: Any, cells: Array, fixed: Array, columns: Array, shape: tuple[int, ...]
+    ) -> None:
         moving = tensor[:, columns].tocsr()
         moving.eliminate_zeros()
-        self._rows = np.flatnonzero(np.diff(moving.indptr))
-        self._moving, self._constant = moving[self._rows], (tensor @ fixed).reshape(shape)
-        self.width = self._constant.size if moving.nnz else 0
+        rows = np.flatnonzero(np.diff(moving.indptr))
+        self._moving, self._moving_cells = moving[rows], cells[rows]
+        self._cells, self._values, self._shape = cells, tensor @ fixed, shape
+        self.width = math.prod(shape) if moving.nnz else 0
 
     def at(self, values: Array) -> Array:
         """`values` has a column for each problem. What does not vary is shared."""
+        found = np.zeros((values.shape[1] if self.width else 1, math.prod(self._shape)))
+        found[:, self._cells] = self._values
         if not self.width:
-            return np.asarray(self._constant)
-        found = np.tile(self._constant.ravel(), (values.shape[1], 1))
-        found[:, self._rows] += (self._moving @ values).T
-        return found.reshape(-1, *self._constant.shape)
+            return found.reshape(self._shape)
+        found[:, self._moving_cells] += (self._moving @ values).T
+        return found.reshape(-1, *self._shape)
+
+    def sparse(self) -> Any:
+        """Of a matrix that does not vary."""
+        return csr_array((self._values, np.divmod(self._cells, self._shape[1])), self._shape)
 
 
 class _Compiled:
@@ -254,23 +268,38 @@ class _Compiled:
         (self.m, self.n), self.equalities = data[settings.A].shape, data[solver.DIMS].zero
         self._entries, fixed, columns = self._parameters(given)
 
-        def part(tensor: Any, rows: Array) -> _Affine:
-            return _Affine(tensor[rows.ravel()], fixed, columns, rows.shape)
-
         (m, n), zero = (self.m, self.n), self.equalities
-        costs, rows = program.q.tocsr(), program.A.tocsr()
-        cells = np.arange(m * (n + 1)).reshape(n + 1, m).T
-        self._parts = [part(costs, np.arange(n)), part(costs, np.array(n))]
-        for block in (cells[zero:], cells[:zero]):
-            self._parts += [part(-rows, block[:, :n]), part(rows, block[:, n])]
+
+        def vector(tensor: Any, shape: tuple[int, ...]) -> _Affine:
+            return _Affine(tensor.tocsr(), np.arange(math.prod(shape)), fixed, columns, shape)
+
+        # CVXPY's tensor has a row for each cell of [-A, b], by columns. Most of them are empty.
+        entries = program.A.tocoo()
+        column, row = np.divmod(entries.row.astype(np.int64), max(1, m))
+
+        def part(first: int, stop: int, is_matrix: bool) -> _Affine:
+            own = (first <= row) & (row < stop) & ((column < n) == is_matrix)
+            places = (row[own] - first) * n + column[own] if is_matrix else row[own] - first
+            cells, numbers = np.unique(places, return_inverse=True)
+            values = -entries.data[own] if is_matrix else entries.data[own]
+            tensor = csr_array((values, (numbers, entries.col[own])), (len(cells), len(fixed)))
+            shape = (stop - first, n) if is_matrix else (stop - first,)
+            return _Affine(tensor, cells, fixed, columns, shape)
+
+        costs = program.q.tocsr()
+        self._matrices = part(zero, m, True), part(0, zero, True)
+        self._vectors = [vector(costs[:n], (n,)), vector(costs[n:], ())]
+        self._vectors += [part(zero, m, False), part(0, zero, False)]
+        self.has_moving_matrix = any(matrix.width for matrix in self._matrices)
         self._bounds = [
-            data[key] if tensor is None else part(tensor.tocsr(), np.arange(n))
+            data[key] if tensor is None else vector(tensor, (n,))
             for key, tensor in (
                 (settings.LOWER_BOUNDS, program.lb_tensor),
                 (settings.UPPER_BOUNDS, program.ub_tensor),
             )
         ]
-        self.width = sum(each.width for each in self._parts) + len(columns) + 3 * (m + n)
+        parts = (*self._matrices, *self._vectors)
+        self.width = sum(each.width for each in parts) + len(columns) + 3 * (m + n)
 
     def _parameters(self, given: dict[Any, Array]) -> tuple[dict[Any, Array], Array, Array]:
         """The entries of each given parameter that count; the others' values; the given columns."""
@@ -295,7 +324,9 @@ class _Compiled:
         """The LPs for these values, and their objectives' constants."""
         picked = [given[p].reshape(count, -1).T[entries] for p, entries in self._entries.items()]
         values = np.concatenate([np.zeros((0, count)), *picked])
-        c, offset, A_ub, b_ub, A_eq, b_eq = (part.at(values) for part in self._parts)
+        c, offset, b_ub, b_eq = (part.at(values) for part in self._vectors)
+        is_dense = self.has_moving_matrix or self.m * self.n < _SPARSE_CELLS
+        A_ub, A_eq = (part.at(values) if is_dense else part.sparse() for part in self._matrices)
         bounds = (each.at(values) if isinstance(each, _Affine) else each for each in self._bounds)
         pairs = np.stack(np.broadcast_arrays(*bounds), -1)
         c = np.broadcast_to(c, (count, self.n))  # the batch has its axis even if nothing varies

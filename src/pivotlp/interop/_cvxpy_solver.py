@@ -9,6 +9,7 @@ import numpy as np
 from cvxpy import SolverError, settings
 from cvxpy.atoms.affine.affine_atom import AffAtom
 from cvxpy.reductions.solution import Solution, failure_solution
+from cvxpy.reductions.solvers import defines
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 from cvxpy.reductions.solvers.utilities import extract_dual_value, get_dual_values
 
@@ -144,3 +145,16 @@ class PivotLP(ConicSolver):  # type: ignore[misc]
 
 
 PivotLP.__module__ = "pivotlp.interop.cvxpy"  # the name that pickles and messages use
+
+
+def register() -> None:
+    """Let CVXPY take the name "PIVOTLP". It comes last, so CVXPY's own choice stays the same."""
+    solver = PivotLP()
+    defines.SOLVER_MAP_CONIC.setdefault(solver.name(), solver)
+    for names in (
+        defines.CONIC_SOLVERS,
+        defines.INSTALLED_SOLVERS,
+        defines.INSTALLED_CONIC_SOLVERS,
+    ):
+        if solver.name() not in names:
+            names.append(solver.name())

@@ -4,6 +4,6 @@ from ..errors import needs_extra
 
 with needs_extra("cvxpy", "pivotlp.interop.cvxpy"):
     from ._cvxpy_batch import solve_batch
-    from ._cvxpy_solver import PivotLP
+    from ._cvxpy_solver import PivotLP, register
 
-__all__ = ["PivotLP", "solve_batch"]
+__all__ = ["PivotLP", "register", "solve_batch"]

@@ -2,22 +2,58 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import Protocol
+
+import numpy as np
 
 from ..._model.answer import Answer
 from ..._model.lp import LP
 from ..._model.options import Options
-from ...records import Array
+from ...kernel.dispatch import build
+from ...records import NUMERICAL, OPTIMAL, Array
+from .groups import Groups, Guess
+
+_GOLDEN = 0.6180339887498949  # its multiples follow no period that the data could have
 
 
 class Solve(Protocol):
-    def __call__(self, lp: LP, options: Options, *, start: Array | None = None) -> Answer: ...
+    def __call__(
+        self, lp: LP, options: Options, *, start: Array | None = None, may_reduce: bool = False
+    ) -> Answer: ...
+
+    def each(self, batch: LP, answers: Answer) -> None:
+        """Many tiny problems, in float64 alone."""
+
+
+@dataclass
+class Recall:
+    """What the reductions keep between the solves of one model. None of it need be current."""
+
+    dual_basis: Array | None = None
+    groups: Groups | None = None
+    guess: Guess | None = None
 
 
 class Reduction:
     name: str  # as the option disp shows it
     shape: tuple[int, int]  # of the tableau that it pivots on
 
-    def solve(self, solve: Solve) -> Answer:
+    def solve(self, solve: Solve, recall: Recall) -> Answer:
         """The checked answer to the caller's problem, with status 4 if the check refuses it."""
         raise NotImplementedError
+
+
+def judged(proposer: build.Proposer, status: int, nit: int) -> Answer:
+    """A refused optimum keeps its basis, from which the exact finish needs no tableau."""
+    answer = proposer.judge(status, nit)
+    if status == OPTIMAL and answer.status == NUMERICAL:
+        answer.positions = proposer.unchecked(nit).positions
+    return answer
+
+
+def spread(count: int, among: int) -> Array:
+    """A sample of the numbers below `among`, with one from each of `count` stretches."""
+    steps = np.arange(count)
+    places = (steps + steps * _GOLDEN % 1) * (among / max(1, count))
+    return np.unique(np.minimum(places.astype(np.intp), among - 1))

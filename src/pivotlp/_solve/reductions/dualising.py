@@ -17,7 +17,7 @@ from ..._model.options import METHODS, Options, Ties
 from ...kernel.dispatch import build
 from ...records import INFEASIBLE, LIMIT, NUMERICAL, OPTIMAL, UNBOUNDED, Array, Status
 from .. import rungs
-from . import Reduction, Solve
+from . import Recall, Reduction, Solve, judged
 from .sifting import find_sifting
 
 # Each round removes one conflict, at the price of a solve.
@@ -51,7 +51,6 @@ def _mirrored(options: Options) -> Options:
 
 class Dualising(Reduction):
     name = "dualising"
-    _checks_optimum = True
 
     def __init__(
         self, lp: LP, options: Options, folded: build.Folded, shape: tuple[int, int]
@@ -61,23 +60,18 @@ class Dualising(Reduction):
         self._folded = folded
         self.shape = shape
 
-    def solve(self, solve: Solve) -> Answer:
+    def solve(self, solve: Solve, recall: Recall) -> Answer:
         """Bad numbers and crossed limits are seen by the check, with nothing proposed."""
         for _ in range(_MOST_ROUNDS):
-            if (answer := self._by_its_dual(solve)) is not None:
+            if (answer := self._by_its_dual(solve, recall)) is not None:
                 break
         is_open = answer is None or answer.status == NUMERICAL
         if is_open and (self._folded.regain_bounds(False) or answer is None):
-            answer = self._by_its_dual(solve)
+            answer = self._by_its_dual(solve, recall)
         assert answer is not None  # no bound is left to regain
         return answer
 
-    def propose(self, solve: Solve) -> Answer:
-        """As `solve`, but an optimum is not checked, and has only its point, duals and basis."""
-        self._checks_optimum = False
-        return self.solve(solve)
-
-    def _by_its_dual(self, solve: Solve) -> Answer | None:
+    def _by_its_dual(self, solve: Solve, recall: Recall) -> Answer | None:
         """None if the answer breaks bounds that the dual lacked, which the next one has."""
         folded, mirrored = self._folded, _mirrored(self._options)
         status = OPTIMAL  # of the problem, if the next dual has an optimum
@@ -86,16 +80,21 @@ class Dualising(Reduction):
         for _ in range(_MOST_CONFLICTS + 3):
             if (dual := self._dual()) is None:
                 break
-            sifting = find_sifting(dual, mirrored) if may_sift else None
+            start, recall.dual_basis = recall.dual_basis, None
+            if start is not None and len(start) != dual.m + dual.n:
+                start = None
+            sifting = find_sifting(dual, mirrored) if may_sift and start is None else None
             if sifting is not None and (sifted := sifting.propose(solve)) is not None:
                 verdict = self._at_optimum(status, sifted)
                 if verdict is None or verdict.status != NUMERICAL:
+                    recall.dual_basis = sifted.positions
                     return verdict
                 may_sift = False
                 continue
-            answer = solve(dual, mirrored)
+            answer = solve(dual, mirrored, start=start)
             nit = answer.nit
             if answer.status == OPTIMAL:
+                recall.dual_basis = answer.positions
                 return self._at_optimum(status, answer)
             if answer.status == INFEASIBLE and status == OPTIMAL:
                 folded.take_ray(answer.duals)
@@ -122,9 +121,7 @@ class Dualising(Reduction):
         self._folded.take_vertex(dual.x, dual.reduced_costs, dual.duals, dual.positions)
         if self._folded.regain_bounds(True):
             return None
-        if self._checks_optimum or status != OPTIMAL:
-            return self._folded.judge(status, dual.nit)
-        return self._folded.unchecked(dual.nit)
+        return judged(self._folded, status, dual.nit)
 
     def _relax(self, y: Array, margin: float) -> None:
         """Move the limits just enough to end a conflict. The check judges if they can bear it."""

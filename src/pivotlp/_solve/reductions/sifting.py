@@ -18,9 +18,8 @@ from ..._model.tolerances import INFINITE_BOUND
 from ...kernel.dispatch import build
 from ...records import INFEASIBLE, OPTIMAL, Array, Position
 from .. import rungs
-from . import Reduction, Solve
+from . import Recall, Reduction, Solve, judged, spread
 
-_GOLDEN = 0.6180339887498949  # its multiples follow no period that the data could have
 # The sample's error falls with its square root, so the two solves balance at (m n n) ** (1 / 3)
 # columns. These multiples of it are sampled, and then taken to be in doubt.
 _SAMPLED, _DOUBTFUL = 1.4, 2.2
@@ -47,13 +46,13 @@ class Sifting(Reduction):
         self._is_boxed = is_boxed
         self.shape = lp.shape
 
-    def solve(self, solve: Solve) -> Answer:
+    def solve(self, solve: Solve, recall: Recall) -> Answer:
         lp, sifted = self._lp, self.propose(solve)
         if sifted is None or sifted.positions is None:
             return solve(lp, self._options)
         proposer = build.Proposer(build.Job(lp.replace(A=lp.A.sparse()), self._options))
         proposer.propose(sifted.x, -sifted.duals if lp.maximize else sifted.duals, sifted.positions)
-        return proposer.judge(OPTIMAL, sifted.nit)
+        return judged(proposer, OPTIMAL, sifted.nit)
 
     def propose(self, solve: Solve) -> Answer | None:
         """An optimum that has not been checked, and has no objective or rows; or None."""
@@ -118,9 +117,8 @@ class Sifting(Reduction):
 
     def _sample(self, count: int) -> Array:
         """One column from each of `count` stretches, and those that have no two bounds."""
-        steps, chosen = np.arange(count), ~self._is_boxed
-        places = (steps + steps * _GOLDEN % 1) * (len(chosen) / max(1, count))
-        chosen.put(places.astype(np.intp), True, mode="clip")
+        chosen = ~self._is_boxed
+        chosen[spread(count, len(chosen))] = True
         return np.flatnonzero(chosen)
 
     def _solve_on(

@@ -30,6 +30,10 @@ cdef class Proposer:
         memcpy(proposal.multipliers, floats(multipliers, m), m * sizeof(double))
         memcpy(proposal.position, readable(positions, cnp.NPY_INT8, n + m), n + m)
 
+    def propose_ray(self, ray):
+        cdef Index n = self.job.settings.n
+        memcpy(self.proposal.ray, floats(ray, n), n * sizeof(double))
+
     def unchecked(self, int64_t iterations):
         """An Answer with only that point, those duals and that basis, which nothing has checked."""
         cdef Job job = self.job

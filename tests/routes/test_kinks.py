@@ -1,4 +1,4 @@
-"""A problem with one long row beside its single columns has the answer of the plain tableau."""
+"""A working set of groups gives the answer of the plain tableau."""
 
 import numpy as np
 import pytest
@@ -8,7 +8,6 @@ from samples import INF
 
 from pivotlp import Problem, Solver, Status, linprog, solve
 from pivotlp._model.options import Options
-from pivotlp._solve.counts import counting
 
 sparse = pytest.importorskip("scipy.sparse")
 pytestmark = pytest.mark.usefixtures("each_build")
@@ -58,12 +57,12 @@ def with_no_room(p, **options):
 
 
 @pytest.mark.parametrize("make", [portfolio, within_a_tolerance, choices])
-def test_the_search_settles_tight_loose_and_impossible_budgets(make, monkeypatch):
+def test_the_working_set_settles_tight_loose_and_impossible_budgets(make, monkeypatch):
     monkeypatch.setattr("pivotlp.exact.solving.BUDGET", 0)
     seen = set()
     for seed in range(40):
         problem = make(np.random.default_rng(seed))
-        with along("a price on the budget"):
+        with along("groups near their kinks"):
             found = with_no_room(problem).solve()
         assert_as_plainly(problem, found)
         assert found.status or solve(problem, basis=found.basis).nit == 0
@@ -76,50 +75,59 @@ def test_ties_and_budgets_that_are_met_exactly():
         problem = choices(rng := np.random.default_rng(seed), 12)
         problem.c[:], problem.A[-1] = rng.integers(0, 3, (2, 36))
         problem.row_lower[-1], problem.row_upper[-1] = -INF, rng.integers(4, 14)
-        with along("a price on the budget"):
+        with along("groups near their kinks"):
             found = solve(problem)
         assert_as_plainly(problem, found)
 
 
-def test_a_vertex_within_rounding_of_the_budget_is_left_to_the_tableau():
+def test_a_vertex_within_rounding_of_the_budget():
     problem = choices(np.random.default_rng(0))
     problem.row_lower[-1], problem.row_upper[-1] = -INF, INF
     problem.row_upper[-1] = solve(problem).activities[-1] * (1 + 1e-12)
-    with along("a price on the budget"), counting() as counts:
-        found = solve(problem)
+    with along("groups near their kinks"):
+        found = with_no_room(problem).solve()
     assert_as_plainly(problem, found)
-    assert counts["refusals"] == 1
 
 
 def test_the_last_digits_of_large_costs_are_not_lost_in_the_price():
     c = 8.5e15 + np.array([1996, 4002, 7004, 11996])
-    with along("a price on the budget"):
+    with along("groups near their kinks"):
         found = solve(Problem(c, [[1, 1, 1, 1], [2, 4, 7, 12]], 0, 0, -1, 1))
     assert found.fun == pytest.approx(-11.75)
 
 
-def test_a_solver_keeps_its_tableau_unless_that_is_very_large(capsys):
-    problem = portfolio(np.random.default_rng(1), 1100, 10)
-    limits = np.linspace(0.5, 0.8, 4)
-    sweeps = []
-    for has_room in (True, False):
-        options = {"disp": True}
-        solver = Solver(problem, options=options) if has_room else with_no_room(problem, **options)
-        many = solver.solve_batch(variations=[{"row_upper": {1101: limit}} for limit in limits])
-        solver.update(row_upper={1101: limits[-1]})
-        assert solver.solve().fun == pytest.approx(many.fun[-1])
-        assert ("a price on the budget" in capsys.readouterr().out) != has_room
-        sweeps.append(many.fun)
-    assert sweeps[0] == pytest.approx(sweeps[1]) and len(set(sweeps[0])) == 4
-    solve(problem, options={"disp": True})
-    assert "a price on the budget" in capsys.readouterr().out
+def test_a_solver_starts_from_its_last_guess(capsys):
+    problem = portfolio(np.random.default_rng(1), 3000, 10)
+    solver, warm, cold = Solver(problem, options={"disp": True}), 0, 0
+    for limit in np.linspace(0.5, 0.55, 6):
+        solver.update(row_upper={3001: limit})
+        found, afresh = solver.solve(), solve(solver.problem)
+        assert found.success and found.fun == pytest.approx(afresh.fun, rel=1e-9)
+        warm, cold = warm + found.nit, cold + afresh.nit
+    assert warm < cold and "groups near their kinks" in capsys.readouterr().out
+    levels = solver.solve(then=[{0: 1}])
+    assert levels.success and levels.fun == pytest.approx(found.fun, rel=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_budget_on_the_residuals_of_rounded_data(seed):
+    """Thousands of samples share each kink, and the whole tableau has no room."""
+    rng, samples = np.random.default_rng(seed), 12_000
+    X, one = rng.integers(0, 4, (samples, 3)) * 1.0, sparse.identity(samples)
+    noise = np.round(rng.standard_t(3, samples))
+    y, budget, total = X @ [3, -2, 1] + noise, 1.2 * abs(noise).sum(), np.ones((1, samples))
+    A = sparse.bmat([[X, -X, one, -one], [None, None, total, total]])
+    c = np.r_[np.ones(6), np.zeros(2 * samples)]
+    found = solve(Problem(c, A, np.r_[y, -INF], np.r_[y, budget]))
+    fitted = found.x[:3] - found.x[3:6]
+    assert found.fun < 6 and abs(y - X @ fitted).sum() == pytest.approx(budget)
 
 
 def test_limits_and_bad_numbers():
     p = within_a_tolerance(np.random.default_rng(0))
     A, b = np.vstack([p.A[:-1], np.abs(p.A[-1])]), np.r_[p.row_upper[:-1], 60]
     lp = {"c": p.c, "A_ub": A, "b_ub": b, "bounds": (-9, 9)}
-    with along("a price on the budget"):
+    with along("groups near their kinks"):
         assert linprog(**lp).nit > 12
         stopped = linprog(**lp, options={"maxiter": 12})
         assert (stopped.status, stopped.nit) == (Status.LIMIT, 12)
@@ -130,9 +138,7 @@ def test_limits_and_bad_numbers():
 
 def test_a_refusal_with_no_room_for_the_tableau_names_the_cause(monkeypatch):
     monkeypatch.setattr("pivotlp.exact.solving.BUDGET", 0)
-    problem = choices(np.random.default_rng(0))
-    problem.A[-1] = np.tile([1, 2, 2], 40)
-    problem.row_lower[-1] = problem.row_upper[-1] = 60  # a vertex meets it exactly
-    with along("a price on the budget"):
-        found = with_no_room(problem).solve()
+    monkeypatch.setattr("pivotlp._solve.reductions.kinks.PIVOTING_NOISE", INF)  # it scans blindly
+    with along("groups near their kinks"):
+        found = with_no_room(portfolio(np.random.default_rng(1), 400)).solve()
     assert found.status == Status.NUMERICAL and "too large" in found.message

@@ -1,0 +1,172 @@
+"""A problem as many small groups, which are joined only by a few columns and a few rows.
+
+A scenario of a CVaR is a group, with its row and its shortfall. So is a sample of a fit, with its
+residuals. The columns that join them are the core, and the rows that do are the links. Once the
+core has values and the links have prices, each group is a tiny LP of its own.
+
+A group's variables are its own columns and then its rows' activities, so its equations are
+`core_part @ x + equations @ variables = 0`. The groups are padded to one shape, with columns that
+are fixed at zero and rows that have no limits. Arrays have the group as their first axis.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._model.answer import Answer
+from ..._model.lp import LP, Blocks
+from ..._model.matrix import Sparse
+from ..._model.tolerances import INFINITE_BOUND
+from ...records import OPTIMAL, Array, Position
+from .. import rungs
+
+
+class Guess(NamedTuple):
+    x: Array  # of the core
+    weights: Array  # of the costs and then of each link, in the prices of the groups' columns
+
+
+class Outline(NamedTuple):
+    """Which line belongs where."""
+
+    group_of: Array  # for each column and then for each row; -1 for the core and the links
+    groups: int
+    height: int  # the most rows that a group has,
+    width: int  # and the most columns
+    core: Array
+    links: Array
+
+
+def outline_of(A: Sparse) -> Outline | None:
+    """None unless the padded groups take about as much memory as the matrix."""
+    rung, (m, n) = rungs.ladder.kinks, A.shape
+    lengths = np.diff(A.starts)
+    is_link = lengths >= rung.length * n
+    if np.count_nonzero(is_link) > rung.links:
+        return None
+    heights = np.bincount(A.columns[np.repeat(~is_link, lengths)], minlength=n)
+    is_core = (heights == 0) | (heights > rung.height)
+    if np.count_nonzero(is_core) > rung.core * m:
+        return None
+    count, group_of = A.components(~np.concatenate([is_core, is_link]))
+    widths = np.bincount(group_of[:n][~is_core], minlength=count)
+    # Rows with no column of their own are numbered last. A few are best kept in every sample.
+    with_columns = int(np.count_nonzero(widths))
+    if count - with_columns + np.count_nonzero(is_link) <= rung.links:
+        count = with_columns
+        group_of[group_of >= count] = -1
+    if not count:
+        return None
+    core, links = (np.flatnonzero(own < 0) for own in np.split(group_of, [n]))
+    height, width = int(np.bincount(group_of[n:] + 1)[1:].max()), max(1, int(widths.max()))
+    padded = count * (height * (len(core) + width + height) + len(links) * width)
+    if max(height, width) > rung.lines or padded > rung.padding * len(A.values):
+        return None
+    return Outline(group_of, count, height, width, core, links)
+
+
+class Groups:
+    """The matrix, arranged by its outline."""
+
+    def __init__(self, A: Sparse, outline: Outline) -> None:
+        group_of, count, height, width, self.core, self.links = outline
+        self.matrix, self.width, n = A, width, A.n
+        place = np.concatenate([_ranks(own) for own in np.split(group_of, [n])])
+        #: Each variable's number among the columns and then the rows; padding has the next one.
+        self.variables = np.full((count, width + height), len(group_of))
+        (lines,) = (group_of >= 0).nonzero()
+        self.variables[group_of[lines], place[lines] + width * (lines >= n)] = lines
+
+        self.core_part = np.zeros((count, height, len(self.core)))
+        self.equations = np.zeros((count, height, width + height))
+        self.equations[:, :, width:] = -np.eye(height)
+        self.core_links = np.zeros((len(self.links), len(self.core)))
+        self.own_links = np.zeros((count, len(self.links), width + height))
+        rows = n + A.rows()
+        by_row, by_column = group_of[rows], group_of[A.columns]
+        i, j = place[rows], place[A.columns]
+        for array, group, is_there in (
+            (self.core_part, by_row, (by_row >= 0) & (by_column < 0)),
+            (self.equations, by_row, (by_row >= 0) & (by_column >= 0)),
+            (self.own_links, by_column, (by_row < 0) & (by_column >= 0)),
+            (self.core_links[None], 0 * by_row, (by_row < 0) & (by_column < 0)),
+        ):
+            array[group[is_there], i[is_there], j[is_there]] = A.values[is_there]
+        sizes = np.abs(self.core_part)
+        units = 1 / np.maximum(sizes.mean(axis=(0, 1)), 1e-100)
+        #: How fast each row moves with the core, whatever the units of its columns.
+        self.speeds = np.einsum("gij,j->gi", sizes, units)
+        self.largest = sizes.max(axis=(0, 1), initial=0)
+
+
+def _ranks(numbers: Array) -> Array:
+    """How many before each have the same number."""
+    order = np.argsort(numbers, kind="stable")
+    ranks = np.empty(len(numbers), np.intp)
+    ranks[order] = np.arange(len(numbers)) - numbers[order].searchsorted(numbers[order])
+    return ranks
+
+
+class Sample:
+    """Some of the groups, which stand for all in the sums: the costs, and then each link."""
+
+    def __init__(self, lp: LP, groups: Groups, chosen: Array | slice) -> None:
+        variables, width = groups.variables[chosen], groups.width
+        self.count, self.width = len(variables), width
+        self.core_part, self.equations = groups.core_part[chosen], groups.equations[chosen]
+        self.speeds, self.largest = groups.speeds[chosen], groups.largest
+        c = np.concatenate([-lp.c if lp.maximize else lp.c, np.zeros(lp.m + 1)])
+        self.core_sums = np.vstack([c[groups.core], groups.core_links])
+        self.own_sums = np.hstack([c[variables][:, None], groups.own_links[chosen]])
+        self.own_sums *= len(groups.variables) / self.count
+
+        lower = np.concatenate([lp.lower, lp.row_lower, [-np.inf]])
+        upper = np.concatenate([lp.upper, lp.row_upper, [np.inf]])
+        lower[lower <= -INFINITE_BOUND], upper[upper >= INFINITE_BOUND] = -np.inf, np.inf
+        self.core_limits = lower[groups.core], upper[groups.core]
+        self.link_limits = lower[lp.n + groups.links], upper[lp.n + groups.links]
+        self.lower, self.upper = lower[variables], upper[variables]
+        is_padding = variables[:, :width] == lp.n + lp.m
+        self.lower[:, :width][is_padding] = self.upper[:, :width][is_padding] = 0
+
+    def prices(self, weights: Array) -> Array:
+        return np.asarray(np.einsum("gkv,k->gv", self.own_sums, weights))
+
+    def pushed(self, x: Array) -> Array:
+        """What the core adds to each row."""
+        return np.asarray(np.einsum("gij,j->gi", self.core_part, x))
+
+    def best_positions(
+        self, guess: Guess, solve_each: Callable[[LP, Answer], None]
+    ) -> tuple[Array, Array]:
+        """Each group's optimal basis by that guess, and whether it has one."""
+        width, height = self.width, self.equations.shape[1]
+        pushed = self.pushed(guess.x)
+        lower, upper = self.lower.copy(), self.upper.copy()
+        lower[:, width:] -= pushed
+        upper[:, width:] -= pushed
+        vectors = lower[:, width:], upper[:, width:], lower[:, :width], upper[:, :width]
+        tiny = LP(
+            np.ascontiguousarray(self.prices(guess.weights)[:, :width]),
+            Blocks(
+                np.ascontiguousarray(self.equations[:, :, :width]), None, height, (height, width)
+            ),
+            *map(np.ascontiguousarray, vectors),
+            lead=(self.count,),
+        )
+        found = Answer(height, width, self.count, {"x", "activities", "basic"})
+        solve_each(tiny, found)
+        values = np.hstack([found.x, found.activities])
+        is_low = np.abs(values - lower) <= np.abs(upper - values)
+        positions = np.where(is_low, np.int8(Position.LOWER), np.int8(Position.UPPER))
+        positions[np.isinf(lower) & np.isinf(upper)] = Position.ZERO
+        is_basic = np.zeros((self.count, width + 1), bool)  # the lists are padded with -1
+        is_tight = np.zeros((self.count, height + 1), bool)
+        is_optimal = found.statuses == OPTIMAL
+        np.put_along_axis(is_basic, np.where(is_optimal[:, None], found.basic, -1), True, 1)
+        np.put_along_axis(is_tight, np.where(is_optimal[:, None], found.tight, -1), True, 1)
+        positions[np.hstack([is_basic[:, :-1], ~is_tight[:, :-1]])] = Position.BASIC
+        return positions, is_optimal

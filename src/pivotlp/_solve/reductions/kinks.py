@@ -1,0 +1,321 @@
+"""A working set of groups: only those that are near a change of basis are pivoted on.
+
+Every other group keeps one basis, so its variables are linear in the core, and are substituted
+into the costs and the links. A scan names the groups whose basis is then not optimal, and they join
+the set. The first guess comes from a sample of the groups, which is solved in the same way.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from math import sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._model.answer import Answer
+from ..._model.lp import LP
+from ..._model.matrix import Sparse
+from ..._model.options import Options
+from ..._model.tolerances import PIVOTING_NOISE
+from ...kernel.dispatch import build
+from ...records import INFEASIBLE, LIMIT, NUMERICAL, OPTIMAL, UNBOUNDED, Array, Position
+from .. import rungs
+from ..storage import in_best_form
+from . import Recall, Reduction, Solve, judged, spread
+from .groups import Groups, Guess, Outline, Sample, outline_of
+
+_GROWTH = 4  # from one sample to the next
+
+
+def find_kinks(lp: LP, options: Options) -> Kinks | None:
+    """For a sparse problem."""
+    outline = outline_of(lp.A)
+    return None if outline is None else Kinks(lp, options, outline)
+
+
+class _Stop(Exception):
+    """With the status that the check is to judge."""
+
+
+class _Held:
+    """A basis for each group of a sample, and all that follows from it."""
+
+    def __init__(self, sample: Sample, guess: Guess, solve: Solve) -> None:
+        self.sample = sample
+        self.positions, has_basis = sample.best_positions(guess, solve.each)
+        self.is_basic = self.positions == Position.BASIC
+        height = sample.equations.shape[1]
+        self.basic = self.is_basic.nonzero()[1].reshape(-1, 1, height)
+        bases = np.take_along_axis(sample.equations, self.basic, 2)
+        self.inverses = 1 / bases if height == 1 else np.linalg.inv(bases)
+        at_upper = np.where(self.positions == Position.UPPER, sample.upper, 0)
+        self.resting = np.where(self.positions == Position.LOWER, sample.lower, at_upper)
+        self.resting[~has_basis] = 0
+        self.rest = np.einsum("giv,gv->gi", sample.equations, self.resting)
+        #: The rows' multipliers that take the basic variables out of each sum.
+        self.multipliers = np.einsum(
+            "gkb,gbi->gki", np.take_along_axis(sample.own_sums, self.basic, 2), self.inverses
+        )
+        self.lower = sample.lower[self.is_basic].reshape(-1, height)
+        self.upper = sample.upper[self.is_basic].reshape(-1, height)
+        values = self.basic_values(guess.x)
+        room = np.minimum(values - self.lower, self.upper - values)
+        distances = (room / np.maximum(self._through(sample.speeds), 1e-100)).min(axis=1)
+        #: The groups, from the one that is nearest to a change of basis.
+        self.order = np.argsort(np.where(has_basis, distances, -np.inf), kind="stable")
+        self.without_basis = int(np.count_nonzero(~has_basis))
+
+    def _through(self, sizes: Array) -> Array:
+        """From the sizes of the rows' terms, those of the basic variables'."""
+        return np.asarray(np.einsum("gbi,gi->gb", np.abs(self.inverses), sizes))
+
+    def basic_values(self, x: Array, is_ray: bool = False) -> Array:
+        pushed = self.sample.pushed(x) + (0 if is_ray else self.rest)
+        return np.asarray(-np.einsum("gbi,gi->gb", self.inverses, pushed))
+
+    def duals(self, weights: Array) -> Array:
+        duals = np.einsum("gki,k->gi", self.multipliers, weights)
+        return np.where(self.is_basic[:, self.sample.width :], 0, duals)
+
+    def breaks_bounds(self, x: Array, is_ray: bool = False) -> Array:
+        values, lower, upper = self.basic_values(x, is_ray), self.lower, self.upper
+        terms = np.abs(self.rest) * (not is_ray) + (self.sample.largest * np.abs(x)).sum()
+        if is_ray:
+            lower, upper = (np.where(np.isinf(side), side, 0) for side in (lower, upper))
+        excess = np.maximum(lower - values, values - upper)
+        return np.asarray((excess > PIVOTING_NOISE * self._through(terms)).any(axis=1))
+
+    def would_gain(self, weights: Array) -> Array:
+        sample, duals = self.sample, self.duals(weights)
+        reduced = sample.prices(weights) - np.einsum("giv,gi->gv", sample.equations, duals)
+        sizes = np.einsum("gki,k->gi", np.abs(self.multipliers), np.abs(weights))
+        noise = PIVOTING_NOISE * np.einsum("giv,gi->gv", np.abs(sample.equations), sizes)
+        rises = (reduced < -noise) & (self.resting < sample.upper)
+        falls = (reduced > noise) & (self.resting > sample.lower)
+        return np.asarray(((rises | falls) & ~self.is_basic).any(axis=1))
+
+    def substituted(self, is_outside: Array) -> tuple[Array, Array]:
+        """Each sum's coefficients in the core, and its constant, with those groups taken out."""
+        sample, multipliers = self.sample, self.multipliers * is_outside[:, None, None]
+        # Sums along the last axis are pairwise, so they lose few digits.
+        own = np.einsum("gkv,gv->kg", sample.own_sums, self.resting * is_outside[:, None])
+        constants = np.ascontiguousarray(own - np.einsum("gki,gi->kg", multipliers, self.rest))
+        coefficients = sample.core_sums.copy()
+        for k in np.flatnonzero(multipliers.any(axis=(0, 2))):
+            coefficients[k] -= np.einsum("gi,gij->j", multipliers[:, k], sample.core_part)
+        return coefficients, constants.sum(axis=1)
+
+
+class _Found(NamedTuple):
+    """The answer on a working set. Its columns are the core and then the members' own, and its
+    rows are the links and then the members' own."""
+
+    answer: Answer
+    members: Array
+    guess: Guess
+    held: _Held
+
+
+class Kinks(Reduction):
+    name = "groups near their kinks"
+
+    def __init__(self, lp: LP, options: Options, outline: Outline) -> None:
+        self._lp = lp
+        self._options = options
+        self._outline = outline
+        size = self._set_size(outline.groups)
+        self.shape = (
+            len(outline.links) + size * outline.height,
+            len(outline.core) + size * outline.width,
+        )
+        #: The cells that one scan reads.
+        self.scanned = outline.groups * outline.height * (len(outline.core) + 1)
+
+    def _set_size(self, count: int) -> int:
+        """A sample's error falls with its square root, so about this many groups change sides."""
+        core = len(self._outline.core)
+        return min(count, int(rungs.ladder.kinks.size * (4 * core + sqrt(count * core))))
+
+    def solve(self, solve: Solve, recall: Recall) -> Answer:
+        lp, self._solve, self._nit = self._lp, solve, 0
+        proposer = build.Proposer(build.Job(lp, self._options), has_summed_costs=True)
+        is_crossed = (lp.lower > lp.upper).any() or (lp.row_lower > lp.row_upper).any()
+        if is_crossed or not (np.isfinite(lp.c).all() and np.isfinite(lp.A.values).all()):
+            return proposer.judge(NUMERICAL, 0)  # the check knows what to say of these
+        if recall.groups is None or recall.groups.matrix is not lp.A:
+            recall.groups, recall.guess = Groups(lp.A, self._outline), None
+        self._groups = recall.groups
+        try:
+            with np.errstate(all="ignore"):  # bad numbers only spoil the proposal
+                found = self._on_all(recall.guess)
+                self._propose(proposer, found)
+        except _Stop as stop:
+            return proposer.judge(stop.args[0], self._nit)
+        except (
+            build.NotFinite,
+            np.linalg.LinAlgError,
+        ):  # a sum has overflowed, or a basis is singular
+            return proposer.judge(NUMERICAL, self._nit)
+        if found.answer.status == OPTIMAL:
+            recall.guess = found.guess
+        return judged(proposer, found.answer.status, self._nit)
+
+    def _on_all(self, guess: Guess | None) -> _Found:
+        count = len(self._groups.variables)
+        whole = Sample(self._lp, self._groups, slice(None))
+        if guess is not None:  # it is the optimum before an edit, so fewer groups change sides
+            return self._settle(whole, guess, self._set_size(count // _GROWTH), True)
+        sizes = [count]
+        while sizes[0] > max(_GROWTH, 2 * self._set_size(sizes[0])):
+            sizes.insert(0, sizes[0] // _GROWTH)
+        guess = Guess(np.zeros(len(self._groups.core)), np.eye(len(whole.core_sums))[0])
+        size = sizes[0]
+        for sampled in sizes[:-1]:
+            sample = Sample(self._lp, self._groups, spread(sampled, count))
+            guess = self._guess_from(sample, guess, size)
+            size = self._set_size(_GROWTH * sampled)
+        return self._settle(whole, guess, size, True)
+
+    def _guess_from(self, sample: Sample, guess: Guess, size: int) -> Guess:
+        found = self._settle(sample, guess, size, False)
+        if found.answer.status != INFEASIBLE:
+            return found.guess
+        # The sample cannot meet the links, so take the point at which it comes nearest to that.
+        weights = found.guess.weights * np.r_[0, sample.own_sums[:, 1:].any(axis=(0, 2))]
+        is_dropped = weights[1:] != 0
+        sample.core_sums[0] = np.einsum("k,kj->j", weights, sample.core_sums)
+        sample.own_sums[:, 0] = sample.prices(weights)
+        sample.link_limits[0][is_dropped], sample.link_limits[1][is_dropped] = -np.inf, np.inf
+        nearest = self._settle(sample, Guess(guess.x, np.eye(len(weights))[0]), size, False)
+        return Guess(nearest.guess.x, weights)
+
+    def _settle(self, sample: Sample, guess: Guess, size: int, is_last: bool) -> _Found:
+        """Enlarge the working set until its answer holds for the whole sample."""
+        held, core = _Held(sample, guess, self._solve), len(guess.x)
+        is_outside = np.ones(sample.count, bool)
+        joining = held.order[: size + held.without_basis]
+        positions = held.positions.copy()
+        others = _resting_places(guess, sample)
+        while True:
+            is_outside[joining] = False
+            members = np.flatnonzero(~is_outside)
+            own_columns, own_rows = np.hsplit(positions[members], [sample.width])
+            start = np.concatenate(
+                [others[:core], own_columns.ravel(), others[core:], own_rows.ravel()]
+            )
+            answer = self._solve_set(_set_problem(held, is_outside), start, is_last)
+            if answer.positions is not None:
+                others, positions[members] = _apart(answer.positions, sample, len(members))
+            link_duals = answer.duals[: len(guess.weights) - 1]
+            if answer.status == INFEASIBLE:
+                guess = Guess(guess.x, np.r_[0, -link_duals])
+                is_misplaced = held.would_gain(guess.weights)
+            elif answer.status == UNBOUNDED:
+                guess = Guess(answer.x[:core].copy(), guess.weights)
+                is_misplaced = held.breaks_bounds(answer.reduced_costs[:core], is_ray=True)
+                is_misplaced |= held.breaks_bounds(guess.x)
+            else:
+                guess = Guess(answer.x[:core].copy(), np.r_[1, -link_duals])
+                is_misplaced = held.breaks_bounds(guess.x) | held.would_gain(guess.weights)
+            misplaced = held.order[(is_misplaced & is_outside)[held.order]]
+            is_near_enough = not is_last and answer.status == OPTIMAL and len(misplaced) <= core
+            if is_near_enough or not len(misplaced):
+                return _Found(answer, members, guess, held)
+            # A wild answer misplaces many. Those that were nearest are the likeliest to change.
+            joining = misplaced[: 1 + len(members) // 2]
+
+    def _solve_set(self, lp: LP, start: Array, is_last: bool) -> Answer:
+        if not self._options.fits(lp.m, lp.n):
+            raise _Stop(NUMERICAL)
+        left = self._options.maxiter - self._nit
+        options = replace(self._options, precise=is_last, maxiter=left, disp=False, spacings=None)
+        answer = self._solve(lp.replace(A=in_best_form(lp.A, options)), options, start=start)
+        self._nit += answer.nit
+        if answer.status in (LIMIT, NUMERICAL):
+            raise _Stop(answer.status)
+        return answer
+
+    def _propose(self, proposer: build.Proposer, found: _Found) -> None:
+        (answer, members, guess, held), groups, (m, n) = found, self._groups, self._lp.shape
+        core, width, links = len(groups.core), groups.width, len(groups.links)
+
+        def gathered(of_core: Array, of_links: Array, of_groups: Array) -> Array:
+            """For each column and then for each row."""
+            whole = np.empty(n + m + 1, of_groups.dtype)
+            whole[groups.variables] = of_groups
+            whole[groups.core], whole[n + groups.links] = of_core, of_links
+            return whole[:-1]
+
+        def columns_of(own: Array, is_ray: bool) -> Array:
+            values = np.zeros(held.resting.shape) if is_ray else held.resting.copy()
+            basic = held.basic_values(own[:core], is_ray)
+            values[held.is_basic] = (
+                basic if is_ray else basic.clip(held.lower, held.upper)
+            ).ravel()
+            values[members, :width] = own[core:].reshape(-1, width)
+            return gathered(own[:core], np.zeros(links), values)[:n]
+
+        duals = np.zeros(held.resting.shape)
+        duals[:, width:] = held.duals(guess.weights)
+        duals[members, width:] = answer.duals[links:].reshape(len(members), self._outline.height)
+        positions, others = held.positions, np.ones(core + links, np.int8)
+        if answer.positions is not None:
+            others, positions[members] = _apart(answer.positions, held.sample, len(members))
+        proposer.propose(
+            columns_of(answer.x, False),
+            gathered(np.zeros(core), answer.duals[:links], duals)[n:],
+            gathered(others[:core], others[core:], positions),
+        )
+        if answer.status == UNBOUNDED:
+            proposer.propose_ray(columns_of(answer.reduced_costs, True))
+
+
+def _resting_places(guess: Guess, sample: Sample) -> Array:
+    """A first position for each column of the core, and then for each link."""
+    lower, upper = sample.core_limits
+    core = np.select(
+        [guess.x >= upper, np.isfinite(lower), np.isfinite(upper)],
+        [Position.UPPER, Position.LOWER, Position.UPPER],
+        Position.ZERO,
+    )
+    return np.append(core, np.full(len(guess.weights) - 1, Position.BASIC)).astype(np.int8)
+
+
+def _apart(positions: Array, sample: Sample, members: int) -> tuple[Array, Array]:
+    """A working set's positions: those of the core and the links, and those of each member."""
+    sums, core = sample.core_sums.shape
+    height = sample.equations.shape[1]
+    of_core, columns, of_links, rows = np.split(
+        positions, np.cumsum([core, members * sample.width, sums - 1])
+    )
+    own = np.hstack([columns.reshape(members, sample.width), rows.reshape(members, height)])
+    return np.concatenate([of_core, of_links]), own
+
+
+def _set_problem(held: _Held, is_outside: Array) -> LP:
+    sample, width, members = held.sample, held.sample.width, np.flatnonzero(~is_outside)
+    coefficients, constants = held.substituted(is_outside)
+    (sums, core), count, height = coefficients.shape, len(members), sample.equations.shape[1]
+    own_sums = sample.own_sums[members, :, :width].transpose(1, 0, 2).reshape(sums, count * width)
+    top = np.hstack([coefficients, own_sums])
+
+    link, column = top[1:].nonzero()
+    in_groups = np.dstack([sample.core_part[members], sample.equations[members, :, :width]])
+    group, i, j = in_groups.nonzero()
+    A = Sparse.from_entries(
+        (sums - 1 + count * height, top.shape[1]),
+        np.concatenate([link, sums - 1 + group * height + i]),
+        np.concatenate([column, j + group * width * (j >= core)]),
+        np.concatenate([top[1:][link, column], in_groups[group, i, j]]),
+    )
+    sides = sample.lower[members], sample.upper[members]
+    row_limits = (
+        np.concatenate([links - constants[1:], own[:, width:].ravel()])
+        for links, own in zip(sample.link_limits, sides, strict=True)
+    )
+    bounds = (
+        np.concatenate([of_core, own[:, :width].ravel()])
+        for of_core, own in zip(sample.core_limits, sides, strict=True)
+    )
+    return LP(top[0].copy(), A, *row_limits, *bounds)
