@@ -31,7 +31,7 @@ def test_programs(page):
         pytest.importorskip("cvxpy", "1.9")
     names = {}
     exec(program, names)
-    assert np.all(names["res"].success)
+    assert np.asarray(names["res"].success).all()
 
 
 @pytest.mark.parametrize("page", pages_with("pycon"))
