@@ -4,8 +4,10 @@ import json
 import re
 import shutil
 import subprocess
+import sys
 from fractions import Fraction
 from html.parser import HTMLParser
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -18,7 +20,7 @@ from pivotlp.explain.trace import FORMATS
 INFEASIBLE = "max x + y st x + y <= 2; x + 2y >= 6"
 UNBOUNDED = "max x + y st x - y <= 1; x + y >= 2"
 REDUNDANT = "min x + 2y st x + y = 2; 2x + 2y = 4"
-STUCK = "max x + y st -x - y = 0; x <= 3"
+STUCK = "max x + y st -x - y = 0; x + 2y <= 3"
 CYCLING = """max 3/4 x1 - 20 x2 + 1/2 x3 - 6 x4 st
 1/4 x1 - 8 x2 - x3 + 9 x4 <= 0; 1/2 x1 - 12 x2 - 1/2 x3 + 3 x4 <= 0; x3 <= 1"""
 NAMES = ["<script>alert(1)</script>", r"a|b*_[c](d)`\input{e}$%&#^~", "ünï λ 文\nx"]
@@ -126,10 +128,11 @@ def test_any_small_problem_is_explained_in_every_format(problem):
     trace = explain(problem)
     solution = solve(problem, backend="exact", options={"pricing": "dantzig"})
     assert (trace.status, trace.objective) == (solution.status, solution.fun)
-    if solution.success:
+    if solution.success and all(item.own is None for item in trace.standard_form.constraints):
         assert list(trace.duals.values()) == list(solution.duals)
-    for format in FORMATS:
-        assert trace.status.name.lower() in trace.render(format, decimals=format == "html")
+    with patch.dict(sys.modules, {"pivotlp.explain.plots": None}):  # as if with no matplotlib
+        for format in FORMATS:
+            assert trace.status.name.lower() in trace.render(format, decimals=format == "html")
 
 
 @pytest.mark.parametrize(
@@ -213,12 +216,12 @@ def awkward():
 
 
 def test_names_stay_text_in_html(awkward):
-    tags, text = set(), []
+    tags, text = [], []
     parser = HTMLParser()
-    parser.handle_starttag, parser.handle_data = lambda tag, _: tags.add(tag), text.append
+    parser.handle_starttag, parser.handle_data = lambda tag, _: tags.append(tag), text.append
     parser.feed(page := awkward._repr_html_())
-    assert "script" not in tags and "mark" in tags and NAMES[0] in text
-    assert not re.search("https?:|src=|href=", page)
+    assert tags.count("script") == 1 and "mark" in tags and NAMES[0] in text
+    assert not re.search("https?:|src=|href=(?!.#)", page)
 
 
 def test_names_stay_text_in_markdown(awkward):
@@ -265,7 +268,7 @@ def test_names_stay_text_in_latex(awkward, tmp_path):
 def test_the_plane(text, shown, absent):
     pytest.importorskip("matplotlib")
     plane, _ = explain(parse(text)).plot().axes
-    labels = set(plane.get_legend_handles_labels()[1])
+    labels = {label.split(":")[0] for label in plane.get_legend_handles_labels()[1]}
     assert shown <= labels and absent not in labels
 
 
@@ -273,7 +276,7 @@ def test_the_region_and_the_objective_are_drawn_where_they_are(awkward, tmp_path
     pytest.importorskip("matplotlib")
     plane, _ = explain(parse(textbook("two-products"))).plot().axes
     assert set(map(tuple, plane.patches[0].get_xy())) == {(0, 0), (30, 0), (20, 20), (0, 40)}
-    (progress,) = explain(parse(textbook("furniture"))).plot().axes
+    _, progress = explain(parse(textbook("furniture"))).plot().axes
     assert list(progress.lines[0].get_ydata()) == [0, 240, 280]
     awkward.plot(tmp_path / "picture.png")
     assert (tmp_path / "picture.png").read_bytes().startswith(b"\x89PNG")

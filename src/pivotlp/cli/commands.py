@@ -20,6 +20,8 @@ from ..conflict import Conflict
 from ..display import algebra
 from ..errors import PivotLPWarning, printable
 from ..explain import trace
+from ..explain.presentations import FORMS
+from ..explain.recorder import METHODS as METHODS_SHOWN
 from ..formats import files
 from ..formats.detection import READ_FORMATS
 from ..formats.source import load
@@ -134,7 +136,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--time-limit", type=_amount, metavar="SECONDS", help="for each file")
     add("--max-memory", type=_amount, metavar="MIB", help="largest tableau (default: 2048)")
 
-    add = command("explain", _explain, "show the two-phase method step by step")
+    add = command("explain", _explain, "show the simplex method step by step")
     add("file", metavar="FILE", help="a small MPS or LP file; - is standard input")
     add("--format", choices=trace.FORMATS, help="default: by the output's extension, or text")
     add("-o", "--output", metavar="FILE", help="write here, not to standard output")
@@ -146,7 +148,12 @@ def _parser() -> argparse.ArgumentParser:
         help="what picks the entering variable",
     )
     add("--enter", default="", metavar="NAMES", help="the first entering variables, as x1,e2,x2")
+    add("--leave", default="", metavar="NAMES", help="the leaving variables for the first ties")
     add("--basis", metavar="NAMES", help="a feasible basis to start from")
+    add("--method", choices=METHODS_SHOWN, default="two-phase", type=str.lower, help="how to start")
+    add("--form", choices=FORMS, default="tableau", help="how to show each basis")
+    add("--objective-row", choices=trace.OBJECTIVE_ROWS, default="bottom", help="of a tableau")
+    add("--slacks", choices=trace.SLACKS, default="s", help="x numbers them after the variables")
     add("--decimals", action="store_true", help="show decimals, not fractions")
     add("--bases", action="store_true", help="add the table of all basic solutions")
     add("--inspect", metavar="NAMES", help="add these variables' basic solution and directions")
@@ -238,9 +245,17 @@ def _explain(parsed: argparse.Namespace) -> int:
         rule=parsed.rule,
         enter=parsed.enter,
         basis=parsed.basis,
+        leave=parsed.leave,
+        method=parsed.method,
+        slacks=parsed.slacks,
     )
     page = steps.render(
-        format, decimals=parsed.decimals, bases=parsed.bases, inspect=parsed.inspect
+        format,
+        form=parsed.form,
+        objective_row=parsed.objective_row,
+        decimals=parsed.decimals,
+        bases=parsed.bases,
+        inspect=parsed.inspect,
     )
     if parsed.plot:
         steps.plot(parsed.plot)

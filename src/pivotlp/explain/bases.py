@@ -65,6 +65,7 @@ class Bases:
 
     def tableau(self, basis: Sequence[str]) -> Tableau:
         """The tableau at a basis, with its rows in the order given."""
+        asked, basis = basis, [self.form.column_for(name) for name in basis]
         for name in basis:
             if name not in self.names:
                 kind = "an artificial variable" if name in self.form.columns else "not a variable"
@@ -87,6 +88,11 @@ class Bases:
             )
         tableau.rows = [tableau.rows[tableau.basis.index(j)] for j in wanted]
         tableau.basis = wanted
+        for item in self.form.substitutions:  # a free variable is basic by the part that it needs
+            if len(item.terms) == 2 and item.name in asked:
+                row = list(asked).index(item.name)
+                if tableau.rows[row][-1] < 0:
+                    tableau.pivot(row, item.terms[1][0])
         return tableau
 
     def feasible_tableau(self, basis: Sequence[str]) -> Tableau:
@@ -102,7 +108,7 @@ class Bases:
         tableau = self.tableau(basis)
         values = tableau.values()
         return BasicSolution(
-            tuple(basis),
+            tuple(self.names[j] for j in tableau.basis),
             dict(zip(self.names, values, strict=True)),
             by_name(self.form, values),
             self.form.sense * tableau.objective[-1],

@@ -24,8 +24,20 @@ class Lines:
     lines: list[str]
 
 
+@dataclass
+class Stage:
+    """What follows is shown on its own once that many steps are taken; with None, at all times."""
+
+    steps: int | None
+
+
+@dataclass
+class Picture:
+    svg: str
+
+
 #: A string is a paragraph.
-Block = Heading | Lines | Table | str
+Block = Heading | Lines | Table | Stage | Picture | str
 Blocks = Iterator[Block]
 
 

@@ -1,10 +1,10 @@
-"""The plane of a problem with two variables, in exact fractions."""
+"""The region of a problem with two or three variables, in exact fractions."""
 
 from __future__ import annotations
 
 from fractions import Fraction
 from itertools import combinations
-from math import inf
+from math import atan2, inf
 from typing import NamedTuple
 
 from ..textbook.model import Model
@@ -83,3 +83,49 @@ def clip(polygon: list[Point], planes: list[HalfPlane]) -> list[Point]:
 def boundary(plane: HalfPlane, frame: list[Point]) -> list[Point]:
     """The part of a half-plane's edge within the frame."""
     return [point for point in clip(frame, [plane]) if plane.room(point) == 0]
+
+
+Vector = tuple[Fraction, ...]
+#: normal @ point <= limit, with the number of its row, or None.
+HalfSpace = tuple[Vector, Fraction, int | None]
+
+
+def half_spaces(model: Model) -> list[HalfSpace]:
+    units = [[Fraction(j == k) for k in range(3)] for j in range(3)]
+    found: list[HalfSpace] = []
+    for i, (normal, (low, high)) in enumerate(
+        zip(model.rows + units, model.row_limits + model.bounds, strict=True)
+    ):
+        row = i if i < len(model.rows) else None
+        found += [(tuple(normal), high, row)] if high < inf else []
+        found += [(tuple(-a for a in normal), -low, row)] if low > -inf else []
+    return found
+
+
+def _dot(a: Vector, b: Vector) -> Fraction:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+def _cross(a: Vector, b: Vector) -> Vector:
+    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+
+
+def corners(spaces: list[HalfSpace]) -> list[Vector]:
+    """The vertices of the region, by Cramer's rule."""
+    found = set()
+    for (a, p, _), (b, q, _), (c, r, _) in combinations(spaces, 3):
+        if determinant := _dot(a, bc := _cross(b, c)):
+            columns = zip(bc, _cross(c, a), _cross(a, b), strict=True)
+            point = tuple(_dot((p, q, r), column) / determinant for column in columns)
+            if all(_dot(normal, point) <= limit for normal, limit, _ in spaces):
+                found.add(point)
+    return sorted(found)
+
+
+def face(space: HalfSpace, vertices: list[Vector]) -> list[Vector]:
+    """The vertices on its boundary, in order around it."""
+    normal, limit, _ = space
+    own = [point for point in vertices if any(normal) and _dot(normal, point) == limit]
+    u, v = sorted(range(3), key=lambda k: abs(normal[k]))[:2]
+    middle = [sum(point[k] for point in own) / max(1, len(own)) for k in range(3)]
+    return sorted(own, key=lambda point: atan2(point[v] - middle[v], point[u] - middle[u]))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 from math import inf
+from typing import NamedTuple
 
 from .._model.rationals import exact_array, to_fraction
 from ..errors import InputError, TooLargeError
@@ -12,42 +13,61 @@ from ..problem import Problem
 from ..records import Status
 from ..textbook.backend import model_of
 from ..textbook.model import Model
-from ..textbook.standard_form import standardize
+from ..textbook.standard_form import Notation, standardize
 from ..textbook.tableau import Tableau
 from .alternatives import find_alternatives
 from .bases import Bases, BasicSolution, Direction, by_name, direction
-from .recorder import Recorder, snapshot
+from .recorder import METHODS, snapshot
 
 MOST_ROWS, MOST_COLUMNS = 20, 60
+
+
+class Choices(NamedTuple):
+    rule: str
+    enter: Sequence[str]
+    leave: Sequence[str]
+    basis: Sequence[str] | None
+    method: str
+    slacks: str
 
 
 class History:
     """Solves the problem, and keeps every step. `Trace` adds the ways to show them."""
 
-    def __init__(
-        self, problem: Problem, rule: str, enter: Sequence[str], basis: Sequence[str] | None
-    ) -> None:
+    method = "two-phase"
+
+    def __init__(self, problem: Problem, choices: Choices) -> None:
+        rule, enter, leave, basis, self.method, slacks = choices
         self.name, self.objective_name = problem.name, problem.objective_name
         self.row_names = list(problem.row_names)
         self._model = model = _exact_model(problem)
         self._offset = to_fraction(exact_array(problem._snapshot(), "offset").item())
-        self.standard_form = form = standardize(model, list(problem.column_names), self._offset)
+        is_dual = self.method == "dual-simplex"
+        notation = Notation(slacks, uses_own_slacks=True, is_for_dual=is_dual)
+        form = standardize(model, list(problem.column_names), self._offset, notation)
+        self.standard_form = form
         _require_readable(len(form.A), len(form.columns))
         self._bases = Bases(form)
         self._from_basis = basis is not None
-        tableau = Tableau(form, 0) if basis is None else self._bases.feasible_tableau(basis)
+        at_basis = self._bases.tableau if is_dual else self._bases.feasible_tableau
+        tableau = Tableau(form, 0) if basis is None else at_basis(basis)
         self.start = snapshot(tableau)
 
-        self._method = method = Recorder(tableau, rule == "bland", enter)
+        self._method = method = METHODS[self.method](tableau, rule == "bland", enter, leave)
         self.status = status = method.run()
-        if method.choices:
-            raise InputError(
-                f"{method.choices[0]} cannot enter: the method has ended, as "
-                f"{status.name.lower()}, after {len(method.steps)} steps"
-            )
+        for verb, unused in (("enter", method.choices), ("leave", method.leavers)):
+            if unused:
+                is_for_ties = (verb == "enter") == is_dual
+                raise InputError(
+                    f"{unused[0]} cannot {verb}: the method has ended, as {status.name.lower()}, "
+                    f"after {len(method.steps)} steps"
+                    + ", with no tie left to settle"
+                    * is_for_ties
+                )
         self.steps, self.end = method.steps, snapshot(tableau)
 
-        prices = form.row_multipliers(tableau.prices(), len(model.rows))
+        tableau = method.solved()
+        prices = form.row_multipliers(tableau.prices(method.impossible_row), len(model.rows))
         optimal, infeasible = status == Status.OPTIMAL, status == Status.INFEASIBLE
         by_row = list(zip(self.row_names, prices, strict=True))
         self.objective: Fraction | None = form.sense * tableau.objective[-1] if optimal else None

@@ -10,7 +10,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ..display.tables import display_width, escaped_cells, plain_text, text_table
-from .document import Block, Heading, Lines, Table
+from . import page
+from .document import Block, Heading, Lines, Picture, Stage, Table
 
 
 class Renderer(NamedTuple):
@@ -24,7 +25,9 @@ class Renderer(NamedTuple):
 def render(blocks: list[Block], format: str) -> str:
     renderer, parts = RENDERERS[format], []
     for block in blocks:
-        if isinstance(block, Heading):
+        if isinstance(block, Stage | Picture):
+            parts += [page.part_for(block)] if format == "html" else []
+        elif isinstance(block, Heading):
             parts.append(renderer.heading(block))
         elif isinstance(block, Lines):
             parts.append(renderer.lines(block))
@@ -139,40 +142,14 @@ def _html_table(table: Table) -> str:
         cells = []
         for k, cell in enumerate(row):
             tag = "td" if i and k else "th"
-            ruled = ' class="rule"' if k in table.column_rules else ""
-            cells.append(f"<{tag}{ruled}>{cell}</{tag}>")
+            is_marked = table.pivot is not None and (i - 1 == table.pivot[0] or k == table.pivot[1])
+            classes = " ".join(["rule"] * (k in table.column_rules) + ["cross"] * is_marked)
+            opening = f'{tag} class="{classes}"' if classes else tag
+            cells.append(f"<{opening}>{cell}</{tag}>")
         ruled = ' class="rule"' if i == 1 or i - 1 in table.row_rules else ""
         lines.append(f"<tr{ruled}>{''.join(cells)}</tr>")
     return '<div class="wide"><table>\n' + "\n".join(lines) + "\n</table></div>"
 
-
-# Every rule is scoped, since a notebook puts this page inside its own. A notebook also looks for
-# mathematics between dollar signs, but not in the last two classes.
-_HTML_PAGE = """<!DOCTYPE html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>%s</title>
-<style>
-.pivotlp { font: 16px/1.5 system-ui, sans-serif; max-width: 54em; margin: 1em auto; padding: 0 1em }
-.pivotlp h2 { border-bottom: 1px solid #8886; margin-top: 1.6em }
-.pivotlp .wide { overflow-x: auto }
-.pivotlp .lines { margin-left: 1.5em }
-.pivotlp table { border-collapse: collapse; font-variant-numeric: tabular-nums }
-.pivotlp th, .pivotlp td { padding: .2em .7em; text-align: right; white-space: nowrap }
-.pivotlp th:first-child { text-align: left }
-.pivotlp tr.rule { border-top: 1px solid #888 }
-.pivotlp th.rule, .pivotlp td.rule { border-left: 1px solid #888 }
-.pivotlp mark { background: #ffd54a; color: #000; padding: .15em .4em; margin: -.4em }
-</style>
-</head>
-<body>
-<div class="pivotlp tex2jax_ignore mathjax_ignore">
-%s
-</div>
-</body>
-</html>"""
 
 RENDERERS = {
     "text": Renderer(
@@ -203,6 +180,6 @@ RENDERERS = {
         lambda text: f"<p>{_html(text)}</p>",
         lambda block: f'<p class="lines">{"<br>".join(map(_html, block.lines))}</p>',
         _html_table,
-        lambda title, body: _HTML_PAGE % (_html(title), body),
+        lambda title, body: page.whole(_html(title), body),
     ),
 }

@@ -32,6 +32,7 @@ def trace_data(trace: History, decimals: bool, bases: bool, inspect: list[str] |
 
     ending = ("objective", "x", "duals", "alternatives", "certificate", "ray")
     data: dict[str, Any] = {
+        "method": trace.method,
         "status": trace.status.name.lower(),
         **{key: getattr(trace, key) for key in (*ending, "start", "steps")},
         "between_phases": [

@@ -4,18 +4,24 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from contextlib import suppress
 from typing import Any
 
 from .._model.options import flag
 from ..problem import Problem
-from .document import Block
-from .history import History, split_names
+from .document import Block, Picture
+from .history import Choices, History, split_names
 from .narration import narrate
+from .presentations import FORMS
+from .recorder import METHODS
 from .renderers import RENDERERS, render
 from .serial import trace_data
+from .wording import Style
 
 FORMATS = (*RENDERERS, "json")
+OBJECTIVE_ROWS = ("bottom", "top")
+SLACKS = ("s", "x")
 RULES = ("dantzig", "bland")
 
 
@@ -31,28 +37,45 @@ class Trace(History):
         self,
         format: str = "text",
         *,
+        form: str = "tableau",
+        objective_row: str = "bottom",
         decimals: bool = False,
         bases: bool = False,
         inspect: str | Sequence[str] | None = None,
     ) -> str:
         """The trace as "text", "markdown", "latex", "html" or "json".
 
+        `form` is "tableau", "dictionary" or "directions". With `objective_row="top"`, a tableau
+        has that row first, and a column for the objective. The JSON is the same for every form.
         `bases` adds the table of all basic solutions, and `inspect` a look at one set of variables.
         """
         if format not in FORMATS:
             raise ValueError(f"unknown format {format!r}; choose from {', '.join(FORMATS)}")
         decimals, bases = flag("decimals", decimals), flag("bases", bases)
+        style = Style(
+            decimals,
+            _one_of("form", form, FORMS),
+            _one_of("objective_row", objective_row, OBJECTIVE_ROWS),
+        )
         names = None if inspect is None else split_names(inspect)
         if format == "json":
             return json.dumps(trace_data(self, decimals, bases, names))
-        blocks: list[Block] = narrate(self, decimals, bases, names)
+        blocks: list[Block] = narrate(self, style, bases, names)
+        if format == "html":
+            with suppress(ImportError, OverflowError):  # the page is whole without its picture
+                from .plots import as_svg
+
+                blocks.append(Picture(as_svg(self)))
         return render(blocks, format)
 
-    def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
-        """A matplotlib Figure: the objective by iteration, and for two variables the plane."""
+    def plot(self, path: str | os.PathLike[str] | None = None, *, ax: Any = None) -> Any:
+        """A matplotlib Figure: the objective by iteration, and the region in a plane or in space.
+
+        Given Axes, it draws only the region on them; or the objective, if they do not suit that.
+        """
         from .plots import draw
 
-        return draw(self, path)
+        return draw(self, path, ax)
 
     def __str__(self) -> str:
         return self.render()
@@ -70,15 +93,31 @@ def explain(
     rule: str = "dantzig",
     enter: str | Sequence[str] = (),
     basis: str | Sequence[str] | None = None,
+    leave: str | Sequence[str] = (),
+    method: str = "two-phase",
+    slacks: str = "s",
 ) -> Trace:
     """Solve a small problem as a textbook does, and keep every tableau. Print the result.
 
     `rule` is "dantzig" or "bland". `enter` names the first entering variables, and the rule picks
-    the rest. `basis` names a feasible basis to start from, in place of phase I.
+    the rest. `basis` names a feasible basis to start from, in place of phase I. `leave` names the
+    leaving variables for the first ties. `method` is "two-phase", "big-m" or "dual-simplex". With
+    `slacks="x"`, the slacks are numbered on from the variables.
     """
     if not isinstance(problem, Problem):
         raise TypeError(f"explain takes a Problem, not {type(problem).__name__}; see pivotlp.parse")
-    if str(rule).lower() not in RULES:
-        raise ValueError(f"unknown rule {rule!r}; choose from {', '.join(RULES)}")
-    start = None if basis is None else split_names(basis)
-    return Trace(problem, rule.lower(), split_names(enter), start)
+    choices = Choices(
+        _one_of("rule", rule, RULES),
+        split_names(enter),
+        split_names(leave),
+        None if basis is None else split_names(basis),
+        _one_of("method", method, METHODS),
+        _one_of("slacks", slacks, SLACKS),
+    )
+    return Trace(problem, choices)
+
+
+def _one_of(name: str, value: str, known: Collection[str]) -> str:
+    if str(value).lower() not in known:
+        raise ValueError(f"unknown {name} {value!r}; choose from {', '.join(known)}")
+    return value.lower()

@@ -1,4 +1,4 @@
-"""Numbers, sums and tableaux of one trace, as the parts of a page."""
+"""The numbers, sums and names of one trace, as text."""
 
 from __future__ import annotations
 
@@ -6,20 +6,31 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from itertools import chain
 from math import inf
+from typing import NamedTuple
 
-from .document import Table, number_text, sum_text
+from .._model.labels import unique_name
+from .document import number_text, sum_text
 from .history import History
-from .recorder import Snapshot, Step
+from .recorder import Snapshot
+
+
+class Style(NamedTuple):
+    decimals: bool = False
+    form: str = "tableau"
+    objective_row: str = "bottom"
 
 
 class Wording:
-    def __init__(self, trace: History, decimals: bool) -> None:
-        self.trace, self.form, self.decimals = trace, trace.standard_form, decimals
+    def __init__(self, trace: History, style: Style) -> None:
+        self.trace, self.form = trace, trace.standard_form
+        self.style, self.decimals = style, style.decimals
+        self.is_big_m, self.is_dual = trace.method == "big-m", trace.method == "dual-simplex"
         self.names = [item.name for item in self.form.substitutions]
-        self.objective = trace.objective_name
+        taken = {*self.names, *self.form.columns}
+        self.objective = unique_name(trace.objective_name, taken, "'")
         #: What the tableau maximises, in each phase.
         self.z = self.objective if self.form.sense > 0 else f"-{self.objective}"
-        self.w = "w" + "'" * ("w" in (self.objective, *self.form.columns))
+        self.w, self.M = unique_name("w", taken, "'"), unique_name("M", taken, "'")
 
     def number(self, value: Fraction) -> str:
         return number_text(value, self.decimals)
@@ -38,23 +49,7 @@ class Wording:
             return f"{text} free" if low == -inf else f"{text} >= {self.number(low)}"
         return f"{'' if low == -inf else self.number(low) + ' <= '}{text} <= {self.number(high)}"
 
-    def tableau(
-        self, tableau: Snapshot, step: Step | None = None, with_ratios: bool = False
-    ) -> Table:
-        labelled = [*zip(tableau.basis, tableau.rows, strict=True), (self.z, tableau.objective_row)]
-        if tableau.phase1_row is not None:
-            labelled.append((self.w, tableau.phase1_row))
-        width = len(tableau.columns)
-        table = Table(
-            ["basis", *tableau.columns, "rhs"],
-            [[label, *map(self.number, row)] for label, row in labelled],
-            (len(tableau.rows),),
-            (1, width + 1, width + 2),
-            None if step is None else (step.row, step.column + 1),
-        )
-        if step is not None and with_ratios:
-            table.header.append("ratio")
-            ratios = ["-" if ratio is None else self.number(ratio) for ratio in step.ratios]
-            for row, ratio in zip(table.rows, [*ratios, "", ""], strict=False):
-                row.append(ratio)
-        return table
+    def point(self, tableau: Snapshot) -> str:
+        values = dict(zip(self.names, tableau.point, strict=True))
+        objective = self.number(self.form.sense * tableau.objective_row[-1])
+        return f"{self.listed(values)}, with {self.objective} = {objective}"

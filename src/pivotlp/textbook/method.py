@@ -36,7 +36,7 @@ class TwoPhase:
         """Pivot until the objective row of the phase has no negative entry."""
         tableau = self.tableau
         seen = {frozenset(tableau.basis)}  # the bases since the objective last rose
-        while improving := tableau.improving_columns():
+        while improving := self.improving_columns():
             column = self.choose_entering(improving)
             ratios = tableau.ratios(column)
             row = self.choose_leaving(ratios)
@@ -54,6 +54,9 @@ class TwoPhase:
                 seen.clear()
             seen.add(frozenset(tableau.basis))
         return Status.OPTIMAL
+
+    def improving_columns(self) -> list[int]:
+        return self.tableau.improving_columns()
 
     def choose_entering(self, improving: list[int]) -> int:
         """Bland: the first negative entry. Dantzig: the most negative."""

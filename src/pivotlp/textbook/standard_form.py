@@ -1,4 +1,4 @@
-"""Standard form: maximise c x subject to A x = b, x >= 0, with b >= 0."""
+"""Standard form: maximise c x subject to A x = b, x >= 0. Only the dual method allows b < 0."""
 
 from __future__ import annotations
 
@@ -30,6 +30,7 @@ class Constraint:
     is_upper: bool = True
     slack: int | None = None  # the column of its slack or surplus variable
     artificial: int | None = None
+    own: int | None = None  # of an equality: a column that is in no other, and starts basic
 
 
 @dataclass
@@ -58,6 +59,11 @@ class StandardForm:
             for variable in self.substitutions
         ]
 
+    def column_for(self, name: str) -> str:
+        """A variable's own name stands for its column, or for its positive part if it is free."""
+        own = (self.columns[item.terms[0][0]] for item in self.substitutions if item.name == name)
+        return name if name in self.columns else next(own, name)
+
     def row_multipliers(self, prices: list[Number], count: int) -> list[Number]:
         """From a multiplier for each equation to one for each of the user's `count` rows."""
         totals = [self.constant * 0] * count
@@ -67,7 +73,37 @@ class StandardForm:
         return totals
 
 
-def standardize(model: Model, names: list[str] | None = None, offset: Number = 0) -> StandardForm:
+@dataclass(frozen=True)
+class Notation:
+    slacks: str = "s"  # or "x", which numbers them on from the variables
+    uses_own_slacks: bool = False
+    #: For the dual simplex method: each inequality is made <=, whatever the sign of its limit.
+    is_for_dual: bool = False
+
+
+def _lone_variables(model: Model) -> dict[int, list[int]]:
+    """By equality, the variables that are in no other equation. The likeliest slack is first."""
+    limited = [i for i, limits in enumerate(model.row_limits) if limits != (-inf, inf)]
+    found: dict[int, list[int]] = {}
+    for j in sorted(range(len(model.c)), key=lambda j: (model.c[j] != 0, -j)):
+        rows, (low, high) = [i for i in limited if model.rows[i][j]], model.bounds[j]
+        if (
+            len(rows) == 1
+            and len(set(model.row_limits[rows[0]])) == 1
+            and (low == -inf or high == inf)
+        ):
+            found.setdefault(rows[0], []).append(j)
+    return found
+
+
+def standardize(
+    model: Model,
+    names: list[str] | None = None,
+    offset: Number = 0,
+    notation: Notation | None = None,
+) -> StandardForm:
+    notation = notation or Notation()
+    lone = _lone_variables(model) if notation.uses_own_slacks else {}
     names = names or [f"x{j + 1}" for j in range(len(model.c))]
     form = StandardForm(sense=1 if model.maximize else -1)
     taken = set(names)
@@ -98,7 +134,12 @@ def standardize(model: Model, names: list[str] | None = None, offset: Number = 0
     def add_equation(constraint: Constraint, coefficients: list[Number], limit: Number) -> None:
         row, constant = substitute(coefficients)
         limit -= constant
-        if limit < 0:
+        is_negated = constraint.relation == ">=" if notation.is_for_dual else limit < 0
+        for j in lone.get(constraint.row, []) if constraint.row is not None else ():
+            for column, _ in form.substitutions[j].terms:
+                if constraint.own is None and (notation.is_for_dual or row[column] * limit >= 0):
+                    constraint.own, is_negated = column, row[column] < 0
+        if is_negated:
             row, limit, constraint.negated = [-a for a in row], -limit, True
             constraint.relation = {"<=": ">=", ">=": "<=", "=": "="}[constraint.relation]
         form.constraints.append(constraint)
@@ -110,8 +151,9 @@ def standardize(model: Model, names: list[str] | None = None, offset: Number = 0
     for i, (row, (low, high)) in enumerate(zip(model.rows, model.row_limits, strict=True)):
         at_least = Constraint(i + 1, ">=", False, row=i, is_upper=False)
         if high < inf:
-            add_equation(Constraint(i + 1, "=" if low == high else "<=", False, row=i), row, high)
-            if -inf < low != high:
+            is_equation = low == high and (i in lone or not notation.is_for_dual)
+            add_equation(Constraint(i + 1, "=" if is_equation else "<=", False, row=i), row, high)
+            if low > -inf and not is_equation:
                 later.append((at_least, row, low))
         elif low > -inf:
             add_equation(at_least, row, low)
@@ -123,13 +165,14 @@ def standardize(model: Model, names: list[str] | None = None, offset: Number = 0
         constraint.number = number
         add_equation(constraint, row, limit)
 
-    for constraint in form.constraints:
-        if constraint.relation != "=":
-            letter = "s" if constraint.relation == "<=" else "e"
-            constraint.slack = add_column(f"{letter}{constraint.number}")
+    inequalities = [item for item in form.constraints if item.relation != "="]
+    for number, constraint in enumerate(inequalities, len(names) + 1):
+        letter = "s" if constraint.relation == "<=" else "e"
+        name = f"x{number}" if notation.slacks == "x" else f"{letter}{constraint.number}"
+        constraint.slack = add_column(name)
     form.first_artificial = len(form.columns)
     for constraint in form.constraints:
-        if constraint.relation != "<=":
+        if constraint.relation != "<=" and constraint.own is None:
             constraint.artificial = add_column(f"a{constraint.number}")
     for constraint, row in zip(form.constraints, form.A, strict=True):
         row += [zero] * (len(form.columns) - len(row))

@@ -25,12 +25,16 @@ class Tableau:
         self.basis: list[int] = []
         for constraint in form.constraints:
             start = constraint.slack if constraint.artificial is None else constraint.artificial
+            start = constraint.own if start is None else start
             assert start is not None
             self.basis.append(start)
         #: The artificials of the equations that were dropped.
         self.redundant: list[int] = []
         self.objective = [zero - cost for cost in form.c] + [form.constant]
         self.phase1: list[Number] | None = None
+        for i, constraint in enumerate(form.constraints):
+            if constraint.own is not None:
+                self.pivot(i, constraint.own)
         if form.first_artificial < self.width:
             # Subtracting the artificials' rows rewrites their sum in the nonbasic variables.
             self.phase1 = [zero + self.is_artificial(j) for j in self.columns] + [zero]
@@ -108,13 +112,20 @@ class Tableau:
             change[basic] -= row[column]
         return change
 
-    def prices(self) -> list[Number]:
-        """Each equation's dual for the current phase, read under its slack or its artificial."""
-        entry = dict(zip(self.columns, self.goal(), strict=False))
+    def prices(self, row: int | None = None) -> list[Number]:
+        """The multiple of each equation that is in the phase's objective row, or in that row.
+
+        It is read under the column that only that equation has.
+        """
+        line = self.goal() if row is None else self.rows[row]
+        entry = dict(zip(self.columns, line, strict=False))
         prices = []
-        for item in self.form.constraints:
+        for item, equation in zip(self.form.constraints, self.form.A, strict=True):
             if item.slack is not None:
                 prices.append(entry[item.slack] if item.relation == "<=" else -entry[item.slack])
             elif item.artificial is not None:
-                prices.append(entry[item.artificial] - (self.phase1 is not None))
+                prices.append(entry[item.artificial] - (line is self.phase1))
+            elif item.own is not None:
+                cost = self.form.c[item.own] if line is self.objective else 0
+                prices.append((entry[item.own] + cost) / equation[item.own])
         return prices

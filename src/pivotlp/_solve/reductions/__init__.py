@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
@@ -30,7 +30,8 @@ class Solve(Protocol):
 class Recall:
     """What the reductions keep between the solves of one model. None of it need be current."""
 
-    dual_basis: Array | None = None
+    #: By which of the dual's limits are infinite, since a basis of another pattern may not unfold.
+    dual_basis: dict[bytes, Array | None] = field(default_factory=dict)
     groups: Groups | None = None
     guess: Guess | None = None
 

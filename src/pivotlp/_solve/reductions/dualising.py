@@ -80,21 +80,21 @@ class Dualising(Reduction):
         for _ in range(_MOST_CONFLICTS + 3):
             if (dual := self._dual()) is None:
                 break
-            start, recall.dual_basis = recall.dual_basis, None
-            if start is not None and len(start) != dual.m + dual.n:
-                start = None
+            limits = dual.lower, dual.upper, dual.row_lower, dual.row_upper
+            pattern = b"|".join(np.isinf(own).tobytes() for own in limits)
+            start, recall.dual_basis = recall.dual_basis.get(pattern), {}
             sifting = find_sifting(dual, mirrored) if may_sift and start is None else None
             if sifting is not None and (sifted := sifting.propose(solve)) is not None:
                 verdict = self._at_optimum(status, sifted)
                 if verdict is None or verdict.status != NUMERICAL:
-                    recall.dual_basis = sifted.positions
+                    recall.dual_basis = {pattern: sifted.positions}
                     return verdict
                 may_sift = False
                 continue
             answer = solve(dual, mirrored, start=start)
             nit = answer.nit
             if answer.status == OPTIMAL:
-                recall.dual_basis = answer.positions
+                recall.dual_basis = {pattern: answer.positions}
                 return self._at_optimum(status, answer)
             if answer.status == INFEASIBLE and status == OPTIMAL:
                 folded.take_ray(answer.duals)
