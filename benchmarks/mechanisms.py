@@ -75,7 +75,7 @@ def job(make: Any, *arguments: Any) -> Callable[[], Any]:
 CASES = {
     "sparsity": ("shortest paths, 400x760", batch, families.paths, 400, 760, 30),
     "dualising": ("a median fit of 1,000 samples", job, jobs.median_fit, 1000, 10),
-    "budget": ("a limit on the CVaR of 4,000 scenarios", portfolio, 4000, 30),
+    "kinks": ("a limit on the CVaR of 4,000 scenarios", portfolio, 4000, 30),
     "sifting": ("a median fit of 50,000 samples", job, jobs.median_fit, 50_000, 10),
     "presolve": ("knock-outs of iJO1366", job, jobs.knock_outs, "iJO1366", 500),
     "substitution": ("shortest paths, 400x760", batch, families.paths, 400, 760, 100),

@@ -63,6 +63,43 @@ def compare(found: pivotlp.Result, exact: pivotlp.Result) -> dict[str, int]:
     return {"solves": len(wrong), "wrong": int(wrong.sum()), "status 4": int(unproven.sum())}
 
 
+def long_models(rng: np.random.Generator, samples: int) -> Iterator[tuple[str, pivotlp.Solution]]:
+    """A frontier with up to three CVaR limits, a budget on residuals, and a fit on clock times."""
+    from scipy import sparse
+
+    one, total, assets = sparse.identity(samples), np.ones((1, samples)), int(rng.integers(3, 25))
+    returns = rng.standard_t(4, (samples, assets)) * rng.uniform(1, 3, assets) + 0.3
+    returns = returns.round() if rng.random() < 0.5 else returns
+    shares = np.array([0.05, 0.2, 0.01][: (k := int(rng.integers(1, 4)))])
+    each = sparse.identity(k)
+    A = sparse.bmat(
+        [
+            [np.tile(returns, (k, 1)), sparse.kron(each, total.T), sparse.identity(k * samples)],
+            [np.ones((1, assets)), None, None],
+            [None, each, sparse.kron(sparse.diags(1 / (samples * shares)), total)],
+        ]
+    )
+    even = np.array([-np.sort(returns.mean(1))[: int(s * samples)].mean() for s in shares])
+    floor = np.r_[np.zeros(k * samples), 1, np.full(k, -np.inf)]
+    lower = np.repeat([0, -np.inf, 0], [assets, k, k * samples])
+    c = np.pad(-returns.mean(0), (0, k + k * samples))
+    solver = pivotlp.Solver(pivotlp.Problem(c, A, floor, None, lower))
+    for looseness in (0.5, 1, 1.2, 2, 9):
+        solver.update(row_upper=np.r_[np.full(k * samples, np.inf), 1, looseness * even])
+        yield "CVaR frontiers", solver.solve()
+
+    X, noise = rng.integers(0, 4, (samples, 4)) * 1.0, rng.standard_t(3, samples).round()
+    y, budget = X @ rng.integers(-3, 4, 4) + noise, round(rng.uniform(1, 1.5) * abs(noise).sum())
+    A = sparse.bmat([[X, -X, one, -one], [None, None, total, total]])
+    c, limits = np.repeat([1, 0], [8, 2 * samples]), (np.r_[y, -np.inf], np.r_[y, budget])
+    yield "budgets on residuals", pivotlp.solve(pivotlp.Problem(c, A, *limits))
+
+    t = rng.uniform(0, 60, samples)
+    y, c = t / 12 + 0.01 * rng.normal(size=samples), np.repeat([0, 1], [2, 2 * samples])
+    A = sparse.hstack([np.c_[t**0, 1.7e9 + t], one, -one])
+    yield "fits on clock times", pivotlp.solve(pivotlp.Problem(c, A, y, y, np.where(c, 0, -np.inf)))
+
+
 def main(
     count: int = 100_000, ill_count: int = 20_000, seeds: int = 200, disguises: int = 20_000
 ) -> bool:
@@ -90,6 +127,10 @@ def main(
         totals["disguised"].update({"answers": seen.total(), "wrong": len(wrong)})
         for case in wrong:
             print(case)
+    for seed in range(seeds // 6):
+        samples = (2000, 10_000, 20_000, 50_000)[seed % 4]
+        for name, found in long_models(np.random.default_rng(seed), samples):
+            totals[name].update({"solves": 1, "status 4": int(found.status == 4)})
     for name, total in sorted(totals.items()):
         print(f"{name:32}", "   ".join(f"{key} {value:,}" for key, value in total.items()))
     return any(total["wrong"] or total["status 4"] for total in totals.values())

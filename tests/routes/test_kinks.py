@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from route_trials import assert_as_plainly
+from route_trials import assert_as_plainly, run_trials
 from routes import along
 from samples import INF
 
-from pivotlp import Problem, Solver, Status, linprog, solve
+from pivotlp import PivotLPWarning, Problem, Solver, Status, linprog, solve
 from pivotlp._model.options import Options
 
 sparse = pytest.importorskip("scipy.sparse")
@@ -142,3 +142,19 @@ def test_a_refusal_with_no_room_for_the_tableau_names_the_cause(monkeypatch):
     with along("groups near their kinks"):
         found = with_no_room(portfolio(np.random.default_rng(1), 400)).solve()
     assert found.status == Status.NUMERICAL and "too large" in found.message
+
+
+def test_the_rounding_of_the_sums_does_not_hide_a_gain():
+    """A cubic on clock times. Its coefficients are of 1e16, and its columns nearly dependent."""
+    X, one = np.vander(4.6e6 + np.arange(1, 7) / 10, 4, increasing=True), np.eye(6)
+    c, y = np.r_[np.zeros(4), np.ones(12)], [14, 17, 17, 6, 9, 20]
+    problem = Problem(c, np.hstack([X, one, -one]), y, y, np.where(c, 0, -INF))
+    with pytest.warns(PivotLPWarning, match="ill-conditioned"):
+        with along("groups near their kinks"):
+            found = solve(problem)
+        assert found.fun == pytest.approx(solve(problem).fun)
+
+
+@pytest.mark.parametrize("seed", [1022, 1025])
+def test_trials_in_which_a_recalled_basis_or_a_rounded_sum_misled(seed):
+    assert run_trials(seed, ["dualising", "groups near their kinks"])[0] == []

@@ -51,6 +51,10 @@ WELL_PLACED = 1e-3
 #: A smaller ball in a flat, beside the point's own size, may be only the rounding of the point.
 LEAST_RADIUS = 1e-6
 
+# --- A working set of groups
+#: The rounding of a substitution may be magnified by this condition number at most.
+SAFE_CONDITION = 1e6
+
 # --- The exact finish
 #: Once rows are seen to conflict, all may be relaxed by this share of their limits. That is far
 #: below `tol`, and ends at one stroke the countless conflicts among rounded, ill-conditioned rows.

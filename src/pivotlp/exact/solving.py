@@ -25,6 +25,8 @@ from .simplex import Simplex
 
 # The costs are put on a grid this much finer, so that it can hold their shifts.
 _FINER = 1 << 64
+# A problem with more rows and columns has a larger budget, or it could not afford one pivot.
+_USUAL_LINES = 5000
 
 
 class Finish(NamedTuple):
@@ -73,7 +75,7 @@ def finish(
 
     `basis_for` gives a basis from float64 for the same problem with other limits of the rows.
     """
-    effort = Effort(watch, BUDGET)
+    effort = Effort(watch, BUDGET * max(1, (lp.m + lp.n) / _USUAL_LINES))
     nit, positions = rough.nit, rough.positions
     infeasible = None  # the last conflict that the rows were relaxed for
     try:

@@ -46,10 +46,15 @@ class Reduction:
 
 
 def judged(proposer: build.Proposer, status: int, nit: int) -> Answer:
-    """A refused optimum keeps its basis, from which the exact finish needs no tableau."""
     answer = proposer.judge(status, nit)
-    if status == OPTIMAL and answer.status == NUMERICAL:
-        answer.positions = proposer.unchecked(nit).positions
+    return refused(proposer, status, nit) if answer.status == NUMERICAL else answer
+
+
+def refused(proposer: build.Proposer, status: int, nit: int) -> Answer:
+    """A refused optimum keeps its basis, from which the exact finish needs no tableau."""
+    proposed = proposer.unchecked(nit)
+    answer = Answer.blank(proposed.m, proposed.n, NUMERICAL, nit)
+    answer.positions = proposed.positions if status == OPTIMAL else None
     return answer
 
 

@@ -12,6 +12,7 @@ are fixed at zero and rows that have no limits. Arrays have the group as their f
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ import numpy as np
 from ..._model.answer import Answer
 from ..._model.lp import LP, Blocks
 from ..._model.matrix import Sparse
-from ..._model.tolerances import INFINITE_BOUND
+from ..._model.tolerances import INFINITE_BOUND, SAFE_CONDITION
 from ...records import OPTIMAL, Array, Position
 from .. import rungs
 
@@ -95,11 +96,34 @@ class Groups:
             (self.core_links[None], 0 * by_row, (by_row < 0) & (by_column < 0)),
         ):
             array[group[is_there], i[is_there], j[is_there]] = A.values[is_there]
+        self.core_columns = np.ascontiguousarray(self.core_part.transpose(2, 0, 1))
         sizes = np.abs(self.core_part)
         units = 1 / np.maximum(sizes.mean(axis=(0, 1)), 1e-100)
         #: How fast each row moves with the core, whatever the units of its columns.
         self.speeds = np.einsum("gij,j->gi", sizes, units)
         self.largest = sizes.max(axis=(0, 1), initial=0)
+
+    @cached_property
+    def _cosines(self) -> tuple[Array, Array]:
+        """Between the core's columns; and for each, the first that is it or its negative."""
+        columns = self.core_columns.reshape(len(self.core), self.speeds.size)
+        columns = columns / self.largest.clip(1e-300)[:, None]
+        products = np.einsum("ik,jk->ij", columns, columns)
+        lengths = np.sqrt(products.diagonal()).clip(1e-300)
+        cosines, first = products / lengths / lengths[:, None], np.arange(len(lengths))
+        for j, k in np.argwhere(np.tril(np.abs(cosines) > 1 - 1 / SAFE_CONDITION, -1)):
+            own, other = self.core_part[..., j], self.core_part[..., k]
+            if first[j] == j and np.array_equal(own, np.sign(cosines[j, k]) * other):
+                first[j] = first[k]
+        return cosines, first
+
+    def are_independent(self, chosen: Array) -> bool:
+        """Of those columns of the core. If not, a long move along them hardly moves the groups,
+        so the rounding of the substituted sums could hide what it gains."""
+        cosines, first = self._cosines
+        own = np.unique(first[chosen & (self.largest > 0)])
+        least = np.linalg.eigvalsh(cosines[np.ix_(own, own)]).min(initial=1)
+        return bool(least > SAFE_CONDITION**-2)
 
 
 def _ranks(numbers: Array) -> Array:
@@ -117,6 +141,8 @@ class Sample:
         variables, width = groups.variables[chosen], groups.width
         self.count, self.width = len(variables), width
         self.core_part, self.equations = groups.core_part[chosen], groups.equations[chosen]
+        columns = np.ascontiguousarray(groups.core_columns[:, chosen])
+        self.core_columns = columns.reshape(len(columns), self.equations[:, :, 0].size)
         self.speeds, self.largest = groups.speeds[chosen], groups.largest
         c = np.concatenate([-lp.c if lp.maximize else lp.c, np.zeros(lp.m + 1)])
         self.core_sums = np.vstack([c[groups.core], groups.core_links])

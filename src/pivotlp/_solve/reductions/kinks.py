@@ -17,15 +17,16 @@ from ..._model.answer import Answer
 from ..._model.lp import LP
 from ..._model.matrix import Sparse
 from ..._model.options import Options
-from ..._model.tolerances import PIVOTING_NOISE
+from ..._model.tolerances import CLEAR_GAP, PIVOTING_NOISE, SAFE_CONDITION
 from ...kernel.dispatch import build
 from ...records import INFEASIBLE, LIMIT, NUMERICAL, OPTIMAL, UNBOUNDED, Array, Position
 from .. import rungs
 from ..storage import in_best_form
-from . import Recall, Reduction, Solve, judged, spread
+from . import Recall, Reduction, Solve, judged, refused, spread
 from .groups import Groups, Guess, Outline, Sample, outline_of
 
 _GROWTH = 4  # from one sample to the next
+_FAINT = 1e-3  # a weight that hardly moves a guess
 
 
 def find_kinks(lp: LP, options: Options) -> Kinks | None:
@@ -49,6 +50,8 @@ class _Held:
         self.basic = self.is_basic.nonzero()[1].reshape(-1, 1, height)
         bases = np.take_along_axis(sample.equations, self.basic, 2)
         self.inverses = 1 / bases if height == 1 else np.linalg.inv(bases)
+        conditions = np.einsum("gbi,gi->gb", np.abs(self.inverses), np.abs(bases).sum(axis=2))
+        has_basis &= conditions.max(axis=1) < SAFE_CONDITION  # the others are pivoted on
         at_upper = np.where(self.positions == Position.UPPER, sample.upper, 0)
         self.resting = np.where(self.positions == Position.LOWER, sample.lower, at_upper)
         self.resting[~has_basis] = 0
@@ -102,8 +105,8 @@ class _Held:
         own = np.einsum("gkv,gv->kg", sample.own_sums, self.resting * is_outside[:, None])
         constants = np.ascontiguousarray(own - np.einsum("gki,gi->kg", multipliers, self.rest))
         coefficients = sample.core_sums.copy()
-        for k in np.flatnonzero(multipliers.any(axis=(0, 2))):
-            coefficients[k] -= np.einsum("gi,gij->j", multipliers[:, k], sample.core_part)
+        for k in np.flatnonzero(multipliers.any(axis=(0, 2))) if coefficients.size else ():
+            coefficients[k] -= build.exact_product(sample.core_columns, multipliers[:, k].ravel())
         return coefficients, constants.sum(axis=1)
 
 
@@ -159,7 +162,18 @@ class Kinks(Reduction):
             return proposer.judge(NUMERICAL, self._nit)
         if found.answer.status == OPTIMAL:
             recall.guess = found.guess
+        if not self._groups.are_independent(self._could_move(found)):
+            return refused(proposer, found.answer.status, self._nit)
         return judged(proposer, found.answer.status, self._nit)
+
+    def _could_move(self, found: _Found) -> Array:
+        """The columns of the core that no clear reduced cost holds at a bound."""
+        answer, _, guess, held = found
+        if answer.status != OPTIMAL:
+            return np.ones(len(guess.x), bool)
+        terms = np.abs(held.duals(guess.weights)).sum() + np.abs(answer.duals).sum()
+        reduced = answer.reduced_costs[: len(guess.x)]
+        return np.asarray(np.abs(reduced) <= CLEAR_GAP * terms * self._groups.largest)
 
     def _on_all(self, guess: Guess | None) -> _Found:
         count = len(self._groups.variables)
@@ -172,21 +186,30 @@ class Kinks(Reduction):
         guess = Guess(np.zeros(len(self._groups.core)), np.eye(len(whole.core_sums))[0])
         size = sizes[0]
         for sampled in sizes[:-1]:
-            sample = Sample(self._lp, self._groups, spread(sampled, count))
-            guess = self._guess_from(sample, guess, size)
+            chosen = spread(sampled, count)
+            if not guess.weights[0]:
+                guess = self._least_violation(chosen, guess, size)
+            found = self._settle(Sample(self._lp, self._groups, chosen), guess, size, False)
+            guess = found.guess
+            if found.answer.status == INFEASIBLE:
+                guess = self._least_violation(chosen, guess, size)
             size = self._set_size(_GROWTH * sampled)
+        if not guess.weights[0]:  # it is probably infeasible, which shows soonest at that point
+            guess = self._least_violation(slice(None), guess, size)
         return self._settle(whole, guess, size, True)
 
-    def _guess_from(self, sample: Sample, guess: Guess, size: int) -> Guess:
-        found = self._settle(sample, guess, size, False)
-        if found.answer.status != INFEASIBLE:
-            return found.guess
-        # The sample cannot meet the links, so take the point at which it comes nearest to that.
-        weights = found.guess.weights * np.r_[0, sample.own_sums[:, 1:].any(axis=(0, 2))]
-        is_dropped = weights[1:] != 0
+    def _least_violation(self, chosen: Array | slice, guess: Guess, size: int) -> Guess:
+        """Where a sample comes nearest to meeting its links, by the weights of a conflict."""
+        sample = Sample(self._lp, self._groups, chosen)
+        lower, upper = sample.link_limits
+        is_shared = sample.own_sums[:, 1:].any(axis=(0, 2))
+        weights = guess.weights * np.r_[0, is_shared]
+        # A link with no weight would leave its part of the core anywhere.
+        sides = is_shared * (1.0 * np.isinf(lower) - np.isinf(upper))
+        weights[1:] += (weights[1:] == 0) * sides * _FAINT * np.abs(weights).max()
+        lower[is_shared], upper[is_shared] = -np.inf, np.inf
         sample.core_sums[0] = np.einsum("k,kj->j", weights, sample.core_sums)
         sample.own_sums[:, 0] = sample.prices(weights)
-        sample.link_limits[0][is_dropped], sample.link_limits[1][is_dropped] = -np.inf, np.inf
         nearest = self._settle(sample, Guess(guess.x, np.eye(len(weights))[0]), size, False)
         return Guess(nearest.guess.x, weights)
 
@@ -222,6 +245,9 @@ class Kinks(Reduction):
             is_near_enough = not is_last and answer.status == OPTIMAL and len(misplaced) <= core
             if is_near_enough or not len(misplaced):
                 return _Found(answer, members, guess, held)
+            if answer.status == OPTIMAL and len(members) > _GROWTH * size + held.without_basis:
+                # The set is around the wrong place, and this answer is a better guess.
+                return self._settle(sample, guess, 1 + size * 3 // 2, is_last)
             # A wild answer misplaces many. Those that were nearest are the likeliest to change.
             joining = misplaced[: 1 + len(members) // 2]
 
