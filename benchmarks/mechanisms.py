@@ -68,6 +68,12 @@ def production(products: int, periods: int) -> Callable[[], Any]:
     return partial(solve, Problem(c, A, np.r_[demand, 0 * capacity], np.r_[demand, capacity]))
 
 
+def unrelated(count: int) -> Callable[[], Any]:
+    rng = np.random.default_rng(0)
+    A = sparse.block_diag([rng.random(rng.integers(5, 40, 2)) for _ in range(count)])
+    return partial(solve, Problem(-rng.random(A.shape[1]), A, None, 1))
+
+
 def job(make: Any, *arguments: Any) -> Callable[[], Any]:
     return make(np.random.default_rng(0), *arguments).ours
 
@@ -76,6 +82,7 @@ CASES = {
     "sparsity": ("shortest paths, 400x760", batch, families.paths, 400, 760, 30),
     "dualising": ("a median fit of 1,000 samples", job, jobs.median_fit, 1000, 10),
     "kinks": ("a limit on the CVaR of 4,000 scenarios", portfolio, 4000, 30),
+    "blocks": ("200 unrelated problems as one", unrelated, 200),
     "sifting": ("a median fit of 50,000 samples", job, jobs.median_fit, 50_000, 10),
     "presolve": ("knock-outs of iJO1366", job, jobs.knock_outs, "iJO1366", 500),
     "substitution": ("shortest paths, 400x760", batch, families.paths, 400, 760, 100),

@@ -158,3 +158,13 @@ def test_the_rounding_of_the_sums_does_not_hide_a_gain():
 @pytest.mark.parametrize("seed", [1022, 1025])
 def test_trials_in_which_a_recalled_basis_or_a_rounded_sum_misled(seed):
     assert run_trials(seed, ["dualising", "groups near their kinks"])[0] == []
+
+
+@pytest.mark.parametrize("weight", [1.3, 1.5, 1.7])
+def test_choices_are_near_a_kink_by_their_prices(weight):
+    rng, groups = np.random.default_rng(0), 20_000
+    one_each = sparse.kron(sparse.identity(groups), np.ones((1, 3)))
+    A = sparse.vstack([one_each, rng.uniform(1, 2, (1, 3 * groups))])
+    limits = np.r_[np.ones(groups), weight * groups]
+    found = solve(Problem(rng.random(3 * groups), A, limits, limits))
+    assert found.success and found.nit < groups

@@ -8,7 +8,7 @@ the set. The first guess comes from a sample of the groups, which is solved in t
 from __future__ import annotations
 
 from dataclasses import replace
-from math import sqrt
+from math import ceil, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -62,12 +62,32 @@ class _Held:
         )
         self.lower = sample.lower[self.is_basic].reshape(-1, height)
         self.upper = sample.upper[self.is_basic].reshape(-1, height)
-        values = self.basic_values(guess.x)
-        room = np.minimum(values - self.lower, self.upper - values)
-        distances = (room / np.maximum(self._through(sample.speeds), 1e-100)).min(axis=1)
+        to_a_tie = self._to_a_tie(guess.weights)
+        #: If so, a small set's prices overshoot, and would be a poor guess.
+        self.has_near_ties = bool(np.isfinite(to_a_tie).any())
+        ranks = np.minimum(_ranked(self._to_a_bound(guess.x)), _ranked(to_a_tie))
         #: The groups, from the one that is nearest to a change of basis.
-        self.order = np.argsort(np.where(has_basis, distances, -np.inf), kind="stable")
+        self.order = np.argsort(np.where(has_basis, ranks, -1), kind="stable")
         self.without_basis = int(np.count_nonzero(~has_basis))
+
+    def _to_a_bound(self, x: Array) -> Array:
+        """How far the core must move for a basic variable to reach one."""
+        values, speeds = self.basic_values(x), self._through(self.sample.speeds)
+        room = np.minimum(values - self.lower, self.upper - values)
+        return np.asarray(np.where(speeds > 0, room / speeds, np.inf).min(axis=1))
+
+    def _to_a_tie(self, weights: Array) -> Array:
+        """How far the links' prices must move for a reduced cost to vanish."""
+        sample = self.sample
+        rates = sample.own_sums - np.einsum("giv,gki->gkv", sample.equations, self.multipliers)
+        units = np.abs(sample.own_sums).mean(axis=(0, 2)).clip(1e-100)
+        if not weights[0]:  # the costs then tell apart those that the links' prices leave level
+            weights = np.r_[_FAINT**2 * (np.abs(weights) * units).sum() / units[0], weights[1:]]
+        reduced = np.abs(np.einsum("gkv,k->gv", rates, weights))
+        speeds = np.einsum("gkv,k->gv", np.abs(rates[:, 1:]), 1 / units[1:])
+        # A reduced cost that is a multiple of one price keeps its sign.
+        counts = (np.count_nonzero(rates, axis=1) > 1) & (sample.lower < sample.upper)
+        return np.asarray(np.where(counts & ~self.is_basic, reduced / speeds, np.inf).min(axis=1))
 
     def _through(self, sizes: Array) -> Array:
         """From the sizes of the rows' terms, those of the basic variables'."""
@@ -110,6 +130,14 @@ class _Held:
         return coefficients, constants.sum(axis=1)
 
 
+def _ranked(distances: Array) -> Array:
+    """The place of each in their order. The infinite ones share the last."""
+    (finite,) = np.isfinite(distances).nonzero()
+    ranks = np.full(len(distances), len(distances))
+    ranks[finite[np.argsort(distances[finite])]] = np.arange(len(finite))
+    return ranks
+
+
 class _Found(NamedTuple):
     """The answer on a working set. Its columns are the core and then the members' own, and its
     rows are the links and then the members' own."""
@@ -137,8 +165,8 @@ class Kinks(Reduction):
 
     def _set_size(self, count: int) -> int:
         """A sample's error falls with its square root, so about this many groups change sides."""
-        core = len(self._outline.core)
-        return min(count, int(rungs.ladder.kinks.size * (4 * core + sqrt(count * core))))
+        joints = len(self._outline.core) + len(self._outline.links)
+        return min(count, ceil(rungs.ladder.kinks.size * (4 * joints + sqrt(count * joints))))
 
     def solve(self, solve: Solve, recall: Recall) -> Answer:
         lp, self._solve, self._nit = self._lp, solve, 0
@@ -245,7 +273,8 @@ class Kinks(Reduction):
             is_near_enough = not is_last and answer.status == OPTIMAL and len(misplaced) <= core
             if is_near_enough or not len(misplaced):
                 return _Found(answer, members, guess, held)
-            if answer.status == OPTIMAL and len(members) > _GROWTH * size + held.without_basis:
+            is_overgrown = len(members) > _GROWTH * size + held.without_basis
+            if is_overgrown and answer.status == OPTIMAL and not held.has_near_ties:
                 # The set is around the wrong place, and this answer is a better guess.
                 return self._settle(sample, guess, 1 + size * 3 // 2, is_last)
             # A wild answer misplaces many. Those that were nearest are the likeliest to change.
