@@ -206,9 +206,11 @@ def _by_own_columns(lp: LP, options: Options, use: Use, sharing: int) -> Reducti
     dual = find_dualising(lp, options)
     if dual is not None and not ladder.dualising.suits(lp.shape, dual.shape, options):
         dual = None
-    if ladder.kinks.may_suit(lp.shape, sharing > 1, options):
+    other = lp.shape if dual is None else dual.shape
+    # A scan reads most of the entries, which may be enough to rule the groups out unseen.
+    may_pay = ladder.kinks.suits((0, 0), len(lp.A.values) // 2, other, options)
+    if may_pay and ladder.kinks.may_suit(lp.shape, sharing > 1, options):
         kinks = find_kinks(lp, options)
-        other = lp.shape if dual is None else dual.shape
         if kinks is not None and ladder.kinks.suits(kinks.shape, kinks.scanned, other, options):
             return kinks
     return dual
