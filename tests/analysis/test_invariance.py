@@ -7,7 +7,26 @@ import pytest
 from invariance import run_gradient_trial, run_idle_trial, run_trial
 
 # The last seeds once found faults: in the scale of separate parts, in ties and in dualising.
-SEEDS = [*range(120), 243, 296, 748, 1033, 1313, 1646, 1741, 1867, 1902, 1922, 2629, 2679, 3438]
+SEEDS = [
+    *range(120),
+    3371,
+    4283,
+    7353,
+    7708,
+    243,
+    296,
+    748,
+    1033,
+    1313,
+    1646,
+    1741,
+    1867,
+    1902,
+    1922,
+    2629,
+    2679,
+    3438,
+]
 SEEDS += [15764, 16479]
 
 

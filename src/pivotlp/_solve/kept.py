@@ -101,7 +101,7 @@ class KeptModel:
     def _in_floats(self, watch: Watch | None) -> Answer:
         is_new = self._block is None
         if is_new and not self._choose_tableau():
-            recall = self._recall if self.options.warm_start else None
+            recall = self._recall if self.options.warm_start and not self.options.ties else None
             answer = in_floats(self.whole(), self.options, Use.BASIS, watch, recall=recall)
             self.basis = answer.positions
             return answer

@@ -16,7 +16,6 @@ from ..exact.solving import Finish, finish, solve_exactly
 from ..kernel.dispatch import build
 from ..records import INFEASIBLE, LIMIT, MESSAGES, NUMERICAL, UNSOLVED, Array, Observer, Watch
 from ..textbook.backend import solve_textbook
-from . import rungs
 from .reductions import Recall
 from .remarks import NO_ROOM, ROUNDED_POINT, describe_slight_conflict
 from .route import Use, choose, is_small
@@ -59,10 +58,6 @@ def in_floats(
         answer = route.reduction.solve(_SmallerSolves(watch), recall or Recall())
         if answer.status != NUMERICAL or not options.fits(lp.m, lp.n):
             return answer
-        if answer.positions is not None and lp.cells > rungs.ladder.kinks.cells:
-            finished = finish_exactly(lp, options, answer, watch)
-            if finished.answer.status != NUMERICAL:
-                return answer if finished.loses_by_rounding else finished.answer
         route = choose(route.lp, options, use, may_reduce=False)
     answer = Answer(lp.m, lp.n)
     job = build.Job(route.lp, options, answer)

@@ -143,7 +143,7 @@ class Sample:
         self.core_part, self.equations = groups.core_part[chosen], groups.equations[chosen]
         columns = np.ascontiguousarray(groups.core_columns[:, chosen])
         self.core_columns = columns.reshape(len(columns), self.equations[:, :, 0].size)
-        self.speeds, self.largest = groups.speeds[chosen], groups.largest
+        self.speeds = groups.speeds[chosen]
         c = np.concatenate([-lp.c if lp.maximize else lp.c, np.zeros(lp.m + 1)])
         self.core_sums = np.vstack([c[groups.core], groups.core_links])
         self.own_sums = np.hstack([c[variables][:, None], groups.own_links[chosen]])

@@ -17,7 +17,7 @@ from ..._model.answer import Answer
 from ..._model.lp import LP
 from ..._model.matrix import Sparse
 from ..._model.options import Options
-from ..._model.tolerances import CLEAR_GAP, PIVOTING_NOISE, SAFE_CONDITION
+from ..._model.tolerances import CLEAR_GAP, PIVOTING_NOISE, SAFE_CONDITION, SUM_ROUNDING
 from ...kernel.dispatch import build
 from ...records import INFEASIBLE, LIMIT, NUMERICAL, OPTIMAL, UNBOUNDED, Array, Position
 from .. import rungs
@@ -103,7 +103,8 @@ class _Held:
 
     def breaks_bounds(self, x: Array, is_ray: bool = False) -> Array:
         values, lower, upper = self.basic_values(x, is_ray), self.lower, self.upper
-        terms = np.abs(self.rest) * (not is_ray) + (self.sample.largest * np.abs(x)).sum()
+        terms = np.einsum("gij,j->gi", np.abs(self.sample.core_part), np.abs(x))
+        terms += np.abs(self.rest) * (not is_ray)
         if is_ray:
             lower, upper = (np.where(np.isinf(side), side, 0) for side in (lower, upper))
         excess = np.maximum(lower - values, values - upper)
@@ -119,15 +120,27 @@ class _Held:
         return np.asarray(((rises | falls) & ~self.is_basic).any(axis=1))
 
     def substituted(self, is_outside: Array) -> tuple[Array, Array]:
-        """Each sum's coefficients in the core, and its constant, with those groups taken out."""
+        """Each sum's coefficients in the core, and the links' limits, without those groups."""
         sample, multipliers = self.sample, self.multipliers * is_outside[:, None, None]
-        # Sums along the last axis are pairwise, so they lose few digits.
-        own = np.einsum("gkv,gv->kg", sample.own_sums, self.resting * is_outside[:, None])
-        constants = np.ascontiguousarray(own - np.einsum("gki,gi->kg", multipliers, self.rest))
-        coefficients = sample.core_sums.copy()
+        coefficients, terms = sample.core_sums.copy(), np.abs(sample.core_sums)
         for k in np.flatnonzero(multipliers.any(axis=(0, 2))) if coefficients.size else ():
-            coefficients[k] -= build.exact_product(sample.core_columns, multipliers[:, k].ravel())
-        return coefficients, constants.sum(axis=1)
+            own = multipliers[:, k].ravel()
+            coefficients[k] -= build.exact_product(sample.core_columns, own)
+            terms[k] += np.einsum("jg,g->j", np.abs(sample.core_columns), np.abs(own))
+
+        resting = self.resting * is_outside[:, None]
+        parts = np.dstack(
+            [sample.own_sums[:, 1:] * resting[:, None], -multipliers[:, 1:] * self.rest[:, None]]
+        )
+        # Sums along the last axis are pairwise, so they lose few digits.
+        constants = np.ascontiguousarray(parts.sum(axis=2).T).sum(axis=1)
+        limits = _without_rounding(sample.link_limits - constants, np.abs(parts).sum(axis=(0, 2)))
+        return _without_rounding(coefficients, terms), limits
+
+
+def _without_rounding(sums: Array, terms: Array) -> Array:
+    """The smaller problem cannot see the terms, so it would take their rounding for data."""
+    return np.where(np.abs(sums) <= SUM_ROUNDING * terms, 0, sums)
 
 
 def _ranked(distances: Array) -> Array:
@@ -350,7 +363,7 @@ def _apart(positions: Array, sample: Sample, members: int) -> tuple[Array, Array
 
 def _set_problem(held: _Held, is_outside: Array) -> LP:
     sample, width, members = held.sample, held.sample.width, np.flatnonzero(~is_outside)
-    coefficients, constants = held.substituted(is_outside)
+    coefficients, link_limits = held.substituted(is_outside)
     (sums, core), count, height = coefficients.shape, len(members), sample.equations.shape[1]
     own_sums = sample.own_sums[members, :, :width].transpose(1, 0, 2).reshape(sums, count * width)
     top = np.hstack([coefficients, own_sums])
@@ -366,8 +379,8 @@ def _set_problem(held: _Held, is_outside: Array) -> LP:
     )
     sides = sample.lower[members], sample.upper[members]
     row_limits = (
-        np.concatenate([links - constants[1:], own[:, width:].ravel()])
-        for links, own in zip(sample.link_limits, sides, strict=True)
+        np.concatenate([links, own[:, width:].ravel()])
+        for links, own in zip(link_limits, sides, strict=True)
     )
     bounds = (
         np.concatenate([of_core, own[:, :width].ravel()])

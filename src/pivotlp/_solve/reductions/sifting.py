@@ -29,7 +29,8 @@ _ENOUGH_FOR_UNITS = 500  # columns
 
 def find_sifting(lp: LP, options: Options) -> Sifting | None:
     rung = rungs.ladder.sifting
-    if lp.A.is_sparse or not rung.may_suit(lp.m, lp.n):
+    # The limits that the sifted columns leave are sums, whose rounding would hide the ties.
+    if options.ties or lp.A.is_sparse or not rung.may_suit(lp.m, lp.n):
         return None
     is_boxed = (lp.lower > -INFINITE_BOUND) & (lp.lower <= lp.upper) & (lp.upper < INFINITE_BOUND)
     if np.count_nonzero(is_boxed) < rung.boxed * lp.n:
