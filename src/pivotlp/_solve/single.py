@@ -10,11 +10,21 @@ import numpy as np
 from .._model.answer import Answer
 from .._model.lp import LP
 from .._model.options import Options
-from .._model.tolerances import SLIGHT_CONFLICT
+from .._model.tolerances import PIVOTING_NOISE, SLIGHT_CONFLICT
 from ..errors import warn
 from ..exact.solving import Finish, finish, solve_exactly
 from ..kernel.dispatch import build
-from ..records import INFEASIBLE, LIMIT, MESSAGES, NUMERICAL, UNSOLVED, Array, Observer, Watch
+from ..records import (
+    INFEASIBLE,
+    LIMIT,
+    MESSAGES,
+    NUMERICAL,
+    OPTIMAL,
+    UNSOLVED,
+    Array,
+    Observer,
+    Watch,
+)
 from ..textbook.backend import solve_textbook
 from .reductions import Recall
 from .remarks import NO_ROOM, ROUNDED_POINT, describe_slight_conflict
@@ -56,6 +66,8 @@ def in_floats(
     route = choose(lp, options, use, may_reduce=may_reduce)
     if route.reduction is not None:
         answer = route.reduction.solve(_SmallerSolves(watch), recall or Recall())
+        if options.ties and answer.status == OPTIMAL and _has_faint_duals(route.lp, answer):
+            answer.status = NUMERICAL
         if answer.status != NUMERICAL or not options.fits(lp.m, lp.n):
             return answer
         route = choose(route.lp, options, use, may_reduce=False)
@@ -66,6 +78,14 @@ def in_floats(
         return Answer.blank(lp.m, lp.n, NUMERICAL)
     answer.positions = workspace.basis()
     return answer
+
+
+def _has_faint_duals(lp: LP, answer: Answer) -> bool:
+    """Whether one is lost in some column's rounding. A reduction cannot tell that from a tie."""
+    rows, columns, entries = lp.A.nonzeros()
+    terms = np.abs(answer.duals[rows] * entries)
+    sizes = np.abs(lp.c) + np.bincount(columns, terms, lp.n)
+    return bool(((terms > 0) & (terms < PIVOTING_NOISE * sizes[columns])).any())
 
 
 @dataclass
