@@ -1,6 +1,8 @@
 """A two-phase simplex solver for batches of dense linear programs, with checked answers."""
 
 import sys as _sys
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from . import interop, kernel
 from ._model import rationals as _rationals
@@ -8,8 +10,7 @@ from .batch import linprog_batch
 from .batch_result import BatchResult
 from .conflict import Conflict, LeastViolation
 from .errors import ParseError, PivotLPWarning, TooLargeError
-from .explain import Trace, explain
-from .formats import parse, read
+from .explain import explain
 from .linprog import linprog
 from .path import Path
 from .problem import Problem
@@ -18,6 +19,23 @@ from .records import Status
 from .result import Result
 from .solution import Basis, Solution, solve
 from .solver import Solver
+
+if _TYPE_CHECKING:
+    from .explain.trace import Trace
+    from .formats import parse, read
+else:
+    # These are half of the package, and a program that only solves never needs them.
+    _ON_FIRST_USE = {"Trace": ".explain.trace", "parse": ".formats", "read": ".formats"}
+
+    def __getattr__(name: str) -> object:
+        if name not in _ON_FIRST_USE:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        globals()[name] = getattr(_import_module(_ON_FIRST_USE[name], __name__), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *_ON_FIRST_USE})
+
 
 __version__ = "0.1.0"
 

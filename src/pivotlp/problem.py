@@ -114,8 +114,10 @@ class Problem:
             attributes["row_upper"] = lp.row_upper
             attributes["lower"] = lp.lower
             attributes["upper"] = lp.upper
-        if lp is None or A is lp.A or row_names is not None or column_names is not None:
+        if lp is None or (isinstance(A, Matrix) and not are_finite(A.values)):
             self._validate()
+        elif row_names is not None or column_names is not None:
+            self._check_both_names()
 
     def _take_arguments(self, A: Any, vectors: dict[str, Any]) -> None:
         """Those that the compiled reader does not take as they stand."""

@@ -15,7 +15,7 @@ from hypothesis import given, settings
 from samples import TEXTBOOK, small_problems, textbook
 
 from pivotlp import Problem, Status, TooLargeError, explain, parse, solve
-from pivotlp.explain.trace import FORMATS
+from pivotlp.explain.choices import FORMATS
 
 INFEASIBLE = "max x + y st x + y <= 2; x + 2y >= 6"
 UNBOUNDED = "max x + y st x - y <= 1; x + y >= 2"

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass, field, fields, replace
+from copy import copy
 from math import inf, prod
 from typing import ClassVar
 
@@ -18,8 +18,21 @@ Numbers = Mapping[str, float]
 Shape = tuple[int, int]
 
 
-@dataclass(frozen=True, slots=True)
-class FastPath:
+class Rung:
+    """Its numbers are attributes of the class. Only a copy, for a test, ever has others."""
+
+    EAGER: ClassVar[Numbers]
+    NEVER: ClassVar[Numbers]
+
+    def with_numbers(self, numbers: Numbers) -> Rung:
+        twin = copy(self)
+        for name, number in numbers.items():
+            getattr(self, name)  # refuses a name that the rung lacks
+            setattr(twin, name, number)
+        return twin
+
+
+class FastPath(Rung):
     """One call of the kernel, with no survey, no chunks and no polls."""
 
     cells: float = 1500  # from here a sparse matrix or a working set may pay
@@ -29,8 +42,7 @@ class FastPath:
     NEVER: ClassVar[Numbers] = {"cells": 0, "sparse_cells": 0, "seconds": 0}
 
 
-@dataclass(frozen=True, slots=True)
-class Sparsity:
+class Sparsity(Rung):
     cells: float = 1500  # with fewer, vectors of zeros cost less than skipping them
     density: float = 0.15  # a sparse entry costs about as much as seven dense cells
     EAGER: ClassVar[Numbers] = {"cells": 0, "density": 1}
@@ -41,15 +53,13 @@ class Sparsity:
         return int(self.density * m * n) if m * n >= self.cells else -1
 
 
-@dataclass(frozen=True, slots=True)
-class OneAtATime:
+class OneAtATime(Rung):
     cells: float = 100_000  # from here Python may look at the structure of each problem of a batch
     EAGER: ClassVar[Numbers] = {"cells": 0}
     NEVER: ClassVar[Numbers] = {}
 
 
-@dataclass(frozen=True, slots=True)
-class Dualising:
+class Dualising(Rung):
     cells: float = 30_000  # a smaller tableau is solved before its dual is set up
     share: float = 1 / 3  # the most columns, and cells, that the dual may have
     kept_cells: float = 500_000  # up to here a kept tableau beats a cold start on the dual
@@ -60,8 +70,7 @@ class Dualising:
         return options.fits(*dual) and prod(dual) <= self.share * prod(shape)
 
 
-@dataclass(frozen=True, slots=True)
-class Blocks:
+class Blocks(Rung):
     cells: float = 100_000  # a smaller tableau is solved before its parts are set up
     share: float = 1 / 3  # the most cells that the parts may have together
     lines: float = 24  # parts with fewer rows and columns are taken together
@@ -69,8 +78,7 @@ class Blocks:
     NEVER: ClassVar[Numbers] = {"cells": inf}
 
 
-@dataclass(frozen=True, slots=True)
-class Kinks:
+class Kinks(Rung):
     cells: float = 1_000_000  # a smaller tableau beats the samples and the scans,
     warm_cells: float = 16_000_000  # and up to here so do a batch's warm starts
     share: float = 1 / 4  # of the cells: the most that the first working set may have
@@ -97,8 +105,7 @@ class Kinks:
         return options.fits(*working_set) and cells <= self.share * max(1, prod(other))
 
 
-@dataclass(frozen=True, slots=True)
-class Sifting:
+class Sifting(Rung):
     columns: float = 2500  # fewer are solved before a sample is set up,
     work: float = 400_000  # and so is a problem with less than this m m n
     ratio: float = 60  # with fewer columns for each row, a sample is a large share of them
@@ -110,8 +117,7 @@ class Sifting:
         return m * m * n >= max(1, self.work) and n >= max(self.columns, self.ratio * m)
 
 
-@dataclass(frozen=True, slots=True)
-class Copies:
+class Copies(Rung):
     cells: float = 1500  # smaller problems gain too little from a warm start
     count: float = 8
     share: float = 1 / 8  # of the short side: a changed row or column costs about two pivots
@@ -119,8 +125,7 @@ class Copies:
     NEVER: ClassVar[Numbers] = {"count": inf}
 
 
-@dataclass(frozen=True, slots=True)
-class Presolve:
+class Presolve(Rung):
     cells: float = 20_000  # a smaller tableau gains less than the second check costs
     share: float = 0.8  # the most cells that it may leave,
     gain: float = 40  # unless it saves this many for each variable of the second check
@@ -135,8 +140,7 @@ class Presolve:
         return options.fits(*smaller) and prod(smaller) <= most
 
 
-@dataclass(frozen=True, slots=True)
-class Substitution:
+class Substitution(Rung):
     """Presolve's use of equalities that have more than two entries."""
 
     cells: float = 100_000
@@ -145,8 +149,7 @@ class Substitution:
     NEVER: ClassVar[Numbers] = {"cells": inf}
 
 
-@dataclass(frozen=True, slots=True)
-class Lanes:
+class Lanes(Rung):
     cells: float = 1024  # a larger problem fills the vectors, and its group leaves the cache
     columns: float = 56
     share: float = 1  # of the lanes, which a chunk must fill
@@ -159,8 +162,7 @@ class Lanes:
         return has_their_rules and is_small and lanes > 1 and chunk >= self.share * lanes
 
 
-@dataclass(frozen=True, slots=True)
-class WorkingSet:
+class WorkingSet(Rung):
     rows: float = 600  # it repays its scans from this long side,
     columns: float = 256  # which is shorter for columns, since they are faster to scan,
     ratio: float = 24  # if that is this many times the short side
@@ -174,44 +176,38 @@ class WorkingSet:
         return m * n > 0 and max(m, n) >= max(least, self.ratio * min(m, n))
 
 
-@dataclass(frozen=True, slots=True)
-class Ordering:
+class Ordering(Rung):
     cells: float = 900  # (m + 4) (n + 4); below this the search costs more than it saves
     EAGER: ClassVar[Numbers] = {"cells": 0}
     NEVER: ClassVar[Numbers] = {"cells": inf}
 
 
-@dataclass(frozen=True, slots=True)
-class OrderingOfEnds:
+class OrderingOfEnds(Rung):
     count: float = 3
     EAGER: ClassVar[Numbers] = {"count": 0}
     NEVER: ClassVar[Numbers] = {"count": inf}
 
 
-@dataclass(frozen=True, slots=True)
-class Facets:
+class Facets(Rung):
     halfspaces: float = 1  # the fewest among which facets are sought without solves
     EAGER: ClassVar[Numbers] = {}
     NEVER: ClassVar[Numbers] = {"halfspaces": inf}
 
 
-@dataclass(frozen=True, slots=True)
-class Chunks:
+class Chunks(Rung):
     seconds: float = 0.004  # hides Python's cost, and keeps the threads evenly loaded
     doubles: float = 400_000  # the most that are made to put a chunk's vectors together
     EAGER: ClassVar[Numbers] = {"seconds": 0}
     NEVER: ClassVar[Numbers] = {}
 
 
-@dataclass(frozen=True, slots=True)
-class Base:
+class Base(Rung):
     seconds: float = 0.004  # a cold start this long is made once, as a base for every chunk
     EAGER: ClassVar[Numbers] = {"seconds": 0}
     NEVER: ClassVar[Numbers] = {"seconds": inf}
 
 
-@dataclass(frozen=True, slots=True)
-class CompiledLoop:
+class CompiledLoop(Rung):
     """The steps of two_phase.run, taken in the kernel."""
 
     threads: float = 2  # these would queue for the GIL after each step,
@@ -220,30 +216,29 @@ class CompiledLoop:
     NEVER: ClassVar[Numbers] = {"threads": inf}
 
 
-@dataclass(frozen=True, slots=True, eq=False)
 class Ladder:
-    fast_path: FastPath = field(default_factory=FastPath)
-    sparsity: Sparsity = field(default_factory=Sparsity)
-    one_at_a_time: OneAtATime = field(default_factory=OneAtATime)
-    dualising: Dualising = field(default_factory=Dualising)
-    blocks: Blocks = field(default_factory=Blocks)
-    kinks: Kinks = field(default_factory=Kinks)
-    sifting: Sifting = field(default_factory=Sifting)
-    copies: Copies = field(default_factory=Copies)
-    presolve: Presolve = field(default_factory=Presolve)
-    substitution: Substitution = field(default_factory=Substitution)
-    lanes: Lanes = field(default_factory=Lanes)
-    working_set: WorkingSet = field(default_factory=WorkingSet)
-    ordering: Ordering = field(default_factory=Ordering)
-    ordering_of_ends: OrderingOfEnds = field(default_factory=OrderingOfEnds)
-    facets: Facets = field(default_factory=Facets)
-    chunks: Chunks = field(default_factory=Chunks)
-    base: Base = field(default_factory=Base)
-    compiled_loop: CompiledLoop = field(default_factory=CompiledLoop)
+    fast_path = FastPath()
+    sparsity = Sparsity()
+    one_at_a_time = OneAtATime()
+    dualising = Dualising()
+    blocks = Blocks()
+    kinks = Kinks()
+    sifting = Sifting()
+    copies = Copies()
+    presolve = Presolve()
+    substitution = Substitution()
+    lanes = Lanes()
+    working_set = WorkingSet()
+    ordering = Ordering()
+    ordering_of_ends = OrderingOfEnds()
+    facets = Facets()
+    chunks = Chunks()
+    base = Base()
+    compiled_loop = CompiledLoop()
 
 
 ladder = Ladder()
-NAMES = tuple(rung.name for rung in fields(Ladder))
+NAMES = tuple(name for name, rung in vars(Ladder).items() if isinstance(rung, Rung))
 
 
 # The rest is for tests and benchmarks. Each changes the route of every thread.
@@ -254,8 +249,10 @@ def tuned(**numbers: Numbers) -> Iterator[None]:
     """With other numbers for those rungs."""
     global ladder
     before = ladder
-    changed = {name: replace(getattr(before, name), **own) for name, own in numbers.items()}
-    ladder = replace(before, **changed)
+    changed = copy(before)
+    for name, own in numbers.items():
+        setattr(changed, name, getattr(before, name).with_numbers(own))
+    ladder = changed
     try:
         yield
     finally:

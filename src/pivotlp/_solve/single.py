@@ -25,7 +25,6 @@ from ..records import (
     Observer,
     Watch,
 )
-from ..textbook.backend import solve_textbook
 from .reductions import Recall
 from .remarks import NO_ROOM, ROUNDED_POINT, describe_slight_conflict
 from .route import Use, choose, is_small
@@ -127,6 +126,8 @@ def finish_exactly(lp: LP, options: Options, answer: Answer, watch: Watch | None
 def _in_python(lp: LP, options: Options, watch: Watch | None, observer: Observer | None) -> Answer:
     options.admit(lp.m, lp.n)
     if options.is_textbook or observer is not None:
+        from ..textbook.backend import solve_textbook
+
         if not np.isfinite(lp.A.values).all():
             raise build.NotFinite
         return solve_textbook(lp, options, watch, observer)

@@ -8,7 +8,6 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
-from pathlib import Path, PurePosixPath
 
 _UNLIMITED = 2**31
 
@@ -25,6 +24,8 @@ def usable_cores() -> int:
 @cache
 def _quota(root: str, membership: str = "/proc/self/cgroup") -> int:
     """The least quota of this process's cgroup and those above it, in version 2 or version 1."""
+    from pathlib import Path, PurePosixPath  # it would add a fifth to the package's import
+
     groups = {PurePosixPath()}
     with suppress(OSError, ValueError):
         for line in Path(membership).read_text().splitlines():

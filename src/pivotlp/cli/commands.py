@@ -19,9 +19,7 @@ from .._model.options import BACKENDS, METHODS
 from ..conflict import Conflict
 from ..display import algebra
 from ..errors import PivotLPWarning, printable
-from ..explain import trace
-from ..explain.presentations import FORMS
-from ..explain.recorder import METHODS as METHODS_SHOWN
+from ..explain import choices, explain
 from ..formats import files
 from ..formats.detection import READ_FORMATS
 from ..formats.source import load
@@ -37,7 +35,7 @@ INTERRUPTED, PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
 _USER_ERRORS = (ValueError, OSError, MemoryError, ImportError)
 _PAGE_FORMATS = {
     **{"": "text", "txt": "text", "md": "markdown", "tex": "latex", "htm": "html"},
-    **{name: name for name in trace.FORMATS},
+    **{name: name for name in choices.FORMATS},
 }
 
 _EXAMPLES = {
@@ -138,11 +136,11 @@ def _parser() -> argparse.ArgumentParser:
 
     add = command("explain", _explain, "show the simplex method step by step")
     add("file", metavar="FILE", help="a small MPS or LP file; - is standard input")
-    add("--format", choices=trace.FORMATS, help="default: by the output's extension, or text")
+    add("--format", choices=choices.FORMATS, help="default: by the output's extension, or text")
     add("-o", "--output", metavar="FILE", help="write here, not to standard output")
     add(
         "--rule",
-        choices=trace.RULES,
+        choices=choices.RULES,
         default="dantzig",
         type=str.lower,
         help="what picks the entering variable",
@@ -150,10 +148,10 @@ def _parser() -> argparse.ArgumentParser:
     add("--enter", default="", metavar="NAMES", help="the first entering variables, as x1,e2,x2")
     add("--leave", default="", metavar="NAMES", help="the leaving variables for the first ties")
     add("--basis", metavar="NAMES", help="a feasible basis to start from")
-    add("--method", choices=METHODS_SHOWN, default="two-phase", type=str.lower, help="how to start")
-    add("--form", choices=FORMS, default="tableau", help="how to show each basis")
-    add("--objective-row", choices=trace.OBJECTIVE_ROWS, default="bottom", help="of a tableau")
-    add("--slacks", choices=trace.SLACKS, default="s", help="x numbers them after the variables")
+    add("--method", choices=choices.METHODS, default="two-phase", type=str.lower, help="the start")
+    add("--form", choices=choices.FORMS, default="tableau", help="how to show each basis")
+    add("--objective-row", choices=choices.OBJECTIVE_ROWS, default="bottom", help="of a tableau")
+    add("--slacks", choices=choices.SLACKS, default="s", help="x numbers them after the variables")
     add("--decimals", action="store_true", help="show decimals, not fractions")
     add("--bases", action="store_true", help="add the table of all basic solutions")
     add("--inspect", metavar="NAMES", help="add these variables' basic solution and directions")
@@ -240,7 +238,7 @@ def _explain(parsed: argparse.Namespace) -> int:
     format = _page_format(parsed.output, parsed.format)
     _refuse_same_file(parsed.file, parsed.output, parsed.plot)
     problem, _ = _read(parsed.file, parsed)
-    steps = trace.explain(
+    steps = explain(
         problem.dual() if parsed.dual else problem,
         rule=parsed.rule,
         enter=parsed.enter,

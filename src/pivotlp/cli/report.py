@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from .._model.rationals import exact_array, to_float, to_fraction
 from ..conflict import Conflict
 from ..display.algebra import WHOLE, number_text
@@ -156,4 +158,7 @@ def _json_value(value: Any) -> Any:
 
 
 def _by_name(names: list[str], values: Iterable[Any] | None) -> dict[str, Any] | None:
-    return None if values is None else dict(zip(names, map(_json_value, values), strict=True))
+    if values is None:
+        return None
+    values = values.tolist() if isinstance(values, np.ndarray) else values
+    return dict(zip(names, map(_json_value, values), strict=True))

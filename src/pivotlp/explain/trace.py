@@ -4,25 +4,18 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
 from .._model.options import flag
-from ..problem import Problem
+from .choices import FORMATS, FORMS, OBJECTIVE_ROWS, one_of
 from .document import Block, Picture
-from .history import Choices, History, split_names
+from .history import History, split_names
 from .narration import narrate
-from .presentations import FORMS
-from .recorder import METHODS
-from .renderers import RENDERERS, render
+from .renderers import render
 from .serial import trace_data
 from .wording import Style
-
-FORMATS = (*RENDERERS, "json")
-OBJECTIVE_ROWS = ("bottom", "top")
-SLACKS = ("s", "x")
-RULES = ("dantzig", "bland")
 
 
 class Trace(History):
@@ -54,8 +47,8 @@ class Trace(History):
         decimals, bases = flag("decimals", decimals), flag("bases", bases)
         style = Style(
             decimals,
-            _one_of("form", form, FORMS),
-            _one_of("objective_row", objective_row, OBJECTIVE_ROWS),
+            one_of("form", form, FORMS),
+            one_of("objective_row", objective_row, OBJECTIVE_ROWS),
         )
         names = None if inspect is None else split_names(inspect)
         if format == "json":
@@ -85,39 +78,3 @@ class Trace(History):
 
     def _repr_html_(self) -> str:
         return self.render("html")
-
-
-def explain(
-    problem: Problem,
-    *,
-    rule: str = "dantzig",
-    enter: str | Sequence[str] = (),
-    basis: str | Sequence[str] | None = None,
-    leave: str | Sequence[str] = (),
-    method: str = "two-phase",
-    slacks: str = "s",
-) -> Trace:
-    """Solve a small problem as a textbook does, and keep every tableau. Print the result.
-
-    `rule` is "dantzig" or "bland". `enter` names the first entering variables, and the rule picks
-    the rest. `basis` names a feasible basis to start from, in place of phase I. `leave` names the
-    leaving variables for the first ties. `method` is "two-phase", "big-m" or "dual-simplex". With
-    `slacks="x"`, the slacks are numbered on from the variables.
-    """
-    if not isinstance(problem, Problem):
-        raise TypeError(f"explain takes a Problem, not {type(problem).__name__}; see pivotlp.parse")
-    choices = Choices(
-        _one_of("rule", rule, RULES),
-        split_names(enter),
-        split_names(leave),
-        None if basis is None else split_names(basis),
-        _one_of("method", method, METHODS),
-        _one_of("slacks", slacks, SLACKS),
-    )
-    return Trace(problem, choices)
-
-
-def _one_of(name: str, value: str, known: Collection[str]) -> str:
-    if str(value).lower() not in known:
-        raise ValueError(f"unknown {name} {value!r}; choose from {', '.join(known)}")
-    return value.lower()

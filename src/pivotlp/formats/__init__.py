@@ -13,7 +13,6 @@ from .detection import read_any
 from .programs.draft import ProgramDraft
 from .programs.notes import notes_of, restore, restore_numbers
 from .source import Source, load
-from .writers import lp_text, mps_text
 
 FORMATS = ("mps", "lp")
 
@@ -47,12 +46,12 @@ def parse(text: str, relax: bool = False, *, format: str | None = None) -> Probl
 def interpret(source: Source, relax: bool, format: str | None) -> tuple[Problem, str]:
     """The problem, and the format that it was read in."""
     draft, found = read_any(source, format)
-    notes = []
+    of_numbers: list[tuple[str, list[str]]] = []
     if isinstance(draft, ProgramDraft):
-        notes = notes_of(draft)
-        restore(draft, notes)
+        of_names, of_numbers = notes_of(draft)
+        restore(draft, of_names)
     problem = draft.finish(flag("relax", relax))
-    restore_numbers(problem, notes)
+    restore_numbers(problem, of_numbers)
     for message in draft.warnings:
         warn(message)
     return problem, found
@@ -78,5 +77,7 @@ def format_for(path: str | os.PathLike[str], format: str | None) -> str:
 
 
 def to_text(problem: Problem, format: str) -> str:
+    from .writers import lp_text, mps_text  # reading needs none of their patterns
+
     problem._validate()
     return mps_text(problem) if format == "mps" else lp_text(problem)

@@ -10,7 +10,6 @@ from .programs.dialects import read_lindo, read_lp_solve
 from .programs.layouts import header_of, read_standard
 from .programs.mps import read_mps
 from .source import Source
-from .typed.latex import is_latex
 
 READ_FORMATS = ("mps", "lp", "lp_solve", "lindo", "latex", "typed")
 _CONTENT_LINE = re.compile(r"^[^\S\n]*[^\s*].*", re.MULTILINE)
@@ -49,6 +48,8 @@ def candidates(text: str, opening: str) -> list[str]:
         bare = _LP_SOLVE_COMMENT.sub("", text)
         if _LP_SOLVE.match(bare) and not _ROWS_WORD.search(bare):
             return ["lp_solve"]
+    from .typed.latex import is_latex  # as below
+
     formats = ["lindo"] if _looks_like_lindo(text) else []
     if is_latex(text):
         return [*formats, "latex"]

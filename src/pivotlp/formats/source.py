@@ -13,7 +13,7 @@ from .._model.options import describe_bytes
 from ..errors import ParseError, TooLargeError
 from .files import COMPRESSIONS
 
-_BLOCK = 2**20
+_BLOCK = 2**16  # bytes; asking for more at once costs a small file more than reading it
 _MOST_COMPRESSIONS = 3
 _ENCODINGS = (
     *("ascii", "utf-8", "utf-8-sig", "cp1252"),
@@ -38,6 +38,12 @@ class Source:
 
     def line_at(self, position: int) -> int:
         return self.text.count("\n", 0, position) + 1
+
+    def through_last(self, *marks: str) -> str:
+        """The text to the end of the last line with such a mark. Comments mostly come first."""
+        last = max(map(self.text.rfind, marks))
+        end = self.text.find("\n", last) if last >= 0 else 0
+        return self.text if end < 0 else self.text[:end]
 
     def error(self, line: int, cause: str) -> ParseError:
         shown = self.text.split("\n", line)[line - 1 :] or [""]

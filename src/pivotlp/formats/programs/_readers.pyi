@@ -10,6 +10,11 @@ TIGHT: int
 #: The origin of a number that its float stands for; see digits.pxi.
 SHORT: int
 
+def has_touching_term(sample: str) -> bool: ...
+def sort_notes(
+    comments: str, rows: dict[str, str], columns: dict[str, str]
+) -> list[tuple[int, str]]: ...
+
 class Table:
     columns: dict[str, int]
     row_names: list[str | None]

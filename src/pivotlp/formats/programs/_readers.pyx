@@ -19,6 +19,7 @@ ctypedef Py_ssize_t Index
 include "digits.pxi"
 include "table.pxi"
 include "words.pxi"
+include "comments.pxi"
 include "sums.pxi"
 include "cplex.pxi"
 include "lp_solve.pxi"

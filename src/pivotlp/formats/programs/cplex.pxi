@@ -38,11 +38,14 @@ cdef class Cplex(Algebra):
 
     cdef keyword(self):
         """The section that opens here; None if none does."""
-        cdef Token first = self.token, second = self.following
+        cdef const Token* first = self.token
+        cdef const Token* second = self.following
         cdef bint is_spaced = self.dialect != BY_LETTERS
         if first.kind != NAME or (is_spaced and not first.opens_line):
             return None
         if not is_among(self.text[first.start] | 32, b"begilmsu") or first.end - first.start > 16:
+            return None
+        if is_spaced and second.kind in (COLON, AT_MOST, AT_LEAST, EQUAL) and not second.opens_line:
             return None
         word = self.spelling(first).lower()
         pair = None
@@ -53,7 +56,7 @@ cdef class Cplex(Algebra):
         if section is None:
             return None
         if is_spaced:
-            return section if self.has_own_line(self.after(second) if pair else second) else None
+            return section if self.has_own_line(self.after(second) if pair else second[0]) else None
         return section if pair or self.is_unused_as_name(section) else None
 
     cdef bint has_own_line(self, Token next) except -1:
@@ -67,17 +70,19 @@ cdef class Cplex(Algebra):
 
     cdef bint is_unused_as_name(self, str section) except -1:
         """As a name, it would be followed by a colon, or on its line by an operator."""
-        cdef Token second = self.following
+        cdef const Token* second = self.following
+        cdef Token third = self.after(second)
         cdef bint is_used = is_relation(second.kind) or second.kind in (STAR, SLASH)
         if second.kind in (PLUS, MINUS) and section not in ("max", "min", "rows"):
-            is_used = not self.spelling(self.after(second)).lower().startswith("cont")
+            is_used = not self.spelling(&third).lower().startswith("cont")
         is_used |= self.spelling(second).lower() in FREE_WORDS
         if second.kind == COLON or (is_used and not second.opens_line):
             return False
         return section == "rows" or self.token.opens_line
 
     cdef bint at_section(self) except -1:
-        return self.keyword() is not None
+        cdef bint may_be = self.token.opens_line or self.dialect == BY_LETTERS
+        return may_be and self.keyword() is not None
 
     cdef inline bint at_boundary(self) except -1:
         return self.token.kind == END or self.at_section()

@@ -6,12 +6,13 @@ import re
 import unicodedata
 from collections.abc import Callable
 from functools import partial
+from itertools import filterfalse
 from math import isfinite
 
 from ...errors import ParseError
 from ..numbers import DECIMAL, parse_number
 from ..source import Source
-from ._readers import SPACED, SPACED_TERMS, TIGHT, Cplex
+from ._readers import SPACED, SPACED_TERMS, TIGHT, Cplex, has_touching_term
 from .draft import ProgramDraft
 
 # Gurobi, Xpress, HiGHS, MOSEK and SCIP write names as they were given, with any operator in them.
@@ -27,13 +28,11 @@ _OPERATORS = re.compile(r"[-+*<>=:^≤≥−²]+|^[0-9.]+")
 _BY_HAND = re.compile(r"/[\d.(]+\)?$|^[($]|^[^(]*\)|[.,;]$|[^\0-\x7f]")
 _PLAIN_SUM = re.compile(r"^[0-9.]|\w[+*][\w.]")
 _AFTER_A_NUMBER = re.compile(rf"(?<=[\s+-]){DECIMAL} +(?=(\S+))")
-# A coefficient that touches its variable, as in 3x or 3*x.
-_TERM = re.compile(rf"[\s+-]{DECIMAL}(?![eE][-+]?\d)(?=\*?[A-Za-z_]\w*(?!\S))")
-_TOUCHING = re.compile(r"[A-Za-z_*](?<=[\d.].)")  # a part of _TERM that is far quicker to seek
 _WORD = re.compile(rf"{DECIMAL}|[^-+*<>=:^≤≥−²]+|<=|=<|>=|=>|==|->|.")
 _TIGHT = re.compile(r"\+(?<=\w\+)[\w.]")
 _LOOSE = ("+ ", "- ", *"/(),;")
 _HALVED = re.compile(r"/[\d.]+$")
+_SECOND_ITEM = re.compile(r"\n *2\. +\w")
 _JOINED = re.compile(r"(?m)^[^\\\n]*?[^\W\d][-+]\w")
 _NAME_COMMENT = re.compile(
     r"\\(?<![^\n]\\)(?: ?Problem name:(.*)|(?<!\n\\)\* (?:Problem: )?(.*) \*\\$)", re.MULTILINE
@@ -61,8 +60,7 @@ def read_standard(source: Source, is_certain: bool) -> ProgramDraft | None:
 
     has_any_names, errors = _FREE_HEADER.match(source.text), []
     layouts = [SPACED, TIGHT] if is_certain or source.text.isascii() else [SPACED]
-    start = source.text[:20_000]
-    if not has_any_names and _TOUCHING.search(start) and _TERM.search(start):
+    if not has_any_names and has_touching_term(source.text[:20_000]):
         layouts.insert(0, SPACED_TERMS)  # it fails if such a word has a coefficient of its own
     if not has_any_names and _is_tight(source.text):
         layouts.insert(0, TIGHT)
@@ -83,9 +81,7 @@ def read_standard(source: Source, is_certain: bool) -> ProgramDraft | None:
 
 
 def _read_comments(draft: ProgramDraft) -> None:
-    text = draft.source.text
-    if "\\" not in text:
-        return
+    text = draft.source.through_last("\\")
     if named := _NAME_COMMENT.search(text):
         draft.name = (named[1] or named[2] or "").strip()
     if (comment := _GLPK_CONSTANT.search(text)) and not draft.offset["value"].item():
@@ -98,14 +94,14 @@ def _read_comments(draft: ProgramDraft) -> None:
 
 def _is_tight(text: str) -> bool:
     """Whether sums are written with no spaces, and with nothing that a name could hold."""
-    if not (text.isascii() and _TIGHT.search(text, 0, 20_000)):
+    if not text.isascii() or any(mark in text for mark in _LOOSE):
         return False
-    return not (any(mark in text for mark in _LOOSE) or _AFTER_A_NUMBER.search(text, 0, 20_000))
+    return bool(_TIGHT.search(text, 0, 20_000)) and not _AFTER_A_NUMBER.search(text, 0, 20_000)
 
 
 def _with_operators(draft: _Draft) -> list[str]:
     """The variables' names that could be expressions."""
-    return [n for n in draft.table.columns if not n.isidentifier() and _OPERATORS.search(n)]
+    return [*filter(_OPERATORS.search, filterfalse(str.isidentifier, draft.table.columns))]
 
 
 def _with_names_kept(draft: _Draft, is_unspaced: bool) -> _Draft:
@@ -146,7 +142,8 @@ def _looks_typed(draft: _Draft) -> bool:
 
 
 def _sums_among(words: list[str], draft: _Draft) -> set[str]:
-    after_numbers = set(_AFTER_A_NUMBER.findall(draft.text)) if words else set()
+    may_be_terms = any(map(_PLAIN_SUM.search, words))
+    after_numbers = set(_AFTER_A_NUMBER.findall(draft.text)) if may_be_terms else set()
     return {word for word in words if _is_sum(word, word in after_numbers, draft)}
 
 
@@ -179,5 +176,5 @@ def _tell_of(draft: _Draft, words: list[str]) -> None:
         how = "one name, since it has no spaces"
         how = how if word in draft.table.columns else "an expression, and not as one name"
         draft.warn(draft.source.line_at(max(0, text.find(word))), f"{word!r} is read as {how}")
-    if listed := re.search(r"\n *2\. +\w", text[:20_000]):
+    if listed := _SECOND_ITEM.search(text, 0, 20_000):
         draft.warn(draft.source.line_at(listed.end()), "'2.' is read as a coefficient")

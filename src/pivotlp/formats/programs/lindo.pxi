@@ -40,7 +40,7 @@ cdef class Lindo(Algebra):
 
     cdef void resume_at(self, Index place) noexcept:
         """Go on from a later place on the present token's line."""
-        self.following = Token(OTHER, place, place, self.token.line, False)
+        self.following[0] = Token(OTHER, place, place, self.token.line, False)
         self.advance()
         self.advance()
 
@@ -145,6 +145,6 @@ cdef class Lindo(Algebra):
         cdef bint is_negative = self.read_signs()
         if self.token.kind == NUMBER:  # with its exponent, which nothing before it has announced
             self.token.end = past_number(self.text, self.token.start)
-            self.following = self.after(self.token)
+            self.following[0] = self.after(self.token)
         cdef Number bound = self.read_number()
         self.set_bound(j, is_upper, self.negated(bound) if is_negative else bound, line)

@@ -9,29 +9,28 @@ from __future__ import annotations
 import json
 import re
 from collections import defaultdict
-from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._model.tolerances import INFINITE_BOUND
 from ...problem import Problem
+from ._readers import sort_notes
 from .draft import ProgramDraft
 
 #: The names of the coarse types, by their spacing.
 TYPES = {2.0**-23: "float32", 2.0**-10: "float16"}
 _FRACTION = re.compile(r"(-?\d{1,20000})(?:/([1-9]\d{0,20000}))?")
 _ABOUT_NUMBERS = ("exact", "limit", "precision")
-# Most notes are two words with no escape, and need no JSON decoder.
-_PLAIN_PAIR = r'\["([^"\\\0-\x1f]*)", "([^"\\\0-\x1f]*)"\]'
-_NOTE = re.compile(
-    rf" pivotlp (?<=^[*\\] pivotlp )(\w+) ({_PLAIN_PAIR}|\[.*\])[^\S\n]*$", re.MULTILINE
-)
+_NOTE = re.compile(r"(\w+) (\[.*\])\s*")
 
-Note = tuple[str, Sequence[str]]  # its kind and its words
+
+class Notes(NamedTuple):
+    of_names: dict[str, dict[str, str]]  # for each kind, the last words by the first
+    of_numbers: list[tuple[str, list[str]]]  # each with its kind
 
 
 def note(kind: str, *words: str) -> str:
@@ -39,10 +38,7 @@ def note(kind: str, *words: str) -> str:
     return f"pivotlp {kind} {json.dumps(words)}"
 
 
-def restore(draft: ProgramDraft, found: list[Note]) -> None:
-    notes: dict[str, dict[str, str]] = defaultdict(dict)  # for each kind, last words by first
-    for kind, words in found:
-        notes[kind][words[0]] = words[-1]
+def restore(draft: ProgramDraft, notes: dict[str, dict[str, str]]) -> None:
     if notes["range"] or notes["spare"] or notes["constant"]:
         rows = np.ones(len(draft.rows), bool)
         columns = np.ones(len(draft.columns), bool)
@@ -50,9 +46,8 @@ def restore(draft: ProgramDraft, found: list[Note]) -> None:
         for name in list(notes["constant"])[:1]:
             _drop_constant_column(draft, name, columns)
         draft.keep_only(rows, columns)
-    if notes["row"] or notes["column"]:
-        draft.row_names = _renamed(draft.row_names, notes["row"])
-        draft.column_names = _renamed(draft.column_names, notes["column"])
+    draft.row_names = _renamed(draft.row_names, notes["row"])
+    draft.column_names = _renamed(draft.column_names, notes["column"])
     draft.objective_name = notes["objective"].get(draft.objective_name, draft.objective_name)
     draft.name = notes["name"].get(draft.name, draft.name)
 
@@ -89,9 +84,8 @@ def _drop_constant_column(draft: ProgramDraft, name: str, stays: Any) -> None:
         stays[j] = False
 
 
-def restore_numbers(problem: Problem, found: list[Note]) -> None:
+def restore_numbers(problem: Problem, notes: list[tuple[str, list[str]]]) -> None:
     """An exact number is used only while the file has the float that it rounds to."""
-    notes = [(kind, words) for kind, words in found if kind in _ABOUT_NUMBERS]
     if not notes:
         return
     rows, columns = (
@@ -122,28 +116,31 @@ def restore_numbers(problem: Problem, found: list[Note]) -> None:
         problem._note(name, {**problem._exact.get(name, {}), **entries})
 
 
-def notes_of(draft: ProgramDraft) -> list[Note]:
-    notes: list[Note] = []
-    for match in _NOTE.finditer(draft.source.text):
-        kind, plain = match[1], match.group(3, 4)
-        if plain[0] is not None:
-            notes.append((kind, plain))
+def notes_of(draft: ProgramDraft) -> Notes:
+    notes = Notes(defaultdict(dict), [])
+    comments = draft.source.through_last("\\", "*")
+    for line, text in sort_notes(comments, notes.of_names["row"], notes.of_names["column"]):
+        if not (match := _NOTE.fullmatch(text)):
             continue
         try:
-            words = json.loads(match[2])
+            kind, words = match[1], json.loads(match[2])
         except (ValueError, RecursionError):
-            words = []
+            kind, words = match[1], []
         lengths = (2, 3, 4) if kind in _ABOUT_NUMBERS else (1, 2)
-        if len(words) in lengths and all(isinstance(word, str) for word in words):
-            notes.append((kind, words))
+        if len(words) not in lengths or not all(isinstance(word, str) for word in words):
+            draft.warn(line, "this pivotlp comment is damaged, and is ignored")
+        elif kind in _ABOUT_NUMBERS:
+            notes.of_numbers.append((kind, words))
         else:
-            number = draft.source.line_at(match.start())
-            draft.warn(number, "this pivotlp comment is damaged, and is ignored")
+            notes.of_names[kind][words[0]] = words[-1]
     return notes
 
 
 def _renamed(names: list[Any], originals: dict[str, str]) -> list[Any]:
     """Unless an edit has brought in a name that would then be used twice."""
-    restored = [originals.get(name, name) for name in names]
-    named = [name for name in restored if name is not None]
-    return restored if len(set(named)) == len(named) else names
+    if not originals:
+        return names
+    restored = list(map(originals.get, names, names))
+    distinct = set(restored)
+    unnamed = restored.count(None) - 1 if None in distinct else 0
+    return restored if len(distinct) + unnamed == len(restored) else names

@@ -19,8 +19,11 @@ cdef struct Relation:
 
 cdef class Algebra(Table):
     cdef Dialect dialect
-    cdef Token previous, token, following
-    cdef bint is_limit  # see token_after; it is for the token after `following`
+    cdef Token* previous  # these three take turns in `tokens`, which saves copying them
+    cdef Token* token
+    cdef Token* following
+    cdef Token[3] tokens
+    cdef bint is_limit  # see read_token; it is for the token after `following`
     cdef Index first    # the first entry of the statement that is being read
     cdef dict labels    # the row of each
     cdef list repeats   # the rows whose label was taken, each with its line
@@ -30,19 +33,23 @@ cdef class Algebra(Table):
         self.dialect = dialect
         self.labels = {}
         self.repeats = []
-        self.following = Token(END, 0, 0, 1, True)
+        self.previous = self.tokens
+        self.token = self.tokens + 1
+        self.following = self.tokens + 2
+        self.following[0] = Token(END, 0, 0, 1, True)
         self.advance()
         self.advance()
 
     cdef inline void advance(self) noexcept:
-        self.previous = self.token
-        self.token = self.following
+        self.previous, self.token, self.following = self.token, self.following, self.previous
         if self.token.kind not in (PLUS, MINUS):
             self.is_limit = is_relation(self.token.kind)
-        self.following = self.after(self.token)
+        read_token(self.text, self.token, self.is_limit, self.dialect, self.following)
 
-    cdef inline Token after(self, Token token) noexcept:
-        return token_after(self.text, token, self.is_limit, self.dialect)
+    cdef Token after(self, const Token* token) noexcept:
+        cdef Token next
+        read_token(self.text, token, self.is_limit, self.dialect, &next)
+        return next
 
     cdef inline bint accept(self, Kind kind) noexcept:
         if self.token.kind != kind:
@@ -50,10 +57,10 @@ cdef class Algebra(Table):
         self.advance()
         return True
 
-    cdef inline str spelling(self, Token token):
+    cdef inline str spelling(self, const Token* token):
         return self.between(token.start, token.end)
 
-    cdef inline bint spells(self, Token token, const char* word) noexcept:
+    cdef inline bint spells(self, const Token* token, const char* word) noexcept:
         """In any letter case. The word is in small letters."""
         cdef Index k = 0
         cdef const char* letters = self.text + token.start
@@ -79,10 +86,10 @@ cdef class Algebra(Table):
         return False
 
     cdef Index variable(self) except -1:
-        return self.column_named(self.spelling(self.token))
+        return self.column_between(self.token.start, self.token.end)
 
     cdef unexpected(self, str expected):
-        cdef Token token = self.token
+        cdef const Token* token = self.token
         draft = self.draft
         word = self.spelling(token)
         is_power = token.kind == QUADRATIC or word in ("²", "³")
@@ -99,12 +106,12 @@ cdef class Algebra(Table):
 
     # --- Sums
 
-    cdef bint at_infinity(self) noexcept:
+    cdef inline bint at_infinity(self) noexcept:
         if self.dialect == LINDO or self.text[self.token.start] | 32 != c"i":
             return False
         return self.spells(self.token, "inf") or self.spells(self.token, "infinity")
 
-    cdef Number read_number(self) except *:
+    cdef inline Number read_number(self) except *:
         cdef Number number = plain(INFINITY)
         if self.token.kind == NUMBER:
             number = self.number_between(self.token.start, self.token.end)
@@ -113,7 +120,7 @@ cdef class Algebra(Table):
         self.advance()
         return number
 
-    cdef bint read_signs(self) noexcept:
+    cdef inline bint read_signs(self) noexcept:
         """Return whether they make a minus."""
         cdef bint is_negative = False
         while self.token.kind in (PLUS, MINUS):
@@ -121,7 +128,7 @@ cdef class Algebra(Table):
             self.advance()
         return is_negative
 
-    cdef Index read_variable(self) except -1:
+    cdef inline Index read_variable(self) except -1:
         if self.token.kind != NAME or self.at_label() or self.at_section():
             raise self.unexpected("a number or a variable")
         if self.dialect < LP_SOLVE and self.spells(self.token, "nan"):
@@ -130,7 +137,7 @@ cdef class Algebra(Table):
         self.advance()
         return j
 
-    cdef Index read_term(self, Number* coefficient, bint wraps) except -2:
+    cdef inline Index read_term(self, Number* coefficient, bint wraps) except -2:
         """Return its column, or -1 for a constant."""
         cdef Index j = -1, line = self.token.line
         cdef bint has_number = False

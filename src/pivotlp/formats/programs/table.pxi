@@ -1,7 +1,12 @@
 # A model as a reader collects it: growing arrays of columns, rows and entries.
 
+cdef enum:
+    MOST_SLOTS = 1 << 20  # of the cache of names
+
+
 cdef struct Column:
     Number cost, lower, upper
+    Index name_start, name_size    # where the text spells it, if it is in the cache of names
     Index last_entry               # its latest, if that is still there
     Index lower_line, upper_line   # where each bound was stated; 0 if it was not
     bint has_cost, is_integer, is_binary
@@ -44,6 +49,14 @@ cdef object ENTRY_TYPE = record_type(
 )
 
 
+cdef inline uint64_t hash_of(const char* letters, Index size) noexcept:
+    cdef uint64_t total = 0
+    cdef Index k
+    for k in range(size):
+        total = 257 * total + <unsigned char>letters[k]
+    return (total * 0x9E3779B97F4A7C15ULL) >> 40
+
+
 cdef class Records:
     """A growing array of structs. A pointer into it lasts only until the next `append`."""
 
@@ -59,7 +72,7 @@ cdef class Records:
         if self.count == self.room:
             if self.count > 1 << 30:
                 raise MemoryError("the model has too many parts")
-            self.memory.resize((self.room + self.room // 4 + 64) * self.size, refcheck=False)
+            self.memory.resize((self.room + self.room // 2 + 64) * self.size, refcheck=False)
             self.room = len(self.memory) // self.size
             self.start = cnp.PyArray_BYTES(self.memory)
         self.count += 1
@@ -76,6 +89,7 @@ cdef class Table:
     cdef Records column_records, row_records, entry_records
     cdef Number offset
     cdef readonly dict columns    # the number of each, by name
+    cdef cnp.ndarray slots        # a cache of that: by a name's hash, one more than its number
     cdef readonly list row_names  # None for a row that has no name
     cdef readonly list computed   # the exact results of arithmetic on the text's numbers
 
@@ -93,6 +107,7 @@ cdef class Table:
         self.entry_records = Records(sizeof(Entry))
         self.offset = plain(0)
         self.columns = {}
+        self.slots = np.zeros(min(1 << (self.length >> 4).bit_length(), MOST_SLOTS), np.int32)
         self.row_names = []
         self.computed = []
 
@@ -171,14 +186,29 @@ cdef class Table:
 
     cdef Index column_named(self, str name) except -1:
         """It is added if it is new."""
-        number = self.columns.get(name)
-        if number is not None:
-            return number
-        self.columns[name] = self.column_records.count
-        (<Column*>self.column_records.append())[0] = Column(
-            plain(0), plain(0), plain(INFINITY), -1, 0, 0, False, False, False
-        )
-        return self.column_records.count - 1
+        cdef Index j = self.columns.setdefault(name, self.column_records.count)
+        if j == self.column_records.count:
+            (<Column*>self.column_records.append())[0] = Column(
+                plain(0), plain(0), plain(INFINITY), 0, 0, -1, 0, 0, False, False, False
+            )
+        return j
+
+    cdef inline Index column_between(self, Index start, Index end) except -1:
+        """As column_named, but a name that is in the cache needs no string to be made."""
+        cdef uint64_t mask = cnp.PyArray_DIM(self.slots, 0) - 1
+        cdef int32_t* slot = <int32_t*>cnp.PyArray_DATA(self.slots)
+        cdef Column* column
+        slot += hash_of(self.text + start, end - start) & mask
+        if slot[0]:
+            column = self.column(slot[0] - 1)
+            if column.name_size == end - start:
+                if not memcmp(self.text + column.name_start, self.text + start, end - start):
+                    return slot[0] - 1
+        slot[0] = <int32_t>self.column_named(self.between(start, end)) + 1
+        column = self.column(slot[0] - 1)
+        column.name_start = start
+        column.name_size = end - start
+        return slot[0] - 1
 
     cdef name_of(self, Index j):
         """For a message. Only the first few are shown, so the others skip the search."""

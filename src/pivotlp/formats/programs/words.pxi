@@ -118,6 +118,10 @@ cdef inline bint ends_spaced_word(const char* text, Index place) noexcept:
     return ends_word(text, place + (text[place] == c":"))
 
 
+cdef inline bint is_surely_in_word(char letter) noexcept:
+    return (letter > c" ") & (letter != c":") & (letter != c"\\")
+
+
 cdef bint is_plain_variable(const char* text, Index place) noexcept:
     place += text[place] == c"*"
     if not is_letter(text[place]) or <unsigned char>text[place] > 127:
@@ -127,12 +131,17 @@ cdef bint is_plain_variable(const char* text, Index place) noexcept:
     return text[place] == 0 or is_space(text[place])
 
 
-cdef Index cut_between_spaces(const char* text, Index start, bint touching, Kind* kind) noexcept:
+cdef inline Index cut_between_spaces(
+    const char* text, Index start, bint touching, Kind* kind
+) noexcept:
     cdef Index end = past_number(text, start)
     cdef char first = text[start]
     if end > start and (ends_spaced_word(text, end) or (touching and is_plain_variable(text, end))):
         kind[0] = NUMBER
         return end
+    if first in b"+-" and text[start + 1] == c" ":
+        kind[0] = PLUS if first == c"+" else MINUS
+        return start + 1
     if first in b"+-<>=:*^[]":
         end = past_symbol(text, start, kind)
         if ends_word(text, end) or kind[0] in (PLUS, MINUS):
@@ -149,7 +158,7 @@ cdef Index cut_between_spaces(const char* text, Index start, bint touching, Kind
             return end
     kind[0] = NAME
     end = start + 1
-    while not ends_spaced_word(text, end):
+    while is_surely_in_word(text[end]) or not ends_spaced_word(text, end):
         end += 1
     return end
 
@@ -200,24 +209,36 @@ cdef Index past_lindo_number(const char* text, Index start, bint is_limit) noexc
     return end if is_limit or (following > end and is_letter(text[following])) else mantissa
 
 
-cdef Token token_after(const char* text, Token last, bint is_limit, Dialect dialect) noexcept:
-    """`is_limit` says that only signs lie between the last relation and it."""
-    cdef Token token = Token(END, last.end, last.end, last.line, last.end == 0)
-    cdef Index place = last.end, end
+cdef inline Index past_blanks(
+    const char* text, Index place, Dialect dialect, Token* token
+) noexcept:
+    """Past spaces and comments, whose lines are counted in the token that follows."""
+    cdef Index end
     while True:
-        end = place + 1 if is_space(text[place]) else place
+        if text[place] == c" ":
+            place += 1
+            continue
+        end = place + is_space(text[place])
         if text[place] in b"\\/!":
             end = past_comment(text, place, dialect)
         if end == place:
-            break
+            return place
         while place < end:
             token.line += text[place] == c"\n"
             token.opens_line |= text[place] == c"\n"
             place += 1
-    token.start = token.end = place
+
+
+cdef void read_token(
+    const char* text, const Token* last, bint is_limit, Dialect dialect, Token* token
+) noexcept:
+    """The one after `last`. `is_limit` says that only signs lie between a relation and it."""
+    cdef Index place, end
+    token.line = last.line
+    token.opens_line = last.end == 0
+    place = token.start = past_blanks(text, last.end, dialect, token)
     if text[place] == 0:
-        token.line = last.line
-        token.opens_line = True
+        token[0] = Token(END, place, place, last.line, True)
     elif dialect <= TOUCHING_TERMS:
         token.end = cut_between_spaces(text, place, dialect == TOUCHING_TERMS, &token.kind)
     elif past_mantissa(text, place) > place:
@@ -231,4 +252,17 @@ cdef Token token_after(const char* text, Token last, bint is_limit, Dialect dial
         token.end = end
     else:
         token.end = past_symbol(text, place, &token.kind)
-    return token
+
+
+def has_touching_term(str sample):
+    """Whether a coefficient touches its variable, as in 3x or 3*x."""
+    cdef bytes encoded = sample.encode(errors="surrogatepass")
+    cdef const char* text = encoded
+    cdef Index place, end
+    for place in range(1, len(encoded)):
+        if is_digit(text[place]) or text[place] == c".":
+            if is_space(text[place - 1]) or text[place - 1] in b"+-":
+                end = past_number(text, place)
+                if end > place and is_plain_variable(text, end):
+                    return True
+    return False
