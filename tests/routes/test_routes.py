@@ -18,6 +18,9 @@ pytestmark = pytest.mark.usefixtures("each_build")
 EVIDENCE = {
     "dualising": "proposals",
     "groups near their kinks": "proposals",
+    "merging": "proposals",
+    "merging in lanes": "lane_answers",
+    "merging and presolve": "proposals",
     "blocks": "proposals",
     "sifting": "proposals",
     "dualising and sifting": "proposals",

@@ -58,7 +58,7 @@ def test_a_sifted_optimum_is_the_plain_one(seed):
 
 
 def test_most_such_problems_are_sifted(capsys):
-    with counting() as counts:
+    with counting() as counts, rungs.without("merging"):
         for seed in range(12):
             solve(wide(seed), options={"disp": True})
     assert counts["proposals"] >= 8 and capsys.readouterr().out.count("sifting") == 12

@@ -23,6 +23,9 @@ ROUTES = {
     "sparse": ("sparsity",),
     "dualising": (*_DUALISING, "one_at_a_time"),
     "groups near their kinks": ("sparsity", "kinks", "one_at_a_time"),
+    "merging": ("merging",),
+    "merging in lanes": ("merging", "lanes"),
+    "merging and presolve": (*_PRESOLVE, "merging", "base", "chunks"),
     "blocks": ("sparsity", "blocks"),
     "sifting": ("sifting",),
     "dualising and sifting": (*_DUALISING, "sifting"),
@@ -132,6 +135,80 @@ def _with_residuals(rng: Generator, batch: Batch) -> Batch:
     return _with_rows(batch, "ub", np.c_[[row, -row], [-1.0, -1]], target * [1, -1])
 
 
+def _bounds_as_rows(rng: Generator, batch: Batch) -> Batch:
+    """Of some variables, each in a unit of its own. The bounds may stay as well."""
+    count, n = batch["c"].shape
+    batch = {**batch, "bounds": batch["bounds"].astype(float)}
+    for j, side in np.argwhere(np.isfinite(batch["bounds"]).all(axis=0)):
+        if rng.random() < 0.7:
+            entry = (2 * side - 1) * rng.choice([1, 1, 2, 3, 0.25])
+            limits = entry * batch["bounds"][:, j, side, None]
+            batch = _with_rows(batch, "ub", entry * np.eye(n)[j : j + 1], limits)
+            batch["bounds"][:, j, side] += (2 * side - 1) * rng.choice([inf, inf, 1, 0], count)
+    return batch
+
+
+def _stacked(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
+    lead = np.broadcast_shapes(top.shape[:-2], bottom.shape[:-2])
+    return np.concatenate([np.broadcast_to(A, lead + A.shape[-2:]) for A in (top, bottom)], -2)
+
+
+def _equalities_as_two_rows(rng: Generator, batch: Batch) -> Batch:
+    A, b = batch["A_eq"], batch["b_eq"]
+    return batch | {
+        "A_ub": _stacked(_stacked(A, batch["A_ub"]), -A),
+        "b_ub": np.hstack([b, batch["b_ub"], -b]),
+        "A_eq": A[..., :0, :],
+        "b_eq": b[:, :0],
+    }
+
+
+def _with_slacks(rng: Generator, batch: Batch) -> Batch:
+    m = batch["b_ub"].shape[1]
+    batch = _with_columns(batch, np.zeros(m), {"A_ub": np.diag(rng.choice([1, 1, 2, 0.5], m))})
+    return batch | {
+        "A_eq": _stacked(batch["A_ub"], batch["A_eq"]),
+        "b_eq": np.hstack([batch["b_ub"], batch["b_eq"]]),
+        "A_ub": batch["A_ub"][..., :0, :],
+        "b_ub": batch["b_ub"][:, :0],
+    }
+
+
+def _split_variables(rng: Generator, batch: Batch) -> Batch:
+    """Into a forward and a reverse part, as cobrapy does."""
+    split = np.flatnonzero(rng.random(batch["c"].shape[1]) < 0.7)
+    entries = {name: -batch[name][..., split] for name in ("A_ub", "A_eq")}
+    bounds, n = batch["bounds"][:, split], batch["c"].shape[1]
+    batch = _with_columns(batch, -batch["c"][:, split], entries)
+    batch["bounds"][:, split] = bounds.clip(0)
+    batch["bounds"][:, n:] = (-bounds[..., ::-1]).clip(0)
+    return batch
+
+
+def _beside_another(rng: Generator, batch: Batch) -> Batch:
+    """An unrelated block, whose optimum is zero."""
+    batch = _with_columns(batch, np.array([1, 2, -1]), {})
+    rows = np.zeros((2, batch["c"].shape[1]))
+    rows[:, -3:] = [[-1, -1, 1], [1, -2, 1]]
+    return _with_rows(batch, "ub", rows, np.array([0, 3]))
+
+
+RESPELLINGS = (
+    _bounds_as_rows,
+    _equalities_as_two_rows,
+    _with_slacks,
+    _split_variables,
+    _beside_another,
+)
+
+
+def respelled(rng: Generator, batch: Batch) -> Batch:
+    """With the same statuses and objectives, by a few other spellings in any order."""
+    for number in rng.permutation(len(RESPELLINGS))[: rng.integers(1, 5)]:
+        batch = RESPELLINGS[number](rng, batch)
+    return batch
+
+
 def hard_batches(rng: Generator, count: int) -> Iterator[tuple[str, Batch]]:
     """One batch of each kind, with all six arguments. Half of them share one matrix."""
     changes = {
@@ -155,3 +232,8 @@ def hard_batches(rng: Generator, count: int) -> Iterator[tuple[str, Batch]]:
     for name, core in (("c", (n,)), ("bounds", (n, 2))):
         batch[name] = np.broadcast_to(batch[name], (count, *core)).astype(float)
     yield "ill-conditioned", batch
+    for name in ("degenerate", rng.choice(list(changes))):
+        shape = rng.integers(1, 6), rng.integers(0, 3), rng.integers(1, 6)
+        batch = degenerate(rng, count, *shape, rng.choice([1, 2, 5]))
+        batch = changes[name](rng, sharing_one_matrix(batch) if rng.random() < 0.5 else batch)
+        yield f"{name}, respelled", respelled(rng, batch)

@@ -44,6 +44,7 @@ class _Halfspaces(NamedTuple):
 def redundant_rows(model: KeptModel, call: Call) -> Array:
     lp, watch = model.lp, call.watch
     m, n = lp.shape
+    model.forgo_shortcuts()
     if lp.A.is_sparse:
         admit_dense(model.options, m, n)
     row, upper, normals, limits = build.halfspaces(lp.A.dense(), lp.row_lower, lp.row_upper)

@@ -62,6 +62,7 @@ def on_its_optima(model: KeptModel, watch: Watch | None) -> KeptModel:
 
 def variable_ranges(model: KeptModel, columns: Array, call: Call) -> Array:
     n = model.lp.n
+    model.forgo_shortcuts()
     x = feasible_point(model, "variable_ranges", call.watch)
     ranges = np.stack([model.lp.lower, model.lp.upper], axis=1)
     unknown = np.zeros((n, 2), bool)

@@ -17,6 +17,7 @@ from .._model.options import Options
 from ..errors import needs_extra
 from ..kernel.dispatch import build
 from ..records import NUMERICAL, UNSOLVED, Array, Watch
+from .reductions.merging import Merges
 from .route import Route, Use, choose, for_small_batch, least_from_base
 from .single import finish_exactly, in_floats, solve_one
 from .threads import share_out, usable_cores
@@ -46,6 +47,7 @@ class Base(NamedTuple):
 
     solved: Callable[[], build.Block | None]
     presolved: build.Presolved | None
+    merges: Merges | None = None  # if there are any, it has the matrix that they leave
 
 
 def solve_many(
@@ -66,8 +68,12 @@ def solve_many(
             _solve_in_python(lp, options, answers, call.watch, advance)
             return 0
         use = Use.ANSWERS if ends is None else Use.ROW_ENDS if ends.of_rows else Use.COLUMN_ENDS
-        presolved = None if base is None else base.presolved
-        route = choose(lp, options, use, is_base_given=base is not None, presolved=presolved)
+        if base is None:
+            route = choose(lp, options, use)
+        else:
+            route = choose(
+                lp, options, use, is_base_given=True, presolved=base.presolved, merges=base.merges
+            )
         _Chunks(route, options, answers, ends, advance).solve(call, base)
         return _finish_the_rest(lp, options, answers, call.watch)
 
@@ -146,7 +152,7 @@ def _edges(route: Route) -> Sequence[int]:
     count, size = route.lp.count, route.pivoting.chunk
     if not route.pivoting.has_base:
         return range(0, count + size, size)
-    least = max(least_from_base(*route.lp.shape), size // 4)
+    least = max(least_from_base(*(route.merges or route.lp).shape), size // 4)
     edges = [0]
     while edges[-1] < count:
         edges.append(edges[-1] + min(size, max(least, (count - edges[-1]) // 3)))

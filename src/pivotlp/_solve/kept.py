@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from copy import copy
 from dataclasses import replace
+from typing import Protocol
 
 import numpy as np
 
@@ -11,13 +13,15 @@ from .._model.answer import Answer
 from .._model.batches import limits_vary
 from .._model.lp import LP
 from .._model.matrix import Dense, Sparse, as_dense, grown
+from .._model.normalise import NO_LIMIT
 from .._model.options import Options
 from .._model.patch import Line
 from ..kernel.dispatch import build
 from ..records import NUMERICAL, UNSOLVED, Array, Position, Watch
-from . import rungs
+from . import rungs, two_phase
 from .chunks import Base, Call, Ends, solve_many
 from .reductions import Recall
+from .reductions.merging import Merges
 from .route import Use, choose, is_small
 from .single import in_floats, settled
 
@@ -38,6 +42,8 @@ class KeptModel:
     solves_to_wait = 0.0
     _block: build.ModelBlock | None = None
     _presolved: build.Presolved | None = None  # the block's
+    _shortcut: _Shortcut | None = None  # in place of a block
+    _may_take_shortcut = True  # until a new one fails, or an analysis needs a block
     _is_edited = False  # whether its limits have varied too much for forcing rows
     _may_presolve = True  # until the check refuses a presolved answer
     _lost_presolves = 0.0  # how many the edits have cost
@@ -60,6 +66,8 @@ class KeptModel:
         vars(twin).update(vars(self), _recall=replace(self._recall))
         if self._block is not None:
             twin._block = build.ModelBlock(self._block, *self.lp.shape)
+        if self._shortcut is not None:
+            twin._shortcut = self._shortcut.copy()
         return twin
 
     @property
@@ -68,15 +76,15 @@ class KeptModel:
 
     def unreduced(self) -> KeptModel:
         """A model whose tableau has every row and column."""
-        if self._presolved is None:
+        if self._presolved is None and self._shortcut is None:
             return self
         twin = KeptModel(self.lp, self.options)
         twin.basis = self.last_basis()
-        twin._may_presolve = False
+        twin._may_presolve = twin._may_take_shortcut = False
         return twin
 
     def drop_tableau(self) -> None:
-        self._block = None
+        self._block = self._shortcut = None
 
     def admit(self, lp: LP) -> None:
         """Refuse a problem that no route has room for."""
@@ -99,12 +107,11 @@ class KeptModel:
         return answer
 
     def _in_floats(self, watch: Watch | None) -> Answer:
-        is_new = self._block is None
+        is_new = self._block is None and self._shortcut is None
         if is_new and not self._choose_tableau():
-            recall = self._recall if self.options.warm_start and not self.options.ties else None
-            answer = in_floats(self.whole(), self.options, Use.BASIS, watch, recall=recall)
-            self.basis = answer.positions
-            return answer
+            return self._with_no_tableau(watch)
+        if self._shortcut is not None:
+            return self._by_shortcut(self._shortcut, is_new, watch)
         if self.options.disp and not is_new:
             print("Route: the solver's own tableau")
         block = self._tableau()
@@ -118,6 +125,22 @@ class KeptModel:
         self._is_edited = True
         return self._in_floats(watch)
 
+    def _with_no_tableau(self, watch: Watch | None) -> Answer:
+        recall = self._recall if self.options.warm_start and not self.options.ties else None
+        answer = in_floats(self.whole(), self.options, Use.BASIS, watch, recall=recall)
+        self.basis = answer.positions
+        return answer
+
+    def _by_shortcut(self, shortcut: _Shortcut, is_new: bool, watch: Watch | None) -> Answer:
+        answer = shortcut.solve(self.lp, self.options, watch)
+        if answer.status != UNSOLVED:
+            self.basis = self.basis if answer.positions is None else answer.positions
+            return answer
+        self._leave_presolve()
+        self._may_take_shortcut = not is_new  # an old one may only be out of date
+        is_roomy = self.options.fits(*self.lp.shape)
+        return self._in_floats(watch) if is_roomy else self._with_no_tableau(watch)
+
     def _choose_tableau(self) -> bool:
         """Choose the form of the next tableau. False if no tableau is to be kept."""
         if is_small(self.lp, self.options):
@@ -128,11 +151,18 @@ class KeptModel:
             self._may_presolve = True
             self._lost_presolves = self.solves_to_wait = 0
             return False
+        use = Use.KEPT if may_reduce and self._may_take_shortcut else Use.KEPT_WHOLE
+        if not self.options.fits(*self.lp.shape):
+            use = Use.KEPT
         route = choose(
-            self.whole(), self.options, Use.KEPT, may_reduce=may_reduce, is_edited=self._is_edited
+            self.whole(), self.options, use, may_reduce=may_reduce, is_edited=self._is_edited
         )
         self.lp, self._presolved = route.lp, route.presolved
-        return route.pivoting.starts_with_block
+        if isinstance(route.reduction, Merges):
+            self._shortcut = _MergedModel(route.reduction, self.lp, self.options, self.basis)
+        elif route.pivoting.workspaces[:1] == ("working set",):
+            self._shortcut = _KeptWorkingSet()
+        return route.pivoting.starts_with_block or self._shortcut is not None
 
     def _tableau(self) -> build.ModelBlock:
         if self._block is None:
@@ -148,6 +178,7 @@ class KeptModel:
         rung = rungs.ladder.presolve
         if self._presolved is not None and self._block is not None:
             self.basis = self._block.basis()
+        if self._shortcut is not None or (self._presolved is not None and self._block is not None):
             self._lost_presolves += 1
             self.drop_tableau()
         if self._may_presolve and rung.edits <= self._lost_presolves < math.inf:
@@ -174,7 +205,7 @@ class KeptModel:
     def units(self, watch: Watch | None) -> Array:
         """After a solve: each variable's typical size, in proportion to which it has noise."""
         if self._block is None and self.options.fits(*self.lp.shape):
-            self._presolved = None
+            self._presolved = self._shortcut = None
             self._tableau().solve(self.lp, self.options, watch)
         return np.full(self.lp.n, np.nan) if self._block is None else self._block.units()
 
@@ -191,32 +222,50 @@ class KeptModel:
         self, lp: LP, options: Options, answers: Answer, call: Call, ends: Ends | None = None
     ) -> int:
         """Problems with this matrix, each chunk of which starts from this tableau."""
+        base = self._base_for(lp, options, ends, call.watch)
+        if base is not None and (base.presolved is not None or base.merges is not None):
+            lp = lp.replace(A=self.lp.A)
+        return solve_many(lp, options, answers, call, ends, base)
+
+    def _base_for(
+        self, lp: LP, options: Options, ends: Ends | None, watch: Watch | None
+    ) -> Base | None:
         if not self._is_edited and limits_vary(lp):
             self._is_edited = True
             if self._presolved is not None and self._presolved.rests_on_bounds:
                 self._leave_presolve()
-        keeps_tableau = self._block is not None or self._choose_tableau()
-        presolved = self._presolved
-        if keeps_tableau and presolved is not None:
-            self._tableau()  # so that it is not chosen again
+        if ends is not None:
+            self.forgo_shortcuts()
+        if self._block is None and self._shortcut is None and not self._choose_tableau():
+            return None
         needs_whole = lp.own_lines is not None or (ends is not None and ends.of_rows)
-        if not keeps_tableau or (presolved is not None and needs_whole):
-            return solve_many(lp, options, answers, call, ends)
+        if self._shortcut is not None:
+            if needs_whole or ends is not None or options.ties:
+                return None
+            return self._shortcut.base_for(lp, self.lp, self.options, watch)
+        presolved = self._presolved
         if presolved is not None:
-            lp = lp.replace(A=self.lp.A)
+            self._tableau()  # so that it is not chosen again
+            if needs_whole:
+                return None
 
         def solved() -> build.Block | None:
-            self._in_floats(call.watch)
+            self._in_floats(watch)
             return self._block if self._presolved is presolved else None
 
-        return solve_many(lp, options, answers, call, ends, Base(solved, presolved))
+        return Base(solved, presolved)
+
+    def forgo_shortcuts(self) -> None:
+        """Pushing one of two merged columns parts them, and a working set sees no other end."""
+        self._may_take_shortcut = False
+        self._shortcut = None
 
     # --- Edits. `lp` is the problem after each.
 
     def replace_lines(self, lp: LP, options: Options, lines: dict[Line, Array]) -> None:
         if lines:
             self._leave_presolve()
-        block, basis = self._block, self.basis
+        block, basis, shortcut = self._block, self.basis, self._shortcut
         self.drop_tableau()
         # Each line takes up to two pivots, so for very many a cold start is cheaper.
         if block is not None and len(lines) > 2 + min(lp.shape):
@@ -226,10 +275,11 @@ class KeptModel:
             for line, coefficients in lines.items():
                 block.replace(line.axis == 0, line.number, coefficients)
         self._commit(lp, options, block, basis)
+        self._shortcut = shortcut
 
     def append(self, lp: LP, options: Options, axis: int, lines: Array | Sparse) -> None:
         (m, n), count = lp.shape, lines.shape[0]
-        if self._presolved is not None or self._lost_presolves:
+        if self._presolved is not None or self._shortcut is not None or self._lost_presolves:
             self._leave_presolve()
         block, basis = self._block, self.basis
         if basis is not None and axis == 0:
@@ -263,3 +313,79 @@ class KeptModel:
     ) -> None:
         """In one statement, which an interruption cannot split."""
         self.lp, self.options, self._block, self.basis = lp, options, block, basis
+
+
+class _Shortcut(Protocol):
+    """A smaller form of the model, which lasts until its matrix is edited."""
+
+    def solve(self, lp: LP, options: Options, watch: Watch | None) -> Answer:
+        """It is left unsolved if this form no longer suits."""
+
+    def base_for(self, batch: LP, lp: LP, options: Options, watch: Watch | None) -> Base | None: ...
+
+    def copy(self) -> _Shortcut: ...
+
+
+class _KeptWorkingSet:
+    _workspace: build.WorkingSet | None = None
+
+    def solve(self, lp: LP, options: Options, watch: Watch | None) -> Answer:
+        answer = Answer(lp.m, lp.n)
+        job = build.Job(lp, options, answer)
+        if self._workspace is None:
+            self._workspace = build.WorkingSet(job, watch)
+        else:
+            self._workspace.resume(job, watch)
+        two_phase.run(self._workspace)
+        answer.positions = self._workspace.basis()
+        return answer
+
+    def base_for(self, batch: LP, lp: LP, options: Options, watch: Watch | None) -> None:
+        """Each chunk finds a set of its own, for about what a copy of a tableau costs."""
+
+    def copy(self) -> _KeptWorkingSet:
+        return _KeptWorkingSet()
+
+
+class _MergedModel:
+    """What the merges leave is a model of its own, with its own tableau."""
+
+    def __init__(self, merges: Merges, lp: LP, options: Options, basis: Array | None) -> None:
+        self._merges = merges
+        self._merging = build.Merging(merges.merged)
+        self._whole = lp
+        self._model = KeptModel(
+            self._merging.reduce(build.Job(lp, options), merges.matrix), options
+        )
+        self._model.basis = None if basis is None else merges.merged.merged_basis(basis)
+
+    def _follow(self, lp: LP, job: build.Job) -> None:
+        """A vector that has not changed stays the same array, which the tableau then skips."""
+        old, model = self._whole, self._model
+        smaller = self._merging.reduce(job, model.lp.A)
+        if lp.c is old.c and lp.maximize == old.maximize:
+            smaller = smaller.replace(c=model.lp.c)
+        if all(getattr(lp, name) is getattr(old, name) for name in NO_LIMIT):
+            smaller = model.lp.replace(c=smaller.c)
+        self._whole, model.lp, model.options = lp, smaller, job.options
+
+    def solve(self, lp: LP, options: Options, watch: Watch | None) -> Answer:
+        answer = Answer(lp.m, lp.n)
+        job = build.Job(lp, options, answer)
+        if not options.ties:
+            self._follow(lp, job)
+            self._merging.restore(job, self._model._in_floats(watch))
+        return answer
+
+    def base_for(self, batch: LP, lp: LP, options: Options, watch: Watch | None) -> Base | None:
+        if self._merges.shape[1] < lp.n and batch.c is not lp.c:  # those costs may part two columns
+            return None
+        self._follow(lp, build.Job(lp, options))
+        base = self._model._base_for(batch, options, None, watch)
+        return None if base is None or base.merges else base._replace(merges=self._merges)
+
+    def copy(self) -> _MergedModel:
+        twin = copy(self)
+        twin._merging = build.Merging(self._merges.merged)
+        twin._model = self._model.copy()
+        return twin

@@ -21,6 +21,7 @@ from .reductions.blocks import find_blocks
 from .reductions.copies import as_shared_copies
 from .reductions.dualising import find_dualising
 from .reductions.kinks import find_kinks
+from .reductions.merging import Merges, find_merges
 from .reductions.sifting import find_sifting
 from .storage import sparse_if_it_pays
 
@@ -33,8 +34,9 @@ class Use(IntEnum):
     START = 2  # and to start from a given one
     ITERATES = 3  # every iterate of the whole problem
     KEPT = 4  # a tableau that outlives the solve
-    COLUMN_ENDS = 5  # each point is to answer other problems too; see Ends
-    ROW_ENDS = 6
+    KEPT_WHOLE = 5  # the same, with no merges and no working set
+    COLUMN_ENDS = 6  # each point is to answer other problems too; see Ends
+    ROW_ENDS = 7
 
 
 class Steady(IntEnum):
@@ -67,11 +69,13 @@ class Route(NamedTuple):
     reduction: Reduction | None = None  # if there is one, it solves the problem
     is_one_at_a_time: bool = False  # each problem of the batch gets a route of its own
     has_copies: bool = False
+    merges: Merges | None = None  # of a batch; the pivoting is then that of what they leave
 
     def __str__(self) -> str:
         pivoting, name = self.pivoting, getattr(self.reduction, "name", "")
         parts = {
             "shared copies": self.has_copies,
+            "merging": self.merges,
             "sparse matrix": isinstance(self.lp.A, Matrix) and self.lp.A.is_sparse,
             name: name,
             "one problem at a time": self.is_one_at_a_time,
@@ -141,15 +145,20 @@ def choose(
     may_reduce: bool = True,
     is_base_given: bool = False,
     presolved: build.Presolved | None = None,
+    merges: Merges | None = None,
     is_edited: bool = False,
 ) -> Route:
     """A problem that no route has room for is refused.
 
-    `presolved` is the given base's. `is_edited` says that the limits change between solves.
+    `presolved` and `merges` are the base's. `is_edited` says that the limits change between solves.
     """
     if lp.own_lines is None:
         lp = sparse_if_it_pays(lp)
-    route = _reduced(lp, options, use) if may_reduce and presolved is None else None
+    route = None
+    if merges is not None:
+        route = _merged_batch(lp, options, merges, True, presolved)
+    elif may_reduce and presolved is None:
+        route = _reduced(lp, options, use, is_base_given)
     if route is None:
         if may_reduce and not is_base_given:  # a base has its own presolve, or none
             presolved = _presolve(lp, options, use, is_edited)
@@ -161,20 +170,31 @@ def choose(
     return route
 
 
-def _reduced(lp: LP, options: Options, use: Use) -> Route | None:
+def _reduced(lp: LP, options: Options, use: Use, is_base_given: bool) -> Route | None:
     """The rungs that Python steers, in order."""
     if lp.own_lines is not None or use is Use.ITERATES:
         return None
     is_stack = not isinstance(lp.A, Matrix)
     if lp.count > 1 and lp.m * lp.n < rungs.ladder.one_at_a_time.cells:
         copies = as_shared_copies(lp) if is_stack and options.warm_start else None
-        if copies is None:
-            return None
-        return Route(copies, _pivoting_for(copies, options, use), has_copies=True)
+        if copies is not None:
+            return Route(copies, _pivoting_for(copies, options, use), has_copies=True)
+        merges = None if is_base_given else _merges(lp, options, use)
+        return None if merges is None else _merged_batch(lp, options, merges)
 
     first = sparse_if_it_pays(member(lp, 0)) if lp.is_batch else lp
     reduction = _by_own_columns(first, options, use, sharing_of(lp))
     fits = options.fits(lp.m, lp.n)
+    # Nothing could leave a tableau that is much smaller than the matrix.
+    is_small_enough = (
+        reduction is not None and math.prod(reduction.shape) <= 2 * first.A.values.size
+    )
+    if not (is_small_enough or is_base_given or (is_stack and first.A.is_sparse)):
+        merges = _merges(lp, options, use)
+        if merges and (reduction is None or math.prod(merges.shape) < math.prod(reduction.shape)):
+            if lp.is_batch:
+                return _merged_batch(lp, options, merges)
+            reduction = merges
     if reduction is None and (not fits or (lp.count == 1 and use <= Use.BASIS)):
         reduction = find_blocks(first, options)
     if reduction is not None:
@@ -191,6 +211,30 @@ def _reduced(lp: LP, options: Options, use: Use) -> Route | None:
     return None
 
 
+def _merges(lp: LP, options: Options, use: Use) -> Merges | None:
+    """A working set leaves out more lines than merges could, and reads them only once."""
+    is_dense = not (isinstance(lp.A, Matrix) and lp.A.is_sparse)
+    if use > Use.KEPT or (is_dense and _forced_lines(lp, options) is not None):
+        return None
+    return find_merges(lp, options)
+
+
+def _merged_batch(
+    lp: LP,
+    options: Options,
+    merges: Merges,
+    is_base_given: bool = False,
+    presolved: build.Presolved | None = None,
+) -> Route:
+    smaller = merges.of_the_batch(lp, options)
+    if not is_base_given:
+        presolved = _presolve(smaller, options, Use.ANSWERS, False)
+    # A chunk of a stack is read again for its check, and should still be in the cache then.
+    width = 5 * (lp.m + lp.n) + (3 * lp.m * lp.n if merges.matrix is None else 0)
+    pivoting = _pivoting_for(smaller, options, Use.ANSWERS, is_base_given, presolved, width)
+    return Route(lp, pivoting, presolved, merges=merges)
+
+
 def _needs_whole_tableau(use: Use, fits: bool) -> bool:
     return use is Use.ITERATES or (fits and use >= Use.START)
 
@@ -200,7 +244,7 @@ def _by_own_columns(lp: LP, options: Options, use: Use, sharing: int) -> Reducti
     ladder = rungs.ladder
     if not lp.A.is_sparse:
         return None
-    is_large_model = use is Use.KEPT and lp.m * lp.n > ladder.dualising.kept_cells
+    is_large_model = use in (Use.KEPT, Use.KEPT_WHOLE) and lp.m * lp.n > ladder.dualising.kept_cells
     if _needs_whole_tableau(use, options.fits(lp.m, lp.n)) and not is_large_model:
         return None
     dual = find_dualising(lp, options)
@@ -252,6 +296,7 @@ def _pivoting_for(
     use: Use,
     is_base_given: bool = False,
     presolved: build.Presolved | None = None,
+    width: int = 0,
 ) -> Pivoting:
     is_one_matrix = isinstance(lp.A, Matrix)
     facts = Facts(
@@ -265,7 +310,7 @@ def _pivoting_for(
         is_base_given=is_base_given,
         presolved=None if presolved is None else presolved.shape,
         forced_lines=_forced_lines(lp, options),
-        width=width_of(lp) if lp.count > 1 else 0,
+        width=width + width_of(lp) if lp.count > 1 else 0,
     )
     return _pivoting(facts, options, build.LANES, rungs.ladder)
 
@@ -284,7 +329,8 @@ def _pivoting(facts: Facts, options: Options, lanes: int, ladder: rungs.Ladder) 
     seconds = cold_seconds(m, n) / (4 if facts.is_sparse else 1)  # sparse pivots are cheaper
     chunk = _chunk(seconds, count, is_warm, ladder)
 
-    if not (facts.is_sparse or _needs_whole_tableau(facts.use, fits)):
+    is_long_model = facts.use is Use.KEPT and m * n > ladder.working_set.kept_cells
+    if not facts.is_sparse and (is_long_model or not _needs_whole_tableau(facts.use, fits)):
         if fits and facts.use is Use.ANSWERS and ladder.lanes.suits(m, n, chunk, lanes, options):
             workspaces.insert(0, "lanes")
         elif facts.forced_lines is not None:

@@ -70,6 +70,20 @@ class Dualising(Rung):
         return options.fits(*dual) and prod(dual) <= self.share * prod(shape)
 
 
+class Merging(Rung):
+    cells: float = 5000  # of all the problems: fewer are solved before the merges are set up
+    share: float = 0.6  # the most cells that they may leave
+    EAGER: ClassVar[Numbers] = {"cells": 0, "share": 1}
+    NEVER: ClassVar[Numbers] = {"cells": inf}
+
+    def may_suit(self, shape: Shape, count: int) -> bool:
+        return count * prod(shape) >= max(1, self.cells)
+
+    def suits(self, shape: Shape, smaller: Shape, options: Options) -> bool:
+        is_smaller = smaller != shape and prod(smaller) <= self.share * prod(shape)
+        return is_smaller and options.fits(*smaller)
+
+
 class Blocks(Rung):
     cells: float = 100_000  # a smaller tableau is solved before its parts are set up
     share: float = 1 / 3  # the most cells that the parts may have together
@@ -168,7 +182,11 @@ class WorkingSet(Rung):
     ratio: float = 24  # if that is this many times the short side
     forced: float = 2  # lines that must be in the set, for each of the short side
     restless: float = 3  # percent of the columns that do not start at zero
-    EAGER: ClassVar[Numbers] = {"rows": 0, "columns": 0, "ratio": 0, "forced": inf, "restless": inf}
+    kept_cells: float = 200_000  # up to here a Solver's tableau starts warm sooner than a scan ends
+    EAGER: ClassVar[Numbers] = {
+        **{"rows": 0, "columns": 0, "ratio": 0, "kept_cells": 0},
+        **{"forced": inf, "restless": inf},
+    }
     NEVER: ClassVar[Numbers] = {"ratio": inf}
 
     def may_suit(self, m: int, n: int) -> bool:
@@ -221,6 +239,7 @@ class Ladder:
     sparsity = Sparsity()
     one_at_a_time = OneAtATime()
     dualising = Dualising()
+    merging = Merging()
     blocks = Blocks()
     kinks = Kinks()
     sifting = Sifting()

@@ -64,7 +64,7 @@ def in_floats(
         use = Use.START
     route = choose(lp, options, use, may_reduce=may_reduce)
     if route.reduction is not None:
-        answer = route.reduction.solve(_SmallerSolves(watch), recall or Recall())
+        answer = route.reduction.solve(_SmallerSolves(watch), recall or Recall(start=start))
         if options.ties and answer.status == OPTIMAL and _has_faint_duals(route.lp, answer):
             answer.status = NUMERICAL
         if answer.status != NUMERICAL or not options.fits(lp.m, lp.n):

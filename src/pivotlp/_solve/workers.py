@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from .._model.answer import Answer
 from ..kernel.dispatch import build
 from ..records import Array, Observer, Watch
 from . import rungs, two_phase
@@ -27,28 +28,44 @@ class Worker:
         is_crowded = threads >= rungs.ladder.compiled_loop.threads
         self._is_compiled = is_crowded and route.pivoting.is_quick
         self._workspaces: dict[str, build.Workspace] = {}
+        self._merging: build.Merging | None = None
 
     def solve(self, job: build.Job, start: Array | None = None) -> build.Workspace:
         """Return the last workspace that was used. Only the general block leaves nothing over."""
+        merges = self._route.merges
+        if merges is None:
+            return self._pivot(job, start)
+        self._merging = merging = self._merging or build.Merging(merges.merged)
+        found = Answer(*merges.shape, job.count, build.FOR_RESTORING)
+        workspace = self._pivot(build.Job(merging.reduce(job, merges.matrix), job.options, found))
+        merging.restore(job, found)
+        if not job.is_done() and job.options.fits(*self._route.lp.shape):
+            self._run("unmerged block", job)
+        return workspace
+
+    def _pivot(self, job: build.Job, start: Array | None = None) -> build.Workspace:
         pivoting = self._route.pivoting
         if pivoting.is_ordered:
             build.order_by_likeness(job)  # so that a warm start comes from a similar problem
         for kind in pivoting.workspaces:
-            if workspace := self._workspaces.get(kind):
-                workspace.assign(job)
-            else:
-                workspace = self._workspaces[kind] = self._make(kind, job)
-            if start is not None and isinstance(workspace, build.Block):
-                workspace.start_from(start)
-            if kind == "lanes" or self._is_compiled:
-                workspace.run_compiled()
-            else:
-                two_phase.run(workspace)
+            workspace = self._run(kind, job, start)
             if job.is_done():
                 break
             if kind == "presolved block" and (pivoting.has_base or not self._route.lp.is_batch):
                 start = workspace.basis()
-        assert workspace is not None
+        return workspace
+
+    def _run(self, kind: str, job: build.Job, start: Array | None = None) -> build.Workspace:
+        if workspace := self._workspaces.get(kind):
+            workspace.assign(job)
+        else:
+            workspace = self._workspaces[kind] = self._make(kind, job)
+        if start is not None and isinstance(workspace, build.Block):
+            workspace.start_from(start)
+        if kind == "lanes" or self._is_compiled:
+            workspace.run_compiled()
+        else:
+            two_phase.run(workspace)
         return workspace
 
     def _make(self, kind: str, job: build.Job) -> build.Workspace:

@@ -3,14 +3,18 @@ from numpy.typing import NDArray
 
 from .._model.answer import Answer
 from .._model.lp import LP
+from .._model.matrix import Matrix
 from .._model.options import Options
 from ..records import Array, Observer, Watch
 
 LANES: int
+FOR_RESTORING: frozenset[str]
 
 class NotFinite(ValueError): ...
 
 class Job:
+    count: int
+    options: Options
     def __init__(
         self, lp: LP, options: Options, answer: Answer | None = None, start: int = 0, stop: int = -1
     ) -> None: ...
@@ -21,6 +25,17 @@ class Presolved:
     shape: tuple[int, int]
     rests_on_bounds: bool
     def __init__(self, job: Job, fill: int, steady: float) -> None: ...
+
+class Merged:
+    shape: tuple[int, int]
+    def __init__(self, job: Job, share: float) -> None: ...
+    def gone(self, of_rows: bool) -> Array: ...
+    def merged_basis(self, positions: Array) -> Array: ...
+
+class Merging:
+    def __init__(self, merged: Merged) -> None: ...
+    def reduce(self, job: Job, matrix: Matrix | None) -> LP: ...
+    def restore(self, job: Job, smaller: Answer) -> None: ...
 
 class Proposer:
     def __init__(self, job: Job, has_summed_costs: bool = False) -> None: ...
@@ -79,6 +94,7 @@ class ModelBlock(Block):
 
 class WorkingSet(Workspace):
     def __init__(self, job: Job, watch: Watch | None) -> None: ...
+    def resume(self, job: Job, watch: Watch | None) -> None: ...
 
 class Lanes(Workspace):
     def __init__(self, job: Job, watch: Watch | None) -> None: ...

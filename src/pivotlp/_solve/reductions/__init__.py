@@ -32,6 +32,7 @@ class Recall:
 
     #: By which of the dual's limits are infinite, since a basis of another pattern may not unfold.
     dual_basis: dict[bytes, Array | None] = field(default_factory=dict)
+    start: Array | None = None  # a basis that the caller has given
     groups: Groups | None = None
     guess: Guess | None = None
 

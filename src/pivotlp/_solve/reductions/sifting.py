@@ -51,7 +51,7 @@ class Sifting(Reduction):
         lp, sifted = self._lp, self.propose(solve)
         if sifted is None or sifted.positions is None:
             return solve(lp, self._options)
-        proposer = build.Proposer(build.Job(lp.replace(A=lp.A.sparse()), self._options))
+        proposer = build.Proposer(build.Job(lp, self._options))
         proposer.propose(sifted.x, -sifted.duals if lp.maximize else sifted.duals, sifted.positions)
         return judged(proposer, OPTIMAL, sifted.nit)
 

@@ -77,25 +77,30 @@ cdef void subtract_columns(Lp* lp, double* dual, double* sizes) noexcept nogil:
             total[k], size[k] = vsub(total[k], term), vadd(size[k], vabs(term))
 
 
+cdef inline double exact_row_residual(
+    Lp* lp, Index i, const double* point, const double* point_low
+) noexcept nogil:
+    """Row i of A x less its activity, for a point in two parts. It is rounded once."""
+    cdef Index logical = lp.layout.first_logical + i, n = lp.nonbasic.count, k
+    cdef vec high = vzero(), low = vzero(), entries
+    if lp.settings.starts:
+        return exact_residual_of_entries(lp, i, point, point_low)
+    cdef const double* row = matrix_row(lp, i)
+    for k in range(lp.nonbasic.vectors):
+        entries = load_part(row, n, k)
+        add_exactly(&high, &low, entries, V(point)[k])
+        low = vfma(entries, V(point_low)[k], low)
+    return exact_total(high, low, -point[logical]) - point_low[logical]
+
+
 cdef void exact_row_residuals(
     Lp* lp, const double* point, const double* point_low, double* residual
 ) noexcept nogil:
-    """A x less the activities, for a point in two parts. Each residual is rounded once."""
-    cdef Index first = lp.layout.first_logical, n = lp.nonbasic.count, i, k
-    cdef const double* row
-    cdef vec high, low, entries
-    for i in range(first, first + lp.basic.count):
-        if lp.settings.starts:
-            residual[i] = exact_residual_of_entries(lp, i - first, point, point_low)
-            continue
-        if spend(lp.watch, 2 * n):
+    cdef Index i
+    for i in range(lp.basic.count):
+        if not lp.settings.starts and spend(lp.watch, 2 * lp.nonbasic.count):
             return
-        row, high, low = matrix_row(lp, i - first), vzero(), vzero()
-        for k in range(lp.nonbasic.vectors):
-            entries = load_part(row, n, k)
-            add_exactly(&high, &low, entries, V(point)[k])
-            low = vfma(entries, V(point_low)[k], low)
-        residual[i] = exact_total(high, low, -point[i]) - point_low[i]
+        residual[lp.layout.first_logical + i] = exact_row_residual(lp, i, point, point_low)
 
 
 cdef void subtract_columns_exactly(

@@ -217,6 +217,7 @@ cdef void carve_check_scratch(Scratch* scratch, Index m, Index n, Arena* arena) 
     """Only what the check of a proposal uses."""
     scratch.products.places = carve_ints(arena, vectors_for(m) * WIDTH)
     scratch.sparse_scaling.column_size = carve_vectors(arena, vectors_for(n))
+    scratch.scaling.cross_size = scratch.sparse_scaling.column_size
     scratch.optimum.error = carve_vectors(arena, vectors_for(n))
 
 

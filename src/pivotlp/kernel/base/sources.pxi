@@ -55,6 +55,14 @@ cdef inline bint share_matrix(const Sources* sources, Index i, Index j) noexcept
     )
 
 
+cdef inline bint limits_differ(const Sources* sources) noexcept nogil:
+    """Between the problems."""
+    return 0 != (
+        sources.lower.step | sources.upper.step
+        | sources.b_lb.step | sources.b_ub.step | sources.b_eq.step
+    )
+
+
 cdef inline Data problem_at(const Sources* sources, Index i) noexcept nogil:
     return Data(
         locate(&sources.c, i), locate(&sources.A_ub, i), locate(&sources.b_lb, i),

@@ -1,11 +1,12 @@
 # The way to the check for a reduction that Python steers.
 
 cdef class Proposer:
-    """For the job of one problem, whose matrix is sparse. See Proposal."""
+    """For the job of one problem. See Proposal. To settle ties, its matrix must be sparse."""
 
     cdef Job job
     cdef Proposal proposal
     cdef Counts counts
+    cdef Watch watch
     cdef Memory memory
     cdef Reading reading
 
@@ -13,12 +14,13 @@ cdef class Proposer:
         cdef Proposal* proposal = &self.proposal
         cdef Data data = problem_at(&job.sources, 0)
         cdef Arena arena = Arena(NULL, 0)
-        if not job.settings.starts or job.count != 1:
+        if job.count != 1 or (job.settings.ties and not job.settings.starts):
             raise ValueError("the job does not suit a proposal")
         carve_proposal(proposal, job.settings.m, job.settings.n, &arena)
         self.job, self.memory = job, allocate(&arena)
         carve_proposal(proposal, job.settings.m, job.settings.n, &arena)
-        attach(&proposal.lp, &job.settings, NULL, &self.counts, &proposal.scratch)
+        self.watch.fuel = NEVER
+        attach(&proposal.lp, &job.settings, &self.watch, &self.counts, &proposal.scratch)
         proposal.proof.has_summed_costs = has_summed_costs
         self.reading = read_problem(&proposal.lp, &data, True)
 

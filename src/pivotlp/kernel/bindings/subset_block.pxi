@@ -70,6 +70,19 @@ cdef class WorkingSet(Workspace):
             entries[n + whole_row(subset, k)] = cnp.PyArray_BYTES(own)[subset.settings.n + k]
         return positions if subset.lp.state.usable else None
 
+    def resume(self, Job job not None, watch):
+        """As assign, but the members and their tableau stay if only the vectors have changed."""
+        cdef Job last = self.job
+        self.should_stop = watch
+        self.watch.stopped = False
+        if job.answer is not None and self.subset.lp.stage == IDLE and (
+            job.lp.A is last.lp.A and job.options is last.options
+            and job.lp.maximize == last.lp.maximize
+        ):
+            self.turn_to(job)
+        else:
+            self.assign(job)
+
     cdef void forget(self) noexcept:
         invalidate(&self.subset.lp.state, TABLEAU_LOST)
         self.settled = self.abandoned = self.subset.turn = 0

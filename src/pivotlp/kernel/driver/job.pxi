@@ -94,6 +94,24 @@ cdef inline char* start_in(Answer answer, answers.Field name, Index skipped_byte
     return start + skipped_bytes if start else NULL
 
 
+cdef Targets targets_in(Answer answer, Index first, bint has_slacks) noexcept:
+    cdef Index m = answer.m, n = answer.n, skipped = 8 * first
+    cdef answers.Field rows = answers.SLACKS if has_slacks else answers.ACTIVITIES
+    cdef Targets targets
+    targets.status = <int8_t*>start_in(answer, answers.STATUSES, first)
+    targets.nit = <int64_t*>start_in(answer, answers.NITS, skipped)
+    targets.fun = <double*>start_in(answer, answers.OBJECTIVES, skipped)
+    targets.x = <double*>start_in(answer, answers.X, skipped * n)
+    targets.rows = <double*>start_in(answer, rows, skipped * m)
+    targets.reduced_costs = <double*>start_in(answer, answers.REDUCED_COSTS, skipped * n)
+    targets.duals = <double*>start_in(answer, answers.DUALS, skipped * m)
+    skipped *= min(m, n)
+    targets.basic = <int64_t*>start_in(answer, answers.BASIC_COLUMNS, skipped)
+    targets.basic_values = <double*>start_in(answer, answers.BASIC_VALUES, skipped)
+    targets.tight = <int64_t*>start_in(answer, answers.TIGHT_ROWS, skipped)
+    return targets
+
+
 cdef void set_defaults(Settings* settings, double primal, double dual) noexcept nogil:
     """Everything but the shape, given the two tolerances."""
     settings.sense, settings.method, settings.pricing, settings.maxiter = 1, AUTO, STEEPEST, NEVER
@@ -124,7 +142,8 @@ cdef class Job:
     cdef Sources sources
     cdef Targets targets
     cdef Ends ends
-    cdef Index start, count
+    cdef Index start
+    cdef readonly Index count
     cdef bint can_start_warm
     cdef Index* order  # NULL, or see ordering.pxi
     cdef Index ordered  # the places of it that are filled
@@ -133,7 +152,8 @@ cdef class Job:
     cdef LP lp
     cdef Answer answer
     cdef list arrays
-    cdef object options, order_memory
+    cdef readonly object options
+    cdef object order_memory
 
     def __cinit__(
         self, LP lp not None, options, Answer answer=None, Index start=0, Index stop=-1
@@ -280,26 +300,12 @@ cdef class Job:
         patch.entries = entries
 
     cdef aim_at(self, Answer answer):
-        cdef Targets* targets = &self.targets
-        cdef Index m = self.settings.m, n = self.settings.n, skipped = 8 * self.start
-        cdef answers.Field rows = answers.ACTIVITIES
+        cdef Index m = self.settings.m, n = self.settings.n
         if answer.m != m or answer.n != n or answer.count < self.start + self.count:
             raise ValueError("the answer does not have the shape of the job")
-        if isinstance(self.lp.row_upper, Blocks):
-            rows = answers.SLACKS
         self.answer = answer
-        targets.status = <int8_t*>start_in(answer, answers.STATUSES, self.start)
-        targets.nit = <int64_t*>start_in(answer, answers.NITS, skipped)
-        targets.fun = <double*>start_in(answer, answers.OBJECTIVES, skipped)
-        targets.x = <double*>start_in(answer, answers.X, skipped * n)
-        targets.rows = <double*>start_in(answer, rows, skipped * m)
-        targets.reduced_costs = <double*>start_in(answer, answers.REDUCED_COSTS, skipped * n)
-        targets.duals = <double*>start_in(answer, answers.DUALS, skipped * m)
-        skipped *= min(m, n)
-        targets.basic = <int64_t*>start_in(answer, answers.BASIC_COLUMNS, skipped)
-        targets.basic_values = <double*>start_in(answer, answers.BASIC_VALUES, skipped)
-        targets.tight = <int64_t*>start_in(answer, answers.TIGHT_ROWS, skipped)
-        memset(targets.status, UNSOLVED, self.count)
+        self.targets = targets_in(answer, self.start, isinstance(self.lp.row_upper, Blocks))
+        memset(self.targets.status, UNSOLVED, self.count)
 
     cdef void write_basis(self, const signed char* position, Index first_row) noexcept:
         """To the answer of one problem. In `position`, the rows start at `first_row`."""

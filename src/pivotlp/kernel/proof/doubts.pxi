@@ -68,7 +68,7 @@ cdef double exact_gap(Lp* lp, Proof* proof) noexcept nogil:
         activity = point[k]
         if y != 0:
             point[k] = lp.lower[k] if y > 0 else lp.upper[k]
-            total += y * exact_residual_of_entries(lp, k - first, point, proof.zeros)
+            total += y * exact_row_residual(lp, k - first, point, proof.zeros)
             point[k] = activity
     return total
 

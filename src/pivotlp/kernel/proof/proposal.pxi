@@ -8,7 +8,7 @@ cdef struct Proposal:
     double* multipliers    # the rows' duals, or a certificate of infeasibility
     double* ray
     signed char* position  # for each column, and then for each row
-    Lp lp                  # it has the caller's problem, whose matrix is compressed, and no cells
+    Lp lp                  # it has the caller's problem, and no cells
     Proof proof
     Scratch scratch
 
@@ -19,6 +19,9 @@ cdef void carve_proposal(Proposal* proposal, Index m, Index n, Arena* arena) noe
     carve_check_scratch(&proposal.scratch, m, n, arena)
     lp.basic.count, lp.basic.vectors, lp.scratch = m, vectors_for(m), &proposal.scratch
     lp.nonbasic.count, lp.nonbasic.vectors = n, vectors_for(n)
+    lp.layout.by_rows = True
+    lp.lines = &lp.basic
+    lp.cross = &lp.nonbasic
     lp.basic.variable = carve_ints(arena, m + 1)
     lp.nonbasic.variable = carve_ints(arena, n + 1)
     proposal.proof.primal = carve_vectors(arena, lp.layout.variable_vectors)
@@ -37,7 +40,7 @@ cdef bint scale_proposal(Lp* lp) noexcept nogil:
     cdef double spread
     fill(lp.scale, lp.nonbasic.vectors, 1)
     fill(lp.inverse_scale + lp.layout.first_logical, lp.basic.vectors, 1)
-    spread = equilibrate_entries(lp, True)
+    spread = equilibrate_entries(lp, True) if lp.settings.starts else equilibrate(lp)
     invert_factors(lp)
     return spread == spread
 
@@ -97,6 +100,18 @@ cdef bint take_basis(Proposal* proposal) noexcept nogil:
     return True
 
 
+cdef bint prices_its_basis(const Lp* lp, const Proof* proof, double noise) noexcept nogil:
+    """Whether the duals are the basis's. At a degenerate point, others can be optimal too."""
+    cdef double share = lp.settings.dual_tolerance + 2 * lp.settings.cost_rounding
+    cdef bint is_priced = False
+    cdef Index j, k
+    for k in range(lp.basic.count):
+        j = lp.basic.variable[k]
+        if j < lp.layout.first_logical:
+            is_priced |= fabs(proof.dual[j]) > share * proof.size[j] + noise * lp.inverse_scale[j]
+    return not is_priced
+
+
 cdef bint is_proposed_optimum(Proposal* proposal, double cut) noexcept nogil:
     cdef Proof* proof = &proposal.proof
     cdef Noise noise
@@ -104,7 +119,9 @@ cdef bint is_proposed_optimum(Proposal* proposal, double cut) noexcept nogil:
     noise.columns = take_multipliers(proposal, cut)
     proof.objective_gain = proof.objective_low = 0
     if take_basis(proposal):
-        return judge_optimum(&proposal.lp, proof, noise, cut) == PROVEN
+        return judge_optimum(&proposal.lp, proof, noise, cut) == PROVEN and prices_its_basis(
+            &proposal.lp, proof, noise.columns
+        )
     if cut == 0:  # a cut may put the basis right, and must then not have moved the objective
         proof.uncut_objective = exact_dot(
             proposal.lp.cost, proof.primal, proposal.lp.nonbasic.vectors, 0
@@ -147,7 +164,7 @@ cdef bint is_proposed_ray(Proposal* proposal) noexcept nogil:
 
 
 cdef bint is_lost_in_columns(const Lp* lp, const Proof* proof, Index row) noexcept nogil:
-    """Whether a row's dual adds only rounding to each reduced cost."""
+    """Whether a row's dual adds only rounding to each reduced cost. The matrix is sparse."""
     cdef double dual = proof.dual[lp.layout.first_logical + row], term
     cdef Index k
     for k in range(lp.settings.starts[row], lp.settings.starts[row + 1]):

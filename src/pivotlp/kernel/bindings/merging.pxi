@@ -1,0 +1,240 @@
+# Merging parallel lines, for one problem or for a chunk of a batch.
+
+FOR_RESTORING = frozenset(("x", "activities", "reduced_costs", "duals", "basic"))
+
+
+@cython.final
+cdef class Merged:
+    """Merged(job, share): the merges of its first matrix; see find_merges.
+
+    Columns merge only if they can in every problem of its LP, so costs that are made a chunk at a
+    time leave them all apart.
+    """
+
+    cdef Merges merges
+    cdef Memory memory
+    cdef readonly tuple shape
+    cdef bint is_prefix  # whether the columns that are left come first
+
+    def __init__(self, Job job not None, double share):
+        cdef Index m = job.settings.m, n = job.settings.n
+        cdef Arena arena = Arena(NULL, 0), other = arena
+        cdef Data data = problem_at(&job.sources, 0)
+        cdef Merges* merges = &self.merges
+        cdef Index problems = 0
+        cdef Source costs
+        cdef Sweep sweep
+        if cnp.PyArray_Check(job.lp.c):
+            costs = describe(job.lp.c, 0, job.lp.count, 1, 1, n)
+            problems = job.lp.count if costs.step else 1
+        sweep.settings = &job.settings
+        sweep.data = &data
+        sweep.merges = merges
+        carve_merges(merges, m, n, &arena)
+        carve_sweep(&sweep, &other)
+        self.memory = allocate(&arena)
+        _memory = allocate(&other, False)
+        carve_merges(merges, m, n, &arena)
+        carve_sweep(&sweep, &other)
+        with nogil:
+            find_merges(&sweep, share, &costs, problems)
+        self.shape = merges.rows_left, merges.columns_left
+        n = merges.columns_left
+        self.is_prefix = n == 0 or merges.left[n - 1] == n - 1
+
+    def gone(self, bint of_rows):
+        """A mask of the rows, or of the columns."""
+        cdef const Merges* merges = &self.merges
+        cdef Index count = merges.m if of_rows else merges.n
+        cdef cnp.ndarray found = new_array(cnp.NPY_BOOL, 1, 1, count)
+        memcpy(cnp.PyArray_DATA(found), merges.is_gone + of_rows * merges.first_logical, count)
+        return found
+
+    def is_like(self, Merged other not None):
+        """Whether the same lines go into the same hosts."""
+        cdef const Merge* own = self.merges.merge
+        cdef const Merge* others = other.merges.merge
+        cdef Index k
+        for k in range(min(self.merges.count, other.merges.count)):
+            if own[k].gone != others[k].gone or own[k].host != others[k].host:
+                return False
+        return self.merges.count == other.merges.count
+
+    def merged_basis(self, cnp.ndarray positions):
+        cdef const Merges* merges = &self.merges
+        cdef Index count = merges.rows_left + merges.columns_left, k
+        cdef const char* given = <char*>readable(positions, cnp.NPY_INT8, merges.n + merges.m)
+        cdef cnp.ndarray whole = new_array(cnp.NPY_INT8, 1, 1, merges.first_logical + merges.m)
+        cdef cnp.ndarray found = new_array(cnp.NPY_INT8, 1, 1, count)
+        cdef char* position = cnp.PyArray_BYTES(whole)
+        memcpy(position, given, merges.n)
+        memcpy(position + merges.first_logical, given + merges.n, merges.m)
+        merge_basis(merges, <signed char*>position)
+        for k in range(count):
+            cnp.PyArray_BYTES(found)[k] = position[merges.left[k]]
+        return found
+
+
+cdef inline void gather_left(
+    cnp.ndarray target, Index i, const double* by_variable, const int* left, Index count
+) noexcept nogil:
+    cdef double* numbers = <double*>cnp.PyArray_DATA(target) + i * count
+    cdef Index k
+    for k in range(count):
+        numbers[k] = by_variable[left[k]]
+
+
+cdef inline void fetch_ahead(const Settings* settings, Data data) noexcept nogil:
+    """The lone entries of a small matrix lie too far apart for the CPU to foresee them."""
+    cdef Index cells = settings.m_ub * settings.n, k
+    for k in range(0, min(cells, 2048), 8):
+        prefetch(data.A_ub + k)
+
+
+@cython.final
+cdef class Merging:
+    """Merging(merged): one thread's memory for the way to the smaller problems, and back."""
+
+    cdef Merged merged
+    cdef Merger merger
+    cdef Memory memory
+    cdef Counts counts
+    cdef Watch watch
+
+    def __init__(self, Merged merged not None):
+        cdef Arena arena = Arena(NULL, 0)
+        self.merged = merged
+        self.merger.merges = &merged.merges
+        carve_merger(&self.merger, &arena)
+        self.memory = allocate(&arena)
+        carve_merger(&self.merger, &arena)
+        self.watch.fuel = NEVER
+
+    cdef turn_to(self, Job job):
+        cdef Proposal* proposal = &self.merger.proposal
+        cdef const Merges* merges = self.merger.merges
+        if job.settings.m != merges.m or job.settings.n != merges.n or job.settings.ties:
+            raise ValueError("the merges do not suit the job")
+        attach(&proposal.lp, &job.settings, &self.watch, &self.counts, &proposal.scratch)
+        invalidate(&proposal.lp.state, VECTORS_GONE)
+
+    cdef Reading read(self, Job job, Index i) noexcept nogil:
+        cdef Lp* lp = &self.merger.proposal.lp
+        cdef Data data = problem_at(&job.sources, i)
+        cdef Reading reading = read_problem(lp, &data, True)
+        if reading != SOUND:  # or the next problem would skip what it has in common with this one
+            invalidate(&lp.state, VECTORS_GONE)
+        if i == 0 or job.sources.A_ub.step or job.sources.A_eq.step:
+            read_factors(&self.merger)
+        return reading
+
+    cdef void copy_matrix(self, double* cells) noexcept nogil:
+        cdef const Merges* merges = self.merger.merges
+        cdef Index n = merges.columns_left, i, k
+        cdef const double* row
+        for i in range(merges.rows_left):
+            row = matrix_row(&self.merger.proposal.lp, merges.left[n + i] - merges.first_logical)
+            if self.merged.is_prefix:
+                for k in range(vectors_for(n)):
+                    store_part(cells + i * n, n, k, load_part(row, n, k))
+            else:
+                for k in range(n):
+                    cells[i * n + k] = row[merges.left[k]]
+
+    def reduce(self, Job job not None, matrix):
+        """The job's problems, merged and minimised. `matrix` is theirs, or None for a stack.
+
+        A vector that they share stays shared, since a warm start then skips it.
+        """
+        cdef Merger* merger = &self.merger
+        cdef const Sources* sources = &job.sources
+        cdef const int* left = merger.merges.left
+        cdef Index m = merger.merges.rows_left, n = merger.merges.columns_left, count = job.count, i
+        cdef bint is_stack = matrix is None
+        cdef int cost_axes = 2 if sources.c.step else 1
+        cdef int axes = 2 if is_stack or limits_differ(sources) else 1
+        cdef cnp.ndarray c = new_array(cnp.NPY_FLOAT64, cost_axes, count, n)
+        cdef cnp.ndarray lower = new_array(cnp.NPY_FLOAT64, axes, count, n)
+        cdef cnp.ndarray upper = new_array(cnp.NPY_FLOAT64, axes, count, n)
+        cdef cnp.ndarray row_lower = new_array(cnp.NPY_FLOAT64, axes, count, m)
+        cdef cnp.ndarray row_upper = new_array(cnp.NPY_FLOAT64, axes, count, m)
+        cdef cnp.ndarray stack = new_array(cnp.NPY_FLOAT64, 2, count * is_stack, m * n)
+        self.turn_to(job)
+        with nogil:
+            for i in range(count):
+                if is_stack and i + 1 < count:
+                    fetch_ahead(&job.settings, problem_at(sources, i + 1))
+                self.read(job, i)
+                if i == 0 or cost_axes == 2:
+                    gather_left(c, i, merger.proposal.lp.cost, left, n)
+                if i == 0 or axes == 2:
+                    merge_limits(merger)
+                    gather_left(lower, i, merger.lower, left, n)
+                    gather_left(upper, i, merger.upper, left, n)
+                    gather_left(row_lower, i, merger.lower, left + n, m)
+                    gather_left(row_upper, i, merger.upper, left + n, m)
+                if is_stack:
+                    self.copy_matrix(<double*>cnp.PyArray_DATA(stack) + i * m * n)
+        if is_stack:
+            matrix = Blocks(stack.reshape(count, m, n), None, m, (m, n))
+        lead = (count,) if job.lp.lead is not None else None
+        return LP(c, matrix, row_lower, row_upper, lower, upper, lead=lead)
+
+    def restore(self, Job job not None, Answer smaller not None):
+        """Write each answer that the check accepts. The others stay unsolved."""
+        cdef const Merges* merges = self.merger.merges
+        cdef const signed char* positions = NULL
+        cdef Targets found = targets_in(smaller, 0, False)
+        cdef bint is_proven = False
+        cdef Index i
+        if (smaller.m, smaller.n) != self.merged.shape or smaller.count != job.count:
+            raise ValueError("the answers do not suit the job")
+        if smaller.lead is None:
+            is_whole = smaller.has_basis or smaller.status != OPTIMAL
+        else:
+            is_whole = smaller.kept >= FOR_RESTORING
+        if job.answer is None or not is_whole:
+            raise ValueError("the answers lack a vector")
+        if smaller.has_basis:
+            positions = <signed char*>smaller.start[<int>answers.POSITIONS]
+        self.turn_to(job)
+        with nogil:
+            for i in range(job.count):
+                is_proven = self.restore_one(job, &found, i, positions)
+        move_to_totals(&self.counts)
+        if is_proven and positions and job.targets.status[0] in (OPTIMAL, UNBOUNDED):
+            job.write_basis(self.merger.proposal.position, merges.n)
+
+    cdef bint restore_one(
+        self, Job job, const Targets* found, Index i, const signed char* positions
+    ) noexcept nogil:
+        cdef Merger* merger = &self.merger
+        cdef Lp* lp = &merger.proposal.lp
+        cdef Reading reading = self.read(job, i)
+        cdef Index merged
+        if not lp.state.usable or job.sources.A_ub.step or job.sources.A_eq.step:
+            lp.state.usable = scale_proposal(lp)
+        if not lp.state.usable or reading == NOT_FINITE:
+            return False
+        if reading == CROSSED:
+            write_crossed(&job.targets, &job.settings, i)
+            return False
+        lp.status = found.status[i]
+        lp.iterations = found.nit[i]
+        lp.index = i
+        merged = merge_limits(merger)
+        clear_answer(merger)
+        if merged < merger.merges.count:
+            lp.status = INFEASIBLE
+            take_crossing(merger, merged)
+        elif lp.status in (OPTIMAL, INFEASIBLE, UNBOUNDED):
+            take_merged_verdict(merger, found, i, positions)
+        else:
+            if lp.status == LIMIT:
+                write_blank(&job.targets, &job.settings, i, LIMIT, lp.iterations)
+            return False
+        undo_merges(merger, merged)
+        if not is_accepted(&merger.proposal):
+            return False
+        write_answer(&job.targets, lp, &merger.proposal.proof)
+        return True

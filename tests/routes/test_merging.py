@@ -1,0 +1,116 @@
+"""Other spellings of a problem: bounds as rows, slacks, paired rows and split variables."""
+
+import pickle
+
+import numpy as np
+import pytest
+from awkward import degenerate, sharing_one_matrix
+from families import item
+from proofs import assert_basis, assert_batch_proven, assert_proven
+from routes import along, respelled
+from samples import INF, as_problem
+
+from pivotlp import Problem, Solver, linprog_batch, solve
+from pivotlp._solve.counts import counting
+
+pytestmark = pytest.mark.usefixtures("each_build")
+
+
+@pytest.mark.parametrize("route", ["merging", "merging in lanes"])
+def test_a_respelled_batch_has_the_same_verdicts_and_the_check_refuses_few(route):
+    statuses = set()
+    with counting() as counts:
+        for seed in range(40):
+            rng = np.random.default_rng(seed)
+            batch = degenerate(rng, 16, *rng.integers(1, 6, 3), 5)
+            batch = sharing_one_matrix(batch) if seed % 2 else batch
+            other = respelled(rng, batch)
+            expected = linprog_batch(**batch)
+            with along(route):
+                found = linprog_batch(**other)
+            assert found.status.tolist() == expected.status.tolist()
+            np.testing.assert_allclose(found.fun, expected.fun, atol=1e-9)
+            for i in range(16):
+                assert_batch_proven(as_problem(**item(other, i)), found, i)
+            statuses |= set(found.status.tolist())
+    assert statuses == {0, 2, 3}
+    assert counts["proposals"] > 250 and counts["refusals"] < 0.1 * counts["proposals"]
+
+
+def standard_form(rng, m=30, n=40):
+    """A boxed problem, and the same with split variables, and slacks for its rows and bounds."""
+    A, b, c = rng.standard_normal((m, n)), rng.uniform(1, 2, m), rng.standard_normal(n)
+    rows, limits = np.vstack([A, np.eye(n), -np.eye(n)]), np.r_[b, np.ones(2 * n)]
+    whole = np.hstack([rows, -rows, np.eye(len(rows))])
+    return Problem(c, A, None, b, -1, 1), Problem(np.r_[c, -c, 0 * limits], whole, limits, limits)
+
+
+def test_a_standard_form_takes_the_pivots_of_the_plain_one(capsys):
+    plain, textbook = standard_form(np.random.default_rng(0))
+    expected, found = solve(plain), solve(textbook, options={"disp": True})
+    assert "Route for 30 x 40" in capsys.readouterr().out
+    assert found.nit == expected.nit and found.fun == pytest.approx(expected.fun, rel=1e-12)
+    assert_proven(textbook, found)
+    assert_basis(textbook, found)
+    assert solve(textbook, basis=found.basis).nit == 0
+
+
+def test_a_solver_stays_warm_on_the_merged_model_until_an_edit_parts_two_lines():
+    rng = np.random.default_rng(1)
+    solver = Solver(standard_form(rng)[1])
+    cold = solver.solve().nit
+    edits = [
+        {"row_lower": {0: 1.5}, "row_upper": {0: 1.5}},
+        {"upper": {3: 0, 43: 0}},
+        {"row_lower": {35: -INF}},
+        {"maximize": False},
+        {"c": {0: 1, 40: 1}},  # these two are no longer one variable
+        {"c": {1: 2, 41: -2}},
+        {"rows": {2: {0: 1, 1: 1, 82: 1}}},
+    ]
+    for edit in edits:
+        solver.update(**edit)
+        for own in (solver.copy(), pickle.loads(pickle.dumps(solver)), solver):
+            found, problem = own.solve(), own.problem
+            with along("plain"):
+                assert found.fun == pytest.approx(solve(problem).fun, rel=1e-9)
+            assert found.nit < cold / 2
+            assert_proven(problem, found)
+            assert_basis(problem, found)
+
+
+def test_a_batch_whose_later_problems_have_other_lines():
+    rng = np.random.default_rng(2)
+    one = np.tile(np.eye(10), (3000, 1, 1)) * rng.uniform(1, 2, (3000, 10, 1))
+    A = np.hstack([rng.standard_normal((3000, 6, 10)), one, -one])
+    A[1::3, 8, :] = rng.standard_normal((1000, 10))
+    A[4::7, 20, :] = 0
+    lp = {"c": rng.standard_normal((3000, 10)), "A_ub": A, "b_ub": np.ones(26), "bounds": (-9, 9)}
+    with along("plain"):
+        expected = linprog_batch(**lp)
+    with counting() as counts:
+        np.testing.assert_allclose(linprog_batch(**lp).fun, expected.fun, rtol=1e-9)
+    assert counts["proposals"] == 3000 > counts["refusals"] > 0
+    A[400, 7, 3] = np.nan
+    with pytest.raises(ValueError, match=r"A_ub\[400, 7, 3\] is nan"):
+        linprog_batch(**lp)
+
+
+def test_a_solver_keeps_the_working_set_of_a_tall_model():
+    rng = np.random.default_rng(3)
+    problem = Problem(rng.standard_normal(8), rng.standard_normal((30_000, 8)), None, 1, None)
+    solver = Solver(problem)
+    with counting() as counts:
+        assert solver.solve().fun == pytest.approx(solve(problem).fun, rel=1e-12)
+        assert solver.solve().nit == 0
+    assert counts["subset_answers"] == 3
+    for edit in (
+        {"c": {0: 3}},
+        {"maximize": True},
+        {"row_upper": {5: -0.5}},
+        {"rows": {7: {0: 9}}},
+    ):
+        solver.update(**edit)
+        found = solver.solve()
+        assert found.status == solve(solver.problem).status
+        assert_proven(solver.problem, found)
