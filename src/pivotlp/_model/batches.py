@@ -80,6 +80,19 @@ def member(lp: LP, i: int) -> LP:
     return lp.replace(A=A, lead=None, own_lines=None, **vectors)
 
 
+def is_sweep(lp: LP) -> bool:
+    """Whether the problems come in an order in which they move steadily one way."""
+    names = [name for name in VECTORS if varies(getattr(lp, name))]
+    if lp.count < 4 or not names or lp.own_lines is not None:
+        return False
+    places = 0, 1, lp.count // 2, lp.count // 2 + 1, lp.count - 1
+    points = [np.concatenate([_one(getattr(lp, k), 1, i) for k in names]) for i in places]
+    with np.errstate(invalid="ignore"):
+        steps = np.diff(points, axis=0)
+    first, _, middle, _ = lengths = np.abs(np.where(np.isnan(steps), 0, steps)).sum(axis=1)
+    return bool(max(first, middle) <= max(0.1, 1.5 / lp.count) * lengths.sum() < np.inf)
+
+
 def some_of(lp: LP, start: int, stop: int, which: Any = slice(None)) -> LP:
     """Those of the problems from `start` to `stop`, with whatever varies as a plain stack."""
 
@@ -101,6 +114,27 @@ def answers_at(answers: Answer, which: Array) -> Answer:
         if own is not None:
             own[:] = array[which]
     return found
+
+
+def positions_of(answers: Answer, lower: Array, upper: Array) -> Array:
+    """The basis of each optimum, given the limits of the columns and then of the rows.
+
+    A problem with no optimum gets the basis of all its rows.
+    """
+    m, n, count = answers.m, answers.n, answers.count
+    values = np.hstack([answers.x, answers.activities])
+    with np.errstate(invalid="ignore"):
+        is_low = np.abs(values - lower) <= np.abs(upper - values)
+    positions = np.where(is_low, np.int8(Position.LOWER), np.int8(Position.UPPER))
+    is_inside = (lower < values) & (values < upper)
+    positions[:, :n][is_inside[:, :n]] = Position.ZERO
+    positions[np.isinf(lower) & np.isinf(upper)] = Position.ZERO
+    is_basic = np.zeros((count, n + 1), bool)  # the lists are padded with -1
+    is_tight = np.zeros((count, m + 1), bool)
+    problems = np.arange(count)[:, None]
+    is_basic[problems, answers.basic] = is_tight[problems, answers.tight] = True
+    positions[np.hstack([is_basic[:, :-1], ~is_tight[:, :-1]])] = Position.BASIC
+    return positions
 
 
 def put_answers(answers: Answer, which: Any, found: Answer) -> None:

@@ -86,6 +86,10 @@ class Options:
         """Whether the pivots are the classroom's, as they also are for a callback's sake."""
         return self.backend == "python" or (self.backend == "exact" and self.pricing != 0)
 
+    @property
+    def limits_pivots(self) -> bool:
+        return self.maxiter < _UNLIMITED // 2  # a reduction takes its own pivots from the limit
+
     def changed(self) -> dict[str, Any]:
         """The fields that differ from their defaults."""
         found = {own.name: getattr(self, own.name) for own in fields(self) if own.init}

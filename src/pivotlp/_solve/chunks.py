@@ -150,7 +150,7 @@ class _Chunks:
 def _edges(route: Route) -> Sequence[int]:
     """Long chunks from a base shrink toward the end, so that the threads finish together."""
     count, size = route.lp.count, route.pivoting.chunk
-    if not route.pivoting.has_base:
+    if route.pivoting.is_sweep or not route.pivoting.has_base:
         return range(0, count + size, size)
     least = max(least_from_base(*(route.merges or route.lp).shape), size // 4)
     edges = [0]

@@ -84,7 +84,7 @@ class KeptModel:
         return twin
 
     def drop_tableau(self) -> None:
-        self._block = self._shortcut = None
+        self._block = self._shortcut = self._recall.reduction = None
 
     def admit(self, lp: LP) -> None:
         """Refuse a problem that no route has room for."""
@@ -108,7 +108,7 @@ class KeptModel:
 
     def _in_floats(self, watch: Watch | None) -> Answer:
         is_new = self._block is None and self._shortcut is None
-        if is_new and not self._choose_tableau():
+        if is_new and (self._recall.reduction is not None or not self._choose_tableau()):
             return self._with_no_tableau(watch)
         if self._shortcut is not None:
             return self._by_shortcut(self._shortcut, is_new, watch)

@@ -10,7 +10,7 @@ from enum import IntEnum
 from functools import lru_cache
 from typing import NamedTuple
 
-from .._model.batches import equalities_of, limits_vary, member, sharing_of, width_of
+from .._model.batches import equalities_of, is_sweep, limits_vary, member, sharing_of, width_of
 from .._model.lp import LP
 from .._model.matrix import Dense, Matrix
 from .._model.options import Options
@@ -56,6 +56,7 @@ class Pivoting(NamedTuple):
     is_ordered: bool = False
     has_base: bool = False
     is_quick: bool = False  # whether each solve is over too soon for threads to share the GIL
+    is_sweep: bool = False
 
     @property
     def starts_with_block(self) -> bool:
@@ -82,6 +83,7 @@ class Route(NamedTuple):
             ", then ".join(pivoting.workspaces): pivoting.workspaces,
             f"chunks of {pivoting.chunk:,}": pivoting.chunk > 1,
             "ordered by likeness": pivoting.is_ordered,
+            "a sweep": pivoting.is_sweep,
             "starting from a base": pivoting.has_base,
         }
         return "; ".join(words for words, applies in parts.items() if applies)
@@ -101,6 +103,7 @@ class Facts(NamedTuple):
     presolved: tuple[int, int] | None = None  # the shape after presolve
     forced_lines: int | None = None  # that a working set must hold; None if none suits
     width: int = 0  # the doubles that are made for each problem
+    is_sweep: bool = False
 
 
 def is_small(lp: LP, options: Options) -> bool:
@@ -229,9 +232,7 @@ def _merged_batch(
     smaller = merges.of_the_batch(lp, options)
     if not is_base_given:
         presolved = _presolve(smaller, options, Use.ANSWERS, False)
-    # A chunk of a stack is read again for its check, and should still be in the cache then.
-    width = 5 * (lp.m + lp.n) + (3 * lp.m * lp.n if merges.matrix is None else 0)
-    pivoting = _pivoting_for(smaller, options, Use.ANSWERS, is_base_given, presolved, width)
+    pivoting = _pivoting_for(smaller, options, Use.ANSWERS, is_base_given, presolved, lp)
     return Route(lp, pivoting, presolved, merges=merges)
 
 
@@ -245,10 +246,13 @@ def _by_own_columns(lp: LP, options: Options, use: Use, sharing: int) -> Reducti
     if not lp.A.is_sparse:
         return None
     is_large_model = use in (Use.KEPT, Use.KEPT_WHOLE) and lp.m * lp.n > ladder.dualising.kept_cells
-    if _needs_whole_tableau(use, options.fits(lp.m, lp.n)) and not is_large_model:
+    wants_whole = _needs_whole_tableau(use, options.fits(lp.m, lp.n))
+    if wants_whole and not is_large_model:
         return None
     dual = find_dualising(lp, options)
     if dual is not None and not ladder.dualising.suits(lp.shape, dual.shape, options):
+        dual = None
+    if dual and wants_whole and math.prod(dual.shape) > ladder.dualising.kept_share * lp.m * lp.n:
         dual = None
     other = lp.shape if dual is None else dual.shape
     # A scan reads most of the entries, which may be enough to rule the groups out unseen.
@@ -296,8 +300,13 @@ def _pivoting_for(
     use: Use,
     is_base_given: bool = False,
     presolved: build.Presolved | None = None,
-    width: int = 0,
+    unmerged: LP | None = None,
 ) -> Pivoting:
+    """`unmerged` is the caller's batch, if only the first problem of this one may be read."""
+    width = width_of(lp) if lp.count > 1 else 0
+    if unmerged is not None:  # a chunk is read again for its check, and should still be cached
+        cells = 0 if isinstance(unmerged.A, Matrix) else unmerged.m * unmerged.n
+        width = 5 * (unmerged.m + unmerged.n) + 3 * cells
     is_one_matrix = isinstance(lp.A, Matrix)
     facts = Facts(
         lp.m,
@@ -310,9 +319,17 @@ def _pivoting_for(
         is_base_given=is_base_given,
         presolved=None if presolved is None else presolved.shape,
         forced_lines=_forced_lines(lp, options),
-        width=width + width_of(lp) if lp.count > 1 else 0,
+        width=width,
+        is_sweep=lp.count > 1 and _is_sweep(unmerged or lp, options, use),
     )
     return _pivoting(facts, options, build.LANES, rungs.ladder)
+
+
+def _is_sweep(lp: LP, options: Options, use: Use) -> bool:
+    """Whether a new chunk would start far from its first problem, and the last one ended near."""
+    is_warm = use is Use.ANSWERS and options.warm_start and sharing_of(lp) == lp.count
+    is_costly = cold_seconds(lp.m, lp.n) > rungs.ladder.chunks.seconds / 16
+    return is_warm and is_costly and lp.count > least_from_base(lp.m, lp.n) and is_sweep(lp)
 
 
 @lru_cache(maxsize=256)
@@ -329,8 +346,10 @@ def _pivoting(facts: Facts, options: Options, lanes: int, ladder: rungs.Ladder) 
     seconds = cold_seconds(m, n) / (4 if facts.is_sparse else 1)  # sparse pivots are cheaper
     chunk = _chunk(seconds, count, is_warm, ladder)
 
-    is_long_model = facts.use is Use.KEPT and m * n > ladder.working_set.kept_cells
-    if not facts.is_sparse and (is_long_model or not _needs_whole_tableau(facts.use, fits)):
+    wants_whole = _needs_whole_tableau(facts.use, fits) or (facts.is_sweep and fits)
+    if facts.use is Use.KEPT or facts.is_sweep:
+        wants_whole &= not ladder.working_set.may_be_kept(m, n)
+    if not (facts.is_sparse or wants_whole):
         if fits and facts.use is Use.ANSWERS and ladder.lanes.suits(m, n, chunk, lanes, options):
             workspaces.insert(0, "lanes")
         elif facts.forced_lines is not None:
@@ -348,12 +367,14 @@ def _pivoting(facts: Facts, options: Options, lanes: int, ladder: rungs.Ladder) 
     )
     if has_base:
         chunk = _evenly(count, max(least_from_base(m, n), min(count // 16, 1024)))
+    if facts.is_sweep:
+        chunk = _evenly(count, max(chunk, int(ladder.chunks.sweep)))
     if facts.width:
         chunk = _evenly(count, min(chunk, max(16, int(ladder.chunks.doubles / facts.width))))
     is_ordered = is_warm and count > 2 and (m + 4) * (n + 4) >= ladder.ordering.cells
-    is_ordered &= facts.use is not Use.COLUMN_ENDS  # those come in an order of their own
+    is_ordered &= not (facts.use is Use.COLUMN_ENDS or facts.is_sweep)  # their own order is better
     is_quick = facts.is_base_given or seconds < ladder.compiled_loop.seconds
-    return Pivoting(tuple(workspaces), size, chunk, is_ordered, has_base, is_quick)
+    return Pivoting(tuple(workspaces), size, chunk, is_ordered, has_base, is_quick, facts.is_sweep)
 
 
 def cold_seconds(m: int, n: int) -> float:

@@ -62,8 +62,11 @@ class OneAtATime(Rung):
 class Dualising(Rung):
     cells: float = 30_000  # a smaller tableau is solved before its dual is set up
     share: float = 1 / 3  # the most columns, and cells, that the dual may have
-    kept_cells: float = 500_000  # up to here a kept tableau beats a cold start on the dual
-    EAGER: ClassVar[Numbers] = {"cells": 0, "share": inf, "kept_cells": 0}
+    kept_cells: float = (
+        500_000  # up to here a Solver's own tableau beats a new dual for each solve,
+    )
+    kept_share: float = 1 / 12  # and so does a larger one, unless the dual has at most this share
+    EAGER: ClassVar[Numbers] = {"cells": 0, "share": inf, "kept_cells": 0, "kept_share": inf}
     NEVER: ClassVar[Numbers] = {"cells": inf}
 
     def suits(self, shape: Shape, dual: Shape, options: Options) -> bool:
@@ -84,11 +87,12 @@ class Merging(Rung):
         return is_smaller and options.fits(*smaller)
 
 
-class Blocks(Rung):
+class Parts(Rung):
     cells: float = 100_000  # a smaller tableau is solved before its parts are set up
     share: float = 1 / 3  # the most cells that the parts may have together
-    lines: float = 24  # parts with fewer rows and columns are taken together
-    EAGER: ClassVar[Numbers] = {"cells": 0, "share": 1, "lines": 1}
+    lines: float = 8  # parts with fewer rows and columns are taken together
+    side: float = 63  # the most rows, or columns, of a part that is padded for a batch
+    EAGER: ClassVar[Numbers] = {"cells": 0, "share": 1, "lines": 1, "side": 3}
     NEVER: ClassVar[Numbers] = {"cells": inf}
 
 
@@ -182,9 +186,12 @@ class WorkingSet(Rung):
     ratio: float = 24  # if that is this many times the short side
     forced: float = 2  # lines that must be in the set, for each of the short side
     restless: float = 3  # percent of the columns that do not start at zero
-    kept_cells: float = 200_000  # up to here a Solver's tableau starts warm sooner than a scan ends
+    kept_cells: float = (
+        200_000  # up to here a Solver's tableau starts warm sooner than a scan ends,
+    )
+    kept_ratio: float = 256  # and so it does unless the long side is this many times the short
     EAGER: ClassVar[Numbers] = {
-        **{"rows": 0, "columns": 0, "ratio": 0, "kept_cells": 0},
+        **{"rows": 0, "columns": 0, "ratio": 0, "kept_cells": 0, "kept_ratio": 0},
         **{"forced": inf, "restless": inf},
     }
     NEVER: ClassVar[Numbers] = {"ratio": inf}
@@ -192,6 +199,9 @@ class WorkingSet(Rung):
     def may_suit(self, m: int, n: int) -> bool:
         least = self.rows if m > n else self.columns
         return m * n > 0 and max(m, n) >= max(least, self.ratio * min(m, n))
+
+    def may_be_kept(self, m: int, n: int) -> bool:
+        return m * n > self.kept_cells and max(m, n) >= self.kept_ratio * min(m, n)
 
 
 class Ordering(Rung):
@@ -213,9 +223,10 @@ class Facets(Rung):
 
 
 class Chunks(Rung):
+    sweep: float = 1024  # the problems of a chunk, if each is much nearer to the next than to most
     seconds: float = 0.004  # hides Python's cost, and keeps the threads evenly loaded
     doubles: float = 400_000  # the most that are made to put a chunk's vectors together
-    EAGER: ClassVar[Numbers] = {"seconds": 0}
+    EAGER: ClassVar[Numbers] = {"seconds": 0, "sweep": 0}
     NEVER: ClassVar[Numbers] = {}
 
 
@@ -240,7 +251,7 @@ class Ladder:
     one_at_a_time = OneAtATime()
     dualising = Dualising()
     merging = Merging()
-    blocks = Blocks()
+    blocks = Parts()
     kinks = Kinks()
     sifting = Sifting()
     copies = Copies()

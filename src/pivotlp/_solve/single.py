@@ -27,7 +27,7 @@ from ..records import (
 )
 from .reductions import Recall
 from .remarks import NO_ROOM, ROUNDED_POINT, describe_slight_conflict
-from .route import Use, choose, is_small
+from .route import Route, Use, choose, is_small
 from .workers import Worker
 
 
@@ -62,9 +62,14 @@ def in_floats(
         use = Use.ITERATES
     elif start is not None:
         use = Use.START
-    route = choose(lp, options, use, may_reduce=may_reduce)
+    recall = recall or Recall(start=start)
+    if recall.reduction and not options.disp and (known := recall.reduction.again(lp, options)):
+        route = Route(lp, reduction=known)
+    else:
+        route = choose(lp, options, use, may_reduce=may_reduce)
+    recall.reduction = route.reduction
     if route.reduction is not None:
-        answer = route.reduction.solve(_SmallerSolves(watch), recall or Recall(start=start))
+        answer = route.reduction.solve(_SmallerSolves(watch), recall)
         if options.ties and answer.status == OPTIMAL and _has_faint_duals(route.lp, answer):
             answer.status = NUMERICAL
         if answer.status != NUMERICAL or not options.fits(lp.m, lp.n):
@@ -98,8 +103,7 @@ class _SmallerSolves:
     ) -> Answer:
         return in_floats(lp, options, Use.BASIS, self.watch, start=start, may_reduce=may_reduce)
 
-    def each(self, batch: LP, answers: Answer) -> None:
-        options = Options()
+    def each(self, batch: LP, options: Options, answers: Answer) -> None:
         route = choose(batch, options, Use.ANSWERS, may_reduce=False)
         Worker(route, self.watch).solve(build.Job(batch, options, answers))
 

@@ -22,7 +22,7 @@ class Solve(Protocol):
         self, lp: LP, options: Options, *, start: Array | None = None, may_reduce: bool = False
     ) -> Answer: ...
 
-    def each(self, batch: LP, answers: Answer) -> None:
+    def each(self, batch: LP, options: Options, answers: Answer) -> None:
         """Many tiny problems, in float64 alone."""
 
 
@@ -32,6 +32,7 @@ class Recall:
 
     #: By which of the dual's limits are infinite, since a basis of another pattern may not unfold.
     dual_basis: dict[bytes, Array | None] = field(default_factory=dict)
+    reduction: Reduction | None = None  # the last one
     start: Array | None = None  # a basis that the caller has given
     groups: Groups | None = None
     guess: Guess | None = None
@@ -40,6 +41,10 @@ class Recall:
 class Reduction:
     name: str  # as the option disp shows it
     shape: tuple[int, int]  # of the tableau that it pivots on
+
+    def again(self, lp: LP, options: Options) -> Reduction | None:
+        """The same reduction of an edited problem, if that can be had with no new survey."""
+        return None
 
     def solve(self, solve: Solve, recall: Recall) -> Answer:
         """The checked answer to the caller's problem, with status 4 if the check refuses it."""

@@ -60,6 +60,10 @@ class Dualising(Reduction):
         self._folded = folded
         self.shape = shape
 
+    def again(self, lp: LP, options: Options) -> Dualising | None:
+        dual = find_dualising(lp, options) if lp.A is self._lp.A else None
+        return dual if dual is not None and dual.shape == self.shape else None
+
     def solve(self, solve: Solve, recall: Recall) -> Answer:
         """Bad numbers and crossed limits are seen by the check, with nothing proposed."""
         for _ in range(_MOST_ROUNDS):

@@ -5,8 +5,9 @@ residuals. The columns that join them are the core, and the rows that do are the
 core has values and the links have prices, each group is a tiny LP of its own.
 
 A group's variables are its own columns and then its rows' activities, so its equations are
-`core_part @ x + equations @ variables = 0`. The groups are padded to one shape, with columns that
-are fixed at zero and rows that have no limits. Arrays have the group as their first axis.
+`x @ core_part + equations @ variables = 0`. The groups are padded to one shape, with columns that
+are fixed at zero and rows that have no limits. Arrays have the group as their first axis, but for
+`core_part`, which has the core's columns before it.
 """
 
 from __future__ import annotations
@@ -18,11 +19,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._model.answer import Answer
+from ..._model.batches import positions_of
 from ..._model.lp import LP, Blocks
 from ..._model.matrix import Sparse
+from ..._model.options import Options
 from ..._model.tolerances import INFINITE_BOUND, SAFE_CONDITION
-from ...records import OPTIMAL, Array, Position
+from ...kernel.dispatch import build
+from ...records import OPTIMAL, Array
 from .. import rungs
+
+_USUAL = Options()
 
 
 class Guess(NamedTuple):
@@ -81,7 +87,7 @@ class Groups:
         (lines,) = (group_of >= 0).nonzero()
         self.variables[group_of[lines], place[lines] + width * (lines >= n)] = lines
 
-        self.core_part = np.zeros((count, height, len(self.core)))
+        self.core_part = np.zeros((len(self.core), count, height))
         self.equations = np.zeros((count, height, width + height))
         self.equations[:, :, width:] = -np.eye(height)
         self.core_links = np.zeros((len(self.links), len(self.core)))
@@ -90,29 +96,28 @@ class Groups:
         by_row, by_column = group_of[rows], group_of[A.columns]
         i, j = place[rows], place[A.columns]
         for array, group, is_there in (
-            (self.core_part, by_row, (by_row >= 0) & (by_column < 0)),
+            (self.core_part.transpose(1, 2, 0), by_row, (by_row >= 0) & (by_column < 0)),
             (self.equations, by_row, (by_row >= 0) & (by_column >= 0)),
             (self.own_links, by_column, (by_row < 0) & (by_column >= 0)),
             (self.core_links[None], 0 * by_row, (by_row < 0) & (by_column < 0)),
         ):
             array[group[is_there], i[is_there], j[is_there]] = A.values[is_there]
-        self.core_columns = np.ascontiguousarray(self.core_part.transpose(2, 0, 1))
         sizes = np.abs(self.core_part)
-        units = 1 / np.maximum(sizes.mean(axis=(0, 1)), 1e-100)
+        units = 1 / np.maximum(sizes.mean(axis=(1, 2)), 1e-100)
         #: How fast each row moves with the core, whatever the units of its columns.
-        self.speeds = np.einsum("gij,j->gi", sizes, units)
-        self.largest = sizes.max(axis=(0, 1), initial=0)
+        self.speeds = np.einsum("jgi,j->gi", sizes, units)
+        self.largest = sizes.max(axis=(1, 2), initial=0)
 
     @cached_property
     def _cosines(self) -> tuple[Array, Array]:
         """Between the core's columns; and for each, the first that is it or its negative."""
-        columns = self.core_columns.reshape(len(self.core), self.speeds.size)
+        columns = self.core_part.reshape(len(self.core), self.speeds.size)
         columns = columns / self.largest.clip(1e-300)[:, None]
         products = np.einsum("ik,jk->ij", columns, columns)
         lengths = np.sqrt(products.diagonal()).clip(1e-300)
         cosines, first = products / lengths / lengths[:, None], np.arange(len(lengths))
         for j, k in np.argwhere(np.tril(np.abs(cosines) > 1 - 1 / SAFE_CONDITION, -1)):
-            own, other = self.core_part[..., j], self.core_part[..., k]
+            own, other = self.core_part[j], self.core_part[k]
             if first[j] == j and np.array_equal(own, np.sign(cosines[j, k]) * other):
                 first[j] = first[k]
         return cosines, first
@@ -140,9 +145,8 @@ class Sample:
     def __init__(self, lp: LP, groups: Groups, chosen: Array | slice) -> None:
         variables, width = groups.variables[chosen], groups.width
         self.count, self.width = len(variables), width
-        self.core_part, self.equations = groups.core_part[chosen], groups.equations[chosen]
-        columns = np.ascontiguousarray(groups.core_columns[:, chosen])
-        self.core_columns = columns.reshape(len(columns), self.equations[:, :, 0].size)
+        self.core_part = np.ascontiguousarray(groups.core_part[:, chosen])
+        self.equations = groups.equations[chosen]
         self.speeds = groups.speeds[chosen]
         c = np.concatenate([-lp.c if lp.maximize else lp.c, np.zeros(lp.m + 1)])
         self.core_sums = np.vstack([c[groups.core], groups.core_links])
@@ -161,16 +165,23 @@ class Sample:
     def prices(self, weights: Array) -> Array:
         return np.asarray(np.einsum("gkv,k->gv", self.own_sums, weights))
 
-    def pushed(self, x: Array) -> Array:
-        """What the core adds to each row."""
-        return np.asarray(np.einsum("gij,j->gi", self.core_part, x))
+    @property
+    def core_columns(self) -> Array:
+        return self.core_part.reshape(len(self.core_part), self.speeds.size)
+
+    def pushed(self, x: Array) -> tuple[Array, Array]:
+        """What the core adds to each row, and the length of that sum's terms as a vector."""
+        sums, squares = build.price_columns(
+            self.core_columns, np.zeros(self.speeds.size), -x, x * x
+        )
+        return sums.reshape(self.speeds.shape), np.sqrt(squares).reshape(self.speeds.shape)
 
     def best_positions(
-        self, guess: Guess, solve_each: Callable[[LP, Answer], None]
+        self, guess: Guess, solve_each: Callable[[LP, Options, Answer], None]
     ) -> tuple[Array, Array]:
         """Each group's optimal basis by that guess, and whether it has one."""
         width, height = self.width, self.equations.shape[1]
-        pushed = self.pushed(guess.x)
+        pushed = self.pushed(guess.x)[0]
         lower, upper = self.lower.copy(), self.upper.copy()
         lower[:, width:] -= pushed
         upper[:, width:] -= pushed
@@ -184,15 +195,5 @@ class Sample:
             lead=(self.count,),
         )
         found = Answer(height, width, self.count, {"x", "activities", "basic"})
-        solve_each(tiny, found)
-        values = np.hstack([found.x, found.activities])
-        is_low = np.abs(values - lower) <= np.abs(upper - values)
-        positions = np.where(is_low, np.int8(Position.LOWER), np.int8(Position.UPPER))
-        positions[np.isinf(lower) & np.isinf(upper)] = Position.ZERO
-        is_basic = np.zeros((self.count, width + 1), bool)  # the lists are padded with -1
-        is_tight = np.zeros((self.count, height + 1), bool)
-        is_optimal = found.statuses == OPTIMAL
-        np.put_along_axis(is_basic, np.where(is_optimal[:, None], found.basic, -1), True, 1)
-        np.put_along_axis(is_tight, np.where(is_optimal[:, None], found.tight, -1), True, 1)
-        positions[np.hstack([is_basic[:, :-1], ~is_tight[:, :-1]])] = Position.BASIC
-        return positions, is_optimal
+        solve_each(tiny, _USUAL, found)
+        return positions_of(found, lower, upper), found.statuses == OPTIMAL

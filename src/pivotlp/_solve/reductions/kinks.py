@@ -17,6 +17,7 @@ from ..._model.answer import Answer
 from ..._model.lp import LP
 from ..._model.matrix import Sparse
 from ..._model.options import Options
+from ..._model.read import are_finite
 from ..._model.tolerances import CLEAR_GAP, PIVOTING_NOISE, SAFE_CONDITION, SUM_ROUNDING
 from ...kernel.dispatch import build
 from ...records import INFEASIBLE, LIMIT, NUMERICAL, OPTIMAL, UNBOUNDED, Array, Position
@@ -94,7 +95,7 @@ class _Held:
         return np.asarray(np.einsum("gbi,gi->gb", np.abs(self.inverses), sizes))
 
     def basic_values(self, x: Array, is_ray: bool = False) -> Array:
-        pushed = self.sample.pushed(x) + (0 if is_ray else self.rest)
+        pushed = self.sample.pushed(x)[0] + (0 if is_ray else self.rest)
         return np.asarray(-np.einsum("gbi,gi->gb", self.inverses, pushed))
 
     def duals(self, weights: Array) -> Array:
@@ -102,9 +103,11 @@ class _Held:
         return np.where(self.is_basic[:, self.sample.width :], 0, duals)
 
     def breaks_bounds(self, x: Array, is_ray: bool = False) -> Array:
-        values, lower, upper = self.basic_values(x, is_ray), self.lower, self.upper
-        terms = np.einsum("gij,j->gi", np.abs(self.sample.core_part), np.abs(x))
-        terms += np.abs(self.rest) * (not is_ray)
+        (pushed, terms), lower, upper = self.sample.pushed(x), self.lower, self.upper
+        if not is_ray:
+            pushed += self.rest
+            terms += np.abs(self.rest)
+        values = -np.einsum("gbi,gi->gb", self.inverses, pushed)
         if is_ray:
             lower, upper = (np.where(np.isinf(side), side, 0) for side in (lower, upper))
         excess = np.maximum(lower - values, values - upper)
@@ -123,10 +126,11 @@ class _Held:
         """Each sum's coefficients in the core, and the links' limits, without those groups."""
         sample, multipliers = self.sample, self.multipliers * is_outside[:, None, None]
         coefficients, terms = sample.core_sums.copy(), np.abs(sample.core_sums)
-        for k in np.flatnonzero(multipliers.any(axis=(0, 2))) if coefficients.size else ():
-            own = multipliers[:, k].ravel()
-            coefficients[k] -= build.exact_product(sample.core_columns, own)
-            terms[k] += np.einsum("jg,g->j", np.abs(sample.core_columns), np.abs(own))
+        for k in range(len(coefficients)):
+            if (own := multipliers[:, k].ravel()).any():
+                sums, sizes = build.exact_product(sample.core_columns, own)
+                coefficients[k] -= sums
+                terms[k] += sizes
 
         resting = self.resting * is_outside[:, None]
         parts = np.dstack(
@@ -176,6 +180,9 @@ class Kinks(Reduction):
         #: The cells that one scan reads.
         self.scanned = outline.groups * outline.height * (len(outline.core) + 1)
 
+    def again(self, lp: LP, options: Options) -> Kinks | None:
+        return Kinks(lp, options, self._outline) if lp.A is self._lp.A else None
+
     def _set_size(self, count: int) -> int:
         """A sample's error falls with its square root, so about this many groups change sides."""
         joints = len(self._outline.core) + len(self._outline.links)
@@ -184,10 +191,11 @@ class Kinks(Reduction):
     def solve(self, solve: Solve, recall: Recall) -> Answer:
         lp, self._solve, self._nit = self._lp, solve, 0
         proposer = build.Proposer(build.Job(lp, self._options), has_summed_costs=True)
+        is_new = recall.groups is None or recall.groups.matrix is not lp.A
         is_crossed = (lp.lower > lp.upper).any() or (lp.row_lower > lp.row_upper).any()
-        if is_crossed or not (np.isfinite(lp.c).all() and np.isfinite(lp.A.values).all()):
+        if is_crossed or not (are_finite(lp.c) and (not is_new or are_finite(lp.A.values))):
             return proposer.judge(NUMERICAL, 0)  # the check knows what to say of these
-        if recall.groups is None or recall.groups.matrix is not lp.A:
+        if recall.groups is None or is_new:
             recall.groups, recall.guess = Groups(lp.A, self._outline), None
         self._groups = recall.groups
         try:
@@ -196,10 +204,7 @@ class Kinks(Reduction):
                 self._propose(proposer, found)
         except _Stop as stop:
             return proposer.judge(stop.args[0], self._nit)
-        except (
-            build.NotFinite,
-            np.linalg.LinAlgError,
-        ):  # a sum has overflowed, or a basis is singular
+        except (build.NotFinite, np.linalg.LinAlgError):  # an overflow, or a singular basis
             return proposer.judge(NUMERICAL, self._nit)
         if found.answer.status == OPTIMAL:
             recall.guess = found.guess
@@ -369,7 +374,8 @@ def _set_problem(held: _Held, is_outside: Array) -> LP:
     top = np.hstack([coefficients, own_sums])
 
     link, column = top[1:].nonzero()
-    in_groups = np.dstack([sample.core_part[members], sample.equations[members, :, :width]])
+    of_core = sample.core_part[:, members].transpose(1, 2, 0)
+    in_groups = np.dstack([of_core, sample.equations[members, :, :width]])
     group, i, j = in_groups.nonzero()
     A = Sparse.from_entries(
         (sums - 1 + count * height, top.shape[1]),

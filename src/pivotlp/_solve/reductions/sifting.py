@@ -95,7 +95,7 @@ class Sifting(Reduction):
             members = np.flatnonzero(chosen)
             x[members] = 0
             start = np.concatenate([positions[members], positions[n:]])
-            answer = self._solve_on(solve, members, 1, build.exact_product(A, x), start)
+            answer = self._solve_on(solve, members, 1, build.exact_product(A, x)[0], start)
             nit += answer.nit
             are_too_few = answer.status == INFEASIBLE
             if are_too_few and count < n // 2:

@@ -1,4 +1,4 @@
-# The passes of _solve/reductions/sifting.py over a very wide dense matrix.
+# The passes of _solve/reductions over a very wide dense matrix.
 #
 # NumPy would give such products to its BLAS, whose threads then spin on the other cores.
 
@@ -34,18 +34,23 @@ def price_columns(cnp.ndarray A not None, c, duals, weights):
 
 
 def exact_product(cnp.ndarray A not None, x):
-    """A x, rounded once: a long plain sum of like terms would lose more than the check allows."""
+    """A x, rounded once, and the sizes of its sums. A long plain sum would lose too much."""
     cdef Index m = len(A), n = len(x), i, k
     cdef const double* entries = floats(A, m * n)
     cdef const double* point = floats(x, n)
-    found = zeros(m)
-    cdef double* totals = floats(found, m)
-    cdef vec high, low
+    found = zeros(m), zeros(m)
+    cdef double* totals = floats(found[0], m)
+    cdef double* sizes = floats(found[1], m)
+    cdef vec high, low, size, entry, value
     with nogil:
         for i in range(m):
-            high = low = vzero()
+            high = low = size = vzero()
             for k in range(vectors_for(n)):
                 prefetch(entries + i * n + k * WIDTH + STRIP)
-                add_exactly(&high, &low, load_part(entries + i * n, n, k), load_part(point, n, k))
+                entry = load_part(entries + i * n, n, k)
+                value = load_part(point, n, k)
+                add_exactly(&high, &low, entry, value)
+                size = vadd(size, vabs(vmul(entry, value)))
             totals[i] = exact_total(high, low, 0)
+            sizes[i] = hsum(size)
     return found
