@@ -1,10 +1,12 @@
-# The degeneracy handler. A pivot whose gap is within the tolerance is a stall.
+# The degeneracy handler. A pivot whose gap is within a few tolerances is a stall: Harris's test
+# lets others overshoot by one each time, which can undo what so short a step gains.
 #
 # Harris's test settles most ties. After a run of stalls the values (primal) or the reduced costs
 # (dual) are nudged off their limits, which amounts to a slightly different right-hand side or
 # objective; recomputing them from T undoes it. Bland's rule comes last.
 
 cdef enum:
+    STALL_TOLERANCES = 8    # the least nudge is a little more
     STALLS_TO_PERTURB = 6   # shorter runs are common and end by themselves
     STALLS_TO_BLAND = 600   # a hundred perturbations have not helped
     REMOVALS_TO_BLAND = 8   # by then the perturbation has shrunk to the tolerance
@@ -50,8 +52,8 @@ cdef inline void reset_stalls(Lp* lp) noexcept nogil:
     lp.bland = lp.settings.pricing == BLAND or lp.removals >= REMOVALS_TO_BLAND
 
 
-cdef inline void note_step(Lp* lp, bint stalled, bint dual) noexcept nogil:
-    if not stalled:
+cdef inline void note_step(Lp* lp, double gap, bint dual) noexcept nogil:
+    if gap > STALL_TOLERANCES * (lp.dual_tolerance if dual else lp.primal_tolerance):
         reset_stalls(lp)
         return
     lp.stalls += 1

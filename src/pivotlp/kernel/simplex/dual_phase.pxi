@@ -92,5 +92,5 @@ cdef void dual_phase_one(Lp* lp, bint is_lifting) noexcept nogil:
             if entering.gap < 0:
                 nonbasic.cost[column] = 0  # overshot earlier; a step back would undo others
             exchange(lp, row, column, (bound - basic.value[row]) / basic.slice[row], bound)
-            note_step(lp, entering.gap <= lp.dual_tolerance, True)
+            note_step(lp, entering.gap, True)
             count_iteration(lp)

@@ -32,7 +32,7 @@ cdef inline bint primal_step(
         nonbasic.penalty[column] -= basic.penalty[row]
         basic.penalty[row] = 0
     exchange(lp, row, column, direction * step, basic.upper[row] if to_upper else basic.lower[row])
-    note_step(lp, gap <= lp.primal_tolerance, False)
+    note_step(lp, gap, False)
     count_iteration(lp)
     return True
 

@@ -254,15 +254,11 @@ cdef inline Choice dual_column(
     cdef Side* side = &lp.nonbasic
     cdef double turn = 0
     cdef Index column
-    cdef Choice choice
-    if lp.state.boxed and lp.settings.pricing != BLAND:
-        measure(lp, True, costs, direction)
-        column = long_step(lp, side, shortfall - lp.primal_tolerance, lp.dual_tolerance, &turn)
-        choice = choice_of(lp, side, column, turn)
-        # Bland's rule is needed only for a step that gains nothing, and cannot pass a breakpoint.
-        if not lp.bland or choice.gap > 0:
-            return choice
-    return first_block(lp, True, costs, direction, lp.dual_tolerance)
+    if lp.bland or not lp.state.boxed:
+        return first_block(lp, True, costs, direction, lp.dual_tolerance)
+    measure(lp, True, costs, direction)
+    column = long_step(lp, side, shortfall - lp.primal_tolerance, lp.dual_tolerance, &turn)
+    return choice_of(lp, side, column, turn)
 
 
 cdef inline void flip_passed(Lp* lp, double direction, double turn, double* move) noexcept nogil:
