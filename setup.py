@@ -20,7 +20,6 @@ KERNEL = "src/pivotlp/kernel"
 PLAIN_MODULES = [
     "pivotlp.cython_api",
     "pivotlp._analysis._ranges",
-    "pivotlp._analysis._rates",
     "pivotlp._model._sparse",
     "pivotlp._model.answer",
     "pivotlp._model.lp",

@@ -71,7 +71,7 @@ def test_an_end_of_a_range_that_is_not_sure_is_nan(monkeypatch):
         warnings.simplefilter("ignore", PivotLPWarning)
         found = solve(as_problem(**item(fit(design, y, "minimax"), 0)))
     exact = found.ranging()
-    monkeypatch.setattr("pivotlp._analysis.exact_rates.BUDGET", 0)
+    monkeypatch.setattr("pivotlp._analysis.ranging.BUDGET", 0)
     with pytest.warns(PivotLPWarning, match="NaN"):
         rough = found.ranging()
     for own, true in zip(rough, exact, strict=True):

@@ -79,7 +79,7 @@ def test_every_chunk_starts_from_the_solvers_tableau():
     solver = Solver(problem)
     solver.solve()
     with counting() as counts:
-        found = solver.solve_batch(c=problem.c * np.linspace(1, 2, 900)[:, None], workers=2)
+        found = solver.solve_batch(c=problem.c * np.random.default_rng(0).uniform(1, 2, (900, 1)), workers=2)
     assert counts["cold_starts"] == found.nit.max() == 0 and counts["base_starts"] > 1
 
 
@@ -168,6 +168,17 @@ def test_redundant_rows_agree_with_exact_arithmetic(problem):
             Solver(problem).redundant_rows()
 
 
+@pytest.fixture(params=["as a small problem", "as a large sparse one"])
+def each_search(request):
+    eager = {
+        name: getattr(rungs.ladder, name).EAGER for name in ("sparsity", "merging", "presolve")
+    }
+    numbers = eager | {"facets": {"sparse_cells": 0}, "fast_path": rungs.FastPath.NEVER}
+    with rungs.tuned(**numbers if "sparse" in request.param else {}):
+        yield
+
+
+@pytest.mark.usefixtures("each_search")
 @pytest.mark.parametrize("seed", range(12))
 def test_redundant_rows_of_degenerate_polytopes(seed):
     rng = np.random.default_rng(seed)
@@ -198,6 +209,18 @@ def test_the_facets_of_a_polytope_are_the_vertices_of_its_polar(m, n, shift):
     assert found.tolist() == (hull.fun <= 1).tolist() and 0 < found.sum() < m
 
 
+@pytest.mark.usefixtures("each_search")
+@pytest.mark.parametrize("seed", range(20))
+def test_redundant_bounds_and_balances_of_a_flux_polytope(seed):
+    rng = np.random.default_rng(seed)
+    S = rng.integers(-1, 2, (4, 7)) * (rng.random((4, 7)) < 0.5)
+    A = np.vstack([S, S[:1] + S[1:2], np.identity(7), -np.identity(7)])
+    upper = np.r_[np.zeros(5), rng.choice([1, 10], 7), rng.choice([0, 10], 7)]
+    problem = Problem(np.zeros(7), A, np.repeat([0, -INF], [5, 14]), upper, None, None)
+    assert Solver(problem).redundant_rows().tolist() == exactly_redundant(problem).tolist()
+
+
+@pytest.mark.usefixtures("each_search")
 @pytest.mark.parametrize("gap", [1e-6, 0, -1e-6])
 def test_a_row_that_barely_cuts_or_misses_a_corner(gap):
     A = np.vstack([np.identity(3), -np.identity(3), np.ones(3)])
@@ -255,6 +278,7 @@ def test_a_small_change_of_a_polytope_needs_at_most_the_solve_for_an_inner_point
     assert counts["cold_starts"] + counts["warm_starts"] <= 1
 
 
+@pytest.mark.usefixtures("each_search")
 @pytest.mark.parametrize("limits", [(INF, INF), (-INF, -INF)])
 def test_a_row_that_no_point_can_meet_is_not_redundant(limits):
     lower, upper = np.c_[[-1, 1], limits]
@@ -262,6 +286,7 @@ def test_a_row_that_no_point_can_meet_is_not_redundant(limits):
         Solver(Problem([0, 0], np.identity(2), lower, upper, None)).redundant_rows()
 
 
+@pytest.mark.usefixtures("each_search")
 @pytest.mark.parametrize("angle", [1e-2, 1e-4, 1e-6])
 @pytest.mark.parametrize("gap", [1e-4, -1e-4])
 def test_a_row_near_the_tip_of_a_thin_wedge(angle, gap):
@@ -270,6 +295,7 @@ def test_a_row_near_the_tip_of_a_thin_wedge(angle, gap):
     assert found.tolist() == [False, False, gap > 0]
 
 
+@pytest.mark.usefixtures("each_search")
 @pytest.mark.parametrize("units", [False, True])
 @pytest.mark.parametrize("far", [np.inf, 1e15])
 def test_rows_through_the_origin_are_judged_as_anywhere_else(far, units):

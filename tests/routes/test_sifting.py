@@ -85,7 +85,7 @@ def test_the_passes_over_the_matrix(n):
     np.testing.assert_array_equal(dispatch.build.price_columns(A, c, y, None)[0], reduced)
     A[:, -1] -= A @ x / x[-1] * (1 - 1e-9)  # a plain sum would now lose nine digits
     sums = [float(sum(Fraction(a) * Fraction(b) for a, b in zip(r, x, strict=True))) for r in A]
-    np.testing.assert_allclose(dispatch.build.exact_product(A, x), sums, 1e-15)
+    np.testing.assert_allclose(dispatch.build.exact_product(A, x)[0], sums, 1e-15)
 
 
 def test_columns_that_rest_at_zero_are_left_to_a_working_set(capsys):

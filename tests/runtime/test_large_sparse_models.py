@@ -56,9 +56,12 @@ def test_sparse_rows_and_columns_are_added_as_they_are():
 
 def test_ranging_obeys_max_memory():
     chain = Problem(np.ones(1001), sparse.eye(1000, 1001, k=1) - sparse.eye(1000, 1001), 1, 1)
+    assert peak_bytes(solve(chain).ranging) < 2e6
+    rng = np.random.default_rng(0)
+    dense = Problem(-rng.random(400), rng.random((200, 400)), None, 1)
     with pytest.raises(TooLargeError, match="ranging"):
-        solve(chain, options={"max_memory": 20e6}).ranging()
-    assert peak_bytes(solve(chain, options={"max_memory": 125e6}).ranging) < 125e6
+        solve(dense, options={"max_memory": 2e6}).ranging()
+    assert peak_bytes(solve(dense, options={"max_memory": 5e6}).ranging) < 5e6
 
 
 def test_a_cvxpy_batch_stays_sparse():

@@ -1,6 +1,13 @@
-from ..records import Array
-from .rates import Rates
+from collections.abc import Callable
 
-def ranges(
-    rates: Rates, positions: Array, lower: Array, upper: Array, n: int
-) -> tuple[Array, Array]: ...
+from .._model.lp import LP
+from ..records import Array
+
+class Ranger:
+    def __init__(
+        self, lp: LP, positions: Array, max_memory: float, refusal: Callable[[], Exception]
+    ) -> None: ...
+    def correct(
+        self, values: Array, reduced_costs: Array, exact_column: Callable[[int], Array]
+    ) -> None: ...
+    def ranges(self) -> tuple[Array, Array, bool]: ...

@@ -1,66 +1,415 @@
-"""The ends of each range, from the tableau of an optimal basis. See ranging.py."""
+"""The ends of each range, from the tableau of an optimal basis. See ranging.py.
 
-from libc.math cimport INFINITY, fabs
+The tableau is never stored. Its columns are solved for a panel at a time, each with an estimate of
+its errors, and narrow the ranges at once. An entry that is in doubt narrows only a second set of
+ranges, as far as it might. So a range is unsure only if such an entry could decide it.
+"""
 
-import numpy as np
+cimport cython
+cimport numpy as cnp
+from cpython.exc cimport PyErr_CheckSignals
+from cpython.pyport cimport PY_SSIZE_T_MAX
+from libc.math cimport INFINITY, NAN, fabs, sqrt
+from libc.stdint cimport uint64_t
+from libc.string cimport memcpy, memset
+
+from pivotlp._model.lp cimport LP, Entries
+
+from pivotlp._model import tolerances
+
+cnp.import_array()
 
 ctypedef Py_ssize_t Index
 
 cdef enum:  # in the order of records.Position
     BASIC, AT_LOWER, AT_UPPER
 
+include "_panels.pxi"
+include "_order.pxi"
+include "_factors.pxi"
 
-cdef inline void narrow(double* ends, double rate, const double* room) noexcept:
+cdef double INFINITE_BOUND = tolerances.INFINITE_BOUND
+cdef double ORDINARY_STEP = tolerances.ORDINARY_STEP
+cdef double PRODUCT_ROUNDING = tolerances.PRODUCT_ROUNDING
+cdef double SURE_SHARE = tolerances.SURE_SHARE
+cdef double NOISE_SHARE = tolerances.NOISE_SHARE
+cdef double ROUND_OFF_SHARE = tolerances.ROUND_OFF_SHARE
+cdef double ESTIMATE_LEEWAY = tolerances.ESTIMATE_LEEWAY
+
+
+cdef struct Interval:
+    double low, high
+
+
+cdef Interval EVERYTHING = Interval(-INFINITY, INFINITY)
+
+
+cdef struct Ends:
+    Interval sure   # the steps that the sure entries allow,
+    Interval risky  # and that the others allow at worst
+
+
+cdef struct Variable:
+    double cost, value, reduced_cost
+    double value_error, cost_error  # zero if they are too small to matter
+    Interval limits
+    Interval room  # for the change of its value if it is basic, and else of its reduced cost
+    Ends ends      # for the change of its cost if it is basic, and else of its value
+    bint is_in_doubt  # whether its column of the tableau has an entry that is
+
+
+cdef struct Rate:
+    # An entry of the tableau, in the caller's units.
+    Variable* basic
+    int lane
+    double value, error
+
+
+cdef inline void narrow(Interval* steps, double rate, Interval room) noexcept:
     """Keep the steps t for which t * rate stays within `room`, which holds zero."""
-    cdef double low = room[rate < 0], high = room[rate > 0], size = fabs(rate)
+    cdef double size = fabs(rate)
+    cdef double below = -room.low if rate > 0 else room.high
+    cdef double above = room.high if rate > 0 else -room.low
     # Most limits are far from the nearest, which a product shows sooner than a quotient.
-    if rate and fabs(low) <= 2 * size * -ends[0]:
-        ends[0] = max(ends[0], low / rate)
-    if rate and fabs(high) <= 2 * size * ends[1]:
-        ends[1] = min(ends[1], high / rate)
+    if rate and below <= 2 * size * -steps.low:
+        steps.low = max(steps.low, -below / size)
+    if rate and above <= 2 * size * steps.high:
+        steps.high = min(steps.high, above / size)
 
 
-def ranges(
-    rates, const signed char[:] positions, const double[:] lower, const double[:] upper, Index n
-):
-    """The changes that each column's cost can take, and the values that each row's limit can."""
-    cdef const Index[:] basic = rates.basic.astype(np.intp), outer = rates.outer.astype(np.intp)
-    cdef const Index[:] local = rates.local.astype(np.intp), owners = rates.owners.astype(np.intp)
-    cdef const double[:, :] T = rates.T
-    cdef const double[:] entries = rates.entries, reduced = rates.reduced_costs
-    cdef const double[:] values = np.clip(rates.values, lower, upper)
-    found = np.empty((3, len(positions), 2))
-    cdef double[:, ::1] costs = found[0], room = found[1], limits = found[2]
-    cdef double least, most, rate
-    cdef bint is_fixed
-    cdef Index i, j, k
-    # Optimality holds each reduced cost in an interval, and feasibility each basic value.
-    for k in range(len(positions)):
-        is_fixed = lower[k] == upper[k]
-        least = -INFINITY if is_fixed or positions[k] == AT_UPPER or not positions[k] else 0
-        most = INFINITY if is_fixed or positions[k] == AT_LOWER or not positions[k] else 0
-        rate = min(max(reduced[k], least), most)
-        costs[k, 0], costs[k, 1] = least - rate, most - rate
-        room[k, 0], room[k, 1] = lower[k] - values[k], upper[k] - values[k]
-        limits[k, 0], limits[k, 1] = -INFINITY, INFINITY
-    # A basic cost moves a row of reduced costs, and an active limit a column of values.
-    for i in range(len(basic)):
-        for j in range(len(outer)):
-            narrow(&costs[basic[i], 0], T[i, j], &costs[outer[j], 0])
-            narrow(&limits[outer[j], 0], T[i, j], &room[basic[i], 0])
-    for k in range(len(local)):
-        narrow(&costs[owners[k], 0], entries[k], &costs[local[k], 0])
-        narrow(&limits[local[k], 0], entries[k], &room[owners[k], 0])
-    for k in range(n, len(positions)):
-        least, most = values[k] + limits[k, 0], values[k] + limits[k, 1]
-        is_fixed = lower[k] == upper[k]
-        if positions[k] == AT_LOWER:
-            most = most if is_fixed else min(most, upper[k])
-        elif positions[k] == AT_UPPER:
-            least = least if is_fixed else max(least, lower[k])
-        elif upper[k] < INFINITY:
-            least, most = values[k], values[k] if is_fixed else INFINITY
+cdef inline void narrow_ends(
+    Ends* ends, double rate, double error, Interval room, double room_error
+) noexcept:
+    if error == 0 and room_error == 0:
+        narrow(&ends.sure, rate, room)
+    elif not fabs(rate) + error + room_error < INFINITY:
+        ends.risky = Interval(NAN, NAN)
+    elif ends.risky.low == ends.risky.low:
+        room = Interval(min(0.0, room.low + 8 * room_error), max(0.0, room.high - 8 * room_error))
+        narrow(&ends.risky, rate - 8 * error, room)
+        narrow(&ends.risky, rate + 8 * error, room)
+
+
+cdef inline Interval known_ends(Ends ends) noexcept:
+    return Interval(
+        ends.sure.low if ends.risky.low <= ends.sure.low else NAN,
+        ends.sure.high if ends.risky.high >= ends.sure.high else NAN,
+    )
+
+
+cdef inline double if_rough(double error, double number) noexcept:
+    return 0 if error <= SURE_SHARE * (fabs(number) + 1) else error if error > 0 else INFINITY
+
+
+cdef inline double jitter(Index place) noexcept:
+    """What rounding may have done to an entry, as a share of it. It only looks random."""
+    cdef uint64_t bits = (<uint64_t>place + 1) * 0x9E3779B97F4A7C15ULL
+    bits = (bits ^ (bits >> 29)) * 0x9E3779B97F4A7C15ULL
+    return PRODUCT_ROUNDING * (1 + (bits >> 40) / 16777216.0) * (<int>(bits >> 38 & 2) - 1)
+
+
+@cython.final
+cdef class Ranger(Factors):
+    """Ranger(lp, positions, max_memory, refusal)"""
+
+    cdef bint maximize
+    cdef const signed char* positions
+    cdef Variable* variables
+    cdef Interval* given    # the limits, with their stand-ins for infinity
+    cdef double* largest    # by row: its largest entry
+    cdef Lines jittered     # `columns`, with each entry's rounding in its place
+    cdef Panel found, errors
+    cdef Rate* rates
+
+    def __init__(self, LP lp not None, cnp.ndarray positions not None, max_memory, refusal):
+        cdef Index m = lp.m, n = lp.n, i, k
+        self.m = m
+        self.n = n
+        self.maximize = lp.maximize
+        self.memory_left = max_memory
+        self.refusal = refusal
+        self.blocks = [cnp.PyArray_FROM_OTF(positions, cnp.NPY_INT8, cnp.NPY_ARRAY_IN_ARRAY)]
+        if cnp.PyArray_SIZE(positions) != n + m:
+            raise ValueError("the basis does not have the shape of the problem")
+        self.positions = <signed char*>cnp.PyArray_DATA(self.blocks[0])
+        self.read_vectors(lp)
+
+        cdef Lines rows = self.rows_of(lp.A)
+        self.largest = self.doubles(m)
+        for i in range(m):
+            for k in range(rows.start[i], rows.start[i + 1] - 1):
+                self.largest[i] = max(self.largest[i], fabs(rows.entry[k].value))
+        self.unit = self.doubles(n + m)
+        self.scale(&rows)
+        self.columns = self.transposed(&rows, m, n + m)
+        self.factorise(&rows, self.positions)
+        self.jittered = Lines(self.columns.start, rows.entry, 0, 0)  # the rows are done with
+        for k in range(self.columns.count):
+            self.jittered.entry[k] = self.columns.entry[k]
+            self.jittered.entry[k].value *= jitter(k)
+        self.found = Panel(self.doubles(m * PANEL), self.new_marks())
+        self.errors = Panel(self.doubles(m * PANEL), self.new_marks())
+        self.rates = <Rate*>self.allocate(m * PANEL * sizeof(Rate))
+
+        self.find_values()
+        self.find_ends(None)
+
+    cdef read_vectors(self, LP lp):
+        given = lp.c, lp.lower, lp.upper, lp.row_lower, lp.row_upper
+        vectors = [contiguous(own) for own in given]
+        cdef (const double*)[5] numbers
+        cdef Index n = self.n, side, place, k
+        for k in range(5):
+            if cnp.PyArray_SIZE(vectors[k]) != (n if k < 3 else self.m):
+                raise ValueError("a vector does not have the shape of the problem")
+            numbers[k] = <double*>cnp.PyArray_DATA(vectors[k])
+        self.variables = <Variable*>self.allocate((n + self.m) * sizeof(Variable))
+        self.given = <Interval*>self.allocate((n + self.m) * sizeof(Interval))
+        for k in range(n + self.m):
+            side = 1 if k < n else 3
+            place = k if k < n else k - n
+            self.given[k] = Interval(numbers[side][place], numbers[side + 1][place])
+            if k < n:
+                self.variables[k].cost = -numbers[0][k] if self.maximize else numbers[0][k]
+            if self.positions[k] == AT_LOWER:
+                self.variables[k].value = self.given[k].low
+            elif self.positions[k] == AT_UPPER:
+                self.variables[k].value = self.given[k].high
+
+    # --- The tableau
+
+    cdef inline void move(
+        self, Panel* panel, const Lines* columns, Index variable, int lane, double amount
+    ) noexcept:
+        """Add to a right-hand side what moving a nonbasic variable asks of the basic ones."""
+        cdef Index k
+        for k in range(columns.start[variable], columns.start[variable + 1]):
+            panel.numbers[columns.entry[k].place * PANEL + lane] -= amount * columns.entry[k].value
+            mark(&panel.marks, columns.entry[k].place)
+
+    cdef void solve_with_errors(self) noexcept:
+        """Both panels start with the right-hand sides. The errors are those that the residuals
+        and a rounding of every entry of the basis would cause."""
+        cdef Index step = -1
+        self.solve(&self.found)
+        while (step := mark_after(&self.found.marks, step)) >= 0:
+            subtract_line(
+                &self.errors, &self.columns, self.basic[step], self.found.numbers + step * PANEL
+            )
+        while (step := mark_after(&self.found.marks, step)) >= 0:
+            subtract_line(
+                &self.errors, &self.jittered, self.basic[step], self.found.numbers + step * PANEL
+            )
+        self.solve(&self.errors)
+
+    cdef void find_values(self) noexcept:
+        cdef Variable* own
+        cdef double unit
+        cdef Index step, k
+        if self.is_singular:
+            return
+        for k in range(self.n + self.m):
+            own = self.variables + k
+            if own.value != 0:
+                self.move(&self.found, &self.columns, k, 0, own.value / self.unit[k])
+                self.move(&self.errors, &self.columns, k, 0, own.value / self.unit[k])
+        self.solve_with_errors()
+        for step in range(self.m):
+            own = self.variables + self.basic[step]
+            unit = self.unit[self.basic[step]]
+            own.value = unit * self.found.numbers[step * PANEL]
+            own.value_error = if_rough(unit * fabs(self.errors.numbers[step * PANEL]), own.value)
+        clear_panel(&self.found)
+        clear_panel(&self.errors)
+
+    cdef Index list_rates(self, const Index* nonbasic, int lanes) noexcept:
+        """Of those variables' columns, without the entries that are only noise."""
+        cdef double[PANEL] beside, per_unit
+        cdef const double* numbers
+        cdef const double* errors
+        cdef double size, error, unit
+        cdef Index count = 0, step = -1
+        cdef int lane
+        for lane in range(lanes):
+            self.move(&self.found, &self.columns, nonbasic[lane], lane, 1)
+            self.move(&self.errors, &self.columns, nonbasic[lane], lane, 1)
+            per_unit[lane] = 1 / self.unit[nonbasic[lane]]
+        self.solve_with_errors()
+        memset(beside, 0, sizeof(beside))
+        while (step := mark_after(&self.found.marks, step)) >= 0:
+            for lane in range(PANEL):
+                beside[lane] = max(beside[lane], fabs(self.found.numbers[step * PANEL + lane]))
+        while (step := mark_after(&self.found.marks, step)) >= 0:
+            numbers = self.found.numbers + step * PANEL
+            errors = self.errors.numbers + step * PANEL
+            unit = self.unit[self.basic[step]]
+            for lane in range(lanes):
+                size = fabs(numbers[lane])
+                error = fabs(errors[lane])
+                if size <= ROUND_OFF_SHARE * ROUND_OFF_SHARE * ESTIMATE_LEEWAY * beside[lane]:
+                    if error <= NOISE_SHARE * beside[lane]:  # the estimate's own noise is as large
+                        continue
+                elif error <= SURE_SHARE * size:
+                    error = 0
+                elif size <= ROUND_OFF_SHARE * beside[lane] and error <= NOISE_SHARE * beside[lane]:
+                    continue
+                elif size <= ESTIMATE_LEEWAY * error and size + error <= NOISE_SHARE * beside[lane]:
+                    continue
+                self.rates[count] = Rate(
+                    self.variables + self.basic[step], lane,
+                    numbers[lane] * unit * per_unit[lane], error * unit * per_unit[lane],
+                )
+                count += size != 0 or error != 0
+        clear_panel(&self.found)
+        clear_panel(&self.errors)
+        return count
+
+    cdef Index list_exact_rates(self, const double[:] column) except -1:
+        cdef Index count = 0, k
+        for k in range(self.n + self.m):
+            if self.positions[k] == BASIC and column[k] != 0 and count < self.m:
+                self.rates[count] = Rate(self.variables + k, 0, column[k], 0)
+                count += 1
+        return count
+
+    # --- The ranges
+
+    cdef void find_room(self, Index k) noexcept:
+        """Optimality holds each reduced cost in an interval, and feasibility each basic value."""
+        cdef Variable* own = self.variables + k
+        cdef bint is_fixed = own.limits.low == own.limits.high
+        cdef Interval allowed = own.limits
+        cdef double number = own.value
+        if self.positions[k] != BASIC:
+            allowed.low = -INFINITY if is_fixed or self.positions[k] == AT_UPPER else 0
+            allowed.high = INFINITY if is_fixed or self.positions[k] == AT_LOWER else 0
+            number = own.reduced_cost
+        number = min(max(number, allowed.low), allowed.high)
+        own.room = Interval(allowed.low - number, allowed.high - number)
+
+    cdef void find_limits(self, Index k) noexcept:
+        """A stand-in for infinity counts only if the point, or an ordinary step, reaches it."""
+        cdef Variable* own = self.variables + k
+        cdef double reach = ORDINARY_STEP * self.largest[k - self.n] if k >= self.n else 0
+        own.limits = self.given[k]
+        if fabs(own.value) < INFINITE_BOUND:
+            if own.limits.low <= -max(INFINITE_BOUND, reach):
+                own.limits.low = -INFINITY
+            if own.limits.high >= max(INFINITE_BOUND, reach):
+                own.limits.high = INFINITY
+
+    cdef void apply_rates(
+        self, const Index* nonbasic, int lanes, Index count, bint has_reduced_costs
+    ) noexcept:
+        """A basic cost moves a row of reduced costs, and an active limit a column of values."""
+        cdef double[PANEL] sums, errors
+        cdef Variable* own
+        cdef const Rate* rate
+        cdef Index k
+        cdef int lane
+        memset(sums, 0, sizeof(sums))
+        memset(errors, 0, sizeof(errors))
+        for k in range(count):
+            rate = self.rates + k
+            sums[rate.lane] += rate.basic.cost * rate.value
+            errors[rate.lane] += fabs(rate.basic.cost) * rate.error
+        for lane in range(lanes):
+            own = self.variables + nonbasic[lane]
+            if not has_reduced_costs:
+                own.reduced_cost = own.cost + sums[lane]
+                own.cost_error = if_rough(errors[lane], own.reduced_cost)
+            self.find_room(nonbasic[lane])
+        for k in range(count):
+            rate = self.rates + k
+            own = self.variables + nonbasic[rate.lane]
+            own.is_in_doubt |= rate.error != 0
+            narrow_ends(&rate.basic.ends, rate.value, rate.error, own.room, own.cost_error)
+            narrow_ends(&own.ends, rate.value, rate.error, rate.basic.room, rate.basic.value_error)
+
+    cdef find_ends(self, exact_column):
+        cdef Ends start = Ends(EVERYTHING, EVERYTHING)
+        cdef Index[PANEL] nonbasic
+        cdef bint is_exact = exact_column is not None
+        cdef int lanes = 0
+        cdef Index k
+        if self.is_singular and not is_exact:
+            start.risky = Interval(NAN, NAN)
+        for k in range(self.n + self.m):
+            self.variables[k].ends = start
+            if self.is_singular and not is_exact:
+                self.variables[k].value_error = self.variables[k].cost_error = INFINITY
+                self.variables[k].is_in_doubt = True
+            self.find_limits(k)
+            self.find_room(k)
+        for k in range(self.n + self.m):
+            if self.positions[k] == BASIC or (self.is_singular and not is_exact):
+                continue
+            if is_exact and self.variables[k].is_in_doubt:
+                self.apply_rates(&k, 1, self.list_exact_rates(exact_column(k)), True)
+                continue
+            nonbasic[lanes] = k
+            lanes += 1
+            if lanes == PANEL:
+                self.apply_rates(nonbasic, lanes, self.list_rates(nonbasic, lanes), is_exact)
+                lanes = 0
+                PyErr_CheckSignals()
+        if lanes:
+            self.apply_rates(nonbasic, lanes, self.list_rates(nonbasic, lanes), is_exact)
+
+    def correct(self, const double[:] values, const double[:] reduced_costs, exact_column):
+        """Start again from exact vectors, and the exact columns of those that are in doubt."""
+        cdef Index k
+        if not len(values) == len(reduced_costs) == self.n + self.m:
+            raise ValueError("the vectors do not have the shape of the problem")
+        for k in range(self.n + self.m):
+            self.variables[k].value = values[k]
+            self.variables[k].reduced_cost = reduced_costs[k]
+            self.variables[k].value_error = self.variables[k].cost_error = 0
+        self.find_ends(exact_column)
+
+    cdef Interval cost_range(self, Index j) noexcept:
+        cdef const Variable* own = self.variables + j
+        cdef Interval change = known_ends(own.ends) if self.positions[j] == BASIC else own.room
+        if self.positions[j] != BASIC and own.cost_error != 0:
+            change.low = change.low if change.low == -INFINITY else NAN
+            change.high = change.high if change.high == INFINITY else NAN
+        if self.maximize:
+            return Interval(-(own.cost + change.high), -(own.cost + change.low))
+        return Interval(own.cost + change.low, own.cost + change.high)
+
+    cdef Interval limit_range(self, Index k) noexcept:
+        cdef const Variable* own = self.variables + k
+        cdef Interval limits = own.limits, change = known_ends(own.ends)
+        cdef double value = min(max(own.value, limits.low), limits.high)
+        cdef Interval found = Interval(value + change.low, value + change.high)
+        cdef bint is_fixed = limits.low == limits.high
+        if self.positions[k] == AT_LOWER:
+            found.high = limits.high if found.high > limits.high and not is_fixed else found.high
+        elif self.positions[k] == AT_UPPER:
+            found.low = limits.low if found.low < limits.low and not is_fixed else found.low
         else:
-            least, most = -INFINITY, values[k] if lower[k] > -INFINITY else INFINITY
-        limits[k, 0], limits[k, 1] = least, most
-    return found[0, :n], found[2, n:]
+            value = NAN if own.value_error != 0 and not is_fixed else value
+            if limits.high < INFINITY:
+                found = Interval(value, value if is_fixed else INFINITY)
+            else:
+                found = Interval(-INFINITY, value if limits.low > -INFINITY else INFINITY)
+        return found
+
+    def ranges(self):
+        """Of the costs, and of the rows' limits; and whether an end is NaN, which is unsure."""
+        cdef cnp.npy_intp[2] shape = [self.n, 2]
+        costs = cnp.PyArray_SimpleNew(2, shape, cnp.NPY_FLOAT64)
+        shape[0] = self.m
+        limits = cnp.PyArray_SimpleNew(2, shape, cnp.NPY_FLOAT64)
+        cdef Interval* target = <Interval*>cnp.PyArray_DATA(costs)
+        cdef Interval found
+        cdef bint is_unsure = False
+        cdef Index k
+        for k in range(self.n + self.m):
+            found = self.cost_range(k) if k < self.n else self.limit_range(k)
+            if k == self.n:
+                target = <Interval*>cnp.PyArray_DATA(limits)
+            target[0] = Interval(found.low + 0.0, found.high + 0.0)
+            target += 1
+            is_unsure |= found.low != found.low or found.high != found.high
+        return costs, limits, is_unsure

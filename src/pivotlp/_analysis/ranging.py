@@ -2,45 +2,64 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from .._model.lp import LP
-from .._model.stand_ins import within_reach, without_stand_ins
-from .._model.tolerances import INFINITE_BOUND
-from ..errors import warn
-from ..exact.effort import Stopped
+from .._model.options import describe_bytes
+from ..errors import TooLargeError, warn
+from ..exact.answers import nearest_float
+from ..exact.effort import BUDGET, Effort, Stopped
+from ..exact.program import Program
+from ..exact.simplex import Simplex
 from ..records import Array, Position
-from ._ranges import ranges
-from .exact_rates import exact_rates
-from .rates import float_rates
+from ._ranges import Ranger
 
 
 def compute_ranges(
     lp: LP, positions: Array, as_written: bool, max_memory: float
 ) -> tuple[Array, Array]:
-    """Of the costs and of the right-hand sides. For `as_written`, see exact_rates."""
-    n, maximize = lp.n, lp.maximize
-    lower = np.concatenate([lp.lower, lp.row_lower])
-    upper = np.concatenate([lp.upper, lp.row_upper])
-    cost = np.concatenate([-lp.c if maximize else lp.c, np.zeros(lp.m)])
-    at_lower, at_upper = positions == Position.LOWER, positions == Position.UPPER
-    resting = np.where(at_lower, lower, np.where(at_upper, upper, 0))
-    rates = float_rates(lp.A, positions == Position.BASIC, resting, cost, max_memory)
-    if rates.unsure.any():
+    """Of the costs and of the right-hand sides. `as_written` is as for a Program."""
+    ranger = Ranger(lp, positions, max_memory, partial(_too_large, max_memory))
+    costs, limits, is_unsure = ranger.ranges()
+    if is_unsure:
         try:
-            rates = exact_rates(lp, positions, rates, as_written)
+            _correct(ranger, lp, positions, as_written)
+            costs, limits, _ = ranger.ranges()
         except Stopped:
             warn("ranging: the basis is ill-conditioned and large, so the unsure ends are NaN")
-    counts = np.abs(rates.values) >= INFINITE_BOUND
-    counts[n:] |= within_reach(lp)
-    changes, limits = ranges(rates, positions, *without_stand_ins(lower, upper, counts), n)
-    changes[rates.unsure[0, :n] & ~_is_open_end(positions[:n], -1), 0] = np.nan
-    changes[rates.unsure[0, :n] & ~_is_open_end(positions[:n], 1), 1] = np.nan
-    limits[rates.unsure[1, n:]] = np.nan
-    costs = cost[:n, None] + changes
-    return (-costs[:, ::-1] if maximize else costs) + 0.0, limits + 0.0
+    return costs, limits
 
 
-def _is_open_end(positions: Array, side: int) -> Array:
-    """A cost can move for ever in the direction that holds its variable to its bound."""
-    return np.asarray(positions == (Position.LOWER if side > 0 else Position.UPPER))
+def _too_large(max_memory: float) -> TooLargeError:
+    return TooLargeError(
+        "this problem is too large for ranging, which needs more than the limit of "
+        f"{describe_bytes(max_memory)}. Use a sparse solver such as HiGHS, or solve with a larger "
+        "max_memory."
+    )
+
+
+def _correct(ranger: Ranger, lp: LP, positions: Array, as_written: bool) -> None:
+    """Give it numbers that are each rounded once from their exact values."""
+    effort, program = Effort(None, 4 * BUDGET), Program(lp, as_written)
+    resting = np.flatnonzero(np.isin(positions, (Position.LOWER, Position.UPPER))).tolist()
+    program.count_stand_ins((int(positions[k] == Position.UPPER), k) for k in resting)
+    simplex = Simplex(program, positions.tolist(), effort)
+    simplex.evaluate()
+    units = [1] * lp.n + program.row_scales
+
+    def in_units(numerators: list[int], factor: int, scale: int) -> Array:
+        pairs = zip(numerators, units, strict=True)
+        return np.array([nearest_float(own * factor, scale * unit) for own, unit in pairs])
+
+    def column_of(variable: int) -> Array:
+        effort.charge(program.entries + 4 * lp.m, simplex.values[1].bit_length() / 4)
+        moves, scale = simplex.follow(variable, 1)
+        return in_units(moves, units[variable], scale)
+
+    values, scale = simplex.values
+    rates, rate_scale = simplex.price(program.cost)
+    rate_scale *= abs(program.cost_scale)
+    reduced = [nearest_float(r * unit, rate_scale) for r, unit in zip(rates, units, strict=True)]
+    ranger.correct(in_units(values, 1, scale * program.limit_scale), np.array(reduced), column_of)

@@ -15,20 +15,25 @@ from .._model.answer import Answer
 from .._model.lp import LP
 from .._model.matrix import Dense
 from .._model.options import Options
+from .._model.patch import Edits, supply_of
 from .._model.precision import Spacings, rounding_of
+from .._model.stand_ins import within_reach, without_stand_ins
 from .._model.supplies import Picks
 from .._model.tolerances import CLEAR_GAP, PIVOTING_NOISE, ROW_SPACINGS, SUM_ROUNDING
+from .._solve import rungs
 from .._solve.chunks import Call
 from .._solve.kept import KeptModel
 from .._solve.storage import admit_dense
 from ..errors import warn
 from ..kernel.dispatch import build
-from ..records import OPTIMAL, Array, Watch
+from ..records import OPTIMAL, UNBOUNDED, Array, Watch
 from .facets import HIDDEN, search, search_flat
-from .variable_ranges import feasible_point, push, refuse_infeasible
+from .variable_ranges import feasible_point, push, ranges_or_nan, refuse_infeasible
 
 # A first guess at the facets has this many rows for each column.
 _NEAREST = 32
+# A row that can pass its limit by this many clear gaps is needed, even where x is large.
+_STEP_BEYOND = 1000
 
 
 class _Halfspaces(NamedTuple):
@@ -36,7 +41,7 @@ class _Halfspaces(NamedTuple):
 
     row: Array
     upper: Array
-    normals: Array
+    normals: Array  # empty for a large sparse matrix
     limits: Array
     units: Array  # the typical size of each variable; NaN if it is not known
 
@@ -44,6 +49,8 @@ class _Halfspaces(NamedTuple):
 def redundant_rows(model: KeptModel, call: Call) -> Array:
     lp, watch = model.lp, call.watch
     m, n = lp.shape
+    if lp.A.is_sparse and m * n >= rungs.ladder.facets.sparse_cells:
+        return _each_row_in_turn(model, call)
     model.forgo_shortcuts()
     if lp.A.is_sparse:
         admit_dense(model.options, m, n)
@@ -80,8 +87,67 @@ def redundant_rows(model: KeptModel, call: Call) -> Array:
     in_doubt[asked[untouched]] = False
     in_doubt &= ~needed[spaces.row]
     if np.count_nonzero(in_doubt):
-        _try_in_turn(model, remaining, spaces, in_doubt, needed, call.watch)
+        rows = needed | _rows_of(spaces, in_doubt, m)
+        trial = model.copy()
+        _remove_rows(trial, ~rows[remaining])
+        _try_in_turn(trial, np.cumsum(rows) - 1, spaces, in_doubt, needed, call.watch)
     return ~needed
+
+
+def _each_row_in_turn(model: KeptModel, call: Call) -> Array:
+    """Only limits and costs change, so the matrix stays sparse and keeps its reductions."""
+    lp, (m, n), watch = model.lp, model.lp.shape, call.watch
+    feasible_point(model, "redundant_rows", watch)
+    lower, upper = without_stand_ins(lp.row_lower, lp.row_upper, within_reach(lp))
+    limits = np.stack([-lower, upper], axis=1)
+    row, is_upper = np.isfinite(limits).nonzero()
+    units = model.unreduced().units(watch)
+    spaces = _Halfspaces(row, is_upper, np.empty((0, n)), limits[row, is_upper], units)
+    in_doubt = ~_far_bounds(model, spaces, call)
+    limits[row[~in_doubt], is_upper[~in_doubt]] = np.inf
+    nearer = lp.replace(row_lower=-limits[:, 0], row_upper=limits[:, 1].copy())
+    needed = np.zeros(m, bool)
+    for side in (0, 1):
+        (asked,) = (in_doubt & (is_upper == side) & ~needed[row]).nonzero()
+        needed[row[asked[_can_be_passed(model, spaces, asked, call)]]] = True
+    in_doubt &= ~needed[row]
+    trial = KeptModel(nearer, model.options, has_any_costs=True)
+    trial.basis = model.last_basis()
+    if in_doubt.any():
+        _try_in_turn(trial, np.arange(m), spaces, in_doubt, needed, watch)
+    return ~needed
+
+
+def _far_bounds(model: KeptModel, spaces: _Halfspaces, call: Call) -> Array:
+    """The halfspaces of one variable that it stays clear of. Its range is the quick way to tell."""
+    A, is_far = model.lp.A, np.zeros(len(spaces.row), bool)
+    (bounds,) = (np.diff(A.starts)[spaces.row] == 1).nonzero()
+    entries = A.starts[spaces.row[bounds]]
+    columns, places = np.unique(A.columns[entries], return_inverse=True)
+    normals, limits = A.values[entries] * (2 * spaces.upper[bounds] - 1), spaces.limits[bounds]
+    ends = ranges_or_nan(model, columns, call)[places, 1 * (normals > 0)]
+    with np.errstate(invalid="ignore"):
+        sizes = np.abs(normals) * np.maximum(np.abs(ends), spaces.units[columns[places]])
+        is_far[bounds] = limits - normals * ends > _clear_share(model) * (sizes + np.abs(limits))
+    return is_far
+
+
+def _can_be_passed(model: KeptModel, spaces: _Halfspaces, asked: Array, call: Call) -> Array:
+    """Whether each row can be held a little beyond that limit. An equality so stays one, which
+    presolve needs."""
+    lp, lead, edits = model.lp, (len(asked),), Edits()
+    sizes = lp.A.magnitudes().times(spaces.units)[spaces.row[asked]] + np.abs(spaces.limits[asked])
+    if not (len(asked) and np.isfinite(sizes).all()):
+        return np.zeros(len(asked), bool)
+    passed = spaces.limits[asked] + _STEP_BEYOND * _clear_share(model) * sizes
+    for k, (side, level) in enumerate(zip(asked.tolist(), passed.tolist(), strict=True)):
+        edits.add_one(k, spaces.row[side], level if spaces.upper[side] else -level)
+    limits = {
+        name: supply_of(getattr(lp, name), edits, lead) for name in ("row_lower", "row_upper")
+    }
+    found = Answer(lp.m, lp.n, len(asked))
+    model.solve_many(lp.replace(lead=lead, **limits), model.options, found, call)
+    return np.asarray(np.isin(found.statuses, (OPTIMAL, UNBOUNDED)) & (sizes > 0))
 
 
 def _rows_of(spaces: _Halfspaces, chosen: Array, m: int) -> Array:
@@ -117,9 +183,12 @@ def _stays_clear(
     with np.errstate(all="ignore"):
         spread = np.max(np.abs(x) / spaces.units, axis=1, initial=1)
         sizes = np.einsum("ij,j->i", np.abs(spaces.normals[asked]), spaces.units) * spread
-        share = max(CLEAR_GAP, 10 * _tolerance(model))
-        clear: Array = limits + fun > share * (sizes + np.abs(limits))
+        clear: Array = limits + fun > _clear_share(model) * (sizes + np.abs(limits))
     return clear
+
+
+def _clear_share(model: KeptModel) -> float:
+    return max(CLEAR_GAP, 10 * _tolerance(model))
 
 
 def _tolerance(model: KeptModel) -> float:
@@ -174,17 +243,17 @@ def _noise_in_objective(found: Answer, trial: KeptModel, units: Array) -> float:
 
 
 def _try_in_turn(
-    model: KeptModel,
-    present: Array,
+    trial: KeptModel,
+    numbers: Array,
     spaces: _Halfspaces,
     in_doubt: Array,
     needed: Array,
     watch: Watch | None,
 ) -> None:
-    """From the last row to the first, leave one out and see whether its limits can be broken."""
-    rows = needed | _rows_of(spaces, in_doubt, len(needed))
-    trial, numbers = model.copy(), np.cumsum(rows) - 1
-    _remove_rows(trial, ~rows[present])
+    """From the last row to the first, leave one out and see whether its limits can be broken.
+
+    `numbers` has each row's place in the trial.
+    """
     sense, unproven = 1 if trial.lp.maximize else -1, 0
     doubtful = np.flatnonzero(in_doubt)
     for sides in np.split(doubtful, np.flatnonzero(np.diff(spaces.row[doubtful])) + 1)[::-1]:
@@ -196,12 +265,13 @@ def _try_in_turn(
             break
         lower, upper = before.row_lower.copy(), before.row_upper.copy()
         lower[numbers[row]], upper[numbers[row]] = -np.inf, np.inf
-        for normal, limit in zip(spaces.normals[sides], spaces.limits[sides], strict=True):
+        for is_upper, limit in zip(spaces.upper[sides], spaces.limits[sides], strict=True):
+            normal = trial.lp.A.row(numbers[row]) * (1 if is_upper else -1)
             trial.lp = trial.lp.replace(c=sense * normal, row_lower=lower, row_upper=upper)
             found = trial.solve(watch)
             unproven += not found.has_point
             if found.status == OPTIMAL:
-                allowed = _allowed_excess(model.options, normal, limit, np.abs(found.x))
+                allowed = _allowed_excess(trial.options, normal, limit, np.abs(found.x))
                 excess = sense * found.fun - limit - allowed
                 if excess <= 0 or excess <= _noise_in_objective(found, trial, spaces.units):
                     continue

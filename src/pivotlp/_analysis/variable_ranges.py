@@ -61,6 +61,16 @@ def on_its_optima(model: KeptModel, watch: Watch | None) -> KeptModel:
 
 
 def variable_ranges(model: KeptModel, columns: Array, call: Call) -> Array:
+    ranges = ranges_or_nan(model, columns, call)
+    if unproven := np.count_nonzero(np.isnan(ranges)):
+        warn(
+            f"variable_ranges: {unproven:,} of the ends are NaN, since their solves reached a "
+            "limit or met numerical difficulties"
+        )
+    return ranges
+
+
+def ranges_or_nan(model: KeptModel, columns: Array, call: Call) -> Array:
     n = model.lp.n
     model.forgo_shortcuts()
     x = feasible_point(model, "variable_ranges", call.watch)
@@ -83,11 +93,6 @@ def variable_ranges(model: KeptModel, columns: Array, call: Call) -> Array:
     refuse_infeasible(answers, "variable_ranges")
     least = np.where(answers.statuses == UNBOUNDED.value, -np.inf, answers.objectives)
     ranges[column, upper] = np.where(upper, -least, least) + 0.0
-    if unproven := np.count_nonzero(np.isnan(least)):
-        warn(
-            f"variable_ranges: {unproven:,} of the ends are NaN, since their solves reached a "
-            "limit or met numerical difficulties"
-        )
     # Two ends that differ only by rounding must not cross.
     crossed = ranges[:, 0] > ranges[:, 1]
     ranges[crossed] = ranges[crossed, ::-1]

@@ -39,6 +39,9 @@ class Matrix(Entries):
         """The sum of the rows, each times its entry of y."""
         raise NotImplementedError
 
+    def row(self, i: int) -> Array:
+        raise NotImplementedError
+
     def extended(self, axis: int, lines: Array | Sparse, room: Room) -> Matrix:
         raise NotImplementedError
 
@@ -107,6 +110,9 @@ class Dense(Matrix):
     def combined(self, y: Array) -> Array:
         return np.asarray(np.einsum("i,ij->j", y, self.values))
 
+    def row(self, i: int) -> Array:
+        return np.asarray(self.values[i])
+
     def extended(self, axis: int, lines: Array | Sparse, room: Room) -> Dense:
         return Dense.of(room.extend(self.values, axis, as_dense(lines)))
 
@@ -163,6 +169,11 @@ class Sparse(Matrix):
 
     def combined(self, y: Array) -> Array:
         return np.bincount(self.columns, self.values * y.repeat(np.diff(self.starts)), self.n)
+
+    def row(self, i: int) -> Array:
+        row, own = np.zeros(self.n), slice(self.starts[i], self.starts[i + 1])
+        row[self.columns[own]] = self.values[own]
+        return row
 
     def components(self, counts: Array) -> tuple[int, Array]:
         """Of the columns and then the rows that this mask marks; see _sparse.components."""

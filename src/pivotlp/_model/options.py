@@ -64,7 +64,8 @@ class Options:
     warm_start: bool = True
     max_memory: float = 2 * 2**30
     disp: bool = False
-    precise: bool = False  # refine each optimum, since a reduction will build on it
+    precise: bool = False  # refine each optimum's values, since a reduction will build on them
+    thorough: bool = False  # refine every verdict, since a reduction's first try was refused
     spacings: Spacings | None = None  # if given, only the entries that were rounded explain any
     ties: int = Ties.NONE
     #: Whether a small problem is sure to end soon in the kernel, with nothing to show or watch.

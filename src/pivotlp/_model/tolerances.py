@@ -37,12 +37,15 @@ NEARLY_ZERO = 1e-9
 CLEAR_GAP = 1e-7
 
 # --- Sensitivity analysis
-#: What one entry of a product of float64 matrices may lose, beside its terms.
+#: What rounding may have done to an entry of the matrix, or to a product with it.
 PRODUCT_ROUNDING = 4e-16
-#: A number is sure if its error is within this share of it,
+#: An entry of the tableau is sure if its estimated error is within this share of it.
 SURE_SHARE = 1e-7
-#: or within this share of the entries beside it.
+#: One that is not sure is zero if it is this small beside the largest of its column;
+ROUND_OFF_SHARE = 1e-14
+#: or this small, and within so many times its error. An estimate may be that far out by chance.
 NOISE_SHARE = 1e-11
+ESTIMATE_LEEWAY = 1e3
 
 # --- The search for facets
 #: Within a flat, rounding is magnified by the inverse of this at most: the least share of a normal

@@ -21,7 +21,7 @@ from ..records import NUMERICAL, UNSOLVED, Array, Position, Watch
 from . import rungs, two_phase
 from .chunks import Base, Call, Ends, solve_many
 from .reductions import Recall
-from .reductions.merging import Merges
+from .reductions.merging import Merges, thorough
 from .route import Use, choose, is_small
 from .single import in_floats, settled
 
@@ -50,9 +50,11 @@ class KeptModel:
     _patience = 1  # the factor on the next wait
     _equalities = b""  # which rows those were at the last solve of this wait
 
-    def __init__(self, lp: LP, options: Options) -> None:
+    def __init__(self, lp: LP, options: Options, has_any_costs: bool = False) -> None:
+        """With `has_any_costs`, they will be replaced so often that no reduction rests on them."""
         self.lp = lp
         self.options = options
+        self._usual_use = Use.KEPT_FOR_ANY_COSTS if has_any_costs else Use.KEPT
         self._recall = Recall()
 
     def whole(self) -> LP:
@@ -151,15 +153,16 @@ class KeptModel:
             self._may_presolve = True
             self._lost_presolves = self.solves_to_wait = 0
             return False
-        use = Use.KEPT if may_reduce and self._may_take_shortcut else Use.KEPT_WHOLE
-        if not self.options.fits(*self.lp.shape):
-            use = Use.KEPT
+        is_roomy = self.options.fits(*self.lp.shape)
+        may_take_shortcut = (may_reduce and self._may_take_shortcut) or not is_roomy
+        use = self._usual_use if may_take_shortcut else Use.KEPT_WHOLE
         route = choose(
             self.whole(), self.options, use, may_reduce=may_reduce, is_edited=self._is_edited
         )
         self.lp, self._presolved = route.lp, route.presolved
         if isinstance(route.reduction, Merges):
-            self._shortcut = _MergedModel(route.reduction, self.lp, self.options, self.basis)
+            has_any_costs = use is Use.KEPT_FOR_ANY_COSTS
+            self._shortcut = _MergedModel(route.reduction, self, has_any_costs)
         elif route.pivoting.workspaces[:1] == ("working set",):
             self._shortcut = _KeptWorkingSet()
         return route.pivoting.starts_with_block or self._shortcut is not None
@@ -350,14 +353,14 @@ class _KeptWorkingSet:
 class _MergedModel:
     """What the merges leave is a model of its own, with its own tableau."""
 
-    def __init__(self, merges: Merges, lp: LP, options: Options, basis: Array | None) -> None:
+    def __init__(self, merges: Merges, whole: KeptModel, has_any_costs: bool) -> None:
         self._merges = merges
         self._merging = build.Merging(merges.merged)
-        self._whole = lp
-        self._model = KeptModel(
-            self._merging.reduce(build.Job(lp, options), merges.matrix), options
-        )
-        self._model.basis = None if basis is None else merges.merged.merged_basis(basis)
+        self._whole = whole.lp
+        smaller = self._merging.reduce(build.Job(whole.lp, whole.options), merges.matrix)
+        self._model = KeptModel(smaller, whole.options, has_any_costs)
+        if whole.basis is not None:
+            self._model.basis = merges.merged.merged_basis(whole.basis)
 
     def _follow(self, lp: LP, job: build.Job) -> None:
         """A vector that has not changed stays the same array, which the tableau then skips."""
@@ -372,9 +375,16 @@ class _MergedModel:
     def solve(self, lp: LP, options: Options, watch: Watch | None) -> Answer:
         answer = Answer(lp.m, lp.n)
         job = build.Job(lp, options, answer)
-        if not options.ties:
-            self._follow(lp, job)
-            self._merging.restore(job, self._model._in_floats(watch))
+        if options.ties:
+            return answer
+        self._follow(lp, job)
+        found = self._model._in_floats(watch)
+        self._merging.restore(job, found)
+        if answer.status == UNSOLVED and found.has_point:
+            self._model.options = thorough(options)
+            refined = self._model._in_floats(watch)
+            refined.nit += found.nit
+            self._merging.restore(job, refined)
         return answer
 
     def base_for(self, batch: LP, lp: LP, options: Options, watch: Watch | None) -> Base | None:

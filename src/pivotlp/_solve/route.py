@@ -34,9 +34,10 @@ class Use(IntEnum):
     START = 2  # and to start from a given one
     ITERATES = 3  # every iterate of the whole problem
     KEPT = 4  # a tableau that outlives the solve
-    KEPT_WHOLE = 5  # the same, with no merges and no working set
-    COLUMN_ENDS = 6  # each point is to answer other problems too; see Ends
-    ROW_ENDS = 7
+    KEPT_FOR_ANY_COSTS = 5  # the same, with no merges of columns
+    KEPT_WHOLE = 6  # or with none at all, and no working set
+    COLUMN_ENDS = 7  # each point is to answer other problems too; see Ends
+    ROW_ENDS = 8
 
 
 class Steady(IntEnum):
@@ -217,9 +218,9 @@ def _reduced(lp: LP, options: Options, use: Use, is_base_given: bool) -> Route |
 def _merges(lp: LP, options: Options, use: Use) -> Merges | None:
     """A working set leaves out more lines than merges could, and reads them only once."""
     is_dense = not (isinstance(lp.A, Matrix) and lp.A.is_sparse)
-    if use > Use.KEPT or (is_dense and _forced_lines(lp, options) is not None):
+    if use >= Use.KEPT_WHOLE or (is_dense and _forced_lines(lp, options) is not None):
         return None
-    return find_merges(lp, options)
+    return find_merges(lp, options, may_merge_columns=use is not Use.KEPT_FOR_ANY_COSTS)
 
 
 def _merged_batch(
@@ -245,7 +246,7 @@ def _by_own_columns(lp: LP, options: Options, use: Use, sharing: int) -> Reducti
     ladder = rungs.ladder
     if not lp.A.is_sparse:
         return None
-    is_large_model = use in (Use.KEPT, Use.KEPT_WHOLE) and lp.m * lp.n > ladder.dualising.kept_cells
+    is_large_model = Use.KEPT <= use <= Use.KEPT_WHOLE and lp.m * lp.n > ladder.dualising.kept_cells
     wants_whole = _needs_whole_tableau(use, options.fits(lp.m, lp.n))
     if wants_whole and not is_large_model:
         return None

@@ -218,7 +218,8 @@ class OrderingOfEnds(Rung):
 
 class Facets(Rung):
     halfspaces: float = 1  # the fewest among which facets are sought without solves
-    EAGER: ClassVar[Numbers] = {}
+    sparse_cells: float = 1_000_000  # from here a solve for each row of a sparse matrix is quicker
+    EAGER: ClassVar[Numbers] = {"sparse_cells": inf}
     NEVER: ClassVar[Numbers] = {"halfspaces": inf}
 
 

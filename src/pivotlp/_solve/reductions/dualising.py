@@ -89,7 +89,7 @@ class Dualising(Reduction):
             start, recall.dual_basis = recall.dual_basis.get(pattern), {}
             sifting = find_sifting(dual, mirrored) if may_sift and start is None else None
             if sifting is not None and (sifted := sifting.propose(solve)) is not None:
-                verdict = self._at_optimum(status, sifted)
+                verdict = self._at_optimum(status, sifted, is_checked=False)
                 if verdict is None or verdict.status != NUMERICAL:
                     recall.dual_basis = {pattern: sifted.positions}
                     return verdict
@@ -99,7 +99,7 @@ class Dualising(Reduction):
             nit = answer.nit
             if answer.status == OPTIMAL:
                 recall.dual_basis = {pattern: answer.positions}
-                return self._at_optimum(status, answer)
+                return self._at_optimum(status, answer, is_checked=True)
             if answer.status == INFEASIBLE and status == OPTIMAL:
                 folded.take_ray(answer.duals)
                 status = UNBOUNDED  # if the problem has a point at all
@@ -120,9 +120,9 @@ class Dualising(Reduction):
             return None
         return self._folded.make_dual()
 
-    def _at_optimum(self, status: Status, dual: Answer) -> Answer | None:
+    def _at_optimum(self, status: Status, dual: Answer, is_checked: bool) -> Answer | None:
         assert dual.positions is not None
-        self._folded.take_vertex(dual.x, dual.reduced_costs, dual.duals, dual.positions)
+        self._folded.take_vertex(dual.x, dual.reduced_costs, dual.duals, dual.positions, is_checked)
         if self._folded.regain_bounds(True):
             return None
         return judged(self._folded, status, dual.nit)

@@ -4,6 +4,8 @@ split variables. kernel/presolve/merges.pxi says how. What is left gets a route 
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ..._model.answer import Answer
 from ..._model.batches import sharing_of
 from ..._model.lp import LP
@@ -16,7 +18,7 @@ from ..storage import in_best_form
 from . import Recall, Reduction, Solve
 
 
-def find_merges(lp: LP, options: Options) -> Merges | None:
+def find_merges(lp: LP, options: Options, may_merge_columns: bool) -> Merges | None:
     """In a stack, those that three matrices agree on. The check refuses any that does not."""
     rung, is_one_matrix = rungs.ladder.merging, isinstance(lp.A, Matrix)
     if options.ties or not rung.may_suit(lp.shape, lp.count):
@@ -25,7 +27,7 @@ def find_merges(lp: LP, options: Options) -> Merges | None:
         return None
 
     def of_problem(i: int) -> build.Merged:
-        return build.Merged(build.Job(lp, options, None, i, i + 1), rung.share)
+        return build.Merged(build.Job(lp, options, None, i, i + 1), rung.share, may_merge_columns)
 
     merged = of_problem(0)
     if not rung.suits(lp.shape, merged.shape, options):
@@ -61,7 +63,18 @@ class Merges(Reduction):
         answer = Answer(lp.m, lp.n)
         job = build.Job(lp, self._options, answer)
         start = None if recall.start is None else self.merged.merged_basis(recall.start)
-        found = solve(merging.reduce(job, self.matrix), self._options, start=start, may_reduce=True)
+        smaller = merging.reduce(job, self.matrix)
+        found = solve(smaller, self._options, start=start, may_reduce=True)
         merging.restore(job, found)
+        if answer.status == UNSOLVED and found.has_point:
+            nit = found.nit
+            found = solve(smaller, thorough(self._options), start=found.positions, may_reduce=True)
+            found.nit += nit
+            merging.restore(job, found)
         is_refused = answer.status == UNSOLVED
         return Answer.blank(lp.m, lp.n, NUMERICAL, found.nit) if is_refused else answer
+
+
+def thorough(options: Options) -> Options:
+    """A column whose bounds are rows is free, so the check allows its reduced cost less noise."""
+    return replace(options, thorough=True)

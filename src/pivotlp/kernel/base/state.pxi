@@ -68,7 +68,8 @@ cdef struct Settings:
     Index bounds_step  # doubles from one column's bound to the next; 0 if one serves them all
     double sense       # -1 to maximise
     int method, pricing
-    bint precise       # the values of an optimum are refined even if they pass the check
+    bint precise       # the values of an optimum are refined even if they pass the check,
+    bint thorough      # and so is all else
     int64_t maxiter
     double primal_tolerance, dual_tolerance
     double primal_pivoting, dual_pivoting  # the same for pivoting, in scaled units

@@ -5,7 +5,7 @@ FOR_RESTORING = frozenset(("x", "activities", "reduced_costs", "duals", "basic")
 
 @cython.final
 cdef class Merged:
-    """Merged(job, share): the merges of its first matrix; see find_merges.
+    """Merged(job, share, may_merge_columns): the merges of its first matrix; see find_merges.
 
     Columns merge only if they can in every problem of its LP, so costs that are made a chunk at a
     time leave them all apart.
@@ -16,7 +16,7 @@ cdef class Merged:
     cdef readonly tuple shape
     cdef bint is_prefix  # whether the columns that are left come first
 
-    def __init__(self, Job job not None, double share):
+    def __init__(self, Job job not None, double share, bint may_merge_columns):
         cdef Index m = job.settings.m, n = job.settings.n
         cdef Arena arena = Arena(NULL, 0), other = arena
         cdef Data data = problem_at(&job.sources, 0)
@@ -24,7 +24,7 @@ cdef class Merged:
         cdef Index problems = 0
         cdef Source costs
         cdef Sweep sweep
-        if cnp.PyArray_Check(job.lp.c):
+        if may_merge_columns and cnp.PyArray_Check(job.lp.c):
             costs = describe(job.lp.c, 0, job.lp.count, 1, 1, n)
             problems = job.lp.count if costs.step else 1
         sweep.settings = &job.settings

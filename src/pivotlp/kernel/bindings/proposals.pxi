@@ -143,9 +143,10 @@ cdef class Folded(Proposer):
         unfold_multipliers(&self.fold, floats(ray, self.fold.n), True)
         return copied(self.fold.proposal.multipliers, self.job.settings.m)
 
-    def take_vertex(self, point, reduced_costs, duals, positions):
+    def take_vertex(self, point, reduced_costs, duals, positions, bint is_checked):
         """From the dual's optimum."""
         cdef Fold* fold = &self.fold
+        self.proposal.proof.is_same_vertex = is_checked and fold.is_unrounded
         unfold_multipliers(fold, floats(point, fold.n), False)
         unfold_vertex(
             fold, floats(reduced_costs, fold.n), floats(duals, fold.m),

@@ -121,6 +121,7 @@ cdef void set_defaults(Settings* settings, double primal, double dual) noexcept 
     settings.row_rounding, settings.cost_rounding = ROUNDING, CANCELLATION_NOISE
     settings.rows_by_entry = settings.costs_by_entry = settings.has_summed_costs = False
     settings.ties = NO_TIES
+    settings.thorough = False
 
 
 cdef struct Sketch:
@@ -179,6 +180,7 @@ cdef class Job:
         settings.pricing = options.pricing
         settings.maxiter = options.maxiter
         settings.precise = options.precise
+        settings.thorough = options.thorough
         settings.ties = options.ties
         settings.row_rounding = max(ROUNDING, <double>(options.row_rounding or 0))
         settings.cost_rounding = max(CANCELLATION_NOISE, <double>(options.cost_rounding or 0))

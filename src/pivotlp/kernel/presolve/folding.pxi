@@ -173,11 +173,14 @@ cdef void write_dual(Fold* fold, Dual dual) noexcept nogil:
     cdef double* column
     cdef double factor, value
     cdef Member member
+    cdef bint is_unrounded = True
     cdef Index place, i, k, v
     for v in range(variables_of(fold)):
         if is_member(fold, v):
             member = member_of(fold, v)
             value = rest_member(fold, v, member, rests_high(member))
+            if value != 0 and (dual.c[member.row.start] != 0 or fabs(member.entry) != 1):
+                is_unrounded = False
             dual.c[member.row.start] -= member.entry * value
     for i in range(settings.m):
         column = dual.A + fold.rows[fold.rows[i].host].start
@@ -190,4 +193,6 @@ cdef void write_dual(Fold* fold, Dual dual) noexcept nogil:
     for i in range(settings.m):
         if fold.rows[i].host == i:
             write_segments(fold, fold.rows + i, dual)
+        is_unrounded &= fold.rows[i].stop == fold.rows[i].start + 1
+    fold.is_unrounded = is_unrounded
     write_long_columns(fold, dual)

@@ -33,6 +33,7 @@ cdef struct Fold:
     Proposal* proposal  # its lp has the caller's costs and limits
     Index m, n         # of the dual
     double weight      # of the costs: 1, or 0 once any feasible point will do
+    bint is_unrounded  # whether the dual's costs are the caller's own limits
     int* place         # by column: its row in the dual, if it is long
     int* home          # its first row; of a link, its second; of a mirror, the other column
     double* entry      # in that row; of a long column, a hash that has the sign of its entries

@@ -93,10 +93,24 @@ cdef void zero_tied_columns(Lp* lp, Proof* proof) noexcept nogil:
             proof.dual[lp.nonbasic.variable[k]] = 0
 
 
+cdef void take_refined_costs(Lp* lp, Proof* proof) noexcept nogil:
+    """The check has summed the reduced costs from rounded duals. These are the exact vertex's."""
+    cdef Side* side = &lp.nonbasic
+    cdef Index j, k
+    for k in range(side.count):
+        j = side.variable[k]
+        if j < lp.layout.first_logical:
+            proof.dual[j] = hmax(valid_cost(
+                vset(side.value[k]), vset(side.lower[k]), vset(side.upper[k]), vset(side.cost[k])
+            )) * lp.inverse_scale[j] * lp.state.cost_unit
+
+
 cdef void complete_proof(Lp* lp, Proof* proof) noexcept nogil:
     """Of a verdict that has passed. The status becomes 4 if it is for the exact finish to give."""
     if lp.status == OPTIMAL and lp.state.ill_conditioned:
         sum_rows_exactly(lp, proof)
+    if lp.status == OPTIMAL and lp.settings.precise and proof.refined and not lp.cost_shifts:
+        take_refined_costs(lp, proof)
     if lp.status == OPTIMAL and lp.settings.ties == TIED_COSTS:
         zero_tied_columns(lp, proof)
     if lp.status != INFEASIBLE and (proof.needs_exact or breaks_stand_in(lp, proof.primal, 1)):
@@ -113,7 +127,7 @@ cdef bint is_proven(Lp* lp, Proof* proof) noexcept nogil:
     if lp.status == INFEASIBLE:
         fill(lp.nonbasic.penalty, lp.nonbasic.vectors, 0)
         add_product(lp, &lp.basic, lp.basic.penalty, lp.nonbasic.penalty)
-    if lp.attempt % ATTEMPTS == 0 and not lp.state.ill_conditioned:
+    if lp.attempt % ATTEMPTS == 0 and not (lp.state.ill_conditioned or lp.settings.thorough):
         found = check_plainly(lp, proof)
     if found != PROVEN:
         was_ill = lp.state.ill_conditioned
