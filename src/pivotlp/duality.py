@@ -3,69 +3,100 @@
 from __future__ import annotations
 
 from math import inf
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ._model.labels import unique_name
+from ._model.lp import LP
+from ._model.matrix import Dense, Matrix, Sparse
 from ._model.normalise import VECTORS
-from ._model.options import Options
 from ._model.rationals import exact_array
 from ._model.stand_ins import within_reach, without_stand_ins
+from ._model.tolerances import INFINITE_BOUND
 from .problem import Problem
+from .records import Array
+
+
+class _Extras(NamedTuple):
+    """The variables after one for each row: a ranged row's lower limit, and the nonzero bounds."""
+
+    rows: Array
+    columns: Array
+    is_upper: Array  # for each of those columns
 
 
 def dual(problem: Problem) -> Problem:
     """A row for each column, and a variable for each limit that is not a sign restriction."""
-    Options().admit(*problem.shape)
     lp = problem._snapshot()
-    A, c, row_lower, row_upper, lower, upper = (exact_array(lp, name) for name in ("A", *VECTORS))
-    n = len(c)
-    row_lower, row_upper = without_stand_ins(
-        row_lower, row_upper, within_reach(lp) | (row_lower == row_upper)
-    )
-    bounds = np.stack(without_stand_ins(lower, upper, lower == upper), axis=1)
+    c, row_lower, row_upper, lower, upper = (exact_array(lp, name) for name in VECTORS)
+    sizes = np.abs(np.concatenate([lp.row_lower, lp.row_upper, lp.lower, lp.upper]))
+    if ((sizes >= INFINITE_BOUND) & (sizes < inf)).any():
+        counts = within_reach(lp) | (row_lower == row_upper)
+        row_lower, row_upper = without_stand_ins(row_lower, row_upper, counts)
+        lower, upper = without_stand_ins(lower, upper, lower == upper)
+    is_equality = row_lower == row_upper
+    has_upper, has_lower = (row_upper < inf) | is_equality, (row_lower > -inf) | is_equality
+    bounds = np.stack([lower, upper], axis=1)
+    is_priced = (bounds != 0) & (bounds != [-inf, inf])
+    extras = _Extras(np.flatnonzero(has_upper & has_lower & ~is_equality), *is_priced.nonzero())
+
+    limits = np.where(has_upper, row_upper, np.where(has_lower, row_lower, 0))
+    costs = np.concatenate([limits, row_lower[extras.rows], bounds[is_priced]])
     # The multiplier of a lower limit is nonnegative when minimising; maximising mirrors every sign.
-    for_lower, for_upper = ((-inf, 0), (0, inf)) if problem.maximize else ((0, inf), (-inf, 0))
-    main: list[tuple[str, Any, Any, tuple[float, float]]] = []
-    extra: list[tuple[str, Any, Any, tuple[float, float]]] = []
-
-    for name, row, low, high in zip(problem.row_names, A, row_lower, row_upper, strict=True):
-        if low == high:
-            main.append((name, row, low, (-inf, inf)))
-        elif high < inf:
-            main.append((name, row, high, for_upper))
-            if low > -inf:
-                extra.append((f"{name}_lower", row, low, for_lower))
-        else:
-            main.append((name, row, low, for_lower) if low > -inf else (name, row, 0, (0, 0)))
-
+    always = np.ones(len(extras.rows), bool)
+    of_lower = np.concatenate(
+        [is_equality | (has_lower & ~has_upper), always, extras.is_upper == 0]
+    )
+    of_upper = np.concatenate([has_upper, ~always, extras.is_upper == 1])
+    may_rise, may_fall = (of_upper, of_lower) if lp.maximize else (of_lower, of_upper)
     # A bound of zero needs no variable: its multiplier is the slack of the column's row.
-    least, most = c.copy(), c.copy()
-    for j, name in enumerate(problem.column_names):
-        for side, bound, signs in zip(
-            ("lower", "upper"), bounds[j], (for_lower, for_upper), strict=True
-        ):
-            if bound == 0 and signs[1] > 0:
-                least[j] = -inf
-            elif bound == 0:
-                most[j] = inf
-            elif bound != (-inf if side == "lower" else inf):
-                extra.append((f"{name}_{side}", np.arange(n) == j, bound, signs))
-
-    variables = main + extra
-    taken: set[str] = set()
-    return Problem(
-        [limit for _, _, limit, _ in variables],
-        np.array([row + 0 for _, row, _, _ in variables], object).reshape(len(variables), n).T,
-        least,
-        most,
-        [signs[0] for *_, signs in variables],
-        [signs[1] for *_, signs in variables],
+    has_no_floor, has_no_ceiling = (bounds == 0).T[:: -1 if lp.maximize else 1]
+    found = Problem(
+        costs,
+        _matrix(lp, extras),
+        np.where(has_no_floor, -inf, c),
+        np.where(has_no_ceiling, inf, c),
+        np.where(may_fall, -inf, 0),
+        np.where(may_rise, inf, 0),
         offset=exact_array(lp, "offset").item(),
-        maximize=not problem.maximize,
+        maximize=not lp.maximize,
         name=f"{problem.name}_dual" if problem.name else "",
         objective_name=problem.objective_name,
-        row_names=problem.column_names,
-        column_names=[unique_name(name, taken) for name, *_ in variables],
+        row_names=lp.columns.names,
+        column_names=_names(lp, extras),
     )
+    found._note("A", _exact_entries(lp, extras, len(costs)))
+    return found
+
+
+def _matrix(lp: LP, extras: _Extras) -> Matrix:
+    rows, columns, values = lp.A.nonzeros()
+    again = np.full(lp.m, -1)
+    again[extras.rows] = lp.m + np.arange(len(extras.rows))
+    is_repeated, first = again[rows] >= 0, lp.m + len(extras.rows)
+    matrix = Sparse.from_entries(
+        (lp.n, first + len(extras.columns)),
+        np.concatenate([columns, columns[is_repeated], extras.columns]),
+        np.concatenate([rows, again[rows[is_repeated]], first + np.arange(len(extras.columns))]),
+        np.concatenate([values, values[is_repeated], np.ones(len(extras.columns))]),
+    )
+    return Dense.of(matrix.dense()) if 2 * len(matrix.values) > matrix.m * matrix.n else matrix
+
+
+def _exact_entries(lp: LP, extras: _Extras, width: int) -> dict[int, Any]:
+    again = {row: place for place, row in enumerate(extras.rows.tolist(), lp.m)}
+    entries = {}
+    for cell, entry in lp.exact.get("A", {}).items():
+        row, column = divmod(cell, lp.n)
+        entries[column * width + row] = entries[column * width + again.get(row, row)] = entry
+    return entries
+
+
+def _names(lp: LP, extras: _Extras) -> list[str]:
+    rows, columns = lp.rows.names, lp.columns.names
+    wanted = [f"{rows[i]}_lower" for i in extras.rows.tolist()]
+    for j, is_upper in zip(extras.columns.tolist(), extras.is_upper.tolist(), strict=True):
+        wanted.append(f"{columns[j]}_{'upper' if is_upper else 'lower'}")
+    taken = set(rows) if wanted else set()
+    return rows + [unique_name(name, taken) for name in wanted]

@@ -18,8 +18,8 @@ from ._model.matrix import Room
 from ._model.normalise import VECTORS
 from ._model.options import Options, checked_workers, flag, resolve
 from ._model.patch import Patch, objectives_of, weights_of
-from ._model.read import UNCHANGED, read_update
-from ._model.reshaping import with_lines, with_rows, without_lines
+from ._model.read import UNCHANGED, read_stacks, read_update
+from ._model.reshaping import with_columns, with_rows, without_lines
 from ._solve.chunks import Call, progress_bar
 from ._solve.kept import KeptModel
 from ._solve.storage import in_best_form
@@ -139,9 +139,8 @@ class Solver:
         self, A: Lines, c: Vector = 0, lower: Limits = 0, upper: Limits = None, names: Any = None
     ) -> None:
         """Add variables, with a column of A for each. A vector, or {row: value}, is one column."""
-        vectors = {"c": c, "lower": lower, "upper": upper}
         with self._lock:
-            lp, lines = with_lines(self._model.lp, 1, A, vectors, names, self._room)
+            lp, lines = with_columns(self._model.lp, A, c, lower, upper, names, self._room)
             self._model.append(lp, self._options_for(lp), 1, lines)
 
     def delete_rows(self, which: Any) -> None:
@@ -183,18 +182,16 @@ class Solver:
         Solution that `outputs` names, and with `then` the `levels`.
         """
         wanted = choose_outputs(outputs, VARIATION_OUTPUTS)
-        given = _given(c, row_lower, row_upper, lower, upper, rows, columns)
-        if variations is not None and given:
-            raise ValueError(f"variations excludes the argument {next(iter(given))}")
+        vectors = c, row_lower, row_upper, lower, upper
         with self._lock:
             model, call = self._model, self._call(workers, progress)
-            patch = Patch(model.whole(), is_batch=True)
-            patch.read(given)
-            if variations is not None:
-                patch.read_variations(variations)
-            if then is not None:
-                patch.read_objectives(then)
-            lp, later = patch.batch()
+            lp, scenarios = None, None
+            if rows is None and columns is None and variations is None and then is None:
+                lp = read_stacks(model.whole(), *vectors)
+            if lp is None:
+                patch = Patch(model.whole(), is_batch=True)
+                lp, later = patch.read_batch(_given(*vectors, rows, columns), variations, then)
+                scenarios = patch.scenarios.index
             options = self._options_for(lp)
             answers = Answer(lp.m, lp.n, lp.count, wanted.vectors)
             model.expect_solves(lp.count)
@@ -204,7 +201,7 @@ class Solver:
                 )
             else:
                 rounded = model.solve_many(lp, options, answers, call) if lp.count else 0
-            labels = {"rows": lp.rows, "columns": lp.columns, "scenarios": patch.scenarios.index}
+            labels = {"rows": lp.rows, "columns": lp.columns, "scenarios": scenarios}
         if lp.offset:
             answers.objectives[answers.statuses == OPTIMAL] += lp.offset
         result = variations_result(answers.reshaped(lp.lead), wanted.fields, rounded, labels)

@@ -79,7 +79,9 @@ def test_every_chunk_starts_from_the_solvers_tableau():
     solver = Solver(problem)
     solver.solve()
     with counting() as counts:
-        found = solver.solve_batch(c=problem.c * np.random.default_rng(0).uniform(1, 2, (900, 1)), workers=2)
+        found = solver.solve_batch(
+            c=problem.c * np.random.default_rng(0).uniform(1, 2, (900, 1)), workers=2
+        )
     assert counts["cold_starts"] == found.nit.max() == 0 and counts["base_starts"] > 1
 
 

@@ -47,29 +47,35 @@ def settling_ties(options: Options) -> Options:
 
 def held(lp: LP, answer: Answer) -> LP:
     """With limits that allow only the optima, whose ties are settled. It may be a plain stack."""
-    row_lower, row_upper = _pinned(lp.row_lower, lp.row_upper, answer.activities, answer.duals)
-    lower, upper = _pinned(lp.lower, lp.upper, answer.x, answer.reduced_costs)
+    row_lower, row_upper = _pinned(lp.row_lower, lp.row_upper, answer.duals, lp.maximize)
+    lower, upper = _pinned(lp.lower, lp.upper, answer.reduced_costs, lp.maximize)
     return lp.replace(row_lower=row_lower, row_upper=row_upper, lower=lower, upper=upper)
 
 
-def _pinned(lower: Array, upper: Array, value: Array, price: Array) -> tuple[Array, Array]:
-    nearer = np.where(np.abs(value - lower) <= np.abs(upper - value), lower, upper)
-    is_priced = (price != 0) & np.isfinite(nearer)
-    return np.where(is_priced, nearer, lower), np.where(is_priced, nearer, upper)
+def _pinned(lower: Array, upper: Array, price: Array, maximize: bool) -> tuple[Array, Array]:
+    at_lower, at_upper = (price < 0, price > 0) if maximize else (price > 0, price < 0)
+    at_lower &= np.isfinite(lower)
+    at_upper &= np.isfinite(upper)
+    return np.where(at_upper, upper, lower), np.where(at_lower, lower, upper)
 
 
 def _is_in_doubt(costs: list[Array], points: list[Array], last: Answer, options: Options) -> Array:
     """Whether the last level has lost the optima of those before, which have these points."""
     x, tolerance = last.x, 10 * options.dual_tolerance
     status = last.statuses.reshape(x.shape[:-1])
-    ray = np.where((status == UNBOUNDED)[..., None], last.reduced_costs, 0)
     in_doubt = np.asarray(status == INFEASIBLE)
     for c, point in zip(costs, points, strict=False):
-        sizes = np.abs(point) + np.abs(x)
-        allowed = tolerance * sizes + PIVOTING_NOISE * sizes.max(-1, initial=0, keepdims=True)
-        in_doubt |= np.abs((c * (x - point)).sum(-1)) > (np.abs(c) * allowed).sum(-1)
-        in_doubt |= np.abs((c * ray).sum(-1)) > tolerance * np.abs(c * ray).sum(-1)
+        sizes, weights = np.abs(point) + np.abs(x), np.abs(c)
+        noise = PIVOTING_NOISE * sizes.max(-1, initial=0) * weights.sum(-1)
+        in_doubt |= np.abs(_dots(c, x - point)) > tolerance * _dots(weights, sizes) + noise
+        if last.count_of(UNBOUNDED):
+            ray = np.where((status == UNBOUNDED)[..., None], last.reduced_costs, 0)
+            in_doubt |= np.abs(_dots(c, ray)) > tolerance * _dots(weights, np.abs(ray))
     return in_doubt
+
+
+def _dots(a: Array, b: Array) -> Array:
+    return np.asarray(np.einsum("...j,...j->...", a, b))
 
 
 def solve_in_turn(model: KeptModel, nit: int, later: list[Array], watch: Watch | None) -> Levels:
@@ -154,6 +160,11 @@ def _match_basis_and_duals(
 
 def _merge(answers: Answer, where: Any, last: Answer, nit: Any) -> None:
     """The point is the last level's, and the objective and the duals stay the first's."""
+    if last.count_of(OPTIMAL) == last.count and answers.basic is None:
+        answers.nits[where] += nit
+        answers.x[where] = last.x
+        answers.activities[where] = last.activities
+        return
     status = np.where(last.statuses == INFEASIBLE, NUMERICAL, last.statuses)
     is_optimal = (status == OPTIMAL).reshape(*last.x.shape[:-1], 1)
     is_unbounded = (status == UNBOUNDED).reshape(is_optimal.shape)
@@ -217,19 +228,27 @@ def _later_levels(
 ) -> list[int]:
     """Take the optimal problems through the other levels. Return the ones that are in doubt."""
     which = np.flatnonzero(first.statuses == OPTIMAL)
-    level = some_of(lp, 0, lp.count, which)
+    are_all = len(which) == lp.count
+    level = lp if are_all else some_of(lp, 0, lp.count, which)
     costs = [level.c, *(_rows(c, which) for c in later)]
-    last = latest = answers_at(first, which)  # for all of them; and for those that go on
+    # For all of them; and for those that go on.
+    last = latest = first if are_all else answers_at(first, which)
     alive = np.arange(len(which))
     nit = np.zeros(len(which), int)
     points = []
     for k, c in enumerate(costs[1:], 1):
         # A problem that has ended is not held to the objective that it ended on.
-        points.append(np.where((last.statuses == OPTIMAL)[:, None], last.x, np.nan))
+        is_whole = len(alive) == len(which)
+        has_ended = (last.statuses != OPTIMAL)[:, None]
+        points.append(last.x if is_whole else np.where(has_ended, np.nan, last.x))
         level = held(level, latest).replace(c=_rows(c, alive))
         latest = Answer(lp.m, lp.n, len(alive), first.kept)
         model.solve_many(level, settling_ties(options) if k < len(later) else options, latest, call)
-        put_answers(last, alive, latest)
+        if is_whole:
+            last = latest
+        else:
+            last = answers_at(last, np.arange(len(which)))  # `points` may hold the old one's x
+            put_answers(last, alive, latest)
         nit[alive] += latest.nits
         stays = np.flatnonzero(latest.statuses == OPTIMAL)
         values[which[alive[stays]], k] = latest.objectives[stays]
@@ -239,7 +258,8 @@ def _later_levels(
             level = some_of(level, 0, len(alive), stays)
             latest = answers_at(latest, stays)
             alive = alive[stays]
-    costs = [np.where(np.isnan(x), 0, c) for c, x in zip(costs, points, strict=False)]
+    if not is_whole:
+        costs = [np.where(np.isnan(x), 0, c) for c, x in zip(costs, points, strict=False)]
     in_doubt = _is_in_doubt(costs, points, last, options)
-    _merge(first, which, last, nit)
+    _merge(first, ... if are_all else which, last, nit)
     return list(which[in_doubt].tolist())

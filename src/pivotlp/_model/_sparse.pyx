@@ -119,6 +119,27 @@ def from_entries(
     return starts[: m + 1], ordered_columns, values
 
 
+def side_by_side(tuple left, tuple right, int left_width):
+    """Of two matrices with the same rows."""
+    cdef const Index[::1] left_start = left[0], right_start = right[0]
+    cdef const int[::1] left_column = left[1], right_column = right[1]
+    cdef const double[::1] left_value = left[2], right_value = right[2]
+    cdef Index size = len(left_value) + len(right_value), count = 0, i, k
+    found = np.add(left[0], right[0]), np.empty(size, np.intc), np.empty(size)
+    cdef int[::1] column = found[1]
+    cdef double[::1] value = found[2]
+    for i in range(len(left_start) - 1):
+        for k in range(left_start[i], left_start[i + 1]):
+            column[count] = left_column[k]
+            value[count] = left_value[k]
+            count += 1
+        for k in range(right_start[i], right_start[i + 1]):
+            column[count] = left_width + right_column[k]
+            value[count] = right_value[k]
+            count += 1
+    return found
+
+
 cdef inline Index columns_alike(const int* first, const int* row, Index most) noexcept:
     """How many columns in a row, such as those of a dense block, have the first one's rows."""
     cdef Index length = first[1] - first[0], count = 1

@@ -179,6 +179,9 @@ class Sparse(Matrix):
         """Of the columns and then the rows that this mask marks; see _sparse.components."""
         return _sparse.components(self.starts, self.columns, counts.view(np.uint8), self.n)
 
+    def transposed(self) -> Sparse:
+        return Sparse.from_entries((self.n, self.m), self.columns, self.rows(), self.values)
+
     def above(self, bottom: Sparse) -> Sparse:
         return Sparse.of(
             (self.m + bottom.m, self.n),
@@ -188,15 +191,15 @@ class Sparse(Matrix):
         )
 
     def extended(self, axis: int, lines: Array | Sparse, room: Room) -> Sparse:
-        new = lines if isinstance(lines, Sparse) else Dense.of(lines).sparse()
         if axis == 0:
-            return self.above(new)
-        return Sparse.from_entries(
-            (self.m, self.n + new.m),
-            np.concatenate([self.rows(), new.columns]),
-            np.concatenate([self.columns, self.n + new.rows()]),
-            np.concatenate([self.values, new.values]),
-        )
+            return self.above(lines if isinstance(lines, Sparse) else Dense.of(lines).sparse())
+        if isinstance(lines, Sparse):
+            new = lines.transposed()
+        else:
+            new = Dense.of(np.ascontiguousarray(lines.T)).sparse()
+        left, right = ((own.starts, own.columns, own.values) for own in (self, new))
+        arrays = _sparse.side_by_side(left, right, self.n)
+        return Sparse.of((self.m, self.n + new.n), *arrays)
 
     def replaced(self, axis: int, numbers: Array, lines: Array) -> Sparse:
         rows = self.rows()

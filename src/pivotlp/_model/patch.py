@@ -28,7 +28,7 @@ from .normalise import (
 )
 from .precision import Spacings, spacing_of
 from .rationals import Exact
-from .read import read_lines
+from .read import read_lines, read_variation
 from .supplies import Supply, as_part, chunk_of, common_shape
 
 _LINES = ("rows", "columns")
@@ -49,6 +49,8 @@ class Edits:
     def __init__(self) -> None:
         #: Places, and values whose last axis goes there. Any axes before it are the batch's.
         self.common: list[tuple[Any, Array]] = []
+        #: By problem, a whole vector that it has to itself.
+        self.whole: dict[int, Array] = {}
         self.problems = array("q")
         self.places = array("q")
         self.values = array("d")
@@ -74,6 +76,8 @@ class Patched(Supply):
         self.width = len(base)
         self._base = base
         self._common = [(places, as_part(values, 1, lead)) for places, values in edits.common]
+        self._with_own = np.fromiter(edits.whole, np.intp, len(edits.whole))  # they are in order
+        self._own = np.array(list(edits.whole.values())).reshape(len(edits.whole), self.width)
         order = np.argsort(edits.problems, kind="stable")
         self._problems = np.array(edits.problems, np.intp)[order]
         self._places = np.array(edits.places, np.intp)[order]
@@ -84,6 +88,9 @@ class Patched(Supply):
         vectors[:] = self._base
         for places, values in self._common:
             vectors[:, places] = chunk_of(values, 1, start, stop)
+        if len(self._own):
+            own = slice(*self._with_own.searchsorted([start, stop]))
+            vectors[self._with_own[own] - start] = self._own[own]
         own = slice(*self._problems.searchsorted([start, stop]))
         # Of two values for one place, NumPy keeps the last.
         vectors[self._problems[own] - start, self._places[own]] = self._values[own]
@@ -92,9 +99,10 @@ class Patched(Supply):
 
 def supply_of(base: Array, edits: Edits, lead: tuple[int, ...]) -> Any:
     """As a part of a batch. Whole vectors are left where the caller has them."""
-    if len(edits.common) == 1 and edits.common[0][0] is _WHOLE and not edits.problems:
+    has_own = bool(edits.problems or edits.whole)
+    if len(edits.common) == 1 and edits.common[0][0] is _WHOLE and not has_own:
         return as_part(edits.common[0][1], 1, lead)
-    return Patched(base, edits, lead) if edits.common or edits.problems else base
+    return Patched(base, edits, lead) if edits.common or has_own else base
 
 
 def with_own_lines(lp: LP, lines: Mapping[Line, Edits]) -> LP:
@@ -212,12 +220,14 @@ class Patch:
             else:
                 self._read_vector(argument, name, value, self._vectors[name], problem)
 
-    def read_variations(self, variations: Any) -> None:
+    def _read_variations(self, variations: Any) -> None:
         if isinstance(variations, Mapping | str) or not isinstance(variations, Iterable):
             raise TypeError(f"variations must be a list of dicts, not {type(variations).__name__}")
         known, count = {*VECTORS, *_LINES}, 0
         for count, variation in enumerate(variations, 1):
-            if type(variation) is not dict and not isinstance(variation, Mapping):
+            if read_variation(self._lp, variation, count - 1, self._vectors):
+                continue
+            if not isinstance(variation, Mapping):
                 kind = type(variation).__name__
                 raise TypeError(f"variations[{count - 1}] must be a dict, not {kind}")
             for name in () if known.issuperset(variation) else set(variation) - known:
@@ -227,7 +237,7 @@ class Patch:
             self.read(variation, count - 1)
         self._leads["variations"] = (count,)
 
-    def read_objectives(self, then: Any) -> None:
+    def _read_objectives(self, then: Any) -> None:
         for argument, costs in listed_objectives(then):
             self._later.append(Edits())
             self._read_vector(argument, "c", costs, self._later[-1], None)
@@ -246,9 +256,6 @@ class Patch:
             self._note(argument, name, range(len(axis)), value, values)
             return
         for number, key, entry in axis.find_each(argument, value):
-            if problem is not None and type(entry) in (float, int) and abs(entry) < _PLAINLY_FINITE:
-                edits.add_one(problem, number, entry)
-                continue
             own = keyed(argument, key)
             entry = self._in_order(own, entry, 1, has_axes)
             values = checked_numbers(own, entry, name)
@@ -320,8 +327,17 @@ class Patch:
                 A = A.replaced(axis, np.fromiter(own, np.intp), np.array(list(own.values())))
         return lp.replace(A=A, spacings=self._spacings, exact=self._exact.parts, **vectors), lines
 
-    def batch(self) -> tuple[LP, list[Any]]:
+    def read_batch(
+        self, arguments: Mapping[str, Any], variations: Any, then: Any
+    ) -> tuple[LP, list[Any]]:
         """The batch, and the costs of each later objective as a part of it."""
+        if variations is not None and arguments:
+            raise ValueError(f"variations excludes the argument {next(iter(arguments))}")
+        self.read(arguments)
+        if variations is not None:
+            self._read_variations(variations)
+        if then is not None:
+            self._read_objectives(then)
         lp, lead = self._lp, common_shape(self._leads)
         if lead != self._leads.get("variations", lead):
             count = self._leads["variations"][0]

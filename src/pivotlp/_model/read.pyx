@@ -416,26 +416,36 @@ def read_attributes(dict attributes, A):
     return lp
 
 
-cdef read_changes(dict changes, cnp.ndarray old, Kind kind, axis):
-    """A copy of `old` with those entries, whose keys are all indices or all names."""
-    cdef Index size = cnp.PyArray_DIM(old, 0), named = 0, place
-    cdef cnp.ndarray array = new_floats(1, 1, size)
-    cdef double* numbers = data_of(array)
-    memcpy(numbers, data_of(old), size * sizeof(double))
+cdef bint read_entries(
+    dict changes, Index size, Kind kind, axis, double* numbers, list places, list values
+) except -1:
+    """Of a dict whose keys are all indices or all names. They go to `numbers` or to the lists."""
+    cdef Index named = 0
+    cdef double number
     if axis is not None and axis.has_other_labels:
-        return None
+        return False
     for key, value in changes.items():
         if type(key) is str and axis is not None:
             key = axis.numbers.get(key)
             named += 1
         if not ((type(key) is int or isinstance(key, cnp.integer)) and 0 <= key < size):
-            return None
-        place = key
-        if not read_number(value, numbers + place, kind):
-            return None
-        if not are_allowed(numbers + place, 1, kind):
-            return None
-    return array if named == 0 or named == len(changes) else None
+            return False
+        if not (read_number(value, &number, kind) and are_allowed(&number, 1, kind)):
+            return False
+        if numbers:
+            numbers[<Index>key] = number
+        else:
+            places.append(key)
+            values.append(number)
+    return named == 0 or named == len(changes)
+
+
+cdef read_changes(dict changes, cnp.ndarray old, Kind kind, axis):
+    """A copy of `old` with those entries."""
+    cdef Index size = cnp.PyArray_DIM(old, 0)
+    cdef cnp.ndarray array = new_floats(1, 1, size)
+    memcpy(data_of(array), data_of(old), size * sizeof(double))
+    return array if read_entries(changes, size, kind, axis, data_of(array), None, None) else None
 
 
 cdef updated(LP lp, str name, cnp.ndarray old, value, Kind kind, axis):
@@ -475,11 +485,104 @@ cpdef read_lines(A, int axis, Index length):
     return lines if lines is not None and are_finite(lines) else None
 
 
+cdef read_new_lines(LP old, A, int axis):
+    """As read_lines, or one line from a dict of its nonzero entries."""
+    cdef cnp.npy_intp length = old.m if axis else old.n
+    if old.exact:
+        return None
+    if type(A) is not dict:
+        return read_lines(A, axis, length)
+    blank = cnp.PyArray_ZEROS(1, &length, cnp.NPY_FLOAT64, 0)
+    line = read_changes(A, blank, COEFFICIENT, old.row_axis if axis else old.column_axis)
+    return None if line is None else line[None]
+
+
 def read_more_rows(LP old not None, A, lower, upper):
     """The new rows, and the LP with their limits. Its matrix is still to be extended."""
-    if old.exact or (lines := read_lines(A, 0, old.n)) is None:
+    if (lines := read_new_lines(old, A, 0)) is None:
         return None
     cdef LP lp = old.duplicate()
     lp.row_lower = read_fine_vector(lower, len(lines), LOWER_LIMIT, old.row_lower)
     lp.row_upper = read_fine_vector(upper, len(lines), UPPER_LIMIT, old.row_upper)
     return None if lp.row_lower is None or lp.row_upper is None else (lp, lines)
+
+
+def read_more_columns(LP old not None, A, c, lower, upper):
+    """The same for columns, each of which is a row of the array."""
+    if (lines := read_new_lines(old, A, 1)) is None:
+        return None
+    cdef LP lp = old.duplicate()
+    lp.c = read_fine_vector(c, len(lines), COEFFICIENT, old.c)
+    lp.lower = read_fine_vector(lower, len(lines), LOWER_LIMIT, old.lower)
+    lp.upper = read_fine_vector(upper, len(lines), UPPER_LIMIT, old.upper)
+    return None if lp.c is None or lp.lower is None or lp.upper is None else (lp, lines)
+
+
+# --- Many variations of a Solver's problem
+
+cdef stacked(cnp.ndarray old, value, Kind kind, Index* count):
+    """A plain stack with a vector for each problem, whose length is or becomes `count`."""
+    if isinstance(value, Unchanged):
+        return old
+    if not (is_array(value, 2) and is_ready(value)):
+        return None
+    if count[0] < 0:
+        count[0] = cnp.PyArray_DIM(value, 0)
+    if cnp.PyArray_DIM(value, 0) != count[0] or cnp.PyArray_DIM(value, 1) != len(old):
+        return None
+    return value if are_allowed(data_of(value), cnp.PyArray_SIZE(value), kind) else None
+
+
+def read_stacks(LP old not None, c, row_lower, row_upper, lower, upper):
+    """The batch in which each of those vectors is UNCHANGED, or has a row for each problem."""
+    cdef LP lp = old.duplicate()
+    cdef Index count = -1
+    lp.c = stacked(old.c, c, COEFFICIENT, &count)
+    lp.row_lower = stacked(old.row_lower, row_lower, LOWER_LIMIT, &count)
+    lp.row_upper = stacked(old.row_upper, row_upper, UPPER_LIMIT, &count)
+    lp.lower = stacked(old.lower, lower, LOWER_LIMIT, &count)
+    lp.upper = stacked(old.upper, upper, UPPER_LIMIT, &count)
+    if count < 2 or lp.c is None or lp.row_lower is None or lp.row_upper is None:
+        return None
+    lp.count = count
+    lp.lead = (count,)
+    return None if lp.lower is None or lp.upper is None else lp
+
+
+cdef dict KINDS = {
+    "c": COEFFICIENT, "row_lower": LOWER_LIMIT, "row_upper": UPPER_LIMIT,
+    "lower": LOWER_LIMIT, "upper": UPPER_LIMIT,
+}
+
+
+def read_variation(LP lp not None, variation, Index problem, edits_of):
+    """Add a plain one's changes to `edits_of[name]`; see patch.Edits. False if it is not plain."""
+    cdef list found = [], places, values
+    cdef bint of_rows
+    cdef Index size
+    if type(variation) is not dict:
+        return False
+    for name, value in (<dict>variation).items():
+        if (kind := KINDS.get(name)) is None:
+            return False
+        of_rows = name == "row_lower" or name == "row_upper"
+        size = lp.m if of_rows else lp.n
+        if type(value) is dict:
+            places, values = [], []
+            axis = lp.row_axis if of_rows else lp.column_axis
+            if not read_entries(value, size, kind, axis, NULL, places, values):
+                return False
+            found.append((name, places, values))
+        elif value is None or (vector := read_fine_vector(value, size, kind)) is None:
+            return False
+        else:
+            found.append((name, None, vector))
+    for name, given_places, numbers in found:
+        edits = edits_of[name]
+        if given_places is None:
+            edits.whole[problem] = numbers
+        else:
+            edits.problems.fromlist([problem] * len(numbers))
+            edits.places.fromlist(given_places)
+            edits.values.fromlist(numbers)
+    return True

@@ -24,7 +24,7 @@ from .normalise import (
 from .patch import coefficients
 from .precision import Spacings, spacing_of
 from .rationals import Exact
-from .read import read_lines, read_more_rows
+from .read import read_lines, read_more_columns, read_more_rows
 
 _AXES = ("rows", "columns")
 
@@ -34,13 +34,24 @@ def with_rows(
 ) -> tuple[LP, Array | Sparse]:
     """The longer problem, and the new rows."""
     if (found := read_more_rows(lp, A, lower, upper)) is None:
-        return with_lines(lp, 0, A, {"row_lower": lower, "row_upper": upper}, names, room)
+        return _with_lines(lp, 0, A, {"row_lower": lower, "row_upper": upper}, names, room)
     longer, lines = found
     rows = lp.rows.extended(names, len(lines))
     return longer.replace(A=lp.A.extended(0, lines, room), rows=rows), lines
 
 
-def with_lines(
+def with_columns(
+    lp: LP, A: Any, c: Any, lower: Any, upper: Any, names: Any, room: Room
+) -> tuple[LP, Array | Sparse]:
+    """The wider problem, and the new columns, each as a row."""
+    if (found := read_more_columns(lp, A, c, lower, upper)) is None:
+        return _with_lines(lp, 1, A, {"c": c, "lower": lower, "upper": upper}, names, room)
+    wider, lines = found
+    columns = lp.columns.extended(names, len(lines))
+    return wider.replace(A=lp.A.extended(1, lines, room), columns=columns), lines
+
+
+def _with_lines(
     lp: LP, axis: int, A: Any, vectors: dict[str, Any], names: Any, room: Room
 ) -> tuple[LP, Array | Sparse]:
     """The larger problem, and the new rows or columns, each as a row. `vectors` are theirs."""

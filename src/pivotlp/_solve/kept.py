@@ -22,7 +22,7 @@ from . import rungs, two_phase
 from .chunks import Base, Call, Ends, solve_many
 from .reductions import Recall
 from .reductions.merging import Merges, thorough
-from .route import Use, choose, is_small
+from .route import Use, choose, is_for_lanes, is_small
 from .single import in_floats, settled
 
 # The search for an order is quadratic.
@@ -47,6 +47,7 @@ class KeptModel:
     _is_edited = False  # whether its limits have varied too much for forcing rows
     _may_presolve = True  # until the check refuses a presolved answer
     _lost_presolves = 0.0  # how many the edits have cost
+    _growing: frozenset[int] = frozenset()  # the axes to which lines have been added
     _patience = 1  # the factor on the next wait
     _equalities = b""  # which rows those were at the last solve of this wait
 
@@ -170,11 +171,16 @@ class KeptModel:
     def _tableau(self) -> build.ModelBlock:
         if self._block is None:
             job = build.Job(self.lp, self.options)
-            block = build.ModelBlock(job, *self.lp.shape, self._presolved)
+            block = build.ModelBlock(job, *self._room_for(*self.lp.shape), self._presolved)
             if self.basis is not None:
                 block.start_from(self.basis)
             self._block, self.basis = block, None
         return self._block
+
+    def _room_for(self, m: int, n: int) -> tuple[int, int]:
+        """A model that has grown is likely to go on."""
+        room = (grown(m) if 0 in self._growing else m, grown(n) if 1 in self._growing else n)
+        return room if self.options.fits(*room) else (m, n)
 
     def _leave_presolve(self) -> None:
         """Keep only the basis, since the smaller tableau cannot follow a change of structure."""
@@ -225,6 +231,8 @@ class KeptModel:
         self, lp: LP, options: Options, answers: Answer, call: Call, ends: Ends | None = None
     ) -> int:
         """Problems with this matrix, each chunk of which starts from this tableau."""
+        if ends is None and is_for_lanes(lp, options):  # they have no use for a base
+            return solve_many(lp, options, answers, call)
         base = self._base_for(lp, options, ends, call.watch)
         if base is not None and (base.presolved is not None or base.merges is not None):
             lp = lp.replace(A=self.lp.A)
@@ -282,6 +290,7 @@ class KeptModel:
 
     def append(self, lp: LP, options: Options, axis: int, lines: Array | Sparse) -> None:
         (m, n), count = lp.shape, lines.shape[0]
+        self._growing |= {axis}
         if self._presolved is not None or self._shortcut is not None or self._lost_presolves:
             self._leave_presolve()
         block, basis = self._block, self.basis
@@ -296,8 +305,7 @@ class KeptModel:
         if block is not None:
             height, width = block.room()
             if m > height or n > width:
-                room = (height, grown(n)) if axis else (grown(m), width)
-                block = build.ModelBlock(block, *(room if options.fits(*room) else (m, n)))
+                block = build.ModelBlock(block, *self._room_for(m, n))
             block.append(axis == 0, as_dense(lines))
         self._commit(lp, options, block, basis)
 

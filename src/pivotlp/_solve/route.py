@@ -124,6 +124,11 @@ def for_small_batch(lp: LP, options: Options) -> Route | None:
     return None if pivoting is None else Route(lp, pivoting)
 
 
+def is_for_lanes(lp: LP, options: Options) -> bool:
+    route = for_small_batch(lp, options) if lp.own_lines is None else None
+    return route is not None and route.pivoting.workspaces[0] == "lanes"
+
+
 @lru_cache(maxsize=256)
 def _small_batch(
     m: int,

@@ -21,23 +21,24 @@ cdef inline mask is_boxed(vec lower, vec upper) noexcept nogil:
     return mand(vlt(lower, upper), is_finite(vsub(upper, lower)))
 
 
-cdef inline mask is_free(vec lower, vec upper) noexcept nogil:
-    return veq(vmin(vneg(lower), upper), vset(INFINITY))
+cdef inline mask is_inside(vec value, vec lower, vec upper) noexcept nogil:
+    """A nonbasic variable that is, has no bound or only far ones."""
+    return mand(vlt(value, upper), vgt(value, lower))
 
 
 cdef inline vec anchor(vec lower, vec upper) noexcept nogil:
     """Where a nonbasic variable rests by default: the nearer bound, or 0 between far ones."""
     cdef vec nearer = vselect(vle(vabs(lower), vabs(upper)), lower, upper)
     cdef mask around_zero = mand(vlt(lower, vzero()), vgt(upper, vzero()))
-    return vkeep(mnot(mand(around_zero, vgt(vabs(nearer), vset(FAR_BOUND)))), nearer)
+    return vkeep(mnot(mand(around_zero, vgt(vabs(nearer), vset(NEAR_BOUND)))), nearer)
 
 
 cdef inline vec favoured_value(
     vec value, vec lower, vec upper, vec cost, double tolerance
 ) noexcept nogil:
     """The bound that a reduced cost points to, if that bound is near; else the value as it is."""
-    cdef mask up = mand(vlt(cost, vset(-tolerance)), vle(vabs(upper), vset(FAR_BOUND)))
-    cdef mask down = mand(vgt(cost, vset(tolerance)), vle(vabs(lower), vset(FAR_BOUND)))
+    cdef mask up = mand(vlt(cost, vset(-tolerance)), vle(vabs(upper), vset(NEAR_BOUND)))
+    cdef mask down = mand(vgt(cost, vset(tolerance)), vle(vabs(lower), vset(NEAR_BOUND)))
     return vselect(up, upper, vselect(down, lower, value))
 
 

@@ -23,6 +23,10 @@ cdef inline void invalidate(TableauState* state, const Change change) noexcept n
         state.data.b_ub = NULL
     if change in (POINT_MOVED, VECTORS_GONE, LINE_EDITED, BASIS_RESET, TABLEAU_LOST):
         state.current = False
+    if change in (POINT_MOVED, LINE_EDITED, BASIS_RESET, TABLEAU_LOST):
+        state.extended = False
+    if change in (LINE_EDITED, BASIS_RESET):
+        state.is_priced = False
     if change in (PIVOT_MADE, LINE_EDITED, BASIS_RESET):
         state.both_weighed = False
     if change in (LINE_EDITED, BASIS_RESET):

@@ -129,6 +129,8 @@ cdef struct TableauState:
     bint drifted    # its errors have grown, so it is rebuilt before its next use
     bint misscaled  # an edit did not suit the scale factors, so the same, with new factors
     bint current    # the sides hold the bounds, values and costs of `data`, with nothing changed
+    bint extended   # they did, until lines were added whose variables rest at zero
+    bint is_priced  # the reduced costs, but for any change that `current` denies, are of lp.priced
     bint copied     # T is a copy, but for the lines that are marked as changed
     bint carried    # the values were carried over from an earlier problem, not computed afresh
     bint ill_conditioned  # a pivot lost many digits to cancellation, so small numbers may matter
@@ -157,6 +159,7 @@ cdef struct Lp:
     double* upper
     double* scale  # caller's value = scaled value * scale * value_unit
     double* inverse_scale
+    double* priced      # the scaled costs, if state.is_priced
     double* give        # if `relaxations`: by how much each row's limits are widened
     double* cost_shift  # if `cost_shifts`: what is added to each column's cost
     double* rounding    # by variable: room for accuracy/coarse.pxi to write each sum's share

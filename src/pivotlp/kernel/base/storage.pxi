@@ -60,6 +60,7 @@ cdef void carve_lp(Lp* lp, Index m, Index n, Arena* arena) noexcept nogil:
     carve_side(&lp.nonbasic, n, layout.delay, arena)
     lp.lines = &lp.basic if layout.by_rows else &lp.nonbasic
     lp.cross = &lp.nonbasic if layout.by_rows else &lp.basic
+    lp.priced = carve_vectors(arena, layout.variable_vectors)
     lp.give = carve_vectors(arena, lp.basic.vectors)
     lp.cost_shift = carve_vectors(arena, lp.nonbasic.vectors)
     lp.changed = carve_vectors(arena, lp.lines.vectors)

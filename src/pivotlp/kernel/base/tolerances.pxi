@@ -35,6 +35,8 @@ cdef const double BALANCED = 0.25
 cdef const double STAND_IN = 1e9
 # Starting at a scaled bound beyond this would cost six digits of every basic value.
 cdef const double FAR_BOUND = 1e6
+# A variable starts at a bound only up to this. The digits that a farther one costs need refinement.
+cdef const double NEAR_BOUND = 1e3
 # An edit's entry must be this far below the least that scaling left before it brings a new scaling.
 cdef const double RESCALING_MARGIN = 1e-3
 

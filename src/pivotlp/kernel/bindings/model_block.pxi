@@ -118,15 +118,12 @@ cdef class ModelBlock(Block):
         """Add rows or columns, each given as one row of `lines`."""
         cdef Lp* lp = &self.lp
         cdef Side* home = home_of(lp, rows)
-        cdef Index count = len(lines), length = opposite(lp, home).count, first, i
+        cdef Index count = len(lines), length = opposite(lp, home).count
         cdef const double* values = floats(lines, count * length)
         cdef Index m = lp.basic.count + count * rows, n = lp.nonbasic.count + count * (not rows)
         if home.count + count > home.capacity:
             raise ValueError("the block has no room for these lines")
-        if self.is_editable():
-            first = add_lines(lp, rows, count)
-            for i in range(count):
-                self.survives(write_line(lp, rows, first + i, values + i * length, 1))
+        self.survives(self.is_editable() and append_lines(lp, rows, count, values))
         self.set_shape(m, n)
 
     def replace(self, bint row, Index number, cnp.ndarray coefficients not None):

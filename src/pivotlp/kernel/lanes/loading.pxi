@@ -109,7 +109,7 @@ cdef mask lanes_read_costs(Group* group, const Sources* sources) noexcept nogil:
 
 
 cdef inline Ranges lanes_clean(Group* group, Index first, Index count) noexcept nogil:
-    cdef Ranges found = Ranges(mnone(), mnone(), mnone())
+    cdef Ranges found = Ranges(mnone(), mnone())
     cdef vec* lower = group.lower + first
     cdef vec* upper = group.upper + first
     cdef vec low, high
@@ -119,7 +119,6 @@ cdef inline Ranges lanes_clean(Group* group, Index first, Index count) noexcept 
         lower[k], upper[k] = low, high
         found.crossed = mor(found.crossed, are_crossed(low, high))
         found.boxed = mor(found.boxed, is_boxed(low, high))
-        found.free = mor(found.free, is_free(low, high))
     return found
 
 
@@ -146,6 +145,7 @@ cdef mask lanes_read_limits(Group* group, const Sources* sources) noexcept nogil
     if sources.b_lb.base:
         read_lanes(group, &sources.b_lb, group.lower + n, m_ub)
         poison = vzero()
+    group.has_given_way = mnone()
     rows = lanes_clean(group, n, settings.m)
     group.boxed = any_lane(mor(rows.boxed, group.columns.boxed))
     return mbut(is_finite(poison), mor(rows.crossed, group.columns.crossed))

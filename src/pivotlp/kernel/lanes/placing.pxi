@@ -106,12 +106,14 @@ cdef inline void lanes_place_all(Group* group, mask warm) noexcept nogil:
     for k in range(side.count):
         side.slice[k] = vkeep(warm, side_of(side.value[k], side.lower[k], side.upper[k]))
     lanes_set_bounds(group)
+    group.inside = mnone()
     for k in range(side.count):
         lower, upper = side.lower[k], side.upper[k]
         value = value_on(side.slice[k], lower, upper, FAR_BOUND)
         if group.boxed:
             value = vselect(warm, value, favoured_value(value, lower, upper, side.cost[k], tied))
         side.value[k] = value
+        group.inside = mor(group.inside, is_inside(value, lower, upper))
 
 
 cdef void lanes_place(Group* group, mask warm) noexcept nogil:

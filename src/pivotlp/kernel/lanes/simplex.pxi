@@ -100,12 +100,12 @@ cdef void lanes_phase_one(Group* group) noexcept nogil:
     cdef LaneSide* basic = &group.basic
     cdef LaneSide* nonbasic = &group.nonbasic
     cdef vec* costs
-    cdef mask active = lanes_in_need(group, basic), lifted = active, below, blocked
+    cdef mask active = lanes_in_need(group, basic), lifted = active, below, blocked, conflicting
     cdef Places row, column
     cdef vec direction, bound, lower
     if not any_lane(active):
         return
-    if any_lane(group.columns.free):
+    if any_lane(group.inside):
         lanes_enter_free(group, active)
     lanes_weigh(group, basic)
     while True:
@@ -121,7 +121,8 @@ cdef void lanes_phase_one(Group* group) noexcept nogil:
         costs = group.lifted if any_lane(lifted) else nonbasic.cost
         blocked = mbut(active, lanes_ratio(group, nonbasic, costs, &row, direction, &column, NULL))
         if any_lane(blocked):
-            lanes_retire(group, blocked, &group.infeasible, row.tags, direction)
+            conflicting = lanes_give_way(group, blocked, &row, direction, bound)
+            lanes_retire(group, conflicting, &group.infeasible, row.tags, direction)
         lanes_exchange(
             group, mbut(active, blocked), &row, &column, pick(nonbasic.slice, &column), bound, True
         )

@@ -20,8 +20,8 @@ cdef struct LaneSide:
 
 
 cdef struct Ranges:
-    # Of some variables: the lanes in which one's limits cross, one has two, and one has none.
-    mask crossed, boxed, free
+    # Of some variables: the lanes in which one's limits cross, and in which one has two.
+    mask crossed, boxed
 
 
 cdef struct Group:
@@ -60,6 +60,8 @@ cdef struct Group:
     Ranges columns
     vec widest_bound      # the largest that is finite
     mask live, infeasible, unbounded, reusable
+    mask inside           # some variable was placed between its bounds
+    mask has_given_way    # its rows' limits are no longer quite the caller's
     vec row_noise, conflict  # from the check
     vec value_unit, cost_unit, iterations
     vec proof_place, proof_direction  # the row of an infeasible lane, or the column of a ray

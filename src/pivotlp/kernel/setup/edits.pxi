@@ -2,7 +2,7 @@
 #
 # A row is at home on the basic side, and a column on the nonbasic side. There its slice of T is the
 # only one that its coefficients affect, so an edit takes it home by one pivot, if it is away.
-# Costs and limits are not kept: the next problem reads them again.
+# The caller's costs and limits are not kept: the next problem reads them again.
 
 
 cdef inline Side* home_of(Lp* lp, bint is_row) noexcept nogil:
@@ -109,6 +109,35 @@ cdef Index add_lines(Lp* lp, bint is_row, Index count) noexcept nogil:
     for i in range(before, home.count):
         home.variable[i] = <int>(first_variable(lp, is_row) + i)
     return before
+
+
+cdef bint append_lines(Lp* lp, bint is_row, Index count, const double* lines) noexcept nogil:
+    """The point, the reduced costs and the weights follow, as if each new column had no cost and
+    rested at zero. Return False if an entry is not finite."""
+    cdef TableauState before = lp.state
+    cdef Side* home = home_of(lp, is_row)
+    cdef Side* along = opposite(lp, home)
+    cdef const double* entries = lp.scratch.edits.entries  # of the line that was last written
+    cdef Index columns = lp.nonbasic.count, first = add_lines(lp, is_row, count), place, k
+    if before.is_priced:
+        fill_between(lp.priced, columns, lp.layout.variable_vectors * WIDTH, 0)
+        gather(lp, lp.basic.cost, &lp.basic, lp.priced)
+    for place in range(first, first + count):
+        if not write_line(lp, is_row, place, lines + (place - first) * along.count, 1):
+            return False
+        home.weight[place] = 1 + dot(entries, entries, along.vectors)
+        for k in range(along.vectors):
+            V(along.weight)[k] = vfma(V(entries)[k], V(entries)[k], V(along.weight)[k])
+        if is_row:
+            home.value[place] = dot(entries, along.value, along.vectors)
+        elif before.is_priced:
+            home.cost[place] = dot(entries, along.cost, along.vectors)
+    fill_between(home.weight, home.count, home.vectors * WIDTH, 1)
+    lp.state.extended = before.current or before.extended
+    lp.state.is_priced = before.is_priced
+    lp.state.rows_weighed = before.rows_weighed
+    lp.state.columns_weighed = before.columns_weighed
+    return True
 
 
 cdef bint replace_line(

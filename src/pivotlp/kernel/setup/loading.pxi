@@ -1,5 +1,8 @@
 # From the caller's arrays to a starting point: reading, units, and placing the variables.
 
+cdef enum:
+    CELLS_WORTH_CARRYING = 8000  # with a smaller T, new reduced costs are as cheap as changed ones
+
 cdef enum Reading:
     SOUND, NOT_FINITE, CROSSED
 
@@ -84,8 +87,8 @@ cdef void set_bounds(Lp* lp) noexcept nogil:
     gather(lp, lp.nonbasic.upper, &lp.nonbasic, upper)
 
 
-cdef void gather_costs(Lp* lp, double* nonbasic_cost) noexcept nogil:
-    """Choose the unit of the costs, and put the scaled costs in basic.cost and nonbasic_cost."""
+cdef inline double* scale_costs(Lp* lp) noexcept nogil:
+    """Choose their unit, and return them by variable."""
     cdef double* cost = lp.scratch.loading.cost
     cdef Index logical = lp.nonbasic.vectors, k
     cdef Extent ordinary = ordinary_extent(lp.cost, lp.cost, logical)
@@ -96,6 +99,12 @@ cdef void gather_costs(Lp* lp, double* nonbasic_cost) noexcept nogil:
     inverse = vset(1 / lp.state.cost_unit)
     for k in range(lp.layout.variable_vectors):
         V(cost)[k] = vmul(vmul(V(lp.cost)[k], V(lp.scale)[k]), inverse)
+    return cost
+
+
+cdef void gather_costs(Lp* lp, double* nonbasic_cost) noexcept nogil:
+    """Put the scaled costs in basic.cost and nonbasic_cost."""
+    cdef const double* cost = scale_costs(lp)
     gather(lp, lp.basic.cost, &lp.basic, cost)
     gather(lp, nonbasic_cost, &lp.nonbasic, cost)
 
@@ -105,6 +114,32 @@ cdef void compute_costs(Lp* lp) noexcept nogil:
     gather_costs(lp, lp.nonbasic.cost)
     add_product(lp, &lp.basic, lp.basic.cost, lp.nonbasic.cost)
     lp.costs_perturbed = False
+    lp.state.is_priced = lp.lines.count * lp.layout.stride >= CELLS_WORTH_CARRYING
+    if lp.state.is_priced:
+        copy_vectors(lp.priced, lp.scratch.loading.cost, lp.layout.variable_vectors)
+
+
+cdef bint carry_costs(Lp* lp) noexcept nogil:
+    """Move the reduced costs by the change of the costs, if that takes far fewer rows of T."""
+    cdef double unit_before = lp.state.cost_unit
+    cdef const double* cost = scale_costs(lp)
+    cdef double* change = lp.scratch.loading.values
+    cdef Index changes = 0, nonzeros = 0, k
+    for k in range(lp.nonbasic.vectors):
+        changes += mcount(vne(V(cost)[k], V(lp.priced)[k]))
+        nonzeros += mcount(vne(V(cost)[k], vzero()))
+        V(lp.priced)[k] = vsub(V(cost)[k], V(lp.priced)[k])
+    if unit_before != lp.state.cost_unit or 4 * changes + 4 > nonzeros:
+        return False
+    if not largest(lp.priced, lp.nonbasic.vectors) < FAR_BOUND:
+        return False
+    gather(lp, lp.basic.cost, &lp.basic, lp.priced)
+    gather(lp, change, &lp.nonbasic, lp.priced)
+    add_multiple(lp.nonbasic.cost, 1, change, lp.nonbasic.vectors)
+    add_product(lp, &lp.basic, lp.basic.cost, lp.nonbasic.cost)
+    copy_vectors(lp.priced, cost, lp.nonbasic.vectors)
+    lp.state.carried = True
+    return True
 
 
 cdef void compute_values(Lp* lp) noexcept nogil:
@@ -181,7 +216,8 @@ cdef void start_solve(Lp* lp, bint new_costs, bint new_limits) noexcept nogil:
     cdef double unit_before = lp.state.value_unit
     cdef Side* side = &lp.nonbasic
     cdef Index k
-    if new_costs:
+    cdef bint may_carry = lp.state.current or lp.state.extended
+    if new_costs and not (may_carry and lp.state.is_priced and carry_costs(lp)):
         compute_costs(lp)
     # With the same limits the point is still feasible; but see value_on about far bounds.
     if not new_limits and largest(side.value, side.vectors) < FAR_BOUND:
@@ -198,7 +234,7 @@ cdef void start_solve(Lp* lp, bint new_costs, bint new_limits) noexcept nogil:
     if lp.state.boxed and not lp.warm:
         for k in range(side.vectors):
             V(side.value)[k] = favoured_at(lp, k)
-    if not (lp.state.current and carry_values(lp, before, unit_before)):
+    if not (may_carry and carry_values(lp, before, unit_before)):
         compute_values(lp)
 
 

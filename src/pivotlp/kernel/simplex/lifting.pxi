@@ -8,7 +8,7 @@
 cdef inline vec free_merit(
     vec value, vec lower, vec upper, vec cost, double tolerance, mask* candidate
 ) noexcept nogil:
-    candidate[0] = mand(is_free(lower, upper), vgt(vabs(cost), vset(tolerance)))
+    candidate[0] = mand(is_inside(value, lower, upper), vgt(vabs(cost), vset(tolerance)))
     return vmin(vabs(cost), vset(HIGHEST_MERIT))
 
 

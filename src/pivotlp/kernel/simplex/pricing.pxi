@@ -17,7 +17,7 @@ cdef inline vec entering_merit(
     mask* candidate,
 ) noexcept nogil:
     cdef vec size = usable_gain(value, lower, upper, cost), score = vrough_root_div(size, weight)
-    cdef mask free = mand(vlt(value, upper), vgt(value, lower))
+    cdef mask free = is_inside(value, lower, upper)
     candidate[0] = vgt(size, vset(tolerance))
     if steepest:
         return vfma(vkeep(free, score), vset(FREE_PREFERENCE - 1), score)

@@ -33,6 +33,7 @@ cdef void copy_tableau(Lp* target, Lp* source) noexcept nogil:
     copy_side(&target.basic, &source.basic)
     copy_side(&target.nonbasic, &source.nonbasic)
     copy_vectors(target.cost, source.cost, vectors)
+    copy_vectors(target.priced, source.priced, vectors if source.state.is_priced else 0)
     copy_vectors(target.lower, source.lower, vectors)
     copy_vectors(target.upper, source.upper, vectors)
     copy_vectors(target.scale, source.scale, vectors)
