@@ -181,8 +181,10 @@ def bound_part(bounds: Array, answer: Answer, is_upper: bool, maximize: bool) ->
     """For one problem or a batch. NaN is no bound, and nor is a stand-in that x is far from."""
     x, sign = answer.x, 1 if is_upper else -1
     floats = bounds.astype(float)
-    is_near = np.abs(to_floats(x) if answer.is_exact else x) >= INFINITE_BOUND
-    counts = (sign * floats < INFINITE_BOUND) | (is_near & ~np.isnan(floats))
+    counts = sign * floats < INFINITE_BOUND
+    if (np.isfinite(floats) & ~counts).any():
+        is_near = np.abs(to_floats(x) if answer.is_exact else x) >= INFINITE_BOUND
+        counts = counts | (is_near & ~np.isnan(floats))
     limits = np.where(counts, floats, sign * np.inf)
     if answer.is_exact:
         pairs = zip(bounds.tolist(), limits, strict=True)

@@ -3,11 +3,21 @@
 from __future__ import annotations
 
 from itertools import compress
+from math import lcm
+from typing import NamedTuple
 
 from ._loops import basic_flags, less_products, peel, scaled, submatrix, substitute
-from .dense import Singular, Vector, factorize
+from .dense import Bareiss, Flint, Singular, Vector, factorize
 from .effort import Effort
 from .program import Program
+
+_LEAST_TO_SPLIT = 24  # rows; fewer are eliminated before their parts are found
+
+
+class _Part(NamedTuple):
+    rows: list[int]
+    columns: list[int]
+    system: Bareiss | Flint
 
 
 class Factors:
@@ -19,30 +29,60 @@ class Factors:
         self._first = peel(program.rows, lines, rows, columns)
         self._last = peel(lines, program.rows, columns, rows)
         self._flags = rows, columns
-        self._rows = list(compress(range(program.m), rows))
-        self._columns = sorted(compress(range(program.n), columns), key=lambda j: len(lines[j][0]))
-        #: `bits` is about the length of the numbers in a solution.
-        matrix, self.bits, entries = submatrix(program.rows, self._rows, self._columns)
-        effort.charge(len(matrix) ** 3, self.bits / 4)
-        try:
-            self._nucleus = factorize(matrix, entries, effort)
-        except Singular as found:
-            idle = [self._rows[k] for k in found.rows], [self._columns[k] for k in found.columns]
-            raise Singular(*idle) from None
+        self._parts: list[_Part] = []
+        self.bits = 0  # about the length of the numbers in a solution
+        for own_rows, own_columns in _connected_parts(program, rows, columns):
+            own_columns.sort(key=lambda j: (len(lines[j][0]), j))
+            matrix, bits, entries = submatrix(program.rows, own_rows, own_columns)
+            self.bits += bits
+            effort.charge(len(matrix) ** 3, bits / 4)
+            try:
+                self._parts.append(_Part(own_rows, own_columns, factorize(matrix, entries, effort)))
+            except Singular as found:
+                idle = [own_rows[k] for k in found.rows], [own_columns[k] for k in found.columns]
+                raise Singular(*idle) from None
 
     def solve(self, right: list[int], transposed: bool = False) -> Vector:
         """`right` has an entry for each row, and the result for each column; or the reverse."""
         lines, others = self._program.rows, self._program.columns
-        first, last, equations, unknowns = self._first, self._last, self._rows, self._columns
+        first, last = self._first, self._last
         if transposed:
-            lines, others, equations, unknowns = others, lines, unknowns, equations
-            first, last = last, first
+            lines, others, first, last = others, lines, last, first
         found, scale = substitute(lines, first, right, [0] * len(others), 1)
-        if equations:
+        if self._parts:
             rests = less_products(right, scale, lines, found, self._flags[transposed])
-            rest = [rests[i] for i in equations]
-            values, more = self._nucleus.solve(rest, transposed)
+            solved = [
+                part.system.solve(
+                    [rests[i] for i in (part.columns if transposed else part.rows)], transposed
+                )
+                for part in self._parts
+            ]
+            more = lcm(*(denominator for _, denominator in solved))
             found, scale = scaled(found, more), scale * more
-            for j, value in zip(unknowns, values, strict=True):
-                found[j] = value
+            for part, (values, denominator) in zip(self._parts, solved, strict=True):
+                unknowns = part.rows if transposed else part.columns
+                for j, value in zip(unknowns, scaled(values, more // denominator), strict=True):
+                    found[j] = value
         return substitute(lines, last, right, found, scale, True)
+
+
+def _connected_parts(
+    program: Program, rows: list[int], columns: list[bool]
+) -> list[tuple[list[int], list[int]]]:
+    """Of the flagged rows and columns. Unless each part is square, they all stay one."""
+    whole = list(compress(range(program.m), rows)), list(compress(range(program.n), columns))
+    if len(whole[0]) < _LEAST_TO_SPLIT:
+        return [whole] if whole[0] else []
+    rows, columns, parts = rows.copy(), columns.copy(), []
+    for start in filter(rows.__getitem__, whole[0]):
+        rows[start] = False
+        own_rows, own_columns = [start], []
+        for i in own_rows:
+            for j in filter(columns.__getitem__, program.rows[i][0]):
+                columns[j] = False
+                own_columns.append(j)
+                for other in filter(rows.__getitem__, program.columns[j][0]):
+                    rows[other] = False
+                    own_rows.append(other)
+        parts.append((sorted(own_rows), own_columns))
+    return parts if all(len(a) == len(b) for a, b in parts) else [whole]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ctypes
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,7 +31,8 @@ def read_model(model: Any, keep_halves: bool = False) -> FluxProblem:
     solver = model.solver
     solver.update()
     variables, constraints = list(solver.variables), list(solver.constraints)
-    place = {variable.name: j for j, variable in enumerate(variables)}
+    names = [variable.name for variable in variables]
+    place = dict(zip(names, range(len(names)), strict=True))
     if "moma_old_objective" in place:
         raise ValueError("the model is set up for MOMA, which pivotlp does not cover")
     if solver.is_integer:
@@ -47,7 +49,10 @@ def read_model(model: Any, keep_halves: bool = False) -> FluxProblem:
     rows, columns, values = _entries(solver, constraints, place)
     lower, upper = _limits(variables)
     forward = np.array([place[reaction.id] for reaction in model.reactions], int)
-    reverse = np.array([place[reaction.reverse_id] for reaction in model.reactions], int)
+    reverse = forward + 1
+    for k, j in enumerate(forward.tolist()):  # the name of a reverse variable takes a hash to find
+        if not (j + 1 < len(names) and names[j + 1][:-5] == names[j] + "_reverse_"):
+            reverse[k] = place[model.reactions[k].reverse_id]
 
     # A pair merges if its two columns, with their costs, add up to nothing.
     m, count = len(constraints), len(forward)
@@ -105,23 +110,36 @@ def _terms(item: Any, place: dict[str, int]) -> list[tuple[int, float]]:
 
 def _entries(solver: Any, constraints: list[Any], place: dict[str, int]) -> tuple[Array, ...]:
     """GLPK, the usual solver, is asked directly, since an expression takes long to build."""
-    found: list[tuple[int, int, float]] = []
     if solver.interface.__name__.startswith("optlang.glpk"):
-        import swiglpk as glpk
-
-        lp, n = solver.problem, len(place)
-        glpk.glp_create_index(lp)  # of the names; optlang has usually made it
-        own = [0, *(place[glpk.glp_get_col_name(lp, j + 1)] for j in range(n))]
-        columns, values = glpk.intArray(n + 1), glpk.doubleArray(n + 1)
-        for i, constraint in enumerate(constraints):
-            length = glpk.glp_get_mat_row(
-                lp, glpk.glp_find_row(lp, constraint.name), columns, values
-            )
-            found += [(i, own[columns[k]], values[k]) for k in range(1, length + 1)]
-    else:
-        for i, constraint in enumerate(constraints):
-            if constraint.indicator_variable is not None:
-                raise ValueError(f"{constraint.name} is an indicator constraint, and not linear")
-            found += [(i, j, value) for j, value in _terms(constraint, place) if j >= 0]
+        return _entries_in_glpk(solver.problem, constraints, place)
+    found: list[tuple[int, int, float]] = []
+    for i, constraint in enumerate(constraints):
+        if constraint.indicator_variable is not None:
+            raise ValueError(f"{constraint.name} is an indicator constraint, and not linear")
+        found += [(i, j, value) for j, value in _terms(constraint, place) if j >= 0]
     table = np.array(found, float).reshape(-1, 3)
     return table[:, 0].astype(int), table[:, 1].astype(int), table[:, 2]
+
+
+def _entries_in_glpk(lp: Any, constraints: list[Any], place: dict[str, int]) -> tuple[Array, ...]:
+    import swiglpk as glpk
+
+    n = len(place)
+    glpk.glp_create_index(lp)  # of the names; optlang has usually made it
+    own = np.array([0, *(place[glpk.glp_get_col_name(lp, j + 1)] for j in range(n))])
+    # SWIG would make a call for each entry, so its arrays are read as memory. They count from 1.
+    arrays = glpk.intArray(n + 1), glpk.doubleArray(n + 1)
+    addresses = [int(array.cast()) for array in arrays]
+    sizes = ctypes.sizeof(ctypes.c_int), ctypes.sizeof(ctypes.c_double)
+    column_bytes, value_bytes = (
+        memoryview((ctypes.c_char * (n * size)).from_address(address + size)).cast("B")
+        for address, size in zip(addresses, sizes, strict=True)
+    )
+    lengths, columns, values = [], bytearray(), bytearray()
+    for constraint in constraints:
+        length = glpk.glp_get_mat_row(lp, glpk.glp_find_row(lp, constraint.name), *arrays)
+        lengths.append(length)
+        columns += column_bytes[: length * sizes[0]]
+        values += value_bytes[: length * sizes[1]]
+    rows = np.repeat(np.arange(len(constraints)), np.array(lengths, int))
+    return rows, own[np.frombuffer(columns, np.intc)], np.frombuffer(values)

@@ -184,44 +184,27 @@ class Call:
             side,
         )
 
+    def follow_objective(
+        self, arrays: tuple[Any, ...], varies: tuple[bool, ...], values: Values, facts: Facts
+    ) -> Any:
+        """A zero with the first derivatives of `fun`. They are x and the duals, with no basis."""
+        first = _FirstOrder(self, arrays, varies, values, facts)
+        return self._library.xp.where(facts.status == 0, first.fun, 0)
+
     def follow(
         self, arrays: tuple[Any, ...], varies: tuple[bool, ...], values: Values, facts: Facts
     ) -> Values:
         """The values, as functions of the `arrays` that vary; constant if there is no optimum."""
-        library, m_ub, xp = self._library, self.m_ub, self._library.xp
-        solved = (facts.status == 0)[..., None]
-        c, A_ub, b_ub, A_eq, b_eq, bounds = map(self._own, arrays)
-        bounds = xp.where(abs(bounds) < np.inf, bounds, 0) if varies[5] else bounds
-        x, reduced, y = (xp.where(solved, part, 0) for part in (values.x, *values[3:]))
+        library, xp = self._library, self._library.xp
+        first = _FirstOrder(self, arrays, varies, values, facts)
+        x, y, fun, solved = first.x, first.y, first.fun, first.solved
+        times, weighted, moves_matrix = first.times, first.weighted, varies[1] or varies[3]
+        A = self._own(arrays[1]), self._own(arrays[3])
+        slack_change, cost_change = first.slack_change + 0 * y, first.cost_change + 0 * x
+        dx, dy = first.dx + 0 * x, 0 * y
 
-        def change(array: Any) -> Any:
-            return array - library.stop(array)
-
-        def times(matrices: tuple[Any, Any], vector: Any) -> Any:
-            return xp.concatenate([xp.einsum("...mn,...n->...m", A, vector) for A in matrices], -1)
-
-        def weighted(vector: Any, matrices: tuple[Any, Any]) -> Any:
-            parts = vector[..., :m_ub], vector[..., m_ub:]
-            return sum(xp.einsum("...m,...mn->...n", *p) for p in zip(parts, matrices, strict=True))
-
-        # What the changes of the data would do to the slacks and the reduced costs by themselves.
-        moves_matrix, A = varies[1] or varies[3], (A_ub, A_eq)
-        slack_change = xp.concatenate(
-            [change(b_ub) + 0 * y[..., :m_ub], change(b_eq) + 0 * y[..., m_ub:]], -1
-        )
-        cost_change, dx, dy = change(c) + 0 * x, 0 * x, 0 * y
-        if moves_matrix:
-            slack_change = slack_change - times((change(A_ub), change(A_eq)), x)
-            cost_change = cost_change - weighted(y, (change(A_ub), change(A_eq)))
-        if varies[5]:
-            lower, upper = change(bounds)[..., 0], change(bounds)[..., 1]
-            dx = xp.where(facts.side < 0, lower, xp.where(facts.side > 0, upper, 0))
-        fun = (change(c) * x + reduced * dx).sum(-1) + (y * slack_change).sum(-1)
-
-        moves_x, wants_duals = (
-            any(varies[1:]),
-            self._fields & {"ineqlin", "eqlin", "lower", "upper"},
-        )
+        moves_x = any(varies[1:])
+        wants_duals = self._fields & {"ineqlin", "eqlin", "lower", "upper"}
         moves_y = (varies[0] or moves_matrix) and bool(wants_duals)
         if min(self.m, self.n) and (moves_x or moves_y):
             basis = self._basis(A, facts)
@@ -286,6 +269,60 @@ class Call:
         }
         vectors = {name: makers[name]() for name in self._fields}
         return Result(facts.status, facts.status == 0, facts.nit, values.fun, **vectors)
+
+
+class _FirstOrder:
+    """What the changes of the data would do by themselves, with the basic variables held."""
+
+    def __init__(
+        self,
+        call: Call,
+        arrays: tuple[Any, ...],
+        varies: tuple[bool, ...],
+        values: Values,
+        facts: Facts,
+    ) -> None:
+        self._m_ub, self._xp = call.m_ub, call._library.xp
+        xp, stop = self._xp, call._library.stop
+        self.solved = (facts.status == 0)[..., None]
+        self.x = x = xp.where(self.solved, values.x, 0)
+        self.y = y = xp.where(self.solved, values.duals, 0)
+
+        def change(k: int) -> Any:
+            array = call._own(arrays[k])
+            array = xp.where(abs(array) < np.inf, array, 0) if NAMES[k] == "bounds" else array
+            return array - stop(array)
+
+        self.slack_change: Any = 0
+        self.cost_change: Any = 0
+        self.dx: Any = 0
+        terms = [0 * x[..., :0]]
+        if varies[0]:
+            self.cost_change = change(0)
+            terms.append(self.cost_change * x)
+        if varies[2] or varies[4]:
+            halves = change(2) + 0 * y[..., : call.m_ub], change(4) + 0 * y[..., call.m_ub :]
+            self.slack_change = xp.concatenate(halves, -1)
+        if varies[1] or varies[3]:
+            matrices = change(1), change(3)
+            self.slack_change = self.slack_change - self.times(matrices, x)
+            self.cost_change = self.cost_change - self.weighted(y, matrices)
+        if any(varies[1:5]):
+            terms.append(y * self.slack_change)
+        if varies[5]:
+            lower, upper = change(5)[..., 0], change(5)[..., 1]
+            self.dx = xp.where(facts.side < 0, lower, xp.where(facts.side > 0, upper, 0))
+            terms.append(xp.where(self.solved, values.reduced_costs, 0) * self.dx)
+        self.fun: Any = sum(term.sum(-1) for term in terms)
+
+    def times(self, matrices: tuple[Any, Any], vector: Any) -> Any:
+        parts = [self._xp.einsum("...mn,...n->...m", A, vector) for A in matrices]
+        return self._xp.concatenate(parts, -1)
+
+    def weighted(self, vector: Any, matrices: tuple[Any, Any]) -> Any:
+        parts = vector[..., : self._m_ub], vector[..., self._m_ub :]
+        pairs = zip(parts, matrices, strict=True)
+        return sum(self._xp.einsum("...m,...mn->...n", *pair) for pair in pairs)
 
 
 def _places(listed: Array, count: int) -> Array:

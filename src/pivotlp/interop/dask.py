@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import partial
-from typing import Any
+from functools import partial, reduce
+from operator import getitem
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,7 +25,6 @@ with needs_extra("dask", "pivotlp.interop.dask"):
 __all__ = ["linprog_batch"]
 
 _CHUNK_BYTES, _CHUNK_PROBLEMS = 64 * 2**20, 50_000
-_INPUT_AXES = {"c": "n", "A_ub": "p,n", "b_ub": "p", "A_eq": "q,n", "b_eq": "q", "bounds": "k,two"}
 _DTYPES: dict[str, type] = {"status": np.int8, "nit": np.int64, "basic": np.int64}
 _OUTPUT_AXES = {
     **dict.fromkeys(("status", "nit", "fun"), ""),
@@ -77,12 +77,56 @@ class LazyResult(_ByKey):
 
     def compute(self, **keywords: Any) -> LazyResult:
         """The same fields as NumPy arrays."""
-        computed: LazyResult = dask.compute(self, **keywords)[0]
-        return computed
+        chunks: _Chunks | None = vars(self).get("_chunks")
+        if chunks is None:  # it has been persisted, or made anew
+            computed: LazyResult = dask.compute(self, **keywords)[0]
+            return computed
+        return _gathered(chunks.compute(keywords))
 
     def persist(self, **keywords: Any) -> LazyResult:
         persisted: LazyResult = dask.persist(self, **keywords)[0]
         return persisted
+
+
+class _Chunks(NamedTuple):
+    """One task for each. The array of each field adds as many, which can outlast the solves."""
+
+    solved: Any  # a Dask array whose blocks are dicts of fields
+    cores: dict[str, tuple[int, ...]]  # of each field: its shape after the batch's axes
+
+    def field(self, name: str) -> Any:
+        axes, core = _axes(self.solved.ndim), self.cores[name]
+        return da.blockwise(
+            getitem,
+            axes + ("core",) * len(core),
+            *(self.solved, axes, name, None),
+            new_axes={"core": core[0]} if core else None,
+            meta=np.empty((0,) * (len(axes) + len(core)), _DTYPES.get(name, float)),
+            align_arrays=False,
+        )
+
+    def compute(self, keywords: dict[str, Any]) -> dict[str, Any]:
+        blocks = dask.compute(*self.solved.to_delayed().ravel(), **keywords)
+        places = da.core.slices_from_chunks(self.solved.chunks)
+        fields = {}
+        for name, core in self.cores.items():
+            fields[name] = np.empty(self.solved.shape + core, _DTYPES.get(name, float))
+            for place, block in zip(places, blocks, strict=True):
+                fields[name][place] = block[name]
+        return fields
+
+
+def _axes(count: int) -> tuple[str, ...]:
+    return tuple(f"batch {k}" for k in range(count))
+
+
+def _gathered(found: dict[str, Any]) -> LazyResult:
+    parts = {
+        part: LazyPart(found.pop(f"{part}.residual"), found.pop(f"{part}.marginals"))
+        for part in ("ineqlin", "eqlin", "lower", "upper")
+        if f"{part}.residual" in found
+    }
+    return LazyResult(**found, **parts, success=found["status"] == 0)
 
 
 def linprog_batch(
@@ -133,51 +177,39 @@ def linprog_batch(
     }
     m = m_ub + m_eq
     sizes = {"p": m_ub, "q": m_eq, "n": n, "longer": max(m, n), "shorter": min(m, n)}
-    if 0 in lead:
-        found = {
-            name: da.empty(
-                lead + ((sizes[axis],) if axis else ()), dtype=_DTYPES.get(name, float), chunks=-1
-            )
-            for name, axis in axes.items()
-        }
-    else:
-        chunks = _batch_chunks(given, lead, size)
-        found = _map_chunks(given, chunks, axes, sizes, keywords)
-    parts = {
-        part: LazyPart(found.pop(f"{part}.residual"), found.pop(f"{part}.marginals"))
-        for part in ("ineqlin", "eqlin", "lower", "upper")
-        if part in fields
+    cores: dict[str, tuple[int, ...]] = {
+        name: (sizes[axis],) if axis else () for name, axis in axes.items()
     }
-    return LazyResult(**found, **parts, success=found["status"] == 0)
+    if 0 in lead:
+        empty = partial(da.empty, chunks=-1)
+        return _gathered({k: empty(lead + cores[k], dtype=_DTYPES.get(k, float)) for k in cores})
+    solved = _map_chunks(given, _batch_chunks(given, lead, size), list(cores), keywords)
+    chunks = _Chunks(solved, cores)
+    result = _gathered({name: chunks.field(name) for name in cores})
+    vars(result)["_chunks"] = chunks
+    return result
 
 
 def _map_chunks(
-    given: dict[str, Any],
-    chunks: tuple[Any, ...],
-    axes: dict[str, str],
-    sizes: dict[str, int],
-    keywords: dict[str, Any],
-) -> dict[str, Any]:
-    # A task learns where its chunk lies from these, so that an error can name the problem.
-    places = [
-        da.arange(sum(cuts), chunks=(cuts,)).reshape(-1, *[1] * (len(chunks) - axis - 1))
-        for axis, cuts in enumerate(chunks)
-    ]
-    inputs = [f"({_INPUT_AXES[name]})" for name in given] + ["()"] * len(places)
-    outputs = da.apply_gufunc(
-        partial(
-            _solve_chunk,
-            {name: _lead(name, array) for name, array in given.items()},
-            list(axes),
-            keywords,
-        ),
-        f"{','.join(inputs)}->{','.join(f'({axis})' for axis in axes.values())}",
-        *(_chunked(name, array, chunks) for name, array in given.items()),
-        *places,
-        output_sizes=sizes,
-        meta=tuple(np.empty(0, _DTYPES.get(name, float)) for name in axes),
+    given: dict[str, Any], chunks: tuple[Any, ...], names: list[str], keywords: dict[str, Any]
+) -> Any:
+    """A task is also given the numbers of its problems, so that an error can name one."""
+    axes, arguments = _axes(len(chunks)), []
+    for name, array in given.items():
+        own = axes[len(axes) - len(_lead(name, array)) :]
+        core = tuple(f"{name} {k}" for k in range(getattr(CORE_AXES, name)))
+        arguments += [_chunked(name, array, chunks), own + core]
+    for axis, cuts in zip(axes, chunks, strict=True):
+        arguments += [da.arange(sum(cuts), chunks=(cuts,)), (axis,)]
+    leads = {name: _lead(name, array) for name, array in given.items()}
+    return da.blockwise(
+        partial(_solve_chunk, leads, names, keywords),
+        axes,
+        *arguments,
+        adjust_chunks=dict(zip(axes, chunks, strict=True)),
+        meta=np.empty((0,) * len(axes), object),
+        align_arrays=False,
     )
-    return dict(zip(axes, outputs, strict=True))
 
 
 def _convert(name: str, value: Any) -> Any:
@@ -219,10 +251,15 @@ def _chunked(name: str, array: Any, chunks: tuple[Any, ...]) -> Any:
     return array.rechunk(cuts)
 
 
+def _unwrapped(block: Any) -> Any:
+    """Dask gives a list of the blocks along each core axis, and there is only one."""
+    return _unwrapped(block[0]) if isinstance(block, list) else block
+
+
 def _solve_chunk(
     leads: dict[str, tuple[int, ...]], names: list[str], keywords: dict[str, Any], *blocks: Any
-) -> tuple[Any, ...]:
-    arrays = dict(zip(leads, blocks, strict=False))
+) -> dict[str, Any]:
+    arrays = dict(zip(leads, map(_unwrapped, blocks), strict=False))
     try:
         result = batch.linprog_batch(**arrays, **keywords)
     except ValueError:
@@ -232,5 +269,4 @@ def _solve_chunk(
             origin = tuple(starts[k - len(own)] * (length > 1) for k, length in enumerate(own))
             require_finite(name, arrays[name], getattr(CORE_AXES, name), origin)
         raise
-    fields = (name.partition(".") for name in names)
-    return tuple(result[name][field] if field else result[name] for name, _, field in fields)
+    return {name: reduce(getitem, name.split("."), result) for name in names}

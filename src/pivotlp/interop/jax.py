@@ -114,20 +114,32 @@ def _attached(call: Call, merged: Any) -> Any:
         return values
 
     def derivative(primals: Any, tangents: Any) -> Any:
-        values = primals[1]
-        leaves, tree = jax.tree_util.tree_flatten(primals)  # the arrays come first
+        arrays, values, facts = primals
         steps = {k: t for k, t in enumerate(tangents[0]) if not isinstance(t, SymbolicZero)}
+        leaves, tree = jax.tree_util.tree_flatten(primals)  # the arrays come first
 
-        def follow(*leaves: Any) -> list[Any]:
+        def unpacked(leaves: Any) -> tuple[Any, tuple[bool, ...], Values, Facts]:
             arrays, values, facts = jax.tree_util.tree_unflatten(tree, leaves)
             data = merged(arrays)
             # Under a further derivative, an array that is constant here may vary after all.
-            traced = tuple(isinstance(array, jax.core.Tracer) for array in data)
-            found = call.follow(data, traced, values, facts)
-            return [part.astype(values.x.dtype) for part in found]
+            return data, tuple(isinstance(array, jax.core.Tracer) for array in data), values, facts
 
-        moved = tangents_in_float64(follow, leaves, steps, values)
-        return function(*primals), Values._make(moved)
+        def follow_vectors(*leaves: Any) -> list[Any]:
+            return [part.astype(values.x.dtype) for part in call.follow(*unpacked(leaves))[1:]]
+
+        def follow_objective(*leaves: Any) -> list[Any]:
+            data, _, own, facts = unpacked(leaves)
+            marks = merged(k in steps for k in range(len(arrays)))
+            moving = tuple(mark is True for mark in marks)
+            return [call.follow_objective(data, moving, own, facts).astype(values.x.dtype)]
+
+        # The objective's rule stands apart, so that no basis is inverted for it. Its own
+        # derivatives come from those of the attached x and duals.
+        found = function(*primals)
+        vectors = tangents_in_float64(follow_vectors, leaves, steps, values[1:])
+        attached_leaves = jax.tree_util.tree_leaves((arrays, found, facts))
+        (fun,) = tangents_in_float64(follow_objective, attached_leaves, steps, values[:1])
+        return found, Values(fun, *vectors)
 
     function = jax.custom_jvp(attached)
     function.defjvp(derivative, symbolic_zeros=True)

@@ -46,11 +46,14 @@ def linprog_batch(
     device = tensors[0].device if tensors else "cpu"
     call = Call(_LIBRARY, maximize, method, backend, workers, progress, options, outputs)
     arrays = [a if torch.is_tensor(a) else _LIBRARY.make(a) for a in call.read(given)]
-    found = _Solve.apply(call, *(array.detach() for array in arrays))
-    values, facts = Values(*found[:5]), Facts(*found[5:])
     varies = tuple(map(_varies, arrays))
-    if any(varies):
-        values = call.follow(tuple(arrays), varies, values, facts)
+    if any(varies) and not any(map(_is_transformed, arrays)):
+        found = _SolveWithGradients.apply(call, varies, *arrays)
+        values, facts = Values(*found[:5]), Facts(*found[5:])
+    else:
+        found = _Solve.apply(call, *(array.detach() for array in arrays))
+        values, facts = Values(*found[:5]), Facts(*found[5:])
+        values = call.follow(tuple(arrays), varies, values, facts) if any(varies) else values
 
     def delivered(field: Any) -> Any:
         if isinstance(field, tuple):
@@ -99,6 +102,10 @@ def _is_within_torch_func(tensor: Any) -> bool:
     return bool(torch._C._functorch.is_functorch_wrapped_tensor(tensor))
 
 
+def _is_transformed(tensor: Any) -> bool:
+    return _is_within_torch_func(tensor) or unpack_dual(tensor).tangent is not None
+
+
 def _varies(tensor: Any) -> bool:
     if _is_within_torch_func(tensor):
         return bool(tensor.is_floating_point())
@@ -124,3 +131,39 @@ class _Solve(torch.autograd.Function):  # type: ignore[misc]
         pairs = zip(tensors, in_dims[1:], strict=True)
         found = _Solve.apply(call, *(t[None] if d is None else t.movedim(d, 0) for t, d in pairs))
         return found, (0,) * len(found)
+
+
+class _SolveWithGradients(torch.autograd.Function):  # type: ignore[misc]
+    """For plain backward passes. Only the derivatives that one asks for are ever worked out."""
+
+    @staticmethod
+    def forward(ctx: Any, call: Call, varies: tuple[bool, ...], *tensors: Any) -> tuple[Any, ...]:
+        found = _Solve.forward(call, *(tensor.detach() for tensor in tensors))
+        # The caller may change the results, and the vectors, before the backward pass.
+        ctx.call, ctx.varies, ctx.tensors = call, varies, tensors
+        ctx.values = Values(*(own.clone() for own in found[:5]))
+        ctx.facts = Facts(*(own.clone() if own.ndim < found[1].ndim else own for own in found[5:]))
+        ctx.save_for_backward(tensors[1], tensors[3])
+        ctx.mark_non_differentiable(*found[5:])
+        ctx.set_materialize_grads(False)
+        return found
+
+    @staticmethod
+    def backward(ctx: Any, *gradients: Any) -> tuple[Any, ...]:
+        is_nested = torch.is_grad_enabled()
+        asked = [k for k in range(5) if gradients[k] is not None]
+        with torch.enable_grad():
+            # Each view is a variable of its own, even where two arguments are one tensor.
+            views = tuple(own.view_as(own) for own in ctx.tensors)
+            if asked == [0] and not is_nested:
+                outputs = [ctx.call.follow_objective(views, ctx.varies, ctx.values, ctx.facts)]
+            else:
+                ctx.saved_tensors  # noqa: B018 (it raises if a matrix has been changed)
+                followed = ctx.call.follow(views, ctx.varies, ctx.values, ctx.facts)
+                outputs = [followed[k] for k in asked]
+        inputs = [view for view, varies in zip(views, ctx.varies, strict=True) if varies]
+        weights = [gradients[k] for k in asked]
+        found = iter(
+            torch.autograd.grad(outputs, inputs, weights, create_graph=is_nested, allow_unused=True)
+        )
+        return None, None, *(next(found) if varies else None for varies in ctx.varies)

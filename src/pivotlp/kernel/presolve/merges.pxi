@@ -215,6 +215,10 @@ cdef void find_merges(
         merges.columns_left -= found if turn % 2 else 0
         if turn and not found:
             break
+        # In a sparse matrix, presolve follows such chains too, and needs no check of its own.
+        columns = merges.columns_left / <double>merges.n
+        if turn and sweep.settings.starts and merges.rows_left * columns > share * merges.m:
+            break
     found = 0
     for k in range(merges.first_logical + merges.m):
         if not (merges.is_gone[k] or merges.n <= k < merges.first_logical):
