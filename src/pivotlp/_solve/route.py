@@ -292,6 +292,8 @@ def _forced_lines(lp: LP, options: Options) -> int | None:
     rung, own = rungs.ladder.working_set, lp.own_lines
     if not rung.may_suit(lp.m, lp.n) or (isinstance(lp.A, Matrix) and not isinstance(lp.A, Dense)):
         return None
+    if options.fits(lp.m, lp.n) and not rung.may_suit(lp.m, lp.n, sharing_of(lp) > 1):
+        return None
     own_rows, own_columns = (0, 0) if own is None else (own.rows, len(own.lines) - own.rows)
     forced = own_rows + equalities_of(lp) if lp.m > lp.n else own_columns
     if forced > rung.forced * min(lp.shape):

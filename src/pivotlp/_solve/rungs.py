@@ -168,8 +168,8 @@ class Substitution(Rung):
 
 
 class Lanes(Rung):
-    cells: float = 1024  # a larger problem fills the vectors, and its group leaves the cache
-    columns: float = 56
+    cells: float = 1100  # a larger problem fills the vectors, and its group leaves the cache
+    columns: float = 128
     share: float = 1  # of the lanes, which a chunk must fill
     EAGER: ClassVar[Numbers] = {"cells": inf, "columns": inf, "share": 0}
     NEVER: ClassVar[Numbers] = {"cells": 0}
@@ -183,6 +183,7 @@ class Lanes(Rung):
 class WorkingSet(Rung):
     rows: float = 600  # it repays its scans from this long side,
     columns: float = 256  # which is shorter for columns, since they are faster to scan,
+    lone_columns: float = 600  # if a shared matrix keeps them for the next problem,
     ratio: float = 24  # if that is this many times the short side
     forced: float = 2  # lines that must be in the set, for each of the short side
     restless: float = 3  # percent of the columns that do not start at zero
@@ -192,12 +193,12 @@ class WorkingSet(Rung):
     kept_ratio: float = 256  # and so it does unless the long side is this many times the short
     EAGER: ClassVar[Numbers] = {
         **{"rows": 0, "columns": 0, "ratio": 0, "kept_cells": 0, "kept_ratio": 0},
-        **{"forced": inf, "restless": inf},
+        **{"lone_columns": 0, "forced": inf, "restless": inf},
     }
     NEVER: ClassVar[Numbers] = {"ratio": inf}
 
-    def may_suit(self, m: int, n: int) -> bool:
-        least = self.rows if m > n else self.columns
+    def may_suit(self, m: int, n: int, is_shared: bool = True) -> bool:
+        least = self.rows if m > n else self.columns if is_shared else self.lone_columns
         return m * n > 0 and max(m, n) >= max(least, self.ratio * min(m, n))
 
     def may_be_kept(self, m: int, n: int) -> bool:

@@ -11,6 +11,8 @@ cdef const double ORDINARY_STEP = 1e7
 # --- Scaling
 # Up to this ratio of largest to smallest entry, one pass of equilibration is enough.
 cdef const double MILD_SPREAD = 1e6
+# Beyond it, so it is if each row and column has few equilibrated entries below this.
+cdef const double FAINT_ENTRY = 1e-5
 # An entry 2^43 times below its equilibrated neighbours must not pull the scale factors.
 cdef const double IGNORED_EXPONENT = -43
 # A scaled entry within 16 units in the last place of zero is the round-off of the caller's formula.

@@ -30,6 +30,8 @@ cdef Index label_components(Lp* lp, int* parent) noexcept nogil:
                 root = root_of(parent, settings.columns[k] if settings.starts else k)
                 count -= root != first + i
                 parent[root] = <int>(first + i)
+                if count == settings.m - i:  # only the rows that are still to come stand apart
+                    break
     for k in range(lp.layout.variable_vectors * WIDTH):
         parent[k] = root_of(parent, k)
     return count

@@ -125,17 +125,19 @@ cdef inline void invert_factors(Lp* lp) noexcept nogil:
 cdef bint scale_matrix(Lp* lp, bint thorough) noexcept nogil:
     """Find and apply the factors after reset_basis. False if an entry is not finite."""
     cdef double spread
+    cdef bint is_asked_for
     cdef int k
     fill(lp.scale, lp.nonbasic.vectors, 1)
     fill(lp.inverse_scale + lp.layout.first_logical, lp.basic.vectors, 1)
     spread = equilibrate_entries(lp, True) if lp.settings.starts else equilibrate(lp)
     if spread != spread:
         return False
+    is_asked_for = thorough
     thorough = thorough or spread > MILD_SPREAD
     if thorough and lp.settings.starts:
         balance_entries(lp)
         equilibrate_entries(lp, False)
-    elif thorough:
+    elif is_asked_for or (thorough and has_lopsided_line(lp)):
         balance(lp)
         equilibrate(lp)
     apply_scale(lp)

@@ -59,6 +59,34 @@ cdef double equilibrate(Lp* lp) noexcept nogil:
     return NAN if any_lane(vne(poison, poison)) else hmax(most) / hmin(least)
 
 
+cdef bint has_lopsided_line(Lp* lp) noexcept nogil:
+    """Once it is equilibrated: whether a third of some row's or column's entries are faint.
+
+    If not, the spread is only that of a few stray entries, which balancing would hardly move.
+    """
+    cdef const double* line_factor = factors_of(lp, lp.lines)
+    cdef const vec* cross_factor = V(factors_of(lp, lp.cross))
+    cdef vec* votes = V(lp.scratch.scaling.total)
+    cdef vec size, vote, line_votes
+    cdef const double* entries
+    cdef Index i, k
+    fill(D(votes), lp.cross.vectors, 0)
+    for i in range(lp.lines.count):
+        entries, line_votes = unscaled_line(lp, i), vzero()
+        for k in range(lp.cross.vectors):
+            size = vmul(vabs(load_part(entries, lp.cross.count, k)), vset(line_factor[i]))
+            vote = vselect(vlt(vmul(size, cross_factor[k]), vset(FAINT_ENTRY)), vset(2), vset(-1))
+            vote = vkeep(vne(size, vzero()), vote)
+            votes[k] = vadd(votes[k], vote)
+            line_votes = vadd(line_votes, vote)
+        if hsum(line_votes) > 0 or spend(lp.watch, lp.layout.stride):
+            return True
+    for k in range(lp.cross.vectors):
+        if any_lane(vgt(votes[k], vzero())):
+            return True
+    return False
+
+
 cdef inline void take_exponents(double* shift, const double* factor, Index vectors) noexcept nogil:
     cdef Index k
     for k in range(vectors):
