@@ -19,6 +19,7 @@ KERNEL = "src/pivotlp/kernel"
 # These are the same for every CPU.
 PLAIN_MODULES = [
     "pivotlp.cython_api",
+    "pivotlp._analysis._line",
     "pivotlp._analysis._ranges",
     "pivotlp._model._sparse",
     "pivotlp._model.answer",

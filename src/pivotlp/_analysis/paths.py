@@ -2,6 +2,7 @@
 
 The objective is then piecewise linear, and convex or concave. Each solve gives a tangent to it.
 Where two tangents meet, the objective either has a kink or lies beyond both, and gives a third.
+Along a path of limits the tableau foresees each kink, which then takes one solve instead of two.
 """
 
 from __future__ import annotations
@@ -16,7 +17,9 @@ from .._model.lp import LP
 from .._model.normalise import VECTORS
 from .._model.tolerances import DIFFERENCE_NOISE, INFINITE_BOUND, PIVOTING_NOISE
 from .._solve.kept import KeptModel
+from ..kernel.dispatch import build
 from ..records import INFEASIBLE, MESSAGES, OPTIMAL, UNBOUNDED, Array, Status, Watch
+from ._line import Line
 
 _SIDES = (("lower", "upper"), ("row_lower", "row_upper"))
 
@@ -24,6 +27,7 @@ _SIDES = (("lower", "upper"), ("row_lower", "row_upper"))
 class Point(NamedTuple):
     t: float
     answer: Answer
+    fun: float
     slope: float  # of a tangent there
     slope_terms: float  # the sums of the sizes of its terms,
     terms: float  # and of the objective's
@@ -31,8 +35,8 @@ class Point(NamedTuple):
     def is_tangent_at(self, other: Point) -> bool:
         run = other.t - self.t
         terms = self.terms + other.terms + self.slope_terms * abs(run)
-        miss = abs(self.answer.fun + self.slope * run - other.answer.fun)
-        return bool(miss <= 10 * PIVOTING_NOISE * terms)
+        miss = abs(self.fun + self.slope * run - other.fun)
+        return miss <= 10 * PIVOTING_NOISE * terms
 
     def is_parallel_to(self, other: Point) -> bool:
         terms = self.slope_terms + other.slope_terms
@@ -75,7 +79,15 @@ class Tracer:
                 "a path moves either the costs or the limits, since with both the objective is "
                 "not piecewise linear; follow one and then the other"
             )
-        self._sense = -1 if start.maximize else 1
+        self._line = Line(start, end, self._steps)
+        self._solved_at = 0.0
+        self._walk = None
+        if not self.moves_costs:
+            sides = ([self._step_of(name) for name in side] for side in zip(*_SIDES, strict=True))
+            self._walk = build.Walk(*map(np.concatenate, sides))
+
+    def _step_of(self, name: str) -> Array:
+        return self._steps.get(name, np.zeros(len(getattr(self._start, name))))
 
     def trace(self, advance: Callable[[int], None]) -> tuple[list[Corner], Status]:
         """The corners from t = 0 on, and why they end. `advance` counts in percent."""
@@ -90,7 +102,8 @@ class Tracer:
                 right = ahead[-1]
                 tangent = self._piece_between(left, right)
                 if tangent is None:
-                    ahead.append(self._at_meeting(left, right))
+                    t = self._foreseen(left) if len(ahead) == 1 else left.t
+                    ahead.append(self._at(t if left.t < t < right.t else _meeting(left, right)))
                     continue
                 if not (corners and corners[-1].tangent.is_parallel_to(tangent)):
                     corners.append(Corner(left, tangent))
@@ -109,8 +122,19 @@ class Tracer:
         t = _meeting(left, right)
         return None if left.t < t < right.t else left if t >= right.t else right
 
-    def _at_meeting(self, left: Point, right: Point) -> Point:
-        answer = self._solve(t := _meeting(left, right))
+    def _foreseen(self, left: Point) -> float:
+        """The next kink, by the tableau; or else that point's own t."""
+        if self._walk is None or not self._model.has_tableau:
+            return left.t
+        if self._solved_at != left.t:
+            self._solve(left.t)
+        t = left.t + self._model.ahead_on(self._walk)
+        if t == left.t:  # so that a tableau that cannot tell costs no more solves
+            self._walk = None
+        return t
+
+    def _at(self, t: float) -> Point:
+        answer = self._solve(t)
         if answer.status != OPTIMAL:
             raise _NoVerdict(Status.LIMIT if answer.status == Status.LIMIT else Status.NUMERICAL)
         return self._point(t, answer)
@@ -157,29 +181,16 @@ class Tracer:
     def _solve(self, t: float) -> Answer:
         if t and self._watch is not None and self._watch():
             raise _NoVerdict(Status.LIMIT)
-        moved = {
-            name: getattr(self._end, name) if t == 1 else getattr(self._start, name) + t * step
-            for name, step in self._steps.items()
-        }
-        lp = self._model.lp.replace(**moved)
-        for low, high in _SIDES:  # where two limits meet, rounding must not cross them
-            if low in moved or high in moved:
-                lp = lp.replace(**{low: np.minimum(getattr(lp, low), getattr(lp, high))})
-        self._model.lp = lp
+        self._model.lp = self._line.at(self._model.lp, t)
+        self._solved_at = t
         return self._model.solve(self._watch)
 
     def _point(self, t: float, answer: Answer) -> Point:
-        if self.moves_costs:
-            rates = self._steps["c"] * answer.x
-        else:
-            prices = self._sense * answer.reduced_costs, self._sense * answer.duals
-            rates = self._sense * _priced(self._steps, prices)
-        terms = np.abs(self._model.lp.c * answer.x).sum()
-        return Point(t, answer, float(rates.sum()), float(np.abs(rates).sum()), float(terms))
+        return Point(t, answer, answer.fun, *self._line.tangent(self._model.lp, answer))
 
 
 def _meeting(left: Point, right: Point) -> float:
-    rise = right.answer.fun - left.answer.fun - right.slope * (right.t - left.t)
+    rise = right.fun - left.fun - right.slope * (right.t - left.t)
     return float(left.t + rise / (left.slope - right.slope))
 
 

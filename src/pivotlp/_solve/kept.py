@@ -218,6 +218,10 @@ class KeptModel:
             self._tableau().solve(self.lp, self.options, watch)
         return np.full(self.lp.n, np.nan) if self._block is None else self._block.units()
 
+    def ahead_on(self, walk: build.Walk) -> float:
+        """After an optimum: how far along that walk the next kink may be, or zero."""
+        return 0.0 if self._block is None else walk.ahead(self._block)
+
     def order_ends(self, ends: Array) -> Array:
         """The same ends of columns, in an order in which each is a good start for the next."""
         if self._block is None or len(ends) < rungs.ladder.ordering_of_ends.count:
