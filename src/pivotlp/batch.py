@@ -49,17 +49,66 @@ def linprog_batch(
 ) -> BatchResult:
     """Solve many linear programs of one shape.
 
-    The arguments are those of `linprog`, with core shapes c (n), A (m, n), b (m) and bounds (n, 2).
-    Their leading axes broadcast as in NumPy. Each field of the result is an array with those axes,
-    and holds NaN where a problem's own `status` defines nothing.
+    The arguments are those of `linprog`. Any axes before the shapes below are the batch, and
+    broadcast as in NumPy. A shared argument is not copied for each problem. Each problem has its
+    own status, and none ends the batch.
 
-    `workers` is the most threads to use, by default or for -1 the usable cores; the results do not
-    depend on it. Where problems have the same matrices, or nearly, each starts from a similar
-    one's basis. The vertex chosen among tied optima may then depend on their order; the option
-    warm_start=False prevents that.
+    Parameters
+    ----------
+    c : array_like, shape (..., n)
+        The costs.
+    A_ub, A_eq : array_like, shape (..., m, n), or sparse matrix, optional
+        The coefficients of the inequalities, and of the equalities.
+    b_ub, b_eq : array_like, shape (..., m), optional
+        Their right-hand sides.
+    bounds : array_like, shape (..., n, 2) or (2,), default (0, None)
+        A (lower, upper) pair for each variable, or one for all.
+    maximize : bool, default False
+        Whether to maximise.
+    method, backend, options
+        As in `linprog`. With the exact backend, a batch takes and gives floats.
+    workers : int, optional
+        The most threads to use. By default, or with -1, that is the cores that the process may use,
+        within its container's CPU quota and ``OMP_NUM_THREADS``. A batch of under about 8 ms of
+        work stays on one thread. The results are bit-identical for any number.
+    progress : bool, default False
+        Whether to show a bar. It needs the extra ``progress``.
+    outputs : iterable of str, optional
+        The vector fields to keep, such as ``["x", "ineqlin"]``. None keeps those of `linprog`, and
+        ``()`` keeps none. The others take no memory and are absent from the result; every answer is
+        checked all the same. "basic" adds ``basic`` and ``basic_values``, for problems whose ``x``
+        would be too large.
 
-    `outputs` names the vector fields to keep: None is all, and () is none. "basic" adds each
-    optimum's basic variables and their values, which are far shorter than a wide problem's `x`.
+    Returns
+    -------
+    BatchResult
+        The fields of `linprog`'s result, as arrays with the batch's axes first.
+
+    Raises
+    ------
+    ValueError, TypeError
+        If the shapes do not broadcast, or a coefficient is NaN or infinite. The message names the
+        argument and the problem. Labels are refused as in `linprog`.
+    TooLargeError
+        If one tableau needs more than the option ``max_memory``.
+
+    Notes
+    -----
+    Problems that share their matrices start from a similar problem's basis, for as long as that
+    saves pivots. So may those whose matrices differ only in a few rows, or in a few columns. Among
+    tied optima, the vertex may then depend on the order of the batch; with
+    ``options={"warm_start": False}`` it does not. The last bits, and the choice among ties, can
+    also differ between `linprog` and a batch, and between builds of the kernel.
+
+    Examples
+    --------
+    >>> from pivotlp import linprog_batch
+    >>> stocks = [[40, 60], [45, 60], [-1, 60]]
+    >>> res = linprog_batch([4, 3], [[1, 1], [2, 1]], stocks, maximize=True)
+    >>> res.fun
+    array([140., 150.,  nan])
+    >>> res.message
+    '3 problems: 2 optimal, 1 infeasible.'
     """
     settings = resolve(method, backend, options)
     call = Call(checked_workers(workers), flag("progress", progress), settings.start_clock())

@@ -17,7 +17,35 @@ from .result import Field, Part, Result, Source, bound_part
 
 
 class BatchResult(Result):
-    """Each field is an array with the batch's axes first, and NaN where it is not defined."""
+    """The result of `linprog_batch` or of `Solver.solve_batch`.
+
+    It is a `Result` whose fields are arrays with the batch's axes first, and NaN where a problem's
+    status defines nothing. That of `linprog_batch` has SciPy's vectors, and that of a solver has
+    those of a `Solution`: ``x``, ``activities``, ``duals``, ``reduced_costs`` and ``certificate``.
+
+    Attributes
+    ----------
+    status, nit : ndarray of int
+        Each problem's `Status`, and its pivots.
+    message : str
+        The count of each status.
+    certificate : ndarray
+        It is ``max(m, n)`` wide, where m counts all the rows. A problem uses the first m entries if
+        it is infeasible, and the first n if it is unbounded.
+    basic, basic_values : ndarray
+        If ``outputs`` names "basic": the basic variables of each optimum in ascending order,
+        followed by -1, and their values. Both are ``min(m, n)`` wide. Every other variable is at a
+        bound, or at zero.
+    levels : ndarray
+        After ``then``, the value of each objective.
+
+    Examples
+    --------
+    >>> from pivotlp import linprog_batch
+    >>> res = linprog_batch([[3, 1, 2], [1, 2, 3]], A_eq=[[1, 1, 1]], b_eq=[5], outputs=["basic"])
+    >>> res.fun, res.basic.tolist(), res.basic_values.tolist()
+    (array([5., 5.]), [[1], [0]], [[5.0], [5.0]])
+    """
 
     __slots__ = ()
     status = Field[Array]()  # type: ignore[assignment]

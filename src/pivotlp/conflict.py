@@ -16,9 +16,20 @@ _TITLE = "These limits cannot all hold, but without any one of them the others c
 
 @dataclass(frozen=True)
 class Conflict:
-    """An irreducible infeasible set. `rows` and `columns` are {name: "lower", "upper" or "both"}.
+    """An irreducible infeasible set (IIS), as `Solver.conflict` gives it. It prints as algebra.
 
-    `problem` is the solver's, with every other limit taken away.
+    Attributes
+    ----------
+    rows, columns : dict
+        By name, the side that takes part: "lower", "upper" or "both".
+    problem : Problem
+        The solver's problem, with every other limit taken away.
+
+    Examples
+    --------
+    >>> from pivotlp import Solver, parse
+    >>> Solver(parse("min x  s.t.  few: x + y <= 1;  many: x + y >= 2")).conflict().rows
+    {'few': 'upper', 'many': 'lower'}
     """
 
     rows: dict[str, str]
@@ -58,7 +69,25 @@ def conflict_of(problem: Problem, members: Array) -> Conflict:
 
 @dataclass(frozen=True, eq=False)
 class LeastViolation:
-    """`violations` has each row's activity less the limit that it breaks, or zero."""
+    """The point that breaks the rows least, as `Solver.least_violation` gives it.
+
+    Attributes
+    ----------
+    x : ndarray
+        The point.
+    violations : ndarray
+        Each row's activity less the limit that it breaks, or zero.
+    total : float
+        The weighted sum of their sizes.
+
+    Examples
+    --------
+    >>> from pivotlp import Solver, parse
+    >>> solver = Solver(parse("min x  s.t.  few: x + y <= 1;  many: x + y >= 2"))
+    >>> nearest = solver.least_violation({"few": 5})
+    >>> nearest.violations, nearest.total
+    (array([ 0., -1.]), 1.0)
+    """
 
     x: Array
     violations: Array

@@ -11,7 +11,19 @@ from types import FrameType
 
 
 class PivotLPWarning(UserWarning):
-    """Something was ignored, renamed or open to two readings, or rows conflict only slightly."""
+    """The package's one warning.
+
+    It says that something was ignored, renamed, or read in one of two possible ways; that rows
+    conflict only slightly; or that an answer has lost digits that matter.
+
+    Examples
+    --------
+    >>> import warnings, pivotlp
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("ignore", pivotlp.PivotLPWarning)
+    ...     pivotlp.linprog([1], x0=[3]).fun
+    0.0
+    """
 
 
 class InputError(ValueError):
@@ -22,11 +34,46 @@ class InputError(ValueError):
 
 
 class TooLargeError(InputError, MemoryError):
-    """A problem or a file is above a stated limit. Nothing large has been allocated."""
+    """A problem or a file is above a stated limit. Nothing large has been allocated.
+
+    The limits are the option ``max_memory``, `read`'s ``max_size``, and the size that `explain`
+    takes. The error is both a ValueError and a MemoryError.
+
+    Examples
+    --------
+    >>> import numpy as np, pivotlp
+    >>> A = np.random.default_rng(0).random((300, 300))
+    >>> try:
+    ...     pivotlp.linprog(-A[0], A, A[1], options={"max_memory": 100_000})
+    ... except pivotlp.TooLargeError:
+    ...     print("too large")
+    too large
+    """
 
 
 class ParseError(ValueError):
-    """A model file cannot be read. `line_number` is None if no one line is to blame."""
+    """A model cannot be read. It is a ValueError.
+
+    Attributes
+    ----------
+    cause : str
+        What is wrong, and where it can be told, how to write it.
+    source : str
+        The name of the file.
+    line_number : int or None
+        The line that is to blame, if one is.
+    line : str
+        That line's text.
+
+    Examples
+    --------
+    >>> import pivotlp
+    >>> try:
+    ...     pivotlp.parse("max x  s.t.  x <= 10k")
+    ... except pivotlp.ParseError as error:
+    ...     print(error.line_number)
+    1
+    """
 
     def __init__(
         self, cause: str, source: str = "<text>", line_number: int | None = None, line: str = ""

@@ -38,12 +38,66 @@ def linprog(
     *,
     backend: str = "cython",
 ) -> Result:
-    """Minimise c @ x subject to A_ub @ x <= b_ub, A_eq @ x == b_eq and the bounds.
+    """Solve one linear program, as `scipy.optimize.linprog` does.
 
-    The arguments, result fields, signs and status codes are those of `scipy.optimize.linprog`.
-    `method` is "auto", "primal" or "dual", and SciPy's names mean "auto". `backend` is "cython",
-    "python" or "exact". The result also has `certificate`, the proof of an infeasible or unbounded
-    verdict, and the `feasible_point` of an unbounded problem.
+    Minimise ``c @ x`` subject to ``A_ub @ x <= b_ub``, ``A_eq @ x == b_eq`` and the bounds. The
+    arguments, the result's fields, their signs and the status codes are SciPy's.
+
+    Parameters
+    ----------
+    c : array_like, shape (n,)
+        The costs. To maximise, negate them.
+    A_ub, A_eq : array_like or sparse matrix, shape (m, n), optional
+        The coefficients of the inequalities, and of the equalities.
+    b_ub, b_eq : array_like, shape (m,), optional
+        Their right-hand sides, which must be finite.
+    bounds : sequence or scipy.optimize.Bounds, default (0, None)
+        One (lower, upper) pair for all the variables, or a pair for each. None is no bound.
+    method : {"auto", "primal", "dual"}, default "auto"
+        How phase I finds a feasible point: "primal" minimises the sum of the violations by primal
+        pivots, and "dual" removes them by dual pivots. "auto" is dual, unless nearly all the costs
+        are zero, or the matrix is large and sparse and the first basis is not dual feasible. Each
+        of SciPy's names means "auto".
+    callback : callable, optional
+        Called after each iteration with a `Result` that has ``x``, ``fun``, ``slack``, ``con``,
+        ``phase`` and ``nit``. In phase I, ``x`` is infeasible.
+    options : dict, optional
+        Limits, tolerances and the pricing rule; see :doc:`api`.
+    x0 : array_like, optional
+        Ignored, with a warning. For a warm start, use a `Solver`.
+    integrality : array_like, optional
+        It must be all zero. For an integer program, use `scipy.optimize.milp`.
+    backend : {"cython", "python", "exact"}, default "cython"
+        "cython" is the compiled kernel. "python" is the textbook method on lists of floats, with no
+        scaling. "exact" proves the kernel's basis in integers, pivots exactly if it is wrong, and
+        answers in Fractions; see :doc:`numerics`.
+
+    Returns
+    -------
+    Result
+        The status, with the optimum and its shadow prices, or the proof that there is none.
+
+    Raises
+    ------
+    ValueError, TypeError
+        If an argument has a wrong shape or type, or holds NaN. The message names it. The result has
+        bare arrays, so pandas arguments whose labels differ, or are in another order, are refused.
+    TooLargeError
+        If the tableau needs more than the option ``max_memory``.
+
+    See Also
+    --------
+    linprog_batch : Many problems in one call, which is much faster than a loop.
+    Problem.from_linprog : The way from these arguments to `Solver`, `explain` and ranging.
+
+    Examples
+    --------
+    >>> from pivotlp import linprog
+    >>> res = linprog([-4, -3], A_ub=[[1, 1], [2, 1]], b_ub=[40, 60])
+    >>> res.success, res.fun, res.x
+    (True, -140.0, array([20., 20.]))
+    >>> res.ineqlin.marginals
+    array([-2., -1.])
     """
     settings = resolve(method, backend, options)
     if x0 is not None or integrality is not None:

@@ -26,11 +26,25 @@ _ENDINGS = {
 
 @dataclass(frozen=True, eq=False)
 class Path:
-    """A piecewise-linear objective, as `Solver.path` gives it.
+    """A piecewise-linear objective, as `Solver.path` gives it. It prints as a table.
 
-    `t` holds 0, each kink, and the end. `fun`, `x` and `duals` have an optimum for each of those.
-    If the costs move, a row of `x` stays optimal until the next t; otherwise a row of `duals` does.
-    `status` is 0 if the path reaches t = 1, and otherwise says why it ends sooner.
+    Attributes
+    ----------
+    t : ndarray
+        Zero, each kink, and the end.
+    fun, x, duals : ndarray
+        An optimum for each t. If the costs move, a row of ``x`` stays optimal until the next t. If
+        limits move, a row of ``duals`` does.
+    status : Status
+        It is 0 if the path reaches t = 1, and otherwise says why it ends sooner.
+
+    Examples
+    --------
+    >>> from pivotlp import Solver, parse
+    >>> solver = Solver(parse("max 4x + 3y  s.t.  wood: x + y <= 40;  hours: 2x + y <= 60"))
+    >>> path = solver.path(row_upper={"hours": -20})
+    >>> path.t, path.fun, path.status
+    (array([0.  , 0.25, 0.75]), array([140., 120.,   0.]), <Status.INFEASIBLE: 2>)
     """
 
     t: Array
@@ -43,12 +57,30 @@ class Path:
 
     @property
     def message(self) -> str:
+        """The number of pieces, and where and why the path ends."""
         count = len(self.t) - 1
         pieces = f"{count:,} piece{'s' * (count != 1)}"
         return f"The path has {pieces}, and ends at t = {self.t[-1]:.6g}{_ENDINGS[self.status]}."
 
     def to_pandas(self, field: str = "x") -> Any:
-        """A DataFrame of "x", "duals" or "fun", with a row for each t."""
+        """One field as a table, with a row for each t.
+
+        Parameters
+        ----------
+        field : {"x", "duals", "fun"}, default "x"
+            The field.
+
+        Returns
+        -------
+        pandas.DataFrame
+
+        Examples
+        --------
+        >>> from pivotlp import Solver, parse
+        >>> solver = Solver(parse("max 4x + 3y  s.t.  wood: x + y <= 40;  hours: 2x + y <= 60"))
+        >>> solver.path(row_upper={"hours": 100}).to_pandas()["y"].to_dict()
+        {0.0: 20.0, 0.5: 0.0, 1.0: 0.0}
+        """
         if field not in ("x", "duals", "fun"):
             raise ValueError(f'to_pandas takes "x", "duals" or "fun", not {field!r}')
         pandas = results.pandas()
@@ -58,7 +90,24 @@ class Path:
         return pandas.DataFrame(getattr(self, field), index, header, copy=True)
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw the objective with its kinks marked, on these matplotlib Axes or on new ones."""
+        """Draw the objective with its kinks marked. It needs the extra ``plot``.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default on a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> from pivotlp import Solver, parse
+        >>> solver = Solver(parse("max 4x + 3y  s.t.  wood: x + y <= 40;  hours: 2x + y <= 60"))
+        >>> solver.path(row_upper={"hours": 100}).plot().get_ylabel()
+        'objective'
+        """
         if ax is None:
             with needs_extra("plot", "a plot"):
                 from matplotlib import pyplot

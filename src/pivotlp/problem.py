@@ -44,14 +44,47 @@ _SCALARS = ("offset", "maximize", "name", "objective_name")
 
 
 class Problem:
-    """Minimise or maximise  c @ x + offset  with  row_lower <= A @ x <= row_upper  and
-    lower <= x <= upper.
+    """A linear program with names.
 
-    The arguments are copied, and become attributes that may be changed between solves. A limit may
-    be one number for all, and None or an infinity is no limit. A sparse `A` stays sparse until it
-    is solved or read. Fractions and Decimals reach the exact backend whole.
+    Minimise or maximise ``c @ x + offset`` subject to ``row_lower <= A @ x <= row_upper`` and
+    ``lower <= x <= upper``.
 
-    The labels of pandas arguments become the problem's, and each argument is aligned by them.
+    The arguments are copied into attributes of the same names, which may be changed between solves.
+    Fractions and Decimals reach the exact backend whole. The labels of pandas arguments become the
+    problem's, and each argument is aligned by them. A problem prints as algebra, and two are equal
+    if their numbers, names and sense are.
+
+    Parameters
+    ----------
+    c : array_like, shape (n,)
+        The costs.
+    A : array_like or sparse matrix, shape (m, n), optional
+        The coefficients. A sparse matrix stays sparse until the attribute is read.
+    row_lower, row_upper : array_like or number, optional
+        The limits of the rows. None or an infinity is no limit, and equal limits make an equality.
+    lower, upper : array_like or number, default 0 and None
+        The bounds of the variables.
+    offset : number, default 0
+        The objective's constant.
+    maximize : bool, default False
+        The sense.
+    name, objective_name : str
+        The names of the model and of its objective.
+    row_names, column_names : iterable of str, optional
+        Distinct names. By default they are the text of the labels, or are numbered.
+
+    Raises
+    ------
+    ValueError, TypeError
+        If the shapes or the labels do not match, or a number is NaN. The message names the
+        argument.
+
+    Examples
+    --------
+    >>> import pivotlp
+    >>> problem = pivotlp.Problem([4, 3], [[1, 1], [2, 1]], row_upper=[40, 60], maximize=True)
+    >>> problem.shape, pivotlp.solve(problem).fun
+    ((2, 2), 140.0)
     """
 
     c: Array
@@ -146,7 +179,35 @@ class Problem:
         offset: Any = 0,
         maximize: bool = False,
     ) -> Problem:
-        """From a DataFrame `A`, whose labels become the names. A Series or a dict is aligned."""
+        """A problem from labelled tables.
+
+        Parameters
+        ----------
+        c, row_lower, row_upper, lower, upper : Series, dict, array_like or number
+            As in `Problem`. A Series or a dict is aligned with the labels of ``A``.
+        A : pandas.DataFrame
+            The coefficients. Its index labels the rows, and its header the variables.
+        offset, maximize
+            As in `Problem`.
+
+        Returns
+        -------
+        Problem
+
+        Raises
+        ------
+        ValueError
+            If a label is missing, unknown or repeated, or a number is NaN. No limit is ``inf``.
+
+        Examples
+        --------
+        >>> import pandas as pd, pivotlp
+        >>> uses = pd.DataFrame({"desks": [1, 2], "chairs": [1, 1]}, index=["wood", "hours"])
+        >>> profits, stocks = {"chairs": 3, "desks": 4}, {"hours": 60, "wood": 45}
+        >>> problem = pivotlp.Problem.from_pandas(profits, uses, row_upper=stocks, maximize=True)
+        >>> pivotlp.solve(problem).value("chairs")
+        30.0
+        """
         if index_of(A, -2) is None:
             raise TypeError(f"A must be a pandas DataFrame, not {type(A).__name__}")
         axes = (
@@ -178,7 +239,27 @@ class Problem:
         *,
         maximize: bool = False,
     ) -> Problem:
-        """From the arguments of `linprog`. The rows of `A_ub` come before those of `A_eq`."""
+        """A problem from the arguments of `linprog`.
+
+        Parameters
+        ----------
+        c, A_ub, b_ub, A_eq, b_eq, bounds
+            As in `linprog`, which refuses the same input.
+        maximize : bool, default False
+            The sense.
+
+        Returns
+        -------
+        Problem
+            The rows of ``A_ub`` come before those of ``A_eq``.
+
+        Examples
+        --------
+        >>> from pivotlp import Problem
+        >>> problem = Problem.from_linprog([1, 2], [[1, 0]], [3], [[1, 1]], [5])
+        >>> problem.row_lower, problem.row_upper
+        (array([-inf,   5.]), array([3., 5.]))
+        """
         given = Arguments(c, A_ub, b_ub, A_eq, b_eq, bounds)
         lp = one_problem(given, partial(admit_dense, Options()), is_exact=True)
         problem = cls._of(lp.replace(maximize=flag("maximize", maximize)))
@@ -244,25 +325,64 @@ class Problem:
 
     @cached_property
     def row_names(self) -> list[str]:
+        """The name of each row."""
         return default_names("row", self.shape[0])
 
     @cached_property
     def column_names(self) -> list[str]:
+        """The name of each variable."""
         return default_names("column", self.shape[1])
 
     @property
     def shape(self) -> tuple[int, int]:
-        """Rows and columns."""
+        """The numbers of rows and of columns."""
         return self._matrix.m, len(self.c)
 
     def write(self, path: str | os.PathLike[str], format: str | None = None) -> None:
-        """Save as MPS or LP, by `format` or the extension; .gz, .bz2 or .xz after it compresses."""
+        """Save the problem as an MPS or a CPLEX LP file, from which `read` gives an equal one.
+
+        Parameters
+        ----------
+        path : str or path
+            The file. A last extension of .gz, .bz2 or .xz compresses it.
+        format : {"mps", "lp"}, optional
+            By default, that of the extension.
+
+        Raises
+        ------
+        ValueError
+            If the format cannot be told, or the extension promises another kind of file.
+        OSError
+            If the file cannot be written, or is read-only. What was there is then kept.
+
+        Examples
+        --------
+        >>> import pivotlp
+        >>> problem = pivotlp.parse("max 4x + 3y  s.t.  wood: x + y <= 40;  hours: 2x + y <= 60")
+        >>> problem.write("plan.mps")
+        >>> pivotlp.read("plan.mps") == problem
+        True
+        """
         from .formats import write
 
         write(self, path, format)
 
     def dual(self) -> Problem:
-        """The dual problem. It has the same optimum, and its first variables are the duals."""
+        """The dual problem.
+
+        Returns
+        -------
+        Problem
+            It has the same optimum, and its first variables are this problem's shadow prices.
+
+        Examples
+        --------
+        >>> import pivotlp
+        >>> problem = pivotlp.parse("max 4x + 3y  s.t.  wood: x + y <= 40;  hours: 2x + y <= 60")
+        >>> prices = pivotlp.solve(problem.dual())
+        >>> prices.fun, prices.x
+        (140.0, array([2., 1.]))
+        """
         from .duality import dual
 
         return dual(self)

@@ -40,7 +40,29 @@ UNSOLVED = -1
 
 
 class Status(IntEnum):
-    """How a solve ended, with SciPy's values. Only 0, 2 and 3 are verdicts."""
+    """How a solve ended, with SciPy's values.
+
+    Statuses 0, 2 and 3 have been proven. Statuses 1 and 4 claim nothing, and come with no point.
+
+    Attributes
+    ----------
+    OPTIMAL : 0
+        There is an optimum.
+    LIMIT : 1
+        The option ``maxiter`` or ``time_limit`` stopped the solve.
+    INFEASIBLE : 2
+        No point meets the limits.
+    UNBOUNDED : 3
+        The objective improves without end.
+    NUMERICAL : 4
+        Float64 proved nothing, and exact arithmetic would take too long.
+
+    Examples
+    --------
+    >>> from pivotlp import Status, linprog
+    >>> linprog([1], A_ub=[[1]], b_ub=[-1]).status == Status.INFEASIBLE == 2
+    True
+    """
 
     OPTIMAL = 0
     LIMIT = 1

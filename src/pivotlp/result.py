@@ -46,10 +46,42 @@ _NO_SOURCE = Source()
 
 
 class Result(dict[str, Any]):
-    """A dict whose keys are also attributes. Its rarely read fields are computed on first use.
+    """The result of `linprog`: a dict whose keys are also attributes.
 
     A field that the status does not define is None. Its type has `Any` for that, so that a type
     checker does not ask for a test at each use.
+
+    Attributes
+    ----------
+    status : Status
+        How the solve ended.
+    success : bool
+        Whether there is an optimum.
+    message : str
+        The status in words.
+    x : ndarray
+        The optimal point.
+    fun : float
+        The objective's value there.
+    nit : int
+        The pivots, and the primal moves of a variable from one bound to the other.
+    slack, con : ndarray
+        ``b_ub - A_ub @ x``, and ``b_eq - A_eq @ x``.
+    ineqlin, eqlin, lower, upper : Result
+        For the inequalities, the equalities and each side of the bounds: ``residual``, the room to
+        each limit, and ``marginals``, the rate of change of ``fun`` with it, or its shadow price.
+    certificate : ndarray
+        If the problem is infeasible, a Farkas multiplier for each row of ``A_ub`` and then of
+        ``A_eq``. If it is unbounded, an improving ray.
+    feasible_point : ndarray
+        If it is unbounded, a point from which the ray starts.
+
+    Examples
+    --------
+    >>> from pivotlp import linprog
+    >>> res = linprog([-1, 0], A_ub=[[0, 1]], b_ub=[5])
+    >>> res.status, res["x"], res.certificate
+    (<Status.UNBOUNDED: 3>, None, array([1., 0.]))
     """
 
     __slots__ = ("_labels", "_source")
@@ -123,9 +155,30 @@ class Result(dict[str, Any]):
         object.__setattr__(self, "_labels", labels)
 
     def to_pandas(self, field: str = "x") -> Any:
-        """A batch's field, such as "slack" or "ineqlin.marginals", with a row for each problem.
+        """One field of a batch as a table, with a row for each problem.
 
-        The index and the columns have the labels of the arguments, or of the problem.
+        Parameters
+        ----------
+        field : str, default "x"
+            Any field of the batch, such as "fun", "slack" or "ineqlin.marginals".
+
+        Returns
+        -------
+        pandas.DataFrame
+            Its index and its columns have the labels of the arguments, or of the problem.
+
+        Raises
+        ------
+        ValueError
+            If the result has no such field.
+
+        Examples
+        --------
+        >>> import pandas as pd, pivotlp
+        >>> stocks = pd.DataFrame([[40, 60], [45, 60]], index=["May", "June"])
+        >>> res = pivotlp.linprog_batch([4, 3], [[1, 1], [2, 1]], stocks, maximize=True)
+        >>> res.to_pandas("x").loc["June"].tolist()
+        [15.0, 30.0]
         """
         return frame_of_field(self, field, self._labels)
 

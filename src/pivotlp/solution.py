@@ -44,18 +44,38 @@ _FIELDS = ("status", "nit", "fun", "x", "activities", "duals", "reduced_costs", 
 
 
 class Basis(NamedTuple):
-    """For each column and row: "basic", "lower", "upper", or "zero" if nonbasic at no bound."""
+    """The place of each variable and row at a vertex, which `solve` takes as a warm start.
+
+    Attributes
+    ----------
+    columns, rows : tuple of str
+        For each: "basic", "lower", "upper", or "zero" if it is nonbasic at no bound.
+
+    Examples
+    --------
+    >>> import pivotlp
+    >>> problem = pivotlp.parse("max 4x + 3y  s.t.  wood: x + y <= 40;  hours: 2x + y <= 60")
+    >>> pivotlp.solve(problem).basis
+    Basis(columns=('basic', 'basic'), rows=('upper', 'upper'))
+    """
 
     columns: tuple[str, ...]
     rows: tuple[str, ...]
 
 
 class Solution:
-    """The outcome of a solve. A field that the status does not define is None.
+    """The outcome of `solve` or of `Solver.solve`.
 
-    `duals` and `reduced_costs` are the objective's rates of change with the active row limits and
-    bounds. If the problem is infeasible, `certificate` has a Farkas multiplier for each row. If it
-    is unbounded, `x` is a feasible point and `certificate` is an improving ray.
+    A field that the status does not define is None. A solution prints as tables, shows as HTML in
+    a notebook, and does not change when its problem does.
+
+    Examples
+    --------
+    >>> import pivotlp
+    >>> problem = pivotlp.parse("max 4x + 3y  s.t.  wood: x + y <= 40;  hours: 2x + y <= 60")
+    >>> solution = pivotlp.solve(problem)
+    >>> solution.fun, solution.x, solution.duals
+    (140.0, array([20., 20.]), array([2., 1.]))
     """
 
     __slots__ = ("__weakref__", "_answer", "_levels", "_lp", "_max_memory", "_message")
@@ -68,23 +88,25 @@ class Solution:
         levels: Array | None = None,
         max_memory: float = _USUAL_MEMORY,
     ) -> None:
-        self._max_memory = max_memory
-        """A solution is made by `solve` or by a Solver."""
         self._lp = lp
         self._answer = answer
         self._message = message
         self._levels = levels
+        self._max_memory = max_memory
 
     @property
     def status(self) -> Status:
+        """How the solve ended."""
         return self._answer.status
 
     @property
     def success(self) -> bool:
+        """Whether there is an optimum."""
         return self._answer.status is OPTIMAL
 
     @property
     def message(self) -> str:
+        """The status in words."""
         return self._message or MESSAGES[self.status]
 
     @property
@@ -104,27 +126,32 @@ class Solution:
 
     @property
     def x(self) -> Array | Any:
+        """The optimal point; or a feasible one, if the problem is unbounded."""
         return self._answer.x if self._answer.has_point else None
 
     @property
     def activities(self) -> Array | Any:
-        """Each row's value, A @ x."""
+        """Each row's value, ``A @ x``."""
         return self._answer.activities if self.success else None
 
     @property
     def duals(self) -> Array | Any:
+        """The shadow prices: the rate of change of `fun` with each row's active limit."""
         return self._answer.duals if self.success else None
 
     @property
     def reduced_costs(self) -> Array | Any:
+        """The rate of change of `fun` with each variable's active bound."""
         return self._answer.reduced_costs if self.success else None
 
     @property
     def certificate(self) -> Array | Any:
+        """If infeasible, a Farkas multiplier for each row. If unbounded, an improving ray."""
         return self._answer.certificate
 
     @property
     def basis(self) -> Basis | Any:
+        """The `Basis` at which the solve ended."""
         positions = self._answer.positions
         if positions is None or self.status == NUMERICAL:
             return None
@@ -137,15 +164,85 @@ class Solution:
         return np.array([self.fun]) if self._levels is None and self.success else self._levels
 
     def value(self, column: Hashable) -> Any:
-        """A variable's entry of `x`, by label, name or index."""
+        """One variable's entry of `x`.
+
+        Parameters
+        ----------
+        column : label, name or index
+            The variable.
+
+        Returns
+        -------
+        float or Fraction
+
+        Raises
+        ------
+        ValueError
+            If there is no point, or no such variable.
+
+        Examples
+        --------
+        >>> import pivotlp
+        >>> problem = pivotlp.parse("max 4x + 3y  s.t.  wood: x + y <= 40;  hours: 2x + y <= 60")
+        >>> pivotlp.solve(problem).value("y")
+        20.0
+        """
         return self._entry("value", self.x, self._lp.columns, column)
 
     def dual(self, row: Hashable) -> Any:
-        """A row's entry of `duals`, by label, name or index."""
+        """One row's shadow price, which is its entry of `duals`.
+
+        Parameters
+        ----------
+        row : label, name or index
+            The row.
+
+        Returns
+        -------
+        float or Fraction
+
+        Raises
+        ------
+        ValueError
+            If there is no optimum, or no such row.
+
+        Examples
+        --------
+        >>> import pivotlp
+        >>> problem = pivotlp.parse("max 4x + 3y  s.t.  wood: x + y <= 40;  hours: 2x + y <= 60")
+        >>> pivotlp.solve(problem).dual("wood")
+        2.0
+        """
         return self._entry("dual", self.duals, self._lp.rows, row)
 
     def ranging(self) -> Ranging:
-        """For each cost and right-hand side, the interval over which the basis stays optimal."""
+        """Sensitivity analysis of the costs and the right-hand sides.
+
+        Each interval is where that one number can lie while the basis stays optimal. At a
+        degenerate optimum the solution can stay the same beyond it, under another basis.
+
+        Returns
+        -------
+        Ranging
+            In float64 for every backend. If the basis is too ill-conditioned for float64, the ends
+            are worked out exactly. If that would take too long, each end that is not sure is NaN,
+            with a warning.
+
+        Raises
+        ------
+        ValueError
+            If there is no optimum.
+        TooLargeError
+            If the factors of the basis need more than the solve's ``max_memory``.
+
+        Examples
+        --------
+        >>> import pivotlp
+        >>> problem = pivotlp.parse("max 4x + 3y  s.t.  wood: x + y <= 40;  hours: 2x + y <= 60")
+        >>> pivotlp.solve(problem).ranging().rhs
+        array([[30., 60.],
+               [40., 80.]])
+        """
         positions = self._answer.positions
         if not self.success or positions is None:
             raise ValueError(f"ranging needs an optimal solution. {self.message}")
@@ -154,7 +251,31 @@ class Solution:
         )
 
     def to_pandas(self, ranging: bool = False) -> tuple[Any, Any]:
-        """A DataFrame of the columns and one of the rows, each indexed by label."""
+        """The solution as two tables. It needs the extra ``pandas``.
+
+        Parameters
+        ----------
+        ranging : bool, default False
+            Whether to add the intervals of `ranging`.
+
+        Returns
+        -------
+        columns, rows : pandas.DataFrame
+            A line for each variable, and for each row, under its label.
+
+        Raises
+        ------
+        ValueError
+            If there is no optimum.
+
+        Examples
+        --------
+        >>> import pivotlp
+        >>> problem = pivotlp.parse("max 4x + 3y  s.t.  wood: x + y <= 40;  hours: 2x + y <= 60")
+        >>> columns, rows = pivotlp.solve(problem).to_pandas()
+        >>> rows.dual.to_dict()
+        {'wood': 2.0, 'hours': 1.0}
+        """
         lp, basis = self._lp, self.basis
         if not self.success or basis is None:
             raise ValueError(f"to_pandas needs an optimal solution. {self.message}")
@@ -265,10 +386,39 @@ def solve(
     basis: Basis | None = None,
     options: Mapping[str, Any] | None = None,
 ) -> Solution:
-    """Solve a Problem. The exact backend answers in Fractions.
+    """Solve a `Problem`.
 
-    `basis`, from an earlier solution, is a warm start for a changed problem. If it has become
-    singular it is repaired, and rows and columns may have been added after the others.
+    Parameters
+    ----------
+    problem : Problem
+        From arrays, from pandas, or from `read` or `parse`.
+    method, backend, options
+        As in `linprog`.
+    basis : Basis, optional
+        A warm start that comes from elsewhere; for repeated solves a `Solver` is far faster. It
+        needs the default backend. A singular or miscounted basis is repaired, and rows and columns
+        may have been added after the others.
+
+    Returns
+    -------
+    Solution
+
+    Raises
+    ------
+    ValueError
+        If the problem's attributes no longer fit together, or the basis is longer than the problem.
+    TooLargeError
+        If the tableau needs more than the option ``max_memory``.
+
+    Examples
+    --------
+    >>> import pivotlp
+    >>> problem = pivotlp.parse("max 4x + 3y  s.t.  wood: x + y <= 40;  hours: 2x + y <= 60")
+    >>> first = pivotlp.solve(problem)
+    >>> problem.row_upper[0] = 45
+    >>> again = pivotlp.solve(problem, basis=first.basis)
+    >>> first.fun, again.fun, again.nit
+    (140.0, 150.0, 0)
     """
     if not isinstance(problem, Problem):
         raise TypeError(

@@ -51,10 +51,38 @@ if hasattr(os, "register_at_fork"):
 
 
 class Solver:
-    """A copy of a Problem, with its tableau. Each solve starts where the last one ended.
+    """One model that is changed and solved again. Each solve starts where the last one ended.
 
-    A row or a column is given by its label, its name or its index. A bad edit raises, and changes
-    nothing. Threads that share a solver take turns; give each a `copy()` to run them side by side.
+    A solver holds a copy of the problem together with its tableau. A row or a column is given by
+    its label, its name or its index. A bad edit raises an error that names the argument, and
+    changes nothing. The solver stays usable after any status and after Ctrl-C.
+
+    Threads that share a solver take turns; to solve side by side, give each a `copy`. A pickled
+    solver keeps its problem, its options and its basis.
+
+    Parameters
+    ----------
+    problem : Problem
+        Later changes to it do not reach the solver.
+    method, options
+        As in `linprog`. They hold for every call, and ``time_limit`` for each by itself.
+
+    Raises
+    ------
+    TooLargeError
+        If the model needs more than the option ``max_memory``. One that outgrows it later is
+        refused at the edit that would take it there.
+
+    Examples
+    --------
+    >>> from pivotlp import Solver, parse
+    >>> solver = Solver(parse("max 4x + 3y  s.t.  wood: x + y <= 40;  hours: 2x + y <= 60"))
+    >>> for wood in (40, 45, 50):
+    ...     solver.update(row_upper={"wood": wood})
+    ...     print(solver.solve().fun)
+    140.0
+    150.0
+    160.0
     """
 
     def __init__(
@@ -77,9 +105,28 @@ class Solver:
         _SOLVERS.add(self)
 
     def solve(self, then: Iterable[Change] | None = None) -> Solution:
-        """Solve the problem as it now stands. Later edits do not change the solution.
+        """Solve the problem as it now stands.
 
-        `then` lists further objectives, each to be optimised over the optima of those before.
+        Parameters
+        ----------
+        then : list, optional
+            Lexicographic objectives, as vectors or as ``{key: cost}``. Each is optimised over the
+            optima of those before it, in the problem's sense.
+
+        Returns
+        -------
+        Solution
+            With ``then``, its ``levels`` has the value of each objective, the problem's own first.
+            ``fun`` and the duals are the first objective's, and ``basis`` and ``ranging()`` belong
+            to the point that is returned.
+
+        Examples
+        --------
+        >>> from pivotlp import Solver, parse
+        >>> solver = Solver(parse("max x + y  s.t.  x + y <= 4;  y <= 3"))
+        >>> best = solver.solve(then=[{"y": 1}])
+        >>> best.x, best.levels
+        (array([1., 3.]), array([4., 3.]))
         """
         with self._lock:
             model = self._model
@@ -108,8 +155,30 @@ class Solver:
     ) -> None:
         """Change costs, limits, whole rows and columns of the matrix, or the sense.
 
-        A vector is given whole, as one number for all, or as {key: value}. As in a
-        Problem, None is no limit. `rows` and `columns` are {key: coefficients}.
+        To leave something as it is, leave its argument out.
+
+        Parameters
+        ----------
+        c, row_lower, row_upper, lower, upper : array_like, number or dict
+            A whole vector, one number for all, or ``{key: value}``. A limit of None is no limit.
+        rows, columns : dict
+            ``{key: coefficients}``, where the coefficients are a vector or a dict of the nonzero
+            entries. Where a new row and a new column cross, the column counts.
+        maximize : bool
+            The new sense.
+
+        Raises
+        ------
+        ValueError, TypeError
+            If a key is unknown, or a value has a wrong shape or is NaN.
+
+        Examples
+        --------
+        >>> from pivotlp import Solver, parse
+        >>> solver = Solver(parse("max 4x + 3y  s.t.  wood: x + y <= 40;  hours: 2x + y <= 60"))
+        >>> solver.update(c={"y": 1}, rows={"hours": [3, 1]})
+        >>> solver.solve().x
+        array([20.,  0.])
         """
         if c is None:
             c = UNCHANGED
@@ -130,7 +199,30 @@ class Solver:
     def add_rows(
         self, A: Lines, lower: Limits = None, upper: Limits = None, names: Any = None
     ) -> None:
-        """Add the rows  lower <= A @ x <= upper.  A vector, or {column: value}, is one row."""
+        """Add the rows ``lower <= A @ x <= upper`` after the others.
+
+        Parameters
+        ----------
+        A : array_like, sparse matrix or dict
+            A row for each new row. A vector, or ``{column: coefficient}``, is one row.
+        lower, upper : array_like or number, optional
+            Their limits. None is no limit.
+        names : str or sequence of str, optional
+            Their names.
+
+        Raises
+        ------
+        ValueError, TypeError
+            If a shape is wrong, a number is NaN, or a name is taken.
+
+        Examples
+        --------
+        >>> from pivotlp import Solver, parse
+        >>> solver = Solver(parse("max 4x + 3y  s.t.  wood: x + y <= 40;  hours: 2x + y <= 60"))
+        >>> solver.add_rows({"y": 1}, upper=10, names="demand")
+        >>> solver.solve().x
+        array([25., 10.])
+        """
         with self._lock:
             lp, lines = with_rows(self._model.lp, A, lower, upper, names, self._room)
             self._model.append(lp, self._options_for(lp), 0, lines)
@@ -138,17 +230,80 @@ class Solver:
     def add_columns(
         self, A: Lines, c: Vector = 0, lower: Limits = 0, upper: Limits = None, names: Any = None
     ) -> None:
-        """Add variables, with a column of A for each. A vector, or {row: value}, is one column."""
+        """Add variables after the others.
+
+        Parameters
+        ----------
+        A : array_like, sparse matrix or dict
+            A column for each new variable. A vector, or ``{row: coefficient}``, is one column.
+        c : array_like or number, default 0
+            Their costs.
+        lower, upper : array_like or number, default 0 and None
+            Their bounds. None is no bound.
+        names : str or sequence of str, optional
+            Their names.
+
+        Raises
+        ------
+        ValueError, TypeError
+            If a shape is wrong, a number is NaN, or a name is taken.
+
+        Examples
+        --------
+        >>> from pivotlp import Solver, parse
+        >>> solver = Solver(parse("max 4x + 3y  s.t.  wood: x + y <= 40;  hours: 2x + y <= 60"))
+        >>> solver.add_columns({"hours": -1}, c=-0.5, upper=10, names="overtime")
+        >>> solver.solve().value("overtime")
+        10.0
+        """
         with self._lock:
             lp, lines = with_columns(self._model.lp, A, c, lower, upper, names, self._room)
             self._model.append(lp, self._options_for(lp), 1, lines)
 
     def delete_rows(self, which: Any) -> None:
-        """Delete rows, given as labels, names, indices or a mask. The others keep their order."""
+        """Delete rows. The others keep their order and their names.
+
+        Parameters
+        ----------
+        which : key, sequence of keys, or mask
+            The rows that go.
+
+        Raises
+        ------
+        ValueError
+            If a key is unknown, or a mask has a wrong length.
+
+        Examples
+        --------
+        >>> from pivotlp import Solver, parse
+        >>> solver = Solver(parse("max 4x + 3y  s.t.  wood: x + y <= 40;  hours: 2x + y <= 60"))
+        >>> solver.delete_rows("hours")
+        >>> solver.solve().fun
+        160.0
+        """
         self._delete(0, which)
 
     def delete_columns(self, which: Any) -> None:
-        """Delete columns, given as for `delete_rows`."""
+        """Delete variables. The others keep their order and their names.
+
+        Parameters
+        ----------
+        which : key, sequence of keys, or mask
+            The variables that go.
+
+        Raises
+        ------
+        ValueError
+            If a key is unknown, or a mask has a wrong length.
+
+        Examples
+        --------
+        >>> from pivotlp import Solver, parse
+        >>> solver = Solver(parse("max 4x + 3y  s.t.  wood: x + y <= 40;  hours: 2x + y <= 60"))
+        >>> solver.delete_columns("x")
+        >>> solver.solve().fun
+        120.0
+        """
         self._delete(1, which)
 
     def _delete(self, axis: int, which: Any) -> None:
@@ -175,11 +330,41 @@ class Solver:
         workers: int | None = None,
         progress: bool = False,
     ) -> BatchResult:
-        """Solve variations of the problem, which stays as it is.
+        """Solve many variations of the problem, which stays as it is.
 
-        The arguments are those of `update`, with leading axes that broadcast; or `variations` lists
-        a dict of them for each problem. The result has `status`, `fun` and `nit`, the vectors of a
-        Solution that `outputs` names, and with `then` the `levels`.
+        Parameters
+        ----------
+        c, row_lower, row_upper, lower, upper, rows, columns
+            As in `update`, with leading axes that broadcast as in `linprog_batch`. With a dict, or
+            with ``rows`` and ``columns``, only what varies needs memory for each problem.
+        variations : list of dict, optional
+            The arguments of `update` for each problem, where each changes something else.
+        then : list, optional
+            As in `solve`. These objectives may have leading axes too.
+        outputs : iterable of str, optional
+            Which to keep of "x", "activities", "duals", "reduced_costs" and "certificate"; by
+            default all. "basic" is as in `linprog_batch`.
+        workers, progress
+            As in `linprog_batch`.
+
+        Returns
+        -------
+        BatchResult
+            Its tables have the labels of the scenarios and of the problem.
+
+        Raises
+        ------
+        ValueError, TypeError
+            If `update` would refuse a variation, or the leading axes do not broadcast.
+
+        Examples
+        --------
+        >>> from pivotlp import Solver, parse
+        >>> solver = Solver(parse("max 4x + 3y  s.t.  wood: x + y <= 40;  hours: 2x + y <= 60"))
+        >>> solver.solve_batch(upper={"x": [0, 10, 30]}).fun
+        array([120., 130., 140.])
+        >>> solver.solve_batch(variations=[{"upper": {"y": 0}}, {"c": {"x": 7}}]).fun
+        array([120., 210.])
         """
         wanted = choose_outputs(outputs, VARIATION_OUTPUTS)
         vectors = c, row_lower, row_upper, lower, upper
@@ -222,10 +407,38 @@ class Solver:
         upper: Change = UNCHANGED,
         progress: bool = False,
     ) -> Path:
-        """The optimum at every point on the way from the problem, at t = 0, to an edit, at t = 1.
+        """Parametric analysis: the optimum all the way from the problem to an edit.
 
-        The arguments are those of `update`: either `c`, or any of the limits and bounds, which must
-        be finite at both ends. The problem must have an optimum, and stays as it is.
+        The problem moves in a straight line from where it is, at t = 0, to the edit, at t = 1. The
+        objective is piecewise linear in t. Two pieces count as one if their slopes agree to 1e-10
+        of their terms. The solver's problem stays as it was.
+
+        Parameters
+        ----------
+        c, row_lower, row_upper, lower, upper
+            As in `update`: either ``c``, or any of the limits and bounds.
+        progress : bool, default False
+            Whether to show a bar.
+
+        Returns
+        -------
+        Path
+            Each kink once, with a checked optimum there. It ends early where the problem stops
+            being feasible or bounded, or when ``time_limit`` has passed.
+
+        Raises
+        ------
+        ValueError
+            If the costs move together with limits, if a limit that moves is infinite at either end,
+            or if the problem has no optimum to start from.
+
+        Examples
+        --------
+        >>> from pivotlp import Solver, parse
+        >>> solver = Solver(parse("max 4x + 3y  s.t.  wood: x + y <= 40;  hours: 2x + y <= 60"))
+        >>> path = solver.path(row_upper={"hours": 120})
+        >>> path.t, path.fun
+        (array([0.        , 0.33333333, 1.        ]), array([140., 160., 160.]))
         """
         with self._lock:
             model, call = self._model.copy(), self._call(1, progress)
@@ -246,10 +459,36 @@ class Solver:
         *,
         optimal: bool = False,
     ) -> Array:
-        """The least and the greatest feasible value of each variable, as rows of (low, high).
+        """The least and the greatest feasible value of each variable, as in flux variability.
 
-        An end that does not exist is infinite. One that could not be proven is NaN, with a warning.
-        With `optimal`, the ranges are over the optima, so they show whether there is only one.
+        Parameters
+        ----------
+        columns : sequence of keys, or mask, optional
+            The variables; by default all.
+        workers, progress
+            As in `linprog_batch`.
+        optimal : bool, default False
+            Whether the ranges are over the optima only, which shows whether there is more than one.
+            Otherwise the objective is ignored.
+
+        Returns
+        -------
+        ndarray, shape (len(columns), 2)
+            A (low, high) row for each. An end that does not exist is infinite. One whose solve ends
+            with status 1 or 4 is NaN, with a warning.
+
+        Raises
+        ------
+        ValueError
+            If the problem is infeasible; or with ``optimal``, if it has no optimum.
+
+        Examples
+        --------
+        >>> from pivotlp import Solver, parse
+        >>> solver = Solver(parse("max 4x + 3y  s.t.  wood: x + y <= 40;  hours: 2x + y <= 60"))
+        >>> solver.variable_ranges()
+        array([[ 0., 30.],
+               [ 0., 40.]])
         """
         with self._lock:
             model, call = self._model, self._call(workers, progress)
@@ -260,15 +499,58 @@ class Solver:
             return variable_ranges.variable_ranges(model, chosen, call)
 
     def redundant_rows(self, workers: int | None = None, progress: bool = False) -> Array:
-        """A mask of rows that can all be deleted without changing the feasible region.
+        """Mark rows that can all be deleted together without changing the feasible region.
 
-        Of duplicates the first is kept. So is a row whose solve proves nothing, with a warning.
+        A row is marked if the rows that stay, with the bounds, keep it within its limits to ``tol``
+        times the size of its terms. Where those terms vanish, as at the origin, rounding is excused
+        up to ``tol`` times their typical size. A row that cuts off less than that may go either
+        way. The objective is ignored.
+
+        Parameters
+        ----------
+        workers, progress
+            As in `linprog_batch`.
+
+        Returns
+        -------
+        ndarray of bool, shape (m,)
+            Of duplicates, the first is kept. So is a row whose solve ends with status 1 or 4, with
+            a warning.
+
+        Raises
+        ------
+        ValueError
+            If the problem is infeasible.
+
+        Examples
+        --------
+        >>> from pivotlp import Solver, parse
+        >>> Solver(parse("max x + y  s.t.  x + y <= 4;  x + 2y <= 9")).redundant_rows()
+        array([False,  True])
         """
         with self._lock:
             return redundancy.redundant_rows(self._model, self._call(workers, progress))
 
     def conflict(self) -> Conflict | None:
-        """Limits that are infeasible together, but not without any one. None if all can hold."""
+        """Why the problem is infeasible: an irreducible infeasible set, or IIS.
+
+        A model may have several conflicts, so ask again after each repair.
+
+        Returns
+        -------
+        Conflict or None
+            Limits that cannot all hold, although the others can if any one of them goes. It is None
+            if the problem is feasible.
+
+        Examples
+        --------
+        >>> from pivotlp import Solver, parse
+        >>> solver = Solver(parse("max 4x + 3y  s.t.  wood: x + y <= 40;  hours: 2x + y <= 60"))
+        >>> solver.update(lower={"x": 35})
+        >>> conflict = solver.conflict()
+        >>> conflict.rows, conflict.columns
+        ({'hours': 'upper'}, {'x': 'lower', 'y': 'lower'})
+        """
         with self._lock:
             members = conflicts.conflicting_limits(self._model, self._options.start_clock())
             return None if members is None else conflict_of(Problem._of(self._model.lp), members)
@@ -276,8 +558,28 @@ class Solver:
     def least_violation(self, weights: Change = None) -> LeastViolation:
         """The point within the bounds with the least weighted sum of the rows' violations.
 
-        `weights` is one number, one for each row, or {key: weight} with 1 for the other rows. An
-        infinite weight makes a row hard.
+        Parameters
+        ----------
+        weights : array_like, number or dict, optional
+            One number, one for each row, or ``{key: weight}`` with 1 for the other rows. An
+            infinite weight makes a row hard.
+
+        Returns
+        -------
+        LeastViolation
+
+        Raises
+        ------
+        ValueError
+            If a weight is negative, or the bounds and the hard rows cannot all hold.
+
+        Examples
+        --------
+        >>> from pivotlp import Solver, parse
+        >>> solver = Solver(parse("max 4x + 3y  s.t.  wood: x + y <= 40;  hours: 2x + y <= 60"))
+        >>> solver.update(lower={"x": 35})
+        >>> solver.least_violation().violations
+        array([ 0., 10.])
         """
         with self._lock:
             model = self._model
@@ -286,7 +588,21 @@ class Solver:
             return LeastViolation(*found, model.lp.rows.names)
 
     def copy(self) -> Solver:
-        """An independent solver with the same problem and a copy of the tableau."""
+        """An independent solver with the same problem, and a copy of the tableau.
+
+        Returns
+        -------
+        Solver
+
+        Examples
+        --------
+        >>> from pivotlp import Solver, parse
+        >>> solver = Solver(parse("max 4x + 3y  s.t.  wood: x + y <= 40;  hours: 2x + y <= 60"))
+        >>> branch = solver.copy()
+        >>> branch.update(upper={"x": 0})
+        >>> branch.solve().fun, solver.solve().fun
+        (120.0, 140.0)
+        """
         twin = object.__new__(type(self))
         with self._lock:
             model = self._model.copy()

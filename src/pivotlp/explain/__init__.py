@@ -22,12 +22,43 @@ def explain(
     method: str = "two-phase",
     slacks: str = "s",
 ) -> Trace:
-    """Solve a small problem as a textbook does, and keep every tableau. Print the result.
+    """Solve a small problem as a textbook does, in exact fractions, and keep every tableau.
 
-    `rule` is "dantzig" or "bland". `enter` names the first entering variables, and the rule picks
-    the rest. `basis` names a feasible basis to start from, in place of phase I. `leave` names the
-    leaving variables for the first ties. `method` is "two-phase", "big-m" or "dual-simplex". With
-    `slacks="x"`, the slacks are numbered on from the variables.
+    Parameters
+    ----------
+    problem : Problem
+        Its standard form may have up to 20 equations and 60 columns, and take up to 300 pivots.
+    rule : {"dantzig", "bland"}, default "dantzig"
+        The pivot rule. Bland's takes over if a basis repeats.
+    enter : str or sequence of str, optional
+        The first entering variables, as a list or with commas. The rule picks the rest.
+    basis : str or sequence of str, optional
+        A feasible basis to start from, in place of phase I.
+    leave : str or sequence of str, optional
+        The leaving variables for the first ties.
+    method : {"two-phase", "big-m", "dual-simplex"}, default "two-phase"
+        The method; :doc:`explain` has the conventions of each.
+    slacks : {"s", "x"}, default "s"
+        With "x", the slacks are numbered on from the variables.
+
+    Returns
+    -------
+    Trace
+        Print it to see each step.
+
+    Raises
+    ------
+    ValueError
+        If a choice is illegal. The message gives the reason.
+    TooLargeError
+        If the problem is too large to show.
+
+    Examples
+    --------
+    >>> import pivotlp
+    >>> problem = pivotlp.parse("max 4x + 3y  s.t.  wood: x + y <= 40;  hours: 2x + y <= 60")
+    >>> [(step.entering, step.leaving) for step in pivotlp.explain(problem).steps]
+    [('x', 's2'), ('y', 's1')]
     """
     from .history import Choices, split_names
     from .trace import Trace

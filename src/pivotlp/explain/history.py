@@ -82,15 +82,79 @@ class History:
             self.ray = by_name(form, tableau.direction(method.unbounded_column), along=True)
 
     def basic_solution(self, basis: str | Sequence[str]) -> BasicSolution:
-        """The solution with these variables basic. A ValueError says why, if there is none."""
+        """The solution in which these variables are basic.
+
+        Parameters
+        ----------
+        basis : str or sequence of str
+            Their names, as a list or with commas.
+
+        Returns
+        -------
+        BasicSolution
+            It has ``basis``, ``values``, ``x``, ``objective``, ``feasible`` and ``degenerate``.
+
+        Raises
+        ------
+        ValueError
+            If they are not a basis. The message says why.
+
+        Examples
+        --------
+        >>> import pivotlp
+        >>> problem = pivotlp.parse("max 4x + 3y  s.t.  wood: x + y <= 40;  hours: 2x + y <= 60")
+        >>> pivotlp.explain(problem).basic_solution("x,s2").feasible
+        False
+        """
         return self._bases.solution(split_names(basis))
 
     def basic_solutions(self) -> list[BasicSolution]:
-        """The solution at every basis of a small problem, feasible or not."""
+        """The solution at every basis, feasible or not.
+
+        Returns
+        -------
+        list
+            Each is as `basic_solution` gives it.
+
+        Raises
+        ------
+        TooLargeError
+            If there are more than 500 sets of variables to try.
+
+        Examples
+        --------
+        >>> import pivotlp
+        >>> problem = pivotlp.parse("max 4x + 3y  s.t.  wood: x + y <= 40;  hours: 2x + y <= 60")
+        >>> [int(found.objective) for found in pivotlp.explain(problem).basic_solutions()]
+        [140, 120, 160, 180, 120, 0]
+        """
         return [found for found in self._bases.survey().values() if found is not None]
 
     def directions(self, basis: str | Sequence[str]) -> list[Direction]:
-        """The simplex direction of each nonbasic variable, at a feasible basis."""
+        """The simplex direction of each nonbasic variable.
+
+        Parameters
+        ----------
+        basis : str or sequence of str
+            The names of a feasible basis.
+
+        Returns
+        -------
+        list
+            Each has ``entering``, ``change``, ``reduced_cost``, ``step`` and ``leaving``.
+
+        Raises
+        ------
+        ValueError
+            If the names are not a feasible basis.
+
+        Examples
+        --------
+        >>> import pivotlp
+        >>> problem = pivotlp.parse("max 4x + 3y  s.t.  wood: x + y <= 40;  hours: 2x + y <= 60")
+        >>> [(d.entering, int(d.step)) for d in pivotlp.explain(problem).directions("s1,s2")]
+        [('x', 30), ('y', 40)]
+        """
         return self._bases.directions(split_names(basis))
 
 

@@ -19,11 +19,36 @@ from .wording import Style
 
 
 class Trace(History):
-    """What `explain` returns. Every number in it is a Fraction.
+    """A solve with all its steps, as `explain` gives it. Every number in it is a Fraction.
 
-    `standard_form` is what the tableaux hold. `start` is the first of them, and `steps` the pivots
-    of both phases. By `status`, the end is `objective`, `x`, `duals` and `alternatives`; a
-    `certificate` of infeasibility by row; or `x` and an unbounded `ray`. The others are None.
+    It prints as text, and shows as HTML in a notebook. What the status does not define is None.
+
+    Attributes
+    ----------
+    standard_form
+        What the tableaux hold: ``columns``, ``c``, ``A``, ``b``, ``constant`` and ``sense``. Its
+        ``recover(values)`` maps a point back to the problem's variables.
+    start, end
+        The first and the last tableau. Each has ``columns``, ``basis``, ``rows`` and
+        ``objective_row``. In phase I it has ``phase1_row``, which for big-M has the multiples of M.
+    steps : list
+        The pivots. Each has ``phase``, ``entering``, ``leaving``, ``ratios`` (by column, in the
+        dual simplex method), ``reason``, ``degenerate``, ``cycled``, and the ``tableau`` that
+        results.
+    status, objective, x, duals
+        The answer, by name and in the problem's own sense.
+    alternatives : list
+        Other optimal vertices or directions. It is empty only if the optimum is unique.
+    certificate, ray : dict
+        Why the problem is infeasible, or unbounded.
+
+    Examples
+    --------
+    >>> import pivotlp
+    >>> problem = pivotlp.parse("max 4x + 3y  s.t.  wood: x + y <= 40;  hours: 2x + y <= 60")
+    >>> trace = pivotlp.explain(problem)
+    >>> trace.end.basis, trace.duals["wood"]
+    (('y', 'x'), Fraction(2, 1))
     """
 
     def render(
@@ -36,11 +61,43 @@ class Trace(History):
         bases: bool = False,
         inspect: str | Sequence[str] | None = None,
     ) -> str:
-        """The trace as "text", "markdown", "latex", "html" or "json".
+        """The trace as a document.
 
-        `form` is "tableau", "dictionary" or "directions". With `objective_row="top"`, a tableau
-        has that row first, and a column for the objective. The JSON is the same for every form.
-        `bases` adds the table of all basic solutions, and `inspect` a look at one set of variables.
+        Parameters
+        ----------
+        format : {"text", "markdown", "latex", "html", "json"}, default "text"
+            The LaTeX is a whole document for pdfLaTeX, and shows a character that has no glyph
+            there by its code point. The JSON has the keys ``method``, ``status``, ``objective``,
+            ``x``, ``duals``, ``alternatives``, ``certificate``, ``ray``, ``start`` and ``steps``,
+            with numbers as strings. Its ``between_phases`` lists the pivots that drive out
+            artificial variables, and the redundant rows.
+        form : {"tableau", "dictionary", "directions"}, default "tableau"
+            How each step is shown. The JSON is the same for every form.
+        objective_row : {"bottom", "top"}, default "bottom"
+            With "top", a tableau has that row first, and a column for the objective.
+        decimals : bool, default False
+            Whether to show four decimal places. The arithmetic stays exact.
+        bases : bool, default False
+            Whether to add the table of all basic solutions, for up to 500 sets.
+        inspect : str or sequence of str, optional
+            Variables whose basic solution and directions are added, or the reason why there is
+            none.
+
+        Returns
+        -------
+        str
+
+        Raises
+        ------
+        ValueError
+            If a choice is unknown.
+
+        Examples
+        --------
+        >>> import pivotlp
+        >>> problem = pivotlp.parse("max 4x + 3y  s.t.  wood: x + y <= 40;  hours: 2x + y <= 60")
+        >>> "z = 140 - 2 s1 - s2" in pivotlp.explain(problem).render(form="dictionary")
+        True
         """
         if format not in FORMATS:
             raise ValueError(f"unknown format {format!r}; choose from {', '.join(FORMATS)}")
@@ -62,9 +119,27 @@ class Trace(History):
         return render(blocks, format)
 
     def plot(self, path: str | os.PathLike[str] | None = None, *, ax: Any = None) -> Any:
-        """A matplotlib Figure: the objective by iteration, and the region in a plane or in space.
+        """Draw the objective by iteration and, for two or three variables, the region.
 
-        Given Axes, it draws only the region on them; or the objective, if they do not suit that.
+        It needs the extra ``plot``.
+
+        Parameters
+        ----------
+        path : str or path, optional
+            A file to save the picture in.
+        ax : matplotlib.axes.Axes, optional
+            Axes on which to draw only the region; or the objective, if they do not suit that.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> import pivotlp
+        >>> problem = pivotlp.parse("max 4x + 3y  s.t.  wood: x + y <= 40;  hours: 2x + y <= 60")
+        >>> len(pivotlp.explain(problem).plot("plan.png").axes)
+        2
         """
         from .plots import draw
 

@@ -24,17 +24,66 @@ def read(
     max_size: float = files.MAX_SIZE,
     format: str | None = None,
 ) -> Problem:
-    """Read a model file, or an open file. Compression, encoding and any `format` are detected.
+    """Read a model file. Its compression, encoding and format are found from its content.
 
-    Integer variables are refused unless `relax` is true, which reads them as continuous. A file of
-    more than `max_size` bytes, once decompressed, is refused.
+    The rules of each format are in :doc:`formats`. A doubtful reading draws a `PivotLPWarning`.
+
+    Parameters
+    ----------
+    path : str, path or open file
+        The file.
+    relax : bool, default False
+        Whether to read integer variables as continuous ones. Otherwise they are refused.
+    max_size : number, default 256 MiB
+        The most bytes that the file may have, once it is decompressed.
+    format : {"mps", "lp", "lp_solve", "lindo", "latex", "typed"}, optional
+        The rules to read it by. "typed" is a hand-written model.
+
+    Returns
+    -------
+    Problem
+
+    Raises
+    ------
+    ParseError
+        If the text is not a linear program, or could have two meanings.
+    TooLargeError
+        If the file is larger than ``max_size``.
+    OSError
+        If it cannot be opened.
+
+    Examples
+    --------
+    >>> import pathlib, pivotlp
+    >>> _ = pathlib.Path("plan.lp").write_text("max: 4x + 3y; wood: x + y <= 40;")
+    >>> pivotlp.read("plan.lp").row_names
+    ['wood']
     """
     return interpret(load(path, max_size), relax, format)[0]
 
 
 def parse(text: str, relax: bool = False, *, format: str | None = None) -> Problem:
-    """Read a model from text: MPS, LP, lp_solve, LINDO, LaTeX, or as typed in a textbook.
+    """Read a model from text: MPS, LP, lp_solve, LINDO, LaTeX, or as a textbook writes it.
 
+    Parameters
+    ----------
+    text : str
+        The model.
+    relax, format
+        As in `read`.
+
+    Returns
+    -------
+    Problem
+
+    Raises
+    ------
+    ParseError
+        If the text is not a linear program, or could have two meanings.
+
+    Examples
+    --------
+    >>> from pivotlp import parse
     >>> parse("max z = 7x1 + 5x2  s.t.  3x1 + 2x2 <= 10;  x1, x2 >= 0")
     <Problem: maximize, 1 rows, 2 columns>
     """

@@ -81,10 +81,38 @@ def solve_batch(
     workers: int | None = None,
     progress: bool = False,
 ) -> BatchResult:
-    """Solve a DPP problem for `values`, which is {parameter: array with leading axes}.
+    """Compile a problem once, and solve it for many values of its parameters. It needs CVXPY 1.9.
 
-    The leading axes broadcast. A parameter that is not given keeps its value, and neither the
-    parameters nor the variables of the problem are changed.
+    Parameters
+    ----------
+    problem : cvxpy.Problem
+        A linear program that follows CVXPY's rules for parameters (DPP). Neither its parameters nor
+        its variables are changed.
+    values : dict
+        ``{parameter: array}``, where the leading axes broadcast. A parameter that is not given
+        keeps its value, and a callback parameter is called for each problem.
+    method, options, workers, progress
+        As in `pivotlp.linprog_batch`.
+
+    Returns
+    -------
+    result
+        It has ``status``, ``success``, ``fun`` and ``nit``. Indexed by a variable it gives the
+        values, and by a constraint the duals, with NaN where there is no optimum.
+
+    Raises
+    ------
+    ValueError
+        If the problem is not DPP or not linear, or a value has a wrong shape or sign.
+
+    Examples
+    --------
+    >>> import cvxpy as cp
+    >>> from pivotlp.interop.cvxpy import solve_batch
+    >>> x, stock = cp.Variable(), cp.Parameter()
+    >>> res = solve_batch(cp.Problem(cp.Maximize(4 * x), [2 * x <= stock]), {stock: [40, 60]})
+    >>> res.fun, res[x]
+    (array([ 80., 120.]), array([20., 30.]))
     """
     if tuple(map(int, cp.__version__.split(".")[:2])) < (1, 9):
         raise ImportError(f"solve_batch needs CVXPY 1.9 or later, and this is {cp.__version__}")

@@ -45,9 +45,29 @@ def _passes_true_bounds(problem: Any) -> bool:
 
 
 class PivotLP(ConicSolver):  # type: ignore[misc]
-    """Further keywords of `problem.solve` are pivotlp's options, such as `maxiter`.
+    """A solver for whatever CVXPY 1.6.7 or later reduces to a linear program.
 
-    A solve that reaches a limit has no proven point, so it raises CVXPY's SolverError.
+    Further keywords of ``problem.solve`` are the options in :doc:`api`. When parameters change, the
+    next solve starts from the last basis, unless they are in the matrix or ``warm_start`` is False.
+    If the problem is infeasible, then from CVXPY 1.9 its duals are the Farkas certificate.
+
+    Parameters
+    ----------
+    method : str, default "auto"
+        As in `pivotlp.linprog`.
+
+    Raises
+    ------
+    cvxpy.SolverError
+        From a solve that ends with status 1 or 4, which has no proven point.
+
+    Examples
+    --------
+    >>> import cvxpy as cp
+    >>> from pivotlp.interop.cvxpy import PivotLP
+    >>> x = cp.Variable(2, nonneg=True)
+    >>> float(cp.Problem(cp.Maximize(x @ [4, 3]), [cp.sum(x) <= 40]).solve(solver=PivotLP()))
+    160.0
     """
 
     MIP_CAPABLE = False
@@ -148,7 +168,19 @@ PivotLP.__module__ = "pivotlp.interop.cvxpy"  # the name that pickles and messag
 
 
 def register() -> None:
-    """Let CVXPY take the name "PIVOTLP". It comes last, so CVXPY's own choice stays the same."""
+    """Let CVXPY take the name "PIVOTLP", for libraries that take a solver only by name.
+
+    Call it before you import such a library, as skfolio is. The name comes last among CVXPY's
+    solvers, so CVXPY's own choice does not change.
+
+    Examples
+    --------
+    >>> import cvxpy as cp, pivotlp
+    >>> pivotlp.interop.cvxpy.register()
+    >>> x = cp.Variable()
+    >>> float(cp.Problem(cp.Minimize(x), [x >= 2]).solve(solver="PIVOTLP"))
+    2.0
+    """
     solver = PivotLP()
     defines.SOLVER_MAP_CONIC.setdefault(solver.name(), solver)
     for names in (

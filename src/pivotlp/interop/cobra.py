@@ -47,7 +47,44 @@ def flux_variability_analysis(
     pfba_factor: float | None = None,
     processes: int | None = None,
 ) -> Any:
-    """The `minimum` and `maximum` flux of each reaction. An end that does not exist is infinite."""
+    """The least and the greatest flux of each reaction.
+
+    Parameters
+    ----------
+    model : cobra.Model
+        Its whole LP is read, with your own variables and constraints, and it stays as it was. A
+        limit may be broken by ``model.tolerance``.
+    reaction_list : list, optional
+        Reactions or their identifiers; by default all.
+    loopless
+        Refused, since it needs integer variables.
+    fraction_of_optimum : float, default 1.0
+        The share of the optimum that the objective must keep. At 1 the ranges are over the true
+        optima, so a flux that GLPK's tolerance leaves slightly free may be fixed here.
+    pfba_factor : float, optional
+        The most that the total flux may be, as a multiple of its least value.
+    processes : int, optional
+        The number of threads; by default the usable cores.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The columns ``minimum`` and ``maximum``. An unbounded flux has an infinite end, where
+        cobrapy raises an error.
+
+    Raises
+    ------
+    cobra.exceptions.OptimizationError
+        If the model has no optimum.
+
+    Examples
+    --------
+    >>> import cobra
+    >>> from pivotlp.interop.cobra import flux_variability_analysis
+    >>> cell = cobra.io.load_model("textbook")
+    >>> flux_variability_analysis(cell, ["PGI"]).maximum.round(2).to_dict()
+    {'PGI': 4.86}
+    """
     if loopless:
         raise ValueError("pivotlp does not cover loopless analysis; use cobrapy's own function")
     flux, chosen = read_model(model, pfba_factor is not None), _places(model, reaction_list)
@@ -62,7 +99,30 @@ def find_blocked_reactions(
     open_exchanges: bool = False,
     processes: int | None = None,
 ) -> list[str]:
-    """The identifiers of the reactions that can carry no flux."""
+    """The reactions that can carry no flux, whatever the objective.
+
+    Parameters
+    ----------
+    model, reaction_list, processes
+        As in `flux_variability_analysis`.
+    zero_cutoff : float, optional
+        A smaller flux counts as none. By default it is ``model.tolerance``.
+    open_exchanges : bool, default False
+        Whether to open every exchange reaction first.
+
+    Returns
+    -------
+    list of str
+        Their identifiers.
+
+    Examples
+    --------
+    >>> import cobra
+    >>> from pivotlp.interop.cobra import find_blocked_reactions
+    >>> cell = cobra.io.load_model("textbook")
+    >>> len(find_blocked_reactions(cell))
+    8
+    """
     cutoff, flux = normalize_cutoff(model, zero_cutoff), read_model(model)
     lower, upper = flux.problem.lower, flux.problem.upper
     for k in _places(model, model.exchanges) if flag("open_exchanges", open_exchanges) else ():
@@ -121,7 +181,35 @@ def single_reaction_deletion(
     processes: int | None = None,
     **kwargs: Any,
 ) -> Any:
-    """A table of `ids`, `growth` and `status`, with a row for each reaction."""
+    """The growth after each reaction is knocked out.
+
+    Parameters
+    ----------
+    model, processes
+        As in `flux_variability_analysis`.
+    reaction_list : list, optional
+        Reactions or their identifiers; by default all.
+    method, solution, **kwargs
+        As in cobrapy. Only the method "fba" is supported.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The columns ``ids``, ``growth`` and ``status``.
+
+    Raises
+    ------
+    ValueError
+        For MOMA and ROOM.
+
+    Examples
+    --------
+    >>> import cobra
+    >>> from pivotlp.interop.cobra import single_reaction_deletion
+    >>> cell = cobra.io.load_model("textbook")
+    >>> single_reaction_deletion(cell, ["PGI"]).growth.round(3).tolist()
+    [0.863]
+    """
     return _deletions(model, False, [reaction_list], method, processes)
 
 
@@ -133,7 +221,35 @@ def single_gene_deletion(
     processes: int | None = None,
     **kwargs: Any,
 ) -> Any:
-    """A table of `ids`, `growth` and `status`, with a row for each gene."""
+    """The growth after each gene is knocked out.
+
+    Parameters
+    ----------
+    model, processes
+        As in `flux_variability_analysis`.
+    gene_list : list, optional
+        Genes or their identifiers; by default all.
+    method, solution, **kwargs
+        As in cobrapy. Only the method "fba" is supported.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The columns ``ids``, ``growth`` and ``status``.
+
+    Raises
+    ------
+    ValueError
+        For MOMA and ROOM.
+
+    Examples
+    --------
+    >>> import cobra
+    >>> from pivotlp.interop.cobra import single_gene_deletion
+    >>> cell = cobra.io.load_model("textbook")
+    >>> single_gene_deletion(cell, ["b4025"]).growth.round(3).tolist()
+    [0.863]
+    """
     return _deletions(model, True, [gene_list], method, processes)
 
 
@@ -146,7 +262,35 @@ def double_reaction_deletion(
     processes: int | None = None,
     **kwargs: Any,
 ) -> Any:
-    """The same for each pair of reactions. The second list is by default the first."""
+    """The growth after each pair of reactions is knocked out.
+
+    Parameters
+    ----------
+    model, processes
+        As in `flux_variability_analysis`.
+    reaction_list1, reaction_list2 : list, optional
+        A pair has one of each. By default the first is all, and the second is the first.
+    method, solution, **kwargs
+        As in cobrapy. Only the method "fba" is supported.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The columns ``ids``, ``growth`` and ``status``.
+
+    Raises
+    ------
+    ValueError
+        For MOMA and ROOM.
+
+    Examples
+    --------
+    >>> import cobra
+    >>> from pivotlp.interop.cobra import double_reaction_deletion
+    >>> cell = cobra.io.load_model("textbook")
+    >>> double_reaction_deletion(cell, ["PGI"], ["ACALD"]).growth.round(3).tolist()
+    [0.863]
+    """
     return _deletions(model, False, [reaction_list1, reaction_list2], method, processes)
 
 
@@ -159,7 +303,35 @@ def double_gene_deletion(
     processes: int | None = None,
     **kwargs: Any,
 ) -> Any:
-    """The same for each pair of genes. The second list is by default the first."""
+    """The growth after each pair of genes is knocked out.
+
+    Parameters
+    ----------
+    model, processes
+        As in `flux_variability_analysis`.
+    gene_list1, gene_list2 : list, optional
+        A pair has one of each. By default the first is all, and the second is the first.
+    method, solution, **kwargs
+        As in cobrapy. Only the method "fba" is supported.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The columns ``ids``, ``growth`` and ``status``.
+
+    Raises
+    ------
+    ValueError
+        For MOMA and ROOM.
+
+    Examples
+    --------
+    >>> import cobra
+    >>> from pivotlp.interop.cobra import double_gene_deletion
+    >>> cell = cobra.io.load_model("textbook")
+    >>> double_gene_deletion(cell, ["b4025"], ["b1723"]).growth.round(3).tolist()
+    [0.863]
+    """
     return _deletions(model, True, [gene_list1, gene_list2], method, processes)
 
 

@@ -145,9 +145,41 @@ def linprog_batch(
     options: Mapping[str, Any] | None = None,
     outputs: Iterable[str] | None = None,
 ) -> LazyResult:
-    """`pivotlp.linprog_batch` for Dask or NumPy arrays, with one task for each chunk of the batch.
+    """`pivotlp.linprog_batch` for Dask arrays, with one task for each chunk of the batch.
 
-    `workers` is the threads within a task, by default one, and `time_limit` applies to each task.
+    Parameters
+    ----------
+    c, A_ub, b_ub, A_eq, b_eq, bounds : Dask arrays or array_like
+        As in `pivotlp.linprog_batch`.
+    maximize, method, backend, outputs
+        Likewise.
+    workers : int, optional
+        The threads within a task; by default one.
+    progress : bool
+        Ignored, with a warning. Use Dask's own progress bar or dashboard.
+    options : dict, optional
+        ``time_limit`` and ``max_memory`` apply to each task. Warm starts stay within a chunk, so
+        the vertex among tied optima may depend on the chunks.
+
+    Returns
+    -------
+    LazyResult
+        The array fields of a `pivotlp.BatchResult` as Dask arrays, with None for those that
+        ``outputs`` leaves out. Fields that are computed together, by its ``compute()`` or by
+        ``dask.compute``, share their solves. To read them one at a time, call ``persist()`` first.
+
+    Raises
+    ------
+    ValueError
+        At once if the shapes do not match; and from a task, if a number is NaN.
+
+    Examples
+    --------
+    >>> import dask.array as da
+    >>> from pivotlp.interop.dask import linprog_batch
+    >>> stocks = da.from_array([[40, 60], [45, 60]], chunks=(1, 2))
+    >>> linprog_batch([4, 3], [[1, 1], [2, 1]], stocks, maximize=True).fun.compute()
+    array([140., 150.])
     """
     settings = resolve(method, backend, options)
     threads = 1 if workers is None else checked_workers(workers)

@@ -37,9 +37,31 @@ def linprog_batch(
     options: Mapping[str, Any] | None = None,
     outputs: Iterable[str] | None = None,
 ) -> Result:
-    """`pivotlp.linprog_batch` for JAX arrays. The solve runs on the host, in float64.
+    """`pivotlp.linprog_batch` for JAX arrays, under `jit`, `vmap` and `grad`.
 
-    The derivatives are those of the optimal basis. A problem with no optimum has zero gradients.
+    The solve runs on the host, in float64. The derivatives are those of the optimal basis, and a
+    problem with no optimum has zero gradients; see :doc:`gradients`.
+
+    Parameters
+    ----------
+    c, A_ub, b_ub, A_eq, b_eq, bounds : array_like
+        As in `pivotlp.linprog_batch`. The result is differentiable in each.
+    maximize, method, backend, workers, progress, options, outputs
+        As in `pivotlp.linprog_batch`, which refuses the same input.
+
+    Returns
+    -------
+    named tuple
+        The array fields of a `pivotlp.BatchResult`, as the library's own arrays.
+
+    Examples
+    --------
+    >>> import jax
+    >>> from pivotlp.interop.jax import linprog_batch
+    >>> def profit(stocks):
+    ...     return linprog_batch([4, 3], [[1, 1], [2, 1]], stocks, maximize=True).fun
+    >>> jax.grad(profit)(jax.numpy.array([40.0, 60.0])).tolist()
+    [2.0, 1.0]
     """
     given = tuple(map(_dense, (c, A_ub, b_ub, A_eq, b_eq, bounds)))
     own = [leaf for leaf in jax.tree_util.tree_leaves(given) if isinstance(leaf, jax.Array)]

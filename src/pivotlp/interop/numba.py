@@ -165,9 +165,38 @@ def linprog(
     b_eq: Any = None,
     bounds: Any = None,
 ) -> Result:
-    """Minimise c @ x subject to A_ub @ x <= b_ub, A_eq @ x == b_eq and the bounds.
+    """`pivotlp.linprog` for code that Numba compiles, ``prange`` loops included.
 
-    `bounds` is None for x >= 0, one (lower, upper) pair, or an array of shape (n, 2).
+    It has the default options. Ctrl-C does not stop a compiled loop, and there is no exact finish,
+    so a problem that float64 cannot decide has status 4.
+
+    Parameters
+    ----------
+    c, A_ub, b_ub, A_eq, b_eq : ndarray
+        As in `pivotlp.linprog`. As elsewhere, float32 data set the tolerance.
+    bounds : tuple or ndarray, optional
+        None for ``x >= 0``, one (lower, upper) pair, or an array of shape (n, 2).
+
+    Returns
+    -------
+    named tuple
+        ``status``, ``success``, ``fun``, ``x``, ``nit``, ``slack``, ``con``, ``ineqlin``,
+        ``eqlin``, ``lower`` and ``upper``, as in a `pivotlp.Result`. What the status does not
+        define is NaN.
+
+    Raises
+    ------
+    ValueError
+        If a shape is wrong, or a number is NaN. Within ``prange`` Numba would lose that error and
+        skip part of the loop, so there the problem gets status -1 and NaN instead.
+
+    Examples
+    --------
+    >>> import numba, numpy as np
+    >>> from pivotlp.interop.numba import linprog
+    >>> least_cost = numba.njit(lambda c, A, b: linprog(c, A, b).fun)
+    >>> least_cost(np.array([-4.0, -3]), np.array([[1.0, 1], [2, 1]]), np.array([40.0, 60]))
+    -140.0
     """
     return _by_type(c, A_ub, b_ub, A_eq, b_eq, bounds)
 

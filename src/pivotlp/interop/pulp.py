@@ -26,7 +26,41 @@ _NOT_SOLVED, _UNDEFINED = 0, -3
 
 
 class PivotLP(pulp.LpSolver):  # type: ignore[misc]
-    """`mip=False` solves the relaxation of an integer model. Other keywords are options."""
+    """A solver for PuLP 3 and 4.
+
+    It sets values, ``dj``, ``pi`` and ``slack``, which is the right-hand side less the activity.
+    With no optimum they are cleared: to None, or to NaN in the early releases of PuLP 4, which
+    ignore None. Once this module has been imported, PuLP's ``getSolverFromDict`` and
+    ``getSolverFromJson`` can restore the solver.
+
+    Status 1 is "Not Solved" in PuLP 3, and ``IterationLimit`` or ``TimeLimit`` in PuLP 4. Status 4
+    is "Undefined", or ``NumericalError``.
+
+    Parameters
+    ----------
+    mip : bool, default True
+        An integer model is refused, unless False asks for its relaxation.
+    msg : bool, default False
+        Whether to print a summary.
+    timeLimit : float, optional
+        The most seconds for a solve.
+    method : str, default "auto"
+        As in `pivotlp.linprog`.
+    **options
+        Those in :doc:`api`.
+
+    Examples
+    --------
+    >>> import pulp
+    >>> from pivotlp.interop.pulp import PivotLP
+    >>> model = pulp.LpProblem("plan", pulp.LpMaximize)
+    >>> x = model.add_variable("x", 0)
+    >>> model += 4 * x
+    >>> model += 2 * x <= 60
+    >>> _ = model.solve(PivotLP())
+    >>> x.value()
+    30.0
+    """
 
     name = "PivotLP"
 

@@ -19,13 +19,47 @@ __all__ = ["QuantileRegressor"]
 
 
 class QuantileRegressor(linear_model.QuantileRegressor):  # type: ignore[misc]
-    """It has the original's parameters and attributes.
+    """scikit-learn's estimator of this name, with its parameters and attributes.
 
-    `solver` has no effect, and `solver_options` are pivotlp's options. A fit that reaches a limit
-    has no proven coefficients, so it raises RuntimeError.
+    Parameters
+    ----------
+    quantile, alpha, fit_intercept
+        As in `sklearn.linear_model.QuantileRegressor`.
+    solver : str
+        It has no effect.
+    solver_options : dict, optional
+        The options in :doc:`api`.
+
+    Examples
+    --------
+    >>> from pivotlp.interop.sklearn import QuantileRegressor
+    >>> fit = QuantileRegressor(alpha=0).fit([[0], [1], [2], [3], [4]], [1, 3, 50, 7, 9])
+    >>> fit.coef_, fit.intercept_
+    (array([2.]), 1.0)
     """
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> QuantileRegressor:
+        """Fit the quantile.
+
+        Parameters
+        ----------
+        X : array_like or sparse matrix, shape (samples, features)
+            The features.
+        y : array_like, shape (samples,)
+            The targets.
+        sample_weight : array_like, shape (samples,), optional
+            Weights of zero or more.
+
+        Returns
+        -------
+        QuantileRegressor
+            This estimator.
+
+        Raises
+        ------
+        RuntimeError
+            If the fit reaches a limit, and so has no proven coefficients.
+        """
         self._validate_params()
         X, y = validate_data(self, X, y, accept_sparse="csc", y_numeric=True, dtype=np.float64)
         weights = _check_sample_weight(sample_weight, X, dtype=np.float64, ensure_non_negative=True)

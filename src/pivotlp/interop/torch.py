@@ -35,9 +35,31 @@ def linprog_batch(
     options: Mapping[str, Any] | None = None,
     outputs: Iterable[str] | None = None,
 ) -> Result:
-    """`pivotlp.linprog_batch` for tensors. The solve runs on the CPU, in float64.
+    """`pivotlp.linprog_batch` for tensors, with gradients.
 
-    The derivatives are those of the optimal basis. A problem with no optimum has zero gradients.
+    The solve runs on the CPU, in float64. The derivatives are those of the optimal basis, and a
+    problem with no optimum has zero gradients; see :doc:`gradients`.
+
+    Parameters
+    ----------
+    c, A_ub, b_ub, A_eq, b_eq, bounds : array_like
+        As in `pivotlp.linprog_batch`. The result is differentiable in each.
+    maximize, method, backend, workers, progress, options, outputs
+        As in `pivotlp.linprog_batch`, which refuses the same input.
+
+    Returns
+    -------
+    named tuple
+        The array fields of a `pivotlp.BatchResult`, as the library's own arrays.
+
+    Examples
+    --------
+    >>> import torch
+    >>> from pivotlp.interop.torch import linprog_batch
+    >>> stocks = torch.tensor([40.0, 60.0], requires_grad=True)
+    >>> linprog_batch([4, 3], [[1, 1], [2, 1]], stocks, maximize=True).fun.backward()
+    >>> stocks.grad.tolist()
+    [2.0, 1.0]
     """
     given = tuple(map(_dense, (c, A_ub, b_ub, A_eq, b_eq, bounds)))
     tensors = list(_tensors(given))

@@ -16,9 +16,29 @@ __all__ = ["isa", "min_ratio", "pivot"]
 
 
 def pivot(tableau: NDArray[np.float64], row: int, column: int) -> None:
-    """Pivot in place: divide `row` by its entry in `column`, then clear the rest of that column.
+    """Make one Gauss-Jordan pivot in place.
 
-    `tableau` is a writable, C-contiguous float64 matrix whose last column is the right-hand side.
+    Parameters
+    ----------
+    tableau : ndarray
+        A writable, C-contiguous float64 matrix, whose last column is the right-hand side.
+    row, column : int
+        The row is divided by its entry in the column, and the rest of that column is cleared.
+
+    Raises
+    ------
+    ValueError, TypeError
+        If the entry is zero or is not finite, or the tableau is another kind of array.
+    IndexError
+        If the row or the column is outside the tableau.
+
+    Examples
+    --------
+    >>> import numpy as np, pivotlp
+    >>> tableau = np.array([[1.0, 1, 1, 0, 40], [2, 1, 0, 1, 60], [-4, -3, 0, 0, 0]])
+    >>> pivotlp.kernel.pivot(tableau, 1, 0)
+    >>> tableau[-1]
+    array([  0.,  -1.,   0.,   2., 120.])
     """
     _check_tableau(tableau)
     if not tableau.flags.writeable:
@@ -38,10 +58,37 @@ def min_ratio(
     rows: int | Sequence[int] | NDArray[np.integer] | None = None,
     tol: float = 1e-9,
 ) -> int | None:
-    """The leaving row for an entering `column`, or None if no entry exceeds `tol`.
+    """The ratio test: the row that leaves when a column enters.
 
-    It has the least ratio of right-hand side to entry, and ties go to the first. `rows` keeps
-    objective rows out of the search: give the number of leading rows, or the rows themselves.
+    Parameters
+    ----------
+    tableau : ndarray
+        As in `pivot`.
+    column : int
+        The entering column.
+    rows : int or sequence of int, optional
+        The number of leading rows to search, or the rows themselves, which keeps objective rows
+        out. By default, all.
+    tol : float, default 1e-9
+        Only an entry above this can be the pivot.
+
+    Returns
+    -------
+    int or None
+        The row with the least ratio of right-hand side to entry, with ties to the first. It is None
+        if no entry is large enough.
+
+    Raises
+    ------
+    ValueError, TypeError, IndexError
+        If the column or the right-hand side is not finite, or as in `pivot`.
+
+    Examples
+    --------
+    >>> import numpy as np, pivotlp
+    >>> tableau = np.array([[1.0, 1, 1, 0, 40], [2, 1, 0, 1, 60], [-4, -3, 0, 0, 0]])
+    >>> pivotlp.kernel.min_ratio(tableau, 0, rows=2)
+    1
     """
     _check_tableau(tableau)
     column = _column(tableau, column)
