@@ -13,10 +13,10 @@ from typing import Any
 import _support  # noqa: F401
 import families
 import jobs
+import models
 import numpy as np
-from scipy import sparse
 
-from pivotlp import Problem, linprog_batch, solve
+from pivotlp import linprog_batch, solve
 from pivotlp._solve import rungs
 
 
@@ -32,46 +32,8 @@ def knock_outs(count: int) -> Callable[[], Any]:
     return partial(linprog_batch, data["c"], **rows, bounds=bounds, workers=1)
 
 
-def portfolio(scenarios: int, assets: int) -> Callable[[], Any]:
-    """The greatest mean return, with a limit on the mean loss in the worst 5% of the scenarios."""
-    rng = np.random.default_rng(0)
-    returns = rng.normal(size=(scenarios, 1)) + rng.standard_t(4, (scenarios, assets))
-    returns += rng.uniform(0, 0.2, assets)
-    A = sparse.block_array(
-        [
-            [-returns, -np.ones((scenarios, 1)), -sparse.identity(scenarios)],
-            [None, np.ones((1, 1)), np.full((1, scenarios), 20 / scenarios)],
-            [np.ones((1, assets)), None, None],
-        ]
-    )
-    c, upper = np.pad(returns.mean(axis=0), (0, 1 + scenarios)), np.r_[np.zeros(scenarios), 2.5, 1]
-    lower = np.where(np.arange(len(c)) == assets, -np.inf, 0)
-    return partial(solve, Problem(c, A, None, upper, lower, maximize=True))
-
-
-def production(products: int, periods: int) -> Callable[[], Any]:
-    """Each period's stocks, and its hours on each machine, are variables with equalities."""
-    rng, each = np.random.default_rng(0), sparse.identity(periods)
-    hours = sparse.random_array((products // 2, products), density=0.15, rng=rng).ceil()
-    made, used = sparse.identity(products * periods), sparse.identity(products // 2 * periods)
-    stock = sparse.kron(sparse.eye(periods, k=-1) - each, sparse.identity(products))
-    A = sparse.block_array(
-        [
-            [made, stock, None],
-            [sparse.kron(each, hours), None, -used],
-            [None, None, sparse.kron(each, np.ones((1, products // 2)))],
-        ]
-    )
-    demand = np.r_[rng.uniform(0, 10, made.shape[0]), np.zeros(used.shape[0])]
-    capacity = np.full(periods, 6.0 * hours.nnz)
-    c = np.r_[rng.uniform(5, 10, made.shape[0]), np.ones(made.shape[0]), rng.random(used.shape[0])]
-    return partial(solve, Problem(c, A, np.r_[demand, 0 * capacity], np.r_[demand, capacity]))
-
-
-def unrelated(count: int) -> Callable[[], Any]:
-    rng = np.random.default_rng(0)
-    A = sparse.block_diag([rng.random(rng.integers(5, 40, 2)) for _ in range(count)])
-    return partial(solve, Problem(-rng.random(A.shape[1]), A, None, 1))
+def once(make: Any, *arguments: Any) -> Callable[[], Any]:
+    return partial(solve, make(np.random.default_rng(0), *arguments))
 
 
 def job(make: Any, *arguments: Any) -> Callable[[], Any]:
@@ -81,13 +43,20 @@ def job(make: Any, *arguments: Any) -> Callable[[], Any]:
 CASES = {
     "sparsity": ("shortest paths, 400x760", batch, families.paths, 400, 760, 30),
     "dualising": ("a median fit of 1,000 samples", job, jobs.median_fit, 1000, 10),
-    "kinks": ("a limit on the CVaR of 4,000 scenarios", portfolio, 4000, 30),
-    "blocks": ("200 unrelated problems as one", unrelated, 200),
+    "merging": ("a box of 200x500 whose bounds are rows", once, models.box, 200, 500, "rows"),
+    "kinks": ("a limit on the CVaR of 4,000 scenarios", once, models.portfolio, 4000, 30),
+    "blocks": ("200 unrelated problems as one", once, models.unrelated, 200),
     "sifting": ("a median fit of 50,000 samples", job, jobs.median_fit, 50_000, 10),
     "presolve": ("knock-outs of iJO1366", job, jobs.knock_outs, "iJO1366", 500),
     "substitution": ("shortest paths, 400x760", batch, families.paths, 400, 760, 100),
     "forcing rows": ("one flux balance of iJO1366", job, jobs.flux_balance, "iJO1366"),
-    "redundant rows and resting columns": ("a production plan, 930x1500", production, 20, 30),
+    "redundant rows and resting columns": (
+        "a production plan, 930x1500",
+        once,
+        models.production,
+        20,
+        30,
+    ),
     "copies": ("dea 8x500", batch, families.dea, 8, 500, 499),
     "lanes": ("general 5x5", batch, families.general, 5, 5, 20_000),
     "working_set": ("efficiency of 3,000 units", job, jobs.efficiency, 8, 3000),

@@ -8,9 +8,8 @@ from __future__ import annotations
 import sys
 from time import perf_counter
 
-import highspy
 import numpy as np
-from scipy import sparse
+from peers import highs_with
 from sklearn.linear_model import QuantileRegressor as Original
 
 from pivotlp import Problem, Solver
@@ -44,10 +43,7 @@ def quantiles(rng, samples=1000, features=5):
 
 
 def grid(problem, row_lower, row_upper):
-    highs, A, (m, n) = highspy.Highs(), sparse.csr_array(problem.A), problem.shape
-    highs.silent()
-    highs.addCols(n, problem.c, problem.lower, problem.upper, 0, [], [], [])
-    highs.addRows(m, problem.row_lower, problem.row_upper, A.nnz, A.indptr, A.indices, A.data)
+    highs = highs_with(problem)
     moving, values = np.flatnonzero(row_upper != problem.row_upper), []
     for t in np.linspace(0, 1, 100):
         for i in moving:

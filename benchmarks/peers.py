@@ -105,6 +105,22 @@ def highs_in_turn(A: Any, steps: list[dict[str, Any]]) -> Timing:
     return seconds, values
 
 
+def highs_with(problem: Any) -> Any:
+    """HiGHS at its defaults on one thread, with a pivotlp Problem loaded."""
+    import highspy
+
+    solver, (m, n) = highspy.Highs(), problem.shape
+    rows, columns, values = problem._matrix.nonzeros()
+    starts = np.searchsorted(rows, np.arange(m))
+    solver.silent()
+    solver.setOptionValue("threads", 1)
+    solver.addCols(n, problem.c, problem.lower, problem.upper, 0, [], [], [])
+    solver.addRows(m, problem.row_lower, problem.row_upper, len(values), starts, columns, values)
+    if problem.maximize:
+        solver.changeObjectiveSense(highspy.ObjSense.kMaximize)
+    return solver
+
+
 class Glpk:
     """A model that keeps its basis from one solve to the next. `seconds` is what those took."""
 

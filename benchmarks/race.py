@@ -51,7 +51,7 @@ def entrants(workload: Workload, problems: list[Batch]) -> tuple[list[str], str]
     return names + ["manylp"] * (workload.family is scenarios), judge
 
 
-def measure(workload: Workload) -> Line:
+def measure(workload: Workload, with_loops: bool = True) -> Line:
     batch, cells = workload.batch(), workload.m * workload.n
     problems = [item(batch, i) for i in range(min(workload.count, 300, 200_000 // cells + 1))]
     names, judge = entrants(workload, problems)
@@ -86,7 +86,7 @@ def measure(workload: Workload) -> Line:
 
     few = problems[: 2000 // cells + 2]
     loops = [
-        whole_calls(linprog, few)[0] / len(few) if affordable else np.nan
+        whole_calls(linprog, few)[0] / len(few) if with_loops and affordable else np.nan
         for linprog, affordable in (
             (partial(pivotlp.linprog, backend="python"), workload.m + workload.n <= 510),
             (scipy.optimize.linprog, cells <= 500_000),

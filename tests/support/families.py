@@ -48,6 +48,20 @@ def boxed(rng: Generator, count: int, m: int, n: int) -> Batch:
     return {"c": rng.normal(size=(count, n)), "A_ub": A, "b_ub": limits, "bounds": (-1, 1)}
 
 
+def diet(rng: Generator, count: int, m: int, n: int) -> Batch:
+    """The cheapest foods that reach each need; most foods are rich in few nutrients."""
+    content = rng.exponential(size=(count, m, n)) ** 2
+    needs, prices = 1 + rng.random((count, m)), 1 + rng.random((count, n))
+    return {"c": prices, "A_ub": -content, "b_ub": -needs, "bounds": NONNEGATIVE}
+
+
+def standard(rng: Generator, count: int, m: int, n: int) -> Batch:
+    """Only equalities, built around a primal and a dual feasible point."""
+    A = rng.normal(size=(count, m, n))
+    c = times(A.transpose(0, 2, 1), rng.normal(size=(count, m))) + rng.random((count, n))
+    return {"c": c, "A_eq": A, "b_eq": times(A, rng.random((count, n))), "bounds": NONNEGATIVE}
+
+
 def chebyshev(rng: Generator, count: int, m: int, n: int) -> Batch:
     """The centre and, as the last variable, the radius of the largest ball within m facets."""
     A = rng.normal(size=(count, m, n))
