@@ -37,7 +37,7 @@ else:
         return sorted({*globals(), *_ON_FIRST_USE})
 
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # A Trace of formats 1 to 3 was pickled with the name of a function in this module.
 _sys.modules[f"{__name__}._input.rationals"] = _rationals

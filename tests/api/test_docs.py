@@ -80,3 +80,10 @@ def test_every_public_name_is_in_the_reference():
     assert [
         name for name in pivotlp.__all__ + pivotlp.kernel.__all__ if name not in reference
     ] == []
+
+
+def test_the_site_has_every_page_and_every_public_name():
+    contents = (ROOT / "docs/index.md").read_text("utf-8").split()
+    assert {page.stem for page in (ROOT / "docs").glob("*.md")} - set(contents) == {"index"}
+    shown = re.findall(r":: (\w+)", (ROOT / "docs/reference.rst").read_text("utf-8"))
+    assert set(pivotlp.__all__) - set(shown) == {"interop", "kernel"}

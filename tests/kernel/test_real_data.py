@@ -119,6 +119,21 @@ def test_a_real_imbalance_is_infeasible(side):
     assert (linprog_batch(**batch).status == Status.INFEASIBLE).all()
 
 
+def test_lanes_bear_the_rounding_of_float32_limits_and_no_more():
+    batch = marginals(np.random.default_rng(5), 256, 4)
+    expected = linprog_batch(**batch).fun
+    limits = batch["b_eq"].astype(np.float32)
+    limits[::16, 0] += 1e-4  # a true conflict
+    with counting() as counts:
+        found = linprog_batch(**batch | {"b_eq": limits})
+    is_rounded = np.arange(256) % 16 > 0
+    assert found.status.tolist() == np.where(is_rounded, 0, 2).tolist()
+    np.testing.assert_allclose(found.fun[is_rounded], expected[is_rounded], rtol=1e-5)
+    rows = found.x[is_rounded] @ batch["A_eq"].T
+    np.testing.assert_allclose(rows, limits[is_rounded], rtol=2e-6)
+    assert counts["lane_answers"] > 200
+
+
 def test_a_problem_remembers_that_it_was_given_in_float32():
     lp = item(marginals(np.random.default_rng(1), 1, 4), 0)
     limits = lp["b_eq"].astype(np.float32)

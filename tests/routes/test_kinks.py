@@ -104,7 +104,7 @@ def test_a_solver_starts_from_its_last_guess(capsys):
         found, afresh = solver.solve(), solve(solver.problem)
         assert found.success and found.fun == pytest.approx(afresh.fun, rel=1e-9)
         warm, cold = warm + found.nit, cold + afresh.nit
-    assert warm < cold and "groups near their kinks" in capsys.readouterr().out
+    assert warm < cold and "a working set of groups" in capsys.readouterr().out
     levels = solver.solve(then=[{0: 1}])
     assert levels.success and levels.fun == pytest.approx(found.fun, rel=1e-9)
 

@@ -64,9 +64,9 @@ def test_the_compiled_loop_takes_the_steps_of_the_python_one(kind, shared):
 @pytest.mark.parametrize(
     ("shape", "words"),
     [
-        ((1, 5, 1, 5), "Route for 6 x 5: general block\n"),
-        ((1, 2000, 0, 3), "working set, then general block"),
-        ((50, 60, 5, 60), "general block; chunks of"),
+        ((1, 5, 1, 5), "Route for 6 x 5: whole tableau\n"),
+        ((1, 2000, 0, 3), "working set, then whole tableau"),
+        ((50, 60, 5, 60), "whole tableau; chunks of"),
     ],
 )
 def test_disp_prints_the_route(shape, words, capsys):

@@ -7,7 +7,7 @@ from families import item
 from proofs import assert_batch_proven, assert_proven
 from samples import INF, METHODS, as_problem
 
-from pivotlp import Status, linprog, linprog_batch, solve
+from pivotlp import Problem, Solver, Status, linprog, linprog_batch, solve
 from pivotlp._solve import rungs
 from pivotlp._solve.counts import counting
 
@@ -42,7 +42,7 @@ def test_a_bad_entry_of_a_sparse_matrix_is_named(name):
 
 def long_batch(rng, count, tall, ties):
     """Optimal, infeasible and unbounded problems, with one equality."""
-    m, n = (900, 3) if tall else (4, 300)
+    m, n = (900, 3) if tall else (4, 640)
     draw = (lambda *s: 1.0 * rng.integers(-9, 10, s)) if ties else (lambda *s: rng.normal(size=s))
     A, c = draw(count, m, n), draw(count, n)
     kind = np.arange(count)[:, None] % 4
@@ -105,3 +105,18 @@ def test_bounds_that_cross_outside_the_working_set_are_seen():
     batch = long_batch(np.random.default_rng(0), 4, False, False)
     batch["bounds"][77] = 0, -1
     assert (linprog_batch(**batch).status == Status.INFEASIBLE).all()
+
+
+def test_a_sweep_keeps_its_order_and_takes_the_pivots_of_a_loop(capsys):
+    rng = np.random.default_rng(0)
+    A, limits = rng.normal(size=(3000, 60)), 1 + rng.random(3000)
+    first, last = rng.normal(size=(2, 60))
+    costs = first + np.linspace(0, 1, 60)[:, None] * (last - first)
+    solver, loop = Solver(Problem(first, A, None, limits, None)), []
+    for c in costs:
+        solver.update(c=c)
+        loop.append(solver.solve())
+    found = linprog_batch(costs, A, limits, bounds=(None, None), options={"disp": True})
+    assert "a sweep" in capsys.readouterr().out
+    np.testing.assert_allclose(found.fun, [each.fun for each in loop], rtol=1e-9)
+    assert found.nit.sum() <= 1.2 * sum(each.nit for each in loop)

@@ -44,6 +44,24 @@ def test_a_fit_on_clock_times_is_that_on_centred_ones():
     assert raw.fun == pytest.approx(centred.fun, rel=1e-6)
 
 
+def test_a_fit_on_clock_times_stays_on_its_dual():
+    rng = np.random.default_rng(4)
+    t = rng.integers(0, 2**16, 2500) / 1024
+    X, y = np.c_[t**0, t + 1.7e9], t / 12 + 0.01 * rng.normal(size=len(t))
+    problem = median_fit(X, y)
+    assert peak_bytes(lambda: solve(problem)) < 10e6  # the whole tableau has 100 MB
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_curve_through_most_of_its_samples_does_not_stall(seed):
+    rng = np.random.default_rng(seed)
+    powers, truth = np.linspace(0, 1, 4000)[:, None] ** np.arange(9), rng.integers(-3, 4, 9)
+    outliers = np.where(rng.random(4000) < 0.3, rng.standard_t(3, 4000), 0)
+    found = solve(median_fit(powers, powers @ truth + outliers))
+    assert found.fun == pytest.approx(np.abs(outliers).sum(), rel=1e-7)
+    assert found.nit < 20_000
+
+
 def test_sparse_rows_and_columns_are_added_as_they_are():
     rng = np.random.default_rng(0)
     solver = Solver(median_fit(rng.normal(size=(20_000, 2)), rng.normal(size=20_000)))

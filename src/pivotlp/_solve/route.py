@@ -61,7 +61,7 @@ class Pivoting(NamedTuple):
 
     @property
     def starts_with_block(self) -> bool:
-        return bool(self.workspaces) and self.workspaces[0].endswith("block")
+        return self.workspaces[:1] in (("whole tableau",), ("presolved tableau",))
 
 
 class Route(NamedTuple):
@@ -75,17 +75,18 @@ class Route(NamedTuple):
 
     def __str__(self) -> str:
         pivoting, name = self.pivoting, getattr(self.reduction, "name", "")
+        workspaces = ", then ".join(pivoting.workspaces)
         parts = {
-            "shared copies": self.has_copies,
-            "merging": self.merges,
+            "one matrix with a few changed rows or columns": self.has_copies,
+            "merging parallel rows and columns": self.merges,
             "sparse matrix": isinstance(self.lp.A, Matrix) and self.lp.A.is_sparse,
             name: name,
             "one problem at a time": self.is_one_at_a_time,
-            ", then ".join(pivoting.workspaces): pivoting.workspaces,
+            workspaces.replace("lanes", "one problem in each vector lane"): workspaces,
             f"chunks of {pivoting.chunk:,}": pivoting.chunk > 1,
-            "ordered by likeness": pivoting.is_ordered,
-            "a sweep": pivoting.is_sweep,
-            "starting from a base": pivoting.has_base,
+            "similar problems in turn": pivoting.is_ordered,
+            "a sweep in the given order": pivoting.is_sweep,
+            "starting from one solved tableau": pivoting.has_base,
         }
         return "; ".join(words for words, applies in parts.items() if applies)
 
@@ -345,10 +346,10 @@ def _pivoting(facts: Facts, options: Options, lanes: int, ladder: rungs.Ladder) 
     """The rungs within the kernel. With no workspace, none has room."""
     m, n, count = facts.m, facts.n, facts.problems
     fits = options.fits(m, n)
-    workspaces = ["general block"] if fits else []
+    workspaces = ["whole tableau"] if fits else []
     if facts.presolved is not None:
         m, n = facts.presolved
-        workspaces.insert(0, "presolved block")
+        workspaces.insert(0, "presolved tableau")
     size = options.tableau_bytes(m, n)
     is_warm = facts.sharing > 1 and options.warm_start
     seconds = cold_seconds(m, n) / (4 if facts.is_sparse else 1)  # sparse pivots are cheaper

@@ -51,7 +51,7 @@ class Worker:
             workspace = self._run(kind, job, start)
             if job.is_done():
                 break
-            if kind == "presolved block" and (pivoting.has_base or not self._route.lp.is_batch):
+            if kind == "presolved tableau" and (pivoting.has_base or not self._route.lp.is_batch):
                 start = workspace.basis()
         return workspace
 
@@ -73,7 +73,7 @@ class Worker:
             return build.Lanes(job, self._watch)
         if kind == "working set":
             return build.WorkingSet(job, self._watch)
-        presolved = self._route.presolved if kind == "presolved block" else None
+        presolved = self._route.presolved if kind == "presolved tableau" else None
         block = build.Block(job, self._watch, self._observer, presolved)
         if self._base is not None and kind == self._route.pivoting.workspaces[0]:
             block.follow(self._base)

@@ -79,7 +79,7 @@ class _Whole(NamedTuple):
 
 
 class Parts(Reduction):
-    name = "blocks"
+    name = "independent blocks"
 
     def __init__(self, lp: LP, options: Options, part_of: Array, shape: tuple[int, int]) -> None:
         self._lp = lp

@@ -166,7 +166,7 @@ class _Found(NamedTuple):
 
 
 class Kinks(Reduction):
-    name = "groups near their kinks"
+    name = "a working set of groups of rows and columns"
 
     def __init__(self, lp: LP, options: Options, outline: Outline) -> None:
         self._lp = lp

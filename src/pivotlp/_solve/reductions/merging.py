@@ -38,7 +38,7 @@ def find_merges(lp: LP, options: Options, may_merge_columns: bool) -> Merges | N
 
 
 class Merges(Reduction):
-    name = "merging"
+    name = "merging parallel rows and columns"
 
     def __init__(self, lp: LP, options: Options, merged: build.Merged) -> None:
         self._lp = lp
