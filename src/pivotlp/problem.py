@@ -41,6 +41,7 @@ from .records import Array, Limits, MatrixLike, Vector
 
 _KINDS = ("row", "column")
 _SCALARS = ("offset", "maximize", "name", "objective_name")
+_HIDDEN = ("_matrix", "_exact", "_spacings", "_labelled", "_was_given_no_limits", "_sound_names")
 
 
 class Problem:
@@ -97,7 +98,7 @@ class Problem:
     name: str
     objective_name: str
     _matrix: Matrix
-    # Each of these three is replaced, and never changed.
+    # Each of these is replaced, and never changed.
     #: By attribute, the entries that a float does not hold.
     _exact: Mapping[str, Mapping[int, Any]] = MappingProxyType({})
     #: The spacing of the floats that each attribute was given in.
@@ -105,6 +106,8 @@ class Problem:
     #: By kind, the rows or the columns if pandas has labelled them.
     _labelled: Mapping[str, Axis] = MappingProxyType({})
     _was_given_no_limits = False
+    #: Copies of the last lists of names that were sound, since a comparison is the quicker test.
+    _sound_names: Mapping[str, list[str]] = MappingProxyType({})
 
     def __init__(
         self,
@@ -400,7 +403,7 @@ class Problem:
     def __getstate__(self) -> dict[str, Any]:
         others = dict(vars(self))
         state = {name: others.pop(name) for name in (*VECTORS, *_SCALARS)}
-        for name in ("_matrix", "_exact", "_spacings", "_labelled", "_was_given_no_limits"):
+        for name in _HIDDEN:
             others.pop(name, None)
         return state | {
             "format": _pickles.FORMAT,
@@ -481,7 +484,9 @@ class Problem:
         given = [name for name in ("row_names", "column_names") if name in vars(self)]
         for name in given:
             self._check_length(name, getattr(self, name))
-            _check_names(name, getattr(self, name))
+            if (names := list(getattr(self, name))) != self._sound_names.get(name):
+                _check_names(name, names)
+                self._sound_names = {**self._sound_names, name: names}
         return bool(given)
 
     def _check_length(self, name: str, values: Any) -> None:

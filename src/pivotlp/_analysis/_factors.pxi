@@ -37,7 +37,7 @@ cdef class Factors:
 
     cdef void* allocate(self, Index size) except NULL:
         """Zeroed. Small arrays share a block, since NumPy takes longer than a small problem."""
-        cdef cnp.npy_intp wanted = max(size, 1 << 12)
+        cdef cnp.npy_intp wanted = max(size, 1 << 14)
         size = (size + 7) // 8 * 8
         if size >= self.spare_bytes:
             wanted += 8

@@ -326,10 +326,29 @@ cdef class Ranger(Factors):
             narrow_ends(&rate.basic.ends, rate.value, rate.error, own.room, own.cost_error)
             narrow_ends(&own.ends, rate.value, rate.error, rate.basic.room, rate.basic.value_error)
 
+    cdef Index* by_last_step(self) except NULL:
+        """The variables, in an order in which neighbours reach the same parts of the factors.
+        A panel costs as much as its densest column, so those should share one."""
+        cdef Index variables = self.n + self.m, variable, k
+        cdef Index* last = self.indices(variables)
+        cdef Index* place = self.indices(self.m + 2)
+        cdef Index* order = self.indices(variables)
+        for variable in range(variables):
+            for k in range(self.columns.start[variable], self.columns.start[variable + 1]):
+                last[variable] = max(last[variable], self.columns.entry[k].place)
+            place[last[variable] + 1] += 1
+        for k in range(self.m):
+            place[k + 1] += place[k]
+        for variable in range(variables):
+            order[place[last[variable]]] = variable
+            place[last[variable]] += 1
+        return order
+
     cdef find_ends(self, exact_column):
         cdef Ends start = Ends(EVERYTHING, EVERYTHING)
         cdef Index[PANEL] nonbasic
         cdef bint is_exact = exact_column is not None
+        cdef const Index* order = self.by_last_step()
         cdef int lanes = 0
         cdef Index k
         if self.is_singular and not is_exact:
@@ -341,7 +360,7 @@ cdef class Ranger(Factors):
                 self.variables[k].is_in_doubt = True
             self.find_limits(k)
             self.find_room(k)
-        for k in range(self.n + self.m):
+        for k in order[:self.n + self.m]:
             if self.positions[k] == BASIC or (self.is_singular and not is_exact):
                 continue
             if is_exact and self.variables[k].is_in_doubt:

@@ -121,7 +121,7 @@ def _each_row_in_turn(model: KeptModel, call: Call) -> Array:
 def _far_bounds(model: KeptModel, spaces: _Halfspaces, call: Call) -> Array:
     """The halfspaces of one variable that it stays clear of. Its range is the quick way to tell."""
     A, is_far = model.lp.A, np.zeros(len(spaces.row), bool)
-    (bounds,) = (np.diff(A.starts)[spaces.row] == 1).nonzero()
+    (bounds,) = (A.lengths()[spaces.row] == 1).nonzero()
     entries = A.starts[spaces.row[bounds]]
     columns, places = np.unique(A.columns[entries], return_inverse=True)
     normals, limits = A.values[entries] * (2 * spaces.upper[bounds] - 1), spaces.limits[bounds]

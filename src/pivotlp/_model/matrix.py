@@ -146,9 +146,13 @@ class Sparse(Matrix):
         values = np.ascontiguousarray(values, float)
         return Sparse.of(shape, *_sparse.from_entries(*shape, rows, columns, values))
 
+    def lengths(self) -> Array:
+        """The number of entries in each row."""
+        return np.asarray(self.starts[1:] - self.starts[:-1])
+
     def rows(self) -> Array:
         """The row of each entry."""
-        return np.repeat(np.arange(self.m), np.diff(self.starts))
+        return np.arange(self.m).repeat(self.lengths())
 
     def dense(self) -> Array:
         values = np.zeros(self.shape)
@@ -168,7 +172,7 @@ class Sparse(Matrix):
         return np.bincount(self.rows(), self.values * x[self.columns], self.m)
 
     def combined(self, y: Array) -> Array:
-        return np.bincount(self.columns, self.values * y.repeat(np.diff(self.starts)), self.n)
+        return np.bincount(self.columns, self.values * y.repeat(self.lengths()), self.n)
 
     def row(self, i: int) -> Array:
         row, own = np.zeros(self.n), slice(self.starts[i], self.starts[i + 1])

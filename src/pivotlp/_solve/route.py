@@ -193,6 +193,10 @@ def _reduced(lp: LP, options: Options, use: Use, is_base_given: bool) -> Route |
         return None if merges is None else _merged_batch(lp, options, merges)
 
     first = sparse_if_it_pays(member(lp, 0)) if lp.is_batch else lp
+    if lp.count == 1 and use <= Use.BASIS:
+        sifting = find_sifting(first, options)
+        if sifting is not None and _forced_lines(first, options) is None:
+            return Route(lp, reduction=sifting)
     reduction = _by_own_columns(first, options, use, sharing_of(lp))
     fits = options.fits(lp.m, lp.n)
     # Nothing could leave a tableau that is much smaller than the matrix.
@@ -212,10 +216,6 @@ def _reduced(lp: LP, options: Options, use: Use, is_base_given: bool) -> Route |
             return Route(lp, reduction=reduction)
         size = options.tableau_bytes(*reduction.shape)
         return Route(lp, Pivoting(size=size), is_one_at_a_time=True)
-    if lp.count == 1 and use <= Use.BASIS:
-        sifting = find_sifting(first, options)
-        if sifting is not None and _forced_lines(first, options) is None:
-            return Route(lp, reduction=sifting)
     if is_stack and first.A.is_sparse and sharing_of(lp) == 1 and fits:
         return Route(lp, Pivoting(size=options.tableau_bytes(lp.m, lp.n)), is_one_at_a_time=True)
     return None

@@ -133,7 +133,7 @@ class Parts(Reduction):
         stack, place = np.zeros((count * m + 1, n)), np.full(lp.m + 1, count * m)
         place[rows] = np.arange(count * m).reshape(count, m)
         across = np.minimum(self._columns.place, n - 1)[A.columns]
-        stack.ravel()[np.repeat(n * place[:-1], np.diff(A.starts)) + across] = A.values
+        stack.ravel()[np.repeat(n * place[:-1], A.lengths()) + across] = A.values
 
         c, lower, upper = (np.append(own, 0)[columns] for own in (self._costs, lp.lower, lp.upper))
         row_lower = np.append(lp.row_lower, -np.inf)[rows]

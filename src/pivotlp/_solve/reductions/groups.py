@@ -50,7 +50,7 @@ class Outline(NamedTuple):
 def outline_of(A: Sparse) -> Outline | None:
     """None unless the padded groups take about as much memory as the matrix."""
     rung, (m, n) = rungs.ladder.kinks, A.shape
-    lengths = np.diff(A.starts)
+    lengths = A.lengths()
     is_link = lengths >= rung.length * n
     if np.count_nonzero(is_link) > rung.links:
         return None
