@@ -45,7 +45,7 @@ cdef const double RESCALING_MARGIN = 1e-3
 # --- Pricing
 # A free variable never leaves the basis again, so it enters before a bounded one of similar merit.
 cdef const double FREE_PREFERENCE = 100
-# A fixed variable never returns, so in a large dense T it leaves before one of similar merit.
+# A fixed variable never returns, so in a dense T it leaves before one of similar merit.
 cdef const double FIXED_PREFERENCE = 2
 # Costs and bounds are lifted by this many times their worst violation. From 1.1 to 2 does as well.
 cdef const double LIFT = 1.5

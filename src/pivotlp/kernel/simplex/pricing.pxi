@@ -103,4 +103,4 @@ cdef Index choose_leaving(Lp* lp) noexcept nogil:
         if best_leaving(lp, False, False) < 0:
             return -1
         weigh(lp, side)
-    return best_leaving(lp, True, lp.layout.delay > BRIEF_DELAY and not lp.settings.starts)
+    return best_leaving(lp, True, not lp.settings.starts)
