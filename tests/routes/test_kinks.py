@@ -6,8 +6,9 @@ from route_trials import assert_as_plainly, run_trials
 from routes import along
 from samples import INF
 
-from pivotlp import PivotLPWarning, Problem, Solver, Status, linprog, solve
+from pivotlp import PivotLPWarning, Problem, Solver, Status, TooLargeError, linprog, solve
 from pivotlp._model.options import Options
+from pivotlp._solve.counts import counting
 
 sparse = pytest.importorskip("scipy.sparse")
 pytestmark = pytest.mark.usefixtures("each_build")
@@ -168,3 +169,35 @@ def test_choices_are_near_a_kink_by_their_prices(weight):
     limits = np.r_[np.ones(groups), weight * groups]
     found = solve(Problem(rng.random(3 * groups), A, limits, limits))
     assert found.success and found.nit < groups
+
+
+def insensitive_fit(rng, samples, features):
+    """Errors under 0.5 are forgiven, so each sample has three kinks."""
+    X, one = rng.normal(size=(samples, features)), sparse.identity(samples)
+    y, sizes = X.sum(axis=1) + rng.standard_t(3, samples), [features, samples, samples]
+    A = sparse.bmat([[X, -one, None], [-X, -one, None], [None, one, -one]])
+    limits, lower = np.r_[y, -y, np.full(samples, 0.5)], np.repeat([-INF, -INF, 0], sizes)
+    return Problem(np.repeat([0, 0, 1], sizes), A, None, limits, lower), X, y
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_set_whose_answers_run_off_does_not_grow_without_end(seed):
+    """There is room for a sixth of the samples."""
+    problem, X, y = insensitive_fit(np.random.default_rng(seed), 12_000, 10)
+    found = solve(problem, options={"max_memory": Options().tableau_bytes(6000, 4000)})
+    assert found.success and found.nit < 12_000
+    assert found.fun == pytest.approx((abs(y - X @ found.x[:10]) - 0.5).clip(0).sum())
+
+
+def test_the_duals_of_the_last_set_are_exact_enough_for_the_check():
+    with counting() as counts:
+        for seed in range(44, 50):
+            assert solve(insensitive_fit(np.random.default_rng(seed), 1500, 10)[0]).success
+    assert (counts["proposals"], counts["refusals"]) == (6, 0)
+
+
+def test_a_set_that_outgrows_the_memory_is_refused(capsys):
+    problem = insensitive_fit(np.random.default_rng(0), 3000, 10)[0]
+    with pytest.raises(TooLargeError, match="HiGHS"):
+        solve(problem, options={"max_memory": Options().tableau_bytes(400, 280), "disp": True})
+    assert "a working set of groups" in capsys.readouterr().out

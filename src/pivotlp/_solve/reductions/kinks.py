@@ -27,6 +27,7 @@ from . import Recall, Reduction, Solve, judged, refused, spread
 from .groups import Groups, Guess, Outline, Sample, outline_of
 
 _GROWTH = 4  # from one sample to the next
+_WILD = 3  # an answer that misplaces this many groups for each member is no guide
 _FAINT = 1e-3  # a weight that hardly moves a guess
 
 
@@ -45,6 +46,7 @@ class _Held:
 
     def __init__(self, sample: Sample, guess: Guess, solve: Solve) -> None:
         self.sample = sample
+        self.guess = guess
         self.positions, has_basis = sample.best_positions(guess, solve.each)
         self.is_basic = self.positions == Position.BASIC
         height = sample.equations.shape[1]
@@ -63,10 +65,9 @@ class _Held:
         )
         self.lower = sample.lower[self.is_basic].reshape(-1, height)
         self.upper = sample.upper[self.is_basic].reshape(-1, height)
-        to_a_tie = self._to_a_tie(guess.weights)
-        #: If so, a small set's prices overshoot, and would be a poor guess.
-        self.has_near_ties = bool(np.isfinite(to_a_tie).any())
-        ranks = np.minimum(_ranked(self._to_a_bound(guess.x)), _ranked(to_a_tie))
+        ranks = np.minimum(
+            _ranked(self._to_a_bound(guess.x)), _ranked(self._to_a_tie(guess.weights))
+        )
         #: The groups, from the one that is nearest to a change of basis.
         self.order = np.argsort(np.where(has_basis, ranks, -1), kind="stable")
         self.without_basis = int(np.count_nonzero(~has_basis))
@@ -122,9 +123,10 @@ class _Held:
         falls = (reduced > noise) & (self.resting > sample.lower)
         return np.asarray(((rises | falls) & ~self.is_basic).any(axis=1))
 
-    def substituted(self, is_outside: Array) -> tuple[Array, Array]:
-        """Each sum's coefficients in the core, and the links' limits, without those groups."""
-        sample, multipliers = self.sample, self.multipliers * is_outside[:, None, None]
+    def substituted(self, shares: Array) -> tuple[Array, Array]:
+        """Each sum's coefficients in the core, and the links' limits, without those shares of the
+        groups."""
+        sample, multipliers = self.sample, self.multipliers * shares[:, None, None]
         coefficients, terms = sample.core_sums.copy(), np.abs(sample.core_sums)
         for k in range(len(coefficients)):
             if (own := multipliers[:, k].ravel()).any():
@@ -132,7 +134,7 @@ class _Held:
                 coefficients[k] -= sums
                 terms[k] += sizes
 
-        resting = self.resting * is_outside[:, None]
+        resting = self.resting * shares[:, None]
         parts = np.dstack(
             [sample.own_sums[:, 1:] * resting[:, None], -multipliers[:, 1:] * self.rest[:, None]]
         )
@@ -266,47 +268,72 @@ class Kinks(Reduction):
         joining = held.order[: size + held.without_basis]
         positions = held.positions.copy()
         others = _resting_places(guess, sample)
+        may_thin = guess.weights[0] > 0 and sample.count > _GROWTH * size
         while True:
             is_outside[joining] = False
             members = np.flatnonzero(~is_outside)
-            own_columns, own_rows = np.hsplit(positions[members], [sample.width])
-            start = np.concatenate(
-                [others[:core], own_columns.ravel(), others[core:], own_rows.ravel()]
-            )
-            answer = self._solve_set(_set_problem(held, is_outside), start, is_last)
+            lp = _set_problem(held, members, np.ones(len(members)))
+            if not self._options.fits(*lp.shape):
+                self._options.admit(*self._lp.shape)
+            answer = self._solve_set(lp, _together(others, positions[members], sample), is_last)
+            if answer.status == NUMERICAL:
+                raise _Stop(NUMERICAL)
             if answer.positions is not None:
                 others, positions[members] = _apart(answer.positions, sample, len(members))
-            link_duals = answer.duals[: len(guess.weights) - 1]
+            guess = _guess_from(answer, guess)
             if answer.status == INFEASIBLE:
-                guess = Guess(guess.x, np.r_[0, -link_duals])
                 is_misplaced = held.would_gain(guess.weights)
             elif answer.status == UNBOUNDED:
-                guess = Guess(answer.x[:core].copy(), guess.weights)
                 is_misplaced = held.breaks_bounds(answer.reduced_costs[:core], is_ray=True)
                 is_misplaced |= held.breaks_bounds(guess.x)
             else:
-                guess = Guess(answer.x[:core].copy(), np.r_[1, -link_duals])
                 is_misplaced = held.breaks_bounds(guess.x) | held.would_gain(guess.weights)
             misplaced = held.order[(is_misplaced & is_outside)[held.order]]
             is_near_enough = not is_last and answer.status == OPTIMAL and len(misplaced) <= core
             if is_near_enough or not len(misplaced):
                 return _Found(answer, members, guess, held)
-            is_overgrown = len(members) > _GROWTH * size + held.without_basis
-            if is_overgrown and answer.status == OPTIMAL and not held.has_near_ties:
-                # The set is around the wrong place, and this answer is a better guess.
-                return self._settle(sample, guess, 1 + size * 3 // 2, is_last)
-            # A wild answer misplaces many. Those that were nearest are the likeliest to change.
+
+            if may_thin and answer.status != INFEASIBLE and len(misplaced) > _WILD * len(members):
+                may_thin = False
+                rough = self._on_thinned_set(held, size)
+                if rough.answer.status == OPTIMAL and not is_last:
+                    return rough
+                if rough.answer.status == OPTIMAL:
+                    return self._settle(sample, rough.guess, 1 + size * 3 // 2, is_last)
+            # Those that were nearest are the likeliest to change.
             joining = misplaced[: 1 + len(members) // 2]
 
+    def _on_thinned_set(self, held: _Held, size: int) -> _Found:
+        """A better guess, when the optimum lies beyond the kinks of the nearest `size` groups.
+
+        Every group is represented: the nearest by themselves, and the others by ever fewer members.
+        So the answer cannot run off, as that of the nearest alone does.
+        """
+        unheld, ranked = np.split(held.order, [held.without_basis])
+        edges = _widening(len(ranked), stretches=2 * size, middle=_WILD * size)
+        members = np.r_[unheld, ranked[(edges[:-1] + edges[1:]) // 2]]
+        stands_for = np.r_[np.ones(len(unheld)), np.diff(edges)]
+        others = _resting_places(held.guess, held.sample)
+        start = _together(others, held.positions[members], held.sample)
+        answer = self._solve_set(_set_problem(held, members, stands_for), start, is_last=False)
+        return _Found(answer, members, _guess_from(answer, held.guess), held)
+
     def _solve_set(self, lp: LP, start: Array, is_last: bool) -> Answer:
+        """The last answer is refined, since the whole problem's check can refine nothing."""
         if not self._options.fits(lp.m, lp.n):
-            raise _Stop(NUMERICAL)
-        left = self._options.maxiter - self._nit
-        options = replace(self._options, precise=is_last, maxiter=left, disp=False, spacings=None)
+            return Answer.blank(lp.m, lp.n, NUMERICAL)
+        options = replace(
+            self._options,
+            precise=is_last,
+            thorough=is_last,
+            maxiter=self._options.maxiter - self._nit,
+            disp=False,
+            spacings=None,
+        )
         answer = self._solve(lp.replace(A=in_best_form(lp.A, options)), options, start=start)
         self._nit += answer.nit
-        if answer.status in (LIMIT, NUMERICAL):
-            raise _Stop(answer.status)
+        if answer.status == LIMIT:
+            raise _Stop(LIMIT)
         return answer
 
     def _propose(self, proposer: build.Proposer, found: _Found) -> None:
@@ -344,6 +371,21 @@ class Kinks(Reduction):
             proposer.propose_ray(columns_of(answer.reduced_costs, True))
 
 
+def _guess_from(answer: Answer, before: Guess) -> Guess:
+    """A conflict gives no point, and a ray gives no prices."""
+    x = answer.x[: len(before.x)].copy()
+    prices = -answer.duals[: len(before.weights) - 1]
+    if answer.status == INFEASIBLE:
+        return Guess(before.x, np.r_[0, prices])
+    return Guess(x, before.weights if answer.status == UNBOUNDED else np.r_[1, prices])
+
+
+def _widening(count: int, stretches: int, middle: int) -> Array:
+    """The edges of ever longer stretches from 0 to `count`. About half lie before `middle`."""
+    shares = np.linspace(0, count / (count + middle), stretches + 1)
+    return np.unique(np.rint(middle * shares / (1 - shares)).astype(np.intp))
+
+
 def _resting_places(guess: Guess, sample: Sample) -> Array:
     """A first position for each column of the core, and then for each link."""
     lower, upper = sample.core_limits
@@ -353,6 +395,13 @@ def _resting_places(guess: Guess, sample: Sample) -> Array:
         Position.ZERO,
     )
     return np.append(core, np.full(len(guess.weights) - 1, Position.BASIC)).astype(np.int8)
+
+
+def _together(others: Array, own: Array, sample: Sample) -> Array:
+    """The reverse of _apart."""
+    of_core, of_links = np.split(others, [sample.core_sums.shape[1]])
+    columns, rows = np.hsplit(own, [sample.width])
+    return np.concatenate([of_core, columns.ravel(), of_links, rows.ravel()])
 
 
 def _apart(positions: Array, sample: Sample, members: int) -> tuple[Array, Array]:
@@ -366,12 +415,14 @@ def _apart(positions: Array, sample: Sample, members: int) -> tuple[Array, Array
     return np.concatenate([of_core, of_links]), own
 
 
-def _set_problem(held: _Held, is_outside: Array) -> LP:
-    sample, width, members = held.sample, held.sample.width, np.flatnonzero(~is_outside)
-    coefficients, link_limits = held.substituted(is_outside)
+def _set_problem(held: _Held, members: Array, stands_for: Array) -> LP:
+    """Each member's departure from its held basis counts as that of `stands_for` groups."""
+    sample, width, shares = held.sample, held.sample.width, np.ones(held.sample.count)
+    shares[members] -= stands_for
+    coefficients, link_limits = held.substituted(shares)
     (sums, core), count, height = coefficients.shape, len(members), sample.equations.shape[1]
-    own_sums = sample.own_sums[members, :, :width].transpose(1, 0, 2).reshape(sums, count * width)
-    top = np.hstack([coefficients, own_sums])
+    own_sums = sample.own_sums[members, :, :width] * stands_for[:, None, None]
+    top = np.hstack([coefficients, own_sums.transpose(1, 0, 2).reshape(sums, count * width)])
 
     link, column = top[1:].nonzero()
     of_core = sample.core_part[:, members].transpose(1, 2, 0)
