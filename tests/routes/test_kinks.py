@@ -201,3 +201,33 @@ def test_a_set_that_outgrows_the_memory_is_refused(capsys):
     with pytest.raises(TooLargeError, match="HiGHS"):
         solve(problem, options={"max_memory": Options().tableau_bytes(400, 280), "disp": True})
     assert "a working set of groups" in capsys.readouterr().out
+
+
+def test_groups_take_over_when_the_dual_lacks_bounds_that_matter():
+    """The hinge loss of three classes, of which the first has no weights."""
+    rng, samples = np.random.default_rng(0), 15_000
+    X = rng.normal(size=(samples, 3))
+    labels = (X + rng.gumbel(size=X.shape)).argmax(axis=1)
+    signs = [np.eye(3)[labels] - np.eye(3)[(labels + step) % 3] for step in (1, 2)]
+    margins = np.vstack([np.hstack([own[:, [1]] * X, own[:, [2]] * X]) for own in signs])
+    A = sparse.hstack([margins, sparse.vstack([sparse.identity(samples)] * 2)])
+    c = np.repeat([0, 1], [6, samples])
+    solver = Solver(Problem(c, A, 1, None, np.where(c, 0, -INF)))
+    for margin in (1, 2):
+        solver.update(row_lower=margin)
+        found = solver.solve()
+        losses = (margin - margins @ found.x[:6]).reshape(2, -1).max(axis=0).clip(0)
+        assert found.fun == pytest.approx(losses.sum()) == pytest.approx(margin * found.duals.sum())
+
+
+def test_a_second_stage_with_many_rows_is_a_group():
+    """Eight products are ordered, and each may later stand in for the next."""
+    demand = np.random.default_rng(0).gamma(4, 5, (scenarios := 1200, 8))
+    recourse = np.block([[np.eye(8), np.eye(8, 7)], [np.eye(8), np.eye(8, 7, -1)]])
+    orders = np.tile(-np.eye(16, 8), (scenarios, 1))
+    A = sparse.hstack([orders, sparse.kron(sparse.identity(scenarios), recourse, "csr")])
+    prices = np.r_[np.linspace(6, 4, 8), np.linspace(5, 3.5, 7)]
+    c = np.r_[np.linspace(3, 2, 8), -np.tile(prices, scenarios) / scenarios]
+    limits = np.c_[0 * demand, demand].ravel()
+    found = solve(Problem(c, A, None, limits))
+    assert found.success and found.fun == pytest.approx(found.duals @ limits)

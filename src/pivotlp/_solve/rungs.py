@@ -105,7 +105,7 @@ class Kinks(Rung):
     height: float = 8  # a column with more entries in the other rows is in the core
     core: float = 0.2  # the most columns that it may have, for each row
     lines: float = 24  # the most rows, or columns, of one group
-    padding: float = 16  # the most cells of the padded groups, for each entry of the matrix
+    padding: float = 40  # the most cells of the padded groups, for each entry of the matrix
     size: float = 0.6  # of the working set; see Kinks._set_size
     EAGER: ClassVar[Numbers] = {
         **{"cells": 0, "warm_cells": 0, "share": inf, "length": 0.6, "links": inf},
