@@ -139,7 +139,7 @@ def test_limits_and_bad_numbers():
 
 def test_a_refusal_with_no_room_for_the_tableau_names_the_cause(monkeypatch):
     monkeypatch.setattr("pivotlp.exact.solving.BUDGET", 0)
-    monkeypatch.setattr("pivotlp._solve.reductions.kinks.PIVOTING_NOISE", INF)  # it scans blindly
+    monkeypatch.setattr("pivotlp._solve.reductions.held.PIVOTING_NOISE", INF)  # it scans blindly
     with along("groups near their kinks"):
         found = with_no_room(portfolio(np.random.default_rng(1), 400)).solve()
     assert found.status == Status.NUMERICAL and "too large" in found.message
@@ -230,4 +230,26 @@ def test_a_second_stage_with_many_rows_is_a_group():
     c = np.r_[np.linspace(3, 2, 8), -np.tile(prices, scenarios) / scenarios]
     limits = np.c_[0 * demand, demand].ravel()
     found = solve(Problem(c, A, None, limits))
+    assert found.success and found.fun == pytest.approx(found.duals @ limits)
+
+
+def test_groups_take_over_when_most_bounds_return_to_the_dual():
+    """Each absolute residual counts for at least 0.4, and a third of them are smaller."""
+    rng, samples = np.random.default_rng(0), 12_000
+    X, y, one = rng.normal(size=(samples, 4)), rng.normal(size=samples), sparse.identity(samples)
+    c = np.repeat([0, 1], [4, samples])
+    A, lower = sparse.bmat([[X, -one], [-X, -one]]), np.where(c, 0.4, -INF)
+    found = solve(Problem(c, A, None, np.r_[y, -y], lower))
+    assert found.nit < samples // 4
+    assert found.fun == pytest.approx(abs(y - X @ found.x[:4]).clip(0.4).sum())
+
+
+def test_prices_that_run_off_are_caught_as_values_are():
+    """Customers go to ten depots of one size, so a small set of them is infeasible."""
+    rng, customers = np.random.default_rng(0), 10_000
+    costs = ((rng.random((customers, 1, 2)) - rng.random((10, 2))) ** 2).sum(axis=2).ravel()
+    each = sparse.kron(sparse.identity(customers), np.ones((1, 10)), "csr")
+    A = sparse.vstack([each, np.tile(np.eye(10), customers)])
+    limits = np.r_[np.ones(customers), np.full(10, customers / 10)]
+    found = solve(Problem(costs, A, limits, limits))
     assert found.success and found.fun == pytest.approx(found.duals @ limits)

@@ -19,7 +19,7 @@ from . import rungs
 from .reductions import Reduction
 from .reductions.blocks import find_blocks
 from .reductions.copies import as_shared_copies
-from .reductions.dualising import Dualising, find_dualising
+from .reductions.dualising import find_dualising
 from .reductions.kinks import find_kinks
 from .reductions.merging import Merges, find_merges
 from .reductions.sifting import find_sifting
@@ -261,32 +261,7 @@ def _by_own_columns(lp: LP, options: Options, use: Use, sharing: int) -> Reducti
         dual = None
     if dual and wants_whole and math.prod(dual.shape) > ladder.dualising.kept_share * lp.m * lp.n:
         dual = None
-    return _by_groups(lp, options, lp.shape if dual is None else dual.shape, sharing) or dual
-
-
-def _by_groups(lp: LP, options: Options, other: rungs.Shape, sharing: int) -> Reduction | None:
-    """If they are cheaper than a tableau of the other shape."""
-    rung = rungs.ladder.kinks
-    # A scan reads most of the entries, which may be enough to rule the groups out unseen.
-    may_pay = rung.suits((0, 0), len(lp.A.values) // 2, other, options)
-    if not (may_pay and rung.may_suit(lp.shape, sharing > 1, options)):
-        return None
-    kinks = find_kinks(lp, options)
-    return kinks if kinks and rung.suits(kinks.shape, kinks.scanned, other, options) else None
-
-
-def second_choice(route: Route, options: Options) -> Reduction | None:
-    """For a reduction that has found no optimum to propose.
-
-    The dual lacks the bounds of some columns, and is no use if they matter, as in the hinge loss
-    of several classes.
-    """
-    if not isinstance(route.reduction, Dualising):
-        return None
-    groups = _by_groups(route.lp, options, route.lp.shape, sharing=1)
-    if options.disp and groups is not None:
-        print(f"Route: {groups.name}")
-    return groups
+    return find_kinks(lp, options, lp.shape if dual is None else dual.shape, sharing > 1) or dual
 
 
 def _presolve(lp: LP, options: Options, use: Use, is_edited: bool) -> build.Presolved | None:

@@ -27,7 +27,7 @@ from ..records import (
 )
 from .reductions import Recall
 from .remarks import NO_ROOM, ROUNDED_POINT, describe_slight_conflict
-from .route import Route, Use, choose, is_small, second_choice
+from .route import Route, Use, choose, is_small
 from .workers import Worker
 
 
@@ -70,10 +70,6 @@ def in_floats(
     recall.reduction = route.reduction
     if route.reduction is not None:
         answer = route.reduction.solve(_SmallerSolves(watch), recall)
-        has_no_optimum = answer.status == NUMERICAL and answer.positions is None
-        if has_no_optimum and (second := second_choice(route, options)):
-            recall.reduction = second
-            answer = second.solve(_SmallerSolves(watch), recall)
         if options.ties and answer.status == OPTIMAL and _has_faint_duals(route.lp, answer):
             answer.status = NUMERICAL
         if answer.status != NUMERICAL or not options.fits(lp.m, lp.n):

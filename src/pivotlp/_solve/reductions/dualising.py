@@ -18,6 +18,7 @@ from ...kernel.dispatch import build
 from ...records import INFEASIBLE, LIMIT, NUMERICAL, OPTIMAL, UNBOUNDED, Array, Status
 from .. import rungs
 from . import Recall, Reduction, Solve, judged
+from .kinks import find_kinks
 from .sifting import find_sifting
 
 # Each round removes one conflict, at the price of a solve.
@@ -66,14 +67,25 @@ class Dualising(Reduction):
 
     def solve(self, solve: Solve, recall: Recall) -> Answer:
         """Bad numbers and crossed limits are seen by the check, with nothing proposed."""
-        for _ in range(_MOST_ROUNDS):
-            if (answer := self._by_its_dual(solve, recall)) is not None:
-                break
+        answer = self._by_its_dual(solve, recall)
+        for _ in range(_MOST_ROUNDS - 1):
+            if answer is None:
+                answer = self._with_more_bounds(solve, recall)
         is_open = answer is None or answer.status == NUMERICAL
         if is_open and (self._folded.regain_bounds(False) or answer is None):
-            answer = self._by_its_dual(solve, recall)
+            answer = self._with_more_bounds(solve, recall)
         assert answer is not None  # no bound is left to regain
         return answer
+
+    def _with_more_bounds(self, solve: Solve, recall: Recall) -> Answer | None:
+        """Each regained bound may add a row to the dual, until groups are the cheaper."""
+        groups = find_kinks(self._lp, self._options, self._folded.shape or self._lp.shape)
+        if groups is None:
+            return self._by_its_dual(solve, recall)
+        if self._options.disp:
+            print(f"Route: {groups.name}")
+        recall.reduction = groups
+        return groups.solve(solve, recall)
 
     def _by_its_dual(self, solve: Solve, recall: Recall) -> Answer | None:
         """None if the answer breaks bounds that the dual lacked, which the next one has."""

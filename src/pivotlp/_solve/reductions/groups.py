@@ -29,6 +29,7 @@ from ...records import OPTIMAL, Array
 from .. import rungs
 
 _USUAL = Options()
+FAINT = 1e-3  # a weight that hardly moves a guess
 
 
 class Guess(NamedTuple):

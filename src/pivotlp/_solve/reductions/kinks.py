@@ -15,146 +15,36 @@ import numpy as np
 
 from ..._model.answer import Answer
 from ..._model.lp import LP
-from ..._model.matrix import Sparse
 from ..._model.options import Options
 from ..._model.read import are_finite
-from ..._model.tolerances import CLEAR_GAP, PIVOTING_NOISE, SAFE_CONDITION, SUM_ROUNDING
+from ..._model.tolerances import CLEAR_GAP
 from ...kernel.dispatch import build
 from ...records import INFEASIBLE, LIMIT, NUMERICAL, OPTIMAL, UNBOUNDED, Array, Position
 from .. import rungs
 from ..storage import in_best_form
 from . import Recall, Reduction, Solve, judged, refused, spread
-from .groups import Groups, Guess, Outline, Sample, outline_of
+from .groups import FAINT, Groups, Guess, Outline, Sample, outline_of
+from .held import Held, set_problem
 
 _GROWTH = 4  # from one sample to the next
 _WILD = 3  # an answer that misplaces this many groups for each member is no guide
-_FAINT = 1e-3  # a weight that hardly moves a guess
 
 
-def find_kinks(lp: LP, options: Options) -> Kinks | None:
-    """For a sparse problem."""
-    outline = outline_of(lp.A)
-    return None if outline is None else Kinks(lp, options, outline)
+def find_kinks(lp: LP, options: Options, other: rungs.Shape, is_warm: bool = False) -> Kinks | None:
+    """For a sparse problem, if its groups are cheaper than a tableau of the other shape."""
+    rung = rungs.ladder.kinks
+    # A scan reads most of the entries, which may be enough to rule the groups out unseen.
+    may_pay = rung.suits((0, 0), len(lp.A.values) // 2, other, options)
+    if not (may_pay and rung.may_suit(lp.shape, is_warm, options)):
+        return None
+    if (outline := outline_of(lp.A)) is None:
+        return None
+    kinks = Kinks(lp, options, outline)
+    return kinks if rung.suits(kinks.shape, kinks.scanned, other, options) else None
 
 
 class _Stop(Exception):
     """With the status that the check is to judge."""
-
-
-class _Held:
-    """A basis for each group of a sample, and all that follows from it."""
-
-    def __init__(self, sample: Sample, guess: Guess, solve: Solve) -> None:
-        self.sample = sample
-        self.guess = guess
-        self.positions, has_basis = sample.best_positions(guess, solve.each)
-        self.is_basic = self.positions == Position.BASIC
-        height = sample.equations.shape[1]
-        self.basic = self.is_basic.nonzero()[1].reshape(-1, 1, height)
-        bases = np.take_along_axis(sample.equations, self.basic, 2)
-        self.inverses = 1 / bases if height == 1 else np.linalg.inv(bases)
-        conditions = np.einsum("gbi,gi->gb", np.abs(self.inverses), np.abs(bases).sum(axis=2))
-        has_basis &= conditions.max(axis=1) < SAFE_CONDITION  # the others are pivoted on
-        at_upper = np.where(self.positions == Position.UPPER, sample.upper, 0)
-        self.resting = np.where(self.positions == Position.LOWER, sample.lower, at_upper)
-        self.resting[~has_basis] = 0
-        self.rest = np.einsum("giv,gv->gi", sample.equations, self.resting)
-        #: The rows' multipliers that take the basic variables out of each sum.
-        self.multipliers = np.einsum(
-            "gkb,gbi->gki", np.take_along_axis(sample.own_sums, self.basic, 2), self.inverses
-        )
-        self.lower = sample.lower[self.is_basic].reshape(-1, height)
-        self.upper = sample.upper[self.is_basic].reshape(-1, height)
-        ranks = np.minimum(
-            _ranked(self._to_a_bound(guess.x)), _ranked(self._to_a_tie(guess.weights))
-        )
-        #: The groups, from the one that is nearest to a change of basis.
-        self.order = np.argsort(np.where(has_basis, ranks, -1), kind="stable")
-        self.without_basis = int(np.count_nonzero(~has_basis))
-
-    def _to_a_bound(self, x: Array) -> Array:
-        """How far the core must move for a basic variable to reach one."""
-        values, speeds = self.basic_values(x), self._through(self.sample.speeds)
-        room = np.minimum(values - self.lower, self.upper - values)
-        return np.asarray(np.where(speeds > 0, room / speeds, np.inf).min(axis=1))
-
-    def _to_a_tie(self, weights: Array) -> Array:
-        """How far the links' prices must move for a reduced cost to vanish."""
-        sample = self.sample
-        rates = sample.own_sums - np.einsum("giv,gki->gkv", sample.equations, self.multipliers)
-        units = np.abs(sample.own_sums).mean(axis=(0, 2)).clip(1e-100)
-        if not weights[0]:  # the costs then tell apart those that the links' prices leave level
-            weights = np.r_[_FAINT**2 * (np.abs(weights) * units).sum() / units[0], weights[1:]]
-        reduced = np.abs(np.einsum("gkv,k->gv", rates, weights))
-        speeds = np.einsum("gkv,k->gv", np.abs(rates[:, 1:]), 1 / units[1:])
-        # A reduced cost that is a multiple of one price keeps its sign.
-        counts = (np.count_nonzero(rates, axis=1) > 1) & (sample.lower < sample.upper)
-        return np.asarray(np.where(counts & ~self.is_basic, reduced / speeds, np.inf).min(axis=1))
-
-    def _through(self, sizes: Array) -> Array:
-        """From the sizes of the rows' terms, those of the basic variables'."""
-        return np.asarray(np.einsum("gbi,gi->gb", np.abs(self.inverses), sizes))
-
-    def basic_values(self, x: Array, is_ray: bool = False) -> Array:
-        pushed = self.sample.pushed(x)[0] + (0 if is_ray else self.rest)
-        return np.asarray(-np.einsum("gbi,gi->gb", self.inverses, pushed))
-
-    def duals(self, weights: Array) -> Array:
-        duals = np.einsum("gki,k->gi", self.multipliers, weights)
-        return np.where(self.is_basic[:, self.sample.width :], 0, duals)
-
-    def breaks_bounds(self, x: Array, is_ray: bool = False) -> Array:
-        (pushed, terms), lower, upper = self.sample.pushed(x), self.lower, self.upper
-        if not is_ray:
-            pushed += self.rest
-            terms += np.abs(self.rest)
-        values = -np.einsum("gbi,gi->gb", self.inverses, pushed)
-        if is_ray:
-            lower, upper = (np.where(np.isinf(side), side, 0) for side in (lower, upper))
-        excess = np.maximum(lower - values, values - upper)
-        return np.asarray((excess > PIVOTING_NOISE * self._through(terms)).any(axis=1))
-
-    def would_gain(self, weights: Array) -> Array:
-        sample, duals = self.sample, self.duals(weights)
-        reduced = sample.prices(weights) - np.einsum("giv,gi->gv", sample.equations, duals)
-        sizes = np.einsum("gki,k->gi", np.abs(self.multipliers), np.abs(weights))
-        noise = PIVOTING_NOISE * np.einsum("giv,gi->gv", np.abs(sample.equations), sizes)
-        rises = (reduced < -noise) & (self.resting < sample.upper)
-        falls = (reduced > noise) & (self.resting > sample.lower)
-        return np.asarray(((rises | falls) & ~self.is_basic).any(axis=1))
-
-    def substituted(self, shares: Array) -> tuple[Array, Array]:
-        """Each sum's coefficients in the core, and the links' limits, without those shares of the
-        groups."""
-        sample, multipliers = self.sample, self.multipliers * shares[:, None, None]
-        coefficients, terms = sample.core_sums.copy(), np.abs(sample.core_sums)
-        for k in range(len(coefficients)):
-            if (own := multipliers[:, k].ravel()).any():
-                sums, sizes = build.exact_product(sample.core_columns, own)
-                coefficients[k] -= sums
-                terms[k] += sizes
-
-        resting = self.resting * shares[:, None]
-        parts = np.dstack(
-            [sample.own_sums[:, 1:] * resting[:, None], -multipliers[:, 1:] * self.rest[:, None]]
-        )
-        # Sums along the last axis are pairwise, so they lose few digits.
-        constants = np.ascontiguousarray(parts.sum(axis=2).T).sum(axis=1)
-        limits = _without_rounding(sample.link_limits - constants, np.abs(parts).sum(axis=(0, 2)))
-        return _without_rounding(coefficients, terms), limits
-
-
-def _without_rounding(sums: Array, terms: Array) -> Array:
-    """The smaller problem cannot see the terms, so it would take their rounding for data."""
-    return np.where(np.abs(sums) <= SUM_ROUNDING * terms, 0, sums)
-
-
-def _ranked(distances: Array) -> Array:
-    """The place of each in their order. The infinite ones share the last."""
-    (finite,) = np.isfinite(distances).nonzero()
-    ranks = np.full(len(distances), len(distances))
-    ranks[finite[np.argsort(distances[finite])]] = np.arange(len(finite))
-    return ranks
 
 
 class _Found(NamedTuple):
@@ -164,7 +54,7 @@ class _Found(NamedTuple):
     answer: Answer
     members: Array
     guess: Guess
-    held: _Held
+    held: Held
 
 
 class Kinks(Reduction):
@@ -254,7 +144,7 @@ class Kinks(Reduction):
         weights = guess.weights * np.r_[0, is_shared]
         # A link with no weight would leave its part of the core anywhere.
         sides = is_shared * (1.0 * np.isinf(lower) - np.isinf(upper))
-        weights[1:] += (weights[1:] == 0) * sides * _FAINT * np.abs(weights).max()
+        weights[1:] += (weights[1:] == 0) * sides * FAINT * np.abs(weights).max()
         lower[is_shared], upper[is_shared] = -np.inf, np.inf
         sample.core_sums[0] = np.einsum("k,kj->j", weights, sample.core_sums)
         sample.own_sums[:, 0] = sample.prices(weights)
@@ -263,7 +153,7 @@ class Kinks(Reduction):
 
     def _settle(self, sample: Sample, guess: Guess, size: int, is_last: bool) -> _Found:
         """Enlarge the working set until its answer holds for the whole sample."""
-        held, core = _Held(sample, guess, self._solve), len(guess.x)
+        held, core = Held(sample, guess, self._solve), len(guess.x)
         is_outside = np.ones(sample.count, bool)
         joining = held.order[: size + held.without_basis]
         positions = held.positions.copy()
@@ -272,7 +162,7 @@ class Kinks(Reduction):
         while True:
             is_outside[joining] = False
             members = np.flatnonzero(~is_outside)
-            lp = _set_problem(held, members, np.ones(len(members)))
+            lp = set_problem(held, members, np.ones(len(members)))
             if not self._options.fits(*lp.shape):
                 self._options.admit(*self._lp.shape)
             answer = self._solve_set(lp, _together(others, positions[members], sample), is_last)
@@ -288,14 +178,15 @@ class Kinks(Reduction):
                 is_misplaced |= held.breaks_bounds(guess.x)
             else:
                 is_misplaced = held.breaks_bounds(guess.x) | held.would_gain(guess.weights)
-            misplaced = held.order[(is_misplaced & is_outside)[held.order]]
+            ranks = np.flatnonzero((is_misplaced & is_outside)[held.order])
+            misplaced = held.order[ranks]
             is_near_enough = not is_last and answer.status == OPTIMAL and len(misplaced) <= core
             if is_near_enough or not len(misplaced):
                 return _Found(answer, members, guess, held)
 
-            if may_thin and answer.status != INFEASIBLE and len(misplaced) > _WILD * len(members):
+            if may_thin and len(misplaced) > _WILD * len(members):
                 may_thin = False
-                rough = self._on_thinned_set(held, size)
+                rough = self._on_thinned_set(held, size, float(np.median(ranks)))
                 if rough.answer.status == OPTIMAL and not is_last:
                     return rough
                 if rough.answer.status == OPTIMAL:
@@ -303,19 +194,21 @@ class Kinks(Reduction):
             # Those that were nearest are the likeliest to change.
             joining = misplaced[: 1 + len(members) // 2]
 
-    def _on_thinned_set(self, held: _Held, size: int) -> _Found:
+    def _on_thinned_set(self, held: Held, size: int, reach: float) -> _Found:
         """A better guess, when the optimum lies beyond the kinks of the nearest `size` groups.
 
         Every group is represented: the nearest by themselves, and the others by ever fewer members.
-        So the answer cannot run off, as that of the nearest alone does.
+        So the answer cannot run off, as that of the nearest alone did. `reach` is the typical rank
+        of the groups which that misplaced, and the optimum is taken to fall well short of it.
         """
         unheld, ranked = np.split(held.order, [held.without_basis])
-        edges = _widening(len(ranked), stretches=2 * size, middle=_WILD * size)
+        middle = sqrt(_WILD * size * reach)
+        edges = _widening(len(ranked), 2 * size, middle)
         members = np.r_[unheld, ranked[(edges[:-1] + edges[1:]) // 2]]
         stands_for = np.r_[np.ones(len(unheld)), np.diff(edges)]
         others = _resting_places(held.guess, held.sample)
         start = _together(others, held.positions[members], held.sample)
-        answer = self._solve_set(_set_problem(held, members, stands_for), start, is_last=False)
+        answer = self._solve_set(set_problem(held, members, stands_for), start, is_last=False)
         return _Found(answer, members, _guess_from(answer, held.guess), held)
 
     def _solve_set(self, lp: LP, start: Array, is_last: bool) -> Answer:
@@ -380,7 +273,7 @@ def _guess_from(answer: Answer, before: Guess) -> Guess:
     return Guess(x, before.weights if answer.status == UNBOUNDED else np.r_[1, prices])
 
 
-def _widening(count: int, stretches: int, middle: int) -> Array:
+def _widening(count: int, stretches: int, middle: float) -> Array:
     """The edges of ever longer stretches from 0 to `count`. About half lie before `middle`."""
     shares = np.linspace(0, count / (count + middle), stretches + 1)
     return np.unique(np.rint(middle * shares / (1 - shares)).astype(np.intp))
@@ -413,34 +306,3 @@ def _apart(positions: Array, sample: Sample, members: int) -> tuple[Array, Array
     )
     own = np.hstack([columns.reshape(members, sample.width), rows.reshape(members, height)])
     return np.concatenate([of_core, of_links]), own
-
-
-def _set_problem(held: _Held, members: Array, stands_for: Array) -> LP:
-    """Each member's departure from its held basis counts as that of `stands_for` groups."""
-    sample, width, shares = held.sample, held.sample.width, np.ones(held.sample.count)
-    shares[members] -= stands_for
-    coefficients, link_limits = held.substituted(shares)
-    (sums, core), count, height = coefficients.shape, len(members), sample.equations.shape[1]
-    own_sums = sample.own_sums[members, :, :width] * stands_for[:, None, None]
-    top = np.hstack([coefficients, own_sums.transpose(1, 0, 2).reshape(sums, count * width)])
-
-    link, column = top[1:].nonzero()
-    of_core = sample.core_part[:, members].transpose(1, 2, 0)
-    in_groups = np.dstack([of_core, sample.equations[members, :, :width]])
-    group, i, j = in_groups.nonzero()
-    A = Sparse.from_entries(
-        (sums - 1 + count * height, top.shape[1]),
-        np.concatenate([link, sums - 1 + group * height + i]),
-        np.concatenate([column, j + group * width * (j >= core)]),
-        np.concatenate([top[1:][link, column], in_groups[group, i, j]]),
-    )
-    sides = sample.lower[members], sample.upper[members]
-    row_limits = (
-        np.concatenate([links, own[:, width:].ravel()])
-        for links, own in zip(link_limits, sides, strict=True)
-    )
-    bounds = (
-        np.concatenate([of_core, own[:, :width].ravel()])
-        for of_core, own in zip(sample.core_limits, sides, strict=True)
-    )
-    return LP(top[0].copy(), A, *row_limits, *bounds)
