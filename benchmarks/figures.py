@@ -155,7 +155,7 @@ def files() -> None:
 
     A = sparse.random(2000, 4000, 0.0015, random_state=rng)
     problem = pivotlp.Problem(rng.random(4000), A, None, rng.random(2000), 0, 3)
-    netlib = Path(os.environ["NETLIB"]).glob("*.mps*") if "NETLIB" in os.environ else []
+    netlib = Path(os.environ["NETLIB"]).glob("netlib/*.mps*") if "NETLIB" in os.environ else []
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore", pivotlp.PivotLPWarning)
         models = [pivotlp.read(path) for path in netlib]
