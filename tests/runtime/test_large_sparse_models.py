@@ -62,6 +62,17 @@ def test_a_curve_through_most_of_its_samples_does_not_stall(seed):
     assert found.nit < 20_000
 
 
+def test_rebuilds_that_undo_the_progress_do_not_go_on_for_long():
+    """At this degree, about one fit in ten meets bases so nearly singular that it would cycle."""
+    powers = np.linspace(0, 1, 1500)[:, None] ** np.arange(12)
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        outliers = np.where(rng.random(1500) < 0.3, rng.standard_t(3, 1500), 0)
+        found = solve(median_fit(powers, powers @ rng.integers(-3, 4, 12) + outliers))
+        assert found.fun <= np.abs(outliers).sum() * (1 + 1e-7)
+        assert found.nit < 20_000
+
+
 def test_sparse_rows_and_columns_are_added_as_they_are():
     rng = np.random.default_rng(0)
     solver = Solver(median_fit(rng.normal(size=(20_000, 2)), rng.normal(size=20_000)))

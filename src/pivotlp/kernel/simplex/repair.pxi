@@ -1,5 +1,10 @@
 # Rebuilding T from a basis, and the remedies for a verdict that failed its check.
 
+cdef enum:
+    PATIENT_PIVOTS = 100  # for each variable: what an attempt may take before the next one begins
+    REBUILD_PIVOTS = 4    # what a rebuild counts for; sound problems need at most a few
+
+
 cdef enum Remedy:
     REFINE, REBUILD, RESTART
 
@@ -32,7 +37,7 @@ cdef void set_attempt(Lp* lp, int attempt) noexcept nogil:
     lp.pivot_tolerance = PIVOT_TOLERANCE * factors.pivot
     lp.removals = lp.corrections = 0
     # Steepest edge needs a few pivots a variable. The other rules may honestly need very many.
-    lp.patience = 1000 + 100 * (settings.m + settings.n)
+    lp.patience = 1000 + PATIENT_PIVOTS * (settings.m + settings.n)
     if settings.pricing != STEEPEST:
         lp.patience *= 1000
 
@@ -147,6 +152,8 @@ cdef void repair(Lp* lp) noexcept nogil:
     if lp.trouble == UNPERTURBED:
         return
     if lp.trouble == DRIFTED:
+        # A rebuild on a nearly singular basis can undo the progress, and so close a cycle.
+        lp.patience -= REBUILD_PIVOTS * (lp.settings.m + lp.settings.n)
         rebuild(lp, False)
     elif lp.trouble == UNPROVEN:
         lp.counts.repairs += 1
