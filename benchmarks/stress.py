@@ -89,10 +89,12 @@ def long_models(rng: np.random.Generator, samples: int) -> Iterator[tuple[str, p
         yield "CVaR frontiers", solver.solve()
 
     X, noise = rng.integers(0, 4, (samples, 4)) * 1.0, rng.standard_t(3, samples).round()
-    y, budget = X @ rng.integers(-3, 4, 4) + noise, round(rng.uniform(1, 1.5) * abs(noise).sum())
+    y = X @ rng.integers(-3, 4, 4) + noise
     A = sparse.bmat([[X, -X, one, -one], [None, None, total, total]])
-    c, limits = np.repeat([1, 0], [8, 2 * samples]), (np.r_[y, -np.inf], np.r_[y, budget])
-    yield "budgets on residuals", pivotlp.solve(pivotlp.Problem(c, A, *limits))
+    c = np.repeat([1, 0], [8, 2 * samples])
+    for looseness in (0.99, 1, 1.01, rng.uniform(1, 1.5)):
+        limits = np.r_[y, -np.inf], np.r_[y, round(looseness * abs(noise).sum())]
+        yield "budgets on residuals", pivotlp.solve(pivotlp.Problem(c, A, *limits))
 
     t = rng.uniform(0, 60, samples)
     y, c = t / 12 + 0.01 * rng.normal(size=samples), np.repeat([0, 1], [2, 2 * samples])

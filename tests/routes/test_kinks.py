@@ -110,18 +110,29 @@ def test_a_solver_starts_from_its_last_guess(capsys):
     assert levels.success and levels.fun == pytest.approx(found.fun, rel=1e-9)
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_a_budget_on_the_residuals_of_rounded_data(seed):
+def rounded_fit(seed, looseness):
     """Thousands of samples share each kink, and the whole tableau has no room."""
     rng, samples = np.random.default_rng(seed), 12_000
     X, one = rng.integers(0, 4, (samples, 3)) * 1.0, sparse.identity(samples)
     noise = np.round(rng.standard_t(3, samples))
-    y, budget, total = X @ [3, -2, 1] + noise, 1.2 * abs(noise).sum(), np.ones((1, samples))
+    y, budget, total = X @ [3, -2, 1] + noise, looseness * abs(noise).sum(), np.ones((1, samples))
     A = sparse.bmat([[X, -X, one, -one], [None, None, total, total]])
     c = np.r_[np.ones(6), np.zeros(2 * samples)]
-    found = solve(Problem(c, A, np.r_[y, -INF], np.r_[y, budget]))
-    fitted = found.x[:3] - found.x[3:6]
-    assert found.fun < 6 and abs(y - X @ fitted).sum() == pytest.approx(budget)
+    return Problem(c, A, np.r_[y, -INF], np.r_[y, budget]), X, y, budget
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("looseness", [1.2, 1.01, 1, 0.99])
+def test_a_budget_on_the_residuals_of_rounded_data(seed, looseness):
+    """The true coefficients have the least residuals. There is room for fewer than tie there."""
+    problem, X, y, budget = rounded_fit(seed, looseness)
+    found = solve(problem, options={"max_memory": Options().tableau_bytes(1500, 3000)})
+    if looseness < 1:
+        assert found.status == Status.INFEASIBLE
+    else:
+        fitted = found.x[:3] - found.x[3:6]
+        assert abs(y - X @ fitted).sum() == pytest.approx(budget)
+        assert found.fun == pytest.approx(6) if looseness == 1 else found.fun < 6
 
 
 def test_limits_and_bad_numbers():

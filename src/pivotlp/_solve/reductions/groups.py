@@ -104,9 +104,10 @@ class Groups:
         ):
             array[group[is_there], i[is_there], j[is_there]] = A.values[is_there]
         sizes = np.abs(self.core_part)
-        units = 1 / np.maximum(sizes.mean(axis=(1, 2)), 1e-100)
+        #: The move of each column of the core that moves a typical row by 1.
+        self.units = 1 / np.maximum(sizes.mean(axis=(1, 2)), 1e-100)
         #: How fast each row moves with the core, whatever the units of its columns.
-        self.speeds = np.einsum("jgi,j->gi", sizes, units)
+        self.speeds = np.einsum("jgi,j->gi", sizes, self.units)
         self.largest = sizes.max(axis=(1, 2), initial=0)
 
     @cached_property
@@ -149,6 +150,7 @@ class Sample:
         self.core_part = np.ascontiguousarray(groups.core_part[:, chosen])
         self.equations = groups.equations[chosen]
         self.speeds = groups.speeds[chosen]
+        self._units = groups.units
         c = np.concatenate([-lp.c if lp.maximize else lp.c, np.zeros(lp.m + 1)])
         self.core_sums = np.vstack([c[groups.core], groups.core_links])
         self.own_sums = np.hstack([c[variables][:, None], groups.own_links[chosen]])
@@ -177,18 +179,37 @@ class Sample:
         )
         return sums.reshape(self.speeds.shape), np.sqrt(squares).reshape(self.speeds.shape)
 
+    def _inward(self, x: Array) -> Array:
+        """The way off its bound for each column of the core, or 0 if it is at none."""
+        lower, upper = self.core_limits
+        return np.asarray(1.0 * (x <= lower) - (x >= upper))
+
+    def speeds_off_bounds(self, x: Array) -> Array:
+        """As `speeds`, if the columns that are at a bound stay there."""
+        units = self._units * (self._inward(x) == 0)
+        return np.asarray(np.einsum("jgi,j->gi", np.abs(self.core_part), units))
+
+    def scattered(self, x: Array) -> Array:
+        """What a move of the core adds to each row, when half of the groups see it reversed.
+
+        A column at a bound moves inward for all, and by much less.
+        """
+        rng, inward = np.random.default_rng(0), self._inward(x)
+        move = self._units * rng.uniform(1, 2, len(x))
+        either_way = rng.choice([-1, 1], (self.count, 1)) * self.pushed(move * (inward == 0))[0]
+        return np.asarray(either_way + self.pushed(FAINT * move * inward)[0])
+
     def best_positions(
-        self, guess: Guess, solve_each: Callable[[LP, Options, Answer], None]
+        self, pushed: Array, weights: Array, solve_each: Callable[[LP, Options, Answer], None]
     ) -> tuple[Array, Array]:
-        """Each group's optimal basis by that guess, and whether it has one."""
+        """Each group's optimal basis, and whether it has one, if the core adds so much to it."""
         width, height = self.width, self.equations.shape[1]
-        pushed = self.pushed(guess.x)[0]
         lower, upper = self.lower.copy(), self.upper.copy()
         lower[:, width:] -= pushed
         upper[:, width:] -= pushed
         vectors = lower[:, width:], upper[:, width:], lower[:, :width], upper[:, :width]
         tiny = LP(
-            np.ascontiguousarray(self.prices(guess.weights)[:, :width]),
+            np.ascontiguousarray(self.prices(weights)[:, :width]),
             Blocks(
                 np.ascontiguousarray(self.equations[:, :, :width]), None, height, (height, width)
             ),

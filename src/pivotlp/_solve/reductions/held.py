@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._model.lp import LP
 from ..._model.matrix import Sparse
-from ..._model.tolerances import PIVOTING_NOISE, SAFE_CONDITION, SUM_ROUNDING
+from ..._model.tolerances import NEARLY_ZERO, PIVOTING_NOISE, SAFE_CONDITION, SUM_ROUNDING
 from ...kernel.dispatch import build
 from ...records import Array, Position
 from . import Solve
@@ -16,20 +16,45 @@ from .groups import FAINT, Guess, Sample
 class Held:
     """A basis for each group of a sample, and all that follows from it."""
 
-    def __init__(self, sample: Sample, guess: Guess, solve: Solve) -> None:
+    def __init__(self, sample: Sample, guess: Guess, solve: Solve, size: int) -> None:
+        """`size` is that of the working set."""
         self.sample = sample
         self.guess = guess
-        self.positions, has_basis = sample.best_positions(guess, solve.each)
+        pushed = sample.pushed(guess.x)[0]
+        positions, has_basis = sample.best_positions(pushed, guess.weights, solve.each)
+        self._hold(positions, has_basis)
+
+        distances = self._to_bounds(sample.speeds)
+        finite = np.abs(distances[np.isfinite(distances)])
+        typical = finite.sum() / max(1, len(finite))
+        if np.count_nonzero(distances.min(axis=1) <= NEARLY_ZERO * typical) > size:
+            # More groups are at a kink than the set can take, as with whole numbers. If all were
+            # held on one side of it, the set could not make up for their pull.
+            pushed += FAINT * typical * sample.scattered(guess.x)
+            moved, is_sound = sample.best_positions(pushed, guess.weights, solve.each)
+            self._hold(np.where(is_sound[:, None], moved, positions), has_basis | is_sound)
+            # Rounding would rank alike groups together, so chance ranks those at a kink.
+            least = FAINT * typical * np.random.default_rng(1).random((sample.count, 1))
+            distances = np.maximum(self._to_bounds(sample.speeds_off_bounds(guess.x)), least)
+
+        ranks = np.minimum(_ranked(distances.min(axis=1)), _ranked(self._to_a_tie(guess.weights)))
+        #: The groups, from the one that is nearest to a change of basis.
+        self.order = np.argsort(np.where(self._is_held, ranks, -1), kind="stable")
+        self.without_basis = int(np.count_nonzero(~self._is_held))
+
+    def _hold(self, positions: Array, has_basis: Array) -> None:
+        sample, self.positions = self.sample, positions
         self.is_basic = self.positions == Position.BASIC
         height = sample.equations.shape[1]
         self.basic = self.is_basic.nonzero()[1].reshape(-1, 1, height)
         bases = np.take_along_axis(sample.equations, self.basic, 2)
         self.inverses = 1 / bases if height == 1 else np.linalg.inv(bases)
         conditions = np.einsum("gbi,gi->gb", np.abs(self.inverses), np.abs(bases).sum(axis=2))
-        has_basis &= conditions.max(axis=1) < SAFE_CONDITION  # the others are pivoted on
+        #: The others are pivoted on.
+        self._is_held = has_basis & (conditions.max(axis=1) < SAFE_CONDITION)
         at_upper = np.where(self.positions == Position.UPPER, sample.upper, 0)
         self.resting = np.where(self.positions == Position.LOWER, sample.lower, at_upper)
-        self.resting[~has_basis] = 0
+        self.resting[~self._is_held] = 0
         self.rest = np.einsum("giv,gv->gi", sample.equations, self.resting)
         #: The rows' multipliers that take the basic variables out of each sum.
         self.multipliers = np.einsum(
@@ -37,18 +62,12 @@ class Held:
         )
         self.lower = sample.lower[self.is_basic].reshape(-1, height)
         self.upper = sample.upper[self.is_basic].reshape(-1, height)
-        ranks = np.minimum(
-            _ranked(self._to_a_bound(guess.x)), _ranked(self._to_a_tie(guess.weights))
-        )
-        #: The groups, from the one that is nearest to a change of basis.
-        self.order = np.argsort(np.where(has_basis, ranks, -1), kind="stable")
-        self.without_basis = int(np.count_nonzero(~has_basis))
 
-    def _to_a_bound(self, x: Array) -> Array:
-        """How far the core must move for a basic variable to reach one."""
-        values, speeds = self.basic_values(x), self._through(self.sample.speeds)
+    def _to_bounds(self, row_speeds: Array) -> Array:
+        """How far the core must move for each basic variable to reach one."""
+        values, speeds = self.basic_values(self.guess.x), self._through(row_speeds)
         room = np.minimum(values - self.lower, self.upper - values)
-        return np.asarray(np.where(speeds > 0, room / speeds, np.inf).min(axis=1))
+        return np.where(speeds > 0, room / speeds, np.inf)
 
     def _to_a_tie(self, weights: Array) -> Array:
         """How far the links' prices must move for a reduced cost to vanish."""

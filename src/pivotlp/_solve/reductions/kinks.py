@@ -132,6 +132,9 @@ class Kinks(Reduction):
             if found.answer.status == INFEASIBLE:
                 guess = self._least_violation(chosen, guess, size)
             size = self._set_size(_GROWTH * sampled)
+        return self._on_whole(whole, guess, size)
+
+    def _on_whole(self, whole: Sample, guess: Guess, size: int) -> _Found:
         if not guess.weights[0]:  # it is probably infeasible, which shows soonest at that point
             guess = self._least_violation(slice(None), guess, size)
         return self._settle(whole, guess, size, True)
@@ -153,12 +156,12 @@ class Kinks(Reduction):
 
     def _settle(self, sample: Sample, guess: Guess, size: int, is_last: bool) -> _Found:
         """Enlarge the working set until its answer holds for the whole sample."""
-        held, core = Held(sample, guess, self._solve), len(guess.x)
+        held, core = Held(sample, guess, self._solve, size), len(guess.x)
         is_outside = np.ones(sample.count, bool)
         joining = held.order[: size + held.without_basis]
         positions = held.positions.copy()
         others = _resting_places(guess, sample)
-        may_thin = guess.weights[0] > 0 and sample.count > _GROWTH * size
+        may_thin = sample.count > _GROWTH * size
         while True:
             is_outside[joining] = False
             members = np.flatnonzero(~is_outside)
@@ -187,10 +190,10 @@ class Kinks(Reduction):
             if may_thin and len(misplaced) > _WILD * len(members):
                 may_thin = False
                 rough = self._on_thinned_set(held, size, float(np.median(ranks)))
-                if rough.answer.status == OPTIMAL and not is_last:
-                    return rough
-                if rough.answer.status == OPTIMAL:
-                    return self._settle(sample, rough.guess, 1 + size * 3 // 2, is_last)
+                if rough.answer.status in (OPTIMAL, INFEASIBLE):
+                    if not is_last:
+                        return rough
+                    return self._on_whole(sample, rough.guess, 1 + size * 3 // 2)
             # Those that were nearest are the likeliest to change.
             joining = misplaced[: 1 + len(members) // 2]
 
