@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from samples import ROOT
+from samples import ROOT, unpickled
 
 import pivotlp
 from pivotlp import Problem, Solver, Status, solve
@@ -17,7 +17,7 @@ KINDS = [name.removeprefix("problem, ") for name in STORED if name.startswith("p
 
 def opened(name, again=False):
     """With `again`, after a further round in today's format."""
-    value = pickle.loads(STORED[name])
+    value = unpickled(STORED[name])
     return pickle.loads(pickle.dumps(value)) if again else value
 
 

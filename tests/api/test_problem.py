@@ -10,7 +10,7 @@ import pytest
 from families import item
 from hypothesis import given, settings
 from proofs import assert_proven
-from samples import BACKENDS, ROOT, as_problem, dense_batch, small_problems, textbook
+from samples import BACKENDS, ROOT, as_problem, dense_batch, small_problems, textbook, unpickled
 
 import pivotlp
 from pivotlp import Basis, Problem, Status, parse, solve
@@ -78,10 +78,9 @@ def test_problems_and_solutions_pickle():
     assert solution.ranging().rhs.tolist() == [[0, INF]]
 
 
-@pytest.mark.skipif(int(np.__version__.split(".")[0]) < 2, reason="it holds NumPy 2's arrays")
 def test_what_the_first_release_pickled_still_opens():
     """Never regenerate this file: it stands for what users have stored."""
-    problem, solution, one, many = pickle.loads((ROOT / "tests/data/format1.pickle").read_bytes())
+    problem, solution, one, many = unpickled((ROOT / "tests/data/format1.pickle").read_bytes())
     assert problem == parse("max 1/3 x + y s.t. r: x + 4.00000000000000000001 y <= 3; x <= 2")
     expected = Fraction(2, 3) + 1 / Fraction("4.00000000000000000001")
     assert solve(problem, backend="exact").fun == expected
@@ -92,10 +91,9 @@ def test_what_the_first_release_pickled_still_opens():
     assert many.status.tolist() == [0, 2] and many.certificate[1].tolist() == [-1]
 
 
-@pytest.mark.skipif(int(np.__version__.split(".")[0]) < 2, reason="it holds NumPy 2's arrays")
 def test_solvers_that_the_second_release_pickled_still_open():
     """Never regenerate this file either. One solver is new, and one was edited and solved."""
-    new, used = pickle.loads((ROOT / "tests/data/solver1.pickle").read_bytes())
+    new, used = unpickled((ROOT / "tests/data/solver1.pickle").read_bytes())
     assert new.solve().x.tolist() == [20, 20]
     again = used.solve()
     assert (again.nit, again.fun, again.dual("cap")) == (0, 148, 1)

@@ -13,7 +13,8 @@ sparse = pytest.importorskip("scipy.sparse")
 
 
 def shuffled_blocks(rng, count, tightest=0.0, widest=3.0):
-    A = sparse.block_diag([rng.normal(size=rng.integers(1, 9, 2)) for _ in range(count)], "csr")
+    blocks = [rng.normal(size=rng.integers(1, 9, 2)) for _ in range(count)]
+    A = sparse.block_diag([sparse.coo_matrix(block) for block in blocks], "csr")
     m, n = A.shape
     upper = np.where(rng.random(n) < 0.1, widest, 3)
     A = A[rng.permutation(m)][:, rng.permutation(n)]

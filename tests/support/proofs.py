@@ -119,7 +119,7 @@ def assert_basis(p, solution):
     assert np.all((np.abs(rates) <= TOLERANCE * size + noise)[words == "basic"])
     if np.array_equal(2 * p.A, np.round(2 * p.A)) and np.abs(p.A).max(initial=0) < 100:
         matrix = np.hstack([p.A, np.eye(len(p.A))])[:, words == "basic"]
-        assert np.linalg.matrix_rank(matrix) == len(p.A)
+        assert not len(p.A) or np.linalg.matrix_rank(matrix) == len(p.A)
 
 
 def assert_batch_proven(p, result, i):

@@ -1,7 +1,9 @@
 """Problems and files that several test modules use."""
 
+import io
 import json
 import os
+import pickle
 import subprocess
 import sys
 from pathlib import Path
@@ -22,6 +24,18 @@ TEXTBOOK = json.loads((ROOT / "tests/data/textbook.json").read_text())
 HARD_CASES = json.loads((ROOT / "tests/data/hard_cases.json").read_text())
 EMULATOR = os.environ.get("PIVOTLP_TEST_EMULATOR")  # set by .ci/platform
 SANITIZED = "PIVOTLP_SANITIZE" in os.environ
+
+
+def unpickled(data):
+    """A stored pickle's value. Its arrays are NumPy 2's, whose modules NumPy 1 names otherwise."""
+
+    class Unpickler(pickle.Unpickler):
+        def find_class(self, module, name):
+            if np.__version__.startswith("1."):
+                module = module.replace("numpy._core", "numpy.core")
+            return super().find_class(module, name)
+
+    return Unpickler(io.BytesIO(data)).load()
 
 
 def shared_cases(index, keep=lambda entry: True):
