@@ -132,7 +132,8 @@ def test_ctrl_c_stops_the_work_and_leaves_the_library_usable(long_solve, workers
     delay = time.monotonic() - pressed[0]
     signal.signal(signal.SIGINT, previous)
     timer.join()
-    assert delay < 0.5 or SANITIZED
+    # The kernel polls after a fixed amount of work, and an emulator is about 50 times slower.
+    assert delay < (10 if SANITIZED or EMULATOR == "qemu" else 0.5)
     assert threading.active_count() == threads
     assert linprog(**SMALL).success
 
