@@ -121,7 +121,7 @@ def rounded_fit(seed, looseness):
     return Problem(c, A, np.r_[y, -INF], np.r_[y, budget]), X, y, budget
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("looseness", [1.2, 1.01, 1, 0.99])
 def test_a_budget_on_the_residuals_of_rounded_data(seed, looseness):
     """The true coefficients have the least residuals. There is room for fewer than tie there."""

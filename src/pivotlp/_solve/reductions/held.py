@@ -24,18 +24,19 @@ class Held:
         positions, has_basis = sample.best_positions(pushed, guess.weights, solve.each)
         self._hold(positions, has_basis)
 
-        distances = self._to_bounds(sample.speeds)
+        distances = self._to_bounds(pushed, sample.speeds)
         finite = np.abs(distances[np.isfinite(distances)])
         typical = finite.sum() / max(1, len(finite))
         if np.count_nonzero(distances.min(axis=1) <= NEARLY_ZERO * typical) > size:
             # More groups are at a kink than the set can take, as with whole numbers. If all were
             # held on one side of it, the set could not make up for their pull.
-            pushed += FAINT * typical * sample.scattered(guess.x)
-            moved, is_sound = sample.best_positions(pushed, guess.weights, solve.each)
+            nudged = pushed + FAINT * typical * sample.scattered(guess.x)
+            moved, is_sound = sample.best_positions(nudged, guess.weights, solve.each)
             self._hold(np.where(is_sound[:, None], moved, positions), has_basis | is_sound)
             # Rounding would rank alike groups together, so chance ranks those at a kink.
             least = FAINT * typical * np.random.default_rng(1).random((sample.count, 1))
-            distances = np.maximum(self._to_bounds(sample.speeds_off_bounds(guess.x)), least)
+            speeds = sample.speeds_off_bounds(guess.x)
+            distances = np.maximum(self._to_bounds(pushed, speeds), least)
 
         ranks = np.minimum(_ranked(distances.min(axis=1)), _ranked(self._to_a_tie(guess.weights)))
         #: The groups, from the one that is nearest to a change of basis.
@@ -63,9 +64,9 @@ class Held:
         self.lower = sample.lower[self.is_basic].reshape(-1, height)
         self.upper = sample.upper[self.is_basic].reshape(-1, height)
 
-    def _to_bounds(self, row_speeds: Array) -> Array:
+    def _to_bounds(self, pushed: Array, row_speeds: Array) -> Array:
         """How far the core must move for each basic variable to reach one."""
-        values, speeds = self.basic_values(self.guess.x), self._through(row_speeds)
+        values, speeds = self._balancing(pushed + self.rest), self._through(row_speeds)
         room = np.minimum(values - self.lower, self.upper - values)
         return np.where(speeds > 0, room / speeds, np.inf)
 
@@ -86,9 +87,12 @@ class Held:
         """From the sizes of the rows' terms, those of the basic variables'."""
         return np.asarray(np.einsum("gbi,gi->gb", np.abs(self.inverses), sizes))
 
-    def basic_values(self, x: Array, is_ray: bool = False) -> Array:
-        pushed = self.sample.pushed(x)[0] + (0 if is_ray else self.rest)
+    def _balancing(self, pushed: Array) -> Array:
+        """The values of the basic variables, if the others add so much to each row."""
         return np.asarray(-np.einsum("gbi,gi->gb", self.inverses, pushed))
+
+    def basic_values(self, x: Array, is_ray: bool = False) -> Array:
+        return self._balancing(self.sample.pushed(x)[0] + (0 if is_ray else self.rest))
 
     def duals(self, weights: Array) -> Array:
         duals = np.einsum("gki,k->gi", self.multipliers, weights)
@@ -99,7 +103,7 @@ class Held:
         if not is_ray:
             pushed += self.rest
             terms += np.abs(self.rest)
-        values = -np.einsum("gbi,gi->gb", self.inverses, pushed)
+        values = self._balancing(pushed)
         if is_ray:
             lower, upper = (np.where(np.isinf(side), side, 0) for side in (lower, upper))
         excess = np.maximum(lower - values, values - upper)

@@ -167,7 +167,7 @@ class Kinks(Reduction):
             members = np.flatnonzero(~is_outside)
             lp = set_problem(held, members, np.ones(len(members)))
             if not self._options.fits(*lp.shape):
-                self._options.admit(*self._lp.shape)
+                self._options.admit(*self._lp.shape)  # the error names the size that the user knows
             answer = self._solve_set(lp, _together(others, positions[members], sample), is_last)
             if answer.status == NUMERICAL:
                 raise _Stop(NUMERICAL)
