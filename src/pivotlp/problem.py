@@ -447,6 +447,12 @@ class Problem:
         if spacing is not None and name != "offset" and (spacing or self._spacings is not None):
             self._spacings = (self._spacings or Spacings())._replace(**{name: spacing})
 
+    def _name(self, rows: list[str], columns: list[str]) -> None:
+        """With names that are known to be distinct, which spares their check."""
+        names = {"row_names": rows, "column_names": columns}
+        vars(self).update(names)
+        self._sound_names = {attribute: list(own) for attribute, own in names.items()}
+
     def _label(self, axis: Axis | None) -> None:
         if axis is not None:
             self._labelled = {**self._labelled, axis.kind: axis}

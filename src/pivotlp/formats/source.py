@@ -103,7 +103,10 @@ def _decoded(data: bytes, name: str) -> str:
     try:
         return data.decode(found["encoding"] or "")
     except (UnicodeError, LookupError):
-        cause = "this is not UTF-8, UTF-16 or Windows-1252 text; it is binary, corrupt or cut"
+        cause = (
+            "this is not UTF-8, UTF-16 or Windows-1252 text; it is binary, corrupt or cut, "
+            "or holds control characters such as a terminal's colour codes"
+        )
         raise ParseError(cause, name) from None
 
 

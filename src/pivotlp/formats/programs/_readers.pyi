@@ -10,6 +10,7 @@ TIGHT: int
 #: The origin of a number that its float stands for; see digits.pxi.
 SHORT: int
 
+def floats_of(numbers: Array, infinite: float = ...) -> tuple[Array, Array]: ...
 def has_touching_term(sample: str) -> bool: ...
 def sort_notes(
     comments: str, rows: dict[str, str], columns: dict[str, str]
@@ -25,6 +26,7 @@ class Table:
 
 class Cplex(Table):
     looks_hand_written: bool
+    def odd_names(self) -> list[str]: ...
     def __init__(self, draft: Draft, layout: int) -> None: ...
 
 class LpSolve(Table):

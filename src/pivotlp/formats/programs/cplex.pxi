@@ -34,6 +34,23 @@ cdef class Cplex(Algebra):
         self.tell_of_empty_domains()
         self.bound_binaries()
 
+    def odd_names(self):
+        """Those of the variables that are not a letter and then letters, digits or full stops."""
+        cdef list odd = []
+        cdef const char* letters
+        cdef Index size = 0, k
+        for name in self.columns:
+            if not (<str>name).isascii():
+                odd.append(name)
+                continue
+            letters = PyUnicode_AsUTF8AndSize(name, &size)
+            k = is_letter(letters[0])
+            while k and (is_letter(letters[k]) or is_digit(letters[k]) or letters[k] == c"."):
+                k += 1
+            if k < size:
+                odd.append(name)
+        return odd
+
     # --- Keywords. A variable may have the name of one.
 
     cdef keyword(self):

@@ -19,7 +19,7 @@ from ...problem import Problem
 from ...records import Array
 from ..draft import HEADER, Draft, with_default_names
 from ..numbers import DECIMAL, Number, is_printed_float
-from ._readers import SHORT, Table
+from ._readers import SHORT, Table, floats_of
 
 _DIGITS = re.compile(DECIMAL.encode())
 
@@ -54,36 +54,35 @@ class ProgramDraft(Draft):
         self.column_names = [self.column_names[j] for j in np.flatnonzero(columns).tolist()]
 
     def matrix(self) -> Sparse:
-        entries, shape = self.entries, (len(self.rows), len(self.columns))
-        values = entries["number"]["value"]
-        return Sparse.from_entries(shape, entries["row"], entries["column"], values)
+        return self._matrix_of(self.entries["number"]["value"])
+
+    def _matrix_of(self, values: Array) -> Sparse:
+        shape = len(self.rows), len(self.columns)
+        return Sparse.from_entries(shape, self.entries["row"], self.entries["column"], values)
 
     def problem(self) -> Problem:
         """In a program's format, a limit of 1e20 or more is infinite."""
         parts = {
             name: own[name] for own in (self.columns, self.rows) for name in own.dtype.names or ()
         }
-        floats = {name: numbers["value"] for name, numbers in parts.items()}
-        for name in NO_LIMIT:
-            limits = floats[name]
-            floats[name] = np.where(
-                abs(limits) < INFINITE_BOUND, limits, np.copysign(np.inf, limits)
-            )
-        row_names: Any = self.row_names
+        parts |= {"offset": self.offset, "A": self.entries["number"]}
+        floats, long_places = {}, {}
+        for name, numbers in parts.items():
+            infinite = INFINITE_BOUND if name in NO_LIMIT else np.inf
+            floats[name], long_places[name] = floats_of(numbers, infinite)
         problem = Problem(
             floats["c"],
-            self.matrix(),
+            self._matrix_of(floats["A"]),
             *(floats[name] for name in NO_LIMIT),
-            offset=self.offset["value"].item(),
+            offset=floats["offset"].item() or 0,
             maximize=self.maximize,
             name=self.name,
             objective_name=self.objective_name,
-            row_names=with_default_names(row_names) if None in row_names else row_names,
-            column_names=self.column_names,
         )
-        for name, numbers in (parts | {"offset": self.offset, "A": self.entries["number"]}).items():
-            (places,) = (numbers["origin"] != SHORT).nonzero()
-            if len(places):
+        rows: Any = self.row_names
+        problem._name(with_default_names(rows) if None in rows else rows, self.column_names)
+        for name, numbers in parts.items():
+            if len(places := long_places[name]):
                 long = _LongNumbers(self, numbers[places], self._cells(name, places))
                 # A few numbers take less memory than the text.
                 problem._note(name, long.data if 100 * len(places) < len(numbers) else long)

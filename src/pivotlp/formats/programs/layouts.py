@@ -6,7 +6,6 @@ import re
 import unicodedata
 from collections.abc import Callable
 from functools import partial
-from itertools import filterfalse
 from math import isfinite
 
 from ...errors import ParseError
@@ -101,7 +100,7 @@ def _is_tight(text: str) -> bool:
 
 def _with_operators(draft: _Draft) -> list[str]:
     """The variables' names that could be expressions."""
-    return [*filter(_OPERATORS.search, filterfalse(str.isidentifier, draft.table.columns))]
+    return [*filter(_OPERATORS.search, draft.table.odd_names())]
 
 
 def _with_names_kept(draft: _Draft, is_unspaced: bool) -> _Draft:

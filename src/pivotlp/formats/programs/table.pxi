@@ -49,6 +49,24 @@ cdef object ENTRY_TYPE = record_type(
 )
 
 
+def floats_of(cnp.ndarray numbers, double infinite=INFINITY):
+    """Their values, of which those from that size up are infinite; and the places of the numbers
+    that a float does not stand for."""
+    if numbers.dtype != NUMBER_TYPE or numbers.ndim != 1:
+        raise TypeError("these are not a table's numbers")
+    cdef Index count = len(numbers), stride = cnp.PyArray_STRIDE(numbers, 0), long_ones = 0, k
+    cdef cnp.ndarray values = np.empty(count), places = np.empty(count, np.intp)
+    cdef double* value = <double*>cnp.PyArray_DATA(values)
+    cdef Index* place = <Index*>cnp.PyArray_DATA(places)
+    cdef const Number* number
+    for k in range(count):
+        number = <const Number*>(cnp.PyArray_BYTES(numbers) + k * stride)
+        value[k] = number.value * INFINITY if fabs(number.value) >= infinite else number.value
+        place[long_ones] = k
+        long_ones += number.origin != FLOAT_ONLY
+    return values, places[:long_ones]
+
+
 cdef inline uint64_t hash_of(const char* letters, Index size) noexcept:
     cdef uint64_t total = 0
     cdef Index k

@@ -259,10 +259,12 @@ def has_touching_term(str sample):
     cdef bytes encoded = sample.encode(errors="surrogatepass")
     cdef const char* text = encoded
     cdef Index place, end
+    cdef bint may_be_number, opens_word
     for place in range(1, len(encoded)):
-        if is_digit(text[place]) or text[place] == c".":
-            if is_space(text[place - 1]) or text[place - 1] in b"+-":
-                end = past_number(text, place)
-                if end > place and is_plain_variable(text, end):
-                    return True
+        may_be_number = is_digit(text[place]) | (text[place] == c".")
+        opens_word = is_space(text[place - 1]) | (text[place - 1] in b"+-")
+        if may_be_number & opens_word:  # with one branch, since either alone is hard to foresee
+            end = past_number(text, place)
+            if end > place and is_plain_variable(text, end):
+                return True
     return False
