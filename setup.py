@@ -25,6 +25,7 @@ PLAIN_MODULES = [
     "pivotlp._model.answer",
     "pivotlp._model.lp",
     "pivotlp._model.read",
+    "pivotlp._solve.reductions._tableaux",
     "pivotlp.exact._loops",
     "pivotlp.formats._pages",
     "pivotlp.formats.programs._readers",

@@ -12,7 +12,7 @@ from ..._model.lp import LP
 from ..._model.options import Options
 from ...kernel.dispatch import build
 from ...records import NUMERICAL, OPTIMAL, Array
-from .groups import Groups, Guess
+from .groups import Basis, Groups, Guess
 
 _GOLDEN = 0.6180339887498949  # its multiples follow no period that the data could have
 
@@ -35,7 +35,7 @@ class Recall:
     reduction: Reduction | None = None  # the last one
     start: Array | None = None  # a basis that the caller has given
     groups: Groups | None = None
-    guess: Guess | None = None
+    optimum: tuple[Guess, Basis] | None = None  # the last one of those groups
 
 
 class Reduction:

@@ -7,7 +7,7 @@ core has values and the links have prices, each group is a tiny LP of its own.
 A group's variables are its own columns and then its rows' activities, so its equations are
 `x @ core_part + equations @ variables = 0`. The groups are padded to one shape, with columns that
 are fixed at zero and rows that have no limits. Arrays have the group as their first axis, but for
-`core_part`, which has the core's columns before it.
+`core_part`, which has the core's columns before it, and the sums, which have theirs.
 """
 
 from __future__ import annotations
@@ -27,6 +27,7 @@ from ..._model.tolerances import INFINITE_BOUND, SAFE_CONDITION
 from ...kernel.dispatch import build
 from ...records import OPTIMAL, Array
 from .. import rungs
+from ._tableaux import arrange
 
 _USUAL = Options()
 FAINT = 1e-3  # a weight that hardly moves a guess
@@ -35,6 +36,14 @@ FAINT = 1e-3  # a weight that hardly moves a guess
 class Guess(NamedTuple):
     x: Array  # of the core
     weights: Array  # of the costs and then of each link, in the prices of the groups' columns
+
+
+class Basis(NamedTuple):
+    """The positions in a whole sample."""
+
+    core: Array
+    links: Array
+    own: Array  # by group and variable
 
 
 class Outline(NamedTuple):
@@ -92,17 +101,8 @@ class Groups:
         self.equations = np.zeros((count, height, width + height))
         self.equations[:, :, width:] = -np.eye(height)
         self.core_links = np.zeros((len(self.links), len(self.core)))
-        self.own_links = np.zeros((count, len(self.links), width + height))
-        rows = n + A.rows()
-        by_row, by_column = group_of[rows], group_of[A.columns]
-        i, j = place[rows], place[A.columns]
-        for array, group, is_there in (
-            (self.core_part.transpose(1, 2, 0), by_row, (by_row >= 0) & (by_column < 0)),
-            (self.equations, by_row, (by_row >= 0) & (by_column >= 0)),
-            (self.own_links, by_column, (by_row < 0) & (by_column >= 0)),
-            (self.core_links[None], 0 * by_row, (by_row < 0) & (by_column < 0)),
-        ):
-            array[group[is_there], i[is_there], j[is_there]] = A.values[is_there]
+        self.own_links = np.zeros((len(self.links), count, width + height))
+        arrange(self, group_of, place)
         sizes = np.abs(self.core_part)
         #: The move of each column of the core that moves a typical row by 1.
         self.units = 1 / np.maximum(sizes.mean(axis=(1, 2)), 1e-100)
@@ -127,6 +127,13 @@ class Groups:
     def are_independent(self, chosen: Array) -> bool:
         """Of those columns of the core. If not, a long move along them hardly moves the groups,
         so the rounding of the substituted sums could hide what it gains."""
+        return self._are_all_independent or self._are_independent(chosen)
+
+    @cached_property
+    def _are_all_independent(self) -> bool:
+        return self._are_independent(np.ones(len(self.core), bool))
+
+    def _are_independent(self, chosen: Array) -> bool:
         cosines, first = self._cosines
         own = np.unique(first[chosen & (self.largest > 0)])
         least = np.linalg.eigvalsh(cosines[np.ix_(own, own)]).min(initial=1)
@@ -146,27 +153,30 @@ class Sample:
 
     def __init__(self, lp: LP, groups: Groups, chosen: Array | slice) -> None:
         variables, width = groups.variables[chosen], groups.width
-        self.count, self.width = len(variables), width
+        self.count, self.size = variables.shape
+        self.width = width
         self.core_part = np.ascontiguousarray(groups.core_part[:, chosen])
         self.equations = groups.equations[chosen]
         self.speeds = groups.speeds[chosen]
         self._units = groups.units
         c = np.concatenate([-lp.c if lp.maximize else lp.c, np.zeros(lp.m + 1)])
         self.core_sums = np.vstack([c[groups.core], groups.core_links])
-        self.own_sums = np.hstack([c[variables][:, None], groups.own_links[chosen]])
+        self.own_sums = np.empty((len(self.core_sums), *variables.shape))
+        self.own_sums[0] = c[variables]
+        self.own_sums[1:] = groups.own_links[:, chosen]
         self.own_sums *= len(groups.variables) / self.count
 
         lower = np.concatenate([lp.lower, lp.row_lower, [-np.inf]])
         upper = np.concatenate([lp.upper, lp.row_upper, [np.inf]])
         lower[lower <= -INFINITE_BOUND], upper[upper >= INFINITE_BOUND] = -np.inf, np.inf
-        self.core_limits = lower[groups.core], upper[groups.core]
-        self.link_limits = lower[lp.n + groups.links], upper[lp.n + groups.links]
+        self.core_limits = np.array([lower[groups.core], upper[groups.core]])
+        self.link_limits = np.array([lower[lp.n + groups.links], upper[lp.n + groups.links]])
         self.lower, self.upper = lower[variables], upper[variables]
         is_padding = variables[:, :width] == lp.n + lp.m
         self.lower[:, :width][is_padding] = self.upper[:, :width][is_padding] = 0
 
     def prices(self, weights: Array) -> Array:
-        return np.asarray(np.einsum("gkv,k->gv", self.own_sums, weights))
+        return np.asarray(np.einsum("kgv,k->gv", self.own_sums, weights))
 
     @property
     def core_columns(self) -> Array:
@@ -200,22 +210,25 @@ class Sample:
         return np.asarray(either_way + self.pushed(FAINT * move * inward)[0])
 
     def best_positions(
-        self, pushed: Array, weights: Array, solve_each: Callable[[LP, Options, Answer], None]
+        self,
+        groups: Array,
+        pushed: Array,
+        weights: Array,
+        solve_each: Callable[[LP, Options, Answer], None],
     ) -> tuple[Array, Array]:
-        """Each group's optimal basis, and whether it has one, if the core adds so much to it."""
-        width, height = self.width, self.equations.shape[1]
-        lower, upper = self.lower.copy(), self.upper.copy()
-        lower[:, width:] -= pushed
-        upper[:, width:] -= pushed
+        """Those groups' optimal bases, and whether they have one, if the core adds so much."""
+        width, height = self.width, self.size - self.width
+        lower, upper = self.lower[groups], self.upper[groups]
+        lower[:, width:] -= pushed[groups]
+        upper[:, width:] -= pushed[groups]
         vectors = lower[:, width:], upper[:, width:], lower[:, :width], upper[:, :width]
+        matrices = np.ascontiguousarray(self.equations[groups, :, :width])
         tiny = LP(
-            np.ascontiguousarray(self.prices(weights)[:, :width]),
-            Blocks(
-                np.ascontiguousarray(self.equations[:, :, :width]), None, height, (height, width)
-            ),
+            np.ascontiguousarray(self.prices(weights)[groups, :width]),
+            Blocks(matrices, None, height, (height, width)),
             *map(np.ascontiguousarray, vectors),
-            lead=(self.count,),
+            lead=(len(groups),),
         )
-        found = Answer(height, width, self.count, {"x", "activities", "basic"})
+        found = Answer(height, width, len(groups), {"x", "activities", "basic"})
         solve_each(tiny, _USUAL, found)
         return positions_of(found, lower, upper), found.statuses == OPTIMAL

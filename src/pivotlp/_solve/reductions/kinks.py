@@ -1,8 +1,9 @@
-"""A working set of groups: only those that are near a change of basis are pivoted on.
+"""A working set of groups: only the lines that are near a change of basis are pivoted on.
 
-Every other group keeps one basis, so its variables are linear in the core, and are substituted
-into the costs and the links. A scan names the groups whose basis is then not optimal, and they join
-the set. The first guess comes from a sample of the groups, which is solved in the same way.
+Every group holds one basis, so its variables are linear in the core, and are substituted into the
+costs and the links. A few rows and columns of the groups' tableaux are the members of the set. A
+scan names the others that its answer misplaces, and they join it. The first guess comes from a
+sample of the groups, which is solved in the same way.
 """
 
 from __future__ import annotations
@@ -23,11 +24,12 @@ from ...records import INFEASIBLE, LIMIT, NUMERICAL, OPTIMAL, UNBOUNDED, Array, 
 from .. import rungs
 from ..storage import in_best_form
 from . import Recall, Reduction, Solve, judged, refused, spread
-from .groups import FAINT, Groups, Guess, Outline, Sample, outline_of
-from .held import Held, set_problem
+from .groups import FAINT, Basis, Groups, Guess, Outline, Sample, outline_of
+from .held import Held
+from .members import Members
 
 _GROWTH = 4  # from one sample to the next
-_WILD = 3  # an answer that misplaces this many groups for each member is no guide
+_WILD = 3  # an answer that misplaces this many lines for each that has joined is no guide
 
 
 def find_kinks(lp: LP, options: Options, other: rungs.Shape, is_warm: bool = False) -> Kinks | None:
@@ -48,13 +50,15 @@ class _Stop(Exception):
 
 
 class _Found(NamedTuple):
-    """The answer on a working set. Its columns are the core and then the members' own, and its
-    rows are the links and then the members' own."""
+    """The answer on a working set, and what follows from it for all the lines."""
 
     answer: Answer
-    members: Array
+    members: Members
     guess: Guess
-    held: Held
+    values: Array
+    reduced_costs: Array
+    ray: Array | None
+    misplaced: Array  # those lines, of which none is a member
 
 
 class Kinks(Reduction):
@@ -66,8 +70,8 @@ class Kinks(Reduction):
         self._outline = outline
         size = self._set_size(outline.groups)
         self.shape = (
-            len(outline.links) + size * outline.height,
-            len(outline.core) + size * outline.width,
+            len(outline.links) + size,
+            len(outline.core) + size * ceil(outline.width / outline.height),
         )
         #: The cells that one scan reads.
         self.scanned = outline.groups * outline.height * (len(outline.core) + 1)
@@ -75,10 +79,11 @@ class Kinks(Reduction):
     def again(self, lp: LP, options: Options) -> Kinks | None:
         return Kinks(lp, options, self._outline) if lp.A is self._lp.A else None
 
-    def _set_size(self, count: int) -> int:
-        """A sample's error falls with its square root, so about this many groups change sides."""
+    def _set_size(self, groups: int) -> int:
+        """A sample's error falls with its square root, so about this many lines change sides."""
         joints = len(self._outline.core) + len(self._outline.links)
-        return min(count, ceil(rungs.ladder.kinks.size * (4 * joints + sqrt(count * joints))))
+        lines = groups * self._outline.height
+        return min(lines, ceil(rungs.ladder.kinks.size * (4 * joints + sqrt(lines * joints))))
 
     def solve(self, solve: Solve, recall: Recall) -> Answer:
         lp, self._solve, self._nit = self._lp, solve, 0
@@ -88,41 +93,43 @@ class Kinks(Reduction):
         if is_crossed or not (are_finite(lp.c) and (not is_new or are_finite(lp.A.values))):
             return proposer.judge(NUMERICAL, 0)  # the check knows what to say of these
         if recall.groups is None or is_new:
-            recall.groups, recall.guess = Groups(lp.A, self._outline), None
+            recall.groups, recall.optimum = Groups(lp.A, self._outline), None
         self._groups = recall.groups
         try:
             with np.errstate(all="ignore"):  # bad numbers only spoil the proposal
-                found = self._on_all(recall.guess)
+                found = self._on_all(recall.optimum)
                 self._propose(proposer, found)
         except _Stop as stop:
             return proposer.judge(stop.args[0], self._nit)
-        except (build.NotFinite, np.linalg.LinAlgError):  # an overflow, or a singular basis
+        except build.NotFinite:  # an overflow
             return proposer.judge(NUMERICAL, self._nit)
         if found.answer.status == OPTIMAL:
-            recall.guess = found.guess
+            recall.optimum = found.guess, found.members.basis
         if not self._groups.are_independent(self._could_move(found)):
             return refused(proposer, found.answer.status, self._nit)
         return judged(proposer, found.answer.status, self._nit)
 
     def _could_move(self, found: _Found) -> Array:
         """The columns of the core that no clear reduced cost holds at a bound."""
-        answer, _, guess, held = found
+        answer, core = found.answer, len(found.guess.x)
         if answer.status != OPTIMAL:
-            return np.ones(len(guess.x), bool)
-        terms = np.abs(held.duals(guess.weights)).sum() + np.abs(answer.duals).sum()
-        reduced = answer.reduced_costs[: len(guess.x)]
+            return np.ones(core, bool)
+        duals = found.reduced_costs[:, self._groups.width :]
+        terms = np.abs(duals).sum() + np.abs(found.guess.weights[1:]).sum()
+        reduced = answer.reduced_costs[:core]
         return np.asarray(np.abs(reduced) <= CLEAR_GAP * terms * self._groups.largest)
 
-    def _on_all(self, guess: Guess | None) -> _Found:
+    def _on_all(self, optimum: tuple[Guess, Basis] | None) -> _Found:
         count = len(self._groups.variables)
         whole = Sample(self._lp, self._groups, slice(None))
-        if guess is not None:  # it is the optimum before an edit, so fewer groups change sides
-            return self._settle(whole, guess, self._set_size(count // _GROWTH), True)
+        if optimum is not None:  # it is from before an edit, so fewer lines change sides
+            return self._settle(whole, optimum[0], self._set_size(count // _GROWTH), True, optimum[1])
         sizes = [count]
-        while sizes[0] > max(_GROWTH, 2 * self._set_size(sizes[0])):
+        height = self._outline.height
+        while sizes[0] > _GROWTH and sizes[0] * height > 2 * self._set_size(sizes[0]):
             sizes.insert(0, sizes[0] // _GROWTH)
         guess = Guess(np.zeros(len(self._groups.core)), np.eye(len(whole.core_sums))[0])
-        size = sizes[0]
+        size = sizes[0] * whole.size
         for sampled in sizes[:-1]:
             chosen = spread(sampled, count)
             if not guess.weights[0]:
@@ -143,51 +150,42 @@ class Kinks(Reduction):
         """Where a sample comes nearest to meeting its links, by the weights of a conflict."""
         sample = Sample(self._lp, self._groups, chosen)
         lower, upper = sample.link_limits
-        is_shared = sample.own_sums[:, 1:].any(axis=(0, 2))
+        is_shared = sample.own_sums[1:].any(axis=(1, 2))
         weights = guess.weights * np.r_[0, is_shared]
         # A link with no weight would leave its part of the core anywhere.
         sides = is_shared * (1.0 * np.isinf(lower) - np.isinf(upper))
         weights[1:] += (weights[1:] == 0) * sides * FAINT * np.abs(weights).max()
         lower[is_shared], upper[is_shared] = -np.inf, np.inf
         sample.core_sums[0] = np.einsum("k,kj->j", weights, sample.core_sums)
-        sample.own_sums[:, 0] = sample.prices(weights)
+        sample.own_sums[0] = sample.prices(weights)
         nearest = self._settle(sample, Guess(guess.x, np.eye(len(weights))[0]), size, False)
         return Guess(nearest.guess.x, weights)
 
-    def _settle(self, sample: Sample, guess: Guess, size: int, is_last: bool) -> _Found:
+    def _settle(
+        self, sample: Sample, guess: Guess, size: int, is_last: bool, last: Basis | None = None
+    ) -> _Found:
         """Enlarge the working set until its answer holds for the whole sample."""
-        held, core = Held(sample, guess, self._solve, size), len(guess.x)
-        is_outside = np.ones(sample.count, bool)
-        joining = held.order[: size + held.without_basis]
-        positions = held.positions.copy()
-        others = _resting_places(guess, sample)
-        may_thin = sample.count > _GROWTH * size
+        held = Held(sample, guess, None if last is None else last.own, self._solve, size)
+        members = Members(held, last)
+        joining, joined = held.order[: size + held.misplaced], 0
+        may_thin = len(held.order) > _GROWTH * size
         while True:
-            is_outside[joining] = False
-            members = np.flatnonzero(~is_outside)
-            lp = set_problem(held, members, np.ones(len(members)))
+            members.join(joining)
+            joined += len(joining)
+            lp = members.problem()
             if not self._options.fits(*lp.shape):
                 self._options.admit(*self._lp.shape)  # the error names the size that the user knows
-            answer = self._solve_set(lp, _together(others, positions[members], sample), is_last)
+            answer = self._solve_set(lp, members.start(), is_last)
             if answer.status == NUMERICAL:
                 raise _Stop(NUMERICAL)
-            if answer.positions is not None:
-                others, positions[members] = _apart(answer.positions, sample, len(members))
-            guess = _guess_from(answer, guess)
-            if answer.status == INFEASIBLE:
-                is_misplaced = held.would_gain(guess.weights)
-            elif answer.status == UNBOUNDED:
-                is_misplaced = held.breaks_bounds(answer.reduced_costs[:core], is_ray=True)
-                is_misplaced |= held.breaks_bounds(guess.x)
-            else:
-                is_misplaced = held.breaks_bounds(guess.x) | held.would_gain(guess.weights)
-            ranks = np.flatnonzero((is_misplaced & is_outside)[held.order])
-            misplaced = held.order[ranks]
-            is_near_enough = not is_last and answer.status == OPTIMAL and len(misplaced) <= core
-            if is_near_enough or not len(misplaced):
-                return _Found(answer, members, guess, held)
+            found = _scanned(members, answer, guess)
+            guess, misplaced = found.guess, found.misplaced
+            is_near = not is_last and answer.status == OPTIMAL and len(misplaced) <= len(guess.x)
+            if is_near or not len(misplaced):
+                return found
 
-            if may_thin and len(misplaced) > _WILD * len(members):
+            ranks = held.ranks_of(misplaced)
+            if may_thin and len(misplaced) > _WILD * joined:
                 may_thin = False
                 rough = self._on_thinned_set(held, size, float(np.median(ranks)))
                 if rough.answer.status in (OPTIMAL, INFEASIBLE):
@@ -195,24 +193,23 @@ class Kinks(Reduction):
                         return rough
                     return self._on_whole(sample, rough.guess, 1 + size * 3 // 2)
             # Those that were nearest are the likeliest to change.
-            joining = misplaced[: 1 + len(members) // 2]
+            joining = misplaced[np.argsort(ranks, kind="stable")[: 1 + joined // 2]]
 
     def _on_thinned_set(self, held: Held, size: int, reach: float) -> _Found:
-        """A better guess, when the optimum lies beyond the kinks of the nearest `size` groups.
+        """A better guess, when the optimum lies beyond the kinks of the nearest `size` lines.
 
-        Every group is represented: the nearest by themselves, and the others by ever fewer members.
+        Every line is represented: the nearest by themselves, and the others by ever fewer members.
         So the answer cannot run off, as that of the nearest alone did. `reach` is the typical rank
-        of the groups which that misplaced, and the optimum is taken to fall well short of it.
+        of the lines which that misplaced, and the optimum is taken to fall well short of it.
         """
-        unheld, ranked = np.split(held.order, [held.without_basis])
-        middle = sqrt(_WILD * size * reach)
+        misplaced, ranked = np.split(held.order, [held.misplaced])
+        middle = sqrt(_WILD * size * max(1, reach))
         edges = _widening(len(ranked), 2 * size, middle)
-        members = np.r_[unheld, ranked[(edges[:-1] + edges[1:]) // 2]]
-        stands_for = np.r_[np.ones(len(unheld)), np.diff(edges)]
-        others = _resting_places(held.guess, held.sample)
-        start = _together(others, held.positions[members], held.sample)
-        answer = self._solve_set(set_problem(held, members, stands_for), start, is_last=False)
-        return _Found(answer, members, _guess_from(answer, held.guess), held)
+        members = Members(held)
+        members.join(ranked[(edges[:-1] + edges[1:]) // 2], np.diff(edges))
+        members.join(misplaced)
+        answer = self._solve_set(members.problem(), members.start(), is_last=False)
+        return _scanned(members, answer, held.guess)
 
     def _solve_set(self, lp: LP, start: Array, is_last: bool) -> Answer:
         """The last answer is refined, since the whole problem's check can refine nothing."""
@@ -233,38 +230,47 @@ class Kinks(Reduction):
         return answer
 
     def _propose(self, proposer: build.Proposer, found: _Found) -> None:
-        (answer, members, guess, held), groups, (m, n) = found, self._groups, self._lp.shape
-        core, width, links = len(groups.core), groups.width, len(groups.links)
+        answer, groups, (m, n) = found.answer, self._groups, self._lp.shape
+        core, links = len(groups.core), len(groups.links)
+        sample, basis = found.members.held.sample, found.members.basis
 
-        def gathered(of_core: Array, of_links: Array, of_groups: Array) -> Array:
+        def gathered(of_core: Array | float, of_links: Array | float, of_groups: Array) -> Array:
             """For each column and then for each row."""
             whole = np.empty(n + m + 1, of_groups.dtype)
             whole[groups.variables] = of_groups
             whole[groups.core], whole[n + groups.links] = of_core, of_links
             return whole[:-1]
 
-        def columns_of(own: Array, is_ray: bool) -> Array:
-            values = np.zeros(held.resting.shape) if is_ray else held.resting.copy()
-            basic = held.basic_values(own[:core], is_ray)
-            values[held.is_basic] = (
-                basic if is_ray else basic.clip(held.lower, held.upper)
-            ).ravel()
-            values[members, :width] = own[core:].reshape(-1, width)
-            return gathered(own[:core], np.zeros(links), values)[:n]
-
-        duals = np.zeros(held.resting.shape)
-        duals[:, width:] = held.duals(guess.weights)
-        duals[members, width:] = answer.duals[links:].reshape(len(members), self._outline.height)
-        positions, others = held.positions, np.ones(core + links, np.int8)
-        if answer.positions is not None:
-            others, positions[members] = _apart(answer.positions, held.sample, len(members))
+        # What was substituted has rounding where the positions call for exact numbers.
+        values = found.values.clip(sample.lower, sample.upper)
+        np.copyto(values, sample.lower, where=basis.own == Position.LOWER.value)
+        np.copyto(values, sample.upper, where=basis.own == Position.UPPER.value)
+        duals = found.reduced_costs
+        if answer.status == OPTIMAL:
+            duals = np.where(basis.own == Position.BASIC.value, 0, duals)
         proposer.propose(
-            columns_of(answer.x, False),
-            gathered(np.zeros(core), answer.duals[:links], duals)[n:],
-            gathered(others[:core], others[core:], positions),
+            gathered(answer.x[:core], 0, values)[:n],
+            gathered(0, answer.duals[:links], duals)[n:],
+            gathered(*basis),
         )
-        if answer.status == UNBOUNDED:
-            proposer.propose_ray(columns_of(answer.reduced_costs, True))
+        if found.ray is not None:
+            proposer.propose_ray(gathered(answer.reduced_costs[:core], 0, found.ray)[:n])
+
+
+def _scanned(members: Members, answer: Answer, before: Guess) -> _Found:
+    if answer.positions is not None:
+        members.take(answer.positions)
+    guess, ray = _guess_from(answer, before), None
+    values, broken = members.values(answer.x)
+    reduced_costs, gaining = members.reduced_costs(answer, guess.weights)
+    if answer.status == INFEASIBLE:
+        misplaced = gaining
+    elif answer.status == UNBOUNDED:
+        ray, blocking = members.values(answer.reduced_costs, is_ray=True)
+        misplaced = np.union1d(broken, blocking)
+    else:
+        misplaced = np.concatenate([broken, gaining])
+    return _Found(answer, members, guess, values, reduced_costs, ray, members.outside(misplaced))
 
 
 def _guess_from(answer: Answer, before: Guess) -> Guess:
@@ -272,40 +278,11 @@ def _guess_from(answer: Answer, before: Guess) -> Guess:
     x = answer.x[: len(before.x)].copy()
     prices = -answer.duals[: len(before.weights) - 1]
     if answer.status == INFEASIBLE:
-        return Guess(before.x, np.r_[0, prices])
-    return Guess(x, before.weights if answer.status == UNBOUNDED else np.r_[1, prices])
+        return Guess(before.x, np.append(0.0, prices))
+    return Guess(x, before.weights if answer.status == UNBOUNDED else np.append(1.0, prices))
 
 
 def _widening(count: int, stretches: int, middle: float) -> Array:
     """The edges of ever longer stretches from 0 to `count`. About half lie before `middle`."""
     shares = np.linspace(0, count / (count + middle), stretches + 1)
     return np.unique(np.rint(middle * shares / (1 - shares)).astype(np.intp))
-
-
-def _resting_places(guess: Guess, sample: Sample) -> Array:
-    """A first position for each column of the core, and then for each link."""
-    lower, upper = sample.core_limits
-    core = np.select(
-        [guess.x >= upper, np.isfinite(lower), np.isfinite(upper)],
-        [Position.UPPER, Position.LOWER, Position.UPPER],
-        Position.ZERO,
-    )
-    return np.append(core, np.full(len(guess.weights) - 1, Position.BASIC)).astype(np.int8)
-
-
-def _together(others: Array, own: Array, sample: Sample) -> Array:
-    """The reverse of _apart."""
-    of_core, of_links = np.split(others, [sample.core_sums.shape[1]])
-    columns, rows = np.hsplit(own, [sample.width])
-    return np.concatenate([of_core, columns.ravel(), of_links, rows.ravel()])
-
-
-def _apart(positions: Array, sample: Sample, members: int) -> tuple[Array, Array]:
-    """A working set's positions: those of the core and the links, and those of each member."""
-    sums, core = sample.core_sums.shape
-    height = sample.equations.shape[1]
-    of_core, columns, of_links, rows = np.split(
-        positions, np.cumsum([core, members * sample.width, sums - 1])
-    )
-    own = np.hstack([columns.reshape(members, sample.width), rows.reshape(members, height)])
-    return np.concatenate([of_core, of_links]), own

@@ -1,0 +1,104 @@
+"""The members of a working set of groups: some rows and columns of the held tableaux.
+
+Their problem has the core and then those columns, and the links and then those rows. Every other
+column rests, and every other row is taken to be slack.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..._model.answer import Answer
+from ..._model.lp import LP
+from ..._model.matrix import Dense, Sparse
+from ..._model.tolerances import SUM_ROUNDING
+from ...kernel.dispatch import build
+from ...records import Array, Position
+from .groups import Basis
+from .held import Held, Scan
+
+
+class Members:
+    def __init__(self, held: Held, basis: Basis | None = None) -> None:
+        """Each line starts from its position in that basis when it joins."""
+        self.held = held
+        self._start = basis or held.first_basis()
+        self._core = held.sample.core_sums.shape[1]
+        self._links = len(held.sample.core_sums) - 1
+        self._core_sums = _substituted(held)
+        #: For each line, how many alike ones its moves count for; 0 if it is no member.
+        self._shares = np.zeros(held.tableaux.resting.shape)
+
+    def join(self, lines: Array, stands_for: Array | float = 1) -> None:
+        """With their partners."""
+        self._shares.ravel()[self.held.with_partners(lines).T] = stands_for
+        members = np.flatnonzero(self._shares.ravel() > 0)
+        is_row = self.held.tableaux.positions.take(members) == Position.BASIC.value
+        self._rows, self._columns = members[is_row], members[~is_row]
+
+    def outside(self, lines: Array) -> Array:
+        return lines[self._shares.take(lines) == 0]
+
+    def problem(self) -> LP:
+        sample, tableaux, columns = self.held.sample, self.held.tableaux, self._columns
+        rates, shares = tableaux.rates.reshape(1 + self._links, -1), self._shares.ravel()
+        sums = np.hstack([self._core_sums, rates.take(columns, axis=1) * shares[columns]])
+        # Sums along the last axis are pairwise, so they lose few digits.
+        resting = rates[1:] * (tableaux.resting.ravel() * (1 - shares))
+        link_limits = _without_rounding(
+            sample.link_limits - resting.sum(axis=1), np.abs(resting).sum(axis=1)
+        )
+        rows, row_limits = tableaux.rows_of(self._rows, columns, sample.core_part)
+        A = Dense.of(sums[1:]).sparse().above(Sparse.of((len(self._rows), sums.shape[1]), *rows))
+        bounds = np.hstack(
+            [sample.core_limits, [sample.lower.take(columns), sample.upper.take(columns)]]
+        )
+        return LP(sums[0].copy(), A, *np.hstack([link_limits, row_limits]), *bounds)
+
+    def start(self) -> Array:
+        """A basis for their problem."""
+        core, links, own = self._start
+        return np.concatenate([core, own.take(self._columns), links, own.take(self._rows)])
+
+    def take(self, positions: Array) -> None:
+        """The last basis of their problem is the next start."""
+        n = self._core + len(self._columns)
+        own = self.held.tableaux.positions.copy()
+        own.put(self._columns, positions[self._core : n])
+        own.put(self._rows, positions[n + self._links :])
+        self._start = Basis(positions[: self._core], positions[n : n + self._links], own)
+
+    @property
+    def basis(self) -> Basis:
+        """Of the whole sample, once one has been taken."""
+        return self._start
+
+    def values(self, x: Array, is_ray: bool = False) -> Scan:
+        """Of all the lines, for a point or a ray of their problem."""
+        resting = self.held.tableaux.resting
+        nonbasic = np.zeros(resting.shape) if is_ray else resting.copy()
+        nonbasic.put(self._columns, x[self._core :])
+        return self.held.values(self.held.sample.pushed(x[: self._core]), nonbasic, is_ray)
+
+    def reduced_costs(self, answer: Answer, weights: Array) -> Scan:
+        """Of all the lines, for the duals or the certificate of their problem."""
+        basic = np.zeros(self._shares.shape)
+        basic.put(self._rows, answer.duals[self._links :])
+        return self.held.reduced_costs(weights, basic)
+
+
+def _substituted(held: Held) -> Array:
+    """Each sum's coefficients in the core, once the basic variables are taken out of it."""
+    sample = held.sample
+    coefficients, terms = sample.core_sums.copy(), np.abs(sample.core_sums)
+    for k, rates in enumerate(held.tableaux.rates):
+        if (multipliers := rates[:, sample.width :].ravel()).any():
+            sums, sizes = build.exact_product(sample.core_columns, multipliers)
+            coefficients[k] -= sums
+            terms[k] += sizes
+    return _without_rounding(coefficients, terms)
+
+
+def _without_rounding(sums: Array, terms: Array) -> Array:
+    """The smaller problem cannot see the terms, so it would take their rounding for data."""
+    return np.where(np.abs(sums) <= SUM_ROUNDING * terms, 0, sums)
