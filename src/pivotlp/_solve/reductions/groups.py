@@ -25,7 +25,7 @@ from ..._model.matrix import Sparse
 from ..._model.options import Options
 from ..._model.tolerances import INFINITE_BOUND, SAFE_CONDITION
 from ...kernel.dispatch import build
-from ...records import OPTIMAL, Array
+from ...records import OPTIMAL, Array, Position
 from .. import rungs
 from ._tableaux import arrange
 
@@ -124,16 +124,13 @@ class Groups:
                 first[j] = first[k]
         return cosines, first
 
+    @cached_property
+    def has_independent_core(self) -> bool:
+        return self.are_independent(np.ones(len(self.core), bool))
+
     def are_independent(self, chosen: Array) -> bool:
         """Of those columns of the core. If not, a long move along them hardly moves the groups,
         so the rounding of the substituted sums could hide what it gains."""
-        return self._are_all_independent or self._are_independent(chosen)
-
-    @cached_property
-    def _are_all_independent(self) -> bool:
-        return self._are_independent(np.ones(len(self.core), bool))
-
-    def _are_independent(self, chosen: Array) -> bool:
         cosines, first = self._cosines
         own = np.unique(first[chosen & (self.largest > 0)])
         least = np.linalg.eigvalsh(cosines[np.ix_(own, own)]).min(initial=1)
@@ -174,6 +171,12 @@ class Sample:
         self.lower, self.upper = lower[variables], upper[variables]
         is_padding = variables[:, :width] == lp.n + lp.m
         self.lower[:, :width][is_padding] = self.upper[:, :width][is_padding] = 0
+
+    def logical_positions(self, count: int) -> Array:
+        """For so many groups, the basis in which a tableau has the caller's own numbers."""
+        positions = np.full((count, self.size), Position.BASIC, np.int8)
+        positions[:, : self.width] = Position.LOWER
+        return positions
 
     def prices(self, weights: Array) -> Array:
         return np.asarray(np.einsum("kgv,k->gv", self.own_sums, weights))

@@ -32,8 +32,7 @@ class Held:
         self.guess = guess
         self.tableaux = Tableaux(sample.equations, sample.own_sums, sample.lower, sample.upper)
         if positions is None:
-            positions = np.full((sample.count, sample.size), Position.BASIC, np.int8)
-            positions[:, : sample.width] = Position.LOWER
+            positions = sample.logical_positions(sample.count)
         self.tableaux.hold(np.arange(sample.count), positions)
         pushed = sample.pushed(guess.x)
         misplaced = self._mend(pushed, solve)
@@ -94,7 +93,7 @@ class Held:
         core = np.where(np.isinf(lower), Position.ZERO.value, Position.LOWER.value).astype(np.int8)
         core[(guess.x >= upper) | (np.isinf(lower) & np.isfinite(upper))] = Position.UPPER
         links = np.full(len(guess.weights) - 1, Position.BASIC, np.int8)
-        return Basis(core, links, self.tableaux.positions)
+        return Basis(core, links, self.tableaux.positions.copy())
 
     def _by_nearest_tie(self, weights: Array) -> Array:
         """The columns, by how far the links' prices must move for a reduced cost to vanish."""

@@ -60,6 +60,15 @@ class _Found(NamedTuple):
     ray: Array | None
     misplaced: Array  # those lines, of which none is a member
 
+    @property
+    def is_wild(self) -> bool:
+        return len(self.misplaced) > max(len(self.guess.x), _WILD * self.members.joined)
+
+    def nearest_misplaced(self) -> Array:
+        """Those that were nearest to a kink are the likeliest to change."""
+        order = np.argsort(self.members.held.ranks_of(self.misplaced), kind="stable")
+        return self.misplaced[order[: 1 + self.members.joined // 2]]
+
 
 class Kinks(Reduction):
     name = "a working set of groups of rows and columns"
@@ -98,26 +107,36 @@ class Kinks(Reduction):
         try:
             with np.errstate(all="ignore"):  # bad numbers only spoil the proposal
                 found = self._on_all(recall.optimum)
-                self._propose(proposer, found)
+                answer = self._judged(proposer, found)
+                is_refused = answer.status == NUMERICAL and self._is_well_posed(found)
+                if is_refused and not found.members.are_as_given:
+                    found.members.take_as_given()
+                    found = self._enlarge(found.members, found.guess, True)
+                    answer = self._judged(proposer, found)
         except _Stop as stop:
             return proposer.judge(stop.args[0], self._nit)
         except build.NotFinite:  # an overflow
             return proposer.judge(NUMERICAL, self._nit)
         if found.answer.status == OPTIMAL:
             recall.optimum = found.guess, found.members.basis
-        if not self._groups.are_independent(self._could_move(found)):
+        return answer
+
+    def _judged(self, proposer: build.Proposer, found: _Found) -> Answer:
+        self._propose(proposer, found)
+        if not self._is_well_posed(found):
             return refused(proposer, found.answer.status, self._nit)
         return judged(proposer, found.answer.status, self._nit)
 
-    def _could_move(self, found: _Found) -> Array:
-        """The columns of the core that no clear reduced cost holds at a bound."""
-        answer, core = found.answer, len(found.guess.x)
-        if answer.status != OPTIMAL:
-            return np.ones(core, bool)
-        duals = found.reduced_costs[:, self._groups.width :]
+    def _is_well_posed(self, found: _Found) -> bool:
+        """Whether the columns of the core are independent, but for those that a clear reduced cost
+        holds at a bound."""
+        answer, groups, core = found.answer, self._groups, len(found.guess.x)
+        if groups.has_independent_core or answer.status != OPTIMAL:
+            return groups.has_independent_core
+        duals = found.reduced_costs[:, groups.width :]
         terms = np.abs(duals).sum() + np.abs(found.guess.weights[1:]).sum()
-        reduced = answer.reduced_costs[:core]
-        return np.asarray(np.abs(reduced) <= CLEAR_GAP * terms * self._groups.largest)
+        reduced = np.abs(answer.reduced_costs[:core])
+        return groups.are_independent(reduced <= CLEAR_GAP * terms * groups.largest)
 
     def _on_all(self, optimum: tuple[Guess, Basis] | None) -> _Found:
         count = len(self._groups.variables)
@@ -164,36 +183,40 @@ class Kinks(Reduction):
     def _settle(
         self, sample: Sample, guess: Guess, size: int, is_last: bool, last: Basis | None = None
     ) -> _Found:
-        """Enlarge the working set until its answer holds for the whole sample."""
+        """An answer that holds for the whole sample, from the `size` lines nearest to a guess."""
         held = Held(sample, guess, None if last is None else last.own, self._solve, size)
         members = Members(held, last)
-        joining, joined = held.order[: size + held.misplaced], 0
+        members.join(held.order[: size + held.misplaced])
         may_thin = len(held.order) > _GROWTH * size
+        found = self._enlarge(members, guess, is_last, stops_if_wild=may_thin)
+        if not (may_thin and found.is_wild):
+            return found
+        rough = self._on_thinned_set(held, size, float(np.median(held.ranks_of(found.misplaced))))
+        if rough.answer.status not in (OPTIMAL, INFEASIBLE):
+            members.join(found.nearest_misplaced())
+            return self._enlarge(members, found.guess, is_last)
+        return self._on_whole(sample, rough.guess, 1 + size * 3 // 2) if is_last else rough
+
+    def _enlarge(
+        self, members: Members, guess: Guess, is_last: bool, stops_if_wild: bool = False
+    ) -> _Found:
+        """Let misplaced lines join until there are none. A sample's answer need only be near."""
         while True:
-            members.join(joining)
-            joined += len(joining)
             lp = members.problem()
             if not self._options.fits(*lp.shape):
                 self._options.admit(*self._lp.shape)  # the error names the size that the user knows
             answer = self._solve_set(lp, members.start(), is_last)
-            if answer.status == NUMERICAL:
+            if answer.status == NUMERICAL and members.are_as_given:
                 raise _Stop(NUMERICAL)
+            if answer.status == NUMERICAL:
+                members.take_as_given()
+                continue
             found = _scanned(members, answer, guess)
-            guess, misplaced = found.guess, found.misplaced
-            is_near = not is_last and answer.status == OPTIMAL and len(misplaced) <= len(guess.x)
-            if is_near or not len(misplaced):
+            guess = found.guess
+            allowed = len(guess.x) if answer.status == OPTIMAL and not is_last else 0
+            if len(found.misplaced) <= allowed or (stops_if_wild and found.is_wild):
                 return found
-
-            ranks = held.ranks_of(misplaced)
-            if may_thin and len(misplaced) > _WILD * joined:
-                may_thin = False
-                rough = self._on_thinned_set(held, size, float(np.median(ranks)))
-                if rough.answer.status in (OPTIMAL, INFEASIBLE):
-                    if not is_last:
-                        return rough
-                    return self._on_whole(sample, rough.guess, 1 + size * 3 // 2)
-            # Those that were nearest are the likeliest to change.
-            joining = misplaced[np.argsort(ranks, kind="stable")[: 1 + joined // 2]]
+            members.join(found.nearest_misplaced())
 
     def _on_thinned_set(self, held: Held, size: int, reach: float) -> _Found:
         """A better guess, when the optimum lies beyond the kinks of the nearest `size` lines.

@@ -19,6 +19,11 @@ from .held import Held, Scan
 
 
 class Members:
+    #: How many lines have been asked to join.
+    joined = 0
+    #: Whether each group joins whole, with the caller's own numbers.
+    are_as_given = False
+
     def __init__(self, held: Held, basis: Basis | None = None) -> None:
         """Each line starts from its position in that basis when it joins."""
         self.held = held
@@ -31,7 +36,25 @@ class Members:
 
     def join(self, lines: Array, stands_for: Array | float = 1) -> None:
         """With their partners."""
-        self._shares.ravel()[self.held.with_partners(lines).T] = stands_for
+        self.joined += len(lines)
+        if self.are_as_given:
+            self._release(np.unique(lines // self.held.sample.size))
+        else:
+            self._shares.ravel()[self.held.with_partners(lines).T] = stands_for
+        self._list()
+
+    def take_as_given(self) -> None:
+        """Their problem grows, but is rid of what the substitution has rounded or cancelled."""
+        self.are_as_given = True
+        self._release(np.flatnonzero(self._shares.any(axis=1)))
+        self._list()
+
+    def _release(self, groups: Array) -> None:
+        self.held.tableaux.hold(groups, self.held.sample.logical_positions(len(groups)))
+        self._shares[groups] = 1
+        self._core_sums = _substituted(self.held)
+
+    def _list(self) -> None:
         members = np.flatnonzero(self._shares.ravel() > 0)
         is_row = self.held.tableaux.positions.take(members) == Position.BASIC.value
         self._rows, self._columns = members[is_row], members[~is_row]
