@@ -93,10 +93,6 @@ cdef struct PricingScratch:
     double* candidates
 
 
-cdef struct LiftingScratch:
-    double* costs
-
-
 cdef struct RatioTestScratch:
     double* gap
     double* rate
@@ -187,7 +183,6 @@ cdef struct Scratch:
     VertexScratch vertex
     PricingScratch pricing
     RatioTestScratch ratio_test
-    LiftingScratch lifting
     DualPhaseScratch dual_phase
     PhasesScratch phases
     RepairScratch repair

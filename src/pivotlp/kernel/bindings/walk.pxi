@@ -83,7 +83,7 @@ cdef class Walk:
             if step > 0:
                 return step
             fetch_row(lp, row)
-            column = first_block(lp, True, lp.nonbasic.cost, direction, lp.dual_tolerance).position
+            column = first_block(lp, True, 0, direction, lp.dual_tolerance).position
             if column < 0:
                 break
             fetch_column(lp, column)

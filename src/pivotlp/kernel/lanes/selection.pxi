@@ -13,6 +13,7 @@ cdef inline mask lanes_price(Group* group, LaneSide* side, Places* chosen) noexc
             score = leaving_merit(
                 value, lower, upper, side.weight[k], settings.primal_pivoting, True, &candidate
             )
+            score = with_fixed_first(score, lower, upper)
         else:
             score = entering_merit(
                 value, lower, upper, side.cost[k], side.weight[k], settings.dual_pivoting, True,
@@ -47,8 +48,8 @@ cdef inline mask within_budget(Group* group, mask active) noexcept nogil:
 
 
 cdef inline Candidate candidate_at(
-    const LaneSide* side, Index k, const Slicer* slicer, vec direction, double tolerance, vec tags,
-    const bint dual, const vec* lift,
+    const LaneSide* side, Index k, const Slicer* slicer, vec direction, vec slack, vec tags,
+    const bint dual,
 ) noexcept nogil:
     cdef vec speed, ahead, gap, rate
     side.slice[k] = entry_at(slicer, k)
@@ -58,56 +59,46 @@ cdef inline Candidate candidate_at(
         gap, rate = side.cost[k], vkeep(vne(ahead, side.value[k]), rate)
     else:
         gap = vsub(ahead, side.value[k])
-    if lift:
-        gap = vadd(gap, vtimes_sign(lift[0], speed))
-    return Candidate(vadd(vabs(gap), vset(tolerance)), rate, tags)
+    return Candidate(vabs(vadd(vtimes_sign(gap, speed), slack)), rate, tags)
 
 
 cdef inline mask lanes_ratio(
-    Group* group, LaneSide* side, vec* costs, const Places* fetched, vec direction, Places* chosen,
-    const vec* lift,
+    Group* group, LaneSide* side, const Places* fetched, vec direction, Places* chosen, vec lift
 ) noexcept nogil:
     """The candidate with the least (gap + tolerance) / rate: among ties, the largest pivot.
 
     The slice is fetched on the way. Neighbours meet first, so that only every other comparison
-    waits for the one before. `costs` is for the nonbasic side, and `lift`, unless null, widens
-    the bounds of the basic one.
+    waits for the one before. The lift widens every gap.
     """
     cdef LaneSide own = side[0]
     cdef bint dual = side == &group.nonbasic
     cdef double tolerance = group.settings.dual_pivoting if dual else group.settings.primal_pivoting
-    cdef vec tags = vfirst_tags()
+    cdef vec slack = vadd(lift, vset(tolerance)), tags = vfirst_tags()
     cdef Candidate best = Candidate(vset(1), vzero(), tags), first, second
     cdef Slicer slicer = slicer_at(group, side, fetched)
     cdef Index k
-    own.cost = costs
     if own.count % 2:
-        best = sooner(best, candidate_at(&own, 0, &slicer, direction, tolerance, tags, dual, lift))
+        best = sooner(best, candidate_at(&own, 0, &slicer, direction, slack, tags, dual))
         tags = vnext_tags(tags)
     for k in range(own.count % 2, own.count, 2):
-        first = candidate_at(&own, k, &slicer, direction, tolerance, tags, dual, lift)
+        first = candidate_at(&own, k, &slicer, direction, slack, tags, dual)
         tags = vnext_tags(tags)
-        second = candidate_at(&own, k + 1, &slicer, direction, tolerance, tags, dual, lift)
+        second = candidate_at(&own, k + 1, &slicer, direction, slack, tags, dual)
         best, tags = sooner(best, sooner(first, second)), vnext_tags(tags)
     set_places(chosen, best.tags)
     return vgt(best.rate, vset(PIVOT_TOLERANCE))
 
 
-cdef inline mask lanes_lift(Group* group, mask lanes) noexcept nogil:
-    """Return those of the lanes whose costs need a lift. If any do, write group.lifted for all."""
+cdef inline vec lanes_lift(Group* group) noexcept nogil:
+    """For each lane's costs; zero if they need none."""
     cdef LaneSide side = group.nonbasic
-    cdef vec* lifted = group.lifted
-    cdef vec worst = vzero(), lift, cost
+    cdef vec even = vzero(), odd = even, gain
     cdef Index k
     for k in range(side.count):
-        worst = vmax(usable_gain(side.value[k], side.lower[k], side.upper[k], side.cost[k]), worst)
-    lanes = mand(lanes, vgt(worst, vset(group.settings.dual_pivoting)))
-    if any_lane(lanes):
-        lift = vmul(worst, vset(LIFT))
-        for k in range(side.count):
-            cost = lifted_cost(side.value[k], side.lower[k], side.upper[k], side.cost[k], lift)
-            lifted[k] = vselect(lanes, cost, side.cost[k])
-    return lanes
+        gain = usable_gain(side.value[k], side.lower[k], side.upper[k], side.cost[k])
+        even, odd = odd, vmax(gain, even)
+    gain = vmax(even, odd)
+    return vkeep(vgt(gain, vset(group.settings.dual_pivoting)), vmul(gain, vset(LIFT)))
 
 
 cdef inline mask lanes_dearest_free(Group* group, Places* column) noexcept nogil:

@@ -85,7 +85,7 @@ cdef void lanes_enter_free(Group* group, mask active) noexcept nogil:
         if not any_lane(active):
             return
         direction = vselect_sign(pick(group.nonbasic.cost, &column), vset(1), vset(-1))
-        active = mand(active, lanes_ratio(group, basic, NULL, &column, direction, &row, &lift))
+        active = mand(active, lanes_ratio(group, basic, &column, direction, &row, lift))
         pivot, group.weighed = pick(basic.slice, &row), basic
         bound = vselect_sign(
             vtimes_sign(pivot, direction), pick(basic.lower, &row), pick(basic.upper, &row)
@@ -99,10 +99,9 @@ cdef void lanes_enter_free(Group* group, mask active) noexcept nogil:
 cdef void lanes_phase_one(Group* group) noexcept nogil:
     cdef LaneSide* basic = &group.basic
     cdef LaneSide* nonbasic = &group.nonbasic
-    cdef vec* costs
     cdef mask active = lanes_in_need(group, basic), lifted = active, below, blocked, conflicting
     cdef Places row, column
-    cdef vec direction, bound, lower
+    cdef vec lift = vzero(), direction, bound, lower
     if not any_lane(active):
         return
     if any_lane(group.inside):
@@ -117,9 +116,9 @@ cdef void lanes_phase_one(Group* group) noexcept nogil:
         direction = vselect(below, vset(1), vset(-1))
         bound = vselect(below, lower, pick(basic.upper, &row))
         if any_lane(lifted):
-            lifted = lanes_lift(group, mand(lifted, active))
-        costs = group.lifted if any_lane(lifted) else nonbasic.cost
-        blocked = mbut(active, lanes_ratio(group, nonbasic, costs, &row, direction, &column, NULL))
+            lift = vkeep(mand(lifted, active), lanes_lift(group))
+            lifted = vgt(lift, vzero())
+        blocked = mbut(active, lanes_ratio(group, nonbasic, &row, direction, &column, lift))
         if any_lane(blocked):
             conflicting = lanes_give_way(group, blocked, &row, direction, bound)
             lanes_retire(group, conflicting, &group.infeasible, row.tags, direction)
@@ -143,7 +142,7 @@ cdef void lanes_phase_two(Group* group) noexcept nogil:
         if not any_lane(active):
             return
         direction = vselect_sign(pick(nonbasic.cost, &column), vset(1), vset(-1))
-        blocked = lanes_ratio(group, basic, NULL, &column, direction, &row, NULL)
+        blocked = lanes_ratio(group, basic, &column, direction, &row, vzero())
         pivot = pick(basic.slice, &row)
         bound = vselect_sign(
             vtimes_sign(pivot, direction), pick(basic.lower, &row), pick(basic.upper, &row)

@@ -45,7 +45,6 @@ cdef struct Group:
     vec* entries  # by position, on their way to `primal` or `dual`
     vec* error   # of each reduced cost
     vec* point   # of an unbounded lane, while its ray is checked
-    vec* lifted  # the reduced costs as the ratio test of phase I takes them
     vec* scaled_lower  # by variable, on their way to the sides
     vec* scaled_upper
     vec* scaled_cost
@@ -107,7 +106,6 @@ cdef void carve_group(Group* group, const Settings* settings, Arena* arena) noex
     group.listed = carve_ints(arena, max(m, n))
     group.error = carve_lanes(arena, n)
     group.point = carve_lanes(arena, n)
-    group.lifted = carve_lanes(arena, n)
     group.scaled_lower = carve_lanes(arena, n + m)
     group.scaled_upper = carve_lanes(arena, n + m)
     group.scaled_cost = carve_lanes(arena, n + m)

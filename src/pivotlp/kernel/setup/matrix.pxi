@@ -10,6 +10,7 @@ cdef void copy_transposed(Lp* lp, const double* rows, Index first, Index count) 
         if spend(lp.watch, 4 * WIDTH * n):
             return
         for j in range(n):
+            prefetch(rows + (i * step + j) * WIDTH + READ_AHEAD)
             vstore(cells + j * stride + i * WIDTH, vgather(rows + i * WIDTH * step + j, step))
     for i in range(whole * WIDTH, count):
         for j in range(n):

@@ -112,6 +112,12 @@ cdef bint centre_shifts(
     return hmax(moved) < BALANCED
 
 
+cdef inline void count_exponent(vec* total, vec* members, vec exponent) noexcept nogil:
+    cdef mask counted = vgt(exponent, vset(IGNORED_EXPONENT))
+    total[0] = vadd(total[0], vkeep(counted, exponent))
+    members[0] = vadd(members[0], vkeep(counted, vset(1)))
+
+
 cdef void balance(Lp* lp) noexcept nogil:
     """Move the cross factors toward a geometric mean of 1 in every line and slice.
 
@@ -124,10 +130,10 @@ cdef void balance(Lp* lp) noexcept nogil:
     cdef vec* shift = V(lp.scratch.scaling.cross_shift)
     cdef vec* total = V(lp.scratch.scaling.total)
     cdef vec* members = V(lp.scratch.scaling.members)
+    cdef vec* exponents = V(lp.scratch.scaling.cross_size)  # of one line, without its own shift
     cdef Index vectors = lp.cross.vectors, _sweep, i, k
     cdef vec entry, exponent, line_total, line_members
     cdef const double* entries
-    cdef mask counted
     take_exponents(D(shift), cross_factor, vectors)
     take_exponents(line_shift, line_factor, lp.lines.vectors)
     for _sweep in range(BALANCING_SWEEPS):
@@ -140,17 +146,13 @@ cdef void balance(Lp* lp) noexcept nogil:
             line_total = line_members = vzero()
             for k in range(vectors):
                 entry = load_part(entries, lp.cross.count, k)
-                exponent = vadd(vadd(vexponent(entry), shift[k]), vset(line_shift[i]))
-                counted = mand(vne(entry, vzero()), vgt(exponent, vset(IGNORED_EXPONENT)))
-                line_total = vadd(line_total, vkeep(counted, exponent))
-                line_members = vadd(line_members, vkeep(counted, vset(1)))
+                exponent = vadd(vexponent(entry), shift[k])
+                exponents[k] = vselect(vne(entry, vzero()), exponent, vset(-INFINITY))
+                count_exponent(&line_total, &line_members, vadd(exponents[k], vset(line_shift[i])))
             line_shift[i] -= hsum(line_total) / max(1.0, hsum(line_members))
+            exponent = vset(line_shift[i])
             for k in range(vectors):
-                entry = load_part(entries, lp.cross.count, k)
-                exponent = vadd(vadd(vexponent(entry), shift[k]), vset(line_shift[i]))
-                counted = mand(vne(entry, vzero()), vgt(exponent, vset(IGNORED_EXPONENT)))
-                total[k] = vadd(total[k], vkeep(counted, exponent))
-                members[k] = vadd(members[k], vkeep(counted, vset(1)))
+                count_exponent(total + k, members + k, vadd(exponents[k], exponent))
         if centre_shifts(D(shift), D(total), D(members), vectors):
             break
     set_factors(cross_factor, D(shift), lp.cross.count)

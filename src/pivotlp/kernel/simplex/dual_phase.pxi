@@ -56,8 +56,7 @@ cdef void dual_phase_one(Lp* lp, bint is_lifting) noexcept nogil:
     cdef Side* basic = &lp.basic
     cdef Side* nonbasic = &lp.nonbasic
     cdef double* move = lp.scratch.dual_phase.move
-    cdef double direction, bound, worst = 0
-    cdef double* costs
+    cdef double direction, bound, lift, worst = 0
     cdef Choice entering
     cdef Index lifts = lifts_allowed(lp), row, column
     while lp.stage == PHASE_ONE:
@@ -75,8 +74,8 @@ cdef void dual_phase_one(Lp* lp, bint is_lifting) noexcept nogil:
         direction = 1 if basic.value[row] < basic.lower[row] else -1
         bound = basic.lower[row] if direction > 0 else basic.upper[row]
         fetch_row(lp, row)
-        costs = lifted_costs(lp, LIFT * worst) if is_lifting else nonbasic.cost
-        entering = dual_column(lp, costs, direction, fabs(bound - basic.value[row]))
+        lift = LIFT * worst if is_lifting else 0
+        entering = dual_column(lp, lift, direction, fabs(bound - basic.value[row]))
         column = entering.position
         if column < 0:
             fill(basic.penalty, basic.vectors, 0)

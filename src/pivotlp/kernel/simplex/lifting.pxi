@@ -12,12 +12,6 @@ cdef inline vec free_merit(
     return vmin(vabs(cost), vset(HIGHEST_MERIT))
 
 
-cdef inline vec lifted_cost(vec value, vec lower, vec upper, vec cost, vec lift) noexcept nogil:
-    """Between the bounds it is zero, so that such a variable enters first."""
-    cdef vec at_upper = vkeep(veq(value, upper), vsub(cost, lift))
-    return vselect(veq(value, lower), vadd(cost, lift), at_upper)
-
-
 cdef inline Index dearest_free(Lp* lp) noexcept nogil:
     """The position of the free column with the largest reduced cost, or -1 if none has one."""
     cdef Side* side = &lp.nonbasic
@@ -42,19 +36,6 @@ cdef inline double worst_cost(Lp* lp) noexcept nogil:
         gain = usable_gain(V(side.value)[k], V(side.lower)[k], V(side.upper)[k], V(side.cost)[k])
         worst = vmax(gain, worst)
     return hmax(worst)
-
-
-cdef inline double* lifted_costs(Lp* lp, double lift) noexcept nogil:
-    """Within the support of the fetched row."""
-    cdef Side side = lp.nonbasic
-    cdef double* lifted = lp.scratch.lifting.costs
-    cdef Index i, k
-    for i in range(side.support.count):
-        k = vector_of(side.support, i)
-        V(lifted)[k] = lifted_cost(
-            V(side.value)[k], V(side.lower)[k], V(side.upper)[k], V(side.cost)[k], vset(lift)
-        )
-    return lifted
 
 
 cdef inline Index lifts_allowed(Lp* lp) noexcept nogil:

@@ -12,6 +12,10 @@ cdef inline vec leaving_merit(
     return vrough_root_div(size, weight) if steepest else vmin(size, vset(HIGHEST_MERIT))
 
 
+cdef inline vec with_fixed_first(vec merit, vec lower, vec upper) noexcept nogil:
+    return vfma(vkeep(veq(lower, upper), merit), vset(FIXED_PREFERENCE - 1), merit)
+
+
 cdef inline vec entering_merit(
     vec value, vec lower, vec upper, vec cost, vec weight, double tolerance, bint steepest,
     mask* candidate,
@@ -49,7 +53,7 @@ cdef inline Index best_entering(Lp* lp, const double* costs, bint steepest) noex
 cdef inline Index best_leaving(Lp* lp, bint steepest, bint prefers_fixed) noexcept nogil:
     cdef Side* side = &lp.basic
     cdef vec best = vzero(), tags = vfirst_tags(), score
-    cdef mask candidate, is_fixed
+    cdef mask candidate
     cdef Index k
     for k in range(side.vectors):
         score = leaving_merit(
@@ -57,8 +61,7 @@ cdef inline Index best_leaving(Lp* lp, bint steepest, bint prefers_fixed) noexce
             lp.primal_tolerance, steepest, &candidate,
         )
         if prefers_fixed:
-            is_fixed = veq(V(side.lower)[k], V(side.upper)[k])
-            score = vfma(vkeep(is_fixed, score), vset(FIXED_PREFERENCE - 1), score)
+            score = with_fixed_first(score, V(side.lower)[k], V(side.upper)[k])
         best, tags = vmax(vkeep(candidate, vtag(score, tags)), best), vnext_tags(tags)
     return best_tag(best)
 

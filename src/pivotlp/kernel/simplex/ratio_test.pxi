@@ -56,19 +56,19 @@ cdef inline Fraction candidate_of(
     return basic_candidate(side, k, direction, smallest)
 
 
-cdef inline void measure(Lp* lp, const bint dual, double* costs, double direction) noexcept nogil:
-    """Write the candidates."""
+cdef inline void measure(Lp* lp, const bint dual, double lift, double direction) noexcept nogil:
+    """Write the candidates, with each gap widened by the lift."""
     cdef Side side = lp.nonbasic if dual else lp.basic
     cdef RatioTestScratch found = lp.scratch.ratio_test
     cdef vec smallest = vset(lp.pivot_tolerance)
     cdef Fraction next
     cdef Index i
-    side.cost = costs
     for i in range(side.support.count):
         next = candidate_of(
             &side, dual, vector_of(side.support, i), vset(direction), smallest, V(found.drop) + i
         )
-        V(found.gap)[i], V(found.rate)[i] = next.gap, next.rate
+        V(found.gap)[i] = vadd(next.gap, vset(lift))
+        V(found.rate)[i] = next.rate
 
 
 cdef inline void measure_infeasible(Lp* lp, double direction) noexcept nogil:
@@ -192,9 +192,9 @@ cdef inline Choice choice_of(Lp* lp, Side* side, Index candidate, double turn) n
 
 
 cdef inline Choice first_block(
-    Lp* lp, const bint dual, double* costs, double direction, double tolerance
+    Lp* lp, const bint dual, double lift, double direction, double tolerance
 ) noexcept nogil:
-    """The candidate with the least (gap + tolerance) / rate, which is nearly always Harris's.
+    """The candidate with the least (gap + lift + tolerance) / rate, which is nearly always Harris's.
 
     It takes one pass, and stores nothing. If one has been passed by over the tolerance, the rule
     would favour small pivots, and Harris's own is used.
@@ -202,16 +202,15 @@ cdef inline Choice first_block(
     cdef Side* own = &lp.nonbasic if dual else &lp.basic
     cdef Side side = own[0]
     cdef vec smallest = vset(lp.pivot_tolerance), way = vset(direction)
-    cdef vec tags = vfirst_tags(), ratios
+    cdef vec slack = vset(lift + tolerance), tags = vfirst_tags(), ratios
     cdef Candidate even = Candidate(vset(1), vzero(), tags), odd = even
     cdef Fraction next
     cdef double least
     cdef Index i
-    side.cost = costs
     for i in range(0 if lp.bland else side.support.count):
         next = candidate_of(&side, dual, vector_of(side.support, i), way, smallest, NULL)
         # Two searches take turns, since each comparison waits for the last.
-        even, odd = odd, sooner(even, Candidate(vadd(next.gap, vset(tolerance)), next.rate, tags))
+        even, odd = odd, sooner(even, Candidate(vadd(next.gap, slack), next.rate, tags))
         tags = vnext_tags(tags)
     even = sooner(even, odd)
     ratios = vdiv(even.gap, even.rate)
@@ -222,14 +221,14 @@ cdef inline Choice first_block(
             position_in(own, tag_of(D(&even.tags)[i])), D(&even.gap)[i] - tolerance,
             D(&even.rate)[i], 0,
         )
-    measure(lp, dual, costs, direction)
+    measure(lp, dual, lift, direction)
     least = relaxed_step(&lp.scratch.ratio_test, side.support.count, tolerance)
     return choice_of(lp, own, harris(lp, own, least), 0)
 
 
 cdef inline Choice blocking_row(Lp* lp, double direction, double overshoot) noexcept nogil:
     """The row that ends a move along the fetched column, if each may be passed by so much."""
-    return first_block(lp, False, NULL, direction, overshoot)
+    return first_block(lp, False, 0, direction, overshoot)
 
 
 cdef inline Choice phase_one_row(Lp* lp, double direction, double slope) noexcept nogil:
@@ -248,15 +247,15 @@ cdef inline Choice phase_one_row(Lp* lp, double direction, double slope) noexcep
 
 
 cdef inline Choice dual_column(
-    Lp* lp, double* costs, double direction, double shortfall
+    Lp* lp, double lift, double direction, double shortfall
 ) noexcept nogil:
     """The column that enters so that the fetched row can make up its shortfall."""
     cdef Side* side = &lp.nonbasic
     cdef double turn = 0
     cdef Index column
     if lp.bland or not lp.state.boxed:
-        return first_block(lp, True, costs, direction, lp.dual_tolerance)
-    measure(lp, True, costs, direction)
+        return first_block(lp, True, lift, direction, lp.dual_tolerance)
+    measure(lp, True, lift, direction)
     column = long_step(lp, side, shortfall - lp.primal_tolerance, lp.dual_tolerance, &turn)
     return choice_of(lp, side, column, turn)
 
