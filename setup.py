@@ -22,6 +22,7 @@ PLAIN_MODULES = [
     "pivotlp._analysis._line",
     "pivotlp._analysis._ranges",
     "pivotlp._model._sparse",
+    "pivotlp._model._written",
     "pivotlp._model.answer",
     "pivotlp._model.lp",
     "pivotlp._model.read",

@@ -23,6 +23,7 @@ from pivotlp.exact._loops import whole_numbers
 from pivotlp.exact.effort import Effort
 from pivotlp.exact.program import Program
 from pivotlp.exact.simplex import Simplex
+from pivotlp.records import Position
 
 quietly = pytest.mark.filterwarnings("ignore:The problem is ill-conditioned")
 THIRD, SEVENTH = Fraction(1, 3), Fraction(1, 7)
@@ -242,3 +243,17 @@ def test_machine_integers_give_the_numbers_that_fractions_would(written):
         whole, scale = whole_numbers(numbers, written, as_written)
         expected = map(to_fraction if written else Fraction, numbers)
         assert [Fraction(top, scale) for top in whole] == list(expected)
+
+
+def test_each_unknown_of_a_sparse_basis_has_a_short_denominator_of_its_own():
+    """Many chains of three, whose common denominator would be the product of them all."""
+    rng, chains = np.random.default_rng(0), 100
+    steps = np.kron(np.eye(chains), np.eye(3) + np.eye(3, k=-1))
+    A = steps * rng.uniform(1, 2, steps.shape)
+    problem = Problem(np.ones(len(A)), A, 1, 1, None)
+    basis = [Position.BASIC] * len(A) + [Position.LOWER] * len(A)
+    simplex = Simplex(Program(problem._snapshot(), True), basis, Effort())
+    assert simplex.run(0) == Status.OPTIMAL
+    assert max(simplex.values.bottoms + simplex.rates.bottoms).bit_length() <= 3 * 54
+    found = solve(problem, backend="exact")
+    assert found.fun == sum(found.x) == sum(found.duals)

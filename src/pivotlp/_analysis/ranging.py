@@ -12,6 +12,7 @@ from ..errors import TooLargeError, warn
 from ..exact.answers import nearest_float
 from ..exact.effort import BUDGET, Effort, Stopped
 from ..exact.program import Program
+from ..exact.ratios import Ratios
 from ..exact.simplex import Simplex
 from ..records import Array, Position
 from ._ranges import Ranger
@@ -48,18 +49,16 @@ def _correct(ranger: Ranger, lp: LP, positions: Array, as_written: bool) -> None
     simplex = Simplex(program, positions.tolist(), effort)
     simplex.evaluate()
     units = [1] * lp.n + program.row_scales
+    bits = max(simplex.values.bottoms, default=1).bit_length()
 
-    def in_units(numerators: list[int], factor: int, scale: int) -> Array:
-        pairs = zip(numerators, units, strict=True)
-        return np.array([nearest_float(own * factor, scale * unit) for own, unit in pairs])
+    def in_units(vector: Ratios, factor: int, scale: int) -> Array:
+        triples = zip(*vector, units, strict=True)
+        return np.array([nearest_float(a * factor, b * scale * unit) for a, b, unit in triples])
 
     def column_of(variable: int) -> Array:
-        effort.charge(program.entries + 4 * lp.m, simplex.values[1].bit_length() / 4)
-        moves, scale = simplex.follow(variable, 1)
-        return in_units(moves, units[variable], scale)
+        effort.charge(program.entries + 4 * lp.m, bits / 4)
+        return in_units(simplex.follow(variable, 1), units[variable], 1)
 
-    values, scale = simplex.values
-    rates, rate_scale = simplex.price(program.cost)
-    rate_scale *= abs(program.cost_scale)
-    reduced = [nearest_float(r * unit, rate_scale) for r, unit in zip(rates, units, strict=True)]
-    ranger.correct(in_units(values, 1, scale * program.limit_scale), np.array(reduced), column_of)
+    rates = zip(*simplex.price(program.cost), units, strict=True)
+    reduced = [nearest_float(a * unit, b * abs(program.cost_scale)) for a, b, unit in rates]
+    ranger.correct(in_units(simplex.values, 1, program.limit_scale), np.array(reduced), column_of)

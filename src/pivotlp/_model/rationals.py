@@ -12,15 +12,13 @@ from typing import Any
 import numpy as np
 
 from ..records import Array
+from ._written import float_as_written
 from .labels import Axis
 from .lp import LP
 from .normalise import VECTORS, axis_of, is_dict, is_sparse
 
 #: The entries of an array that a float may not hold, by flat index.
 Entries = dict[int, Fraction | Decimal]
-# The most that a numerator times its denominator may be. One float in 20,000 is then such a
-# fraction by chance.
-_SMALL_FRACTION = 10**12
 
 
 class LongDecimal(float):
@@ -51,31 +49,7 @@ def as_written(value: Any) -> tuple[int, int]:
         if isinstance(value, Decimal | LongDecimal):
             return (value if isinstance(value, Decimal) else value.digits).as_integer_ratio()
         value = float(value)
-    if -1e15 < value < 1e15 and value.is_integer():
-        return int(value), 1
-    if (math.frexp(value)[0] * 2**24).is_integer():
-        return float(value).as_integer_ratio()
-    if float(decimal := f"{value:.12g}") == value:
-        return Decimal(decimal).as_integer_ratio()
-    if fraction := _small_fraction(value):
-        return fraction
-    decimal = f"{value:.15g}"
-    return (Decimal(decimal) if float(decimal) == value else value).as_integer_ratio()
-
-
-def _small_fraction(value: float) -> tuple[int, int] | None:
-    """The one that rounds to the value, if any. It is a convergent of the continued fraction."""
-    top, bottom = value.as_integer_ratio()
-    before, latest = (0, 1), (1, 0)
-    while bottom:
-        whole, rest = divmod(top, bottom)
-        top, bottom = bottom, rest
-        before, latest = latest, (whole * latest[0] + before[0], whole * latest[1] + before[1])
-        if abs(latest[0]) * latest[1] > _SMALL_FRACTION:
-            break
-        if latest[0] / latest[1] == value:
-            return latest
-    return None
+    return float_as_written(value)
 
 
 def to_fraction(value: Any) -> Fraction:

@@ -34,30 +34,62 @@ cpdef product(tuple line, list vector):
     return total
 
 
-cdef inline less_product(scale, start, tuple line, list vector):
-    total = product(line, vector)
-    if start is ZERO:
-        return total if total is ZERO else -total
-    return scale * start - total
+cpdef tuple sum_of_ratios(top, bottom, other_top, other_bottom):
+    """Over the least common denominator, which is one of the two objects if it can be."""
+    common = gcd(bottom, other_bottom)
+    if common == other_bottom:
+        return top + other_top * (bottom // common), bottom
+    if common == bottom:
+        return top * (other_bottom // common) + other_top, other_bottom
+    if common is ONE:
+        return top * other_bottom + other_top * bottom, bottom * other_bottom
+    factor = other_bottom // common
+    return top * factor + other_top * (bottom // common), bottom * factor
 
 
-def less_products(list start, scale, list lines, list vector, list wanted):
-    """scale * start - each line's product with the vector, where `wanted` is true; else zero."""
-    cdef list found = [ZERO] * len(lines)
+cdef tuple less_product(start, tuple line, list tops, list bottoms):
+    """An integer less a line's product with some Ratios: its numerator and its denominator."""
+    cdef list places = line[0], entries = line[1]
+    cdef Index j, k
+    total, bottom = ZERO, ONE
+    for k in range(len(places)):
+        j = places[k]
+        if (term := tops[j]) is ZERO:
+            continue
+        term = term * entries[k]
+        if (own := bottoms[j]) is ONE:
+            start = start - term
+        elif own is bottom:
+            total = total - term
+        elif total is ZERO:
+            total, bottom = -term, own
+        else:
+            total, bottom = sum_of_ratios(total, bottom, -term, own)
+    if start is not ZERO:
+        total = start * bottom + total
+    return total, ONE if total is ZERO else bottom
+
+
+def less_products(list start, list lines, vector, list wanted):
+    """start - each line's product with those Ratios, where `wanted` is true; else zero."""
+    cdef list tops = [ZERO] * len(lines), bottoms = [ONE] * len(lines)
+    cdef list given_tops = vector.tops, given_bottoms = vector.bottoms
     cdef Index k
     for k in range(len(lines)):
         if wanted[k]:
-            found[k] = less_product(scale, start[k], lines[k], vector)
-    return found
+            tops[k], bottoms[k] = less_product(start[k], lines[k], given_tops, given_bottoms)
+    return tops, bottoms
 
 
-def activities(list rows, list x, list positions, list resting, scale):
-    """x, and then each row's sum. That of a nonbasic row is known."""
-    cdef Index n = len(x), i
-    return x + [
-        scale * resting[n + i] if positions[n + i] else product(rows[i], x)
-        for i in range(len(rows))
-    ]
+def activities(list rows, x, list positions, list resting):
+    """The Ratios x, and then each row's sum. That of a nonbasic row is known."""
+    cdef Index n = len(x.tops), i
+    cdef list tops = x.tops + resting[n:], bottoms = x.bottoms + [ONE] * len(rows)
+    for i in range(len(rows)):
+        if not positions[n + i]:
+            top, bottoms[n + i] = less_product(ZERO, rows[i], tops, bottoms)
+            tops[n + i] = -top
+    return tops, bottoms
 
 
 cdef inline int64_t denominator_of(double value, bint written) noexcept:
@@ -224,25 +256,18 @@ def peel(list lines, list across, list own, list others):
     return steps
 
 
-def substitute(list lines, list steps, list right, list found, scale, bint backward=False):
-    """Find each step's unknown. The common denominator `scale` grows as it must."""
+def substitute(list lines, list steps, list right, found, bint backward=False):
+    """Find each step's unknown, among those Ratios."""
+    cdef list tops = found.tops, bottoms = found.bottoms
     cdef Index i, j
     for i, j, entry in steps[::-1] if backward else steps:
         if backward:
             i, j = j, i
-        rest = less_product(scale, right[i], lines[i], found)
+        rest, bottom = less_product(right[i], lines[i], tops, bottoms)
         if rest is not ZERO:
-            if rest % entry:
-                more = abs(entry) // gcd(rest, entry)
-                found, scale, rest = scaled(found, more), scale * more, rest * more
-            found[j] = rest // entry
-    return found, scale
-
-
-cpdef list scaled(list values, factor):
-    if factor is ONE:
-        return values[:]
-    return [value if value is ZERO else value * factor for value in values]
+            common = gcd(rest, entry) if entry > 0 else -gcd(rest, entry)
+            tops[j] = rest // common
+            bottoms[j] = bottom if common == entry else bottom * (entry // common)
 
 
 def submatrix(list lines, list rows, list columns):
@@ -348,15 +373,15 @@ def resting_values(list positions, list lower, list upper):
     ]
 
 
-def penalties(list positions, list values, scale, list lower, list upper):
+def penalties(list positions, list values, list bottoms, list lower, list upper):
     """-1 for each basic variable below its limits, 1 for each above, and else 0."""
     cdef list found = [ZERO] * len(values)
     cdef Index k
     for k in range(len(values)):
         if not positions[k]:
-            if lower[k] is not None and values[k] < lower[k] * scale:
+            if lower[k] is not None and values[k] < lower[k] * bottoms[k]:
                 found[k] = -1
-            elif upper[k] is not None and values[k] > upper[k] * scale:
+            elif upper[k] is not None and values[k] > upper[k] * bottoms[k]:
                 found[k] = 1
     return found
 
@@ -371,14 +396,18 @@ def improving(list positions, list rates, list lower, list upper):
     ]
 
 
-def write_fractions(found, list numerators, denominator, list scales=None):
-    """Write each over the denominator, times its own positive scale. The constructor is slow."""
-    cdef bint is_positive = denominator > 0
+def write_fractions(found, list tops, list bottoms, factor, list scales=None):
+    """Write each top over its bottom, times the factor and its own positive scale.
+
+    The constructor of Fraction is slow.
+    """
+    cdef bint is_positive = factor > 0
     cdef Index k
     found.fill(NO_FRACTION)
-    for k in range(len(numerators)):
-        if top := numerators[k]:
-            bottom = denominator if scales is None else denominator * scales[k]
+    for k in range(len(tops)):
+        if top := tops[k]:
+            own = factor if scales is None else factor * scales[k]
+            bottom = bottoms[k] if own is ONE else bottoms[k] * own
             if HAS_SLOTS:
                 common = ONE if bottom is ONE else gcd(top, bottom)
                 common = common if is_positive else -common

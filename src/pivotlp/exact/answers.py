@@ -9,6 +9,7 @@ from operator import mul
 from .._model.answer import Answer
 from ..records import INFEASIBLE, LIMIT, UNBOUNDED, Array, Status
 from ._loops import write_fractions
+from .ratios import Ratios
 from .simplex import Simplex
 
 
@@ -20,10 +21,10 @@ def nearest_float(numerator: int, denominator: int) -> float:
 
 
 def write_floats(
-    found: Array, numerators: list[int], denominator: int, scales: list[int] | None = None
+    found: Array, tops: list[int], bottoms: list[int], factor: int, scales: list[int] | None = None
 ) -> None:
-    pairs = zip(numerators, scales or repeat(1), strict=False)
-    found[:] = [nearest_float(numerator, denominator * scale) for numerator, scale in pairs]
+    triples = zip(tops, bottoms, scales or repeat(1), strict=False)
+    found[:] = [nearest_float(top, bottom * (factor * scale)) for top, bottom, scale in triples]
 
 
 def answer_of(simplex: Simplex, status: Status, earlier_pivots: int, is_exact: bool) -> Answer:
@@ -34,20 +35,30 @@ def answer_of(simplex: Simplex, status: Status, earlier_pivots: int, is_exact: b
     if status == LIMIT:
         return answer
     put = write_fractions if is_exact else write_floats
-    values, scale = simplex.values
-    rates, rate_scale = simplex.rates
-    duals = list(map(mul, rates[n:], program.row_scales))
+    values, rates = simplex.values, simplex.rates
+    duals = Ratios(list(map(mul, rates.tops[n:], program.row_scales)), rates.bottoms[n:])
     if status == INFEASIBLE:
-        put(answer.duals, duals, max(map(abs, duals)))
+        put(answer.duals, *_with_largest_one(duals), 1)
         return answer
-    total = scale * program.limit_scale
-    put(answer.x, values[:n], total)
+    put(answer.x, values.tops[:n], values.bottoms[:n], program.limit_scale)
     if status == UNBOUNDED:
-        ray = simplex.ray[0][:n]
-        put(answer.reduced_costs, ray, max(map(abs, ray)))
+        ray = Ratios(simplex.ray.tops[:n], simplex.ray.bottoms[:n])
+        put(answer.reduced_costs, *_with_largest_one(ray), 1)
         return answer
-    put(answer.activities, values[n:], total, program.row_scales)
-    put(answer.objectives, [sum(map(mul, program.cost, values))], total * program.cost_scale)
-    put(answer.reduced_costs, rates[:n], rate_scale * program.cost_scale)
-    put(answer.duals, duals, rate_scale * program.cost_scale)
+    top, bottom = values.dot(program.cost)
+    put(answer.objectives, [top], [bottom], program.limit_scale * program.cost_scale)
+    put(
+        answer.activities,
+        values.tops[n:],
+        values.bottoms[n:],
+        program.limit_scale,
+        program.row_scales,
+    )
+    put(answer.reduced_costs, rates.tops[:n], rates.bottoms[:n], program.cost_scale)
+    put(answer.duals, *duals, program.cost_scale)
     return answer
+
+
+def _with_largest_one(vector: Ratios) -> Ratios:
+    numerators = vector.common()[0]
+    return Ratios.of(numerators, max(map(abs, numerators)))

@@ -21,6 +21,7 @@ from ..records import Position
 from ._loops import product
 from .answers import nearest_float
 from .program import limits_of
+from .ratios import Vector
 from .simplex import Simplex
 
 
@@ -38,13 +39,14 @@ class Limits:
 
     def relax(self, simplex: Simplex) -> tuple[bool, float]:
         """Widen the rows of a conflict if they can bear it. Return that, and its size."""
-        program, n, duals = simplex.program, self._n, simplex.rates[0][self._n :]
+        program, n, duals = simplex.program, self._n, simplex.rates.common()[0][self._n :]
         rates = [-product(column, duals) for column in program.columns]
         rates += [dual * scale for dual, scale in zip(duals, program.row_scales, strict=True)]
         sides = {k: int(rate < 0) for k, rate in enumerate(rates) if rate}
         margin = sum(rates[k] * Fraction(self._given[side][k]) for k, side in sides.items())
         # The sizes at this point may not be those at the optimum, so they are used only if need be.
-        for sizes in ([0] * n, list(map(abs, simplex.values[0]))):
+        values, scale = simplex.values.common()
+        for sizes in (([0] * n, scale), (list(map(abs, values)), scale)):
             bearable = {
                 k: self._bearable(simplex, sizes, k, side) for k, side in sides.items() if k >= n
             }
@@ -64,8 +66,8 @@ class Limits:
 
     def are_borne(self, simplex: Simplex) -> bool:
         """Whether the point breaks no given limit by more than it may."""
-        program, (values, scale), n = simplex.program, simplex.values, self._n
-        sizes = list(map(abs, values))
+        program, (values, scale), n = simplex.program, simplex.values.common(), self._n
+        sizes = list(map(abs, values)), scale
         for k, side in product_of(range(n, len(values)), (0, 1)):
             if self.widened[side][k] != self._given[side][k]:
                 total = scale * program.limit_scale * program.row_scales[k - n]
@@ -76,10 +78,12 @@ class Limits:
                     return False
         return True
 
-    def _bearable(self, simplex: Simplex, sizes: list[int], k: int, side: int) -> Fraction:
+    def _bearable(self, simplex: Simplex, point: Vector, k: int, side: int) -> Fraction:
+        """`point` has the sizes of the values."""
         program, tolerance = simplex.program, self._options.primal_tolerance
         places, entries = program.rows[k - self._n]
-        scale = simplex.values[1] * program.limit_scale * program.row_scales[k - self._n]
+        sizes, unit = point[0], point[1] * program.limit_scale
+        scale = unit * program.row_scales[k - self._n]
         terms = nearest_float(product((places, list(map(abs, entries))), sizes), scale)
         limit = self._given[side][k]
         size = min(max(terms, abs(limit)), 1e300)
@@ -87,7 +91,6 @@ class Limits:
         if rounding and (spacings := self._options.spacings):
             # As in kernel/accuracy/coarse.pxi, only the data that were rounded explain any.
             row = np.array([nearest_float(a, program.row_scales[k - self._n]) for a in entries])
-            unit = simplex.values[1] * program.limit_scale
             x = np.array([nearest_float(sizes[j], unit) for j in places])
             rests = np.array([simplex.positions[j] != Position.BASIC for j in places], bool)
             shares = np.maximum(

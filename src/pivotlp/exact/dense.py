@@ -8,9 +8,8 @@ from typing import Any
 
 from . import _loops
 from .effort import Effort
+from .ratios import Vector
 
-#: Numerators, and their common denominator, which is positive.
-Vector = tuple[list[int], int]
 # Below this order, converting the numbers takes longer than python-flint saves.
 _LEAST_FOR_FLINT = 12
 # It takes no advantage of zeros, so below this order the rows must have this many entries each.

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from itertools import compress
-from math import lcm
 from typing import NamedTuple
 
-from ._loops import basic_flags, less_products, peel, scaled, submatrix, substitute
-from .dense import Bareiss, Flint, Singular, Vector, factorize
+from ._loops import basic_flags, less_products, peel, submatrix, substitute
+from .dense import Bareiss, Flint, Singular, factorize
 from .effort import Effort
 from .program import Program
+from .ratios import Ratios
 
 _LEAST_TO_SPLIT = 24  # rows; fewer are eliminated before their parts are found
 
@@ -42,28 +42,26 @@ class Factors:
                 idle = [own_rows[k] for k in found.rows], [own_columns[k] for k in found.columns]
                 raise Singular(*idle) from None
 
-    def solve(self, right: list[int], transposed: bool = False) -> Vector:
+    def solve(self, right: list[int], transposed: bool = False) -> Ratios:
         """`right` has an entry for each row, and the result for each column; or the reverse."""
         lines, others = self._program.rows, self._program.columns
         first, last = self._first, self._last
         if transposed:
             lines, others, first, last = others, lines, last, first
-        found, scale = substitute(lines, first, right, [0] * len(others), 1)
+        found = Ratios.of([0] * len(others))
+        substitute(lines, first, right, found)
         if self._parts:
-            rests = less_products(right, scale, lines, found, self._flags[transposed])
-            solved = [
-                part.system.solve(
-                    [rests[i] for i in (part.columns if transposed else part.rows)], transposed
-                )
-                for part in self._parts
-            ]
-            more = lcm(*(denominator for _, denominator in solved))
-            found, scale = scaled(found, more), scale * more
-            for part, (values, denominator) in zip(self._parts, solved, strict=True):
-                unknowns = part.rows if transposed else part.columns
-                for j, value in zip(unknowns, scaled(values, more // denominator), strict=True):
-                    found[j] = value
-        return substitute(lines, last, right, found, scale, True)
+            tops, bottoms = less_products(right, lines, found, self._flags[transposed])
+            for part in self._parts:
+                own = part.columns if transposed else part.rows
+                rests, scale = Ratios([tops[i] for i in own], [bottoms[i] for i in own]).common()
+                values, denominator = part.system.solve(rests, transposed)
+                denominator *= scale
+                for j, value in zip(part.rows if transposed else part.columns, values, strict=True):
+                    found.tops[j] = value
+                    found.bottoms[j] = denominator
+        substitute(lines, last, right, found, True)
+        return found
 
 
 def _connected_parts(

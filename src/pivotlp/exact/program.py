@@ -15,6 +15,7 @@ from .._model.rationals import as_written, exact_array
 from .._model.tolerances import INFINITE_BOUND
 from ..records import Array
 from ._loops import transposed, whole_limits, whole_numbers, whole_rows
+from .ratios import Ratios
 
 #: A row or a column: the places of its nonzero entries, and those entries.
 Line = tuple[list[int], list[Any]]
@@ -62,11 +63,12 @@ class Program:
             self.set_limits(*self._given)
         return bool(found)
 
-    def broken_stand_ins(self, values: list[int], scale: int | Fraction) -> list[tuple[int, int]]:
+    def broken_stand_ins(self, values: Ratios, scale: int | Fraction) -> list[tuple[int, int]]:
         """Those that the caller's point, which is the values over the scale, is beyond."""
         broken = []
         for side, k in self._stand_ins:
-            value = Fraction(values[k], self.row_scales[k - self.n] if k >= self.n else 1) / scale
+            unit = self.row_scales[k - self.n] if k >= self.n else 1
+            value = Fraction(values.tops[k], values.bottoms[k] * unit) / scale
             if value > self._given[1][k] if side else value < self._given[0][k]:
                 broken.append((side, k))
         return broken

@@ -5,16 +5,18 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 from heapq import heapify, heappop
-from operator import add, mul
+from math import log2
+from operator import mul
 from typing import Any
 
 from .._model.tolerances import ORDINARY_STEP
 from ..records import Position, Status
 from . import _loops
-from .dense import Singular, Vector
+from .dense import Singular
 from .effort import Effort
 from .factors import Factors
 from .program import Program
+from .ratios import Ratios
 
 _BASIC, _LOWER, _UPPER, _ZERO = map(int, Position)
 # Shorter runs of steps of length zero are common, and Bland's rule is slow.
@@ -35,9 +37,9 @@ class Simplex:
         self.positions = positions = list(positions)
         for k in _loops.unsettled(positions, program.lower):
             positions[k] = self._resting(k, positions[k])
-        self.values: Vector
-        self.rates: Vector
-        self.ray: Vector
+        self.values: Ratios
+        self.rates: Ratios
+        self.ray: Ratios
 
     def run(self, most_iterations: int, suspects: Sequence[bool] | None = None) -> Status:
         """`suspects` marks the variables whose violations alone may show that there is no point."""
@@ -56,14 +58,12 @@ class Simplex:
                     continue
                 return Status.OPTIMAL if is_feasible else Status.INFEASIBLE
             sizes = sizes or self._sizes()
-            rates, bland = self.rates[0], stalls >= _STALLS_TO_BLAND
-            entering = (
-                improving[0] if bland else max(improving, key=lambda k: abs(rates[k]) << sizes[k])
-            )
-            self.ray = self.follow(entering, 1 if rates[entering] < 0 else -1)
+            bland = stalls >= _STALLS_TO_BLAND
+            entering = improving[0] if bland else self._dearest(improving, sizes)
+            self.ray = self.follow(entering, 1 if self.rates.tops[entering] < 0 else -1)
             step, leaving, side = self._ratio_test(entering, penalties, bland)
             if step is None:
-                if self._meets_stand_in(self.ray[0]):
+                if self._meets_stand_in(self.ray):
                     continue
                 return Status.UNBOUNDED
             if self.iterations >= most_iterations:
@@ -85,42 +85,47 @@ class Simplex:
         self.values = self._complete(_loops.resting_values(positions, program.lower, program.upper))
         return None
 
-    def follow(self, variable: int, direction: int) -> Vector:
+    def follow(self, variable: int, direction: int) -> Ratios:
         """How every variable changes as a nonbasic one moves that way."""
         move = [0] * len(self.positions)
         move[variable] = direction
         return self._complete(move)
 
-    def price(self, costs: list[int]) -> Vector:
+    def price(self, costs: list[int]) -> Ratios:
         program, positions, n = self.program, self.positions, self.program.n
         right, own = costs[:n], [-cost for cost in costs[n:]] if any(costs[n:]) else None
         if own:  # in phase I, a basic row has a multiplier too
-            right = _loops.less_products(
-                right, 1, program.columns, own, _loops.basic_flags(positions)
-            )
-        duals, scale = self._factors.solve(right, transposed=True)
+            is_basic = _loops.basic_flags(positions)
+            right = _loops.less_products(right, program.columns, Ratios.of(own), is_basic)[0]
+        duals = self._factors.solve(right, transposed=True)
         if own:
-            duals = list(map(add, duals, _loops.scaled(own, scale)))
-        return _loops.less_products(costs, scale, program.columns, duals, positions) + duals, scale
+            duals = duals.plus(own)
+        tops, bottoms = _loops.less_products(costs, program.columns, duals, positions)
+        return Ratios(tops + duals.tops, bottoms + duals.bottoms)
 
-    def _meets_stand_in(self, ray: list[int] | None = None) -> bool:
+    def _meets_stand_in(self, ray: Ratios | None = None) -> bool:
         """Whether the point, or an ordinary step along the ray, breaks one. It then counts."""
-        program, (values, scale) = self.program, self.values
-        broken = program.broken_stand_ins(values, scale * program.limit_scale)
+        program = self.program
+        broken = program.broken_stand_ins(self.values, program.limit_scale)
         if ray is not None:
-            longest = max(map(abs, ray[: program.n]))
-            broken += program.broken_stand_ins(ray, Fraction(longest, int(ORDINARY_STEP)))
+            moves = ray.common()[0]
+            longest = Fraction(max(map(abs, moves[: program.n])), int(ORDINARY_STEP))
+            broken += program.broken_stand_ins(Ratios.of(moves), longest)
         return program.count_stand_ins(broken)
 
-    def _complete(self, nonbasic: list[int]) -> Vector:
+    def _complete(self, nonbasic: list[int]) -> Ratios:
         program, positions, n = self.program, self.positions, self.program.n
         right, is_moved = nonbasic[n:], any(nonbasic[:n])
         if is_moved:
-            right = _loops.less_products(right, 1, program.rows, nonbasic, positions[n:])
-        x, scale = self._factors.solve(right)
+            right = _loops.less_products(right, program.rows, Ratios.of(nonbasic), positions[n:])[0]
+        x = self._factors.solve(right)
         if is_moved:
-            x = list(map(add, x, _loops.scaled(nonbasic[:n], scale)))
-        return _loops.activities(program.rows, x, positions, nonbasic, scale), scale
+            x = x.plus(nonbasic[:n])
+        return Ratios(*_loops.activities(program.rows, x, positions, nonbasic))
+
+    def _dearest(self, improving: list[int], sizes: list[int]) -> int:
+        tops, bottoms = self.rates
+        return max(improving, key=lambda k: log2(abs(tops[k])) - log2(bottoms[k]) + sizes[k])
 
     def _resting(self, variable: int, wanted: int) -> int:
         """A variable with a limit rests at one, unless it was at zero and may stay there."""
@@ -134,7 +139,7 @@ class Simplex:
     def _improving(self, costs: list[int]) -> list[int]:
         self.rates = self.price(costs)
         return _loops.improving(
-            self.positions, self.rates[0], self.program.lower, self.program.upper
+            self.positions, self.rates.tops, self.program.lower, self.program.upper
         )
 
     def _sizes(self) -> list[int]:
@@ -151,7 +156,7 @@ class Simplex:
         self, entering: int, penalties: list[int], bland: bool
     ) -> tuple[_Ratio | None, int, int]:
         """The step, and the variable that then rests, and where. Phase I goes on while it gains."""
-        (values, scale), (moves, move_scale) = self.values, self.ray
+        (values, scale), (moves, move_scale) = self.values.common(), self.ray.common()
         stops = []
         for k, move in enumerate(moves):
             if move and penalties[k] * move <= 0:
@@ -160,11 +165,11 @@ class Simplex:
                 for is_final, (side, limit) in enumerate((near, far)):
                     if limit is not None and (is_final or penalties[k]):
                         stops.append((_Ratio(limit * scale - values[k], move), k, is_final, side))
-        slope = abs(self.rates[0][entering]) * move_scale
+        slope = abs(self.rates.tops[entering]) * move_scale
         heapify(stops)
         while stops:
             step, k, is_final, side = heappop(stops)
-            slope -= abs(moves[k]) * self.rates[1]
+            slope -= abs(moves[k]) * self.rates.bottoms[entering]
             if is_final or bland or slope <= 0:
                 return step, k, side
         return None, -1, _ZERO

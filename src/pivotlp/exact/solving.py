@@ -105,9 +105,8 @@ def finish(
     answer = answer_of(simplex, status, nit, is_exact=False)
     shown = [answer.x] if answer.has_point else []
     if status == OPTIMAL:  # the objective has the caller's costs, with no shift
-        values, scale = simplex.values
-        total = scale * program.limit_scale * cost_scale
-        answer.fun = nearest_float(sum(map(mul, given_costs, values)), total)
+        top, bottom = simplex.values.dot(given_costs)
+        answer.fun = nearest_float(top, bottom * program.limit_scale * cost_scale)
         shown += [answer.objectives, answer.activities, answer.reduced_costs, answer.duals]
     if not all(np.isfinite(array).all() for array in shown):  # it is beyond float64's range
         return Finish(Answer.blank(lp.m, lp.n, NUMERICAL, nit))
@@ -116,7 +115,7 @@ def finish(
 
 def _absorb_gain(simplex: Simplex, c: Array, options: Options) -> bool:
     """If only the rounding of the costs makes the ray gain, shift them so that it does not."""
-    program, ray = simplex.program, simplex.ray[0]
+    program, ray = simplex.program, simplex.ray.common()[0]
     shares = np.full(len(c), max(COST_ROUNDING, options.cost_rounding or 0))
     if options.spacings and options.dual_tolerance <= DEFAULT_TOLERANCE:
         shares = np.clip(2 * rounding_of(c, options.spacings.c), COST_ROUNDING, shares)
@@ -136,14 +135,14 @@ def _absorb_gain(simplex: Simplex, c: Array, options: Options) -> bool:
 
 def _follow_rounding(simplex: Simplex, answer: Answer) -> bool:
     """Make the rows those of the rounded x. Return whether that has moved them visibly."""
-    program, (values, scale) = simplex.program, simplex.values
+    program, (values, scales) = simplex.program, simplex.values
     ratios = [x.as_integer_ratio() for x in answer.x.tolist()]
     common = max((bottom for _, bottom in ratios), default=1)  # each is a power of two
     x = [top * (common // bottom) for top, bottom in ratios]
     moves, sums = np.zeros((2, program.m))
     for i, (line, own) in enumerate(zip(program.rows, program.row_scales, strict=True)):
         activity = Fraction(product(line, x), common * own)
-        unrounded = Fraction(values[program.n + i], scale * program.limit_scale * own)
+        unrounded = Fraction(values[program.n + i], scales[program.n + i] * program.limit_scale * own)
         answer.activities[i] = to_float(activity)
         moves[i], sums[i] = to_float(abs(activity - unrounded)), to_float(abs(unrounded))
     with np.errstate(over="ignore", invalid="ignore"):
