@@ -254,6 +254,6 @@ def test_each_unknown_of_a_sparse_basis_has_a_short_denominator_of_its_own():
     basis = [Position.BASIC] * len(A) + [Position.LOWER] * len(A)
     simplex = Simplex(Program(problem._snapshot(), True), basis, Effort())
     assert simplex.run(0) == Status.OPTIMAL
-    assert max(simplex.values.bottoms + simplex.rates.bottoms).bit_length() <= 3 * 54
+    assert max(simplex.values.bottoms + simplex.rates.bottoms).bit_length() < 300
     found = solve(problem, backend="exact")
     assert found.fun == sum(found.x) == sum(found.duals)

@@ -67,14 +67,10 @@ cdef struct Rate:
 
 cdef inline void narrow(Interval* steps, double rate, Interval room) noexcept:
     """Keep the steps t for which t * rate stays within `room`, which holds zero."""
-    cdef double size = fabs(rate)
-    cdef double below = -room.low if rate > 0 else room.high
-    cdef double above = room.high if rate > 0 else -room.low
-    # Most limits are far from the nearest, which a product shows sooner than a quotient.
-    if rate and below <= 2 * size * -steps.low:
-        steps.low = max(steps.low, -below / size)
-    if rate and above <= 2 * size * steps.high:
-        steps.high = min(steps.high, above / size)
+    cdef double one = room.low / rate, other = room.high / rate
+    if rate:
+        steps.low = max(steps.low, min(one, other))
+        steps.high = min(steps.high, max(one, other))
 
 
 cdef inline void narrow_ends(

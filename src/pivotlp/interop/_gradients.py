@@ -8,6 +8,8 @@ that has those operations can then differentiate them, in either mode and to any
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
+from copy import copy
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,6 +26,9 @@ from ..records import Array
 from ._free_columns import take_in_free_columns
 
 NAMES = Arguments._fields
+#: The fields of a result that have no derivatives.
+CONSTANT_FIELDS = frozenset(("status", "success", "nit", "certificate", "feasible_point", "basic"))
+_PARTS = ("ineqlin", "eqlin", "lower", "upper")
 
 
 class Library(NamedTuple):
@@ -35,6 +40,18 @@ class Library(NamedTuple):
     cast: Callable[[Any], Any]  # an array, in the type that derivatives are worked out in
     solve: Callable[[Any, Any], Any]  # as numpy.linalg.solve
     spacing: Callable[[Any], float]  # as precision.spacing_of, for one of its arrays
+
+
+_NUMPY = Library(
+    np,
+    np.take_along_axis,
+    np.asarray,
+    lambda value: isinstance(value, np.ndarray),
+    np.asarray,
+    partial(np.asarray, dtype=float),
+    np.linalg.solve,
+    spacing_of,
+)
 
 
 class Part(NamedTuple):
@@ -65,6 +82,11 @@ class Result(_Fields):
 
     def __getitem__(self, key: Any) -> Any:
         return getattr(self, key) if isinstance(key, str) else super().__getitem__(key)
+
+    def leaves(self) -> list[Any]:
+        """Its arrays, with the two of each part in turn."""
+        parts = (own if isinstance(own, Part) else (own,) for own in self if own is not None)
+        return [array for part in parts for array in part]
 
 
 class Values(NamedTuple):
@@ -109,6 +131,22 @@ class Call:
         self._progress = flag("progress", progress)
         self._options = resolve(method, backend, options)
         self._fields = choose_outputs(outputs, BATCH_OUTPUTS).fields
+
+    def in_numpy(self) -> Call:
+        twin = copy(self)
+        twin._library = _NUMPY
+        return twin
+
+    def leaf_names(self) -> list[str]:
+        """The field that each of the result's leaves belongs to."""
+        names = (name for k, name in enumerate(Result._fields) if k < 4 or name in self._fields)
+        return [own for name in names for own in [name] * (2 if name in _PARTS else 1)]
+
+    def result_of(self, leaves: Iterable[Any]) -> Result:
+        fields: dict[str, Any] = {}
+        for name, leaf in zip(self.leaf_names(), leaves, strict=True):
+            fields[name] = Part(fields[name], leaf) if name in fields else leaf
+        return Result(**fields)
 
     def read(self, given: tuple[Any, ...]) -> tuple[Any, ...]:
         """The arrays, each with all the batch's axes. What is not the library's stays NumPy's."""
@@ -162,7 +200,8 @@ class Call:
         given = Arguments(*arrays)
         call = chunks.Call(self._workers, self._progress, self._options.start_clock())
         kept = {*BATCH_OUTPUTS.usual.vectors, "basic"}
-        lp, found, rounded, _ = solve_given(given, self._maximize, self._options, kept, call)
+        plain = _without_idle_axes(given)
+        lp, found, rounded, _ = solve_given(plain, self._maximize, self._options, kept, call)
         proofs = Proofs(found)
         if self._options.disp:
             print(proofs.summary(rounded))
@@ -183,6 +222,27 @@ class Call:
             _places(found.tight, self.m),
             side,
         )
+
+    def objective_gradients(
+        self, weights: Array, shapes: list[tuple[int, ...] | None], values: Values, facts: Facts
+    ) -> list[Array | None]:
+        """Of the weighted sum of `fun`, in each argument whose shape is given. All is in NumPy."""
+        solved, m_ub = (facts.status == 0)[..., None], self.m_ub
+        weights = np.where(solved, weights[..., None], 0)
+        x, y, reduced = (np.where(solved, own, 0) for own in (values.x, values.duals, values.reduced_costs))
+        gradients: list[Array | None] = []
+        for name, shape in zip(NAMES, shapes, strict=True):
+            own_duals = y[..., :m_ub] if name.endswith("ub") else y[..., m_ub:]
+            if shape is None:
+                gradients.append(None)
+            elif name.startswith("A"):
+                gradients.append(_summed_products(-weights * own_duals, x, shape))
+            elif name == "bounds":
+                rests = facts.side[..., None] == (-1, 1)
+                gradients.append(_summed_to((weights * reduced)[..., None] * rests, shape))
+            else:
+                gradients.append(_summed_to(weights * (x if name == "c" else own_duals), shape))
+        return gradients
 
     def follow_objective(
         self, arrays: tuple[Any, ...], varies: tuple[bool, ...], values: Values, facts: Facts
@@ -323,6 +383,33 @@ class _FirstOrder:
         parts = vector[..., : self._m_ub], vector[..., self._m_ub :]
         pairs = zip(parts, matrices, strict=True)
         return sum(self._xp.einsum("...m,...mn->...n", *pair) for pair in pairs)
+
+
+def _without_idle_axes(given: Arguments) -> Arguments:
+    """A batch along one axis, spelled as the compiled reader takes it."""
+    if given.c.ndim != 2 or not given.c.shape[1] or max(map(len, given)) < 2:
+        return given
+    shared = (array[0] if len(array) == 1 else array for array in given)
+    c, A_ub, b_ub, A_eq, b_eq, bounds = shared
+    if A_ub.shape[0] == b_ub.shape[0] == 0:
+        A_ub = b_ub = None
+    if A_eq.shape[0] == b_eq.shape[0] == 0:
+        A_eq = b_eq = None
+    return Arguments(c, A_ub, b_ub, A_eq, b_eq, bounds)
+
+
+def _summed_to(array: Array, shape: tuple[int, ...]) -> Array:
+    """Over the axes along which an argument of that shape was broadcast."""
+    axes = tuple(k for k, length in enumerate(shape) if length == 1)
+    return np.asarray(array.sum(axes, keepdims=True)) if axes else array
+
+
+def _summed_products(left: Array, right: Array, shape: tuple[int, ...]) -> Array:
+    """As _summed_to of each problem's outer product, which a shared matrix has no room for."""
+    *lead, row, column = range(len(shape))
+    own = [k for k in lead if shape[k] != 1]
+    total = np.einsum(left, [*lead, row], right, [*lead, column], [*own, row, column], optimize=True)
+    return np.asarray(total).reshape(shape)
 
 
 def _places(listed: Array, count: int) -> Array:

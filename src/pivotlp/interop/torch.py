@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from functools import reduce
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from ..errors import needs_extra
-from ._gradients import Call, Facts, Library, Result, Values
+from ._gradients import CONSTANT_FIELDS, Call, Facts, Library, Result, Values
 
 with needs_extra("torch", "pivotlp.interop.torch"):
     import torch
@@ -65,27 +66,48 @@ def linprog_batch(
     tensors = list(_tensors(given))
     floats = [tensor.dtype for tensor in tensors if tensor.is_floating_point()]
     dtype = reduce(torch.promote_types, floats, torch.float32) if floats else torch.float64
-    device = tensors[0].device if tensors else "cpu"
+    device = tensors[0].device if tensors else torch.device("cpu")
     call = Call(_LIBRARY, maximize, method, backend, workers, progress, options, outputs)
-    arrays = [a if torch.is_tensor(a) else _LIBRARY.make(a) for a in call.read(given)]
-    varies = tuple(map(_varies, arrays))
-    if any(varies) and not any(map(_is_transformed, arrays)):
-        found = _SolveWithGradients.apply(call, varies, *arrays)
-        values, facts = Values(*found[:5]), Facts(*found[5:])
+    arrays = call.read(given)
+    varies = tuple(torch.is_tensor(array) and _varies(array) for array in arrays)
+    if any(map(_is_transformed, filter(torch.is_tensor, arrays))):
+        fields = _transformed(call, varies, arrays).leaves()
+        fields = [field.to(dtype) if field.is_floating_point() else field for field in fields]
+    elif any(varies):
+        fields = _SolveWithGradients.apply(call, varies, dtype, *arrays)
     else:
-        found = _Solve.apply(call, *(array.detach() for array in arrays))
-        values, facts = Values(*found[:5]), Facts(*found[5:])
-        values = call.follow(tuple(arrays), varies, values, facts) if any(varies) else values
+        fields = _as_tensors(call, *call.solve(*map(_as_numpy, arrays)), arrays[5], dtype)
+    if device.type != "cpu":
+        fields = [field.to(device) for field in fields]
+    return call.result_of(fields)
 
-    def delivered(field: Any) -> Any:
-        if isinstance(field, tuple):
-            return type(field)(*map(delivered, field))
-        if field is None:
-            return None
-        return field.to(device, dtype) if field.is_floating_point() else field.to(device)
 
-    result: Result = delivered(call.result(values, facts, arrays[5]))
-    return result
+def _transformed(call: Call, varies: tuple[bool, ...], given: tuple[Any, ...]) -> Result:
+    """For torch.func and the forward mode, which must see every operation."""
+    arrays = _all_tensors(given)
+    found = _Solve.apply(call, *(array.detach() for array in arrays))
+    values, facts = Values(*found[:5]), Facts(*found[5:])
+    values = call.follow(arrays, varies, values, facts) if any(varies) else values
+    return call.result(values, facts, arrays[5])
+
+
+def _all_tensors(arrays: Iterable[Any]) -> tuple[Any, ...]:
+    return tuple(array if torch.is_tensor(array) else _LIBRARY.make(array) for array in arrays)
+
+
+def _as_numpy(array: Any) -> Any:
+    if not torch.is_tensor(array):
+        return array
+    return (array.float() if array.dtype == torch.bfloat16 else array).numpy(force=True)
+
+
+def _as_tensors(call: Call, values: Values, facts: Facts, bounds: Any, dtype: Any) -> list[Any]:
+    """The leaves of the result. NumPy works them out several times sooner than PyTorch would."""
+    floats = np.float32 if dtype == torch.float32 else np.float64
+    with np.errstate(all="ignore"):
+        fields = call.in_numpy().result(values, facts, _as_numpy(bounds)).leaves()
+        copies = [np.array(own, floats if own.dtype.kind == "f" else None) for own in fields]
+    return list(map(torch.from_numpy, copies))
 
 
 def _spacing(tensor: Any) -> float:
@@ -124,6 +146,11 @@ def _is_within_torch_func(tensor: Any) -> bool:
     return bool(torch._C._functorch.is_functorch_wrapped_tensor(tensor))
 
 
+def _is_one_of_many(gradient: Any) -> bool:
+    """As under `is_grads_batched`, or a vectorised Jacobian."""
+    return bool(torch._C._functorch.is_legacy_batchedtensor(gradient))
+
+
 def _is_transformed(tensor: Any) -> bool:
     return _is_within_torch_func(tensor) or unpack_dual(tensor).tangent is not None
 
@@ -140,8 +167,7 @@ class _Solve(torch.autograd.Function):  # type: ignore[misc]
 
     @staticmethod
     def forward(call: Call, *tensors: Any) -> tuple[Any, ...]:
-        widened = (t.float() if t.dtype == torch.bfloat16 else t for t in tensors)
-        values, facts = call.solve(*(tensor.cpu().numpy() for tensor in widened))
+        values, facts = call.solve(*map(_as_numpy, tensors))
         return tuple(torch.from_numpy(np.array(array)) for array in (*values, *facts))
 
     @staticmethod
@@ -159,33 +185,56 @@ class _SolveWithGradients(torch.autograd.Function):  # type: ignore[misc]
     """For plain backward passes. Only the derivatives that one asks for are ever worked out."""
 
     @staticmethod
-    def forward(ctx: Any, call: Call, varies: tuple[bool, ...], *tensors: Any) -> tuple[Any, ...]:
-        found = _Solve.forward(call, *(tensor.detach() for tensor in tensors))
-        # The caller may change the results, and the vectors, before the backward pass.
-        ctx.call, ctx.varies, ctx.tensors = call, varies, tensors
-        ctx.values = Values(*(own.clone() for own in found[:5]))
-        ctx.facts = Facts(*(own.clone() if own.ndim < found[1].ndim else own for own in found[5:]))
-        ctx.save_for_backward(tensors[1], tensors[3])
-        ctx.mark_non_differentiable(*found[5:])
+    def forward(
+        ctx: Any, call: Call, varies: tuple[bool, ...], dtype: Any, *arrays: Any
+    ) -> tuple[Any, ...]:
+        ctx.call, ctx.varies = call, varies
+        ctx.values, ctx.facts = call.solve(*map(_as_numpy, arrays))
+        # The caller may change the results, and all but a tensor of a matrix, before the backward
+        # pass. Only the shapes of the other tensors matter then.
+        ctx.arrays = [array if torch.is_tensor(array) else np.array(array) for array in arrays]
+        ctx.save_for_backward(*filter(torch.is_tensor, (arrays[1], arrays[3])))
+        fields = _as_tensors(call, ctx.values, ctx.facts, arrays[5], dtype)
+        names = call.leaf_names()
+        ctx.mark_non_differentiable(
+            *(own for own, name in zip(fields, names, strict=True) if name in CONSTANT_FIELDS)
+        )
         ctx.set_materialize_grads(False)
-        return found
+        return tuple(fields)
 
     @staticmethod
     def backward(ctx: Any, *gradients: Any) -> tuple[Any, ...]:
-        is_nested = torch.is_grad_enabled()
-        asked = [k for k in range(5) if gradients[k] is not None]
+        call, is_nested = ctx.call, torch.is_grad_enabled()
+        asked = {k: own for k, own in enumerate(gradients) if own is not None}
+        if [*asked] == [call.leaf_names().index("fun")] and not is_nested:
+            (weights,) = asked.values()
+            if not (_is_transformed(weights) or _is_one_of_many(weights)):
+                return None, None, None, *_of_objective(ctx, weights)
+        ctx.saved_tensors  # noqa: B018 (it raises if a matrix has been changed)
+        values, facts = (
+            own._make(torch.from_numpy(np.array(array)) for array in own)
+            for own in (ctx.values, ctx.facts)
+        )
         with torch.enable_grad():
             # Each view is a variable of its own, even where two arguments are one tensor.
-            views = tuple(own.view_as(own) for own in ctx.tensors)
-            if asked == [0] and not is_nested:
-                outputs = [ctx.call.follow_objective(views, ctx.varies, ctx.values, ctx.facts)]
-            else:
-                ctx.saved_tensors  # noqa: B018 (it raises if a matrix has been changed)
-                followed = ctx.call.follow(views, ctx.varies, ctx.values, ctx.facts)
-                outputs = [followed[k] for k in asked]
-        inputs = [view for view, varies in zip(views, ctx.varies, strict=True) if varies]
-        weights = [gradients[k] for k in asked]
+            views = tuple(own.view_as(own) for own in _all_tensors(ctx.arrays))
+            followed = call.follow(views, ctx.varies, values, facts)
+            fields = call.result(followed, facts, views[5]).leaves()
         found = iter(
-            torch.autograd.grad(outputs, inputs, weights, create_graph=is_nested, allow_unused=True)
+            torch.autograd.grad(
+                [fields[k] for k in asked],
+                list(compress(views, ctx.varies)),
+                list(map(_LIBRARY.cast, asked.values())),
+                create_graph=is_nested,
+                allow_unused=True,
+            )
         )
-        return None, None, *(next(found) if varies else None for varies in ctx.varies)
+        return None, None, None, *(next(found) if varies else None for varies in ctx.varies)
+
+
+def _of_objective(ctx: Any, weights: Any) -> Iterator[Any]:
+    """The gradient in each argument, if only `fun` has weights."""
+    shapes = [own.shape if varies else None for own, varies in zip(ctx.arrays, ctx.varies, strict=True)]
+    found = ctx.call.objective_gradients(_as_numpy(weights), shapes, ctx.values, ctx.facts)
+    for gradient, array in zip(found, ctx.arrays, strict=True):
+        yield None if gradient is None else torch.from_numpy(gradient).to(array.device)
