@@ -21,6 +21,7 @@ PLAIN_MODULES = [
     "pivotlp.cython_api",
     "pivotlp._analysis._line",
     "pivotlp._analysis._ranges",
+    "pivotlp._model._bases",
     "pivotlp._model._sparse",
     "pivotlp._model._written",
     "pivotlp._model.answer",

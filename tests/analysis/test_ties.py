@@ -11,6 +11,7 @@ from routes import ROUTES, along
 from samples import as_problem
 
 from pivotlp import PivotLPWarning, Problem, Solver, solve
+from pivotlp._solve.counts import counting
 
 
 @pytest.fixture(params=ROUTES)
@@ -77,3 +78,13 @@ def test_an_end_of_a_range_that_is_not_sure_is_nan(monkeypatch):
     for own, true in zip(rough, exact, strict=True):
         assert np.isnan(own).any() and not np.isnan(true).any()
         assert own[~np.isnan(own)] == pytest.approx(true[~np.isnan(own)], rel=1e-6)
+
+
+def test_a_batch_goes_on_only_where_the_first_optimum_is_not_alone():
+    """The second problem's costs are parallel to its row."""
+    solver = Solver(Problem([1, 1], [[1, 1]], None, 4, 0, 3, offset=5, maximize=True))
+    with counting() as counts:
+        found = solver.solve_batch(c=[[2, 1], [1, 1], [1, 2]], then=[[0, 1], [1, 0]])
+    assert found.x == pytest.approx(np.array([[3, 1], [1, 3], [1, 3]]))
+    assert found.levels == pytest.approx(np.array([[12, 1, 3], [9, 3, 1], [12, 3, 1]]))
+    assert counts["cold_starts"] + counts["warm_starts"] == 3 + 2

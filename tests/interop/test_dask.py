@@ -1,4 +1,7 @@
+import copy
+import dataclasses
 import os
+import pickle
 import time
 
 import numpy as np
@@ -106,3 +109,16 @@ def test_options_are_read_at_the_call_and_empty_chunks_are_skipped():
     found = linprog_batch([-4, -3], [[1, 1], [2, 1]], few, options=options)
     options.clear()
     assert found.status.compute().tolist() == [1]
+
+
+def test_a_computed_result_is_whole_however_it_is_passed_on():
+    """Its fields are gathered only when they are read."""
+    import dask
+
+    batch = {"c": [-4, -3], "A_ub": [[1, 1], [2, 1]], "b_ub": np.array([[40, 60], [-1, 60]] * 3)}
+    expected = pivotlp.linprog_batch(**batch)
+    delayed = linprog_batch(**batch | {"b_ub": da.from_array(batch["b_ub"], (4, 2))})
+    for way in (pickle.loads, copy.copy, dataclasses.replace, lambda own: dask.compute(own)[0]):
+        found = delayed.compute()
+        assert_same(way(pickle.dumps(found) if way is pickle.loads else found), expected)
+    assert found.basic is None and found.x is found.x and not hasattr(found, "duals")

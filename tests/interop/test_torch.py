@@ -96,3 +96,41 @@ def test_a_sparse_tensor_and_a_compiled_caller():
     A = torch.tensor([[1.0, 1], [2, 1]])
     assert corner(A.to_sparse()).tolist() == [20, 20]
     assert torch.compile(corner, backend="eager")(A.requires_grad_()).tolist() == [20, 20]
+
+
+@pytest.mark.parametrize("shared", range(7))
+def test_the_objectives_own_gradients_are_those_of_the_general_rule(shared):
+    """With one argument shared by all the problems, and one problem that has no optimum."""
+    rng, lead = np.random.default_rng(shared), (3, 4)
+    shapes = [(5,), (4, 5), (4,), (1, 5), (1,), (5, 2)]
+    arrays = [rng.random((() if k == shared else lead) + own) for k, own in enumerate(shapes)]
+    arrays[0] -= 0.8
+    arrays[2] += 0.5
+    arrays[4] *= 0.3
+    arrays[5] = arrays[5] * [-0.1, 1] + [0, 0.3]
+    arrays[4 if shared == 2 else 2][0, 0] = -50
+    data, weights = tensors(arrays), torch.tensor(rng.normal(size=lead))
+    found = linprog_batch(*data)
+    assert found.status[0, 0] == 2 and found.success.sum() > 6
+    direct = torch.autograd.grad(found.fun, data, weights, retain_graph=True)
+    general = torch.autograd.grad(found.fun, data, weights, create_graph=True)
+    for own, expected in zip(direct, general, strict=True):
+        assert own.shape == expected.shape and own.any() and torch.allclose(own, expected)
+
+
+def test_a_vectorised_jacobian_of_the_objective():
+    def profit(stocks):
+        return linprog_batch([4, 3], [[1, 1], [2, 1]], stocks, maximize=True).fun
+
+    stocks = torch.tensor([[40.0, 60], [40, 100]])
+    found = torch.autograd.functional.jacobian(profit, stocks, vectorize=True)
+    assert found.tolist() == [[[2, 1], [0, 0]], [[0, 0], [4, 0]]]
+
+
+def test_results_may_be_changed_before_the_backward_pass():
+    prices, stocks = tensors([[4, 3], [[40, 60], [40, 100]]])
+    found = linprog_batch(prices, [[1, 1], [2, 1]], stocks, maximize=True)
+    for field in (found.x, found.ineqlin.marginals, found.status):
+        field.detach().fill_(7)
+    found.fun.sum().backward()
+    assert (prices.grad.tolist(), stocks.grad.tolist()) == ([60, 20], [[2, 1], [4, 0]])

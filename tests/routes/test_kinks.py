@@ -264,3 +264,35 @@ def test_prices_that_run_off_are_caught_as_values_are():
     limits = np.r_[np.ones(customers), np.full(10, customers / 10)]
     found = solve(Problem(costs, A, limits, limits))
     assert found.success and found.fun == pytest.approx(found.duals @ limits)
+
+
+def test_only_the_lines_near_a_kink_of_a_large_group_are_pivoted_on():
+    """Seven quantile lines that may not cross. Nearly every sample is near one of them."""
+    rng, samples, count = np.random.default_rng(0), 400, 7
+    X = np.c_[rng.normal(size=(samples, 2)), np.ones(samples)]
+    y = np.tile(X @ [1, 2, 0] + rng.normal(size=samples), count)
+    shares, one = np.linspace(0.1, 0.9, count).repeat(samples), sparse.identity(len(y))
+    steps = one.tocsr()[:-samples] - one.tocsr()[samples:]
+    A = sparse.bmat([[sparse.kron(np.eye(count), X), -one, one], [None, steps, -steps]])
+    c, zeros = np.r_[np.zeros(3 * count), 1 - shares, shares], np.zeros(steps.shape[0])
+    problem = Problem(c, A, np.r_[y, zeros - INF], np.r_[y, zeros], np.where(c, 0, -INF))
+    found = solve(problem, options={"max_memory": Options().tableau_bytes(1000, 1000)})
+    assert found.success and found.fun == pytest.approx(found.duals[: len(y)] @ y)
+    assert (np.diff(X @ found.x[: 3 * count].reshape(count, 3).T) > -1e-9).all()
+
+
+def test_a_large_penalty_that_cancels_in_the_sums_is_taken_out_again(monkeypatch):
+    """The guess leaves some demands unmet, at a price that the optimum never pays."""
+    monkeypatch.setattr("pivotlp.exact.solving.BUDGET", 0)
+    rng, scenarios, refusals = np.random.default_rng(0), 1500, 0
+    for _ in range(4):
+        X, one = rng.uniform(0.1, 1, (scenarios, 3)), sparse.identity(scenarios)
+        c = np.r_[np.ones(3), rng.uniform(1, 2, scenarios) / scenarios, np.full(scenarios, 1e9 / 7)]
+        upper = np.repeat([INF, 1, INF], [3, scenarios, scenarios])
+        demand = rng.uniform(2, 4, scenarios)
+        problem = Problem(c, sparse.hstack([X, one, one]), demand, None, 0, upper)
+        with along("groups near their kinks"), counting() as counts:
+            found = solve(problem, options={"max_memory": Options().tableau_bytes(700, 1400)})
+        assert found.fun == pytest.approx(solve(problem).fun, rel=1e-9)
+        refusals += counts["refusals"]
+    assert refusals

@@ -74,6 +74,10 @@ def _is_in_doubt(costs: list[Array], points: list[Array], last: Answer, options:
     return in_doubt
 
 
+def _count_nonzero(vectors: Array) -> Array:
+    return np.asarray(np.einsum("ij->i", vectors != 0, dtype=np.intc))
+
+
 def _dots(a: Array, b: Array) -> Array:
     return np.asarray(np.einsum("...j,...j->...", a, b))
 
@@ -194,21 +198,20 @@ def solve_many_in_turn(
             stop = min(lp.count, start + size)
             piece, values = some_of(lp, start, stop), levels[start:stop]
             costs = [chunk_of(c, 1, start, stop) for c in later]
-            first = Answer(lp.m, lp.n, stop - start, _VECTORS | answers.kept)
+            is_whole = stop - start == lp.count and answers.kept >= _VECTORS
+            kept = _VECTORS | answers.kept
+            first = answers if is_whole else Answer(lp.m, lp.n, stop - start, kept)
             rounded += model.solve_many(piece, settling_ties(options), first, quiet)
             values[:, 0] = np.where(first.statuses == OPTIMAL, first.objectives, np.nan)
-            has_more = later and first.count_of(OPTIMAL)
-            doubtful = (
-                _later_levels(model, piece, options, costs, first, values, quiet)
-                if has_more
-                else []
-            )
-            for i in doubtful:
+            for k, c in enumerate(costs, 1):  # these stand if the first optimum is the only one
+                values[:, k] = np.where(first.statuses == OPTIMAL, _dots(c, first.x), np.nan)
+            for i in _later_levels(model, piece, options, costs, first, values, quiet):
                 alone = member(piece, i)
                 exact = _exactly(alone, options, [_rows(c, i) for c in costs], call.watch)
                 values[i] = exact.values
                 put_member(first, i, alone, exact.answer)
-            put_answers(answers, slice(start, stop), first)
+            if not is_whole:
+                put_answers(answers, slice(start, stop), first)
             advance(stop - start)
     return levels, rounded
 
@@ -226,8 +229,15 @@ def _later_levels(
     values: Array,
     call: Call,
 ) -> list[int]:
-    """Take the optimal problems through the other levels. Return the ones that are in doubt."""
-    which = np.flatnonzero(first.statuses == OPTIMAL)
+    """Take the problems that may have several optima through the other levels. Return the ones
+    that are in doubt."""
+    # With a price on every nonbasic variable, none of them can move.
+    priced = _count_nonzero(first.reduced_costs) + _count_nonzero(first.duals)
+    is_open = (priced != lp.n) | ~np.isfinite(values).all(axis=1)
+    which = np.flatnonzero(is_open & (first.statuses == OPTIMAL))
+    if not (later and len(which)):
+        return []
+    values[which, 1:] = np.nan
     are_all = len(which) == lp.count
     level = lp if are_all else some_of(lp, 0, lp.count, which)
     costs = [level.c, *(_rows(c, which) for c in later)]

@@ -119,6 +119,22 @@ def from_entries(
     return starts[: m + 1], ordered_columns, values
 
 
+def dense_rows(
+    const Index[::1] starts, const int[::1] columns, const double[:] values,
+    const Index[::1] rows, const Index[::1] places, Index width,
+):
+    found = np.zeros((len(rows), width))
+    cdef double[:, ::1] cells = found
+    cdef Index i, k
+    for i in range(rows.shape[0]):
+        if rows[i] >= 0:
+            for k in range(starts[rows[i]], starts[rows[i] + 1]):
+                if not 0 <= places[columns[k]] < width:
+                    raise IndexError("an entry lies outside its matrix")
+                cells[i, places[columns[k]]] = values[k]
+    return found
+
+
 def side_by_side(tuple left, tuple right, int left_width):
     """Of two matrices with the same rows."""
     cdef const Index[::1] left_start = left[0], right_start = right[0]

@@ -116,27 +116,6 @@ def answers_at(answers: Answer, which: Array) -> Answer:
     return found
 
 
-def positions_of(answers: Answer, lower: Array, upper: Array) -> Array:
-    """The basis of each optimum, given the limits of the columns and then of the rows.
-
-    A problem with no optimum gets the basis of all its rows.
-    """
-    m, n, count = answers.m, answers.n, answers.count
-    values = np.hstack([answers.x, answers.activities])
-    with np.errstate(invalid="ignore"):
-        is_low = np.abs(values - lower) <= np.abs(upper - values)
-    positions = np.where(is_low, np.int8(Position.LOWER), np.int8(Position.UPPER))
-    is_inside = (lower < values) & (values < upper)
-    positions[:, :n][is_inside[:, :n]] = Position.ZERO
-    positions[np.isinf(lower) & np.isinf(upper)] = Position.ZERO
-    is_basic = np.zeros((count, n + 1), bool)  # the lists are padded with -1
-    is_tight = np.zeros((count, m + 1), bool)
-    problems = np.arange(count)[:, None]
-    is_basic[problems, answers.basic] = is_tight[problems, answers.tight] = True
-    positions[np.hstack([is_basic[:, :-1], ~is_tight[:, :-1]])] = Position.BASIC
-    return positions
-
-
 def put_answers(answers: Answer, which: Any, found: Answer) -> None:
     for own, array in zip(answers.arrays(), found.arrays(), strict=True):
         if own is not None:

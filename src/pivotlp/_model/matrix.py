@@ -155,9 +155,7 @@ class Sparse(Matrix):
         return np.arange(self.m).repeat(self.lengths())
 
     def dense(self) -> Array:
-        values = np.zeros(self.shape)
-        values[self.rows(), self.columns] = self.values
-        return values
+        return self.dense_rows(np.arange(self.m), np.arange(self.n), self.n)
 
     def sparse(self) -> Sparse:
         return self
@@ -178,6 +176,10 @@ class Sparse(Matrix):
         row, own = np.zeros(self.n), slice(self.starts[i], self.starts[i + 1])
         row[self.columns[own]] = self.values[own]
         return row
+
+    def dense_rows(self, rows: Array, places: Array, width: int) -> Array:
+        """Those rows, or zeros for -1, with each column's entry moved to that column's place."""
+        return _sparse.dense_rows(self.starts, self.columns, self.values, rows, places, width)
 
     def components(self, counts: Array) -> tuple[int, Array]:
         """Of the columns and then the rows that this mask marks; see _sparse.components."""

@@ -142,7 +142,8 @@ def _follow_rounding(simplex: Simplex, answer: Answer) -> bool:
     moves, sums = np.zeros((2, program.m))
     for i, (line, own) in enumerate(zip(program.rows, program.row_scales, strict=True)):
         activity = Fraction(product(line, x), common * own)
-        unrounded = Fraction(values[program.n + i], scales[program.n + i] * program.limit_scale * own)
+        k = program.n + i
+        unrounded = Fraction(values[k], scales[k] * program.limit_scale * own)
         answer.activities[i] = to_float(activity)
         moves[i], sums[i] = to_float(abs(activity - unrounded)), to_float(abs(unrounded))
     with np.errstate(over="ignore", invalid="ignore"):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -92,8 +93,9 @@ def read_model(model: Any, keep_halves: bool = False) -> FluxProblem:
 
 
 def _limits(items: list[Any]) -> tuple[Array, Array]:
-    lower, upper = np.array([(item.lb, item.ub) for item in items], float).reshape(-1, 2).T
-    return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
+    lower = [-math.inf if (own := item.lb) is None else own for item in items]
+    upper = [math.inf if (own := item.ub) is None else own for item in items]
+    return np.array(lower, float), np.array(upper, float)
 
 
 def _terms(item: Any, place: dict[str, int]) -> list[tuple[int, float]]:

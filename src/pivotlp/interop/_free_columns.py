@@ -18,9 +18,10 @@ from ..records import Array
 def take_in_free_columns(given: Arguments, found: Answer) -> None:
     """Change `basic` and `tight` in place. Each argument has all the batch's axes."""
     lower, upper = given.bounds[..., 0], given.bounds[..., 1]
-    is_loose = (found.x == 0) & (lower != 0) & (upper != 0)
-    if not (found.basic.size and is_loose.any()):
+    may_be_loose = (lower != 0) & (upper != 0)
+    if not (found.basic.size and may_be_loose.any()):
         return
+    is_loose = may_be_loose & (found.x == 0)
     is_basic = np.zeros((*is_loose.shape[:-1], is_loose.shape[-1] + 1), bool)
     np.put_along_axis(is_basic, found.basic, True, -1)
     is_loose &= ~is_basic[..., :-1]

@@ -7,9 +7,10 @@ that has those operations can then differentiate them, in either mode and to any
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from copy import copy
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -131,20 +132,17 @@ class Call:
         self._progress = flag("progress", progress)
         self._options = resolve(method, backend, options)
         self._fields = choose_outputs(outputs, BATCH_OUTPUTS).fields
+        #: The field that each of the result's leaves belongs to.
+        self.leaf_names = _leaf_names(frozenset(self._fields))
 
     def in_numpy(self) -> Call:
         twin = copy(self)
         twin._library = _NUMPY
         return twin
 
-    def leaf_names(self) -> list[str]:
-        """The field that each of the result's leaves belongs to."""
-        names = (name for k, name in enumerate(Result._fields) if k < 4 or name in self._fields)
-        return [own for name in names for own in [name] * (2 if name in _PARTS else 1)]
-
     def result_of(self, leaves: Iterable[Any]) -> Result:
         fields: dict[str, Any] = {}
-        for name, leaf in zip(self.leaf_names(), leaves, strict=True):
+        for name, leaf in zip(self.leaf_names, leaves, strict=True):
             fields[name] = Part(fields[name], leaf) if name in fields else leaf
         return Result(**fields)
 
@@ -229,7 +227,9 @@ class Call:
         """Of the weighted sum of `fun`, in each argument whose shape is given. All is in NumPy."""
         solved, m_ub = (facts.status == 0)[..., None], self.m_ub
         weights = np.where(solved, weights[..., None], 0)
-        x, y, reduced = (np.where(solved, own, 0) for own in (values.x, values.duals, values.reduced_costs))
+        x, y, reduced = (
+            np.where(solved, own, 0) for own in (values.x, values.duals, values.reduced_costs)
+        )
         gradients: list[Array | None] = []
         for name, shape in zip(NAMES, shapes, strict=True):
             own_duals = y[..., :m_ub] if name.endswith("ub") else y[..., m_ub:]
@@ -385,6 +385,14 @@ class _FirstOrder:
         return sum(self._xp.einsum("...m,...mn->...n", *pair) for pair in pairs)
 
 
+@lru_cache(maxsize=32)
+def _leaf_names(vectors: frozenset[str]) -> tuple[str, ...]:
+    names = (
+        name for name in Result._fields if name in vectors or name not in Result._field_defaults
+    )
+    return tuple(own for name in names for own in [name] * (2 if name in _PARTS else 1))
+
+
 def _without_idle_axes(given: Arguments) -> Arguments:
     """A batch along one axis, spelled as the compiled reader takes it."""
     if given.c.ndim != 2 or not given.c.shape[1] or max(map(len, given)) < 2:
@@ -408,12 +416,15 @@ def _summed_products(left: Array, right: Array, shape: tuple[int, ...]) -> Array
     """As _summed_to of each problem's outer product, which a shared matrix has no room for."""
     *lead, row, column = range(len(shape))
     own = [k for k in lead if shape[k] != 1]
-    total = np.einsum(left, [*lead, row], right, [*lead, column], [*own, row, column], optimize=True)
+    total = np.einsum(
+        left, [*lead, row], right, [*lead, column], [*own, row, column], optimize=True
+    )
     return np.asarray(total).reshape(shape)
 
 
 def _places(listed: Array, count: int) -> Array:
     """Where each of `count` lines is in the list."""
-    places = np.full((*listed.shape[:-1], count + 1), -1)
-    np.put_along_axis(places, listed, np.arange(listed.shape[-1]), -1)
-    return places[..., :count]
+    *lead, width = listed.shape
+    places = np.full((problems := math.prod(lead), count + 1), -1)
+    places[np.arange(problems)[:, None], listed.reshape(problems, width)] = np.arange(width)
+    return places[:, :count].reshape(*lead, count)

@@ -386,10 +386,11 @@ def _growth(
     if whole.x is not None and whole.success:
         idle = set(np.flatnonzero(whole.x == 0).tolist())
         idle -= {k for k, halves in flux.halves.items() if whole.x[halves].any()}
-    numbers: dict[_Removed, int] = {}
+    numbers: dict[_Removed, int] = {frozenset(): 0}
     which = [numbers.setdefault(frozenset() if s <= idle else s, len(numbers)) for s in sets]
-    distinct, growth, status = list(numbers), [np.zeros(0)], [np.zeros(0, int)]
-    for start in range(0, len(distinct), _PIECE):
+    distinct, status = list(numbers), [np.array([whole.status])]
+    growth = [np.array([whole.fun if whole.success else np.nan])]
+    for start in range(1, len(distinct), _PIECE):
         closed = (
             {j: 0.0 for k in removed for j in (k, *flux.halves.get(k, ()))}
             for removed in distinct[start : start + _PIECE]

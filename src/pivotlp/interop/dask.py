@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial, reduce
 from operator import getitem
+from types import NoneType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,8 +16,9 @@ from .. import batch
 from .._model.normalise import is_sparse, require_finite
 from .._model.options import checked_workers, flag, resolve
 from .._model.scipy_form import CORE_AXES, Arguments, check_shapes, convert_argument, shared_labels
-from ..batch_result import BATCH_OUTPUTS, choose_outputs
+from ..batch_result import BATCH_OUTPUTS, BatchResult, choose_outputs
 from ..errors import needs_extra, warn
+from ..records import Array
 
 with needs_extra("dask", "pivotlp.interop.dask"):
     import dask
@@ -63,70 +65,97 @@ class LazyResult(_ByKey):
     success: Any
     nit: Any
     fun: Any
-    x: Any = None
-    slack: Any = None
-    con: Any = None
-    ineqlin: LazyPart | None = None
-    eqlin: LazyPart | None = None
-    lower: LazyPart | None = None
-    upper: LazyPart | None = None
-    certificate: Any = None
-    feasible_point: Any = None
-    basic: Any = None
-    basic_values: Any = None
+    # A plain default would be an attribute of the class, and hide `__getattr__`.
+    x: Any = field(default_factory=NoneType)
+    slack: Any = field(default_factory=NoneType)
+    con: Any = field(default_factory=NoneType)
+    ineqlin: LazyPart | None = field(default_factory=NoneType)
+    eqlin: LazyPart | None = field(default_factory=NoneType)
+    lower: LazyPart | None = field(default_factory=NoneType)
+    upper: LazyPart | None = field(default_factory=NoneType)
+    certificate: Any = field(default_factory=NoneType)
+    feasible_point: Any = field(default_factory=NoneType)
+    basic: Any = field(default_factory=NoneType)
+    basic_values: Any = field(default_factory=NoneType)
 
     def compute(self, **keywords: Any) -> LazyResult:
         """The same fields as NumPy arrays."""
-        chunks: _Chunks | None = vars(self).get("_chunks")
-        if chunks is None:  # it has been persisted, or made anew
+        chunks = vars(self).get("_source")
+        if not isinstance(chunks, _Chunks):  # it has been persisted, or made anew
             computed: LazyResult = dask.compute(self, **keywords)[0]
             return computed
-        return _gathered(chunks.compute(keywords))
+        return _on_demand(chunks.compute(keywords))
 
     def persist(self, **keywords: Any) -> LazyResult:
         persisted: LazyResult = dask.persist(self, **keywords)[0]
         return persisted
 
+    def __getattr__(self, name: str) -> Any:
+        if name not in self.__dataclass_fields__:
+            raise AttributeError(f"the result has no field {name!r}")
+        return vars(self).setdefault(name, _field_of(vars(self)["_source"], name))
+
+
+def _on_demand(source: _Chunks | _Solved) -> LazyResult:
+    """Each field is made when it is first read. All of them would take longer than the solves."""
+    result = object.__new__(LazyResult)
+    vars(result)["_source"] = source
+    return result
+
+
+def _field_of(source: _Chunks | _Solved, name: str) -> Any:
+    if name == "success":
+        return source.array("status") == 0
+    if f"{name}.residual" in source.cores:
+        return LazyPart(source.array(f"{name}.residual"), source.array(f"{name}.marginals"))
+    return source.array(name) if name in source.cores else None
+
 
 class _Chunks(NamedTuple):
     """One task for each. The array of each field adds as many, which can outlast the solves."""
 
-    solved: Any  # a Dask array whose blocks are dicts of fields
+    solved: Any  # a Dask array whose blocks are results
     cores: dict[str, tuple[int, ...]]  # of each field: its shape after the batch's axes
 
-    def field(self, name: str) -> Any:
-        axes, core = _axes(self.solved.ndim), self.cores[name]
+    def array(self, name: str) -> Any:
+        axes, core, kind = _axes(self.solved.ndim), self.cores[name], _DTYPES.get(name, float)
+        if 0 in self.solved.shape:
+            return da.empty(self.solved.shape + core, dtype=kind, chunks=-1)
         return da.blockwise(
-            getitem,
+            _picked,
             axes + ("core",) * len(core),
             *(self.solved, axes, name, None),
             new_axes={"core": core[0]} if core else None,
-            meta=np.empty((0,) * (len(axes) + len(core)), _DTYPES.get(name, float)),
+            meta=np.empty((0,) * (len(axes) + len(core)), kind),
             align_arrays=False,
         )
 
-    def compute(self, keywords: dict[str, Any]) -> dict[str, Any]:
-        blocks = dask.compute(*self.solved.to_delayed().ravel(), **keywords)
+    def compute(self, keywords: dict[str, Any]) -> _Solved:
+        if 0 in self.solved.shape:
+            return _Solved(self.solved.shape, self.cores, [])
+        results = dask.compute(*self.solved.to_delayed().ravel(), **keywords)
         places = da.core.slices_from_chunks(self.solved.chunks)
-        fields = {}
-        for name, core in self.cores.items():
-            fields[name] = np.empty(self.solved.shape + core, _DTYPES.get(name, float))
-            for place, block in zip(places, blocks, strict=True):
-                fields[name][place] = block[name]
-        return fields
+        return _Solved(self.solved.shape, self.cores, list(zip(places, results, strict=True)))
+
+
+class _Solved(NamedTuple):
+    lead: tuple[int, ...]
+    cores: dict[str, tuple[int, ...]]
+    chunks: list[tuple[Any, BatchResult]]  # each with its place in the batch
+
+    def array(self, name: str) -> Array:
+        whole: Array = np.empty(self.lead + self.cores[name], _DTYPES.get(name, float))
+        for place, result in self.chunks:
+            whole[place] = _picked(result, name)
+        return whole
+
+
+def _picked(result: BatchResult, name: str) -> Any:
+    return reduce(getitem, name.split("."), result)
 
 
 def _axes(count: int) -> tuple[str, ...]:
     return tuple(f"batch {k}" for k in range(count))
-
-
-def _gathered(found: dict[str, Any]) -> LazyResult:
-    parts = {
-        part: LazyPart(found.pop(f"{part}.residual"), found.pop(f"{part}.marginals"))
-        for part in ("ineqlin", "eqlin", "lower", "upper")
-        if f"{part}.residual" in found
-    }
-    return LazyResult(**found, **parts, success=found["status"] == 0)
 
 
 def linprog_batch(
@@ -213,18 +242,12 @@ def linprog_batch(
         name: (sizes[axis],) if axis else () for name, axis in axes.items()
     }
     if 0 in lead:
-        empty = partial(da.empty, chunks=-1)
-        return _gathered({k: empty(lead + cores[k], dtype=_DTYPES.get(k, float)) for k in cores})
-    solved = _map_chunks(given, _batch_chunks(given, lead, size), list(cores), keywords)
-    chunks = _Chunks(solved, cores)
-    result = _gathered({name: chunks.field(name) for name in cores})
-    vars(result)["_chunks"] = chunks
-    return result
+        return _on_demand(_Chunks(da.empty(lead, chunks=-1), cores))
+    solved = _map_chunks(given, _batch_chunks(given, lead, size), keywords)
+    return _on_demand(_Chunks(solved, cores))
 
 
-def _map_chunks(
-    given: dict[str, Any], chunks: tuple[Any, ...], names: list[str], keywords: dict[str, Any]
-) -> Any:
+def _map_chunks(given: dict[str, Any], chunks: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
     """A task is also given the numbers of its problems, so that an error can name one."""
     axes, arguments = _axes(len(chunks)), []
     for name, array in given.items():
@@ -235,7 +258,7 @@ def _map_chunks(
         arguments += [da.arange(sum(cuts), chunks=(cuts,)), (axis,)]
     leads = {name: _lead(name, array) for name, array in given.items()}
     return da.blockwise(
-        partial(_solve_chunk, leads, names, keywords),
+        partial(_solve_chunk, leads, keywords),
         axes,
         *arguments,
         adjust_chunks=dict(zip(axes, chunks, strict=True)),
@@ -289,11 +312,11 @@ def _unwrapped(block: Any) -> Any:
 
 
 def _solve_chunk(
-    leads: dict[str, tuple[int, ...]], names: list[str], keywords: dict[str, Any], *blocks: Any
-) -> dict[str, Any]:
+    leads: dict[str, tuple[int, ...]], keywords: dict[str, Any], *blocks: Any
+) -> BatchResult:
     arrays = dict(zip(leads, map(_unwrapped, blocks), strict=False))
     try:
-        result = batch.linprog_batch(**arrays, **keywords)
+        return batch.linprog_batch(**arrays, **keywords)
     except ValueError:
         starts = [int(place.flat[0]) for place in blocks[len(leads) :]]
         for name in sorted(leads.keys() - {"bounds"}):
@@ -301,4 +324,3 @@ def _solve_chunk(
             origin = tuple(starts[k - len(own)] * (length > 1) for k, length in enumerate(own))
             require_finite(name, arrays[name], getattr(CORE_AXES, name), origin)
         raise
-    return {name: reduce(getitem, name.split("."), result) for name in names}

@@ -106,8 +106,8 @@ def _as_tensors(call: Call, values: Values, facts: Facts, bounds: Any, dtype: An
     floats = np.float32 if dtype == torch.float32 else np.float64
     with np.errstate(all="ignore"):
         fields = call.in_numpy().result(values, facts, _as_numpy(bounds)).leaves()
-        copies = [np.array(own, floats if own.dtype.kind == "f" else None) for own in fields]
-    return list(map(torch.from_numpy, copies))
+        fields = [np.asarray(own, floats if own.dtype.kind == "f" else None) for own in fields]
+    return list(map(torch.from_numpy, fields))
 
 
 def _spacing(tensor: Any) -> float:
@@ -189,16 +189,16 @@ class _SolveWithGradients(torch.autograd.Function):  # type: ignore[misc]
         ctx: Any, call: Call, varies: tuple[bool, ...], dtype: Any, *arrays: Any
     ) -> tuple[Any, ...]:
         ctx.call, ctx.varies = call, varies
-        ctx.values, ctx.facts = call.solve(*map(_as_numpy, arrays))
+        values, facts = call.solve(*map(_as_numpy, arrays))
         # The caller may change the results, and all but a tensor of a matrix, before the backward
         # pass. Only the shapes of the other tensors matter then.
+        ctx.values = Values._make(map(np.array, values))
+        ctx.facts = facts._replace(status=np.array(facts.status), basic=np.array(facts.basic))
         ctx.arrays = [array if torch.is_tensor(array) else np.array(array) for array in arrays]
         ctx.save_for_backward(*filter(torch.is_tensor, (arrays[1], arrays[3])))
-        fields = _as_tensors(call, ctx.values, ctx.facts, arrays[5], dtype)
-        names = call.leaf_names()
-        ctx.mark_non_differentiable(
-            *(own for own, name in zip(fields, names, strict=True) if name in CONSTANT_FIELDS)
-        )
+        fields = _as_tensors(call, values, facts, arrays[5], dtype)
+        is_constant = map(CONSTANT_FIELDS.__contains__, call.leaf_names)
+        ctx.mark_non_differentiable(*compress(fields, is_constant))
         ctx.set_materialize_grads(False)
         return tuple(fields)
 
@@ -206,7 +206,7 @@ class _SolveWithGradients(torch.autograd.Function):  # type: ignore[misc]
     def backward(ctx: Any, *gradients: Any) -> tuple[Any, ...]:
         call, is_nested = ctx.call, torch.is_grad_enabled()
         asked = {k: own for k, own in enumerate(gradients) if own is not None}
-        if [*asked] == [call.leaf_names().index("fun")] and not is_nested:
+        if [*asked] == [call.leaf_names.index("fun")] and not is_nested:
             (weights,) = asked.values()
             if not (_is_transformed(weights) or _is_one_of_many(weights)):
                 return None, None, None, *_of_objective(ctx, weights)
@@ -234,7 +234,9 @@ class _SolveWithGradients(torch.autograd.Function):  # type: ignore[misc]
 
 def _of_objective(ctx: Any, weights: Any) -> Iterator[Any]:
     """The gradient in each argument, if only `fun` has weights."""
-    shapes = [own.shape if varies else None for own, varies in zip(ctx.arrays, ctx.varies, strict=True)]
+    shapes = [
+        own.shape if varies else None for own, varies in zip(ctx.arrays, ctx.varies, strict=True)
+    ]
     found = ctx.call.objective_gradients(_as_numpy(weights), shapes, ctx.values, ctx.facts)
     for gradient, array in zip(found, ctx.arrays, strict=True):
         yield None if gradient is None else torch.from_numpy(gradient).to(array.device)

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._model._bases import positions_of
 from ..._model.answer import Answer
-from ..._model.batches import positions_of
 from ..._model.lp import LP, Blocks
 from ..._model.matrix import Sparse
 from ..._model.options import Options
@@ -129,23 +129,17 @@ class Parts(Reduction):
         lp, A = self._lp, self._lp.A
         columns, rows = self._columns.padded(parts), self._rows.padded(parts)
         (count, n), m = columns.shape, rows.shape[1]
-        # Each row's place in the stack. Those of other parts go to a spare row at its end.
-        stack, place = np.zeros((count * m + 1, n)), np.full(lp.m + 1, count * m)
-        place[rows] = np.arange(count * m).reshape(count, m)
-        across = np.minimum(self._columns.place, n - 1)[A.columns]
-        stack.ravel()[np.repeat(n * place[:-1], A.lengths()) + across] = A.values
+        stack = A.dense_rows(rows.ravel(), self._columns.place, n)
 
         c, lower, upper = (np.append(own, 0)[columns] for own in (self._costs, lp.lower, lp.upper))
         row_lower = np.append(lp.row_lower, -np.inf)[rows]
         row_upper = np.append(lp.row_upper, np.inf)[rows]
-        matrices = Blocks(stack[:-1].reshape(count, m, n), None, m, (m, n))
+        matrices = Blocks(stack.reshape(count, m, n), None, m, (m, n))
         found = Answer(m, n, count, {"x", "activities", "duals", "basic"})
         batch = LP(c, matrices, row_lower, row_upper, lower, upper, lead=(count,))
         solve.each(batch, options, found)
 
-        positions = positions_of(
-            found, np.hstack([lower, row_lower]), np.hstack([upper, row_upper])
-        )
+        positions = positions_of(found, batch)
         whole.x[columns] = found.x
         whole.duals[rows] = found.duals
         whole.of_columns[columns] = positions[:, :n]

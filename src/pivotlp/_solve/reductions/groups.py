@@ -18,8 +18,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._model._bases import positions_of
 from ..._model.answer import Answer
-from ..._model.batches import positions_of
 from ..._model.lp import LP, Blocks
 from ..._model.matrix import Sparse
 from ..._model.options import Options
@@ -234,4 +234,4 @@ class Sample:
         )
         found = Answer(height, width, len(groups), {"x", "activities", "basic"})
         solve_each(tiny, _USUAL, found)
-        return positions_of(found, lower, upper), found.statuses == OPTIMAL
+        return positions_of(found, tiny), found.statuses == OPTIMAL

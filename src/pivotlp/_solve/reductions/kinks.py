@@ -142,7 +142,8 @@ class Kinks(Reduction):
         count = len(self._groups.variables)
         whole = Sample(self._lp, self._groups, slice(None))
         if optimum is not None:  # it is from before an edit, so fewer lines change sides
-            return self._settle(whole, optimum[0], self._set_size(count // _GROWTH), True, optimum[1])
+            guess, basis = optimum
+            return self._settle(whole, guess, self._set_size(count // _GROWTH), True, basis)
         sizes = [count]
         height = self._outline.height
         while sizes[0] > _GROWTH and sizes[0] * height > 2 * self._set_size(sizes[0]):

@@ -60,7 +60,7 @@ class Members:
         self._rows, self._columns = members[is_row], members[~is_row]
 
     def outside(self, lines: Array) -> Array:
-        return lines[self._shares.take(lines) == 0]
+        return np.compress(self._shares.take(lines) == 0, lines)
 
     def problem(self) -> LP:
         sample, tableaux, columns = self.held.sample, self.held.tableaux, self._columns
