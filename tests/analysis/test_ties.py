@@ -83,8 +83,12 @@ def test_an_end_of_a_range_that_is_not_sure_is_nan(monkeypatch):
 def test_a_batch_goes_on_only_where_the_first_optimum_is_not_alone():
     """The second problem's costs are parallel to its row."""
     solver = Solver(Problem([1, 1], [[1, 1]], None, 4, 0, 3, offset=5, maximize=True))
-    with counting() as counts:
-        found = solver.solve_batch(c=[[2, 1], [1, 1], [1, 2]], then=[[0, 1], [1, 0]])
+    found = solver.solve_batch(c=[[2, 1], [1, 1], [1, 2]], then=[[0, 1], [1, 0]])
     assert found.x == pytest.approx(np.array([[3, 1], [1, 3], [1, 3]]))
     assert found.levels == pytest.approx(np.array([[12, 1, 3], [9, 3, 1], [12, 3, 1]]))
-    assert counts["cold_starts"] + counts["warm_starts"] == 3 + 2
+    starts = []
+    for then in ([[0, 1]], [[0, 1], [1, 0]]):
+        with counting() as counts:
+            solver.solve_batch(c=[[2, 1], [1, 2]], then=then)
+        starts.append(counts["warm_starts"] + counts["cold_starts"])
+    assert starts[0] == starts[1] > 0

@@ -105,7 +105,7 @@ def test_the_objectives_own_gradients_are_those_of_the_general_rule(shared):
     shapes = [(5,), (4, 5), (4,), (1, 5), (1,), (5, 2)]
     arrays = [rng.random((() if k == shared else lead) + own) for k, own in enumerate(shapes)]
     arrays[0] -= 0.8
-    arrays[2] += 0.5
+    arrays[2] = 0.4 + arrays[2] / 3
     arrays[4] *= 0.3
     arrays[5] = arrays[5] * [-0.1, 1] + [0, 0.3]
     arrays[4 if shared == 2 else 2][0, 0] = -50

@@ -68,4 +68,5 @@ def spread(count: int, among: int) -> Array:
     """A sample of the numbers below `among`, with one from each of `count` stretches."""
     steps = np.arange(count)
     places = (steps + steps * _GOLDEN % 1) * (among / max(1, count))
-    return np.unique(np.minimum(places.astype(np.intp), among - 1))
+    numbers = np.minimum(places.astype(np.intp), among - 1)
+    return np.compress(np.diff(numbers, prepend=-1), numbers)  # without repeats
