@@ -28,20 +28,16 @@ class Held:
         self, sample: Sample, guess: Guess, positions: Array | None, solve: Solve, size: int
     ) -> None:
         """Those positions are tried first. `size` is that of the working set."""
-        self.sample = sample
         self.guess = guess
-        self.tableaux = Tableaux(sample.equations, sample.own_sums, sample.lower, sample.upper)
-        if positions is None:
-            positions = sample.logical_positions(sample.count)
-        self.tableaux.hold(np.arange(sample.count), positions)
+        self.hold(sample, sample.logical_positions(sample.count) if positions is None else positions)
         pushed = sample.pushed(guess.x)
         misplaced = self._mend(pushed, solve)
         rows, distances = self.tableaux.to_bounds(self._values, sample.speeds)
 
-        typical = np.abs(distances).sum() / max(1, len(rows))
-        if np.count_nonzero(np.abs(distances) <= NEARLY_ZERO * typical) > size:
+        if _has_more_zeros(distances, size):
             # More rows are at a kink than the set can take, as with whole numbers. If all were
             # held on one side of it, the set could not make up for their pull.
+            typical = np.abs(distances).mean()
             self._mend((pushed[0] + FAINT * typical * sample.scattered(guess.x), pushed[1]), solve)
             misplaced = self._rest_at(pushed)
             speeds = sample.speeds_off_bounds(guess.x)
@@ -50,12 +46,20 @@ class Held:
             least = FAINT * typical * np.random.default_rng(1).random(len(rows))
             distances = np.maximum(distances, least)
 
-        nearest = _in_turns(rows[np.argsort(distances)], self._by_nearest_tie(guess.weights))
+        columns, to_ties = self._to_ties(guess.weights)
+        #: Whether more reduced costs are zero than the set can take, as with whole numbers.
+        self.has_tied_costs = bool(guess.weights[0]) and _has_more_zeros(to_ties, size)
+        nearest = _in_turns(rows[np.argsort(distances)], columns[np.argsort(to_ties)])
         is_placed = np.ones(self._values.size, bool)
         is_placed[misplaced] = False
         #: The lines that can change sides, from the nearest. First come the misplaced ones.
         self.order = np.concatenate([misplaced, nearest[is_placed[nearest]]])
         self.misplaced = len(misplaced)
+
+    def hold(self, sample: Sample, positions: Array) -> None:
+        self.sample = sample
+        self.tableaux = Tableaux(sample.equations, sample.own_sums, sample.lower, sample.upper)
+        self.tableaux.hold(np.arange(sample.count), positions)
 
     def values(self, pushed: tuple[Array, Array], nonbasic: Array, is_ray: bool = False) -> Scan:
         """`pushed` is from the sample. `nonbasic` is filled in, and has zeros for the others."""
@@ -95,19 +99,23 @@ class Held:
         links = np.full(len(guess.weights) - 1, Position.BASIC, np.int8)
         return Basis(core, links, self.tableaux.positions.copy())
 
-    def _by_nearest_tie(self, weights: Array) -> Array:
-        """The columns, by how far the links' prices must move for a reduced cost to vanish."""
+    def _to_ties(self, weights: Array) -> tuple[Array, Array]:
+        """Some columns, and how far the links' prices must move for a reduced cost to vanish."""
         units = np.abs(self.sample.own_sums).reshape(len(weights), -1).mean(axis=1).clip(1e-100)
         if not weights[0]:  # the costs then tell apart those that the links' prices leave level
             weights = np.r_[FAINT**2 * (np.abs(weights) * units).sum() / units[0], weights[1:]]
-        columns, distances = self.tableaux.to_ties(weights, 1 / units[1:])
-        return columns[np.argsort(distances)]
+        return self.tableaux.to_ties(weights, 1 / units[1:])
 
     def ranks_of(self, lines: Array) -> Array:
         """Their places in the order. Those that have none share the last."""
         ranks = np.full(self.tableaux.resting.size, len(self.order))
         ranks[self.order] = np.arange(len(self.order))
         return np.asarray(ranks[lines])
+
+
+def _has_more_zeros(distances: Array, allowed: int) -> bool:
+    sizes = np.abs(distances)
+    return len(sizes) > allowed and np.count_nonzero(sizes <= NEARLY_ZERO * sizes.mean()) > allowed
 
 
 def _in_turns(first: Array, second: Array) -> Array:

@@ -18,7 +18,7 @@ from ..._model.answer import Answer
 from ..._model.lp import LP
 from ..._model.options import Options
 from ..._model.read import are_finite
-from ..._model.tolerances import CLEAR_GAP
+from ..._model.tolerances import CLEAR_GAP, INFINITE_BOUND
 from ...kernel.dispatch import build
 from ...records import INFEASIBLE, LIMIT, NUMERICAL, OPTIMAL, UNBOUNDED, Array, Position
 from .. import rungs
@@ -28,6 +28,7 @@ from .groups import FAINT, Basis, Groups, Guess, Outline, Sample, outline_of
 from .held import Held
 from .members import Members
 
+_PERTURBATION = 1e-4  # of the small costs: far above the tolerance, and far below their differences
 _GROWTH = 4  # from one sample to the next
 _WILD = 3  # an answer that misplaces this many lines for each that has joined is no guide
 
@@ -47,6 +48,10 @@ def find_kinks(lp: LP, options: Options, other: rungs.Shape, is_warm: bool = Fal
 
 class _Stop(Exception):
     """With the status that the check is to judge."""
+
+
+class _Tied(Exception):
+    """Too many of the groups' costs are tied. With the size of a small one."""
 
 
 class _Found(NamedTuple):
@@ -106,7 +111,7 @@ class Kinks(Reduction):
         self._groups = recall.groups
         try:
             with np.errstate(all="ignore"):  # bad numbers only spoil the proposal
-                found = self._on_all(recall.optimum)
+                found = self._with_ties_broken(recall.optimum)
                 answer = self._judged(proposer, found)
                 is_refused = answer.status == NUMERICAL and self._is_well_posed(found)
                 if is_refused and not found.members.are_as_given:
@@ -137,6 +142,21 @@ class Kinks(Reduction):
         terms = np.abs(duals).sum() + np.abs(found.guess.weights[1:]).sum()
         reduced = np.abs(answer.reduced_costs[:core])
         return groups.are_independent(reduced <= CLEAR_GAP * terms * groups.largest)
+
+    def _with_ties_broken(self, optimum: tuple[Guess, Basis] | None) -> _Found:
+        """Tied groups would all be held on one side, and a sample could not say how to share them
+        out. So the costs are then perturbed, from the first sample to the last set but one."""
+        given, self._is_perturbed = self._lp, False
+        try:
+            return self._on_all(optimum)
+        except _Tied as tied:
+            self._lp, self._is_perturbed = _perturbed(given, self._groups, tied.args[0]), True
+        try:
+            found = self._on_all(None)
+        finally:
+            self._lp = given
+        found.members.take_costs(Sample(given, self._groups, slice(None)))
+        return self._enlarge(found.members, found.guess, True)
 
     def _on_all(self, optimum: tuple[Guess, Basis] | None) -> _Found:
         count = len(self._groups.variables)
@@ -186,6 +206,9 @@ class Kinks(Reduction):
     ) -> _Found:
         """An answer that holds for the whole sample, from the `size` lines nearest to a guess."""
         held = Held(sample, guess, None if last is None else last.own, self._solve, size)
+        if held.has_tied_costs and not self._is_perturbed:
+            prices = np.abs(sample.prices(guess.weights)) * sample.count / self._outline.groups
+            raise _Tied(np.quantile(prices[prices > 0], 0.1) if prices.any() else 0.0)
         members = Members(held, last)
         members.join(held.order[: size + held.misplaced])
         may_thin = len(held.order) > _GROWTH * size
@@ -304,6 +327,14 @@ def _guess_from(answer: Answer, before: Guess) -> Guess:
     if answer.status == INFEASIBLE:
         return Guess(before.x, np.append(0.0, prices))
     return Guess(x, before.weights if answer.status == UNBOUNDED else np.append(1.0, prices))
+
+
+def _perturbed(lp: LP, groups: Groups, small: float) -> LP:
+    """Each column of a group is made to lean a little toward a bound that it has."""
+    has_lower, has_upper = lp.lower > -INFINITE_BOUND, lp.upper < INFINITE_BOUND
+    leans = np.where(has_lower, 1.0, -1.0 * has_upper) * np.random.default_rng(2).random(lp.n)
+    leans[groups.core] = 0
+    return lp.replace(c=lp.c + (-_PERTURBATION if lp.maximize else _PERTURBATION) * small * leans)
 
 
 def _widening(count: int, stretches: int, middle: float) -> Array:

@@ -14,7 +14,7 @@ from ..._model.matrix import Dense, Sparse
 from ..._model.tolerances import SUM_ROUNDING
 from ...kernel.dispatch import build
 from ...records import Array, Position
-from .groups import Basis
+from .groups import Basis, Sample
 from .held import Held, Scan
 
 
@@ -48,6 +48,11 @@ class Members:
         self.are_as_given = True
         self._release(np.flatnonzero(self._shares.any(axis=1)))
         self._list()
+
+    def take_costs(self, sample: Sample) -> None:
+        """Of the same groups. They keep their bases."""
+        self.held.hold(sample, self.held.tableaux.positions)
+        self._core_sums = _substituted(self.held)
 
     def _release(self, groups: Array) -> None:
         self.held.tableaux.hold(groups, self.held.sample.logical_positions(len(groups)))
