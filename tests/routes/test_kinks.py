@@ -296,3 +296,17 @@ def test_a_large_penalty_that_cancels_in_the_sums_is_taken_out_again(monkeypatch
         assert found.fun == pytest.approx(solve(problem).fun, rel=1e-9)
         refusals += counts["refusals"]
     assert refusals
+
+
+@pytest.mark.parametrize("maximize", [False, True])
+def test_thousands_of_tied_costs_need_only_a_small_set(maximize):
+    """Jobs go to machines at whole-number costs, so most of them have two equally good ones."""
+    rng, jobs, machines = np.random.default_rng(0), 10_000, 6
+    each = sparse.kron(sparse.identity(jobs), np.ones((1, machines)), "csr")
+    A = sparse.vstack([each, np.tile(np.eye(machines), jobs)])
+    room = np.ceil(rng.dirichlet(np.full(machines, 5)) * jobs * 1.05)
+    c, limits = rng.integers(1, 6, jobs * machines), np.r_[np.ones(jobs), room]
+    problem = Problem(c, A, np.r_[np.ones(jobs), 0 * room], limits, maximize=maximize)
+    found = solve(problem, options={"max_memory": Options().tableau_bytes(1500, 1500)})
+    assert found.success and found.fun == pytest.approx(found.duals @ limits, rel=1e-12)
+    assert found.fun == pytest.approx(round(found.fun), rel=1e-12) and found.nit < jobs // 5

@@ -57,6 +57,8 @@ LEAST_RADIUS = 1e-6
 # --- A working set of groups
 #: The rounding of a substitution may be magnified by this condition number at most.
 SAFE_CONDITION = 1e6
+#: Tied costs move by this share of a small one: far above `tol`, and far below their differences.
+COST_PERTURBATION = 1e-4
 
 # --- The exact finish
 #: Once rows are seen to conflict, all may be relaxed by this share of their limits. That is far

@@ -14,6 +14,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property
+from math import ceil, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -56,6 +57,11 @@ class Outline(NamedTuple):
     core: Array
     links: Array
 
+    def set_size(self, groups: int) -> int:
+        """A sample's error falls with its square root, so about this many lines change sides."""
+        joints, lines = len(self.core) + len(self.links), groups * self.height
+        return min(lines, ceil(rungs.ladder.kinks.size * (4 * joints + sqrt(lines * joints))))
+
 
 def outline_of(A: Sparse) -> Outline | None:
     """None unless the padded groups take about as much memory as the matrix."""
@@ -90,6 +96,7 @@ class Groups:
 
     def __init__(self, A: Sparse, outline: Outline) -> None:
         group_of, count, height, width, self.core, self.links = outline
+        self.outline = outline
         self.matrix, self.width, n = A, width, A.n
         place = np.concatenate([_ranks(own) for own in np.split(group_of, [n])])
         #: Each variable's number among the columns and then the rows; padding has the next one.

@@ -29,7 +29,9 @@ class Held:
     ) -> None:
         """Those positions are tried first. `size` is that of the working set."""
         self.guess = guess
-        self.hold(sample, sample.logical_positions(sample.count) if positions is None else positions)
+        self.hold(
+            sample, sample.logical_positions(sample.count) if positions is None else positions
+        )
         pushed = sample.pushed(guess.x)
         misplaced = self._mend(pushed, solve)
         rows, distances = self.tableaux.to_bounds(self._values, sample.speeds)
@@ -115,7 +117,8 @@ class Held:
 
 def _has_more_zeros(distances: Array, allowed: int) -> bool:
     sizes = np.abs(distances)
-    return len(sizes) > allowed and np.count_nonzero(sizes <= NEARLY_ZERO * sizes.mean()) > allowed
+    typical = sizes.sum() / max(1, len(sizes))
+    return bool(np.count_nonzero(sizes <= NEARLY_ZERO * typical) > allowed)
 
 
 def _in_turns(first: Array, second: Array) -> Array:

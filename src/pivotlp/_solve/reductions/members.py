@@ -19,8 +19,9 @@ from .held import Held, Scan
 
 
 class Members:
-    #: How many lines have been asked to join.
+    #: How many lines have been asked to join, and in how many turns.
     joined = 0
+    turns = 0
     #: Whether each group joins whole, with the caller's own numbers.
     are_as_given = False
 
@@ -37,11 +38,18 @@ class Members:
     def join(self, lines: Array, stands_for: Array | float = 1) -> None:
         """With their partners."""
         self.joined += len(lines)
+        self.turns += 1
         if self.are_as_given:
             self._release(np.unique(lines // self.held.sample.size))
         else:
             self._shares.ravel()[self.held.with_partners(lines).T] = stands_for
         self._list()
+
+    def share_of_their_groups(self) -> float:
+        """Of the cells that those would have together."""
+        sample, groups = self.held.sample, int(np.count_nonzero(self._shares.any(axis=1)))
+        cells = groups**2 * sample.width * (sample.size - sample.width)
+        return len(self._rows) * len(self._columns) / max(1, cells)
 
     def take_as_given(self) -> None:
         """Their problem grows, but is rid of what the substitution has rounded or cancelled."""
