@@ -133,7 +133,12 @@ class Groups:
 
     @cached_property
     def has_independent_core(self) -> bool:
-        return self.are_independent(np.ones(len(self.core), bool))
+        """A few of the rows mostly show it, since the others can only part the columns further."""
+        used, rows = self.largest > 0, self.speeds.size
+        some = self.core_part.reshape(len(used), rows)[used, :: 1 + rows // (8 * len(used) + 1)]
+        some /= self.largest[used, None] * sqrt(rows)  # no column is longer than that
+        least = np.linalg.eigvalsh(np.einsum("ik,jk->ij", some, some)).min(initial=1)
+        return bool(least > SAFE_CONDITION**-2) or self.are_independent(used)
 
     def are_independent(self, chosen: Array) -> bool:
         """Of those columns of the core. If not, a long move along them hardly moves the groups,
