@@ -35,18 +35,21 @@ cdef class Factors:
     cdef double memory_left
     cdef object refusal    # gives the error for when that runs out
 
+    cdef int add_block(self, double size) except -1:
+        cdef cnp.npy_intp wanted = <cnp.npy_intp>size + 8
+        self.memory_left -= wanted
+        if self.memory_left < 0:
+            raise self.refusal()
+        self.blocks.append(cnp.PyArray_ZEROS(1, &wanted, cnp.NPY_UINT8, 0))
+        self.spare = cnp.PyArray_BYTES(self.blocks[len(self.blocks) - 1])
+        self.spare_bytes = wanted
+        return 0
+
     cdef void* allocate(self, Index size) except NULL:
         """Zeroed. Small arrays share a block, since NumPy takes longer than a small problem."""
-        cdef cnp.npy_intp wanted = max(size, 1 << 14)
         size = (size + 7) // 8 * 8
         if size >= self.spare_bytes:
-            wanted += 8
-            self.memory_left -= wanted
-            if self.memory_left < 0:
-                raise self.refusal()
-            self.blocks.append(cnp.PyArray_ZEROS(1, &wanted, cnp.NPY_UINT8, 0))
-            self.spare = cnp.PyArray_BYTES(self.blocks[len(self.blocks) - 1])
-            self.spare_bytes = wanted
+            self.add_block(max(size, 1 << 14))
         self.spare += size
         self.spare_bytes -= size
         return self.spare - size

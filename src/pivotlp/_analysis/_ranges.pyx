@@ -128,6 +128,9 @@ cdef class Ranger(Factors):
         if cnp.PyArray_SIZE(positions) != n + m:
             raise ValueError("the basis does not have the shape of the problem")
         self.positions = <signed char*>cnp.PyArray_DATA(self.blocks[0])
+        # An allocator hands one large block out again, where many would each get fresh pages.
+        cdef double likely = 200.0 * (n + m) + 56.0 * PANEL * m + 64.0 * lp.A.values.size
+        self.add_block(min(likely, self.memory_left / 4))
         self.read_vectors(lp)
 
         cdef Lines rows = self.rows_of(lp.A)
@@ -260,6 +263,20 @@ cdef class Ranger(Factors):
         clear_panel(&self.errors)
         return count
 
+    cdef inline bint list_lone_rate(self, Index variable) noexcept:
+        """A column of one entry, in a row whose basic column has one too, needs no solve."""
+        cdef const Index* start = self.columns.start
+        if start[variable + 1] - start[variable] != 1:
+            return False
+        cdef Entry own = self.columns.entry[start[variable]]
+        cdef Index basic = self.basic[own.place]
+        cdef Entry other = self.columns.entry[start[basic]]
+        if start[basic + 1] - start[basic] != 1 or other.place != own.place:
+            return False
+        own.value *= -self.unit[basic] / self.unit[variable] / other.value
+        self.rates[0] = Rate(self.variables + basic, 0, own.value, 0)
+        return fabs(own.value) < INFINITY
+
     cdef Index list_exact_rates(self, const double[:] column) except -1:
         cdef Index count = 0, k
         for k in range(self.n + self.m):
@@ -361,6 +378,9 @@ cdef class Ranger(Factors):
                 continue
             if is_exact and self.variables[k].is_in_doubt:
                 self.apply_rates(&k, 1, self.list_exact_rates(exact_column(k)), True)
+                continue
+            if not self.is_singular and self.list_lone_rate(k):
+                self.apply_rates(&k, 1, 1, is_exact)
                 continue
             nonbasic[lanes] = k
             lanes += 1

@@ -70,7 +70,9 @@ def outline_of(A: Sparse) -> Outline | None:
     is_link = lengths >= rung.length * n
     if np.count_nonzero(is_link) > rung.links:
         return None
-    heights = np.bincount(A.columns[np.repeat(~is_link, lengths)], minlength=n)
+    heights = np.bincount(A.columns, minlength=n)
+    for i in np.flatnonzero(is_link).tolist():
+        heights[A.columns[A.starts[i] : A.starts[i + 1]]] -= 1
     is_core = (heights == 0) | (heights > rung.height)
     if np.count_nonzero(is_core) > rung.core * m:
         return None
