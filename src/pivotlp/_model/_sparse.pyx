@@ -255,7 +255,7 @@ def components(
         for i in range(size - n):
             own = n + i
             for k in range(starts[i], starts[i + 1] if counts[n + i] else 0):
-                if counts[columns[k]]:
+                if counts[columns[k]] and parent[columns[k]] != own:
                     other = root_of(&parent[0], columns[k])
                     parent[max(own, other)] = min(own, other)
                     own = min(own, other)
