@@ -114,3 +114,28 @@ def test_a_solver_keeps_the_working_set_of_a_tall_model():
         found = solver.solve()
         assert found.status == solve(solver.problem).status
         assert_proven(solver.problem, found)
+
+
+@pytest.mark.parametrize("route", ["merging", "merging in lanes", "merging and presolve"])
+def test_ranges_and_later_objectives_stay_on_the_merged_model(route):
+    """The bounds are rows, in other units. Some costs are zero, so the first optimum has ties."""
+    for seed in range(10):
+        rng, (m, n) = np.random.default_rng(seed), (5, 12)
+        A, limits = rng.integers(-2, 3, (m, n)), rng.integers(1, 6, m)
+        c, later, units = rng.integers(-1, 2, n), rng.normal(size=n), rng.uniform(1, 9, 2 * n)
+        rows = np.vstack([A, np.vstack([np.eye(n), -np.eye(n)]) * units[:, None]])
+        with along("plain"):
+            plain = Solver(Problem(c, A, None, limits, -1, 1))
+            ranges, best = plain.variable_ranges(), plain.solve(then=[later])
+            on_optima = plain.variable_ranges(optimal=True)
+        with along(route), counting() as counts:
+            problem = Problem(c, rows, None, np.r_[limits, units], None)
+            solver = Solver(problem)
+            assert solver.variable_ranges() == pytest.approx(ranges, abs=1e-9)
+            assert solver.variable_ranges(optimal=True) == pytest.approx(on_optima, abs=1e-9)
+            one, many = solver.solve(then=[later]), solver.solve_batch(c=[c] * 9, then=[later])
+        assert one.levels == pytest.approx(best.levels, abs=1e-9)
+        assert many.levels == pytest.approx(np.tile(best.levels, (9, 1)), abs=1e-9)
+        assert_proven(problem, one)
+        assert_basis(problem, one)
+        assert counts["seen_answers"] and counts["proposals"] > 18

@@ -72,7 +72,7 @@ def variable_ranges(model: KeptModel, columns: Array, call: Call) -> Array:
 
 def ranges_or_nan(model: KeptModel, columns: Array, call: Call) -> Array:
     n = model.lp.n
-    model.forgo_shortcuts()
+    model.keep_every_column()
     x = feasible_point(model, "variable_ranges", call.watch)
     ranges = np.stack([model.lp.lower, model.lp.upper], axis=1)
     unknown = np.zeros((n, 2), bool)

@@ -224,6 +224,8 @@ class KeptModel:
 
     def order_ends(self, ends: Array) -> Array:
         """The same ends of columns, in an order in which each is a good start for the next."""
+        if isinstance(self._shortcut, _MergedModel):
+            return self._shortcut.model.order_ends(ends)
         if self._block is None or len(ends) < rungs.ladder.ordering_of_ends.count:
             return ends
         if len(ends) < _MOST_ENDS_TO_COMPARE:
@@ -249,13 +251,15 @@ class KeptModel:
             self._is_edited = True
             if self._presolved is not None and self._presolved.rests_on_bounds:
                 self._leave_presolve()
-        if ends is not None:
+        if ends is not None and ends.of_rows:
             self.forgo_shortcuts()
+        elif ends is not None:
+            self.keep_every_column()
         if self._block is None and self._shortcut is None and not self._choose_tableau():
             return None
         needs_whole = lp.own_lines is not None or (ends is not None and ends.of_rows)
         if self._shortcut is not None:
-            if needs_whole or ends is not None or options.ties:
+            if needs_whole:
                 return None
             return self._shortcut.base_for(lp, self.lp, self.options, watch)
         presolved = self._presolved
@@ -271,9 +275,18 @@ class KeptModel:
         return Base(solved, presolved)
 
     def forgo_shortcuts(self) -> None:
-        """Pushing one of two merged columns parts them, and a working set sees no other end."""
+        """For an analysis that needs every row."""
         self._may_take_shortcut = False
         self._shortcut = None
+
+    def keep_every_column(self) -> None:
+        """Pushing one of two merged columns parts them, and a working set sees no other end."""
+        self._usual_use = Use.KEPT_FOR_ANY_COSTS
+        shortcut = self._shortcut
+        if isinstance(shortcut, _MergedModel) and shortcut.model.lp.n == self.lp.n:
+            shortcut.model.keep_every_column()
+        else:
+            self._shortcut = None
 
     # --- Edits. `lp` is the problem after each.
 
@@ -370,13 +383,13 @@ class _MergedModel:
         self._merging = build.Merging(merges.merged)
         self._whole = whole.lp
         smaller = self._merging.reduce(build.Job(whole.lp, whole.options), merges.matrix)
-        self._model = KeptModel(smaller, whole.options, has_any_costs)
+        self.model = KeptModel(smaller, whole.options, has_any_costs)
         if whole.basis is not None:
-            self._model.basis = merges.merged.merged_basis(whole.basis)
+            self.model.basis = merges.merged.merged_basis(whole.basis)
 
     def _follow(self, lp: LP, job: build.Job) -> None:
         """A vector that has not changed stays the same array, which the tableau then skips."""
-        old, model = self._whole, self._model
+        old, model = self._whole, self.model
         smaller = self._merging.reduce(job, model.lp.A)
         if lp.c is old.c and lp.maximize == old.maximize:
             smaller = smaller.replace(c=model.lp.c)
@@ -387,14 +400,12 @@ class _MergedModel:
     def solve(self, lp: LP, options: Options, watch: Watch | None) -> Answer:
         answer = Answer(lp.m, lp.n)
         job = build.Job(lp, options, answer)
-        if options.ties:
-            return answer
         self._follow(lp, job)
-        found = self._model._in_floats(watch)
+        found = self.model._in_floats(watch)
         self._merging.restore(job, found)
         if answer.status == UNSOLVED and found.has_point:
-            self._model.options = thorough(options)
-            refined = self._model._in_floats(watch)
+            self.model.options = thorough(options)
+            refined = self.model._in_floats(watch)
             refined.nit += found.nit
             self._merging.restore(job, refined)
         return answer
@@ -403,11 +414,11 @@ class _MergedModel:
         if self._merges.shape[1] < lp.n and batch.c is not lp.c:  # those costs may part two columns
             return None
         self._follow(lp, build.Job(lp, options))
-        base = self._model._base_for(batch, options, None, watch)
+        base = self.model._base_for(batch, options, None, watch)
         return None if base is None or base.merges else base._replace(merges=self._merges)
 
     def copy(self) -> _MergedModel:
         twin = copy(self)
         twin._merging = build.Merging(self._merges.merged)
-        twin._model = self._model.copy()
+        twin.model = self.model.copy()
         return twin

@@ -166,7 +166,7 @@ def choose(
         lp = sparse_if_it_pays(lp)
     route = None
     if merges is not None:
-        route = _merged_batch(lp, options, merges, True, presolved)
+        route = _merged_batch(lp, options, merges, use, True, presolved)
     elif may_reduce and presolved is None:
         route = _reduced(lp, options, use, is_base_given)
     if route is None:
@@ -233,13 +233,14 @@ def _merged_batch(
     lp: LP,
     options: Options,
     merges: Merges,
+    use: Use = Use.ANSWERS,
     is_base_given: bool = False,
     presolved: build.Presolved | None = None,
 ) -> Route:
     smaller = merges.of_the_batch(lp, options)
     if not is_base_given:
         presolved = _presolve(smaller, options, Use.ANSWERS, False)
-    pivoting = _pivoting_for(smaller, options, Use.ANSWERS, is_base_given, presolved, lp)
+    pivoting = _pivoting_for(smaller, options, use, is_base_given, presolved, lp)
     return Route(lp, pivoting, presolved, merges=merges)
 
 

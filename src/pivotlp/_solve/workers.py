@@ -37,7 +37,9 @@ class Worker:
             return self._pivot(job, start)
         self._merging = merging = self._merging or build.Merging(merges.merged)
         found = Answer(*merges.shape, job.count, build.FOR_RESTORING)
-        workspace = self._pivot(build.Job(merging.reduce(job, merges.matrix), job.options, found))
+        smaller = build.Job(merging.reduce(job, merges.matrix), job.options, found)
+        smaller.seek_ends_of(job)
+        workspace = self._pivot(smaller)
         merging.restore(job, found)
         if not job.is_done() and job.options.fits(*self._route.lp.shape):
             self._run("unmerged block", job)

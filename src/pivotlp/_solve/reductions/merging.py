@@ -21,7 +21,7 @@ from . import Recall, Reduction, Solve
 def find_merges(lp: LP, options: Options, may_merge_columns: bool) -> Merges | None:
     """In a stack, those that three matrices agree on. The check refuses any that does not."""
     rung, is_one_matrix = rungs.ladder.merging, isinstance(lp.A, Matrix)
-    if options.ties or not rung.may_suit(lp.shape, lp.count):
+    if not rung.may_suit(lp.shape, lp.count):
         return None
     if not is_one_matrix and sharing_of(lp) > 1:  # the copies would lose their warm starts
         return None

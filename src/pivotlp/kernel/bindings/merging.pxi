@@ -100,6 +100,7 @@ cdef class Merging:
     cdef Memory memory
     cdef Counts counts
     cdef Watch watch
+    cdef bint has_factors  # of this job's matrix
 
     def __init__(self, Merged merged not None):
         cdef Arena arena = Arena(NULL, 0)
@@ -109,14 +110,16 @@ cdef class Merging:
         self.memory = allocate(&arena)
         carve_merger(&self.merger, &arena)
         self.watch.fuel = NEVER
+        self.merger.proposal.has_exact_ties = True
 
     cdef turn_to(self, Job job):
         cdef Proposal* proposal = &self.merger.proposal
         cdef const Merges* merges = self.merger.merges
-        if job.settings.m != merges.m or job.settings.n != merges.n or job.settings.ties:
+        if job.settings.m != merges.m or job.settings.n != merges.n:
             raise ValueError("the merges do not suit the job")
         attach(&proposal.lp, &job.settings, &self.watch, &self.counts, &proposal.scratch)
         invalidate(&proposal.lp.state, VECTORS_GONE)
+        self.has_factors = False
 
     cdef Reading read(self, Job job, Index i) noexcept nogil:
         cdef Lp* lp = &self.merger.proposal.lp
@@ -124,8 +127,9 @@ cdef class Merging:
         cdef Reading reading = read_problem(lp, &data, True)
         if reading != SOUND:  # or the next problem would skip what it has in common with this one
             invalidate(&lp.state, VECTORS_GONE)
-        if i == 0 or job.sources.A_ub.step or job.sources.A_eq.step:
+        if not self.has_factors or job.sources.A_ub.step or job.sources.A_eq.step:
             read_factors(&self.merger)
+            self.has_factors = True
         return reading
 
     cdef void copy_matrix(self, double* cells) noexcept nogil:
@@ -210,8 +214,11 @@ cdef class Merging:
     ) noexcept nogil:
         cdef Merger* merger = &self.merger
         cdef Lp* lp = &merger.proposal.lp
+        cdef Proof* proof = &merger.proposal.proof
+        cdef Index n = merger.merges.n, merged
+        if job.ends.count and (job.targets.status[i] != UNSOLVED or isnan(found.x[i * n])):
+            return False  # another problem's point answers it, once that has been checked
         cdef Reading reading = self.read(job, i)
-        cdef Index merged
         if not lp.state.usable or job.sources.A_ub.step or job.sources.A_eq.step:
             lp.state.usable = scale_proposal(lp)
         if not lp.state.usable or reading == NOT_FINITE:
@@ -236,5 +243,10 @@ cdef class Merging:
         undo_merges(merger, merged)
         if not is_accepted(&merger.proposal):
             return False
-        write_answer(&job.targets, lp, &merger.proposal.proof)
+        if lp.settings.ties and lp.status == OPTIMAL:
+            memcpy(proof.dual, merger.rate, n * sizeof(double))
+        write_answer(&job.targets, lp, proof)
+        if job.ends.count and lp.status != INFEASIBLE:
+            merge_limits(merger)
+            reach_bounds(&job.ends, &job.targets, n, proof.primal, merger.lower, merger.upper)
         return True

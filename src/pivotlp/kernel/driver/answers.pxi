@@ -71,7 +71,7 @@ cdef struct Ends:
 
 
 cdef inline Index reach_end(
-    const Ends* ends, const Targets* targets, Index end, double limit
+    const Ends* ends, const Targets* targets, Index columns, Index end, double limit
 ) noexcept nogil:
     cdef Index i = ends.problem[end] - ends.first
     if ends.problem[end] < 0 or not 0 <= i < ends.count:
@@ -81,30 +81,39 @@ cdef inline Index reach_end(
         return 0
     targets.status[i], targets.nit[i] = OPTIMAL, 0
     targets.fun[i] = -limit if end & 1 else limit
+    if targets.x:
+        targets.x[i * columns] = NAN  # it has no point of its own
     return 1
+
+
+cdef inline Index reach_bounds(
+    const Ends* ends, const Targets* targets, Index n, const double* x, const double* lower,
+    const double* upper,
+) noexcept nogil:
+    """A proven point answers every problem whose column it has at that bound. Return how many."""
+    cdef Index found = 0, j
+    for j in range(n):
+        if x[j] == lower[j]:
+            found += reach_end(ends, targets, n, 2 * j, lower[j])
+        if x[j] == upper[j]:
+            found += reach_end(ends, targets, n, 2 * j + 1, upper[j])
+    return found
 
 
 cdef void answer_ends(
     const Ends* ends, const Targets* targets, Lp* lp, const Proof* proof
 ) noexcept nogil:
-    """A proven point answers every problem whose column it has at that limit.
-
-    A row counts only at a vertex with no other tight limit, where it is shown to be a facet too.
-    """
+    """A row counts only at a vertex with no other tight limit, where it is shown to be a facet."""
     cdef Side* side = &lp.nonbasic
-    cdef Index n = side.count, first = lp.layout.first_logical, found = 0, variable, j
+    cdef Index n = side.count, first = lp.layout.first_logical, variable, j
+    cdef Index found = reach_bounds(ends, targets, n, proof.primal, lp.lower, lp.upper)
     cdef bint upper
-    for j in range(n):
-        if proof.primal[j] == lp.lower[j]:
-            found += reach_end(ends, targets, 2 * j, lp.lower[j])
-        if proof.primal[j] == lp.upper[j]:
-            found += reach_end(ends, targets, 2 * j + 1, lp.upper[j])
     if ends.of_rows and not (lp.relaxations or is_degenerate(lp)):
         for j in range(n):
             variable, upper = side.variable[j], side.value[j] == side.upper[j]
             if variable >= first and (upper or side.value[j] == side.lower[j]):
                 found += reach_end(
-                    ends, targets, 2 * (n + variable - first) + upper,
+                    ends, targets, n, 2 * (n + variable - first) + upper,
                     lp.upper[variable] if upper else lp.lower[variable],
                 )
     lp.counts.seen_answers += found

@@ -325,6 +325,14 @@ cdef class Job:
         )
         self.keep((problem, reached))
 
+    def seek_ends_of(self, Job other not None):
+        """For the same problems, with the same columns."""
+        if other.ends.count:
+            if other.ends.of_rows or other.count != self.count or other.lp.n != self.lp.n:
+                raise ValueError("the jobs do not have the same ends")
+            self.ends = other.ends
+            self.keep(other)
+
     def is_done(self):
         return memchr(self.targets.status, UNSOLVED, self.count) == NULL
 

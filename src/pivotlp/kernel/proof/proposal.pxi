@@ -8,6 +8,7 @@ cdef struct Proposal:
     double* multipliers    # the rows' duals, or a certificate of infeasibility
     double* ray
     signed char* position  # for each column, and then for each row
+    bint has_exact_ties    # the smaller problem has the caller's own numbers, and has settled them
     Lp lp                  # it has the caller's problem, and no cells
     Proof proof
     Scratch scratch
@@ -205,7 +206,8 @@ cdef bint is_accepted(Proposal* proposal) noexcept nogil:
     if accepted and lp.status != INFEASIBLE:
         accepted = not (proposal.proof.needs_exact or breaks_stand_in(lp, proposal.proof.primal, 1))
     if accepted and lp.status == OPTIMAL and lp.settings.ties == TIED_COSTS:
-        zero_proposed_ties(proposal)
+        if not proposal.has_exact_ties:
+            zero_proposed_ties(proposal)
     lp.counts.proposals += 1
     lp.counts.refusals += not accepted
     return accepted
