@@ -310,3 +310,22 @@ def test_thousands_of_tied_costs_need_only_a_small_set(maximize):
     found = solve(problem, options={"max_memory": Options().tableau_bytes(1500, 1500)})
     assert found.success and found.fun == pytest.approx(found.duals @ limits, rel=1e-12)
     assert found.fun == pytest.approx(round(found.fun), rel=1e-12) and found.nit < jobs // 5
+
+
+def test_a_solver_and_its_copy_each_go_on_from_the_same_set():
+    """Small steps of the limit keep the set; a large one, or any other edit, makes a new one."""
+    problem = portfolio(np.random.default_rng(1), 3000, 10)
+    solver = Solver(problem)
+    solver.update(row_upper={3001: 0.5})
+    solver.solve()
+    edits = [{"row_upper": {3001: limit}} for limit in (0.5001, 0.5002, 1.5, 1.5001, 0.1, 0.6)]
+    edits += [{"row_upper": {7: -3}}, {"c": {20: 0.1}}, {"lower": {30: 2}}, {"maximize": False}]
+    twin = solver.copy()
+    for edit, other in zip(edits, edits[::-1], strict=True):
+        for own, change in ((solver, edit), (twin, other)):
+            own.update(**change)
+            with counting() as counts:
+                found = own.solve()
+            expected = solve(own.problem)
+            assert found.status == expected.status and not counts["refusals"]
+            assert not found.success or found.fun == pytest.approx(expected.fun, rel=1e-9)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
@@ -12,7 +12,10 @@ from ..._model.lp import LP
 from ..._model.options import Options
 from ...kernel.dispatch import build
 from ...records import NUMERICAL, OPTIMAL, Array
-from .groups import Basis, Groups, Guess
+from .groups import Groups
+
+if TYPE_CHECKING:
+    from .search import Found
 
 _GOLDEN = 0.6180339887498949  # its multiples follow no period that the data could have
 
@@ -35,7 +38,7 @@ class Recall:
     reduction: Reduction | None = None  # the last one
     start: Array | None = None  # a basis that the caller has given
     groups: Groups | None = None
-    optimum: tuple[Guess, Basis] | None = None  # the last one of those groups
+    optimum: Found | None = None  # the last one of those groups, with its working set
 
 
 class Reduction:

@@ -159,6 +159,12 @@ def _ranks(numbers: Array) -> Array:
     return ranks
 
 
+def _as_limits(lower: Array, upper: Array) -> Array:
+    """Both, with their stand-ins made infinite."""
+    lower = np.where(lower > -INFINITE_BOUND, lower, -np.inf)
+    return np.array([lower, np.where(upper < INFINITE_BOUND, upper, np.inf)])
+
+
 class Sample:
     """Some of the groups, which stand for all in the sums: the costs, and then each link."""
 
@@ -169,6 +175,8 @@ class Sample:
         self.core_part = np.ascontiguousarray(groups.core_part[:, chosen])
         self.equations = groups.equations[chosen]
         self.speeds = groups.speeds[chosen]
+        self._lp = lp
+        self._links = groups.links
         self._units = groups.units
         c = np.concatenate([-lp.c if lp.maximize else lp.c, np.zeros(lp.m + 1)])
         self.core_sums = np.vstack([c[groups.core], groups.core_links])
@@ -177,14 +185,25 @@ class Sample:
         self.own_sums[1:] = groups.own_links[:, chosen]
         self.own_sums *= len(groups.variables) / self.count
 
-        lower = np.concatenate([lp.lower, lp.row_lower, [-np.inf]])
-        upper = np.concatenate([lp.upper, lp.row_upper, [np.inf]])
-        lower[lower <= -INFINITE_BOUND], upper[upper >= INFINITE_BOUND] = -np.inf, np.inf
+        lower, upper = _as_limits(
+            np.concatenate([lp.lower, lp.row_lower, [-np.inf]]),
+            np.concatenate([lp.upper, lp.row_upper, [np.inf]]),
+        )
         self.core_limits = np.array([lower[groups.core], upper[groups.core]])
         self.link_limits = np.array([lower[lp.n + groups.links], upper[lp.n + groups.links]])
         self.lower, self.upper = lower[variables], upper[variables]
         is_padding = variables[:, :width] == lp.n + lp.m
         self.lower[:, :width][is_padding] = self.upper[:, :width][is_padding] = 0
+
+    def links_alone_of(self, lp: LP) -> Array | None:
+        """As `link_limits`, if nothing else of that problem differs from this sample's."""
+        old, links = self._lp, self._links
+        pairs = (lp.c, old.c), (lp.lower, old.lower), (lp.upper, old.upper)
+        if lp.maximize != old.maximize or not all(np.array_equal(*pair) for pair in pairs):
+            return None
+        has_moved = (lp.row_lower != old.row_lower) | (lp.row_upper != old.row_upper)
+        has_moved[links] = False
+        return None if has_moved.any() else _as_limits(lp.row_lower[links], lp.row_upper[links])
 
     def logical_positions(self, count: int) -> Array:
         """For so many groups, the basis in which a tableau has the caller's own numbers."""

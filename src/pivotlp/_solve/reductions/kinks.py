@@ -80,7 +80,7 @@ class Kinks(Reduction):
         except build.NotFinite:  # an overflow
             return proposer.judge(NUMERICAL, search.nit)
         if found.answer.status == OPTIMAL:
-            recall.optimum = found.guess, found.members.basis
+            recall.optimum = found
         return answer
 
     def _judged(self, proposer: build.Proposer, found: Found, nit: int) -> Answer:

@@ -6,6 +6,9 @@ column rests, and every other row is taken to be slack.
 
 from __future__ import annotations
 
+from copy import copy
+from typing import NamedTuple
+
 import numpy as np
 
 from ..._model.answer import Answer
@@ -18,12 +21,19 @@ from .groups import Basis, Sample
 from .held import Held, Scan
 
 
+class _Built(NamedTuple):
+    lp: LP  # but for the limits of its links
+    of_resting: Array  # what the groups add to each link while they rest,
+    terms: Array  # and the sizes of those sums
+
+
 class Members:
     #: How many lines have been asked to join, and in how many turns.
     joined = 0
     turns = 0
     #: Whether each group joins whole, with the caller's own numbers.
     are_as_given = False
+    _built: _Built | None = None
 
     def __init__(self, held: Held, basis: Basis | None = None) -> None:
         """Each line starts from its position in that basis when it joins."""
@@ -31,9 +41,18 @@ class Members:
         self._start = basis or held.first_basis()
         self._core = held.sample.core_sums.shape[1]
         self._links = len(held.sample.core_sums) - 1
+        self._link_limits = held.sample.link_limits
         self._core_sums = _substituted(held)
         #: For each line, how many alike ones its moves count for; 0 if it is no member.
         self._shares = np.zeros(held.tableaux.resting.shape)
+
+    def with_links_of(self, lp: LP) -> Members | None:
+        """The same lines for an edited problem; None if more than its links' limits differ."""
+        if self.are_as_given or (limits := self.held.sample.links_alone_of(lp)) is None:
+            return None
+        twin = copy(self)
+        twin._link_limits = limits
+        return twin
 
     def join(self, lines: Array, stands_for: Array | float = 1) -> None:
         """With their partners."""
@@ -54,6 +73,9 @@ class Members:
     def take_as_given(self) -> None:
         """Their problem grows, but is rid of what the substitution has rounded or cancelled."""
         self.are_as_given = True
+        # An earlier optimum, which a copy of the solver has too, may share these.
+        self.held, self._shares = copy(self.held), self._shares.copy()
+        self.held.hold(self.held.sample, self.held.tableaux.positions)
         self._release(np.flatnonzero(self._shares.any(axis=1)))
         self._list()
 
@@ -61,6 +83,7 @@ class Members:
         """Of the same groups. They keep their bases."""
         self.held.hold(sample, self.held.tableaux.positions)
         self._core_sums = _substituted(self.held)
+        self._built = None
 
     def _release(self, groups: Array) -> None:
         self.held.tableaux.hold(groups, self.held.sample.logical_positions(len(groups)))
@@ -71,25 +94,33 @@ class Members:
         members = np.flatnonzero(self._shares.ravel() > 0)
         is_row = self.held.tableaux.positions.take(members) == Position.BASIC.value
         self._rows, self._columns = members[is_row], members[~is_row]
+        self._built = None
 
     def outside(self, lines: Array) -> Array:
         return np.compress(self._shares.take(lines) == 0, lines)
 
     def problem(self) -> LP:
+        self._built = self._built or self._build()
+        lp, of_resting, terms = self._built
+        link_limits = _without_rounding(self._link_limits - of_resting, terms)
+        return lp.replace(
+            row_lower=np.concatenate([link_limits[0], lp.row_lower[self._links :]]),
+            row_upper=np.concatenate([link_limits[1], lp.row_upper[self._links :]]),
+        )
+
+    def _build(self) -> _Built:
         sample, tableaux, columns = self.held.sample, self.held.tableaux, self._columns
         rates, shares = tableaux.rates.reshape(1 + self._links, -1), self._shares.ravel()
         sums = np.hstack([self._core_sums, rates.take(columns, axis=1) * shares[columns]])
-        # Sums along the last axis are pairwise, so they lose few digits.
-        resting = rates[1:] * (tableaux.resting.ravel() * (1 - shares))
-        link_limits = _without_rounding(
-            sample.link_limits - resting.sum(axis=1), np.abs(resting).sum(axis=1)
-        )
         rows, row_limits = tableaux.rows_of(self._rows, columns, sample.core_part)
         A = Dense.of(sums[1:]).sparse().above(Sparse.of((len(self._rows), sums.shape[1]), *rows))
         bounds = np.hstack(
             [sample.core_limits, [sample.lower.take(columns), sample.upper.take(columns)]]
         )
-        return LP(sums[0].copy(), A, *np.hstack([link_limits, row_limits]), *bounds)
+        lp = LP(sums[0].copy(), A, *np.hstack([self._link_limits, row_limits]), *bounds)
+        # Sums along the last axis are pairwise, so they lose few digits.
+        resting = rates[1:] * (tableaux.resting.ravel() * (1 - shares))
+        return _Built(lp, resting.sum(axis=1), np.abs(resting).sum(axis=1))
 
     def start(self) -> Array:
         """A basis for their problem."""

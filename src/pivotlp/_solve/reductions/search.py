@@ -16,7 +16,6 @@ from ..._model.lp import LP
 from ..._model.options import Options
 from ..._model.tolerances import COST_PERTURBATION, INFINITE_BOUND
 from ...records import INFEASIBLE, LIMIT, NUMERICAL, OPTIMAL, UNBOUNDED, Array
-from ..storage import in_best_form
 from . import Solve, spread
 from .groups import FAINT, Basis, Groups, Guess, Sample
 from .held import Held
@@ -76,10 +75,10 @@ class Search:
         self._solve = solve
         self._set_size = groups.outline.set_size
 
-    def run(self, optimum: tuple[Guess, Basis] | None) -> Found:
+    def run(self, optimum: Found | None) -> Found:
         """`optimum` is from before an edit."""
         try:
-            return self._on_all(optimum)
+            return self._on_all() if optimum is None else self._after_an_edit(optimum)
         except _Tied as tied:
             return self._with_ties_broken(tied.args[0])
 
@@ -93,17 +92,28 @@ class Search:
         out. So the costs are perturbed, from the first sample until the set is settled."""
         given = self._lp
         self._lp, self._is_perturbed = _perturbed(given, self._groups, small_cost), True
-        found = self._on_all(None)
+        found = self._on_all()
         self._lp, self._fresh_starts_left = given, 0
         found.members.take_costs(Sample(given, self._groups, slice(None)))
         return self._enlarge(found.members, found.guess, True)
 
-    def _on_all(self, optimum: tuple[Guess, Basis] | None) -> Found:
+    def _after_an_edit(self, optimum: Found) -> Found:
+        """Fewer lines change sides then. If only the links have moved, the same set may do."""
+        members = optimum.members.with_links_of(self._lp)
+        if members is not None:
+            answer = self._solve_set(members.problem(), members.start(), True)
+            if answer.status == OPTIMAL:
+                found = _scanned(members, answer, optimum.guess)
+                if not len(found.misplaced):
+                    return found
+                optimum = optimum if found.is_wild else found
+        whole = Sample(self._lp, self._groups, slice(None))
+        size = self._set_size(whole.count // _GROWTH)
+        return self._settle(whole, optimum.guess, size, True, optimum.members.basis)
+
+    def _on_all(self) -> Found:
         count = len(self._groups.variables)
         whole = Sample(self._lp, self._groups, slice(None))
-        if optimum is not None:  # it is from before an edit, so fewer lines change sides
-            guess, basis = optimum
-            return self._settle(whole, guess, self._set_size(count // _GROWTH), True, basis)
         sizes = [count]
         height = self._groups.outline.height
         while sizes[0] > _GROWTH and sizes[0] * height > 2 * self._set_size(sizes[0]):
@@ -219,7 +229,7 @@ class Search:
             disp=False,
             spacings=None,
         )
-        answer = self._solve(lp.replace(A=in_best_form(lp.A, options)), options, start=start)
+        answer = self._solve(lp, options, start=start)
         self.nit += answer.nit
         if answer.status == LIMIT:
             raise Stop(LIMIT)

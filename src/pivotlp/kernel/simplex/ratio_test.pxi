@@ -194,7 +194,7 @@ cdef inline Choice choice_of(Lp* lp, Side* side, Index candidate, double turn) n
 cdef inline Choice first_block(
     Lp* lp, const bint dual, double lift, double direction, double tolerance
 ) noexcept nogil:
-    """The candidate with the least (gap + lift + tolerance) / rate, which is nearly always Harris's.
+    """The candidate with the least (gap + lift + tolerance) / rate: nearly always Harris's choice.
 
     It takes one pass, and stores nothing. If one has been passed by over the tolerance, the rule
     would favour small pivots, and Harris's own is used.
