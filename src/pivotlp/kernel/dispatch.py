@@ -18,7 +18,10 @@ supported = [
     if find_spec(f"{__package__}._{name}")
 ]
 
-isa: str = os.environ.get("PIVOTLP_ISA", "").strip().lower() or supported[-1]
+# Where wide vectors are no faster, their padding and their idle lanes make them slower.
+_fastest = "avx2" if "avx2" in supported and _cpu.halves_avx512() else supported[-1]
+
+isa: str = os.environ.get("PIVOTLP_ISA", "").strip().lower() or _fastest
 if isa not in supported:
     raise ImportError(
         f"PIVOTLP_ISA={isa} is not a build that this machine can run; "

@@ -34,6 +34,17 @@ static int cpu_level(void) {
     return has(r[1], avx512) && has(saved_registers(), zmm_state) ? CPU_AVX512 : CPU_AVX2;
 }
 
+/* AMD's family 25 takes a 512-bit instruction as two halves. */
+static int cpu_halves_avx512(void) {
+    const unsigned auth = 0x68747541; /* of "AuthenticAMD" */
+    unsigned r[4];
+    query(0, r);
+    if (r[1] != auth) return 0;
+    query(1, r);
+    return (r[0] >> 8 & 15) + (r[0] >> 20 & 255) == 25;
+}
+
 #else
 static int cpu_level(void) { return CPU_BASELINE; }
+static int cpu_halves_avx512(void) { return 0; }
 #endif
