@@ -3,9 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Protocol
-
-import numpy as np
 
 from ..._model.answer import Answer
 from ..._model.lp import LP
@@ -13,20 +10,8 @@ from ..._model.options import Options
 from ...kernel.dispatch import build
 from ...records import NUMERICAL, OPTIMAL, Array
 from .groups import Groups
-
-if TYPE_CHECKING:
-    from .search import Found
-
-_GOLDEN = 0.6180339887498949  # its multiples follow no period that the data could have
-
-
-class Solve(Protocol):
-    def __call__(
-        self, lp: LP, options: Options, *, start: Array | None = None, may_reduce: bool = False
-    ) -> Answer: ...
-
-    def each(self, batch: LP, options: Options, answers: Answer) -> None:
-        """Many tiny problems, in float64 alone."""
+from .search import Found
+from .smaller import Solve
 
 
 @dataclass
@@ -65,11 +50,3 @@ def refused(proposer: build.Proposer, status: int, nit: int) -> Answer:
     answer = Answer.blank(proposed.m, proposed.n, NUMERICAL, nit)
     answer.positions = proposed.positions if status == OPTIMAL else None
     return answer
-
-
-def spread(count: int, among: int) -> Array:
-    """A sample of the numbers below `among`, with one from each of `count` stretches."""
-    steps = np.arange(count)
-    places = (steps + steps * _GOLDEN % 1) * (among / max(1, count))
-    numbers = np.minimum(places.astype(np.intp), among - 1)
-    return np.compress(np.diff(numbers, prepend=-1), numbers)  # without repeats

@@ -19,7 +19,8 @@ from ...kernel.dispatch import build
 from ...records import INFEASIBLE, LIMIT, NUMERICAL, OPTIMAL, UNBOUNDED, Array, Position
 from .. import rungs
 from ..storage import in_best_form
-from . import Recall, Reduction, Solve, judged
+from . import Recall, Reduction, judged
+from .smaller import Solve
 
 
 def find_blocks(lp: LP, options: Options) -> Parts | None:

@@ -17,9 +17,10 @@ from ..._model.options import METHODS, Options, Ties
 from ...kernel.dispatch import build
 from ...records import INFEASIBLE, LIMIT, NUMERICAL, OPTIMAL, UNBOUNDED, Array, Status
 from .. import rungs
-from . import Recall, Reduction, Solve, judged
+from . import Recall, Reduction, judged
 from .kinks import find_kinks
 from .sifting import find_sifting
+from .smaller import Solve
 
 # Each round removes one conflict, at the price of a solve.
 _MOST_CONFLICTS = 16

@@ -11,9 +11,9 @@ import numpy as np
 
 from ..._model.tolerances import NEARLY_ZERO, PIVOTING_NOISE
 from ...records import Array, Position
-from . import Solve
 from ._tableaux import Tableaux
 from .groups import FAINT, Basis, Guess, Sample
+from .smaller import Solve
 
 
 class Scan(NamedTuple):

@@ -20,9 +20,10 @@ from ..._model.tolerances import CLEAR_GAP
 from ...kernel.dispatch import build
 from ...records import NUMERICAL, OPTIMAL, Array, Position
 from .. import rungs
-from . import Recall, Reduction, Solve, judged, refused
+from . import Recall, Reduction, judged, refused
 from .groups import Groups, Outline, outline_of
 from .search import Found, Search, Stop
+from .smaller import Solve
 
 
 def find_kinks(lp: LP, options: Options, other: rungs.Shape, is_warm: bool = False) -> Kinks | None:

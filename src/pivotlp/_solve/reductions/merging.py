@@ -15,7 +15,8 @@ from ...kernel.dispatch import build
 from ...records import NUMERICAL, UNSOLVED
 from .. import rungs
 from ..storage import in_best_form
-from . import Recall, Reduction, Solve
+from . import Recall, Reduction
+from .smaller import Solve
 
 
 def find_merges(lp: LP, options: Options, may_merge_columns: bool) -> Merges | None:

@@ -16,10 +16,10 @@ from ..._model.lp import LP
 from ..._model.options import Options
 from ..._model.tolerances import COST_PERTURBATION, INFINITE_BOUND
 from ...records import INFEASIBLE, LIMIT, NUMERICAL, OPTIMAL, UNBOUNDED, Array
-from . import Solve, spread
 from .groups import FAINT, Basis, Groups, Guess, Sample
 from .held import Held
 from .members import Members
+from .smaller import Solve, spread
 
 _GROWTH = 4  # from one sample to the next
 _WILD = 3  # an answer that misplaces this many lines for each that has joined is no guide,

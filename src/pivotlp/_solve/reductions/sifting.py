@@ -18,7 +18,8 @@ from ..._model.tolerances import INFINITE_BOUND
 from ...kernel.dispatch import build
 from ...records import INFEASIBLE, OPTIMAL, Array, Position
 from .. import rungs
-from . import Recall, Reduction, Solve, judged, spread
+from . import Recall, Reduction, judged
+from .smaller import Solve, spread
 
 # The sample's error falls with its square root, so the two solves balance at (m n n) ** (1 / 3)
 # columns. These multiples of it are sampled, and then taken to be in doubt.
