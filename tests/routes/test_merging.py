@@ -139,3 +139,17 @@ def test_ranges_and_later_objectives_stay_on_the_merged_model(route):
         assert_proven(problem, one)
         assert_basis(problem, one)
         assert counts["seen_answers"] and counts["proposals"] > 18
+
+
+def test_a_large_problem_that_the_merges_do_not_suit_is_reduced_alone():
+    """In the second problem, one of the rows that were bounds has another entry."""
+    rng, (m, n) = np.random.default_rng(0), (30, 240)
+    A = np.tile(np.vstack([rng.normal(size=(m, n)), np.eye(n), -np.eye(n)]), (5, 1, 1))
+    A[:, :m] += rng.normal(size=(5, m, n))
+    A[1, m, 1:] = 1
+    c, limits = -rng.random(n), np.ones(m + 2 * n)
+    with counting() as counts:
+        found = linprog_batch(c, A, limits, bounds=(None, None), workers=1)
+    alone = [solve(Problem(c, own, None, limits, None)).fun for own in A]
+    assert found.fun == pytest.approx(alone, rel=1e-9)
+    assert counts["refusals"] == 1 and counts["proposals"] == 6

@@ -41,7 +41,9 @@ class Worker:
         smaller.seek_ends_of(job)
         workspace = self._pivot(smaller)
         merging.restore(job, found)
-        if not job.is_done() and job.options.fits(*self._route.lp.shape):
+        # A large problem that is left over is solved alone, since its reductions beat a cold block.
+        (m, n), most = self._route.lp.shape, rungs.ladder.one_at_a_time.cells
+        if not job.is_done() and m * n < most and job.options.fits(m, n):
             self._run("unmerged block", job)
         return workspace
 
