@@ -143,7 +143,7 @@ def test_ranges_and_later_objectives_stay_on_the_merged_model(route):
 
 def test_a_large_problem_that_the_merges_do_not_suit_is_reduced_alone():
     """In the second problem, one of the rows that were bounds has another entry."""
-    rng, (m, n) = np.random.default_rng(0), (30, 240)
+    rng, (m, n) = np.random.default_rng(0), (150, 240)
     A = np.tile(np.vstack([rng.normal(size=(m, n)), np.eye(n), -np.eye(n)]), (5, 1, 1))
     A[:, :m] += rng.normal(size=(5, m, n))
     A[1, m, 1:] = 1
