@@ -25,8 +25,8 @@ _GROWTH = 4  # from one sample to the next
 _WILD = 3  # an answer that misplaces this many lines for each that has joined is no guide,
 _CLOSE = 1 / 20  # and one that misplaces this many is a good one
 _MOST_FRESH_STARTS = 4
-_MANY_TURNS = 10
-_MUCH = 1 / 8
+_MANY_TURNS = 10  # after these, a set takes its groups whole,
+_MUCH = 1 / 8  # if it has this share of their cells already
 
 
 class Stop(Exception):
