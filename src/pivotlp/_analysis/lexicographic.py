@@ -75,6 +75,7 @@ def _is_in_doubt(costs: list[Array], points: list[Array], last: Answer, options:
 
 
 def _count_nonzero(vectors: Array) -> Array:
+    """In each. Along a short axis, np.count_nonzero takes over twice as long."""
     return np.asarray(np.einsum("ij->i", vectors != 0, dtype=np.intc))
 
 

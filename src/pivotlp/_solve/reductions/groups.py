@@ -24,7 +24,8 @@ from ..._model.answer import Answer
 from ..._model.lp import LP, Blocks
 from ..._model.matrix import Sparse
 from ..._model.options import Options
-from ..._model.tolerances import INFINITE_BOUND, SAFE_CONDITION
+from ..._model.stand_ins import without_stand_ins
+from ..._model.tolerances import SAFE_CONDITION
 from ...kernel.dispatch import build
 from ...records import OPTIMAL, Array, Position
 from .. import rungs
@@ -159,12 +160,6 @@ def _ranks(numbers: Array) -> Array:
     return ranks
 
 
-def _as_limits(lower: Array, upper: Array) -> Array:
-    """Both, with their stand-ins made infinite."""
-    lower = np.where(lower > -INFINITE_BOUND, lower, -np.inf)
-    return np.array([lower, np.where(upper < INFINITE_BOUND, upper, np.inf)])
-
-
 class Sample:
     """Some of the groups, which stand for all in the sums: the costs, and then each link."""
 
@@ -185,7 +180,7 @@ class Sample:
         self.own_sums[1:] = groups.own_links[:, chosen]
         self.own_sums *= len(groups.variables) / self.count
 
-        lower, upper = _as_limits(
+        lower, upper = without_stand_ins(
             np.concatenate([lp.lower, lp.row_lower, [-np.inf]]),
             np.concatenate([lp.upper, lp.row_upper, [np.inf]]),
         )
@@ -203,7 +198,9 @@ class Sample:
             return None
         has_moved = (lp.row_lower != old.row_lower) | (lp.row_upper != old.row_upper)
         has_moved[links] = False
-        return None if has_moved.any() else _as_limits(lp.row_lower[links], lp.row_upper[links])
+        if has_moved.any():
+            return None
+        return np.array(without_stand_ins(lp.row_lower[links], lp.row_upper[links]))
 
     def logical_positions(self, count: int) -> Array:
         """For so many groups, the basis in which a tableau has the caller's own numbers."""

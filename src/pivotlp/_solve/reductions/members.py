@@ -38,7 +38,8 @@ class Members:
     def __init__(self, held: Held, basis: Basis | None = None) -> None:
         """Each line starts from its position in that basis when it joins."""
         self.held = held
-        self._start = basis or held.first_basis()
+        #: Of the whole sample: the start, and then the last one taken.
+        self.basis = basis or held.first_basis()
         self._core = held.sample.core_sums.shape[1]
         self._links = len(held.sample.core_sums) - 1
         self._link_limits = held.sample.link_limits
@@ -124,7 +125,7 @@ class Members:
 
     def start(self) -> Array:
         """A basis for their problem."""
-        core, links, own = self._start
+        core, links, own = self.basis
         return np.concatenate([core, own.take(self._columns), links, own.take(self._rows)])
 
     def take(self, positions: Array) -> None:
@@ -133,12 +134,7 @@ class Members:
         own = self.held.tableaux.positions.copy()
         own.put(self._columns, positions[self._core : n])
         own.put(self._rows, positions[n + self._links :])
-        self._start = Basis(positions[: self._core], positions[n : n + self._links], own)
-
-    @property
-    def basis(self) -> Basis:
-        """Of the whole sample, once one has been taken."""
-        return self._start
+        self.basis = Basis(positions[: self._core], positions[n : n + self._links], own)
 
     def values(self, x: Array, is_ray: bool = False) -> Scan:
         """Of all the lines, for a point or a ray of their problem."""
