@@ -203,3 +203,16 @@ def test_numbers_are_written_as_repr_writes_them_and_read_as_float_reads_them(tm
     terms = " + ".join(f"{text} x{k}" for k, text in enumerate(texts))
     found = parse(f"Minimize\n obj: {terms}\nSubject To\n c: x0 >= 1\nEnd", format="lp")
     assert found.c.tolist() == [*map(float, texts)]
+
+
+@pytest.mark.parametrize("format", ["lp", "mps"])
+def test_names_that_differ_in_one_letter_stay_apart(format):
+    """The readers compare eight letters at a time, and their table of names has to grow."""
+    names = sorted(
+        {"v" * k + mark + "v" * tail for k in range(1, 26) for mark in "uv_1" for tail in range(26)}
+    )
+    names += [f"{k} é" for k in range(4000)]  # these are replaced, and restored
+    problem = Problem(np.arange(len(names)), np.ones((1, len(names))), 0, 1, column_names=names)
+    with pytest.warns(PivotLPWarning, match="replaced"):
+        text = to_text(problem, format)
+    assert parse(text) == problem

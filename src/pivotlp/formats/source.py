@@ -55,7 +55,7 @@ def load(path: str | os.PathLike[str] | IO[Any], max_size: float) -> Source:
         if hasattr(path, "read"):
             name, file = str(getattr(path, "name", "<stream>")), path
         else:
-            name, file = os.fsdecode(path), stack.enter_context(open(path, "rb"))
+            name, file = os.fsdecode(path), stack.enter_context(open(path, "rb", buffering=0))
         content = _read_all(file, name, max_size)
     if not isinstance(content, str):
         content = _decoded(_decompressed(content, name, max_size), name)

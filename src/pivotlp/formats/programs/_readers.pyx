@@ -1,11 +1,13 @@
 # cython: boundscheck=True, wraparound=True
 """The compiled readers. Each fills a Table, and no Python runs for a plain term or line."""
 
+cimport cython
 cimport numpy as cnp
-from cpython.unicode cimport PyUnicode_AsUTF8AndSize, PyUnicode_DecodeUTF8
+from cpython.bytes cimport PyBytes_GET_SIZE
+from cpython.unicode cimport PyUnicode_DecodeUTF8
 from libc.math cimport INFINITY, fabs, isfinite, isinf, isnan
 from libc.stdint cimport int32_t, uint64_t
-from libc.string cimport memchr, memcmp, memcpy, strchr
+from libc.string cimport memchr, memcmp, memcpy, memset, strchr
 
 import numpy as np
 
@@ -16,7 +18,10 @@ cnp.import_array()
 
 ctypedef Py_ssize_t Index
 
+include "chunks.pxi"
 include "digits.pxi"
+include "records.pxi"
+include "names.pxi"
 include "table.pxi"
 include "words.pxi"
 include "comments.pxi"

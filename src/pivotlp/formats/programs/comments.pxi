@@ -1,51 +1,57 @@
 # The notes that pivotlp leaves in comments; see notes.py. Nearly all of them give back a name.
 
 
-cdef inline Index past_plain_string(const char* text, Index start) noexcept:
-    """Of JSON, with no escape in it. `start` if none begins there."""
-    cdef Index end = start + 1
-    if text[start] != c'"':
-        return start
-    while <unsigned char>text[end] >= c" " and text[end] not in b'"\\':
-        end += 1
-    return end + 1 if text[end] == c'"' else start
+cdef inline Word plain_string(const char* text) noexcept:
+    """Of JSON, between its quotation marks. No letters if it has an escape, or is no string."""
+    cdef const char* end = text + 1
+    cdef uint64_t chunk, marks
+    if text[0] != c'"':
+        return Word(NULL, 0)
+    while True:
+        chunk = chunk_at(end)
+        marks = marks_below(chunk, c" ") | marks_at(chunk, c'"') | marks_at(chunk, c"\\")
+        if marks:
+            break
+        end += CHUNK
+    end += letters_before(marks)
+    return Word(text + 1, end - text - 1) if end[0] == c'"' else Word(NULL, 0)
 
 
-cdef bint take_plain_pair(const char* text, Index start, dict originals) except -1:
+cdef bint take_plain_pair(const char* text, Names names) noexcept:
     """Whether the rest of the line is `["new", "old"]`."""
-    cdef Index middle = past_plain_string(text, start + 1) if text[start] == c"[" else start
-    if middle <= start + 1 or not starts_with(text + middle, ", "):
+    cdef Word new = plain_string(text + 1) if text[0] == c"[" else Word(NULL, 0)
+    if not (new.letters and starts_with(new.letters + new.size, '", ')):
         return False
-    cdef Index end = past_plain_string(text, middle + 2)
-    if end == middle + 2 or not starts_with(text + end, "]\n"):
+    cdef Word old = plain_string(new.letters + new.size + len('", '))
+    if not (old.letters and starts_with(old.letters + old.size, '"]\n')):
         return False
-    new = PyUnicode_DecodeUTF8(text + start + 2, middle - start - 3, "surrogatepass")
-    originals[new] = PyUnicode_DecodeUTF8(text + middle + 3, end - middle - 4, "surrogatepass")
+    names.set_original(new, old)
     return True
 
 
-def sort_notes(str comments, dict rows, dict columns):
-    """Put the plain notes of names in those dicts. Return each other note's line, numbered."""
-    cdef bytes encoded = comments.encode(errors="surrogatepass") + b"\n"
-    cdef const char* text = encoded
-    cdef const char* start
-    cdef Index place = 0, line = 0, end
+def sort_notes(str comments, Names rows, Names columns):
+    """Give those tables the plain notes of names. Return each other note's line, numbered."""
+    cdef bytes text = padded(comments + "\n")
+    cdef const char* start = text
+    cdef const char* note
+    cdef const char* end
+    cdef Index line = 0
     cdef bint is_taken
     cdef list others = []
-    while place < len(encoded):
-        start = text + place
-        end = <const char*>memchr(start, c"\n", len(encoded) - place) - text
+    rows.keepers.append(text)
+    columns.keepers.append(text)
+    while start[0]:
+        end = strchr(start, c"\n")
         line += 1
-        if start[0] in b"*\\" and starts_with(start + 1, " pivotlp "):
-            place += len("* pivotlp ")
-            if starts_with(text + place, "row "):
-                is_taken = take_plain_pair(text, place + len("row "), rows)
-            elif starts_with(text + place, "column "):
-                is_taken = take_plain_pair(text, place + len("column "), columns)
+        if start[0] in b"*\\" and chunk_at(start + 1) == chunk_at(" pivotlp") and start[9] == c" ":
+            note = start + len("* pivotlp ")
+            if starts_with(note, "row "):
+                is_taken = take_plain_pair(note + len("row "), rows)
+            elif starts_with(note, "column "):
+                is_taken = take_plain_pair(note + len("column "), columns)
             else:
                 is_taken = False
             if not is_taken:
-                note = PyUnicode_DecodeUTF8(text + place, end - place, "surrogatepass")
-                others.append((line, note))
-        place = end + 1
+                others.append((line, text_of(Word(note, end - note))))
+        start = end + 1
     return others

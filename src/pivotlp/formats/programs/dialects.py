@@ -19,7 +19,7 @@ def read_lindo(source: Source) -> ProgramDraft:
 def read_lp_solve(source: Source) -> ProgramDraft:
     """A name may hold a slash. Only `x/2` beside a variable `x` is taken for a quotient."""
     draft = _as_written(source, source.text)
-    names = set(draft.column_names)
+    names = set(draft.table.columns)
     doubtful = [found for name in names if "/" in name and (found := _QUOTIENT.fullmatch(name))]
     quotients = {found[0] for found in doubtful if found[1] in names}
     if quotients:

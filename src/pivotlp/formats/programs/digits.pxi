@@ -40,9 +40,10 @@ cdef inline bint is_digit(char letter) noexcept:
 
 
 cdef inline Index past_digits(const char* text, Index place) noexcept:
-    while is_digit(text[place]):
-        place += 1
-    return place
+    cdef uint64_t marks
+    while not (marks := marks_beyond_digits(chunk_at(text + place))):
+        place += CHUNK
+    return place + letters_before(marks)
 
 
 cdef inline Index past_mantissa(const char* text, Index start) noexcept:
@@ -67,35 +68,55 @@ cdef inline Index past_number(const char* text, Index start) noexcept:
 
 cdef inline double rounded_quotient(uint64_t whole, double divisor) noexcept:
     """The nearest float, or -1 if the quotient is too near a tie between two floats to tell."""
+    if whole < 1ULL << 53:  # both operands are exact, so the quotient is rounded correctly
+        return <int64_t>whole / divisor
     cdef double leading = <double>whole
     cdef double quotient = leading / divisor
     cdef int64_t trailing = <int64_t>(whole - <uint64_t>leading)
-    if trailing == 0:  # both operands are exact, so the quotient is rounded correctly
+    if trailing == 0:
         return quotient
     cdef double correction = (fma(-quotient, divisor, leading) + trailing) / divisor
     cdef double nearest = quotient + correction * (1 + 1e-9)
     return nearest if nearest == quotient + correction * (1 - 1e-9) else -1
 
 
-cdef double float_between(const char* text, Index start, Index end) except -1:
+cdef inline uint64_t with_digits(uint64_t whole, const char* digits, Index count) noexcept:
+    """The number that is written as `whole` and then those digits."""
+    cdef uint64_t values
+    cdef Index taken
+    while count > 0:
+        taken = min(count, <Index>CHUNK)
+        # Neighbours are joined: digits into pairs, pairs into fours, and those into eight.
+        values = first_letters(digits, taken) & 0x0F * ONES
+        values = (values * 10 + (values >> 8)) & 0x00FF00FF00FF00FFULL
+        values = (values * 100 + (values >> 16)) & 0x0000FFFF0000FFFFULL
+        values = (values * 10_000 + (values >> 32)) & 0xFFFFFFFFULL
+        whole = whole * <uint64_t><int64_t>POWERS_OF_TEN[taken] + values
+        digits += taken
+        count -= taken
+    return whole
+
+
+cdef inline double float_between(const char* text, Index start, Index end) except -1:
     """Of an unsigned number that is no longer than LONGEST_TEXT."""
-    cdef char[LONGEST_TEXT + 1] copy
+    cdef Index point = min(past_digits(text, start), end), first = start
+    cdef Index decimals = max(end - point - 1, 0)
+    cdef uint64_t whole
     cdef double value
-    cdef uint64_t whole = 0
-    cdef int digits = 0, decimals = -1
-    cdef Index place = start
-    while place < end and text[place] not in b"eE":
-        if text[place] == c".":
-            decimals = 0
-        else:
-            whole = 10 * whole + (text[place] - c"0")
-            digits += digits > 0 or text[place] != c"0"
-            decimals += decimals >= 0
-        place += 1
-    if place == end and digits <= WHOLE_DIGITS and decimals <= EXACT_POWER:
-        value = rounded_quotient(whole, POWERS_OF_TEN[max(decimals, 0)])
+    while end - first > WHOLE_DIGITS and text[first] in b"0.":
+        first += 1
+    cdef Index digits = end - first - (first <= point < end)
+    if past_mantissa(text, start) >= end and digits <= WHOLE_DIGITS and decimals <= EXACT_POWER:
+        whole = with_digits(0, text + start, point - start)
+        whole = with_digits(whole, text + point + 1, decimals)
+        value = rounded_quotient(whole, POWERS_OF_TEN[decimals])
         if value >= 0:
             return value
+    return any_float_between(text, start, end)
+
+
+cdef double any_float_between(const char* text, Index start, Index end) except -1:
+    cdef char[LONGEST_TEXT + 1] copy
     memcpy(copy, text + start, end - start)
     copy[end - start] = 0
     return PyOS_string_to_double(copy, NULL, NULL)

@@ -7,6 +7,7 @@ from collections import UserDict
 from collections.abc import Mapping
 from decimal import Decimal
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -29,11 +30,19 @@ class ProgramDraft(Draft):
 
     def take(self, table: Table) -> ProgramDraft:
         table.read()
-        self.columns, self.rows, self.entries, self.offset = table.arrays()
-        self.column_names = list(table.columns)
-        self.row_names = table.row_names
+        self.columns, self.rows, self.entries, self.offset = table.finish()
+        self.table = table
         self.computed = table.computed
         return self
+
+    @cached_property
+    def row_names(self) -> list[Any]:
+        """None for a row that has none. They are listed on first use, once the notes are read."""
+        return self.table.rows.by_number(len(self.rows))
+
+    @cached_property
+    def column_names(self) -> list[str]:
+        return self.table.columns.by_number(len(self.columns))
 
     def negate(self, numbers: Array) -> None:
         numbers["value"] = 0 - numbers["value"]
@@ -49,9 +58,9 @@ class ProgramDraft(Draft):
         entries = self.entries[rows[self.entries["row"]] & columns[self.entries["column"]]]
         entries["row"] = (np.cumsum(rows) - 1)[entries["row"]]
         entries["column"] = (np.cumsum(columns) - 1)[entries["column"]]
+        self.row_names = list(compress(self.row_names, rows.tolist()))
+        self.column_names = list(compress(self.column_names, columns.tolist()))
         self.entries, self.rows, self.columns = entries, self.rows[rows], self.columns[columns]
-        self.row_names = [self.row_names[i] for i in np.flatnonzero(rows).tolist()]
-        self.column_names = [self.column_names[j] for j in np.flatnonzero(columns).tolist()]
 
     def matrix(self) -> Sparse:
         return self._matrix_of(self.entries["number"]["value"])
@@ -62,6 +71,8 @@ class ProgramDraft(Draft):
 
     def problem(self) -> Problem:
         """In a program's format, a limit of 1e20 or more is infinite."""
+        rows, columns = self.row_names, self.column_names
+        del self.table  # its copy of the text would add to the peak of memory
         parts = {
             name: own[name] for own in (self.columns, self.rows) for name in own.dtype.names or ()
         }
@@ -79,8 +90,7 @@ class ProgramDraft(Draft):
             name=self.name,
             objective_name=self.objective_name,
         )
-        rows: Any = self.row_names
-        problem._name(with_default_names(rows) if None in rows else rows, self.column_names)
+        problem._name(with_default_names(rows) if None in rows else rows, columns)
         for name, numbers in parts.items():
             if len(places := long_places[name]):
                 long = _LongNumbers(self, numbers[places], self._cells(name, places))

@@ -11,7 +11,7 @@ from math import isfinite
 from ...errors import ParseError
 from ..numbers import DECIMAL, parse_number
 from ..source import Source
-from ._readers import SPACED, SPACED_TERMS, TIGHT, Cplex, has_touching_term
+from ._readers import SPACED, SPACED_TERMS, TIGHT, Cplex
 from .draft import ProgramDraft
 
 # Gurobi, Xpress, HiGHS, MOSEK and SCIP write names as they were given, with any operator in them.
@@ -29,7 +29,7 @@ _PLAIN_SUM = re.compile(r"^[0-9.]|\w[+*][\w.]")
 _AFTER_A_NUMBER = re.compile(rf"(?<=[\s+-]){DECIMAL} +(?=(\S+))")
 _WORD = re.compile(rf"{DECIMAL}|[^-+*<>=:^≤≥−²]+|<=|=<|>=|=>|==|->|.")
 _TIGHT = re.compile(r"\+(?<=\w\+)[\w.]")
-_LOOSE = ("+ ", "- ", *"/(),;")
+_LOOSE = (*",/();", "+ ", "- ")
 _HALVED = re.compile(r"/[\d.]+$")
 _SECOND_ITEM = re.compile(r"\n *2\. +\w")
 _JOINED = re.compile(r"(?m)^[^\\\n]*?[^\W\d][-+]\w")
@@ -50,8 +50,7 @@ def read_standard(source: Source, is_certain: bool) -> ProgramDraft | None:
 
     def read(layout: int, text: str = source.text) -> _Draft:
         draft = _Draft(source, text)
-        draft.table = Cplex(draft, layout)
-        draft.take(draft.table)
+        draft.take(Cplex(draft, layout))
         if draft.table.looks_hand_written and not is_certain:
             raise source.error(1, "this model is hand-written")
         _read_comments(draft)
@@ -59,7 +58,7 @@ def read_standard(source: Source, is_certain: bool) -> ProgramDraft | None:
 
     has_any_names, errors = _FREE_HEADER.match(source.text), []
     layouts = [SPACED, TIGHT] if is_certain or source.text.isascii() else [SPACED]
-    if not has_any_names and has_touching_term(source.text[:20_000]):
+    if not has_any_names:
         layouts.insert(0, SPACED_TERMS)  # it fails if such a word has a coefficient of its own
     if not has_any_names and _is_tight(source.text):
         layouts.insert(0, TIGHT)

@@ -25,8 +25,10 @@ cdef class Lindo(Algebra):
         self.bound_binaries()
 
     cdef Index variable(self) except -1:
-        name = self.spelling(self.token)
-        return self.column_named(self.by_folded_name.setdefault(name.casefold(), name))
+        folded = self.spelling(self.token).casefold()
+        if folded not in self.by_folded_name:
+            self.by_folded_name[folded] = Algebra.variable(self)
+        return self.by_folded_name[folded]
 
     cdef int words_that_open_rows(self) noexcept:
         if self.spells(self.token, "st") or self.spells(self.token, "s.t."):
@@ -53,8 +55,8 @@ cdef class Lindo(Algebra):
             self.draft.name = self.between(self.token.end, end).strip()
             self.resume_at(end)
 
-    cdef take_word_before_bracket(self):
-        """A label is any word or number before `)`. None if there is none."""
+    cdef Word take_word_before_bracket(self) noexcept:
+        """As take_label, for any word or number before `)`."""
         cdef Index end = self.token.start, bracket
         if not self.token.opens_line:
             return self.take_label()
@@ -64,8 +66,8 @@ cdef class Lindo(Algebra):
         while self.text[bracket] in b" \t":
             bracket += 1
         if end == self.token.start or self.text[bracket] != c")":
-            return None
-        label = self.between(self.token.start, end)
+            return Word(NULL, 0)
+        cdef Word label = self.word_between(self.token.start, end)
         self.resume_at(bracket + 1)
         return label
 
@@ -75,8 +77,8 @@ cdef class Lindo(Algebra):
             raise self.unexpected("LINDO's MAX or MIN")
         self.draft.maximize = sense == "max"
         self.advance()
-        label = self.take_label()
-        if label is not None and not label.isdigit():
+        label = text_of(self.take_label())
+        if label and not label.isdigit():
             self.draft.objective_name = label
         if not self.at_section():
             self.read_costs()
@@ -86,10 +88,10 @@ cdef class Lindo(Algebra):
             self.advance()
 
     cdef int read_row(self) except -1:
-        label = self.take_word_before_bracket()
+        cdef Word label = self.take_word_before_bracket()
         cdef Relation relation = self.new_relation()
         cdef Sum left = Sum(plain(0), 0)
-        if label is None or not is_relation(self.token.kind):
+        if not label.size or not is_relation(self.token.kind):
             left = self.read_sum(False, True)
         cdef Kind kind = self.take_relation()
         self.limit(&relation, kind, self.read_signed(), left.constant)
@@ -97,12 +99,11 @@ cdef class Lindo(Algebra):
         if not is_next_row:
             raise self.unexpected("the end of the row, since LINDO's right side is one number")
         # A number is only the row's place.
-        return self.as_row(&relation, None if label is None or label.isdigit() else label)
+        return self.as_row(&relation, Word(NULL, 0) if text_of(label).isdigit() else label)
 
     cdef Number read_signed(self) except *:
         cdef bint is_negative = self.read_signs()
-        cdef Number number = self.read_number()
-        return self.negated(number) if is_negative else number
+        return self.with_sign(self.read_number(), is_negative)
 
     cdef read_declaration(self):
         cdef Index line = self.token.line, count, j
@@ -146,5 +147,4 @@ cdef class Lindo(Algebra):
         if self.token.kind == NUMBER:  # with its exponent, which nothing before it has announced
             self.token.end = past_number(self.text, self.token.start)
             self.following[0] = self.after(self.token)
-        cdef Number bound = self.read_number()
-        self.set_bound(j, is_upper, self.negated(bound) if is_negative else bound, line)
+        self.set_bound(j, is_upper, self.with_sign(self.read_number(), is_negative), line)

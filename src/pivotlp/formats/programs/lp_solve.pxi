@@ -27,7 +27,7 @@ cdef class LpSolve(Algebra):
 
     cdef read_objective(self):
         line = self.token.line
-        sense = SECTION_BY_WORDS.get((self.take_label() or "").lower())
+        sense = SECTION_BY_WORDS.get(text_of(self.take_label()).lower())
         if sense not in ("max", "min"):  # versions of lp_solve differ on the default
             raise self.draft.error(line, "lp_solve's objective must start with max: or min:")
         self.draft.maximize = sense == "max"
@@ -57,14 +57,14 @@ cdef class LpSolve(Algebra):
 
     cdef read_further_limit(self):
         """`row: <= 9` gives an earlier row the limit that it lacks."""
-        label = self.take_label()
+        label = text_of(self.take_label())
         cdef Relation relation = self.new_relation()
         cdef Kind kind = self.take_relation()
         cdef Sum right = self.read_sum(True, True)
-        if label not in self.labels or right.mentions:
+        if label not in self.rows or right.mentions:
             cause = "a relation with no left side must give a number to an earlier row's label"
             raise self.draft.error(relation.line, cause)
-        cdef Row* row = self.row(self.labels[label])
+        cdef Row* row = self.row(self.rows.get(label))
         cdef Number* side = &row.upper if kind == AT_MOST else &row.lower
         if kind == EQUAL or fabs(side.value) < 1e30:
             raise self.draft.error(relation.line, f"row {label!r} already has such a limit")
@@ -72,10 +72,10 @@ cdef class LpSolve(Algebra):
 
     cdef int read_constraint(self) except -1:
         """One with no label, that mentions one variable once, is a bound."""
-        label = self.take_label()
+        cdef Word label = self.take_label()
         cdef Relation relation = self.new_relation()
         self.finish_relation(&relation, self.read_sum(False, True), True, True)
-        if label is not None or relation.mentions > 1:
+        if label.size or relation.mentions > 1:
             return self.as_row(&relation, label)
         cdef Column* column = self.column(self.as_bound(&relation))
         # Of two bounds on one side, the tighter counts.

@@ -26,17 +26,14 @@ cdef class Mps(Table):
     cdef Field[MOST_FIELDS] fields
     cdef int count                     # of the fields
     cdef str section, objective
-    cdef dict rows                     # the number of each, by name
     cdef dict sets                     # by section: its first set, and the last that was ignored
-    cdef Field last_name               # of the column that is being read,
-    cdef Index last_column             # and its number
+    cdef Index last_column             # the one that is being read
     cdef set cells                     # of every entry, once some column has come back
 
     def __init__(self, draft, bint is_fixed):
         self.begin(draft)
         self.is_fixed = is_fixed
         self.section = ""
-        self.rows = {}
         self.sets = {}
         self.last_column = -1
 
@@ -70,6 +67,9 @@ cdef class Mps(Table):
 
     cdef inline str word(self, int k):
         return self.between(self.fields[k].start, self.fields[k].end)
+
+    cdef inline Word name(self, int k) noexcept:
+        return self.word_between(self.fields[k].start, self.fields[k].end)
 
     cdef inline bint is_blank(self, int k) noexcept:
         return self.fields[k].start == self.fields[k].end
@@ -149,15 +149,15 @@ cdef class Mps(Table):
         cdef Number number
         if digits < field.end == past_number(self.text, digits):
             number = self.number_between(digits, field.end)
-            return self.negated(number) if self.text[field.start] == c"-" else number
+            return self.with_sign(number, self.text[field.start] == c"-")
         rare = numbers.parse_number(self.word(k))  # such as 1D2, or inf
         if rare is None:
             raise self.fail(f"{self.word(k)!r} is not a number")
         return self.kept(rare)
 
     cdef Index row_named(self, int k) except -2:
-        number = self.rows.get(self.word(k))
-        if number is None:
+        cdef Index number = self.rows.number_of(self.name(k))
+        if number == UNKNOWN:
             raise self.fail(f"unknown row {self.word(k)!r}")
         return number
 
@@ -226,14 +226,13 @@ cdef class Mps(Table):
         cdef char kind = self.text[self.fields[0].start] & ~32
         if self.count != 2 or self.fields[0].end != self.fields[0].start + 1 or kind not in b"NLGE":
             raise self.fail("a row is a type (N, L, G or E) and a name")
-        name = self.word(1)
-        if name in self.rows:
-            raise self.fail(f"row {name!r} is defined twice")
-        if kind == c"N" and self.objective in (None, name):
-            self.objective = name
-            self.rows[name] = OBJECTIVE
+        if self.rows.number_of(self.name(1)) != UNKNOWN:
+            raise self.fail(f"row {self.word(1)!r} is defined twice")
+        if kind == c"N" and self.objective in (None, self.word(1)):
+            self.objective = self.word(1)
+            self.rows.add(self.name(1), OBJECTIVE)
         else:
-            self.rows[name] = self.add_row(name, plain(-INFINITY), plain(INFINITY))
+            self.rows.add(self.name(1), self.add_row(plain(-INFINITY), plain(INFINITY)))
             self.row(self.row_records.count - 1).kind = kind
         return 0
 
@@ -243,16 +242,12 @@ cdef class Mps(Table):
 
     cdef Index column_of_line(self) except -1:
         """In the fixed format, a blank name continues the column before."""
-        cdef Field name = self.fields[0], last = self.last_name
-        cdef Index size = name.end - name.start, known = self.column_records.count, k
-        if self.last_column >= 0 and size in (0, last.end - last.start):
-            if not memcmp(self.text + name.start, self.text + last.start, size):
-                return self.last_column
-        if not size:
+        cdef Index known = self.column_records.count, last = self.last_column, k
+        if not self.is_blank(0):
+            self.last_column = self.column_named(self.name(0))
+        if self.last_column < 0:
             raise self.fail("expected a column name, then one or two pairs of row name and number")
-        self.last_name = name
-        self.last_column = self.column_named(self.word(0))
-        if self.last_column < known and self.cells is None:
+        if last != self.last_column < known and self.cells is None:
             self.cells = set()
             for k in range(self.entry_records.count):
                 self.cells.add((self.entry(k).row, self.entry(k).column))
@@ -292,7 +287,7 @@ cdef class Mps(Table):
                     is_repeated = (i, j) in self.cells
                     self.cells.add((i, j))
             if is_repeated:
-                name = list(self.columns)[j]
+                name = self.name_of(j)
                 raise self.fail(f"column {name!r} has two entries for row {self.word(k)!r}")
             if isinf(number.value):
                 raise self.fail("a coefficient must be finite")
@@ -366,12 +361,12 @@ cdef class Mps(Table):
             raise self.fail("a bound is a type, a set name, a column name and a number")
         if has_value:
             value = self.number(rest)
-        name = self.word(rest - has_value)
-        if name not in self.columns:
+        if self.columns.number_of(self.name(rest - has_value)) == UNKNOWN:
+            name = self.word(rest - has_value)
             if not name or name == self.current_set():
                 raise self.fail("this bound names no column")
             self.draft.warn(self.line, f"{name!r} is not in COLUMNS; it is added, in no row")
-        cdef Index j = self.column_named(name)
+        cdef Index j = self.column_named(self.name(rest - has_value))
         if not self.is_first_set(self.word(1) if rest - has_value == 2 else ""):
             return 0
         if kind in ("LI", "UI", "BV"):

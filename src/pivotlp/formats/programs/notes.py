@@ -39,6 +39,9 @@ def note(kind: str, *words: str) -> str:
 
 
 def restore(draft: ProgramDraft, notes: dict[str, dict[str, str]]) -> None:
+    for names, kind in ((draft.table.rows, "row"), (draft.table.columns, "column")):
+        for name, original in notes[kind].items():
+            names.note_original(name, original)
     if notes["range"] or notes["spare"] or notes["constant"]:
         rows = np.ones(len(draft.rows), bool)
         columns = np.ones(len(draft.columns), bool)
@@ -46,38 +49,42 @@ def restore(draft: ProgramDraft, notes: dict[str, dict[str, str]]) -> None:
         for name in list(notes["constant"])[:1]:
             _drop_constant_column(draft, name, columns)
         draft.keep_only(rows, columns)
-    draft.row_names = _renamed(draft.row_names, notes["row"])
-    draft.column_names = _renamed(draft.column_names, notes["column"])
     draft.objective_name = notes["objective"].get(draft.objective_name, draft.objective_name)
     draft.name = notes["name"].get(draft.name, draft.name)
 
 
 def _drop_added_rows(draft: ProgramDraft, notes: dict[str, dict[str, str]], stays: Any) -> None:
-    A, number_of = draft.matrix(), {name: i for i, name in enumerate(draft.row_names)}
+    A = draft.matrix()
     lower, upper = draft.rows["row_lower"], draft.rows["row_upper"]
 
     def entries_of(i: int) -> tuple[bytes, bytes]:
         own = slice(A.starts[i], A.starts[i + 1])
         return A.columns[own].tobytes(), A.values[own].tobytes()
 
+    def number_of(name: str) -> int | None:
+        i = draft.table.rows.get(name)
+        return i if i is not None and i >= 0 and stays[i] else None
+
     for upper_name, lower_name in notes["range"].items():
-        high, low = number_of.get(upper_name), number_of.get(lower_name)
+        high, low = number_of(upper_name), number_of(lower_name)
         if high is None or low is None or high == low or entries_of(high) != entries_of(low):
             continue
         if lower["value"][low] > lower["value"][high]:
             lower[high] = lower[low]
         if upper["value"][low] < upper["value"][high]:
             upper[high] = upper[low]
-        stays[number_of.pop(lower_name)] = False
-    for i in (number_of[name] for name in notes["spare"] if name in number_of):
+        stays[low] = False
+    for name in notes["spare"]:
+        if (i := number_of(name)) is None:
+            continue
         is_empty = not A.values[A.starts[i] : A.starts[i + 1]].any()
         stays[i] = not (is_empty and lower["value"][i] <= 0 <= upper["value"][i])
 
 
 def _drop_constant_column(draft: ProgramDraft, name: str, stays: Any) -> None:
-    if name not in draft.column_names or draft.offset["value"].item():
+    j = draft.table.columns.get(name)
+    if j is None or draft.offset["value"].item():
         return
-    j = draft.column_names.index(name)
     is_unused = not draft.entries["number"]["value"][draft.entries["column"] == j].any()
     if is_unused and draft.columns["lower"]["value"][j] == draft.columns["upper"]["value"][j] == 1:
         draft.offset[0] = draft.columns["c"][j]
@@ -119,7 +126,7 @@ def restore_numbers(problem: Problem, notes: list[tuple[str, list[str]]]) -> Non
 def notes_of(draft: ProgramDraft) -> Notes:
     notes = Notes(defaultdict(dict), [])
     comments = draft.source.through_last("\\", "*")
-    for line, text in sort_notes(comments, notes.of_names["row"], notes.of_names["column"]):
+    for line, text in sort_notes(comments, draft.table.rows, draft.table.columns):
         if not (match := _NOTE.fullmatch(text)):
             continue
         try:
@@ -134,13 +141,3 @@ def notes_of(draft: ProgramDraft) -> Notes:
         else:
             notes.of_names[kind][words[0]] = words[-1]
     return notes
-
-
-def _renamed(names: list[Any], originals: dict[str, str]) -> list[Any]:
-    """Unless an edit has brought in a name that would then be used twice."""
-    if not originals:
-        return names
-    restored = list(map(originals.get, names, names))
-    distinct = set(restored)
-    unnamed = restored.count(None) - 1 if None in distinct else 0
-    return restored if len(distinct) + unnamed == len(restored) else names

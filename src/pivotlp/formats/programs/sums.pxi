@@ -25,13 +25,11 @@ cdef class Algebra(Table):
     cdef Token[3] tokens
     cdef bint is_limit  # see read_token; it is for the token after `following`
     cdef Index first    # the first entry of the statement that is being read
-    cdef dict labels    # the row of each
-    cdef list repeats   # the rows whose label was taken, each with its line
+    cdef list repeats   # the rows whose label was taken, each with it and its line
 
     cdef start_reading(self, draft, Dialect dialect):
         self.begin(draft)
         self.dialect = dialect
-        self.labels = {}
         self.repeats = []
         self.previous = self.tokens
         self.token = self.tokens + 1
@@ -72,11 +70,11 @@ cdef class Algebra(Table):
         cdef Kind mark = CLOSING if self.dialect == LINDO else COLON
         return self.following.kind == mark and self.token.kind in (NAME, NUMBER)
 
-    cdef take_label(self):
-        """None if there is none."""
+    cdef Word take_label(self) noexcept:
+        """It has no letters if there is none."""
         if not self.at_label():
-            return None
-        label = self.spelling(self.token)
+            return Word(NULL, 0)
+        cdef Word label = self.word_between(self.token.start, self.token.end)
         self.advance()
         self.advance()
         return label
@@ -86,7 +84,7 @@ cdef class Algebra(Table):
         return False
 
     cdef Index variable(self) except -1:
-        return self.column_between(self.token.start, self.token.end)
+        return self.column_named(self.word_between(self.token.start, self.token.end))
 
     cdef unexpected(self, str expected):
         cdef const Token* token = self.token
@@ -179,8 +177,7 @@ cdef class Algebra(Table):
             is_negative = self.read_signs()
             line = self.token.line
             j = self.read_term(&number, wraps)
-            if is_negative != (is_subtracted and j >= 0):
-                number = self.negated(number)
+            number = self.with_sign(number, is_negative != (is_subtracted and j >= 0))
             if j < 0:
                 total.constant = self.added(total.constant, number)
             else:
@@ -280,20 +277,18 @@ cdef class Algebra(Table):
             relation.has_lower, relation.has_upper = relation.has_upper, relation.has_lower
         return entry.column
 
-    cdef int as_row(self, Relation* relation, label) except -1:
-        cdef Index i = self.add_row(label, relation.lower, relation.upper)
-        if label is not None and self.labels.setdefault(label, i) != i:
-            self.repeats.append((i, relation.line))
+    cdef int as_row(self, Relation* relation, Word label) except -1:
+        cdef Index i = self.add_row(relation.lower, relation.upper)
+        if label.size and self.rows.add(label, i) != i:
+            self.repeats.append((i, text_of(label), relation.line))
         return 0
 
     cdef rename_repeats(self):
         cdef dict uses = {}
-        for i, line in self.repeats:
-            label = self.row_names[i]
+        for i, label, line in self.repeats:
             uses[label] = uses.get(label, 1) + 1
             name = f"{label}_{uses[label]}"
-            while name in self.labels:
+            while name in self.rows:
                 name += "_"
-            self.labels[name] = i
-            self.row_names[i] = name
+            self.rows.add(self.rows.kept(name), i)
             self.draft.warn(line, f"the label {label!r} is used again; this row is {name!r}")

@@ -1,12 +1,11 @@
 # A model as a reader collects it: growing arrays of columns, rows and entries.
 
 cdef enum:
-    MOST_SLOTS = 1 << 20  # of the cache of names
+    FIRST_ROOM = 1 << 11  # the most columns that are expected before they are seen
 
 
 cdef struct Column:
     Number cost, lower, upper
-    Index name_start, name_size    # where the text spells it, if it is in the cache of names
     Index last_entry               # its latest, if that is still there
     Index lower_line, upper_line   # where each bound was stated; 0 if it was not
     bint has_cost, is_integer, is_binary
@@ -67,70 +66,33 @@ def floats_of(cnp.ndarray numbers, double infinite=INFINITY):
     return values, places[:long_ones]
 
 
-cdef inline uint64_t hash_of(const char* letters, Index size) noexcept:
-    cdef uint64_t total = 0
-    cdef Index k
-    for k in range(size):
-        total = 257 * total + <unsigned char>letters[k]
-    return (total * 0x9E3779B97F4A7C15ULL) >> 40
-
-
-cdef class Records:
-    """A growing array of structs. A pointer into it lasts only until the next `append`."""
-
-    cdef cnp.ndarray memory
-    cdef char* start
-    cdef Index count, room, size
-
-    def __cinit__(self, Index size):
-        self.size = size
-        self.memory = np.empty(0, np.uint8)
-
-    cdef void* append(self) except NULL:
-        if self.count == self.room:
-            if self.count > 1 << 30:
-                raise MemoryError("the model has too many parts")
-            self.memory.resize((self.room + self.room // 2 + 64) * self.size, refcheck=False)
-            self.room = len(self.memory) // self.size
-            self.start = cnp.PyArray_BYTES(self.memory)
-        self.count += 1
-        return self.start + (self.count - 1) * self.size
-
-    cdef view(self, kind):
-        return self.memory[: self.count * self.size].view(kind)
-
-
 cdef class Table:
-    cdef object draft, keeper
-    cdef const char* text  # in UTF-8, and ended by NUL
+    cdef object draft
+    cdef bytes keeper
+    cdef const char* text  # its letters
     cdef Index length
     cdef Records column_records, row_records, entry_records
     cdef Number offset
-    cdef readonly dict columns    # the number of each, by name
-    cdef cnp.ndarray slots        # a cache of that: by a name's hash, one more than its number
-    cdef readonly list row_names  # None for a row that has no name
-    cdef readonly list computed   # the exact results of arithmetic on the text's numbers
+    cdef readonly Names columns, rows
+    cdef readonly list computed  # the exact results of arithmetic on the text's numbers
 
     cdef begin(self, draft):
         self.draft = draft
-        if draft.text.isascii():
-            self.keeper = draft.text
-            self.text = PyUnicode_AsUTF8AndSize(self.keeper, &self.length)
-        else:
-            self.keeper = draft.text.encode(errors="surrogatepass")
-            self.text = <bytes>self.keeper
-            self.length = len(self.keeper)
-        self.column_records = Records(sizeof(Column))
-        self.row_records = Records(sizeof(Row))
-        self.entry_records = Records(sizeof(Entry))
+        self.keeper = padded(draft.text)
+        self.text = self.keeper
+        self.length = len(self.keeper) - CHUNK
+        cdef Index lines = min(self.length // 100, <Index>FIRST_ROOM)
+        self.column_records = Records(sizeof(Column), lines)
+        self.row_records = Records(sizeof(Row), lines)
+        self.entry_records = Records(sizeof(Entry), 8 * lines)
         self.offset = plain(0)
-        self.columns = {}
-        self.slots = np.zeros(min(1 << (self.length >> 4).bit_length(), MOST_SLOTS), np.int32)
-        self.row_names = []
+        self.columns = Names([self.keeper], lines)
+        self.rows = Names([self.keeper], lines // 2)
         self.computed = []
 
-    def arrays(self):
-        """Of the columns, the rows, the entries, and the objective's constant."""
+    def finish(self):
+        """Return the arrays of the columns, the rows, the entries, and the objective's constant."""
+        self.draft = None  # it may keep this table, and the two would then outlive their use
         return (
             self.column_records.view(COLUMN_TYPE),
             self.row_records.view(ROW_TYPE),
@@ -139,15 +101,18 @@ cdef class Table:
         )
 
     def is_bounded(self, str name):
-        cdef Column* column = self.column(self.columns[name])
+        cdef Column* column = self.column(self.columns.get(name))
         return column.lower_line > 0 or column.upper_line > 0
 
     cdef inline str between(self, Index start, Index end):
-        return PyUnicode_DecodeUTF8(self.text + start, end - start, "surrogatepass")
+        return text_of(self.word_between(start, end))
+
+    cdef inline Word word_between(self, Index start, Index end) noexcept:
+        return Word(self.text + start, end - start)
 
     # --- Numbers. Arithmetic that could round is left to numbers.py, which is exact.
 
-    cdef Number number_between(self, Index start, Index end) except *:
+    cdef inline Number number_between(self, Index start, Index end) except *:
         cdef double value = INFINITY
         if end - start <= LONGEST_TEXT:
             value = float_between(self.text, start, end)
@@ -173,10 +138,14 @@ cdef class Table:
         self.computed.append(exact)
         return Number(exact, FLOAT_ONLY - len(self.computed))
 
-    cdef inline Number negated(self, Number number) except *:
+    cdef inline Number with_sign(self, Number number, bint is_negated) except *:
+        """With no branch on the sign, which is hard to foresee."""
         if number.origin < FLOAT_ONLY:
-            return self.kept(numbers.negate(self.exactly(number)))
-        return Number(0 - number.value, number.origin)
+            return self.kept(numbers.negate(self.exactly(number))) if is_negated else number
+        return Number(0 + (1 - 2 * is_negated) * number.value, number.origin)
+
+    cdef inline Number negated(self, Number number) except *:
+        return self.with_sign(number, True)
 
     cdef inline Number added(self, Number a, Number b) except *:
         if is_zero(a) or is_zero(b):
@@ -202,41 +171,22 @@ cdef class Table:
     cdef inline Entry* entry(self, Index k) noexcept:
         return <Entry*>self.entry_records.start + k
 
-    cdef Index column_named(self, str name) except -1:
+    cdef inline Index column_named(self, Word name) except -1:
         """It is added if it is new."""
-        cdef Index j = self.columns.setdefault(name, self.column_records.count)
+        cdef Index j = self.columns.add(name, self.column_records.count)
         if j == self.column_records.count:
             (<Column*>self.column_records.append())[0] = Column(
-                plain(0), plain(0), plain(INFINITY), 0, 0, -1, 0, 0, False, False, False
+                plain(0), plain(0), plain(INFINITY), -1, 0, 0, False, False, False
             )
         return j
 
-    cdef inline Index column_between(self, Index start, Index end) except -1:
-        """As column_named, but a name that is in the cache needs no string to be made."""
-        cdef uint64_t mask = cnp.PyArray_DIM(self.slots, 0) - 1
-        cdef int32_t* slot = <int32_t*>cnp.PyArray_DATA(self.slots)
-        cdef Column* column
-        slot += hash_of(self.text + start, end - start) & mask
-        if slot[0]:
-            column = self.column(slot[0] - 1)
-            if column.name_size == end - start:
-                if not memcmp(self.text + column.name_start, self.text + start, end - start):
-                    return slot[0] - 1
-        slot[0] = <int32_t>self.column_named(self.between(start, end)) + 1
-        column = self.column(slot[0] - 1)
-        column.name_start = start
-        column.name_size = end - start
-        return slot[0] - 1
+    cdef str name_of(self, Index j):
+        return text_of(self.columns.name(j).word)
 
-    cdef name_of(self, Index j):
-        """For a message. Only the first few are shown, so the others skip the search."""
-        return list(self.columns)[j] if self.draft.has_room_to_warn() else ""
-
-    cdef Index add_row(self, name, Number lower, Number upper) except -1:
+    cdef Index add_row(self, Number lower, Number upper) except -1:
         (<Row*>self.row_records.append())[0] = Row(
             lower, upper, plain(0), plain(0), -1, 0, False, False
         )
-        self.row_names.append(name)
         return self.row_records.count - 1
 
     cdef inline int add_entry(self, Index i, Index j, Number number) except -1:

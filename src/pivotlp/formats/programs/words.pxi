@@ -118,8 +118,18 @@ cdef inline bint ends_spaced_word(const char* text, Index place) noexcept:
     return ends_word(text, place + (text[place] == c":"))
 
 
-cdef inline bint is_surely_in_word(char letter) noexcept:
-    return (letter > c" ") & (letter != c":") & (letter != c"\\")
+cdef inline Index past_spaced_word(const char* text, Index place) noexcept:
+    cdef uint64_t chunk, marks
+    while True:
+        chunk = chunk_at(text + place)
+        marks = marks_below(chunk, c"!") | marks_at(chunk, c":") | marks_at(chunk, c"\\")
+        if not marks:
+            place += CHUNK
+            continue
+        place += letters_before(marks)
+        if ends_spaced_word(text, place):
+            return place
+        place += 1
 
 
 cdef bint is_plain_variable(const char* text, Index place) noexcept:
@@ -134,21 +144,23 @@ cdef bint is_plain_variable(const char* text, Index place) noexcept:
 cdef inline Index cut_between_spaces(
     const char* text, Index start, bint touching, Kind* kind
 ) noexcept:
-    cdef Index end = past_number(text, start)
     cdef char first = text[start]
-    if end > start and (ends_spaced_word(text, end) or (touching and is_plain_variable(text, end))):
-        kind[0] = NUMBER
-        return end
-    if first in b"+-" and text[start + 1] == c" ":
-        kind[0] = PLUS if first == c"+" else MINUS
-        return start + 1
-    if first in b"+-<>=:*^[]":
-        end = past_symbol(text, start, kind)
-        if ends_word(text, end) or kind[0] in (PLUS, MINUS):
+    cdef Index end
+    if is_digit(first) or (first == c"." and is_digit(text[start + 1])):
+        end = past_number(text, start)
+        if ends_spaced_word(text, end) or (touching and is_plain_variable(text, end)):
+            kind[0] = NUMBER
             return end
-        if kind[0] == ARROW:
-            kind[0] = MINUS
-            return start + 1
+    elif text[start + 1] == c">" and first == c"-" and ends_word(text, start + 2):
+        kind[0] = ARROW
+        return start + 2
+    elif (first == c"+") | (first == c"-"):
+        kind[0] = <Kind>(PLUS + (first == c"-"))  # with no branch, as the sign is hard to foresee
+        return start + 1
+    elif first in b"<>=:*^[]":
+        end = past_symbol(text, start, kind)
+        if ends_word(text, end):
+            return end
         if is_relation(kind[0]) and text[end - 1] == c"=":
             if text[end] in b"+-" or is_digit(text[end]):
                 return end
@@ -157,10 +169,7 @@ cdef inline Index cut_between_spaces(
         if first == c"*" and start and (is_digit(text[start - 1]) or text[start - 1] == c"."):
             return end
     kind[0] = NAME
-    end = start + 1
-    while is_surely_in_word(text[end]) or not ends_spaced_word(text, end):
-        end += 1
-    return end
+    return past_spaced_word(text, start + 1)
 
 
 cdef Index past_cplex_name(const char* text, Index start) noexcept:
@@ -252,19 +261,3 @@ cdef void read_token(
         token.end = end
     else:
         token.end = past_symbol(text, place, &token.kind)
-
-
-def has_touching_term(str sample):
-    """Whether a coefficient touches its variable, as in 3x or 3*x."""
-    cdef bytes encoded = sample.encode(errors="surrogatepass")
-    cdef const char* text = encoded
-    cdef Index place, end
-    cdef bint may_be_number, opens_word
-    for place in range(1, len(encoded)):
-        may_be_number = is_digit(text[place]) | (text[place] == c".")
-        opens_word = is_space(text[place - 1]) | (text[place - 1] in b"+-")
-        if may_be_number & opens_word:  # with one branch, since either alone is hard to foresee
-            end = past_number(text, place)
-            if end > place and is_plain_variable(text, end):
-                return True
-    return False
