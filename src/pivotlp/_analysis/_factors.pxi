@@ -40,19 +40,22 @@ cdef class Factors:
         self.memory_left -= wanted
         if self.memory_left < 0:
             raise self.refusal()
-        self.blocks.append(cnp.PyArray_ZEROS(1, &wanted, cnp.NPY_UINT8, 0))
+        self.blocks.append(cnp.PyArray_EMPTY(1, &wanted, cnp.NPY_UINT8, 0))
         self.spare = cnp.PyArray_BYTES(self.blocks[len(self.blocks) - 1])
         self.spare_bytes = wanted
         return 0
 
-    cdef void* allocate(self, Index size) except NULL:
-        """Zeroed. Small arrays share a block, since NumPy takes longer than a small problem."""
+    cdef void* allocate_unset(self, Index size) except NULL:
+        """Small arrays share a block, since NumPy takes longer than a small problem."""
         size = (size + 7) // 8 * 8
         if size >= self.spare_bytes:
             self.add_block(max(size, 1 << 14))
         self.spare += size
         self.spare_bytes -= size
         return self.spare - size
+
+    cdef void* allocate(self, Index size) except NULL:
+        return memset(self.allocate_unset(size), 0, size)
 
     cdef inline double* doubles(self, Index count) except NULL:
         return <double*>self.allocate(count * sizeof(double))
@@ -61,7 +64,8 @@ cdef class Factors:
         return <Index*>self.allocate(count * sizeof(Index))
 
     cdef Lines new_lines(self, Index lines, Index room) except *:
-        return Lines(self.indices(lines + 1), <Entry*>self.allocate(room * sizeof(Entry)), 0, room)
+        cdef Entry* entries = <Entry*>self.allocate_unset(room * sizeof(Entry))
+        return Lines(self.indices(lines + 1), entries, 0, room)
 
     cdef Marks new_marks(self) except *:
         return Marks(<uint64_t*>self.allocate((self.m // 64 + 1) * 8), PY_SSIZE_T_MAX, -1)
@@ -70,7 +74,7 @@ cdef class Factors:
         cdef Entry* old = lines.entry
         if lines.count == lines.room:
             lines.room = 2 * lines.room + 16
-            lines.entry = <Entry*>self.allocate(lines.room * sizeof(Entry))
+            lines.entry = <Entry*>self.allocate_unset(lines.room * sizeof(Entry))
             memcpy(lines.entry, old, lines.count * sizeof(Entry))
         lines.entry[lines.count] = Entry(place, value)
         lines.count += 1
@@ -113,23 +117,31 @@ cdef class Factors:
         cdef double* sizes = self.doubles(self.n)
         cdef double* unit = self.unit
         cdef double size, largest
+        cdef bint has_changed
         cdef Index i, j, k
         for k in range(self.n + self.m):
             unit[k] = 1
         for _ in range(SWEEPS):
+            has_changed = False
             for i in range(self.m):
                 largest = 0
                 for k in range(rows.start[i], rows.start[i + 1] - 1):
                     j = rows.entry[k].place
                     largest = max(largest, fabs(rows.entry[k].value) * unit[j])
-                size = unit[self.n + i] = power_near(sqrt(largest) * sqrt(unit[self.n + i]))
+                size = power_near(sqrt(largest) * sqrt(unit[self.n + i]))
+                has_changed |= size != unit[self.n + i]
+                unit[self.n + i] = size
                 size = 1 / size
                 for k in range(rows.start[i], rows.start[i + 1] - 1):
                     j = rows.entry[k].place
                     sizes[j] = max(sizes[j], fabs(rows.entry[k].value) * size)
             for j in range(self.n):
-                unit[j] = power_near(sqrt(unit[j] / sizes[j])) if sizes[j] else 1
+                size = power_near(sqrt(unit[j] / sizes[j])) if sizes[j] else 1
+                has_changed |= size != unit[j]
+                unit[j] = size
                 sizes[j] = 0
+            if not has_changed:
+                break
         for i in range(self.m):
             size = 1 / unit[self.n + i]
             for k in range(rows.start[i], rows.start[i + 1]):
@@ -221,12 +233,14 @@ cdef class Factors:
         cdef double inverse
         cdef int lane
         while (step := mark_after(&panel.marks, step)) >= 0:
-            if self.lower.start[step] < self.lower.start[step + 1]:
-                subtract_line(panel, &self.lower, step, panel.numbers + step * PANEL)
+            subtract_line(panel, &self.lower, step, panel.numbers + step * PANEL)
         step = self.m
         while (step := mark_before(&panel.marks, step)) >= 0:
             numbers = panel.numbers + step * PANEL
             inverse = 1 / self.pivot[step]
-            for lane in range(PANEL):
-                numbers[lane] *= inverse
+            if panel.is_single:
+                numbers[0] *= inverse
+            else:
+                for lane in range(PANEL):
+                    numbers[lane] *= inverse
             subtract_line(panel, &self.upper, step, numbers)

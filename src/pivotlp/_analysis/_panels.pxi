@@ -39,6 +39,7 @@ cdef struct Marks:
 cdef struct Panel:
     double* numbers  # PANEL for each step; zero where that is not marked
     Marks marks
+    bint is_single   # whether only the first right-hand side is in use
 
 
 cdef inline void mark(Marks* marks, Index step) noexcept:
@@ -93,14 +94,23 @@ cdef inline void subtract_line(
 ) noexcept:
     """From the panel, that column times a row of numbers."""
     cdef double[PANEL] own
+    cdef Marks marks = panel.marks  # a copy can stay in registers
     cdef double* target
-    cdef double value
-    cdef Index k
+    cdef Entry entry
+    cdef Index first = lines.start[line], end = lines.start[line + 1], k
     cdef int lane
-    memcpy(own, numbers, sizeof(own))
-    for k in range(lines.start[line], lines.start[line + 1]):
-        target = panel.numbers + lines.entry[k].place * PANEL
-        value = lines.entry[k].value
-        for lane in range(PANEL):
-            target[lane] -= value * own[lane]
-        mark(&panel.marks, lines.entry[k].place)
+    if panel.is_single:
+        own[0] = numbers[0]
+        for k in range(first, end):
+            entry = lines.entry[k]
+            panel.numbers[entry.place * PANEL] -= entry.value * own[0]
+            mark(&marks, entry.place)
+    elif first < end:
+        memcpy(own, numbers, sizeof(own))
+        for k in range(first, end):
+            entry = lines.entry[k]
+            target = panel.numbers + entry.place * PANEL
+            for lane in range(PANEL):
+                target[lane] -= entry.value * own[lane]
+            mark(&marks, entry.place)
+    panel.marks = marks

@@ -9,7 +9,7 @@ cimport cython
 cimport numpy as cnp
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.pyport cimport PY_SSIZE_T_MAX
-from libc.math cimport INFINITY, NAN, fabs, sqrt
+from libc.math cimport INFINITY, NAN, copysign, fabs, fma, sqrt
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy, memset
 
@@ -24,10 +24,6 @@ ctypedef Py_ssize_t Index
 cdef enum:  # in the order of records.Position
     BASIC, AT_LOWER, AT_UPPER
 
-include "_panels.pxi"
-include "_order.pxi"
-include "_factors.pxi"
-
 cdef double INFINITE_BOUND = tolerances.INFINITE_BOUND
 cdef double ORDINARY_STEP = tolerances.ORDINARY_STEP
 cdef double PRODUCT_ROUNDING = tolerances.PRODUCT_ROUNDING
@@ -36,17 +32,11 @@ cdef double NOISE_SHARE = tolerances.NOISE_SHARE
 cdef double ROUND_OFF_SHARE = tolerances.ROUND_OFF_SHARE
 cdef double ESTIMATE_LEEWAY = tolerances.ESTIMATE_LEEWAY
 
-
-cdef struct Interval:
-    double low, high
-
-
-cdef Interval EVERYTHING = Interval(-INFINITY, INFINITY)
-
-
-cdef struct Ends:
-    Interval sure   # the steps that the sure entries allow,
-    Interval risky  # and that the others allow at worst
+include "_panels.pxi"
+include "_order.pxi"
+include "_factors.pxi"
+include "_ends.pxi"
+include "_rounding.pxi"
 
 
 cdef struct Variable:
@@ -65,45 +55,6 @@ cdef struct Rate:
     double value, error
 
 
-cdef inline void narrow(Interval* steps, double rate, Interval room) noexcept:
-    """Keep the steps t for which t * rate stays within `room`, which holds zero."""
-    cdef double one = room.low / rate, other = room.high / rate
-    if rate:
-        steps.low = max(steps.low, min(one, other))
-        steps.high = min(steps.high, max(one, other))
-
-
-cdef inline void narrow_ends(
-    Ends* ends, double rate, double error, Interval room, double room_error
-) noexcept:
-    if error == 0 and room_error == 0:
-        narrow(&ends.sure, rate, room)
-    elif not fabs(rate) + error + room_error < INFINITY:
-        ends.risky = Interval(NAN, NAN)
-    elif ends.risky.low == ends.risky.low:
-        room = Interval(min(0.0, room.low + 8 * room_error), max(0.0, room.high - 8 * room_error))
-        narrow(&ends.risky, rate - 8 * error, room)
-        narrow(&ends.risky, rate + 8 * error, room)
-
-
-cdef inline Interval known_ends(Ends ends) noexcept:
-    return Interval(
-        ends.sure.low if ends.risky.low <= ends.sure.low else NAN,
-        ends.sure.high if ends.risky.high >= ends.sure.high else NAN,
-    )
-
-
-cdef inline double if_rough(double error, double number) noexcept:
-    return 0 if error <= SURE_SHARE * (fabs(number) + 1) else error if error > 0 else INFINITY
-
-
-cdef inline double jitter(Index place) noexcept:
-    """What rounding may have done to an entry, as a share of it. It only looks random."""
-    cdef uint64_t bits = (<uint64_t>place + 1) * 0x9E3779B97F4A7C15ULL
-    bits = (bits ^ (bits >> 29)) * 0x9E3779B97F4A7C15ULL
-    return PRODUCT_ROUNDING * (1 + (bits >> 40) / 16777216.0) * (<int>(bits >> 38 & 2) - 1)
-
-
 @cython.final
 cdef class Ranger(Factors):
     """Ranger(lp, positions, max_memory, refusal)"""
@@ -113,8 +64,9 @@ cdef class Ranger(Factors):
     cdef Variable* variables
     cdef Interval* given    # the limits, with their stand-ins for infinity
     cdef double* largest    # by row: its largest entry
-    cdef Lines jittered     # `columns`, with each entry's rounding in its place
+    cdef Lines jittered     # `columns`, with each entry off by a rounding
     cdef Panel found, errors
+    cdef double* lost       # beside `errors`, once the estimates are close; else NULL
     cdef Rate* rates
 
     def __init__(self, LP lp not None, cnp.ndarray positions not None, max_memory, refusal):
@@ -145,10 +97,10 @@ cdef class Ranger(Factors):
         self.jittered = Lines(self.columns.start, rows.entry, 0, 0)  # the rows are done with
         for k in range(self.columns.count):
             self.jittered.entry[k] = self.columns.entry[k]
-            self.jittered.entry[k].value *= jitter(k)
-        self.found = Panel(self.doubles(m * PANEL), self.new_marks())
-        self.errors = Panel(self.doubles(m * PANEL), self.new_marks())
-        self.rates = <Rate*>self.allocate(m * PANEL * sizeof(Rate))
+            self.jittered.entry[k].value += jitter(k) * self.columns.entry[k].value
+        self.found = Panel(self.doubles(m * PANEL), self.new_marks(), False)
+        self.errors = Panel(self.doubles(m * PANEL), self.new_marks(), False)
+        self.rates = <Rate*>self.allocate_unset(m * PANEL * sizeof(Rate))
 
         self.find_values()
         self.find_ends(None)
@@ -193,17 +145,40 @@ cdef class Ranger(Factors):
         self.solve(&self.found)
         while (step := mark_after(&self.found.marks, step)) >= 0:
             subtract_line(
-                &self.errors, &self.columns, self.basic[step], self.found.numbers + step * PANEL
-            )
-        while (step := mark_after(&self.found.marks, step)) >= 0:
-            subtract_line(
                 &self.errors, &self.jittered, self.basic[step], self.found.numbers + step * PANEL
             )
         self.solve(&self.errors)
 
+    cdef void subtract_closely(self, Index variable, int lane, double amount) noexcept:
+        cdef Entry entry
+        cdef Index cell, k
+        for k in range(self.columns.start[variable], self.columns.start[variable + 1]):
+            entry = self.columns.entry[k]
+            cell = entry.place * PANEL + lane
+            subtract_product(self.errors.numbers + cell, self.lost + cell, entry.value, amount)
+            self.lost[cell] += jitter_in_reading(entry.value) * entry.value * amount
+            mark(&self.errors.marks, entry.place)
+
+    cdef void estimate_closely(self, const Index* nonbasic, int lanes) noexcept:
+        """Find the errors again, from residuals in twice the precision. That leaves only the
+        rounding of the data to be guessed at, and it cancels wherever equal numbers do."""
+        cdef Index step = -1, cell
+        cdef int lane
+        clear_panel(&self.errors)
+        for lane in range(lanes):
+            self.subtract_closely(nonbasic[lane], lane, 1)
+            while (step := mark_after(&self.found.marks, step)) >= 0:
+                cell = step * PANEL + lane
+                self.subtract_closely(self.basic[step], lane, self.found.numbers[cell])
+        while (step := mark_after(&self.errors.marks, step)) >= 0:
+            for cell in range(step * PANEL, (step + 1) * PANEL):
+                self.errors.numbers[cell] += self.lost[cell]
+                self.lost[cell] = 0
+        self.solve(&self.errors)
+
     cdef void find_values(self) noexcept:
         cdef Variable* own
-        cdef double unit
+        cdef double unit, error, noise, beside = 0
         cdef Index step, k
         if self.is_singular:
             return
@@ -212,12 +187,20 @@ cdef class Ranger(Factors):
             if own.value != 0:
                 self.move(&self.found, &self.columns, k, 0, own.value / self.unit[k])
                 self.move(&self.errors, &self.columns, k, 0, own.value / self.unit[k])
+        self.found.is_single = self.errors.is_single = True
         self.solve_with_errors()
+        self.found.is_single = self.errors.is_single = False
+        for step in range(self.m):
+            beside = max(beside, fabs(self.found.numbers[step * PANEL]))
         for step in range(self.m):
             own = self.variables + self.basic[step]
             unit = self.unit[self.basic[step]]
             own.value = unit * self.found.numbers[step * PANEL]
-            own.value_error = if_rough(unit * fabs(self.errors.numbers[step * PANEL]), own.value)
+            error = unit * fabs(self.errors.numbers[step * PANEL])
+            own.value_error = if_rough(error, own.value)
+            # Otherwise a small rate would stretch the noise in a degenerate value into a range.
+            noise = min(8 * error, ROUND_OFF_SHARE * unit * beside)
+            own.value = at_limit_within(noise, own.value, self.given[self.basic[step]])
         clear_panel(&self.found)
         clear_panel(&self.errors)
 
@@ -234,6 +217,10 @@ cdef class Ranger(Factors):
             self.move(&self.errors, &self.columns, nonbasic[lane], lane, 1)
             per_unit[lane] = 1 / self.unit[nonbasic[lane]]
         self.solve_with_errors()
+        for lane in range(lanes):
+            if self.lost and self.variables[nonbasic[lane]].is_in_doubt:
+                self.estimate_closely(nonbasic, lanes)
+                break
         memset(beside, 0, sizeof(beside))
         while (step := mark_after(&self.found.marks, step)) >= 0:
             for lane in range(PANEL):
@@ -390,6 +377,12 @@ cdef class Ranger(Factors):
                 PyErr_CheckSignals()
         if lanes:
             self.apply_rates(nonbasic, lanes, self.list_rates(nonbasic, lanes), is_exact)
+
+    def look_closely(self):
+        """Start again, with slower and sharper estimates for the columns that are in doubt."""
+        self.lost = self.doubles(self.m * PANEL)
+        self.find_ends(None)
+        self.lost = NULL
 
     def correct(self, const double[:] values, const double[:] reduced_costs, exact_column):
         """Start again from exact vectors, and the exact columns of those that are in doubt."""

@@ -25,6 +25,9 @@ def compute_ranges(
     ranger = Ranger(lp, positions, max_memory, partial(_too_large, max_memory))
     costs, limits, is_unsure = ranger.ranges()
     if is_unsure:
+        ranger.look_closely()
+        costs, limits, is_unsure = ranger.ranges()
+    if is_unsure:
         try:
             _correct(ranger, lp, positions, as_written)
             costs, limits, _ = ranger.ranges()
