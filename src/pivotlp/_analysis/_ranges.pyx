@@ -186,7 +186,8 @@ cdef class Ranger(Factors):
             own = self.variables + k
             if own.value != 0:
                 self.move(&self.found, &self.columns, k, 0, own.value / self.unit[k])
-                self.move(&self.errors, &self.columns, k, 0, own.value / self.unit[k])
+                self.move(&self.errors, &self.jittered, k, 0, own.value / self.unit[k])
+                beside = max(beside, fabs(own.value / self.unit[k]))
         self.found.is_single = self.errors.is_single = True
         self.solve_with_errors()
         self.found.is_single = self.errors.is_single = False
