@@ -54,6 +54,7 @@ include "accuracy/vertex.pxi"
 
 include "simplex/pricing.pxi"
 include "simplex/lifting.pxi"
+include "simplex/projection.pxi"
 include "simplex/breakpoints.pxi"
 include "simplex/ratio_test.pxi"
 include "simplex/degeneracy.pxi"

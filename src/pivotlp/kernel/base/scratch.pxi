@@ -93,6 +93,12 @@ cdef struct PricingScratch:
     double* candidates
 
 
+cdef struct ProjectionScratch:
+    double* multiples
+    double* direction
+    double* wrong
+
+
 cdef struct RatioTestScratch:
     double* gap
     double* rate
@@ -182,6 +188,7 @@ cdef struct Scratch:
     VerificationScratch verification
     VertexScratch vertex
     PricingScratch pricing
+    ProjectionScratch projection
     RatioTestScratch ratio_test
     DualPhaseScratch dual_phase
     PhasesScratch phases

@@ -49,6 +49,9 @@ cdef const double FREE_PREFERENCE = 100
 cdef const double FIXED_PREFERENCE = 2
 # Costs and bounds are lifted by this many times their worst violation. From 1.1 to 2 does as well.
 cdef const double LIFT = 1.5
+# The share of the costs' squares that the equalities must promise to explain, for each step.
+cdef const double FIRST_EXPLAINED = 0.5
+cdef const double FURTHER_EXPLAINED = 0.2
 
 # --- Pivoting, in scaled units
 # Seven digits above the noise of a fresh tableau. Repair lowers it.

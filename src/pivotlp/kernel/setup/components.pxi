@@ -16,10 +16,11 @@ cdef Index label_components(Lp* lp, int* parent) noexcept nogil:
     cdef const Settings* settings = lp.settings
     cdef Index count = settings.m + settings.n, first = lp.layout.first_logical, start, stop, i, k
     cdef const double* entries = lp.state.data.A_ub
-    cdef int root
+    cdef int root, own
     for k in range(lp.layout.variable_vectors * WIDTH):
         parent[k] = <int>k
     for i in range(settings.m):
+        own = <int>(first + i)
         start, stop = 0, settings.n
         if settings.starts:
             start, stop = settings.starts[i], settings.starts[i + 1]
@@ -28,8 +29,10 @@ cdef Index label_components(Lp* lp, int* parent) noexcept nogil:
         for k in range(start, stop):
             if entries[k] != 0:
                 root = root_of(parent, settings.columns[k] if settings.starts else k)
-                count -= root != first + i
-                parent[root] = <int>(first + i)
+                count -= root != own
+                if own == first + i:  # the row joins its first column, which keeps the paths short
+                    own, root = root, own
+                parent[root] = own
                 if count == settings.m - i:  # only the rows that are still to come stand apart
                     break
     for k in range(lp.layout.variable_vectors * WIDTH):

@@ -139,6 +139,9 @@ cdef void phase_one(Lp* lp) noexcept nogil:
     if lp.method == PRIMAL:
         primal_phase_one(lp)
         return
+    if from_cold and suits_projection(lp):
+        project_costs(lp)
+        survey = survey_costs(lp)
     if survey.improving or lp.state.boxed:
         follow_costs(lp)
     if survey.improving and lifts_allowed(lp):
