@@ -268,6 +268,7 @@ def _try_in_turn(
         for is_upper, limit in zip(spaces.upper[sides], spaces.limits[sides], strict=True):
             normal = trial.lp.A.row(numbers[row]) * (1 if is_upper else -1)
             trial.lp = trial.lp.replace(c=sense * normal, row_lower=lower, row_upper=upper)
+            trial.expect_solves(1)
             found = trial.solve(watch)
             unproven += not found.has_point
             if found.status == OPTIMAL:

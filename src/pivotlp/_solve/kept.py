@@ -38,15 +38,15 @@ class KeptModel:
 
     #: To start from, while there is no tableau.
     basis: Array | None = None
-    #: If edits have ended presolve: the solves until it is tried again.
+    #: If edits or a refused answer have ended a reduction: the solves until it is tried again.
     solves_to_wait = 0.0
     _block: build.ModelBlock | None = None
     _presolved: build.Presolved | None = None  # the block's
     _shortcut: _Shortcut | None = None  # in place of a block
     _may_take_shortcut = True  # until a new one fails, or an analysis needs a block
     _is_edited = False  # whether its limits have varied too much for forcing rows
-    _may_presolve = True  # until the check refuses a presolved answer
-    _lost_presolves = 0.0  # how many the edits have cost
+    _lost_presolves = 0.0  # how many the edits have cost; infinite if there is to be none
+    _partings = 0  # how many solves in a row have had costs that parted its merged columns
     _growing: frozenset[int] = frozenset()  # the axes to which lines have been added
     _patience = 1  # the factor on the next wait
     _equalities = b""  # which rows those were at the last solve of this wait
@@ -83,7 +83,8 @@ class KeptModel:
             return self
         twin = KeptModel(self.lp, self.options)
         twin.basis = self.last_basis()
-        twin._may_presolve = twin._may_take_shortcut = False
+        twin._may_take_shortcut = False
+        twin._lost_presolves = math.inf
         return twin
 
     def drop_tableau(self) -> None:
@@ -110,6 +111,8 @@ class KeptModel:
         return answer
 
     def _in_floats(self, watch: Watch | None) -> Answer:
+        if isinstance(self._shortcut, _MergedModel):
+            self._follow_costs(self._shortcut)
         is_new = self._block is None and self._shortcut is None
         if is_new and (self._recall.reduction is not None or not self._choose_tableau()):
             return self._with_no_tableau(watch)
@@ -123,10 +126,21 @@ class KeptModel:
             return answer
         # Either the check has refused the answer, or a row is no longer an equality or forcing.
         if is_new or block.basis() is not None:
-            self._may_presolve = False
+            self._lost_presolves = max(self._lost_presolves, rungs.ladder.presolve.edits)
         self._leave_presolve()
         self._is_edited = True
         return self._in_floats(watch)
+
+    def _follow_costs(self, merged: _MergedModel) -> None:
+        """Columns that new costs part are merged anew, unless that keeps on or gains little."""
+        if not merged.is_parted_by(self.lp.c):
+            self._partings = 0
+            return
+        rung = rungs.ladder.merging
+        self._partings += 1
+        if self._partings >= rung.partings or merged.model.lp.n > rung.share * self.lp.n:
+            self._usual_use = Use.KEPT_FOR_ANY_COSTS
+        self._shortcut = None
 
     def _with_no_tableau(self, watch: Watch | None) -> Answer:
         recall = self._recall if self.options.warm_start and not self.options.ties else None
@@ -140,7 +154,9 @@ class KeptModel:
             self.basis = self.basis if answer.positions is None else answer.positions
             return answer
         self._leave_presolve()
-        self._may_take_shortcut = not is_new  # an old one may only be out of date
+        if is_new:  # an old one may only be out of date
+            self._may_take_shortcut = False
+            self._begin_to_wait()
         is_roomy = self.options.fits(*self.lp.shape)
         return self._in_floats(watch) if is_roomy else self._with_no_tableau(watch)
 
@@ -149,9 +165,8 @@ class KeptModel:
         if is_small(self.lp, self.options):
             self._presolved = None
             return True
-        may_reduce = self._may_presolve and self._lost_presolves < rungs.ladder.presolve.edits
+        may_reduce = self._lost_presolves < rungs.ladder.presolve.edits
         if not (may_reduce or self.options.fits(*self.lp.shape)):
-            self._may_presolve = True
             self._lost_presolves = self.solves_to_wait = 0
             return False
         is_roomy = self.options.fits(*self.lp.shape)
@@ -184,30 +199,32 @@ class KeptModel:
 
     def _leave_presolve(self) -> None:
         """Keep only the basis, since the smaller tableau cannot follow a change of structure."""
-        rung = rungs.ladder.presolve
         if self._presolved is not None and self._block is not None:
             self.basis = self._block.basis()
         if self._shortcut is not None or (self._presolved is not None and self._block is not None):
             self._lost_presolves += 1
             self.drop_tableau()
-        if self._may_presolve and rung.edits <= self._lost_presolves < math.inf:
-            self.solves_to_wait = self._patience * rung.wait
+        if rungs.ladder.presolve.edits <= self._lost_presolves < math.inf:
+            self._begin_to_wait()
+
+    def _begin_to_wait(self) -> None:
+        self.solves_to_wait = self._patience * rungs.ladder.presolve.wait
 
     def expect_solves(self, count: int) -> None:
-        """Presolve comes back once the matrix and its equalities have stood for enough of them."""
-        rung = rungs.ladder.presolve
+        """Reductions return once the matrix and its equalities have stood for enough of them."""
         if not self.solves_to_wait:
             return
         equalities = (self.lp.row_lower == self.lp.row_upper).tobytes()
         if equalities != self._equalities:
             self._equalities = equalities
-            self.solves_to_wait = self._patience * rung.wait
+            self._begin_to_wait()
         if self.solves_to_wait > count:
             self.solves_to_wait -= count
             return
         self.solves_to_wait = 0
         self._patience *= 2
-        self._lost_presolves = rung.edits - 1
+        self._lost_presolves = min(self._lost_presolves, rungs.ladder.presolve.edits - 1)
+        self._may_take_shortcut = True
         self.basis = self.last_basis()
         self.drop_tableau()
 
@@ -378,6 +395,8 @@ class _KeptWorkingSet:
 class _MergedModel:
     """What the merges leave is a model of its own, with its own tableau."""
 
+    _refusals = 0  # in a row; after a few the model is given up
+
     def __init__(self, merges: Merges, whole: KeptModel, has_any_costs: bool) -> None:
         self._merges = merges
         self._merging = build.Merging(merges.merged)
@@ -386,6 +405,9 @@ class _MergedModel:
         self.model = KeptModel(smaller, whole.options, has_any_costs)
         if whole.basis is not None:
             self.model.basis = merges.merged.merged_basis(whole.basis)
+
+    def is_parted_by(self, costs: Array) -> bool:
+        return costs is not self._whole.c and self._merges.merged.is_parted_by(costs)
 
     def _follow(self, lp: LP, job: build.Job) -> None:
         """A vector that has not changed stays the same array, which the tableau then skips."""
@@ -401,6 +423,7 @@ class _MergedModel:
         answer = Answer(lp.m, lp.n)
         job = build.Job(lp, options, answer)
         self._follow(lp, job)
+        self.model.expect_solves(1)
         found = self.model._in_floats(watch)
         self._merging.restore(job, found)
         if answer.status == UNSOLVED and found.has_point:
@@ -408,6 +431,9 @@ class _MergedModel:
             refined = self.model._in_floats(watch)
             refined.nit += found.nit
             self._merging.restore(job, refined)
+        self._refusals = self._refusals + 1 if answer.status == UNSOLVED else 0
+        if 0 < self._refusals <= rungs.ladder.merging.refusals:
+            return in_floats(lp, options, Use.BASIS, watch)  # a cold start finds another basis
         return answer
 
     def base_for(self, batch: LP, lp: LP, options: Options, watch: Watch | None) -> Base | None:

@@ -76,6 +76,8 @@ class Dualising(Rung):
 class Merging(Rung):
     cells: float = 5000  # of all the problems: fewer are solved before the merges are set up
     share: float = 0.6  # the most cells that they may leave
+    partings: float = 4  # after new costs have parted columns so often in a row, none are merged
+    refusals: float = 2  # in a row, of a Solver's answers, after which it still keeps its merges
     EAGER: ClassVar[Numbers] = {"cells": 0, "share": 1}
     NEVER: ClassVar[Numbers] = {"cells": inf}
 

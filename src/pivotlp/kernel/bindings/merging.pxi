@@ -60,6 +60,20 @@ cdef class Merged:
                 return False
         return self.merges.count == other.merges.count
 
+    def is_parted_by(self, cnp.ndarray costs):
+        """Whether some column's cost is not the multiple of its host's that the column is."""
+        cdef const Merges* merges = &self.merges
+        cdef const double* cost = floats(costs, merges.n)
+        cdef const Merge* merge
+        cdef Index k
+        for k in range(merges.count):
+            merge = merges.merge + k
+            if is_row_merge(merges, merge):
+                continue
+            if cost[merge.gone] != (merge.factor * cost[merge.host] if merge.host < merges.n else 0):
+                return True
+        return False
+
     def merged_basis(self, cnp.ndarray positions):
         cdef const Merges* merges = &self.merges
         cdef Index count = merges.rows_left + merges.columns_left, k
