@@ -1,6 +1,8 @@
 """Other spellings of a problem: bounds as rows, slacks, paired rows and split variables."""
 
 import pickle
+from functools import cache
+from importlib.resources import files
 
 import numpy as np
 import pytest
@@ -9,6 +11,7 @@ from families import item
 from proofs import assert_basis, assert_batch_proven, assert_proven
 from routes import along, respelled
 from samples import INF, as_problem
+from scipy import sparse
 
 from pivotlp import Problem, Solver, linprog_batch, solve
 from pivotlp._solve.counts import counting
@@ -77,6 +80,74 @@ def test_a_solver_stays_warm_on_the_merged_model_until_an_edit_parts_two_lines()
             assert found.nit < cold / 2
             assert_proven(problem, found)
             assert_basis(problem, found)
+
+
+def test_a_solver_whose_costs_keep_parting_columns_still_merges_its_rows():
+    """The bounds are rows, and the last ten columns repeat the first ten."""
+    rng, (m, n) = np.random.default_rng(4), (20, 60)
+    A = rng.standard_normal((m, n))
+    rows = np.vstack([A, np.eye(n), -np.eye(n)])
+    rows = np.hstack([rows, rows[:, :10]])
+    lower = np.r_[np.full(n, -INF), np.zeros(10)]
+    solver = Solver(Problem(np.zeros(n + 10), rows, None, np.ones(len(rows)), lower))
+    solver.solve()
+    for _ in range(12):
+        c = rng.standard_normal(n)
+        solver.update(c=np.r_[c, c[:10] + 1])
+        with counting() as counts:
+            found = solver.solve()
+        assert_proven(solver.problem, found)
+        assert found.status == 0 and counts["refusals"] == 0 < counts["proposals"]
+
+
+class Refusing:
+    """Stands for a merged model's postsolve, and leaves each answer unsolved."""
+
+    def __init__(self, merging):
+        self.reduce = merging.reduce
+
+    def restore(self, job, found):
+        pass
+
+
+def test_a_stray_refusal_leaves_a_solver_its_merges():
+    solver = Solver(standard_form(np.random.default_rng(5))[1])
+    expected = solver.solve().fun
+    merged = solver._model._shortcut
+    merging = merged._merging
+    for _ in range(5):
+        for postsolve in (Refusing(merging), merging):
+            merged._merging = postsolve
+            found = solver.solve()
+            assert found.fun == pytest.approx(expected, rel=1e-12)
+            assert_proven(solver.problem, found)
+    assert solver._model._shortcut is merged
+    merged._merging = Refusing(merging)
+    for _ in range(3):
+        assert solver.solve().fun == pytest.approx(expected, rel=1e-12)
+    assert solver._model._shortcut is not merged
+
+
+@cache
+def metabolism():
+    """The balances of iJO1366, and the bounds of its fluxes."""
+    cobra = pytest.importorskip("cobra")
+    model = cobra.io.read_sbml_model(str(files("cobra") / "data" / "iJO1366.xml.gz"))
+    balances = sparse.csr_array(cobra.util.create_stoichiometric_matrix(model, "lil"))
+    return balances, *np.array([each.bounds for each in model.reactions]).T
+
+
+def test_bounds_that_are_rows_limit_what_a_reduced_costs_error_is_worth():
+    """Otherwise these free columns could go anywhere, and the check would refuse many ends."""
+    balances, lower, upper = metabolism()
+    m, n = balances.shape
+    plain = Problem(np.zeros(n), balances, 0, 0, lower, upper)
+    rows, columns = sparse.vstack([balances, sparse.eye(n)]), range(0, n, 4)
+    limits = np.r_[np.zeros(m), lower], np.r_[np.zeros(m), upper]
+    with counting() as counts:
+        found = Solver(Problem(plain.c, rows, *limits, None)).variable_ranges(columns)
+    np.testing.assert_allclose(found, Solver(plain).variable_ranges(columns), atol=1e-7)
+    assert counts["refusals"] < 5 and counts["proposals"] > 100
 
 
 def test_a_batch_whose_later_problems_have_other_lines():

@@ -129,6 +129,8 @@ cdef struct TiesScratch:
 cdef struct OptimumScratch:
     double* valid
     double* error
+    double* lower
+    double* upper
 
 
 cdef struct ConflictScratch:
@@ -221,6 +223,8 @@ cdef void carve_check_scratch(Scratch* scratch, Index m, Index n, Arena* arena) 
     scratch.sparse_scaling.column_size = carve_vectors(arena, vectors_for(n))
     scratch.scaling.cross_size = scratch.sparse_scaling.column_size
     scratch.optimum.error = carve_vectors(arena, vectors_for(n))
+    scratch.optimum.lower = carve_vectors(arena, vectors_for(n))
+    scratch.optimum.upper = carve_vectors(arena, vectors_for(n))
 
 
 cdef inline void spoil_scratch(Scratch* scratch) noexcept nogil:

@@ -65,12 +65,14 @@ cdef class Merged:
         cdef const Merges* merges = &self.merges
         cdef const double* cost = floats(costs, merges.n)
         cdef const Merge* merge
+        cdef double expected
         cdef Index k
         for k in range(merges.count):
             merge = merges.merge + k
             if is_row_merge(merges, merge):
                 continue
-            if cost[merge.gone] != (merge.factor * cost[merge.host] if merge.host < merges.n else 0):
+            expected = merge.factor * cost[merge.host] if merge.host < merges.n else 0
+            if cost[merge.gone] != expected:
                 return True
         return False
 

@@ -103,7 +103,7 @@ cdef double exact_exposure(Lp* lp, Proof* proof, Noise noise) noexcept nogil:
     )
     add_multiple(reduced, 1, proof.spare, lp.nonbasic.vectors)
     audit_optimum(lp, proof, &audit, noise)
-    return INFINITY if any_lane(audit.failed) else total_exposure(lp, proof, noise.columns)
+    return INFINITY if any_lane(audit.failed) else exposure_within_rows(lp, proof, noise.columns)
 
 
 cdef inline double tie_level(Lp* lp, const Review* review) noexcept nogil:

@@ -120,16 +120,56 @@ cdef bint audit_all_rows(
     return hmax(worst) > 0
 
 
-cdef double total_exposure(Lp* lp, Proof* proof, double noise) noexcept nogil:
+cdef double exposure_within(
+    Lp* lp, Proof* proof, double noise, const double* lower, const double* upper
+) noexcept nogil:
+    """Those are bounds that every feasible point meets."""
     cdef vec total = vzero(), widest = vset(widest_limit(lp) * lp.state.value_unit)
     cdef Index k
     for k in range(lp.nonbasic.vectors):
         total = vadd(total, exposure(
-            V(lp.scratch.optimum.error)[k], V(proof.primal)[k], V(lp.lower)[k], V(lp.upper)[k],
+            V(lp.scratch.optimum.error)[k], V(proof.primal)[k], V(lower)[k], V(upper)[k],
             V(proof.size)[k], vmul(vset(noise), V(lp.inverse_scale)[k]),
             vmul(widest, V(lp.scale)[k]), lp.state.has_full_lines[0],
         ))
     return hsum(total)
+
+
+cdef inline double total_exposure(Lp* lp, Proof* proof, double noise) noexcept nogil:
+    return exposure_within(lp, proof, noise, lp.lower, lp.upper)
+
+
+cdef inline Index lone_column(Lp* lp, Index row, double* entry) noexcept nogil:
+    """That of a row's only entry; -1 if it has none, or several."""
+    cdef const Settings* settings = lp.settings
+    cdef const double* entries = lp.state.data.A_ub if settings.starts else matrix_row(lp, row)
+    cdef Index first = settings.starts[row] if settings.starts else 0, column = -1, k
+    for k in range(first, settings.starts[row + 1] if settings.starts else settings.n):
+        if entries[k] != 0:
+            if column >= 0:
+                return -1
+            column = settings.columns[k] if settings.starts else k
+            entry[0] = entries[k]
+    return column
+
+
+cdef double exposure_within_rows(Lp* lp, Proof* proof, double noise) noexcept nogil:
+    """A bound that is written as a row limits a column's room as much as its own would."""
+    cdef double* lower = lp.scratch.optimum.lower
+    cdef double* upper = lp.scratch.optimum.upper
+    cdef double entry = 1, one, other
+    cdef Index i, j
+    copy_vectors(lower, lp.lower, lp.nonbasic.vectors)
+    copy_vectors(upper, lp.upper, lp.nonbasic.vectors)
+    for i in range(lp.basic.count):
+        j = lone_column(lp, i, &entry)
+        if j >= 0:
+            one = lp.lower[lp.layout.first_logical + i] / entry
+            other = lp.upper[lp.layout.first_logical + i] / entry
+            # The point may break the row by its tolerance, and no room is less than none.
+            lower[j] = max(lower[j], min(one, other, proof.primal[j]))
+            upper[j] = min(upper[j], max(one, other, proof.primal[j]))
+    return exposure_within(lp, proof, noise, lower, upper)
 
 
 cdef double objective_at(Lp* lp, const double* x, double size) noexcept nogil:
