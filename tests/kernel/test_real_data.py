@@ -158,3 +158,19 @@ def test_a_slight_conflict_is_reported_with_the_option_that_accepts_it():
     batch = linprog_batch(**{**lp, "b_eq": [[1, 1 + 4e-8], [1, 2], [1, 1]] * 8})
     assert "In 8 of the infeasible ones" in batch.message
     assert np.isnan(batch.fun[~batch.success]).all()
+
+
+@pytest.mark.parametrize("states", [6, 20, 50])
+def test_probabilities_that_span_thirty_decades_need_no_repair(states):
+    """Of a Markov decision process. The judge is value iteration."""
+    rng, (count, actions, discount) = np.random.default_rng(states), (10, 4, 0.9)
+    moves = rng.dirichlet(np.full(states, 0.1), (count, states * actions))
+    rewards, values = rng.random((count, states * actions)), np.zeros((count, states))
+    for _ in range(400):
+        gains = rewards + discount * np.einsum("kas,ks->ka", moves, values)
+        values = gains.reshape(count, states, actions).max(axis=2)
+    A = (np.repeat(np.eye(states), actions, axis=0) - discount * moves).transpose(0, 2, 1)
+    with counting() as counts:
+        found = linprog_batch(rewards, A_eq=A, b_eq=np.ones(states), maximize=True)
+    np.testing.assert_allclose(found.fun, values.sum(axis=1), rtol=1e-10)
+    assert counts["repairs"] == counts["rebuilds"] == 0

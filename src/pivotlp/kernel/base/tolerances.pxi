@@ -33,6 +33,9 @@ cdef const double WIDEST_FACTOR = 1e100
 cdef const double SUBSTITUTED_SHARE = 0.01
 # Balancing ends once no factor's exponent moves by this much: rounding would undo the rest.
 cdef const double BALANCED = 0.25
+# It does not begin for less than a mild spread could ask for. That is so if all the lines have
+# faint entries alike, as probabilities do.
+cdef const double HARMLESS_IMBALANCE = 10
 # A limit or cost this large beside the least, and beside 1, stands for infinity and sets no unit.
 cdef const double STAND_IN = 1e9
 # Starting at a scaled bound beyond this would cost six digits of every basic value.

@@ -139,8 +139,8 @@ cdef bint scale_matrix(Lp* lp, bint thorough) noexcept nogil:
         balance_entries(lp)
         equilibrate_entries(lp, False)
     elif is_asked_for or (thorough and has_lopsided_line(lp)):
-        balance(lp)
-        equilibrate(lp)
+        if balance(lp, 0 if is_asked_for else HARMLESS_IMBALANCE):
+            equilibrate(lp)
     apply_scale(lp)
     lp.state.round_off, lp.state.least_entry, lp.state.misscaled = 0, 1 / MILD_SPREAD, False
     for k in range(2):

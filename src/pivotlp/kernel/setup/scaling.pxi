@@ -99,17 +99,17 @@ cdef inline void set_factors(double* factor, const double* shift, Index count) n
         factor[k] = unit_of(exp2(floor(shift[k] + 0.5)))
 
 
-cdef bint centre_shifts(
+cdef double centre_shifts(
     double* shift, const double* total, const double* members, Index vectors
 ) noexcept nogil:
-    """Take the mean exponent of its members from each shift. Return whether they were balanced."""
+    """Take the mean exponent of its members from each shift. Return the largest such move."""
     cdef vec moved = vzero(), change
     cdef Index k
     for k in range(vectors):
         change = vdiv(V(total)[k], vmax(V(members)[k], vset(1)))
         V(shift)[k] = vsub(V(shift)[k], change)
         moved = vmax(vabs(change), moved)
-    return hmax(moved) < BALANCED
+    return hmax(moved)
 
 
 cdef inline void count_exponent(vec* total, vec* members, vec exponent) noexcept nogil:
@@ -118,11 +118,12 @@ cdef inline void count_exponent(vec* total, vec* members, vec exponent) noexcept
     members[0] = vadd(members[0], vkeep(counted, vset(1)))
 
 
-cdef void balance(Lp* lp) noexcept nogil:
+cdef bint balance(Lp* lp, double least_move) noexcept nogil:
     """Move the cross factors toward a geometric mean of 1 in every line and slice.
 
     Equilibration alone can leave real entries tiny after a change of units. This works on
     exponents, and ignores round-off entries, which would otherwise dominate every mean.
+    Return False, and leave the factors, if the first sweep moves no exponent by `least_move`.
     """
     cdef double* line_factor = factors_of(lp, lp.lines)
     cdef double* cross_factor = factors_of(lp, lp.cross)
@@ -131,17 +132,18 @@ cdef void balance(Lp* lp) noexcept nogil:
     cdef vec* total = V(lp.scratch.scaling.total)
     cdef vec* members = V(lp.scratch.scaling.members)
     cdef vec* exponents = V(lp.scratch.scaling.cross_size)  # of one line, without its own shift
-    cdef Index vectors = lp.cross.vectors, _sweep, i, k
+    cdef Index vectors = lp.cross.vectors, sweep, i, k
     cdef vec entry, exponent, line_total, line_members
+    cdef double moved
     cdef const double* entries
     take_exponents(D(shift), cross_factor, vectors)
     take_exponents(line_shift, line_factor, lp.lines.vectors)
-    for _sweep in range(BALANCING_SWEEPS):
+    for sweep in range(BALANCING_SWEEPS):
         fill(<double*>total, vectors, 0)
         fill(<double*>members, vectors, 0)
         for i in range(lp.lines.count):
             if spend(lp.watch, 4 * lp.layout.stride):
-                return
+                return False
             entries = unscaled_line(lp, i)
             line_total = line_members = vzero()
             for k in range(vectors):
@@ -153,6 +155,10 @@ cdef void balance(Lp* lp) noexcept nogil:
             exponent = vset(line_shift[i])
             for k in range(vectors):
                 count_exponent(total + k, members + k, vadd(exponents[k], exponent))
-        if centre_shifts(D(shift), D(total), D(members), vectors):
+        moved = centre_shifts(D(shift), D(total), D(members), vectors)
+        if sweep == 0 and moved < least_move:
+            return False
+        if moved < BALANCED:
             break
     set_factors(cross_factor, D(shift), lp.cross.count)
+    return True

@@ -63,7 +63,7 @@ cdef void balance_entries(Lp* lp) noexcept nogil:
                 if values[k] != 0 and exponent > IGNORED_EXPONENT:
                     scratch.total[j] += exponent
                     scratch.members[j] += 1
-        if centre_shifts(shift, scratch.total, scratch.members, vectors):
+        if centre_shifts(shift, scratch.total, scratch.members, vectors) < BALANCED:
             break
     set_factors(lp.scale, shift, settings.n)
 
