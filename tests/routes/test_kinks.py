@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from proofs import assert_proven
 from route_trials import assert_as_plainly, run_trials
 from routes import along
 from samples import INF
@@ -329,3 +330,16 @@ def test_a_solver_and_its_copy_each_go_on_from_the_same_set():
             expected = solve(own.problem)
             assert found.status == expected.status and not counts["refusals"]
             assert not found.success or found.fun == pytest.approx(expected.fun, rel=1e-9)
+
+
+def test_a_solver_keeps_the_tableau_of_its_set_while_only_a_link_moves():
+    solver = Solver(portfolio(np.random.default_rng(1), 3000, 10))
+    solver.update(row_upper={3001: 0.5})
+    solver.solve()
+    for limit in (0.5001, 0.5002, -9, 0.5003, 0.5):
+        solver.update(row_upper={3001: limit})
+        with counting() as counts:
+            found = solver.solve()
+        assert found.status == solve(solver.problem).status
+        assert_proven(solver.problem, found)
+        assert (counts["warm_starts"], counts["cold_starts"]) == (1, 0) or limit == -9

@@ -66,7 +66,7 @@ class KeptModel:
 
     def copy(self) -> KeptModel:
         twin = KeptModel(self.lp, self.options)
-        vars(twin).update(vars(self), _recall=replace(self._recall))
+        vars(twin).update(vars(self), _recall=self._recall.for_a_copy())
         if self._block is not None:
             twin._block = build.ModelBlock(self._block, *self.lp.shape)
         if self._shortcut is not None:

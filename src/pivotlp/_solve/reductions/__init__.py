@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ..._model.answer import Answer
 from ..._model.lp import LP
@@ -11,7 +11,7 @@ from ...kernel.dispatch import build
 from ...records import NUMERICAL, OPTIMAL, Array
 from .groups import Groups
 from .search import Found
-from .smaller import Solve
+from .smaller import LastTableau, Solve
 
 
 @dataclass
@@ -24,6 +24,12 @@ class Recall:
     start: Array | None = None  # a basis that the caller has given
     groups: Groups | None = None
     optimum: Found | None = None  # the last one of those groups, with its working set
+    set_tableau: LastTableau = field(default_factory=LastTableau)
+    proposer: build.Proposer | None = None  # the check of those groups' problem
+
+    def for_a_copy(self) -> Recall:
+        """Without what a solve writes into."""
+        return replace(self, set_tableau=LastTableau(), proposer=None)
 
 
 class Reduction:

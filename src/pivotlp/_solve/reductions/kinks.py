@@ -59,15 +59,20 @@ class Kinks(Reduction):
 
     def solve(self, solve: Solve, recall: Recall) -> Answer:
         lp = self._lp
-        proposer = build.Proposer(build.Job(lp, self._options), has_summed_costs=True)
+        job = build.Job(lp, self._options)
         is_new = recall.groups is None or recall.groups.matrix is not lp.A
+        if recall.proposer is None or is_new:
+            proposer = build.Proposer(job, has_summed_costs=True)
+        else:
+            proposer = recall.proposer
+            proposer.turn_to(job)
         is_crossed = (lp.lower > lp.upper).any() or (lp.row_lower > lp.row_upper).any()
         if is_crossed or not (are_finite(lp.c) and (not is_new or are_finite(lp.A.values))):
             return proposer.judge(NUMERICAL, 0)  # the check knows what to say of these
         if recall.groups is None or is_new:
             recall.groups, recall.optimum = Groups(lp.A, self._outline), None
-        self._groups = recall.groups
-        search = Search(lp, self._options, recall.groups, solve)
+        self._groups, recall.proposer = recall.groups, proposer
+        search = Search(lp, self._options, recall.groups, solve, recall.set_tableau)
         try:
             with np.errstate(all="ignore"):  # bad numbers only spoil the proposal
                 found = search.run(recall.optimum)

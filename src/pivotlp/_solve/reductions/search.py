@@ -19,7 +19,7 @@ from ...records import INFEASIBLE, LIMIT, NUMERICAL, OPTIMAL, UNBOUNDED, Array
 from .groups import FAINT, Basis, Groups, Guess, Sample
 from .held import Held
 from .members import Members
-from .smaller import Solve, spread
+from .smaller import LastTableau, Solve, spread
 
 _GROWTH = 4  # from one sample to the next
 _WILD = 3  # an answer that misplaces this many lines for each that has joined is no guide,
@@ -68,11 +68,14 @@ class Search:
     _is_perturbed = False
     _fresh_starts_left = _MOST_FRESH_STARTS
 
-    def __init__(self, lp: LP, options: Options, groups: Groups, solve: Solve) -> None:
+    def __init__(
+        self, lp: LP, options: Options, groups: Groups, solve: Solve, tableau: LastTableau
+    ) -> None:
         self._lp = lp
         self._options = options
         self._groups = groups
         self._solve = solve
+        self._tableau = tableau
         self._set_size = groups.outline.set_size
 
     def run(self, optimum: Found | None) -> Found:
@@ -229,7 +232,7 @@ class Search:
             disp=False,
             spacings=None,
         )
-        answer = self._solve(lp, options, start=start)
+        answer = self._tableau.solve(lp, options, start, self._solve.watch)
         self.nit += answer.nit
         if answer.status == LIMIT:
             raise Stop(LIMIT)

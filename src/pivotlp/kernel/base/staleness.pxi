@@ -12,6 +12,7 @@ cdef enum Change:
     BASIS_RESET    # T is about to be written afresh from A
     BASE_REPLACED  # the tableau of which T was a copy
     TABLEAU_LOST
+    SCALE_GONE     # a proposal, which has no tableau, turns to another matrix
 
 
 cdef inline void invalidate(TableauState* state, const Change change) noexcept nogil:
@@ -38,5 +39,5 @@ cdef inline void invalidate(TableauState* state, const Change change) noexcept n
     if change == BASIS_RESET:
         state.pending = state.age = 0
         state.pivoted = state.ill_conditioned = state.drifted = False
-    if change == TABLEAU_LOST:
+    if change in (TABLEAU_LOST, SCALE_GONE):
         state.usable = False

@@ -235,9 +235,9 @@ cdef class Merging:
         if job.ends.count and (job.targets.status[i] != UNSOLVED or isnan(found.x[i * n])):
             return False  # another problem's point answers it, once that has been checked
         cdef Reading reading = self.read(job, i)
-        if not lp.state.usable or job.sources.A_ub.step or job.sources.A_eq.step:
-            lp.state.usable = scale_proposal(lp)
-        if not lp.state.usable or reading == NOT_FINITE:
+        if job.sources.A_ub.step or job.sources.A_eq.step:
+            invalidate(&lp.state, SCALE_GONE)
+        if not ensure_scale(lp) or reading == NOT_FINITE:
             return False
         if reading == CROSSED:
             write_crossed(&job.targets, &job.settings, i)

@@ -12,17 +12,27 @@ cdef class Proposer:
 
     def __init__(self, Job job not None, bint has_summed_costs=False):
         cdef Proposal* proposal = &self.proposal
-        cdef Data data = problem_at(&job.sources, 0)
         cdef Arena arena = Arena(NULL, 0)
-        if job.count != 1 or (job.settings.ties and not job.settings.starts):
-            raise ValueError("the job does not suit a proposal")
         carve_proposal(proposal, job.settings.m, job.settings.n, &arena)
-        self.job, self.memory = job, allocate(&arena)
+        self.memory = allocate(&arena)
         carve_proposal(proposal, job.settings.m, job.settings.n, &arena)
         self.watch.fuel = NEVER
-        attach(&proposal.lp, &job.settings, &self.watch, &self.counts, &proposal.scratch)
         proposal.proof.has_summed_costs = has_summed_costs
-        self.reading = read_problem(&proposal.lp, &data, True)
+        self.turn_to(job)
+
+    def turn_to(self, Job job not None):
+        """Another problem of this shape. If it has the same matrix, the scale factors stay."""
+        cdef Lp* lp = &self.proposal.lp
+        cdef Data data = problem_at(&job.sources, 0)
+        is_alike = job.settings.m == lp.basic.count and job.settings.n == lp.nonbasic.count
+        if job.count != 1 or not is_alike or (job.settings.ties and not job.settings.starts):
+            raise ValueError("the job does not suit a proposal")
+        if self.job is None or job.lp.A is not self.job.lp.A:
+            invalidate(&lp.state, SCALE_GONE)
+        self.job = job
+        attach(lp, &job.settings, &self.watch, &self.counts, &self.proposal.scratch)
+        invalidate(&lp.state, VECTORS_GONE)
+        self.reading = read_problem(lp, &data, True)
 
     def propose(self, point, multipliers, positions):
         """The vectors of an optimum, as in Proposal."""
@@ -56,7 +66,7 @@ cdef class Proposer:
         self.job.aim_at(new_answer(settings.m, settings.n))
         proposal.lp.status, proposal.lp.iterations = status, iterations
         with nogil:
-            if not (is_finite and scale_proposal(&proposal.lp)):
+            if not (is_finite and ensure_scale(&proposal.lp)):
                 is_finite = False
             elif self.reading == CROSSED:
                 write_crossed(targets, settings, 0)

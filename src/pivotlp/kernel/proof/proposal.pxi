@@ -46,6 +46,12 @@ cdef bint scale_proposal(Lp* lp) noexcept nogil:
     return spread == spread
 
 
+cdef inline bint ensure_scale(Lp* lp) noexcept nogil:
+    """The factors stay until SCALE_GONE."""
+    lp.state.usable = lp.state.usable or scale_proposal(lp)
+    return lp.state.usable
+
+
 cdef double take_point(Proposal* proposal, double cut) noexcept nogil:
     """As propose_point."""
     cdef Lp* lp = &proposal.lp
