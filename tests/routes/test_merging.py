@@ -14,6 +14,7 @@ from samples import INF, as_problem
 from scipy import sparse
 
 from pivotlp import Problem, Solver, linprog_batch, solve
+from pivotlp._analysis.pairs import Pairs
 from pivotlp._solve.counts import counting
 
 pytestmark = pytest.mark.usefixtures("each_build")
@@ -210,6 +211,53 @@ def test_ranges_and_later_objectives_stay_on_the_merged_model(route):
         assert_proven(problem, one)
         assert_basis(problem, one)
         assert counts["seen_answers"] and counts["proposals"] > 18
+
+
+def with_parallel_columns(rng, m=4, n=6):
+    """Some columns come twice or more, with either sign and with bounds of every kind."""
+    A = rng.integers(-2, 3, (m, n)) * (rng.random((m, n)) < 0.6)
+    A = np.hstack([A, A[:, rng.integers(n, size=8)] * rng.choice([1, -1], 8)])
+    if rng.random() < 0.3:  # a row of one entry, which keeps that column from being parallel
+        A = np.vstack([A, np.eye(A.shape[1])[0]])
+    lower = rng.choice([-INF, -1e30, -2, 0, 0, 0, 0, 0.5, 1], A.shape[1])
+    upper = rng.choice([1, 1, 2, 2, 3.5, 9, 1e30, INF], A.shape[1])
+    middle = A @ lower.clip(0)
+    c = rng.integers(0, 2, A.shape[1]) * (lower > -9)
+    return Problem(c, A, middle - rng.integers(0, 3, len(A)), middle + 1, lower, upper)
+
+
+def test_the_ranges_of_parallel_columns_follow_from_those_of_their_sums(monkeypatch):
+    summed, original = [], Pairs.summed
+    monkeypatch.setattr(Pairs, "summed", lambda pairs: summed.append(pairs) or original(pairs))
+    for seed in range(150):
+        rng = np.random.default_rng(seed)
+        problem, some = with_parallel_columns(rng), rng.integers(14, size=3)
+        asked = [{}, {"columns": some}, {"optimal": True}]
+        with along("plain"):
+            expected = [Solver(problem).variable_ranges(**own) for own in asked]
+        with along("merging and presolve"):
+            found = [Solver(problem).variable_ranges(**own) for own in asked]
+        np.testing.assert_allclose(np.vstack(found), np.vstack(expected), atol=1e-9)
+    assert len(summed) > 400
+
+
+def test_a_sum_does_not_hide_bounds_that_cross():
+    problem = Problem([0, 0], [[1, -1], [2, -2]], -9, 9, [2, 0], [1, 5])
+    with along("merging and presolve"), pytest.raises(ValueError, match="is infeasible"):
+        Solver(problem).variable_ranges()
+
+
+def test_forward_and_reverse_fluxes_are_ranged_on_the_net_ones():
+    balances, lower, upper = metabolism()
+    columns = np.arange(0, len(lower), 40)
+    net = Solver(Problem(0 * lower, balances, 0, 0, lower, upper)).variable_ranges(columns)
+    bounds = np.r_[lower, -upper].clip(0), np.r_[upper, -lower].clip(0)
+    solver = Solver(Problem(0 * bounds[0], sparse.hstack([balances, -balances]), 0, 0, *bounds))
+    with counting() as counts:
+        forward = solver.variable_ranges(columns)
+    is_one_way = lower[columns] >= 0
+    np.testing.assert_allclose(forward[is_one_way], net[is_one_way], atol=1e-7)
+    assert is_one_way.sum() > 20 and counts["proposals"] > 40
 
 
 def test_a_large_problem_that_the_merges_do_not_suit_is_reduced_alone():

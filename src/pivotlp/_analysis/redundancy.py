@@ -111,7 +111,7 @@ def _each_row_in_turn(model: KeptModel, call: Call) -> Array:
         (asked,) = (in_doubt & (is_upper == side) & ~needed[row]).nonzero()
         needed[row[asked[_can_be_passed(model, spaces, asked, call)]]] = True
     in_doubt &= ~needed[row]
-    trial = KeptModel(nearer, model.options, has_any_costs=True)
+    trial = KeptModel(nearer, model.options)
     trial.basis = model.last_basis()
     if in_doubt.any():
         _try_in_turn(trial, np.arange(m), spaces, in_doubt, needed, watch)

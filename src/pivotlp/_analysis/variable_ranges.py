@@ -14,6 +14,7 @@ from .._solve.kept import KeptModel
 from ..errors import warn
 from ..records import INFEASIBLE, MESSAGES, OPTIMAL, UNBOUNDED, Array, Watch
 from .lexicographic import held, settling_ties
+from .pairs import find_pairs
 
 
 def feasible_point(model: KeptModel, caller: str, watch: Watch | None) -> Array | None:
@@ -71,6 +72,18 @@ def variable_ranges(model: KeptModel, columns: Array, call: Call) -> Array:
 
 
 def ranges_or_nan(model: KeptModel, columns: Array, call: Call) -> Array:
+    pairs = find_pairs(model.lp, model.options)
+    if pairs is None:
+        return _by_pushing(model, columns, call)
+    feasible_point(model, "variable_ranges", call.watch)  # a sum would hide bounds that cross
+    summed = KeptModel(pairs.summed(), model.options)
+    asked = np.unique(pairs.places()[columns])
+    ranges = np.full((summed.lp.n, 2), np.nan)
+    ranges[asked] = ranges_or_nan(summed, asked, call)
+    return np.asarray(pairs.shared_out(ranges)[columns])
+
+
+def _by_pushing(model: KeptModel, columns: Array, call: Call) -> Array:
     n = model.lp.n
     model.keep_every_column()
     x = feasible_point(model, "variable_ranges", call.watch)

@@ -241,6 +241,14 @@ def as_dense(lines: Array | Sparse) -> Array:
     return lines.dense() if isinstance(lines, Sparse) else lines
 
 
+def uncancelled_sets(count: int, owners: Array, rows: Array, values: Array) -> Array:
+    """A mask of the sets of columns that do not add up to nothing. The owner -1 is no set."""
+    is_owned, height = owners >= 0, rows.max(initial=0) + 1
+    cells, which = np.unique(owners[is_owned] * height + rows[is_owned], return_inverse=True)
+    is_left = np.bincount(which, values[is_owned], len(cells)) != 0
+    return np.asarray(np.bincount(cells[is_left] // height, minlength=count) > 0)
+
+
 class Room:
     """Spare room around a dense matrix, so that adding to it does not copy it each time.
 

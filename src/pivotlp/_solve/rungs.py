@@ -78,7 +78,8 @@ class Merging(Rung):
     share: float = 0.6  # the most cells that they may leave
     partings: float = 4  # after new costs have parted columns so often in a row, none are merged
     refusals: float = 2  # in a row, of a Solver's answers, after which it still keeps its merges
-    EAGER: ClassVar[Numbers] = {"cells": 0, "share": 1}
+    paired: float = 0.15  # the share of the columns that summing pairs must save their ranges
+    EAGER: ClassVar[Numbers] = {"cells": 0, "share": 1, "paired": 0}
     NEVER: ClassVar[Numbers] = {"cells": inf}
 
     def may_suit(self, shape: Shape, count: int) -> bool:

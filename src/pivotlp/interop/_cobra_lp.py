@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._model.matrix import Sparse
+from .._model.matrix import Sparse, uncancelled_sets
 from ..problem import Problem
 from ..records import Array
 from ..solver import Solver
@@ -59,10 +59,8 @@ def read_model(model: Any, keep_halves: bool = False) -> FluxProblem:
     m, count = len(constraints), len(forward)
     owner = np.full(len(variables), -1)
     owner[forward] = owner[reverse] = np.arange(count)
-    paired = owner[columns] >= 0
-    cells, which = np.unique(owner[columns[paired]] * m + rows[paired], return_inverse=True)
     apart = (c[forward] + c[reverse] != 0) | keep_halves
-    apart[cells[np.bincount(which, values[paired], len(cells)) != 0] // max(m, 1)] = True
+    apart |= uncancelled_sets(count, owner[columns], rows, values)
     others = np.flatnonzero(np.append(apart, True)[owner])
     new = np.full(len(variables), -1)
     new[forward[~apart]], new[others] = np.flatnonzero(~apart), count + np.arange(len(others))

@@ -50,6 +50,22 @@ cdef class Merged:
         memcpy(cnp.PyArray_DATA(found), merges.is_gone + of_rows * merges.first_logical, count)
         return found
 
+    def parallel_columns(self):
+        """The columns that have gone into other columns; their hosts; and the factors, 1 or -1."""
+        cdef const Merges* merges = &self.merges
+        cdef cnp.ndarray table = new_array(cnp.NPY_INTP, 2, merges.count, 3)
+        cdef cnp.npy_intp* row = <cnp.npy_intp*>cnp.PyArray_DATA(table)
+        cdef const Merge* merge
+        cdef Index count = 0, k
+        for k in range(merges.count):
+            merge = merges.merge + k
+            if merge.gone < merges.n and merge.host < merges.n:
+                row[3 * count] = merge.gone
+                row[3 * count + 1] = merge.host
+                row[3 * count + 2] = <cnp.npy_intp>merge.factor
+                count += 1
+        return tuple(table[:count].T)
+
     def is_like(self, Merged other not None):
         """Whether the same lines go into the same hosts."""
         cdef const Merge* own = self.merges.merge
