@@ -8,8 +8,9 @@ cdef Interval EVERYTHING = Interval(-INFINITY, INFINITY)
 
 
 cdef struct Ends:
-    Interval sure   # the steps that the sure entries allow,
-    Interval risky  # and that the others allow at worst
+    Interval firm   # the steps that the columns with no entry in doubt allow;
+    Interval sure   # that the other columns' sure entries allow,
+    Interval risky  # and that the rest allow at worst
 
 
 cdef inline void narrow(Interval* steps, double rate, Interval room) noexcept:
@@ -21,10 +22,10 @@ cdef inline void narrow(Interval* steps, double rate, Interval room) noexcept:
 
 
 cdef inline void narrow_ends(
-    Ends* ends, double rate, double error, Interval room, double room_error
+    Ends* ends, double rate, double error, Interval room, double room_error, bint is_firm
 ) noexcept:
     if error == 0 and room_error == 0:
-        narrow(&ends.sure, rate, room)
+        narrow(&ends.firm if is_firm else &ends.sure, rate, room)
     elif not fabs(rate) + error + room_error < INFINITY:
         ends.risky = Interval(NAN, NAN)
     elif ends.risky.low == ends.risky.low:
@@ -36,10 +37,8 @@ cdef inline void narrow_ends(
 
 
 cdef inline Interval known_ends(Ends ends) noexcept:
-    return Interval(
-        ends.sure.low if ends.risky.low <= ends.sure.low else NAN,
-        ends.sure.high if ends.risky.high >= ends.sure.high else NAN,
-    )
+    cdef double low = max(ends.firm.low, ends.sure.low), high = min(ends.firm.high, ends.sure.high)
+    return Interval(low if ends.risky.low <= low else NAN, high if ends.risky.high >= high else NAN)
 
 
 cdef inline double if_rough(double error, double number) noexcept:

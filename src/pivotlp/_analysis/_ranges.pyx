@@ -67,6 +67,7 @@ cdef class Ranger(Factors):
     cdef Lines jittered     # `columns`, with each entry off by a rounding
     cdef Panel found, errors
     cdef double* lost       # beside `errors`, once the estimates are close; else NULL
+    cdef double* unrefined  # then: the part of `errors` that is not the data's own rounding
     cdef Rate* rates
 
     def __init__(self, LP lp not None, cnp.ndarray positions not None, max_memory, refusal):
@@ -149,32 +150,56 @@ cdef class Ranger(Factors):
             )
         self.solve(&self.errors)
 
-    cdef void subtract_closely(self, Index variable, int lane, double amount) noexcept:
+    cdef void subtract_closely(
+        self, Index variable, int lane, double amount, bint is_jittered
+    ) noexcept:
         cdef Entry entry
         cdef Index cell, k
         for k in range(self.columns.start[variable], self.columns.start[variable + 1]):
             entry = self.columns.entry[k]
             cell = entry.place * PANEL + lane
             subtract_product(self.errors.numbers + cell, self.lost + cell, entry.value, amount)
-            self.lost[cell] += jitter_in_reading(entry.value) * entry.value * amount
+            if is_jittered:
+                self.lost[cell] += jitter_in_reading(entry.value) * entry.value * amount
             mark(&self.errors.marks, entry.place)
 
-    cdef void estimate_closely(self, const Index* nonbasic, int lanes) noexcept:
-        """Find the errors again, from residuals in twice the precision. That leaves only the
-        rounding of the data to be guessed at, and it cancels wherever equal numbers do."""
+    cdef void find_errors_closely(
+        self, const Index* nonbasic, int lanes, bint is_jittered
+    ) noexcept:
+        """From residuals in twice the precision; and if so asked, from a guess at the rounding of
+        the data, which cancels wherever equal numbers do."""
         cdef Index step = -1, cell
         cdef int lane
         clear_panel(&self.errors)
         for lane in range(lanes):
-            self.subtract_closely(nonbasic[lane], lane, 1)
+            self.subtract_closely(nonbasic[lane], lane, 1, is_jittered)
             while (step := mark_after(&self.found.marks, step)) >= 0:
                 cell = step * PANEL + lane
-                self.subtract_closely(self.basic[step], lane, self.found.numbers[cell])
+                self.subtract_closely(self.basic[step], lane, self.found.numbers[cell], is_jittered)
         while (step := mark_after(&self.errors.marks, step)) >= 0:
             for cell in range(step * PANEL, (step + 1) * PANEL):
                 self.errors.numbers[cell] += self.lost[cell]
                 self.lost[cell] = 0
         self.solve(&self.errors)
+
+    cdef void refine(self, const Index* nonbasic, int lanes) noexcept:
+        """Correct those variables' columns once, and find both kinds of error that are left."""
+        cdef Index step = -1, cell
+        self.find_errors_closely(nonbasic, lanes, False)
+        while (step := mark_after(&self.found.marks, step)) >= 0:
+            for cell in range(step * PANEL, (step + 1) * PANEL):
+                self.found.numbers[cell] += self.errors.numbers[cell]
+        self.find_errors_closely(nonbasic, lanes, False)
+        while (step := mark_after(&self.found.marks, step)) >= 0:
+            for cell in range(step * PANEL, (step + 1) * PANEL):
+                self.unrefined[cell] = self.errors.numbers[cell]
+        self.find_errors_closely(nonbasic, lanes, True)
+
+    cdef inline bint is_refined(self, Index cell, double size, double error) noexcept:
+        """Whether an entry is right for the data as they are, and more than their rounding."""
+        return self.lost and size > ESTIMATE_LEEWAY * error and (
+            fabs(self.unrefined[cell]) <= SURE_SHARE * size
+        )
 
     cdef void find_values(self) noexcept:
         cdef Variable* own
@@ -218,10 +243,8 @@ cdef class Ranger(Factors):
             self.move(&self.errors, &self.columns, nonbasic[lane], lane, 1)
             per_unit[lane] = 1 / self.unit[nonbasic[lane]]
         self.solve_with_errors()
-        for lane in range(lanes):
-            if self.lost and self.variables[nonbasic[lane]].is_in_doubt:
-                self.estimate_closely(nonbasic, lanes)
-                break
+        if self.lost:
+            self.refine(nonbasic, lanes)
         memset(beside, 0, sizeof(beside))
         while (step := mark_after(&self.found.marks, step)) >= 0:
             for lane in range(PANEL):
@@ -242,6 +265,8 @@ cdef class Ranger(Factors):
                     continue
                 elif size <= ESTIMATE_LEEWAY * error and size + error <= NOISE_SHARE * beside[lane]:
                     continue
+                elif self.is_refined(step * PANEL + lane, size, error):
+                    error = 0
                 self.rates[count] = Rate(
                     self.variables + self.basic[step], lane,
                     numbers[lane] * unit * per_unit[lane], error * unit * per_unit[lane],
@@ -305,7 +330,9 @@ cdef class Ranger(Factors):
         """A basic cost moves a row of reduced costs, and an active limit a column of values."""
         cdef double[PANEL] sums, errors
         cdef Variable* own
+        cdef Variable* basic
         cdef const Rate* rate
+        cdef bint is_firm
         cdef Index k
         cdef int lane
         memset(sums, 0, sizeof(sums))
@@ -314,6 +341,8 @@ cdef class Ranger(Factors):
             rate = self.rates + k
             sums[rate.lane] += rate.basic.cost * rate.value
             errors[rate.lane] += fabs(rate.basic.cost) * rate.error
+            if rate.error != 0:
+                self.variables[nonbasic[rate.lane]].is_in_doubt = True
         for lane in range(lanes):
             own = self.variables + nonbasic[lane]
             if not has_reduced_costs:
@@ -323,9 +352,10 @@ cdef class Ranger(Factors):
         for k in range(count):
             rate = self.rates + k
             own = self.variables + nonbasic[rate.lane]
-            own.is_in_doubt |= rate.error != 0
-            narrow_ends(&rate.basic.ends, rate.value, rate.error, own.room, own.cost_error)
-            narrow_ends(&own.ends, rate.value, rate.error, rate.basic.room, rate.basic.value_error)
+            basic = rate.basic
+            is_firm = not own.is_in_doubt
+            narrow_ends(&basic.ends, rate.value, rate.error, own.room, own.cost_error, is_firm)
+            narrow_ends(&own.ends, rate.value, rate.error, basic.room, basic.value_error, is_firm)
 
     cdef Index* by_last_step(self) except NULL:
         """The variables, in an order in which neighbours reach the same parts of the factors.
@@ -346,23 +376,30 @@ cdef class Ranger(Factors):
         return order
 
     cdef find_ends(self, exact_column):
-        cdef Ends start = Ends(EVERYTHING, EVERYTHING)
+        cdef bint is_unknown = self.is_singular and exact_column is None
+        cdef Variable* own
+        cdef Index k
+        for k in range(self.n + self.m):
+            own = self.variables + k
+            own.ends = Ends(EVERYTHING, EVERYTHING, EVERYTHING)
+            if is_unknown:
+                own.ends.risky = Interval(NAN, NAN)
+                own.value_error = own.cost_error = INFINITY
+                own.is_in_doubt = True
+            self.find_limits(k)
+            self.find_room(k)
+        if not is_unknown:
+            self.apply_columns(exact_column)
+
+    cdef apply_columns(self, exact_column):
+        """Each column of the tableau narrows the ranges; in a close look, only those in doubt."""
         cdef Index[PANEL] nonbasic
         cdef bint is_exact = exact_column is not None
         cdef const Index* order = self.by_last_step()
         cdef int lanes = 0
         cdef Index k
-        if self.is_singular and not is_exact:
-            start.risky = Interval(NAN, NAN)
-        for k in range(self.n + self.m):
-            self.variables[k].ends = start
-            if self.is_singular and not is_exact:
-                self.variables[k].value_error = self.variables[k].cost_error = INFINITY
-                self.variables[k].is_in_doubt = True
-            self.find_limits(k)
-            self.find_room(k)
         for k in order[:self.n + self.m]:
-            if self.positions[k] == BASIC or (self.is_singular and not is_exact):
+            if self.positions[k] == BASIC or (self.lost and not self.variables[k].is_in_doubt):
                 continue
             if is_exact and self.variables[k].is_in_doubt:
                 self.apply_rates(&k, 1, self.list_exact_rates(exact_column(k)), True)
@@ -380,9 +417,18 @@ cdef class Ranger(Factors):
             self.apply_rates(nonbasic, lanes, self.list_rates(nonbasic, lanes), is_exact)
 
     def look_closely(self):
-        """Start again, with slower and sharper estimates for the columns that are in doubt."""
+        """Take the columns that are in doubt again, refined and with sharper estimates."""
+        cdef Variable* own
+        cdef Index k
+        if self.is_singular:
+            return
+        for k in range(self.n + self.m):
+            own = self.variables + k
+            if self.positions[k] == BASIC or own.is_in_doubt:
+                own.ends.sure = own.ends.risky = EVERYTHING
+        self.unrefined = self.doubles(self.m * PANEL)
         self.lost = self.doubles(self.m * PANEL)
-        self.find_ends(None)
+        self.apply_columns(None)
         self.lost = NULL
 
     def correct(self, const double[:] values, const double[:] reduced_costs, exact_column):
