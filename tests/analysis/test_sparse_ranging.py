@@ -6,9 +6,14 @@ from samples import SHARED, shared_cases
 
 from pivotlp import Problem, read, solve
 from pivotlp._analysis.ranging import compute_ranges
+from pivotlp._model.normalise import VECTORS
 from pivotlp.records import Position
 
 INF = np.inf
+NETLIB = shared_cases(
+    "netlib.json",
+    lambda entry: entry["status"] == "optimal" and entry["rows"] * entry["columns"] < 1e6,
+)
 
 
 def banded(rng, m, n, width):
@@ -25,29 +30,46 @@ def interval(room_down, room_up, rates):
     return np.array([ends[0].max(initial=-np.inf), ends[1].min(initial=np.inf)])
 
 
-@pytest.mark.parametrize(("m", "n", "width"), [(40, 70, 3), (150, 200, 4), (90, 120, 60)])
-@pytest.mark.parametrize("seed", range(3))
-def test_the_ranges_are_those_of_the_dense_tableau(seed, m, n, width):
-    problem = banded(np.random.default_rng(seed), m, n, width)
-    found = solve(problem)
+def assert_as_in_the_dense_tableau(problem):
+    found, (m, n) = solve(problem), problem.shape
     cost, rhs = found.ranging()
 
     places = np.array(found.basis.columns + found.basis.rows)
     is_basic, whole = places == "basic", np.hstack([problem.A, -np.eye(m)])
     rates = -np.linalg.solve(whole[:, is_basic], whole)  # of the basic variables
     values = np.r_[found.x, found.activities]
-    down = (values - np.r_[problem.lower, problem.row_lower])[is_basic]
-    up = (np.r_[problem.upper, problem.row_upper] - values)[is_basic]
+    lower, upper = np.r_[problem.lower, problem.row_lower], np.r_[problem.upper, problem.row_upper]
+    down, up = (values - lower)[is_basic], (upper - values)[is_basic]
     for i in np.flatnonzero(~is_basic[n:]):
         expected = values[n + i] + interval(down, up, rates[:, n + i])
         np.testing.assert_allclose(rhs[i], expected, rtol=1e-6, atol=1e-9)
 
-    reduced = np.r_[found.reduced_costs, found.duals][~is_basic]
-    at_lower = places[~is_basic] == "lower"
-    down, up = np.where(at_lower, reduced, np.inf), np.where(at_lower, np.inf, -reduced)
+    reduced = np.r_[found.reduced_costs, found.duals]
+    down = np.where((places == "lower") & (lower < upper), reduced, np.inf)[~is_basic]
+    up = np.where((places == "upper") & (lower < upper), -reduced, np.inf)[~is_basic]
     for place, j in enumerate(np.flatnonzero(is_basic[:n])):
         expected = problem.c[j] + interval(down, up, rates[place, ~is_basic])
         np.testing.assert_allclose(cost[j], expected, rtol=1e-6, atol=1e-9)
+
+
+@pytest.mark.parametrize(("m", "n", "width"), [(40, 70, 3), (150, 200, 4), (90, 120, 60)])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_ranges_are_those_of_the_dense_tableau(seed, m, n, width):
+    assert_as_in_the_dense_tableau(banded(np.random.default_rng(seed), m, n, width))
+
+
+def with_sums_of_rows(rng, m=12, n=20):
+    """A third of the rows are sums of others, limits included. So their slacks are basic and zero,
+    and most of their entries in the tableau cancel."""
+    A = rng.choice([0, 0, 0, 1, 2, 3, 0.1, 0.7], (m, n)) + np.eye(m, n)
+    limits, mixes = rng.uniform(5, 9, m).round(1), 1.0 * (rng.random((m // 2, m)) < 0.2)
+    A, limits = np.vstack([A, mixes @ A]).round(1), np.r_[limits, mixes @ limits].round(1)
+    return Problem(-rng.uniform(1, 2, n), A, None, limits, 0, 50)
+
+
+def test_an_entry_that_is_only_rounding_does_not_close_a_degenerate_range():
+    for seed in range(150):
+        assert_as_in_the_dense_tableau(with_sums_of_rows(np.random.default_rng(seed)))
 
 
 @pytest.fixture
@@ -78,9 +100,20 @@ def test_a_small_rate_does_not_stretch_the_noise_of_a_degenerate_value():
     assert rhs[1, 1] == 0
 
 
-@pytest.mark.parametrize(
-    "entry", shared_cases("netlib.json", lambda entry: entry["rows"] * entry["columns"] < 1e6)
-)
+@pytest.mark.parametrize("entry", NETLIB)
 def test_the_netlib_models_need_no_exact_arithmetic(entry, floats_only):
     found = solve(read(SHARED / entry["file"]))
-    assert found.status == 2 or not np.isnan(np.concatenate(found.ranging())).any()
+    assert not np.isnan(np.concatenate(found.ranging())).any()
+
+
+@pytest.mark.parametrize("entry", NETLIB)
+def test_the_order_of_the_rows_and_columns_changes_no_range(entry):
+    """It changes the factors, and so every entry that is only their rounding."""
+    found = solve(problem := read(SHARED / entry["file"]))
+    A, vectors = problem.A[::-1, ::-1], (getattr(problem, name)[::-1] for name in VECTORS)
+    turned = Problem(A=A, **dict(zip(VECTORS, vectors, strict=True)), maximize=problem.maximize)
+    positions = found._answer.positions
+    positions = np.r_[positions[: A.shape[1]][::-1], positions[A.shape[1] :][::-1]]
+    ranges = compute_ranges(solve(turned)._lp, positions, False, 1e9)
+    for own, expected in zip(ranges, found.ranging(), strict=True):
+        np.testing.assert_allclose(own[::-1], expected, rtol=1e-6, atol=1e-7)

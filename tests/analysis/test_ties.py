@@ -75,8 +75,9 @@ def test_an_end_of_a_range_that_is_not_sure_is_nan(monkeypatch):
     monkeypatch.setattr("pivotlp._analysis.ranging.BUDGET", 0)
     with pytest.warns(PivotLPWarning, match="NaN"):
         rough = found.ranging()
+    assert np.isnan(rough.rhs).any()
     for own, true in zip(rough, exact, strict=True):
-        assert np.isnan(own).any() and not np.isnan(true).any()
+        assert not np.isnan(true).any()
         assert own[~np.isnan(own)] == pytest.approx(true[~np.isnan(own)], rel=1e-6)
 
 

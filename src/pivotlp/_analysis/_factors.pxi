@@ -160,7 +160,7 @@ cdef class Factors:
         self.lower = self.new_lines(m, order.entries // 2)
         self.upper = self.new_lines(m, order.entries)
         for step in range(m if order.count == m else 0):
-            variable = self.basic[step] = next_variable(&order, &self.columns, rows)
+            variable = self.basic[step] = next_variable(&order, rows)
             self.eliminate(&work, &order, variable)
             row = pivot_row(&work, &order)
             if row < 0:
@@ -174,7 +174,7 @@ cdef class Factors:
                 work.is_listed[other] = False
             self.lower.start[step + 1] = self.lower.count
             self.upper.start[step + 1] = self.upper.count
-            take_step(&order, &self.columns, rows, row, variable)
+            take_step(&order, &self.columns, rows, &self.lower, row, variable)
             if step % 256 == 255:
                 PyErr_CheckSignals()
         self.is_singular = order.steps < m or order.count != m
@@ -188,18 +188,29 @@ cdef class Factors:
     cdef Order new_order(self, const Lines* rows, const signed char* positions) except *:
         cdef Index m = self.m, variables = self.n + m, i, k
         cdef Order order = Order(
-            self.indices(m), self.indices(m), self.indices(m), self.indices(variables),
-            self.indices(variables), self.indices(2 * variables), self.indices(2 * m),
-            0, 0, 0, 0, 0, 0,
+            m=m,
+            step_of=self.indices(m),
+            row_of=self.indices(m),
+            width=self.indices(m),
+            fill=self.indices(m),
+            height=self.indices(variables),
+            first=self.indices(m + 1),
+            links=<Neighbours*>self.allocate_unset(variables * sizeof(Neighbours)),
+            short_rows=self.indices(m),
+            rows_waiting=0,
+            lowest=m,
+            count=0,
+            entries=0,
+            steps=0,
         )
+        for i in range(m + 1):
+            order.first[i] = -1
         for k in range(variables):
             order.height[k] = -1
             if positions[k] == BASIC:
-                order.height[k] = self.columns.start[k + 1] - self.columns.start[k]
+                list_column(&order, k, self.columns.start[k + 1] - self.columns.start[k])
                 order.entries += order.height[k]
-                order.variables[order.count] = k
                 order.count += 1
-                note_column(&order, k)
         for i in range(m):
             order.step_of[i] = -1
             for k in range(rows.start[i], rows.start[i + 1]):

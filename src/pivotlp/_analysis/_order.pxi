@@ -1,22 +1,26 @@
-# The order in which a basis is factorised. It goes by the entries of the matrix, and not by fill.
-
-cdef enum:
-    CANDIDATES = 32  # columns that are compared when none is the plain choice
+# The order in which a basis is factorised: Markowitz's, with the fill estimated and not traced.
 
 cdef double PIVOT_SHARE = 0.1  # of the largest entry of its column
 
 
+cdef struct Neighbours:
+    Index before, after
+
+
 cdef struct Order:
-    Index* step_of        # by row; -1 until it is taken
-    Index* row_of         # by step
-    Index* width          # by row: its entries in the columns that are left
-    Index* height         # by variable: its entries in the rows that are left; or -1
-    Index* variables      # the basic ones
-    Index* short_columns  # these have had at most one entry left
-    Index* short_rows
-    Index columns_waiting, rows_waiting
+    Index m
+    Index* step_of     # by row; -1 until it is taken
+    Index* row_of      # by step
+    Index* width       # by row: its entries in the columns that are left,
+    Index* fill        # and about how many it has gained
+    Index* height      # by variable: the same two together; or -1 if it is not left
+    Index* first       # by height: the variables that have it form a list, which -1 ends
+    Neighbours* links  # by variable
+    Index* short_rows  # these have had only one entry left
+    Index rows_waiting
+    Index lowest          # no variable has less height
     Index count, entries  # of the basis
-    Index steps, passed   # so far; and how many of `variables` are known to be taken
+    Index steps           # so far
 
 
 cdef struct Work:
@@ -28,46 +32,45 @@ cdef struct Work:
     Marks steps       # whose rows have one
 
 
-cdef inline void note_column(Order* order, Index variable) noexcept:
-    if 0 <= order.height[variable] <= 1:
-        order.short_columns[order.columns_waiting] = variable
-        order.columns_waiting += 1
+cdef inline void list_column(Order* order, Index variable, Index height) noexcept:
+    height = order.height[variable] = min(max(height, 0), order.m)
+    cdef Index after = order.first[height]
+    order.links[variable] = Neighbours(-1, after)
+    if after >= 0:
+        order.links[after].before = variable
+    order.first[height] = variable
+    order.lowest = min(order.lowest, height)
+
+
+cdef inline void unlist_column(Order* order, Index variable) noexcept:
+    cdef Neighbours own = order.links[variable]
+    if own.before >= 0:
+        order.links[own.before].after = own.after
+    else:
+        order.first[order.height[variable]] = own.after
+    if own.after >= 0:
+        order.links[own.after].before = own.before
+    order.height[variable] = -1
 
 
 cdef inline void note_row(Order* order, Index row) noexcept:
-    if order.width[row] == 1:
+    if order.width[row] == 1 and order.fill[row] == 0:
         order.short_rows[order.rows_waiting] = row
         order.rows_waiting += 1
 
 
-cdef inline Index shorter(const Order* order, Index best, Index other) noexcept:
-    if order.height[other] < 0:
-        return best
-    return other if best < 0 or order.height[other] < order.height[best] else best
-
-
-cdef Index next_variable(Order* order, const Lines* columns, const Lines* rows) noexcept:
+cdef Index next_variable(Order* order, const Lines* rows) noexcept:
     """One with a lone entry, or the lone one of a row; or else one of the shortest."""
-    cdef Index best = -1, row, k
-    while order.columns_waiting and best < 0:
-        order.columns_waiting -= 1
-        best = shorter(order, best, order.short_columns[order.columns_waiting])
-    while order.rows_waiting and best < 0:
+    cdef Index row, k
+    while order.first[order.lowest] < 0:
+        order.lowest += 1
+    while order.rows_waiting and order.lowest > 1:
         order.rows_waiting -= 1
         row = order.short_rows[order.rows_waiting]
         for k in range(rows.start[row], rows.start[row + 1] if order.step_of[row] < 0 else 0):
-            best = shorter(order, best, rows.entry[k].place)
-    if best >= 0:
-        return best
-    while order.height[order.variables[order.passed]] < 0:
-        order.passed += 1
-    if order.steps:  # the last step has just shortened these
-        row = order.row_of[order.steps - 1]
-        for k in range(rows.start[row], rows.start[row + 1]):
-            best = shorter(order, best, rows.entry[k].place)
-    for k in range(order.passed, min(order.count, order.passed + CANDIDATES)):
-        best = shorter(order, best, order.variables[k])
-    return best
+            if order.height[rows.entry[k].place] >= 0:
+                return rows.entry[k].place
+    return order.first[order.lowest]
 
 
 cdef inline void add_to_work(Work* work, const Order* order, Index row, double value) noexcept:
@@ -80,37 +83,46 @@ cdef inline void add_to_work(Work* work, const Order* order, Index row, double v
         work.count += 1
 
 
+cdef inline Index full_width(const Order* order, Index row) noexcept:
+    return order.width[row] + order.fill[row]
+
+
 cdef Index pivot_row(const Work* work, const Order* order) noexcept:
     """The shortest of those whose entries are large enough; -1 if all are zero."""
-    cdef double largest = 0
-    cdef Index best = -1, row, k
+    cdef double largest = 0, size
+    cdef Index best = -1, wider, row, k
     for k in range(work.count):
         largest = max(largest, fabs(work.numbers[work.rows[k]]))
     for k in range(work.count if 0 < largest < INFINITY else 0):
         row = work.rows[k]
-        if fabs(work.numbers[row]) >= PIVOT_SHARE * largest and (
-            best < 0 or order.width[row] < order.width[best] or (
-                order.width[row] == order.width[best]
-                and fabs(work.numbers[row]) > fabs(work.numbers[best])
-            )
-        ):
-            best = row
+        size = fabs(work.numbers[row])
+        if size >= PIVOT_SHARE * largest:
+            wider = full_width(order, row) - full_width(order, best) if best >= 0 else -1
+            if wider < 0 or (wider == 0 and size > fabs(work.numbers[best])):
+                best = row
     return best
 
 
 cdef void take_step(
-    Order* order, const Lines* columns, const Lines* rows, Index row, Index variable
+    Order* order, const Lines* columns, const Lines* rows, const Lines* lower, Index row,
+    Index variable,
 ) noexcept:
-    cdef Index other, k
+    """The pivot's row may fill each row of its column in the lower factor, and the reverse."""
+    cdef Index first = lower.start[order.steps], below = lower.count - first
+    cdef Index beside = max(0, full_width(order, row) - 1), other, height, k
     order.step_of[row] = order.steps
     order.row_of[order.steps] = row
     order.steps += 1
-    order.height[variable] = -1
+    unlist_column(order, variable)
     for k in range(rows.start[row], rows.start[row + 1]):
         other = rows.entry[k].place
-        if order.height[other] > 0:
-            order.height[other] -= 1
-            note_column(order, other)
+        height = order.height[other]
+        if height >= 0:
+            unlist_column(order, other)
+            list_column(order, other, height - 1 + below)
+    for k in range(first, first + below):
+        other = lower.entry[k].place
+        order.fill[other] = min(order.fill[other] + beside, order.m)
     for k in range(columns.start[variable], columns.start[variable + 1]):
         order.width[columns.entry[k].place] -= 1
         note_row(order, columns.entry[k].place)

@@ -64,7 +64,7 @@ cdef class Ranger(Factors):
     cdef Variable* variables
     cdef Interval* given    # the limits, with their stand-ins for infinity
     cdef double* largest    # by row: its largest entry
-    cdef Lines jittered     # `columns`, with each entry off by a rounding
+    cdef Lines jitters      # for each entry of `columns`, what a rounding may have added to it
     cdef Panel found, errors
     cdef double* lost       # beside `errors`, once the estimates are close; else NULL
     cdef double* unrefined  # then: the part of `errors` that is not the data's own rounding
@@ -95,10 +95,10 @@ cdef class Ranger(Factors):
         self.scale(&rows)
         self.columns = self.transposed(&rows, m, n + m)
         self.factorise(&rows, self.positions)
-        self.jittered = Lines(self.columns.start, rows.entry, 0, 0)  # the rows are done with
+        self.jitters = Lines(self.columns.start, rows.entry, 0, 0)  # the rows are done with
         for k in range(self.columns.count):
-            self.jittered.entry[k] = self.columns.entry[k]
-            self.jittered.entry[k].value += jitter(k) * self.columns.entry[k].value
+            self.jitters.entry[k] = self.columns.entry[k]
+            self.jitters.entry[k].value *= jitter(k)
         self.found = Panel(self.doubles(m * PANEL), self.new_marks(), False)
         self.errors = Panel(self.doubles(m * PANEL), self.new_marks(), False)
         self.rates = <Rate*>self.allocate_unset(m * PANEL * sizeof(Rate))
@@ -139,16 +139,20 @@ cdef class Ranger(Factors):
             panel.numbers[columns.entry[k].place * PANEL + lane] -= amount * columns.entry[k].value
             mark(&panel.marks, columns.entry[k].place)
 
-    cdef void solve_with_errors(self) noexcept:
-        """Both panels start with the right-hand sides. The errors are those that the residuals
-        and a rounding of every entry of the basis would cause."""
+    cdef void subtract_found(self, const Lines* columns) noexcept:
         cdef Index step = -1
-        self.solve(&self.found)
         while (step := mark_after(&self.found.marks, step)) >= 0:
             subtract_line(
-                &self.errors, &self.jittered, self.basic[step], self.found.numbers + step * PANEL
+                &self.errors, columns, self.basic[step], self.found.numbers + step * PANEL
             )
-        self.solve(&self.errors)
+
+    cdef void solve_with_residuals(self) noexcept:
+        """Both panels start with the right-hand sides. `errors` is left with the residuals, and
+        with what a rounding of every entry of the basis would add. That comes last: a sum of
+        large terms would round it, quite often to nothing, and noise would then pass for sure."""
+        self.solve(&self.found)
+        self.subtract_found(&self.columns)
+        self.subtract_found(&self.jitters)
 
     cdef void subtract_closely(
         self, Index variable, int lane, double amount, bint is_jittered
@@ -201,20 +205,29 @@ cdef class Ranger(Factors):
             fabs(self.unrefined[cell]) <= SURE_SHARE * size
         )
 
+    cdef double move_resting(self, Panel* panel, const Lines* columns) noexcept:
+        """Take each nonbasic variable to its value. Return the largest, scaled."""
+        cdef double amount, most = 0
+        cdef Index k
+        for k in range(self.n + self.m):
+            if self.variables[k].value != 0:
+                amount = self.variables[k].value / self.unit[k]
+                self.move(panel, columns, k, 0, amount)
+                most = max(most, fabs(amount))
+        return most
+
     cdef void find_values(self) noexcept:
         cdef Variable* own
-        cdef double unit, error, noise, beside = 0
-        cdef Index step, k
+        cdef double unit, error, noise, beside
+        cdef Index step
         if self.is_singular:
             return
-        for k in range(self.n + self.m):
-            own = self.variables + k
-            if own.value != 0:
-                self.move(&self.found, &self.columns, k, 0, own.value / self.unit[k])
-                self.move(&self.errors, &self.jittered, k, 0, own.value / self.unit[k])
-                beside = max(beside, fabs(own.value / self.unit[k]))
         self.found.is_single = self.errors.is_single = True
-        self.solve_with_errors()
+        beside = self.move_resting(&self.found, &self.columns)
+        self.move_resting(&self.errors, &self.columns)
+        self.solve_with_residuals()
+        self.move_resting(&self.errors, &self.jitters)
+        self.solve(&self.errors)
         self.found.is_single = self.errors.is_single = False
         for step in range(self.m):
             beside = max(beside, fabs(self.found.numbers[step * PANEL]))
@@ -242,7 +255,8 @@ cdef class Ranger(Factors):
             self.move(&self.found, &self.columns, nonbasic[lane], lane, 1)
             self.move(&self.errors, &self.columns, nonbasic[lane], lane, 1)
             per_unit[lane] = 1 / self.unit[nonbasic[lane]]
-        self.solve_with_errors()
+        self.solve_with_residuals()
+        self.solve(&self.errors)
         if self.lost:
             self.refine(nonbasic, lanes)
         memset(beside, 0, sizeof(beside))
@@ -256,22 +270,17 @@ cdef class Ranger(Factors):
             for lane in range(lanes):
                 size = fabs(numbers[lane])
                 error = fabs(errors[lane])
-                if size <= ROUND_OFF_SHARE * ROUND_OFF_SHARE * ESTIMATE_LEEWAY * beside[lane]:
-                    if error <= NOISE_SHARE * beside[lane]:  # the estimate's own noise is as large
-                        continue
-                elif error <= SURE_SHARE * size:
-                    error = 0
-                elif size <= ROUND_OFF_SHARE * beside[lane] and error <= NOISE_SHARE * beside[lane]:
+                if is_noise(size, error, beside[lane]):
                     continue
-                elif size <= ESTIMATE_LEEWAY * error and size + error <= NOISE_SHARE * beside[lane]:
-                    continue
-                elif self.is_refined(step * PANEL + lane, size, error):
+                if not self.lost and size <= NOISE_SHARE * beside[lane]:
+                    error = max(error, size)  # of so much noise, some has a small error by chance
+                elif error <= SURE_SHARE * size or self.is_refined(step * PANEL + lane, size, error):
                     error = 0
                 self.rates[count] = Rate(
                     self.variables + self.basic[step], lane,
                     numbers[lane] * unit * per_unit[lane], error * unit * per_unit[lane],
                 )
-                count += size != 0 or error != 0
+                count += 1
         clear_panel(&self.found)
         clear_panel(&self.errors)
         return count

@@ -14,6 +14,17 @@ cdef inline double jitter_in_reading(double entry) noexcept:
     return jitter(bits & (<uint64_t>1 << 52) - 1)
 
 
+cdef inline bint is_noise(double size, double error, double beside) noexcept:
+    """Of an entry of the tableau. `beside` is the largest of its column."""
+    if not error <= NOISE_SHARE * beside:
+        return False
+    if size <= ROUND_OFF_SHARE * ROUND_OFF_SHARE * ESTIMATE_LEEWAY * beside:
+        return True  # the estimate's own noise is as large
+    if size <= ROUND_OFF_SHARE * beside:
+        return error > SURE_SHARE * size
+    return size <= ESTIMATE_LEEWAY * error and size + error <= NOISE_SHARE * beside
+
+
 cdef inline void subtract_product(double* total, double* lost, double entry, double by) noexcept:
     """`lost` gathers what the rounding of the product and of the sum takes from `total`."""
     cdef double product = -entry * by
