@@ -274,7 +274,9 @@ cdef class Ranger(Factors):
                     continue
                 if not self.lost and size <= NOISE_SHARE * beside[lane]:
                     error = max(error, size)  # of so much noise, some has a small error by chance
-                elif error <= SURE_SHARE * size or self.is_refined(step * PANEL + lane, size, error):
+                elif error <= SURE_SHARE * size:
+                    error = 0
+                elif self.is_refined(step * PANEL + lane, size, error):
                     error = 0
                 self.rates[count] = Rate(
                     self.variables + self.basic[step], lane,
