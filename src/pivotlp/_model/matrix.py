@@ -220,13 +220,15 @@ class Sparse(Matrix):
         )
 
     def without(self, axis: int, doomed: Array) -> Sparse:
-        places = [self.rows(), self.columns]
-        shape = list(self.shape)
-        stays = ~doomed[places[axis]]
-        places[axis] = (np.cumsum(~doomed) - 1)[places[axis]]
-        shape[axis] = int(np.count_nonzero(~doomed))
-        rows, columns = (numbers[stays] for numbers in places)
-        return Sparse.from_entries((shape[0], shape[1]), rows, columns, self.values[stays])
+        left = int(np.count_nonzero(~doomed))
+        if axis == 0:
+            stays = (~doomed).repeat(self.lengths())
+            starts = np.append(0, self.lengths()[~doomed].cumsum())
+            return Sparse.of((left, self.n), starts, self.columns[stays], self.values[stays])
+        places = (~doomed).cumsum(dtype=self.columns.dtype) - 1
+        kept = np.flatnonzero(~doomed[self.columns])
+        starts = kept.searchsorted(self.starts)
+        return Sparse.of((self.m, left), starts, places[self.columns[kept]], self.values[kept])
 
     def opened(self, cells: Array) -> tuple[Sparse, Array]:
         own = self.rows() * self.n + self.columns

@@ -202,10 +202,15 @@ class KeptModel:
         if self._presolved is not None and self._block is not None:
             self.basis = self._block.basis()
         if self._shortcut is not None or (self._presolved is not None and self._block is not None):
-            self._lost_presolves += 1
+            self._lost_presolves += not self._is_cheap_to_merge_anew()
             self.drop_tableau()
         if rungs.ladder.presolve.edits <= self._lost_presolves < math.inf:
             self._begin_to_wait()
+
+    def _is_cheap_to_merge_anew(self) -> bool:
+        if not isinstance(self._shortcut, _MergedModel):
+            return False
+        return rungs.ladder.merging.suits_each_edit(self.lp.shape, self._shortcut.model.lp.shape)
 
     def _begin_to_wait(self) -> None:
         self.solves_to_wait = self._patience * rungs.ladder.presolve.wait

@@ -20,7 +20,7 @@ from .reductions import Reduction
 from .reductions.blocks import find_blocks
 from .reductions.copies import as_shared_copies
 from .reductions.dualising import find_dualising
-from .reductions.kinks import find_kinks
+from .reductions.kinks import Kinks, find_kinks
 from .reductions.merging import Merges, find_merges
 from .reductions.sifting import find_sifting
 from .storage import sparse_if_it_pays
@@ -199,13 +199,9 @@ def _reduced(lp: LP, options: Options, use: Use, is_base_given: bool) -> Route |
             return Route(lp, reduction=sifting)
     reduction = _by_own_columns(first, options, use, sharing_of(lp))
     fits = options.fits(lp.m, lp.n)
-    # Nothing could leave a tableau that is much smaller than the matrix.
-    is_small_enough = (
-        reduction is not None and math.prod(reduction.shape) <= 2 * first.A.values.size
-    )
-    if not (is_small_enough or is_base_given or (is_stack and first.A.is_sparse)):
+    if not (_is_unbeatable(reduction, first) or is_base_given or (is_stack and first.A.is_sparse)):
         merges = _merges(lp, options, use)
-        if merges and (reduction is None or math.prod(merges.shape) < math.prod(reduction.shape)):
+        if merges and math.prod(merges.shape) < _worth_in_cells(reduction):
             if lp.is_batch:
                 return _merged_batch(lp, options, merges)
             reduction = merges
@@ -219,6 +215,19 @@ def _reduced(lp: LP, options: Options, use: Use, is_base_given: bool) -> Route |
     if is_stack and first.A.is_sparse and sharing_of(lp) == 1 and fits:
         return Route(lp, Pivoting(size=options.tableau_bytes(lp.m, lp.n)), is_one_at_a_time=True)
     return None
+
+
+def _worth_in_cells(reduction: Reduction | None) -> float:
+    """Of a whole tableau that would be solved as soon."""
+    if reduction is None:
+        return math.inf
+    least = rungs.ladder.kinks.cells if isinstance(reduction, Kinks) else 0
+    return max(least, math.prod(reduction.shape))
+
+
+def _is_unbeatable(reduction: Reduction | None, lp: LP) -> bool:
+    """Nothing could leave a tableau that is much smaller than the matrix."""
+    return _worth_in_cells(reduction) <= 2 * lp.A.values.size
 
 
 def _merges(lp: LP, options: Options, use: Use) -> Merges | None:
