@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import sys
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from importlib.util import find_spec
 
 import _support  # noqa: F401
@@ -26,6 +26,8 @@ from awkward import (
 from families import Batch
 from invariance import run_gradient_trial, run_idle_trial, run_trial, torch_gradient
 from route_trials import run_trials
+from scipy import sparse
+from spellings import SPELLINGS, Model
 
 import pivotlp
 from pivotlp._solve.counts import counting
@@ -63,10 +65,11 @@ def compare(found: pivotlp.Result, exact: pivotlp.Result) -> dict[str, int]:
     return {"solves": len(wrong), "wrong": int(wrong.sum()), "status 4": int(unproven.sum())}
 
 
-def long_models(rng: np.random.Generator, samples: int) -> Iterator[tuple[str, pivotlp.Solution]]:
-    """A frontier with up to three CVaR limits, a budget on residuals, and a fit on clock times."""
-    from scipy import sparse
+def long_models(rng: np.random.Generator, samples: int) -> Iterator[tuple[str, list[Model]]]:
+    """A frontier with up to three CVaR limits, a budget on residuals, and a fit on clock times.
 
+    The models of one list differ only in the limits of their rows.
+    """
     one, total, assets = sparse.identity(samples), np.ones((1, samples)), int(rng.integers(3, 25))
     returns = rng.standard_t(4, (samples, assets)) * rng.uniform(1, 3, assets) + 0.3
     returns = returns.round() if rng.random() < 0.5 else returns
@@ -83,10 +86,9 @@ def long_models(rng: np.random.Generator, samples: int) -> Iterator[tuple[str, p
     floor = np.r_[np.zeros(k * samples), 1, np.full(k, -np.inf)]
     lower = np.repeat([0, -np.inf, 0], [assets, k, k * samples])
     c = np.pad(-returns.mean(0), (0, k + k * samples))
-    solver = pivotlp.Solver(pivotlp.Problem(c, A, floor, None, lower))
-    for looseness in (0.5, 1, 1.2, 2, 9):
-        solver.update(row_upper=np.r_[np.full(k * samples, np.inf), 1, looseness * even])
-        yield "CVaR frontiers", solver.solve()
+    fixed = np.r_[np.full(k * samples, np.inf), 1]
+    ceilings = (np.r_[fixed, looseness * even] for looseness in (0.5, 1, 1.2, 2, 9))
+    yield "CVaR frontiers", [Model.of(c, A, floor, own, lower, np.inf) for own in ceilings]
 
     X, noise = rng.integers(0, 4, (samples, 4)) * 1.0, rng.standard_t(3, samples).round()
     y = X @ rng.integers(-3, 4, 4) + noise
@@ -94,12 +96,34 @@ def long_models(rng: np.random.Generator, samples: int) -> Iterator[tuple[str, p
     c = np.repeat([1, 0], [8, 2 * samples])
     for looseness in (0.99, 1, 1.01, rng.uniform(1, 1.5)):
         limits = np.r_[y, -np.inf], np.r_[y, round(looseness * abs(noise).sum())]
-        yield "budgets on residuals", pivotlp.solve(pivotlp.Problem(c, A, *limits))
+        yield "budgets on residuals", [Model.of(c, A, *limits, 0, np.inf)]
 
     t = rng.uniform(0, 60, samples)
     y, c = t / 12 + 0.01 * rng.normal(size=samples), np.repeat([0, 1], [2, 2 * samples])
     A = sparse.hstack([np.c_[t**0, 1.7e9 + t], one, -one])
-    yield "fits on clock times", pivotlp.solve(pivotlp.Problem(c, A, y, y, np.where(c, 0, -np.inf)))
+    yield "fits on clock times", [Model.of(c, A, y, y, np.where(c, 0, -np.inf), np.inf)]
+
+
+def in_turn(models: list[Model]) -> list[pivotlp.Solution]:
+    """By one Solver, if they are several."""
+    if len(models) == 1:
+        return [pivotlp.solve(models[0].problem())]
+    solver, solutions = pivotlp.Solver(models[0].problem()), []
+    for model in models:
+        solver.update(**{name: getattr(model, name) for name in Model._fields[2:]})
+        solutions.append(solver.solve())
+    return solutions
+
+
+def compare_spellings(models: list[Model], spell: Callable[[Model], Model]) -> Counter[str]:
+    total: Counter[str] = Counter()
+    for given, other in zip(in_turn(models), in_turn(list(map(spell, models))), strict=True):
+        unproven = (given.status, other.status).count(pivotlp.Status.NUMERICAL)
+        is_same = given.status == other.status and np.isclose(
+            given.fun or 0, other.fun or 0, rtol=1e-7, atol=1e-7
+        )
+        total.update({"solves": 2, "wrong": int(not (unproven or is_same)), "status 4": unproven})
+    return total
 
 
 def main(
@@ -131,8 +155,8 @@ def main(
             print(case)
     for seed in range(seeds // 6):
         samples = (2000, 10_000, 20_000, 50_000)[seed % 4]
-        for name, found in long_models(np.random.default_rng(seed), samples):
-            totals[name].update({"solves": 1, "status 4": int(found.status == 4)})
+        for name, models in long_models(np.random.default_rng(seed), samples):
+            totals[name].update(compare_spellings(models, SPELLINGS[seed % len(SPELLINGS)]))
     for name, total in sorted(totals.items()):
         print(f"{name:32}", "   ".join(f"{key} {value:,}" for key, value in total.items()))
     return any(total["wrong"] or total["status 4"] for total in totals.values())

@@ -11,12 +11,12 @@ from families import item
 from proofs import assert_basis, assert_batch_proven, assert_proven
 from routes import along, respelled
 from samples import INF, as_problem
-from scipy import sparse
 
 from pivotlp import Problem, Solver, linprog_batch, solve
 from pivotlp._analysis.pairs import Pairs
 from pivotlp._solve.counts import counting
 
+sparse = pytest.importorskip("scipy.sparse")
 pytestmark = pytest.mark.usefixtures("each_build")
 
 

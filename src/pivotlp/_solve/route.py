@@ -6,6 +6,7 @@ A route depends on the problem, the count and the options, and never on `workers
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from enum import IntEnum
 from functools import lru_cache
 from typing import NamedTuple
@@ -14,12 +15,13 @@ from .._model.batches import equalities_of, is_sweep, limits_vary, member, shari
 from .._model.lp import LP
 from .._model.matrix import Dense, Matrix
 from .._model.options import Options
+from ..errors import TooLargeError
 from ..kernel.dispatch import build
 from . import rungs
 from .reductions import Reduction
 from .reductions.blocks import find_blocks
 from .reductions.copies import as_shared_copies
-from .reductions.dualising import find_dualising
+from .reductions.dualising import Dualising, find_dualising
 from .reductions.kinks import Kinks, find_kinks
 from .reductions.merging import Merges, find_merges
 from .reductions.sifting import find_sifting
@@ -190,7 +192,8 @@ def _reduced(lp: LP, options: Options, use: Use, is_base_given: bool) -> Route |
         if copies is not None:
             return Route(copies, _pivoting_for(copies, options, use), has_copies=True)
         merges = None if is_base_given else _merges(lp, options, use)
-        return None if merges is None else _merged_batch(lp, options, merges)
+        has_room = merges is not None and options.fits(*merges.shape)
+        return _merged_batch(lp, options, merges) if merges and has_room else None
 
     first = sparse_if_it_pays(member(lp, 0)) if lp.is_batch else lp
     if lp.count == 1 and use <= Use.BASIS:
@@ -199,35 +202,60 @@ def _reduced(lp: LP, options: Options, use: Use, is_base_given: bool) -> Route |
             return Route(lp, reduction=sifting)
     reduction = _by_own_columns(first, options, use, sharing_of(lp))
     fits = options.fits(lp.m, lp.n)
-    if not (_is_unbeatable(reduction, first) or is_base_given or (is_stack and first.A.is_sparse)):
+    may_merge = use >= Use.KEPT or not _is_unbeatable(reduction, first)
+    if may_merge and not (is_base_given or (is_stack and first.A.is_sparse)):
         merges = _merges(lp, options, use)
-        if merges and math.prod(merges.shape) < _worth_in_cells(reduction):
-            if lp.is_batch:
-                return _merged_batch(lp, options, merges)
-            reduction = merges
+        if merges is not None and lp.is_batch:
+            if (route := _for_large_merged_batch(lp, options, use, merges, reduction)) is not None:
+                return route
+        elif merges is not None and _leaves_a_route(merges, lp, options, use):
+            reduction = merges.ahead_of(reduction)
     if reduction is None and (not fits or (lp.count == 1 and use <= Use.BASIS)):
         reduction = find_blocks(first, options)
     if reduction is not None:
         if lp.count == 1:
             return Route(lp, reduction=reduction)
-        size = options.tableau_bytes(*reduction.shape)
-        return Route(lp, Pivoting(size=size), is_one_at_a_time=True)
+        return _one_at_a_time(lp, options, reduction.shape)
     if is_stack and first.A.is_sparse and sharing_of(lp) == 1 and fits:
-        return Route(lp, Pivoting(size=options.tableau_bytes(lp.m, lp.n)), is_one_at_a_time=True)
+        return _one_at_a_time(lp, options, lp.shape)
     return None
 
 
-def _worth_in_cells(reduction: Reduction | None) -> float:
-    """Of a whole tableau that would be solved as soon."""
-    if reduction is None:
-        return math.inf
-    least = rungs.ladder.kinks.cells if isinstance(reduction, Kinks) else 0
-    return max(least, math.prod(reduction.shape))
+def _one_at_a_time(lp: LP, options: Options, tableau: rungs.Shape) -> Route:
+    return Route(lp, Pivoting(size=options.tableau_bytes(*tableau)), is_one_at_a_time=True)
 
 
 def _is_unbeatable(reduction: Reduction | None, lp: LP) -> bool:
-    """Nothing could leave a tableau that is much smaller than the matrix."""
-    return _worth_in_cells(reduction) <= 2 * lp.A.values.size
+    """For one solve. No merge could leave a dual that is much smaller than the matrix."""
+    return isinstance(reduction, Dualising) and math.prod(reduction.shape) <= 2 * lp.A.values.size
+
+
+def _leaves_a_route(merges: Merges, lp: LP, options: Options, use: Use) -> bool:
+    """What the merges leave may be too large for a tableau, if it has a reduction of its own."""
+    try:
+        if not options.fits(*merges.shape):
+            choose(merges.smaller(lp), replace(options, disp=False), use)
+    except TooLargeError:
+        return False
+    return True
+
+
+def _for_large_merged_batch(
+    lp: LP, options: Options, use: Use, merges: Merges, other: Reduction | None
+) -> Route | None:
+    """The merged problems are pivoted on together, unless they have a reduction of their own."""
+    first = member(lp, 0)
+    if not _leaves_a_route(merges, first, options, use):
+        return None
+    nested = _by_own_columns(merges.smaller(first), options, use, sharing_of(lp))
+    if nested is not None:
+        return _one_at_a_time(lp, options, nested.shape)
+    is_smaller = other is None or math.prod(merges.shape) < max(
+        math.prod(other.shape), rungs.ladder.kinks.cells * isinstance(other, Kinks)
+    )
+    return (
+        _merged_batch(lp, options, merges) if is_smaller and options.fits(*merges.shape) else None
+    )
 
 
 def _merges(lp: LP, options: Options, use: Use) -> Merges | None:

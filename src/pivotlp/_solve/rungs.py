@@ -87,9 +87,8 @@ class Merging(Rung):
     def may_suit(self, shape: Shape, count: int) -> bool:
         return count * prod(shape) >= max(1, self.cells)
 
-    def suits(self, shape: Shape, smaller: Shape, options: Options) -> bool:
-        is_smaller = smaller != shape and prod(smaller) <= self.share * prod(shape)
-        return is_smaller and options.fits(*smaller)
+    def suits(self, shape: Shape, smaller: Shape) -> bool:
+        return smaller != shape and prod(smaller) <= self.share * prod(shape)
 
     def suits_each_edit(self, shape: Shape, smaller: Shape) -> bool:
         """The smaller tableau is then rebuilt, by a pivot for each basic column."""

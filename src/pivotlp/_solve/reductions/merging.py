@@ -5,9 +5,10 @@ split variables. kernel/presolve/merges.pxi says how. What is left gets a route 
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import cached_property
 
 from ..._model.answer import Answer
-from ..._model.batches import sharing_of
+from ..._model.batches import member, sharing_of
 from ..._model.lp import LP
 from ..._model.matrix import Matrix
 from ..._model.options import Options
@@ -31,7 +32,7 @@ def find_merges(lp: LP, options: Options, may_merge_columns: bool) -> Merges | N
         return build.Merged(build.Job(lp, options, None, i, i + 1), rung.share, may_merge_columns)
 
     merged = of_problem(0)
-    if not rung.suits(lp.shape, merged.shape, options):
+    if not rung.suits(lp.shape, merged.shape):
         return None
     others = () if is_one_matrix else {lp.count // 2, lp.count - 1} - {0}
     is_by_chance = not all(merged.is_like(of_problem(i)) for i in others)
@@ -40,19 +41,33 @@ def find_merges(lp: LP, options: Options, may_merge_columns: bool) -> Merges | N
 
 class Merges(Reduction):
     name = "merging parallel rows and columns"
+    _other: Reduction | None = None
 
     def __init__(self, lp: LP, options: Options, merged: build.Merged) -> None:
         self._lp = lp
         self._options = options
         self.merged = merged
         self.shape = merged.shape
-        #: What is left of the matrix; None for a stack, of which each chunk is copied.
-        self.matrix: Matrix | None = None
-        if isinstance(A := lp.A, Matrix):
-            for axis in (0, 1):
-                if self.shape[axis] < lp.shape[axis]:
-                    A = A.without(axis, merged.gone(axis == 0))
-            self.matrix = in_best_form(A, options)
+
+    @cached_property
+    def matrix(self) -> Matrix | None:
+        """What is left of it; None for a stack, of which each chunk is copied."""
+        if not isinstance(A := self._lp.A, Matrix):
+            return None
+        for axis in (0, 1):
+            if self.shape[axis] < self._lp.shape[axis]:
+                A = A.without(axis, self.merged.gone(axis == 0))
+        return in_best_form(A, self._options)
+
+    def ahead_of(self, other: Reduction | None) -> Merges:
+        """That one, of the problem as it is given, takes over if the check refuses the answer."""
+        self._other = other
+        return self
+
+    def smaller(self, lp: LP) -> LP:
+        """For one problem with this matrix, or of this stack."""
+        smaller = build.Merging(self.merged).reduce(build.Job(lp, self._options), self.matrix)
+        return smaller if self.matrix is not None else member(smaller.replace(lead=(1,)), 0)
 
     def of_the_batch(self, lp: LP, options: Options) -> LP:
         """The smaller batch as its route sees it. Only its first problem may be read."""
@@ -69,11 +84,15 @@ class Merges(Reduction):
         merging.restore(job, found)
         if answer.status == UNSOLVED and found.has_point:
             nit = found.nit
-            found = solve(smaller, thorough(self._options), start=found.positions, may_reduce=True)
+            # Not from that basis, which would call for the whole of a tableau that may be huge.
+            found = solve(smaller, thorough(self._options), start=start, may_reduce=True)
             found.nit += nit
             merging.restore(job, found)
-        is_refused = answer.status == UNSOLVED
-        return Answer.blank(lp.m, lp.n, NUMERICAL, found.nit) if is_refused else answer
+        if answer.status != UNSOLVED:
+            return answer
+        if self._other is not None:
+            return self._other.solve(solve, recall)
+        return Answer.blank(lp.m, lp.n, NUMERICAL, found.nit)
 
 
 def thorough(options: Options) -> Options:

@@ -267,13 +267,20 @@ cdef class Merging:
             lp.status = INFEASIBLE
             take_crossing(merger, merged)
         elif lp.status in (OPTIMAL, INFEASIBLE, UNBOUNDED):
-            take_merged_verdict(merger, found, i, positions)
+            take_merged_verdict(merger, found, i, positions, False)
         else:
             if lp.status == LIMIT:
                 write_blank(&job.targets, &job.settings, i, LIMIT, lp.iterations)
             return False
         undo_merges(merger, merged)
-        if not is_accepted(&merger.proposal):
+        cdef bint accepted = passes_check(&merger.proposal)
+        if not accepted and lp.status == OPTIMAL and not lp.settings.ties:  # a tie must stay zero
+            merge_limits(merger)
+            clear_answer(merger)
+            take_merged_verdict(merger, found, i, positions, True)
+            undo_merges(merger, merged)
+            accepted = passes_check(&merger.proposal)
+        if not count_proposal(&merger.proposal, accepted):
             return False
         if lp.settings.ties and lp.status == OPTIMAL:
             memcpy(proof.dual, merger.rate, n * sizeof(double))

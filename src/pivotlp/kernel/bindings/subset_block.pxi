@@ -137,7 +137,7 @@ cdef class WorkingSet(Workspace):
             return False
         if lp.status == LIMIT and self.watch.stopped:
             found = 0
-        elif lp.status not in (LIMIT, NUMERICAL) and not is_poor_start(lp):
+        elif lp.status not in (LIMIT, NUMERICAL) and lp.attempt <= MILD_ATTEMPTS:
             found = extend_proof(subset, &proof, &self.job.targets)
         if found > 0 and take_in(subset, found):
             return False
@@ -145,6 +145,8 @@ cdef class WorkingSet(Workspace):
             self.abandon()
             return True
         write_whole_answer(subset, &self.job.targets, &proof)
+        if self.job.count > 1 and is_poor_start(lp):
+            invalidate(&lp.state, TABLEAU_LOST)
         self.record(self.warm_start, lp.iterations)
         self.settled += 1
         self.counts.subset_answers += 1

@@ -286,9 +286,13 @@ cdef void take_listed_basis(Merger* merger, const Targets* smaller, Index i) noe
 
 
 cdef void take_merged_verdict(
-    Merger* merger, const Targets* smaller, Index i, const signed char* positions
+    Merger* merger, const Targets* smaller, Index i, const signed char* positions, bint is_exact
 ) noexcept nogil:
-    """From answer i of the smaller problems. `positions` is its basis, unless that is null."""
+    """From answer i of the smaller problems. `positions` is its basis, unless that is null.
+
+    A reduced cost may become the dual of a bound's row, where the rounding of its sum would be an
+    error. With `is_exact`, it has none.
+    """
     cdef const Merges* merges = merger.merges
     cdef Lp* lp = &merger.proposal.lp
     cdef Index m = merges.rows_left, n = merges.columns_left, k
@@ -309,5 +313,7 @@ cdef void take_merged_verdict(
     spread_left(merger.rate, rows, smaller.duals + i * m, m)
     if not positions:
         take_listed_basis(merger, smaller, i)
+    if is_exact:
+        sum_reduced_costs_exactly(lp, merger.rate, &merger.proposal.proof)
     for k in range(n + m):  # a basic variable's rate is only rounding
         merger.rate[merges.left[k]] *= merger.position[merges.left[k]] != BASIC

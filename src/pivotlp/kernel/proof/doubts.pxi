@@ -92,16 +92,18 @@ cdef double price_of_worst_row(Lp* lp, Proof* proof) noexcept nogil:
     )
 
 
+cdef void sum_reduced_costs_exactly(Lp* lp, double* rates, Proof* proof) noexcept nogil:
+    """`rates` is by variable, and has the duals. `proof` is a proposal's."""
+    copy_vectors(rates, lp.cost, lp.nonbasic.vectors)
+    fill(proof.spare, lp.nonbasic.vectors, 0)
+    subtract_columns_exactly(lp, rates + lp.layout.first_logical, proof.zeros, rates, proof.spare)
+    add_multiple(rates, 1, proof.spare, lp.nonbasic.vectors)
+
+
 cdef double exact_exposure(Lp* lp, Proof* proof, Noise noise) noexcept nogil:
     """The rounding of a long column's sum is no error of the duals, so here there is none."""
-    cdef double* reduced = proof.dual
     cdef Audit audit = new_audit()
-    copy_vectors(reduced, lp.cost, lp.nonbasic.vectors)
-    fill(proof.spare, lp.nonbasic.vectors, 0)
-    subtract_columns_exactly(
-        lp, reduced + lp.layout.first_logical, proof.zeros, reduced, proof.spare
-    )
-    add_multiple(reduced, 1, proof.spare, lp.nonbasic.vectors)
+    sum_reduced_costs_exactly(lp, proof.dual, proof)
     audit_optimum(lp, proof, &audit, noise)
     return INFINITY if any_lane(audit.failed) else exposure_within_rows(lp, proof, noise.columns)
 

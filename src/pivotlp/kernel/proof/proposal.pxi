@@ -195,7 +195,7 @@ cdef void zero_proposed_ties(Proposal* proposal) noexcept nogil:
             proof.dual[j] = 0
 
 
-cdef bint is_accepted(Proposal* proposal) noexcept nogil:
+cdef bint passes_check(Proposal* proposal) noexcept nogil:
     """If so, proposal.proof has the vectors of the answer."""
     cdef Lp* lp = &proposal.lp
     cdef bint accepted = False
@@ -214,6 +214,14 @@ cdef bint is_accepted(Proposal* proposal) noexcept nogil:
     if accepted and lp.status == OPTIMAL and lp.settings.ties == TIED_COSTS:
         if not proposal.has_exact_ties:
             zero_proposed_ties(proposal)
-    lp.counts.proposals += 1
-    lp.counts.refusals += not accepted
     return accepted
+
+
+cdef inline bint count_proposal(Proposal* proposal, bint accepted) noexcept nogil:
+    proposal.lp.counts.proposals += 1
+    proposal.lp.counts.refusals += not accepted
+    return accepted
+
+
+cdef inline bint is_accepted(Proposal* proposal) noexcept nogil:
+    return count_proposal(proposal, passes_check(proposal))
