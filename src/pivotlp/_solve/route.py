@@ -22,7 +22,7 @@ from .reductions import Reduction
 from .reductions.blocks import find_blocks
 from .reductions.copies import as_shared_copies
 from .reductions.dualising import Dualising, find_dualising
-from .reductions.kinks import Kinks, find_kinks
+from .reductions.kinks import find_kinks
 from .reductions.merging import Merges, find_merges
 from .reductions.sifting import find_sifting
 from .storage import sparse_if_it_pays
@@ -193,7 +193,7 @@ def _reduced(lp: LP, options: Options, use: Use, is_base_given: bool) -> Route |
             return Route(copies, _pivoting_for(copies, options, use), has_copies=True)
         merges = None if is_base_given else _merges(lp, options, use)
         has_room = merges is not None and options.fits(*merges.shape)
-        return _merged_batch(lp, options, merges) if merges and has_room else None
+        return _merged_batch(lp, options, merges, use) if merges and has_room else None
 
     first = sparse_if_it_pays(member(lp, 0)) if lp.is_batch else lp
     if lp.count == 1 and use <= Use.BASIS:
@@ -202,11 +202,11 @@ def _reduced(lp: LP, options: Options, use: Use, is_base_given: bool) -> Route |
             return Route(lp, reduction=sifting)
     reduction = _by_own_columns(first, options, use, sharing_of(lp))
     fits = options.fits(lp.m, lp.n)
-    may_merge = use >= Use.KEPT or not _is_unbeatable(reduction, first)
+    may_merge = use >= Use.KEPT or lp.count > 1 or not _is_unbeatable(reduction, first)
     if may_merge and not (is_base_given or (is_stack and first.A.is_sparse)):
         merges = _merges(lp, options, use)
         if merges is not None and lp.is_batch:
-            if (route := _for_large_merged_batch(lp, options, use, merges, reduction)) is not None:
+            if (route := _for_large_merged_batch(lp, options, use, merges)) is not None:
                 return route
         elif merges is not None and _leaves_a_route(merges, lp, options, use):
             reduction = merges.ahead_of(reduction)
@@ -240,9 +240,7 @@ def _leaves_a_route(merges: Merges, lp: LP, options: Options, use: Use) -> bool:
     return True
 
 
-def _for_large_merged_batch(
-    lp: LP, options: Options, use: Use, merges: Merges, other: Reduction | None
-) -> Route | None:
+def _for_large_merged_batch(lp: LP, options: Options, use: Use, merges: Merges) -> Route | None:
     """The merged problems are pivoted on together, unless they have a reduction of their own."""
     first = member(lp, 0)
     if not _leaves_a_route(merges, first, options, use):
@@ -250,18 +248,15 @@ def _for_large_merged_batch(
     nested = _by_own_columns(merges.smaller(first), options, use, sharing_of(lp))
     if nested is not None:
         return _one_at_a_time(lp, options, nested.shape)
-    is_smaller = other is None or math.prod(merges.shape) < max(
-        math.prod(other.shape), rungs.ladder.kinks.cells * isinstance(other, Kinks)
-    )
-    return (
-        _merged_batch(lp, options, merges) if is_smaller and options.fits(*merges.shape) else None
-    )
+    return _merged_batch(lp, options, merges, use) if options.fits(*merges.shape) else None
 
 
 def _merges(lp: LP, options: Options, use: Use) -> Merges | None:
     """A working set leaves out more lines than merges could, and reads them only once."""
     is_dense = not (isinstance(lp.A, Matrix) and lp.A.is_sparse)
-    if use >= Use.KEPT_WHOLE or (is_dense and _forced_lines(lp, options) is not None):
+    if use in (Use.KEPT_WHOLE, Use.ROW_ENDS) or (
+        is_dense and _forced_lines(lp, options) is not None
+    ):
         return None
     return find_merges(lp, options, may_merge_columns=use is not Use.KEPT_FOR_ANY_COSTS)
 
@@ -270,7 +265,7 @@ def _merged_batch(
     lp: LP,
     options: Options,
     merges: Merges,
-    use: Use = Use.ANSWERS,
+    use: Use,
     is_base_given: bool = False,
     presolved: build.Presolved | None = None,
 ) -> Route:
@@ -290,7 +285,9 @@ def _by_own_columns(lp: LP, options: Options, use: Use, sharing: int) -> Reducti
     ladder = rungs.ladder
     if not lp.A.is_sparse:
         return None
-    is_large_model = Use.KEPT <= use <= Use.KEPT_WHOLE and lp.m * lp.n > ladder.dualising.kept_cells
+    is_large_model = (
+        Use.KEPT <= use <= Use.COLUMN_ENDS and lp.m * lp.n > ladder.dualising.kept_cells
+    )
     wants_whole = _needs_whole_tableau(use, options.fits(lp.m, lp.n))
     if wants_whole and not is_large_model:
         return None
@@ -299,7 +296,8 @@ def _by_own_columns(lp: LP, options: Options, use: Use, sharing: int) -> Reducti
         dual = None
     if dual and wants_whole and math.prod(dual.shape) > ladder.dualising.kept_share * lp.m * lp.n:
         dual = None
-    return find_kinks(lp, options, lp.shape if dual is None else dual.shape, sharing > 1) or dual
+    is_warm = sharing > 1 and use is not Use.COLUMN_ENDS  # one end is far from the next
+    return find_kinks(lp, options, lp.shape if dual is None else dual.shape, is_warm) or dual
 
 
 def _presolve(lp: LP, options: Options, use: Use, is_edited: bool) -> build.Presolved | None:

@@ -112,14 +112,17 @@ cdef inline signed char active_side(const Merger* merger, Index variable) noexce
 
 
 cdef inline void split_row(Merger* merger, Index k) noexcept nogil:
-    """The rate goes to the row if it is the row's limit that holds."""
+    """The rate goes to the row if it is the row's limit that holds. An equality comes first, so
+    that a row which an earlier objective has pinned stays out of the basis."""
     cdef Index gone = merger.merges.merge[k].gone, host = merger.merges.merge[k].host
     cdef double factor = merger.factor[k]
     cdef signed char side = active_side(merger, host)
     cdef bint is_basic = merger.position[host] == BASIC
+    cdef bint is_equality = merger.lower[gone] == merger.upper[gone]
     cdef bint holds = (
         (side == AT_LOWER) & (merger.lower[host] > merger.before[k].low)
         | (side == AT_UPPER) & (merger.upper[host] < merger.before[k].high)
+        | is_equality & (merger.before[k].low < merger.before[k].high)
     )
     cdef double moved = merger.rate[host] * holds
     # Products stand for branches that no CPU could predict. BASIC is zero.

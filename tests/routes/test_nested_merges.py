@@ -1,16 +1,25 @@
 """A long model keeps its own reduction under any spelling, since merges come first."""
 
+import re
+
 import numpy as np
 import pytest
 from proofs import assert_proven
+from routes import along
+from scipy import sparse
+from spellings import (
+    SPELLINGS,
+    Model,
+    bounds_as_rows,
+    split_variables,
+    standard_form,
+    two_rows_for_two_limits,
+)
 
 from pivotlp import Solver, TooLargeError, solve
 from pivotlp._model.options import Options
 from pivotlp._solve.counts import counting
 from pivotlp.kernel.dispatch import build
-
-sparse = pytest.importorskip("scipy.sparse")
-from spellings import SPELLINGS, Model, bounds_as_rows, split_variables, standard_form  # noqa: E402
 
 INF = np.inf
 #: There is no room for the tableau of any of these models, merged or not.
@@ -69,6 +78,20 @@ def test_a_long_columns_rounding_is_not_left_in_the_dual_of_its_bound():
             found = solve(standard_form(model).problem())
         assert found.fun == pytest.approx(solve(model.problem()).fun, rel=1e-9)
         assert counts["refusals"] == 0
+
+
+@pytest.mark.parametrize("spell", [bounds_as_rows, two_rows_for_two_limits])
+@pytest.mark.parametrize("make", [median_fit, limited_cvar])
+def test_analyses_need_neither_the_whole_tableau_nor_exact_arithmetic(make, spell, capsys):
+    model = make(np.random.default_rng(3))
+    plain, solver = Solver(model.problem()), Solver(spell(model).problem(), options={"disp": True})
+    assert solver.solve(then=[{0: 1}]).levels == pytest.approx(plain.solve(then=[{0: 1}]).levels)
+    with along("plain"):
+        expected = Solver(model.problem()).variable_ranges([1])
+    assert solver.variable_ranges([1]) == pytest.approx(expected, abs=1e-9)
+    routes = capsys.readouterr().out
+    assert "exact finish" not in routes
+    assert not re.search(r"for \d,\d{3} x \d,\d{3}: .*tableau", routes)
 
 
 def test_groups_take_over_if_the_check_refuses_the_merges(monkeypatch):
