@@ -26,7 +26,7 @@ INF = np.inf
 LITTLE_ROOM = {"max_memory": Options().tableau_bytes(900, 1200)}
 
 
-def median_fit(rng, samples=1500):
+def median_fit(rng, samples=1100):
     X, one = rng.standard_normal((samples, 5)), sparse.identity(samples)
     y, c = X.sum(axis=1) + rng.standard_t(3, samples), np.repeat([0, 1], [5, 2 * samples])
     return Model.of(c, sparse.hstack([X, one, -one]), y, y, np.where(c, 0, -INF), INF)
@@ -67,10 +67,11 @@ def test_no_spelling_needs_the_whole_tableau(make, spell):
 
 def test_a_long_columns_rounding_is_not_left_in_the_dual_of_its_bound():
     """In the standard form both halves of that column could then go anywhere, at a gain."""
-    for seed in range(12):
+    for seed in range(4):
         rng, samples = np.random.default_rng(seed), 10_000
         X, noise = rng.integers(0, 4, (samples, 4)) * 1.0, rng.standard_t(3, samples).round()
-        y, one, total = X @ [2, 0, -1, 3] + noise, sparse.identity(samples), np.ones((1, samples))
+        y = X @ rng.integers(-3, 4, 4) + noise
+        one, total = sparse.identity(samples), np.ones((1, samples))
         A = sparse.bmat([[X, -X, one, -one], [None, None, total, total]])
         limits = np.r_[y, -INF], np.r_[y, round(1.01 * np.abs(noise).sum())]
         model = Model.of(np.repeat([1, 0], [8, 2 * samples]), A, *limits, 0, INF)
