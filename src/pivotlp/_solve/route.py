@@ -285,9 +285,9 @@ def _by_own_columns(lp: LP, options: Options, use: Use, sharing: int) -> Reducti
     ladder = rungs.ladder
     if not lp.A.is_sparse:
         return None
-    is_large_model = (
-        Use.KEPT <= use <= Use.COLUMN_ENDS and lp.m * lp.n > ladder.dualising.kept_cells
-    )
+    has_few_ends = use is Use.COLUMN_ENDS and sharing <= ladder.kinks.ends * min(lp.shape)
+    is_kept = Use.KEPT <= use <= Use.KEPT_WHOLE
+    is_large_model = (is_kept or has_few_ends) and lp.m * lp.n > ladder.dualising.kept_cells
     wants_whole = _needs_whole_tableau(use, options.fits(lp.m, lp.n))
     if wants_whole and not is_large_model:
         return None
@@ -296,7 +296,7 @@ def _by_own_columns(lp: LP, options: Options, use: Use, sharing: int) -> Reducti
         dual = None
     if dual and wants_whole and math.prod(dual.shape) > ladder.dualising.kept_share * lp.m * lp.n:
         dual = None
-    is_warm = sharing > 1 and use is not Use.COLUMN_ENDS  # one end is far from the next
+    is_warm = sharing > 1 and not has_few_ends  # one end is far from the next
     return find_kinks(lp, options, lp.shape if dual is None else dual.shape, is_warm) or dual
 
 

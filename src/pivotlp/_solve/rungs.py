@@ -107,6 +107,7 @@ class Parts(Rung):
 class Kinks(Rung):
     cells: float = 1_000_000  # a smaller tableau beats the samples and the scans,
     warm_cells: float = 16_000_000  # and up to here so do a batch's warm starts
+    ends: float = 0.1  # of variables' ranges for each row or column, which repay a whole tableau
     share: float = 1 / 4  # of the cells: the most that the first working set may have
     length: float = 0.1  # a row that holds this share of the columns is a link
     links: float = 32  # the most that there may be
@@ -117,7 +118,7 @@ class Kinks(Rung):
     size: float = 0.6  # of the working set; see Kinks._set_size
     EAGER: ClassVar[Numbers] = {
         **{"cells": 0, "warm_cells": 0, "share": inf, "length": 0.6, "links": inf},
-        **{"height": 2, "core": inf, "padding": inf, "size": 0.1},
+        **{"height": 2, "core": inf, "padding": inf, "size": 0.1, "ends": inf},
     }
     NEVER: ClassVar[Numbers] = {"cells": inf, "warm_cells": inf}
 
