@@ -13,8 +13,8 @@ from ._model.normalise import real_array
 from ._model.options import Options, resolve
 from ._model.read import read_linprog
 from ._model.scipy_form import Arguments, checked_arrays, one_problem, refuse_not_finite
+from ._solve.pivoting import Use
 from ._solve.remarks import print_summary
-from ._solve.route import Use
 from ._solve.single import message_for, solve_one
 from ._solve.storage import admit_dense, dense_unless_it_pays
 from .errors import warn

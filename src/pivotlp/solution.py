@@ -17,8 +17,8 @@ from ._model.matrix import Matrix, Sparse
 from ._model.normalise import VECTORS
 from ._model.options import Options, flag, resolve
 from ._model.rationals import exact_array, to_fraction
+from ._solve.pivoting import Use
 from ._solve.remarks import print_summary
-from ._solve.route import Use
 from ._solve.single import message_for, solve_one
 from ._solve.storage import in_best_form
 from .display import results

@@ -14,7 +14,7 @@ from samples import BACKENDS, METHODS, as_problem, degenerate_batch, dense_batch
 from pivotlp import Problem, Solver, linprog, linprog_batch
 from pivotlp._solve import rungs
 from pivotlp._solve.counts import counting
-from pivotlp._solve.route import cold_seconds
+from pivotlp._solve.pivoting import cold_seconds
 
 pytestmark = pytest.mark.usefixtures("each_build")
 VECTOR_MACHINES = ("x86_64", "amd64", "aarch64", "arm64")

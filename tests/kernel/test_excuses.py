@@ -9,7 +9,7 @@ from samples import BACKENDS, INF
 
 from pivotlp import Problem, Solver, explain, linprog, linprog_batch, parse, solve
 from pivotlp._model.options import Options
-from pivotlp._solve.route import Use
+from pivotlp._solve.pivoting import Use
 from pivotlp._solve.single import in_floats
 from pivotlp.exact.solving import finish
 

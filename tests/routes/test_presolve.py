@@ -13,7 +13,8 @@ from pivotlp import Problem, Solver, linprog, solve
 from pivotlp._model.options import Options
 from pivotlp._solve import rungs
 from pivotlp._solve.counts import counting
-from pivotlp._solve.route import Use, choose
+from pivotlp._solve.pivoting import Use
+from pivotlp._solve.route import choose
 
 pytestmark = pytest.mark.usefixtures("each_build")
 

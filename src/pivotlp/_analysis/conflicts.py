@@ -19,7 +19,7 @@ from .._model.patch import Edits, supply_of
 from .._model.tolerances import CERTIFICATE_TOLERANCE
 from .._solve.chunks import Call
 from .._solve.kept import KeptModel
-from .._solve.route import Use
+from .._solve.pivoting import Use
 from .._solve.single import solve_one
 from .._solve.storage import in_best_form
 from ..errors import warn

@@ -10,7 +10,7 @@ from .._model.options import Options
 from .._model.tolerances import LEAST_RADIUS, WELL_PLACED
 from .._solve import rungs
 from .._solve.kept import KeptModel
-from .._solve.route import Use
+from .._solve.pivoting import Use
 from .._solve.single import in_floats
 from ..errors import TooLargeError
 from ..kernel.dispatch import build

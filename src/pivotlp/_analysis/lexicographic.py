@@ -23,7 +23,7 @@ from .._model.supplies import chunk_of
 from .._model.tolerances import CLEAR_GAP, PIVOTING_NOISE
 from .._solve.chunks import Call, progress_bar
 from .._solve.kept import KeptModel
-from .._solve.route import Use
+from .._solve.pivoting import Use
 from .._solve.single import finish_exactly, in_floats
 from ..records import INFEASIBLE, NUMERICAL, OPTIMAL, UNBOUNDED, Array, Position, Watch
 

@@ -17,8 +17,9 @@ from .._model.options import Options
 from ..errors import needs_extra
 from ..kernel.dispatch import build
 from ..records import NUMERICAL, UNSOLVED, Array, Watch
+from .pivoting import Use, least_from_base
 from .reductions.merging import Merges
-from .route import Route, Use, choose, for_small_batch, least_from_base
+from .route import Route, choose, for_small_batch
 from .single import finish_exactly, in_floats, solve_one
 from .threads import share_out, usable_cores
 from .workers import Worker

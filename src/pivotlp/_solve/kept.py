@@ -20,9 +20,10 @@ from ..kernel.dispatch import build
 from ..records import NUMERICAL, UNSOLVED, Array, Position, Watch
 from . import rungs, two_phase
 from .chunks import Base, Call, Ends, solve_many
+from .pivoting import Use
 from .reductions import Recall
 from .reductions.merging import Merges, thorough
-from .route import Use, choose, is_for_lanes, is_small
+from .route import choose, is_for_lanes, is_small
 from .single import in_floats, settled
 
 # The search for an order is quadratic.

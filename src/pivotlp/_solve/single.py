@@ -25,9 +25,10 @@ from ..records import (
     Observer,
     Watch,
 )
+from .pivoting import Use
 from .reductions import Recall
 from .remarks import NO_ROOM, ROUNDED_POINT, describe_slight_conflict
-from .route import Route, Use, choose, is_small
+from .route import Route, choose, is_small
 from .workers import Worker
 
 
