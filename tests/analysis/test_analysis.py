@@ -68,7 +68,6 @@ def test_crossed_limits_are_a_conflict(limits, rows, columns):
     assert_irreducible(conflict)
 
 
-@pytest.mark.filterwarnings("ignore:The problem is ill-conditioned")
 @pytest.mark.parametrize(
     "entry", shared_cases("netlib.json", lambda e: e["status"] == "infeasible")
 )

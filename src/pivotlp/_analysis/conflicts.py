@@ -37,7 +37,7 @@ def conflicting_limits(model: KeptModel, watch: Watch | None) -> Array | None:
     A dual phase I ends on one row of the tableau: a limit, and the independent ones that add up to
     its opposite. No smaller set conflicts. One solve without each member confirms that in float64.
     """
-    answer = model.solve(watch)
+    answer = model.solve_quietly(watch)
     if not _is_infeasible(answer, "conflict"):
         return None
     limits, A = _limits(model.lp), model.lp.A.sparse()
@@ -46,13 +46,13 @@ def conflicting_limits(model: KeptModel, watch: Watch | None) -> Array | None:
     options = replace(model.options, method=METHODS.index("dual"), disp=False)
 
     def still_conflicts(fewer: Array) -> bool:
-        return _only(A, limits, fewer, options).model.solve(watch).status == INFEASIBLE
+        return _only(A, limits, fewer, options).model.solve_quietly(watch).status == INFEASIBLE
 
     members = _support(model.lp, answer.duals)
     surely = np.isfinite(limits)  # these are known to conflict
     while True:
         small, places = _only(A, limits, members, options)
-        if not _is_infeasible(answer := small.solve(watch), "conflict"):
+        if not _is_infeasible(answer := small.solve_quietly(watch), "conflict"):
             if (members == surely).all():
                 return members
             members = surely  # what was taken for noise in the certificate is needed after all

@@ -269,7 +269,7 @@ def _try_in_turn(
             normal = trial.lp.A.row(numbers[row]) * (1 if is_upper else -1)
             trial.lp = trial.lp.replace(c=sense * normal, row_lower=lower, row_upper=upper)
             trial.expect_solves(1)
-            found = trial.solve(watch)
+            found = trial.solve_quietly(watch)
             unproven += not found.has_point
             if found.status == OPTIMAL:
                 allowed = _allowed_excess(trial.options, normal, limit, np.abs(found.x))

@@ -19,7 +19,7 @@ from .pairs import find_pairs
 
 def feasible_point(model: KeptModel, caller: str, watch: Watch | None) -> Array | None:
     """Solve the model. None if that proves nothing."""
-    answer = model.solve(watch)
+    answer = model.solve_quietly(watch)
     refuse_infeasible(answer, caller)
     return answer.x if answer.has_point else None
 

@@ -24,7 +24,7 @@ from .pivoting import Use
 from .reductions import Recall
 from .reductions.merging import Merges, thorough
 from .route import choose, is_for_lanes, is_small
-from .single import in_floats, settled
+from .single import finish_exactly, in_floats, settled
 
 # The search for an order is quadratic.
 _MOST_ENDS_TO_COMPARE = 4096
@@ -109,6 +109,13 @@ class KeptModel:
             answer = block.solve(self.lp, self.options, watch)
         if answer.status == NUMERICAL:
             return settled(self.whole(), self.options, answer, watch)
+        return answer
+
+    def solve_quietly(self, watch: Watch | None) -> Answer:
+        """For an analysis, whose caller never sees this point and so needs no warning about it."""
+        answer = self._in_floats(watch)
+        if answer.status == NUMERICAL:
+            return finish_exactly(self.whole(), self.options, answer, watch).answer
         return answer
 
     def _in_floats(self, watch: Watch | None) -> Answer:
