@@ -5,7 +5,8 @@ from importlib import import_module
 import pytest
 from hypothesis import HealthCheck, settings
 
-import pivotlp._solve.counts  # noqa: F401 (it holds the build too)
+import pivotlp._solve.counts
+import pivotlp.solver  # noqa: F401 (these two, and what they import, hold the build too)
 from pivotlp.kernel import dispatch
 
 settings.register_profile(

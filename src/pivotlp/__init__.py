@@ -8,24 +8,32 @@ from . import interop, kernel
 from ._model import rationals as _rationals
 from .batch import linprog_batch
 from .batch_result import BatchResult
-from .conflict import Conflict, LeastViolation
 from .errors import ParseError, PivotLPWarning, TooLargeError
 from .explain import explain
 from .linprog import linprog
-from .path import Path
 from .problem import Problem
 from .ranging import Ranging
 from .records import Status
 from .result import Result
 from .solution import Basis, Solution, solve
-from .solver import Solver
 
 if _TYPE_CHECKING:
+    from .conflict import Conflict, LeastViolation
     from .explain.trace import Trace
     from .formats import parse, read
+    from .path import Path
+    from .solver import Solver
 else:
-    # These are half of the package, and a program that only solves never needs them.
-    _ON_FIRST_USE = {"Trace": ".explain.trace", "parse": ".formats", "read": ".formats"}
+    # These are over half of the package, and a program that only calls linprog never needs them.
+    _ON_FIRST_USE = {
+        "Conflict": ".conflict",
+        "LeastViolation": ".conflict",
+        "Path": ".path",
+        "Solver": ".solver",
+        "Trace": ".explain.trace",
+        "parse": ".formats",
+        "read": ".formats",
+    }
 
     def __getattr__(name: str) -> object:
         if name not in _ON_FIRST_USE:

@@ -5,7 +5,7 @@ import re
 from graphlib import TopologicalSorter
 
 import pytest
-from samples import ROOT
+from samples import ROOT, python
 
 PACKAGE = ROOT / "src" / "pivotlp"
 KERNEL = PACKAGE / "kernel"
@@ -108,3 +108,10 @@ def test_one_file_says_what_becomes_stale(parts):
     assert [name for name, code in parts.items() if withdrawal.search(code)] == [
         "base/staleness.pxi"
     ]
+
+
+def test_the_import_leaves_out_what_linprog_does_not_need():
+    code = "import sys, pivotlp; pivotlp.linprog([1]); print(*sys.modules)"
+    loaded = set(python("-c", code, text=True).stdout.split())
+    assert "pivotlp.linprog" in loaded
+    assert not loaded & {"pivotlp.solver", "pivotlp.formats", "pivotlp.explain.trace", "chardet"}

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -76,4 +75,6 @@ def notebook_table(table: Table, sides: str = "") -> str:
 
 
 def html_text(text: str) -> str:
+    import html  # its table of entities would slow every import of the package
+
     return html.escape(plain_text(text))
