@@ -241,6 +241,11 @@ def test_the_ranges_of_parallel_columns_follow_from_those_of_their_sums(monkeypa
     assert len(summed) > 400
 
 
+def test_the_ranges_in_a_sparse_matrix_with_no_entries_are_the_bounds():
+    solver = Solver(Problem(np.zeros(90), sparse.csr_matrix((80, 90)), None, 1, -2, 3))
+    assert solver.variable_ranges().tolist() == [[-2, 3]] * 90
+
+
 def test_a_sum_does_not_hide_bounds_that_cross():
     problem = Problem([0, 0], [[1, -1], [2, -2]], -9, 9, [2, 0], [1, 5])
     with along("merging and presolve"), pytest.raises(ValueError, match="is infeasible"):

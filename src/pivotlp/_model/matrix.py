@@ -167,10 +167,10 @@ class Sparse(Matrix):
         return Sparse(self.shape, np.abs(self.values), self.starts, self.columns)
 
     def times(self, x: Array) -> Array:
-        return np.bincount(self.rows(), self.values * x[self.columns], self.m)
+        return _sums(self.rows(), self.values * x[self.columns], self.m)
 
     def combined(self, y: Array) -> Array:
-        return np.bincount(self.columns, self.values * y.repeat(self.lengths()), self.n)
+        return _sums(self.columns, self.values * y.repeat(self.lengths()), self.n)
 
     def row(self, i: int) -> Array:
         row, own = np.zeros(self.n), slice(self.starts[i], self.starts[i + 1])
@@ -237,6 +237,11 @@ class Sparse(Matrix):
         values[every.searchsorted(own)] = self.values
         rows, columns = np.divmod(every, self.n)
         return Sparse.from_entries(self.shape, rows, columns, values), every.searchsorted(cells)
+
+
+def _sums(places: Array, terms: Array, count: int) -> Array:
+    """Of no terms at all, NumPy would give integers."""
+    return np.bincount(places, terms, count).astype(float, copy=False)
 
 
 def as_dense(lines: Array | Sparse) -> Array:
