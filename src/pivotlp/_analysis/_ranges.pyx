@@ -255,10 +255,12 @@ cdef class Ranger(Factors):
             self.move(&self.found, &self.columns, nonbasic[lane], lane, 1)
             self.move(&self.errors, &self.columns, nonbasic[lane], lane, 1)
             per_unit[lane] = 1 / self.unit[nonbasic[lane]]
-        self.solve_with_residuals()
-        self.solve(&self.errors)
         if self.lost:
+            self.solve(&self.found)
             self.refine(nonbasic, lanes)
+        else:
+            self.solve_with_residuals()
+            self.solve(&self.errors)
         memset(beside, 0, sizeof(beside))
         while (step := mark_after(&self.found.marks, step)) >= 0:
             for lane in range(PANEL):
