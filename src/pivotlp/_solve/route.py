@@ -146,7 +146,7 @@ def _reduced(lp: LP, options: Options, use: Use, is_base_given: bool) -> Route |
         if merges is not None and lp.is_batch:
             if (route := _for_large_merged_batch(lp, options, use, merges)) is not None:
                 return route
-        elif merges is not None and _leaves_a_route(merges, lp, options, use):
+        elif merges is not None and _leaves_a_route(merges, options, use):
             reduction = merges.ahead_of(reduction)
     if reduction is None and (not fits or (lp.count == 1 and use <= Use.BASIS)):
         reduction = find_blocks(first, options)
@@ -168,11 +168,11 @@ def _is_unbeatable(reduction: Reduction | None, lp: LP) -> bool:
     return isinstance(reduction, Dualising) and math.prod(reduction.shape) <= 2 * lp.A.values.size
 
 
-def _leaves_a_route(merges: Merges, lp: LP, options: Options, use: Use) -> bool:
+def _leaves_a_route(merges: Merges, options: Options, use: Use) -> bool:
     """What the merges leave may be too large for a tableau, if it has a reduction of its own."""
     try:
         if not options.fits(*merges.shape):
-            choose(merges.smaller(lp), replace(options, disp=False), use)
+            choose(merges.first_smaller(), replace(options, disp=False), use)
     except TooLargeError:
         return False
     return True
@@ -180,10 +180,9 @@ def _leaves_a_route(merges: Merges, lp: LP, options: Options, use: Use) -> bool:
 
 def _for_large_merged_batch(lp: LP, options: Options, use: Use, merges: Merges) -> Route | None:
     """The merged problems are pivoted on together, unless they have a reduction of their own."""
-    first = member(lp, 0)
-    if not _leaves_a_route(merges, first, options, use):
+    if not _leaves_a_route(merges, options, use):
         return None
-    nested = _by_own_columns(merges.smaller(first), options, use, sharing_of(lp))
+    nested = _by_own_columns(merges.first_smaller(), options, use, sharing_of(lp))
     if nested is not None:
         return _one_at_a_time(lp, options, nested.shape)
     return _merged_batch(lp, options, merges, use) if options.fits(*merges.shape) else None

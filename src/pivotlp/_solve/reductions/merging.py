@@ -64,10 +64,9 @@ class Merges(Reduction):
         self._other = other
         return self
 
-    def smaller(self, lp: LP) -> LP:
-        """For one problem with this matrix, or of this stack."""
-        smaller = build.Merging(self.merged).reduce(build.Job(lp, self._options), self.matrix)
-        return smaller if self.matrix is not None else member(smaller.replace(lead=(1,)), 0)
+    def first_smaller(self) -> LP:
+        """What is left of the first problem, or of the only one."""
+        return member(self.of_the_batch(self._lp, self._options), 0)
 
     def of_the_batch(self, lp: LP, options: Options) -> LP:
         """The smaller batch as its route sees it. Only its first problem may be read."""
