@@ -32,10 +32,6 @@ PLAIN_MODULES = [
     "pivotlp.formats._pages",
     "pivotlp.formats.programs._readers",
 ]
-NUMPY = {
-    "include_dirs": [numpy.get_include()],
-    "define_macros": [("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
-}
 SANITIZE = os.environ.get("PIVOTLP_SANITIZE") == "1"
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 
@@ -95,24 +91,21 @@ class BuildKernel(build_ext):
 
 def extension(name: str) -> Extension:
     return Extension(
-        f"pivotlp.kernel.{name}",
-        [f"{KERNEL}/{name}.pyx"],
-        include_dirs=[f"{KERNEL}/include", *NUMPY["include_dirs"]],
-        define_macros=NUMPY["define_macros"],
+        name,
+        [f"src/{name.replace('.', '/')}.pyx"],
+        include_dirs=[f"{KERNEL}/include", numpy.get_include()],
+        define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
         depends=sorted(glob(f"{KERNEL}/include/*.h")),
     )
 
 
 if __name__ == "__main__":
-    names = ["_cpu", *kernel_builds()]
-    plain = [
-        Extension(name, [f"src/{name.replace('.', '/')}.pyx"], **NUMPY) for name in PLAIN_MODULES
-    ]
+    kernels = [f"pivotlp.kernel.{name}" for name in ("_cpu", *kernel_builds())]
     # A sanitised build keeps its own folder, so that neither kind reuses the other's objects.
     folder = "build/sanitized" if SANITIZE else "build"
     setup(
         ext_modules=cythonize(
-            [*map(extension, names), *plain],
+            [extension(name) for name in kernels + PLAIN_MODULES],
             build_dir=f"{folder}/cython",
             include_path=["src"],
             compiler_directives={

@@ -219,7 +219,8 @@ class Solution:
         """Sensitivity analysis of the costs and the right-hand sides.
 
         Each interval is where that one number can lie while the basis stays optimal. At a
-        degenerate optimum the solution can stay the same beyond it, under another basis.
+        degenerate optimum the solution can stay the same beyond it, under another basis. A rate
+        that is no more than the rounding of the data counts as zero.
 
         Returns
         -------

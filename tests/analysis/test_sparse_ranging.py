@@ -1,5 +1,7 @@
 """Ranging on the sparse factors of a basis, beside the dense formulas."""
 
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from samples import SHARED, shared_cases
@@ -25,28 +27,50 @@ def banded(rng, m, n, width):
 
 def interval(room_down, room_up, rates):
     """The steps t for which  -room_down <= t * rates <= room_up."""
-    moving = np.abs(rates) > 1e-11
+    moving = rates != 0
     ends = np.sort([-room_down[moving] / rates[moving], room_up[moving] / rates[moving]], axis=0)
     return np.array([ends[0].max(initial=-np.inf), ends[1].min(initial=np.inf)])
 
 
-def assert_as_in_the_dense_tableau(problem):
+def tableau_in_floats(whole, is_basic):
+    """The rates of the basic variables, in their order."""
+    rates = -np.linalg.solve(whole[:, is_basic], whole)
+    return np.where(np.abs(rates) > 1e-11, rates, 0)
+
+
+def tableau_in_fractions(whole, is_basic):
+    table = np.vectorize(Fraction, [object])(whole)
+    for place, j in enumerate(np.flatnonzero(is_basic)):
+        row = place + np.flatnonzero(table[place:, j])[0]
+        table[[place, row]] = table[[row, place]]
+        table[place] /= table[place, j]
+        for other in set(np.flatnonzero(table[:, j])) - {place}:
+            table[other] -= table[other, j] * table[place]
+    return -table
+
+
+def assert_as_in_the_dense_tableau(problem, tableau=tableau_in_floats):
     found, (m, n) = solve(problem), problem.shape
     cost, rhs = found.ranging()
 
     places = np.array(found.basis.columns + found.basis.rows)
-    is_basic, whole = places == "basic", np.hstack([problem.A, -np.eye(m)])
-    rates = -np.linalg.solve(whole[:, is_basic], whole)  # of the basic variables
-    values = np.r_[found.x, found.activities]
+    is_basic = places == "basic"
+    rates = tableau(np.hstack([problem.A, -np.eye(m)]), is_basic)
+    in_kind = np.vectorize(type(rates.item(0)), [rates.dtype])
     lower, upper = np.r_[problem.lower, problem.row_lower], np.r_[problem.upper, problem.row_upper]
+    values = np.select([places == "lower", places == "upper"], [lower, upper])
+    values[is_basic] = rates @ in_kind(values)
+    costs = in_kind(np.r_[problem.c, np.zeros(m)])
+    reduced = (costs + costs[is_basic] @ rates).astype(float)
+    rates = rates.astype(float)
+
     down, up = (values - lower)[is_basic], (upper - values)[is_basic]
     for i in np.flatnonzero(~is_basic[n:]):
         expected = values[n + i] + interval(down, up, rates[:, n + i])
         np.testing.assert_allclose(rhs[i], expected, rtol=1e-6, atol=1e-9)
 
-    reduced = np.r_[found.reduced_costs, found.duals]
-    down = np.where((places == "lower") & (lower < upper), reduced, np.inf)[~is_basic]
-    up = np.where((places == "upper") & (lower < upper), -reduced, np.inf)[~is_basic]
+    down = np.where((places != "upper") & (lower < upper), reduced, np.inf)[~is_basic]
+    up = np.where((places != "lower") & (lower < upper), -reduced, np.inf)[~is_basic]
     for place, j in enumerate(np.flatnonzero(is_basic[:n])):
         expected = problem.c[j] + interval(down, up, rates[place, ~is_basic])
         np.testing.assert_allclose(cost[j], expected, rtol=1e-6, atol=1e-9)
@@ -87,6 +111,32 @@ def test_a_copy_of_a_basic_column_casts_no_doubt(seed, floats_only):
     b = A @ rng.uniform(1, 2, 6)
     found = solve(Problem([0] * 7, np.c_[A, A[:, 5]], b, b))
     assert found.ranging().cost[:5].tolist() == [[-INF, INF]] * 5
+
+
+@pytest.mark.parametrize(
+    ("start", "tick", "degree"), [(2000, 1, 3), (1e6, 10, 3), (1e7, 100, 2), (1.7e9, 75_000, 3)]
+)
+@pytest.mark.parametrize("seed", range(10))
+def test_a_tied_fit_on_raw_times_has_the_exact_ranges(seed, start, tick, degree):
+    """Its tableau has entries of 1 beside others of 1e11, and zeros that take both to cancel."""
+    rng, m = np.random.default_rng(seed), 30
+    times = start + tick * rng.integers(0, 40, m)
+    y = rng.integers(0, 3, m)
+    A = np.hstack([np.vander(times, degree + 1), np.eye(m), -np.eye(m)])
+    c = np.repeat([0, 1], [degree + 1, 2 * m])
+    problem = Problem(c, A, y, y, np.where(c, 0, -INF))
+    assert_as_in_the_dense_tableau(problem, tableau_in_fractions)
+
+
+def test_huge_duals_cast_no_doubt_on_small_reduced_costs(floats_only):
+    """Adding a multiple of an equality to the costs moves each range with its cost."""
+    rng = np.random.default_rng(0)
+    A, c = rng.integers(1, 9, (8, 20)), rng.integers(1, 1000, 20) / 64
+    b, shift = A @ rng.uniform(1, 2, 20), 2.0**30 * rng.integers(1, 9, 8) @ A
+    plain, shifted = (solve(Problem(costs, A, b, b)) for costs in (c, c + shift))
+    assert plain.basis == shifted.basis
+    expected = plain.ranging().cost
+    np.testing.assert_allclose(shifted.ranging().cost - shift[:, None], expected, atol=1e-4)
 
 
 def test_a_small_rate_does_not_stretch_the_noise_of_a_degenerate_value():

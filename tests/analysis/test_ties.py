@@ -67,7 +67,7 @@ def test_a_fit_on_clock_times_keeps_its_level(origin):
 
 def test_an_end_of_a_range_that_is_not_sure_is_nan(monkeypatch):
     times = 1.7e9 + np.arange(6.0)
-    design, y = np.vander(times, 3)[None], np.array([[3.0, 1, 4, 1, 5, 9]])
+    design, y = np.vander(times, 4)[None], np.array([[3.0, 1, 4, 1, 5, 9]])
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", PivotLPWarning)
         found = solve(as_problem(**item(fit(design, y, "minimax"), 0)))

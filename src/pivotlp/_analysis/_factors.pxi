@@ -7,15 +7,14 @@ cdef enum:
     SWEEPS = 4  # of scaling
 
 
-cdef inline double power_near(double size) noexcept:
-    """The power of two at or below it; 1 for a size that has no safe inverse."""
-    cdef uint64_t bits
-    if not 1e-150 < size < 1e150:
-        return 1
-    memcpy(&bits, &size, sizeof(double))
-    bits &= <uint64_t>0x7FF << 52
-    memcpy(&size, &bits, sizeof(double))
-    return size
+cdef inline double power_between(double size, double power) noexcept:
+    """The power of two at or below their geometric mean; 1 if that has no safe inverse."""
+    cdef uint64_t[2] bits  # read so, a positive double is nearly its own logarithm
+    memcpy(bits, &size, sizeof(double))
+    memcpy(bits + 1, &power, sizeof(double))
+    bits[0] = (bits[0] + bits[1]) // 2
+    memcpy(&power, bits, sizeof(double))
+    return power_of_two(power) if size > 0 and 1e-150 < power < 1e150 else 1
 
 
 cdef inline cnp.ndarray contiguous(array):
@@ -27,6 +26,7 @@ cdef class Factors:
     cdef Lines columns, lower, upper  # those of the two factors are by step
     cdef double* unit      # by variable: its value for each scaled 1
     cdef Index* basic      # by step: its variable,
+    cdef Index* row_of     # its row,
     cdef double* pivot     # and its entry of the upper factor
     cdef bint is_singular
     cdef list blocks       # of memory
@@ -128,7 +128,7 @@ cdef class Factors:
                 for k in range(rows.start[i], rows.start[i + 1] - 1):
                     j = rows.entry[k].place
                     largest = max(largest, fabs(rows.entry[k].value) * unit[j])
-                size = power_near(sqrt(largest) * sqrt(unit[self.n + i]))
+                size = power_between(largest, unit[self.n + i])
                 has_changed |= size != unit[self.n + i]
                 unit[self.n + i] = size
                 size = 1 / size
@@ -136,7 +136,7 @@ cdef class Factors:
                     j = rows.entry[k].place
                     sizes[j] = max(sizes[j], fabs(rows.entry[k].value) * size)
             for j in range(self.n):
-                size = power_near(sqrt(unit[j] / sizes[j])) if sizes[j] else 1
+                size = power_between(1 / sizes[j], unit[j])
                 has_changed |= size != unit[j]
                 unit[j] = size
                 sizes[j] = 0
@@ -155,6 +155,7 @@ cdef class Factors:
         cdef Marks steps = self.new_marks()
         cdef Work work = Work(self.doubles(m), self.indices(m), self.indices(m), 0, steps)
         cdef Index* step_of = order.step_of
+        self.row_of = order.row_of
         self.basic = self.indices(m)
         self.pivot = self.doubles(m)
         self.lower = self.new_lines(m, order.entries // 2)
@@ -241,17 +242,30 @@ cdef class Factors:
         """In place, from right-hand sides to the values of the basic variables."""
         cdef Index step = -1
         cdef double* numbers
-        cdef double inverse
-        cdef int lane
+        cdef vec inverse
+        cdef int k
         while (step := mark_after(&panel.marks, step)) >= 0:
             subtract_line(panel, &self.lower, step, panel.numbers + step * PANEL)
         step = self.m
         while (step := mark_before(&panel.marks, step)) >= 0:
             numbers = panel.numbers + step * PANEL
-            inverse = 1 / self.pivot[step]
-            if panel.is_single:
-                numbers[0] *= inverse
-            else:
-                for lane in range(PANEL):
-                    numbers[lane] *= inverse
+            inverse = vset(1 / self.pivot[step])
+            for k in range(VECTORS):
+                vstore(numbers + k * WIDTH, vmul(vload(numbers + k * WIDTH), inverse))
             subtract_line(panel, &self.upper, step, numbers)
+
+    cdef void solve_vector(self, double* numbers, bint is_transposed) noexcept:
+        """The same for one right-hand side; or from the basic variables' costs to the duals."""
+        cdef Index step
+        if is_transposed:
+            for step in range(self.m):
+                numbers[step] -= product_with(&self.upper, step, numbers)
+                numbers[step] /= self.pivot[step]
+            for step in range(self.m - 1, -1, -1):
+                numbers[step] -= product_with(&self.lower, step, numbers)
+            return
+        for step in range(self.m):
+            subtract_multiple(numbers, &self.lower, step, numbers[step])
+        for step in range(self.m - 1, -1, -1):
+            numbers[step] /= self.pivot[step]
+            subtract_multiple(numbers, &self.upper, step, numbers[step])

@@ -1,21 +1,8 @@
 # Sparse lines, and panels of right-hand sides that are mostly zero.
 
-cdef extern from *:
-    """
-    #if defined(_MSC_VER)
-    #include <intrin.h>
-    static int lowest_bit(__int64 x) { unsigned long k; _BitScanForward64(&k, x); return k; }
-    static int highest_bit(__int64 x) { unsigned long k; _BitScanReverse64(&k, x); return k; }
-    #else
-    #define lowest_bit(x) __builtin_ctzll(x)
-    #define highest_bit(x) (63 - __builtin_clzll(x))
-    #endif
-    """
-    int lowest_bit(uint64_t)
-    int highest_bit(uint64_t)
-
 cdef enum:
     PANEL = 16  # right-hand sides that are solved side by side
+    VECTORS = PANEL // WIDTH
 
 
 cdef struct Entry:
@@ -39,7 +26,22 @@ cdef struct Marks:
 cdef struct Panel:
     double* numbers  # PANEL for each step; zero where that is not marked
     Marks marks
-    bint is_single   # whether only the first right-hand side is in use
+
+
+cdef inline double product_with(const Lines* lines, Index line, const double* numbers) noexcept:
+    cdef double total = 0
+    cdef Index k
+    for k in range(lines.start[line], lines.start[line + 1]):
+        total += lines.entry[k].value * numbers[lines.entry[k].place]
+    return total
+
+
+cdef inline void subtract_multiple(
+    double* numbers, const Lines* lines, Index line, double times
+) noexcept:
+    cdef Index k
+    for k in range(lines.start[line], lines.start[line + 1]):
+        numbers[lines.entry[k].place] -= times * lines.entry[k].value
 
 
 cdef inline void mark(Marks* marks, Index step) noexcept:
@@ -89,28 +91,41 @@ cdef void clear_panel(Panel* panel) noexcept:
     clear_marks(&panel.marks)
 
 
+cdef void find_largest(const Panel* panel, double* largest) noexcept:
+    """The size of the largest entry of each right-hand side."""
+    cdef vec[VECTORS] most
+    cdef Index step = -1
+    cdef int k
+    for k in range(VECTORS):
+        most[k] = vzero()
+    while (step := mark_after(&panel.marks, step)) >= 0:
+        for k in range(VECTORS):
+            most[k] = vmax(vabs(vload(panel.numbers + step * PANEL + k * WIDTH)), most[k])
+    for k in range(VECTORS):
+        vstore(largest + k * WIDTH, most[k])
+
+
 cdef inline void subtract_line(
     Panel* panel, const Lines* lines, Index line, const double* numbers
 ) noexcept:
     """From the panel, that column times a row of numbers."""
-    cdef double[PANEL] own
-    cdef Marks marks = panel.marks  # a copy can stay in registers
+    cdef vec[VECTORS] own
+    cdef vec times
+    cdef Marks marks = panel.marks  # copies can stay in registers
+    cdef double* cells = panel.numbers
+    cdef const Entry* entry = lines.entry + lines.start[line]
+    cdef const Entry* end = lines.entry + lines.start[line + 1]
     cdef double* target
-    cdef Entry entry
-    cdef Index first = lines.start[line], end = lines.start[line + 1], k
-    cdef int lane
-    if panel.is_single:
-        own[0] = numbers[0]
-        for k in range(first, end):
-            entry = lines.entry[k]
-            panel.numbers[entry.place * PANEL] -= entry.value * own[0]
-            mark(&marks, entry.place)
-    elif first < end:
-        memcpy(own, numbers, sizeof(own))
-        for k in range(first, end):
-            entry = lines.entry[k]
-            target = panel.numbers + entry.place * PANEL
-            for lane in range(PANEL):
-                target[lane] -= entry.value * own[lane]
-            mark(&marks, entry.place)
+    cdef int k
+    if entry == end:
+        return
+    for k in range(VECTORS):
+        own[k] = vload(numbers + k * WIDTH)
+    while entry < end:
+        times = vset(-entry.value)
+        target = cells + entry.place * PANEL
+        mark(&marks, entry.place)
+        for k in range(VECTORS):
+            vstore(target + k * WIDTH, vfma(times, own[k], vload(target + k * WIDTH)))
+        entry += 1
     panel.marks = marks

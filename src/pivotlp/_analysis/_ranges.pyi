@@ -5,7 +5,12 @@ from ..records import Array
 
 class Ranger:
     def __init__(
-        self, lp: LP, positions: Array, max_memory: float, refusal: Callable[[], Exception]
+        self,
+        lp: LP,
+        positions: Array,
+        is_as_written: bool,
+        max_memory: float,
+        refusal: Callable[[], Exception],
     ) -> None: ...
     def look_closely(self) -> None: ...
     def correct(

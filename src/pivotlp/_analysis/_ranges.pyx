@@ -9,11 +9,12 @@ cimport cython
 cimport numpy as cnp
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.pyport cimport PY_SSIZE_T_MAX
-from libc.math cimport INFINITY, NAN, copysign, fabs, fma, sqrt
+from libc.math cimport INFINITY, NAN, copysign, fabs, fma
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy, memset
 
 from pivotlp._model.lp cimport LP, Entries
+from pivotlp.kernel.vector cimport *
 
 from pivotlp._model import tolerances
 
@@ -30,6 +31,7 @@ cdef double PRODUCT_ROUNDING = tolerances.PRODUCT_ROUNDING
 cdef double SURE_SHARE = tolerances.SURE_SHARE
 cdef double NOISE_SHARE = tolerances.NOISE_SHARE
 cdef double ROUND_OFF_SHARE = tolerances.ROUND_OFF_SHARE
+cdef double LOUDEST_NOISE = tolerances.LOUDEST_NOISE
 cdef double ESTIMATE_LEEWAY = tolerances.ESTIMATE_LEEWAY
 
 include "_panels.pxi"
@@ -37,15 +39,7 @@ include "_order.pxi"
 include "_factors.pxi"
 include "_ends.pxi"
 include "_rounding.pxi"
-
-
-cdef struct Variable:
-    double cost, value, reduced_cost
-    double value_error, cost_error  # zero if they are too small to matter
-    Interval limits
-    Interval room  # for the change of its value if it is basic, and else of its reduced cost
-    Ends ends      # for the change of its cost if it is basic, and else of its value
-    bint is_in_doubt  # whether its column of the tableau has an entry that is
+include "_vertex.pxi"
 
 
 cdef struct Rate:
@@ -56,13 +50,10 @@ cdef struct Rate:
 
 
 @cython.final
-cdef class Ranger(Factors):
-    """Ranger(lp, positions, max_memory, refusal)"""
+cdef class Ranger(Vertex):
+    """Ranger(lp, positions, is_as_written, max_memory, refusal)"""
 
     cdef bint maximize
-    cdef const signed char* positions
-    cdef Variable* variables
-    cdef Interval* given    # the limits, with their stand-ins for infinity
     cdef double* largest    # by row: its largest entry
     cdef Lines jitters      # for each entry of `columns`, what a rounding may have added to it
     cdef Panel found, errors
@@ -70,11 +61,15 @@ cdef class Ranger(Factors):
     cdef double* unrefined  # then: the part of `errors` that is not the data's own rounding
     cdef Rate* rates
 
-    def __init__(self, LP lp not None, cnp.ndarray positions not None, max_memory, refusal):
+    def __init__(
+        self, LP lp not None, cnp.ndarray positions not None, bint is_as_written, max_memory,
+        refusal,
+    ):
         cdef Index m = lp.m, n = lp.n, i, k
         self.m = m
         self.n = n
         self.maximize = lp.maximize
+        self.is_as_written = is_as_written
         self.memory_left = max_memory
         self.refusal = refusal
         self.blocks = [cnp.PyArray_FROM_OTF(positions, cnp.NPY_INT8, cnp.NPY_ARRAY_IN_ARRAY)]
@@ -95,15 +90,19 @@ cdef class Ranger(Factors):
         self.scale(&rows)
         self.columns = self.transposed(&rows, m, n + m)
         self.factorise(&rows, self.positions)
+        if not self.is_singular:
+            self.correction = self.doubles(m)
+            self.noise = self.doubles(m)
+            self.find_values(&rows)
+            self.find_reduced_costs()
+
         self.jitters = Lines(self.columns.start, rows.entry, 0, 0)  # the rows are done with
         for k in range(self.columns.count):
             self.jitters.entry[k] = self.columns.entry[k]
             self.jitters.entry[k].value *= jitter(k)
-        self.found = Panel(self.doubles(m * PANEL), self.new_marks(), False)
-        self.errors = Panel(self.doubles(m * PANEL), self.new_marks(), False)
+        self.found = Panel(self.doubles(m * PANEL), self.new_marks())
+        self.errors = Panel(self.doubles(m * PANEL), self.new_marks())
         self.rates = <Rate*>self.allocate_unset(m * PANEL * sizeof(Rate))
-
-        self.find_values()
         self.find_ends(None)
 
     cdef read_vectors(self, LP lp):
@@ -130,14 +129,14 @@ cdef class Ranger(Factors):
 
     # --- The tableau
 
-    cdef inline void move(
-        self, Panel* panel, const Lines* columns, Index variable, int lane, double amount
-    ) noexcept:
+    cdef inline void move(self, Panel* panel, Index variable, int lane) noexcept:
         """Add to a right-hand side what moving a nonbasic variable asks of the basic ones."""
+        cdef Entry entry
         cdef Index k
-        for k in range(columns.start[variable], columns.start[variable + 1]):
-            panel.numbers[columns.entry[k].place * PANEL + lane] -= amount * columns.entry[k].value
-            mark(&panel.marks, columns.entry[k].place)
+        for k in range(self.columns.start[variable], self.columns.start[variable + 1]):
+            entry = self.columns.entry[k]
+            panel.numbers[entry.place * PANEL + lane] -= entry.value
+            mark(&panel.marks, entry.place)
 
     cdef void subtract_found(self, const Lines* columns) noexcept:
         cdef Index step = -1
@@ -188,60 +187,27 @@ cdef class Ranger(Factors):
 
     cdef void refine(self, const Index* nonbasic, int lanes) noexcept:
         """Correct those variables' columns once, and find both kinds of error that are left."""
+        cdef double[PANEL] worst
         cdef Index step = -1, cell
         self.find_errors_closely(nonbasic, lanes, False)
         while (step := mark_after(&self.found.marks, step)) >= 0:
             for cell in range(step * PANEL, (step + 1) * PANEL):
                 self.found.numbers[cell] += self.errors.numbers[cell]
         self.find_errors_closely(nonbasic, lanes, False)
+        find_largest(&self.errors, worst)
         while (step := mark_after(&self.found.marks, step)) >= 0:
             for cell in range(step * PANEL, (step + 1) * PANEL):
-                self.unrefined[cell] = self.errors.numbers[cell]
+                # The rounding of the worst error may have swallowed this one.
+                self.unrefined[cell] = (
+                    fabs(self.errors.numbers[cell]) + PRODUCT_ROUNDING * worst[cell % PANEL]
+                )
         self.find_errors_closely(nonbasic, lanes, True)
 
     cdef inline bint is_refined(self, Index cell, double size, double error) noexcept:
         """Whether an entry is right for the data as they are, and more than their rounding."""
-        return self.lost and size > ESTIMATE_LEEWAY * error and (
-            fabs(self.unrefined[cell]) <= SURE_SHARE * size
-        )
-
-    cdef double move_resting(self, Panel* panel, const Lines* columns) noexcept:
-        """Take each nonbasic variable to its value. Return the largest, scaled."""
-        cdef double amount, most = 0
-        cdef Index k
-        for k in range(self.n + self.m):
-            if self.variables[k].value != 0:
-                amount = self.variables[k].value / self.unit[k]
-                self.move(panel, columns, k, 0, amount)
-                most = max(most, fabs(amount))
-        return most
-
-    cdef void find_values(self) noexcept:
-        cdef Variable* own
-        cdef double unit, error, noise, beside
-        cdef Index step
-        if self.is_singular:
-            return
-        self.found.is_single = self.errors.is_single = True
-        beside = self.move_resting(&self.found, &self.columns)
-        self.move_resting(&self.errors, &self.columns)
-        self.solve_with_residuals()
-        self.move_resting(&self.errors, &self.jitters)
-        self.solve(&self.errors)
-        self.found.is_single = self.errors.is_single = False
-        for step in range(self.m):
-            beside = max(beside, fabs(self.found.numbers[step * PANEL]))
-        for step in range(self.m):
-            own = self.variables + self.basic[step]
-            unit = self.unit[self.basic[step]]
-            own.value = unit * self.found.numbers[step * PANEL]
-            error = unit * fabs(self.errors.numbers[step * PANEL])
-            own.value_error = if_rough(error, own.value)
-            # Otherwise a small rate would stretch the noise in a degenerate value into a range.
-            noise = min(8 * error, ROUND_OFF_SHARE * unit * beside)
-            own.value = at_limit_within(noise, own.value, self.given[self.basic[step]])
-        clear_panel(&self.found)
-        clear_panel(&self.errors)
+        if not self.lost or self.is_as_written:
+            return False
+        return size > ESTIMATE_LEEWAY * error and self.unrefined[cell] <= SURE_SHARE * size
 
     cdef Index list_rates(self, const Index* nonbasic, int lanes) noexcept:
         """Of those variables' columns, without the entries that are only noise."""
@@ -252,8 +218,8 @@ cdef class Ranger(Factors):
         cdef Index count = 0, step = -1
         cdef int lane
         for lane in range(lanes):
-            self.move(&self.found, &self.columns, nonbasic[lane], lane, 1)
-            self.move(&self.errors, &self.columns, nonbasic[lane], lane, 1)
+            self.move(&self.found, nonbasic[lane], lane)
+            self.move(&self.errors, nonbasic[lane], lane)
             per_unit[lane] = 1 / self.unit[nonbasic[lane]]
         if self.lost:
             self.solve(&self.found)
@@ -261,10 +227,7 @@ cdef class Ranger(Factors):
         else:
             self.solve_with_residuals()
             self.solve(&self.errors)
-        memset(beside, 0, sizeof(beside))
-        while (step := mark_after(&self.found.marks, step)) >= 0:
-            for lane in range(PANEL):
-                beside[lane] = max(beside[lane], fabs(self.found.numbers[step * PANEL + lane]))
+        find_largest(&self.found, beside)
         while (step := mark_after(&self.found.marks, step)) >= 0:
             numbers = self.found.numbers + step * PANEL
             errors = self.errors.numbers + step * PANEL
@@ -272,6 +235,8 @@ cdef class Ranger(Factors):
             for lane in range(lanes):
                 size = fabs(numbers[lane])
                 error = fabs(errors[lane])
+                if self.lost:
+                    error = max(error, self.unrefined[step * PANEL + lane])
                 if is_noise(size, error, beside[lane]):
                     continue
                 if not self.lost and size <= NOISE_SHARE * beside[lane]:
@@ -289,19 +254,22 @@ cdef class Ranger(Factors):
         clear_panel(&self.errors)
         return count
 
+    cdef inline Index lone_step(self, Index variable) noexcept:
+        """The step of its column's only entry; -1 unless there is just one."""
+        cdef const Index* start = self.columns.start + variable
+        return self.columns.entry[start[0]].place if start[1] - start[0] == 1 else -1
+
+    cdef inline double lone_entry(self, Index variable) noexcept:
+        return self.columns.entry[self.columns.start[variable]].value / self.unit[variable]
+
     cdef inline bint list_lone_rate(self, Index variable) noexcept:
         """A column of one entry, in a row whose basic column has one too, needs no solve."""
-        cdef const Index* start = self.columns.start
-        if start[variable + 1] - start[variable] != 1:
+        cdef Index step = self.lone_step(variable)
+        if step < 0 or self.lone_step(self.basic[step]) != step:
             return False
-        cdef Entry own = self.columns.entry[start[variable]]
-        cdef Index basic = self.basic[own.place]
-        cdef Entry other = self.columns.entry[start[basic]]
-        if start[basic + 1] - start[basic] != 1 or other.place != own.place:
-            return False
-        own.value *= -self.unit[basic] / self.unit[variable] / other.value
-        self.rates[0] = Rate(self.variables + basic, 0, own.value, 0)
-        return fabs(own.value) < INFINITY
+        cdef double rate = -self.lone_entry(variable) / self.lone_entry(self.basic[step])
+        self.rates[0] = Rate(self.variables + self.basic[step], 0, rate, 0)
+        return fabs(rate) < INFINITY
 
     cdef Index list_exact_rates(self, const double[:] column) except -1:
         cdef Index count = 0, k
@@ -337,31 +305,32 @@ cdef class Ranger(Factors):
             if own.limits.high >= max(INFINITE_BOUND, reach):
                 own.limits.high = INFINITY
 
-    cdef void apply_rates(
-        self, const Index* nonbasic, int lanes, Index count, bint has_reduced_costs
-    ) noexcept:
+    cdef void merge_lone_columns(self) noexcept:
+        """In the tableau, a column of one entry is a multiple of its row's logical."""
+        cdef Variable* own
+        cdef Index step, logical, j
+        cdef double factor
+        for j in range(self.n):
+            own = self.variables + j
+            step = self.lone_step(j)
+            if step < 0 or self.positions[j] == BASIC or own.cost_error != 0:
+                continue
+            logical = self.n + self.row_of[step]
+            factor = self.lone_entry(j) / self.lone_entry(logical)
+            own.is_merged = 0 < fabs(factor) < INFINITY
+            if own.is_merged and self.positions[logical] != BASIC:
+                narrow(&self.variables[logical].room, factor, own.room)
+
+    cdef void apply_rates(self, const Index* nonbasic, Index count) noexcept:
         """A basic cost moves a row of reduced costs, and an active limit a column of values."""
-        cdef double[PANEL] sums, errors
         cdef Variable* own
         cdef Variable* basic
         cdef const Rate* rate
         cdef bint is_firm
         cdef Index k
-        cdef int lane
-        memset(sums, 0, sizeof(sums))
-        memset(errors, 0, sizeof(errors))
         for k in range(count):
-            rate = self.rates + k
-            sums[rate.lane] += rate.basic.cost * rate.value
-            errors[rate.lane] += fabs(rate.basic.cost) * rate.error
-            if rate.error != 0:
-                self.variables[nonbasic[rate.lane]].is_in_doubt = True
-        for lane in range(lanes):
-            own = self.variables + nonbasic[lane]
-            if not has_reduced_costs:
-                own.reduced_cost = own.cost + sums[lane]
-                own.cost_error = if_rough(errors[lane], own.reduced_cost)
-            self.find_room(nonbasic[lane])
+            if self.rates[k].error != 0:
+                self.variables[nonbasic[self.rates[k].lane]].is_in_doubt = True
         for k in range(count):
             rate = self.rates + k
             own = self.variables + nonbasic[rate.lane]
@@ -369,6 +338,15 @@ cdef class Ranger(Factors):
             is_firm = not own.is_in_doubt
             narrow_ends(&basic.ends, rate.value, rate.error, own.room, own.cost_error, is_firm)
             narrow_ends(&own.ends, rate.value, rate.error, basic.room, basic.value_error, is_firm)
+
+    cdef inline bint needs_column(self, Index variable) noexcept:
+        """A fixed column's reduced cost limits no range. A close look is only for doubts."""
+        cdef const Variable* own = self.variables + variable
+        if self.positions[variable] == BASIC or own.is_merged:
+            return False
+        if variable < self.n and own.limits.low == own.limits.high:
+            return False
+        return not self.lost or own.is_in_doubt or own.cost_error != 0
 
     cdef Index* by_last_step(self) except NULL:
         """The variables, in an order in which neighbours reach the same parts of the factors.
@@ -401,33 +379,35 @@ cdef class Ranger(Factors):
                 own.is_in_doubt = True
             self.find_limits(k)
             self.find_room(k)
+        if not self.is_singular:
+            self.merge_lone_columns()
         if not is_unknown:
             self.apply_columns(exact_column)
 
     cdef apply_columns(self, exact_column):
-        """Each column of the tableau narrows the ranges; in a close look, only those in doubt."""
+        """Each column of the tableau narrows the ranges."""
         cdef Index[PANEL] nonbasic
         cdef bint is_exact = exact_column is not None
         cdef const Index* order = self.by_last_step()
         cdef int lanes = 0
         cdef Index k
         for k in order[:self.n + self.m]:
-            if self.positions[k] == BASIC or (self.lost and not self.variables[k].is_in_doubt):
+            if not self.needs_column(k):
                 continue
             if is_exact and self.variables[k].is_in_doubt:
-                self.apply_rates(&k, 1, self.list_exact_rates(exact_column(k)), True)
+                self.apply_rates(&k, self.list_exact_rates(exact_column(k)))
                 continue
             if not self.is_singular and self.list_lone_rate(k):
-                self.apply_rates(&k, 1, 1, is_exact)
+                self.apply_rates(&k, 1)
                 continue
             nonbasic[lanes] = k
             lanes += 1
             if lanes == PANEL:
-                self.apply_rates(nonbasic, lanes, self.list_rates(nonbasic, lanes), is_exact)
+                self.apply_rates(nonbasic, self.list_rates(nonbasic, lanes))
                 lanes = 0
                 PyErr_CheckSignals()
         if lanes:
-            self.apply_rates(nonbasic, lanes, self.list_rates(nonbasic, lanes), is_exact)
+            self.apply_rates(nonbasic, self.list_rates(nonbasic, lanes))
 
     def look_closely(self):
         """Take the columns that are in doubt again, refined and with sharper estimates."""

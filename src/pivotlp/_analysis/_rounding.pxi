@@ -16,7 +16,7 @@ cdef inline double jitter_in_reading(double entry) noexcept:
 
 cdef inline bint is_noise(double size, double error, double beside) noexcept:
     """Of an entry of the tableau. `beside` is the largest of its column."""
-    if not error <= NOISE_SHARE * beside:
+    if not (error <= NOISE_SHARE * beside and size <= LOUDEST_NOISE):
         return False
     if size <= ROUND_OFF_SHARE * ROUND_OFF_SHARE * ESTIMATE_LEEWAY * beside:
         return True  # the estimate's own noise is as large

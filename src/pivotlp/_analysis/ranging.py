@@ -22,7 +22,7 @@ def compute_ranges(
     lp: LP, positions: Array, as_written: bool, max_memory: float
 ) -> tuple[Array, Array]:
     """Of the costs and of the right-hand sides. `as_written` is as for a Program."""
-    ranger = Ranger(lp, positions, max_memory, partial(_too_large, max_memory))
+    ranger = Ranger(lp, positions, as_written, max_memory, partial(_too_large, max_memory))
     costs, limits, is_unsure = ranger.ranges()
     if is_unsure:
         ranger.look_closely()

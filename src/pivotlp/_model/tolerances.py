@@ -46,6 +46,8 @@ ROUND_OFF_SHARE = 1e-14
 #: or this small, and within so many times its error. An estimate may be that far out by chance.
 NOISE_SHARE = 1e-11
 ESTIMATE_LEEWAY = 1e3
+#: However large its neighbours are, a scaled entry above this is never taken for zero.
+LOUDEST_NOISE = 1e-7
 
 # --- The search for facets
 #: Within a flat, rounding is magnified by the inverse of this at most: the least share of a normal

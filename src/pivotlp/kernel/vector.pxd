@@ -77,6 +77,7 @@ cdef extern from "vector.h" nogil:
     Py_ssize_t best_tag(vec tagged)  # -1 if no lane is positive
 
     int lowest_bit(uint64_t)
+    int highest_bit(uint64_t)
     void* thread_memory()
     void prefetch(const void*)
     void forbid(void*, size_t)

@@ -155,9 +155,15 @@ PRIMITIVE int lowest_bit(uint64_t bits) {
     _BitScanForward64(&place, bits);
     return (int)place;
 }
+PRIMITIVE int highest_bit(uint64_t bits) {
+    unsigned long place;
+    _BitScanReverse64(&place, bits);
+    return (int)place;
+}
 #define prefetch(address) ((void)(address))
 #else
 #define lowest_bit(bits) __builtin_ctzll(bits)
+#define highest_bit(bits) (63 - __builtin_clzll(bits))
 #define prefetch(address) __builtin_prefetch(address)
 #endif
 
