@@ -44,8 +44,7 @@ include "_vertex.pxi"
 
 cdef struct Rate:
     # An entry of the tableau, in the caller's units.
-    Variable* basic
-    int lane
+    int basic, lane
     double value, error
 
 
@@ -77,7 +76,7 @@ cdef class Ranger(Vertex):
             raise ValueError("the basis does not have the shape of the problem")
         self.positions = <signed char*>cnp.PyArray_DATA(self.blocks[0])
         # An allocator hands one large block out again, where many would each get fresh pages.
-        cdef double likely = 200.0 * (n + m) + 56.0 * PANEL * m + 64.0 * lp.A.values.size
+        cdef double likely = 232.0 * (n + m) + (240.0 + 40 * PANEL) * m + 64.0 * lp.A.values.size
         self.add_block(min(likely, self.memory_left / 4))
         self.read_vectors(lp)
 
@@ -246,7 +245,7 @@ cdef class Ranger(Vertex):
                 elif self.is_refined(step * PANEL + lane, size, error):
                     error = 0
                 self.rates[count] = Rate(
-                    self.variables + self.basic[step], lane,
+                    <int>self.basic[step], lane,
                     numbers[lane] * unit * per_unit[lane], error * unit * per_unit[lane],
                 )
                 count += 1
@@ -268,14 +267,14 @@ cdef class Ranger(Vertex):
         if step < 0 or self.lone_step(self.basic[step]) != step:
             return False
         cdef double rate = -self.lone_entry(variable) / self.lone_entry(self.basic[step])
-        self.rates[0] = Rate(self.variables + self.basic[step], 0, rate, 0)
+        self.rates[0] = Rate(<int>self.basic[step], 0, rate, 0)
         return fabs(rate) < INFINITY
 
     cdef Index list_exact_rates(self, const double[:] column) except -1:
         cdef Index count = 0, k
         for k in range(self.n + self.m):
             if self.positions[k] == BASIC and column[k] != 0 and count < self.m:
-                self.rates[count] = Rate(self.variables + k, 0, column[k], 0)
+                self.rates[count] = Rate(<int>k, 0, column[k], 0)
                 count += 1
         return count
 
@@ -334,7 +333,7 @@ cdef class Ranger(Vertex):
         for k in range(count):
             rate = self.rates + k
             own = self.variables + nonbasic[rate.lane]
-            basic = rate.basic
+            basic = self.variables + rate.basic
             is_firm = not own.is_in_doubt
             narrow_ends(&basic.ends, rate.value, rate.error, own.room, own.cost_error, is_firm)
             narrow_ends(&own.ends, rate.value, rate.error, basic.room, basic.value_error, is_firm)
