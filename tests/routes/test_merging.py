@@ -38,7 +38,7 @@ def test_a_respelled_batch_has_the_same_verdicts_and_the_check_refuses_few(route
                 assert_batch_proven(as_problem(**item(other, i)), found, i)
             statuses |= set(found.status.tolist())
     assert statuses == {0, 2, 3}
-    assert counts["proposals"] > 250 and counts["refusals"] < 0.1 * counts["proposals"]
+    assert counts["proposals"] > 200 and counts["refusals"] < 0.1 * counts["proposals"]
 
 
 def standard_form(rng, m=30, n=40):
@@ -162,7 +162,7 @@ def test_a_batch_whose_later_problems_have_other_lines():
         expected = linprog_batch(**lp)
     with counting() as counts:
         np.testing.assert_allclose(linprog_batch(**lp).fun, expected.fun, rtol=1e-9)
-    assert counts["proposals"] == 3000 > counts["refusals"] > 0
+    assert counts["proposals"] + counts["lane_answers"] == 3000 and counts["refusals"] > 0
     A[400, 7, 3] = np.nan
     with pytest.raises(ValueError, match=r"A_ub\[400, 7, 3\] is nan"):
         linprog_batch(**lp)
@@ -276,4 +276,4 @@ def test_a_large_problem_that_the_merges_do_not_suit_is_reduced_alone():
         found = linprog_batch(c, A, limits, bounds=(None, None), workers=1)
     alone = [solve(Problem(c, own, None, limits, None)).fun for own in A]
     assert found.fun == pytest.approx(alone, rel=1e-9)
-    assert counts["refusals"] == 1 and counts["proposals"] == 6
+    assert counts["refusals"] == 2 and counts["proposals"] == 7

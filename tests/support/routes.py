@@ -135,7 +135,7 @@ def _with_residuals(rng: Generator, batch: Batch) -> Batch:
     return _with_rows(batch, "ub", np.c_[[row, -row], [-1.0, -1]], target * [1, -1])
 
 
-def _bounds_as_rows(rng: Generator, batch: Batch) -> Batch:
+def bounds_as_rows(rng: Generator, batch: Batch) -> Batch:
     """Of some variables, each in a unit of its own. The bounds may stay as well."""
     count, n = batch["c"].shape
     batch = {**batch, "bounds": batch["bounds"].astype(float)}
@@ -153,7 +153,7 @@ def _stacked(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
     return np.concatenate([np.broadcast_to(A, lead + A.shape[-2:]) for A in (top, bottom)], -2)
 
 
-def _equalities_as_two_rows(rng: Generator, batch: Batch) -> Batch:
+def equalities_as_two_rows(rng: Generator, batch: Batch) -> Batch:
     A, b = batch["A_eq"], batch["b_eq"]
     return batch | {
         "A_ub": _stacked(_stacked(A, batch["A_ub"]), -A),
@@ -194,8 +194,8 @@ def _beside_another(rng: Generator, batch: Batch) -> Batch:
 
 
 RESPELLINGS = (
-    _bounds_as_rows,
-    _equalities_as_two_rows,
+    bounds_as_rows,
+    equalities_as_two_rows,
     _with_slacks,
     _split_variables,
     _beside_another,

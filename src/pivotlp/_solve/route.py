@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from .._model.batches import limits_vary, member, sharing_of
 from .._model.lp import LP
-from .._model.matrix import Matrix
+from .._model.matrix import Dense, Matrix
 from .._model.options import Options
 from ..errors import TooLargeError
 from ..kernel.dispatch import build
@@ -44,6 +44,7 @@ class Route(NamedTuple):
     is_one_at_a_time: bool = False  # each problem of the batch gets a route of its own
     has_copies: bool = False
     merges: Merges | None = None  # of a batch; the pivoting is then that of what they leave
+    merges_in_lanes: bool = False  # whether the lanes then take the problems as they are given
 
     def __str__(self) -> str:
         pivoting, name = self.pivoting, getattr(self.reduction, "name", "")
@@ -130,8 +131,11 @@ def _reduced(lp: LP, options: Options, use: Use, is_base_given: bool) -> Route |
         if copies is not None:
             return Route(copies, pivoting_for(copies, options, use), has_copies=True)
         merges = None if is_base_given else _merges(lp, options, use)
-        has_room = merges is not None and options.fits(*merges.shape)
-        return _merged_batch(lp, options, merges, use) if merges and has_room else None
+        if merges is None or not options.fits(*merges.shape):
+            return None
+        route = _merged_batch(lp, options, merges, use)
+        is_worth_it = route.merges_in_lanes or lp.m * lp.n >= rungs.ladder.merging.each_cells
+        return route if is_worth_it else None
 
     first = sparse_if_it_pays(member(lp, 0)) if lp.is_batch else lp
     if lp.count == 1 and use <= Use.BASIS:
@@ -210,7 +214,15 @@ def _merged_batch(
     if not is_base_given:
         presolved = _presolve(smaller, options, Use.ANSWERS, False)
     pivoting = pivoting_for(smaller, options, use, is_base_given, presolved, lp)
-    return Route(lp, pivoting, presolved, merges=merges)
+    in_lanes = (
+        pivoting.workspaces[:1] == ("lanes",)
+        and smaller.n == lp.n
+        and lp.m * lp.n < rungs.ladder.one_at_a_time.cells
+        and not options.ties
+    )
+    if in_lanes and isinstance(lp.A, Matrix):
+        lp = lp.replace(A=Dense.of(lp.A.dense()))
+    return Route(lp, pivoting, presolved, merges=merges, merges_in_lanes=in_lanes)
 
 
 def _by_own_columns(lp: LP, options: Options, use: Use, sharing: int) -> Reduction | None:

@@ -75,13 +75,14 @@ class Dualising(Rung):
 
 class Merging(Rung):
     cells: float = 5000  # of all the problems: fewer are solved before the merges are set up
+    each_cells: float = 260  # and so is each of a batch, unless the lanes can take its merges
     share: float = 0.6  # the most cells that they may leave
     partings: float = 4  # after new costs have parted columns so often in a row, none are merged
     refusals: float = 2  # in a row, of a Solver's answers, after which it still keeps its merges
     pivots: float = 4  # on the whole tableau, for which a Solver would merge anew after an edit,
     set_up: float = 2e6  # which takes as long as a pivot on this many cells
     paired: float = 0.15  # the share of the columns that summing pairs must save their ranges
-    EAGER: ClassVar[Numbers] = {"cells": 0, "share": 1, "paired": 0}
+    EAGER: ClassVar[Numbers] = {"cells": 0, "each_cells": 0, "share": 1, "paired": 0}
     NEVER: ClassVar[Numbers] = {"cells": inf}
 
     def may_suit(self, shape: Shape, count: int) -> bool:

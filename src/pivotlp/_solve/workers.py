@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from .._model.answer import Answer
+from .._model.options import Options
 from ..kernel.dispatch import build
 from ..records import Array, Observer, Watch
 from . import rungs, two_phase
+from .pivoting import Pivoting
+from .reductions.merging import Merges, thorough
 from .route import Route
 
 
@@ -32,23 +35,38 @@ class Worker:
 
     def solve(self, job: build.Job, start: Array | None = None) -> build.Workspace:
         """Return the last workspace that was used. Only the general block leaves nothing over."""
-        merges = self._route.merges
+        merges, pivoting = self._route.merges, self._route.pivoting
         if merges is None:
-            return self._pivot(job, start)
-        self._merging = merging = self._merging or build.Merging(merges.merged)
-        found = Answer(*merges.shape, job.count, build.FOR_RESTORING)
-        smaller = build.Job(merging.reduce(job, merges.matrix), job.options, found)
-        smaller.seek_ends_of(job)
-        workspace = self._pivot(smaller)
-        merging.restore(job, found)
+            return self._pivot(job, pivoting, start)
+        if self._route.merges_in_lanes:
+            workspace = self._pivot(job, pivoting._replace(workspaces=("lanes",)))
+        else:
+            workspace = self._pivot_merged(job, merges, pivoting, job.options)
+        if not job.is_done():
+            blocks = tuple(kind for kind in pivoting.workspaces if kind != "lanes")
+            again = pivoting._replace(workspaces=blocks, is_ordered=False)
+            self._pivot_merged(job, merges, again, thorough(job.options))
         # A large problem that is left over is solved alone, since its reductions beat a cold block.
         (m, n), most = self._route.lp.shape, rungs.ladder.one_at_a_time.cells
         if not job.is_done() and m * n < most and job.options.fits(m, n):
             self._run("unmerged block", job)
         return workspace
 
-    def _pivot(self, job: build.Job, start: Array | None = None) -> build.Workspace:
-        pivoting = self._route.pivoting
+    def _pivot_merged(
+        self, job: build.Job, merges: Merges, pivoting: Pivoting, options: Options
+    ) -> build.Workspace:
+        """The problems that have no answer yet."""
+        self._merging = merging = self._merging or build.Merging(merges.merged)
+        found = Answer(*merges.shape, job.count, build.FOR_RESTORING)
+        smaller = build.Job(merging.reduce(job, merges.matrix), options, found)
+        smaller.stand_for(job)
+        workspace = self._pivot(smaller, pivoting)
+        merging.restore(job, found)
+        return workspace
+
+    def _pivot(
+        self, job: build.Job, pivoting: Pivoting, start: Array | None = None
+    ) -> build.Workspace:
         if pivoting.is_ordered:
             build.order_by_likeness(job)  # so that a warm start comes from a similar problem
         for kind in pivoting.workspaces:
@@ -74,7 +92,8 @@ class Worker:
 
     def _make(self, kind: str, job: build.Job) -> build.Workspace:
         if kind == "lanes":
-            return build.Lanes(job, self._watch)
+            merges = self._route.merges if self._route.merges_in_lanes else None
+            return build.Lanes(job, self._watch, merges and merges.merged)
         if kind == "working set":
             return build.WorkingSet(job, self._watch)
         presolved = self._route.presolved if kind == "presolved tableau" else None

@@ -116,13 +116,6 @@ cdef inline void gather_left(
         numbers[k] = by_variable[left[k]]
 
 
-cdef inline void fetch_ahead(const Settings* settings, Data data) noexcept nogil:
-    """The lone entries of a small matrix lie too far apart for the CPU to foresee them."""
-    cdef Index cells = settings.m_ub * settings.n, k
-    for k in range(0, min(cells, 2048), 8):
-        prefetch(data.A_ub + k)
-
-
 @cython.final
 cdef class Merging:
     """Merging(merged): one thread's memory for the way to the smaller problems, and back."""
@@ -180,7 +173,8 @@ cdef class Merging:
     def reduce(self, Job job not None, matrix):
         """The job's problems, merged and minimised. `matrix` is theirs, or None for a stack.
 
-        A vector that they share stays shared, since a warm start then skips it.
+        A vector that they share stays shared, since a warm start then skips it. A problem that
+        has its answer already is not written, and must not be read.
         """
         cdef Merger* merger = &self.merger
         cdef const Sources* sources = &job.sources
@@ -198,8 +192,8 @@ cdef class Merging:
         self.turn_to(job)
         with nogil:
             for i in range(count):
-                if is_stack and i + 1 < count:
-                    fetch_ahead(&job.settings, problem_at(sources, i + 1))
+                if i and job.targets.status and job.targets.status[i] != UNSOLVED:
+                    continue
                 self.read(job, i)
                 if i == 0 or cost_axes == 2:
                     gather_left(c, i, merger.proposal.lp.cost, left, n)
@@ -248,7 +242,9 @@ cdef class Merging:
         cdef Lp* lp = &merger.proposal.lp
         cdef Proof* proof = &merger.proposal.proof
         cdef Index n = merger.merges.n, merged
-        if job.ends.count and (job.targets.status[i] != UNSOLVED or isnan(found.x[i * n])):
+        if job.targets.status[i] != UNSOLVED:
+            return False
+        if job.ends.count and isnan(found.x[i * n]):
             return False  # another problem's point answers it, once that has been checked
         cdef Reading reading = self.read(job, i)
         if job.sources.A_ub.step or job.sources.A_eq.step:

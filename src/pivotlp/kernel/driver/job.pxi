@@ -325,10 +325,13 @@ cdef class Job:
         )
         self.keep((problem, reached))
 
-    def seek_ends_of(self, Job other not None):
-        """For the same problems, with the same columns."""
+    def stand_for(self, Job other not None):
+        """Its problems are these, in a larger form. Take its ends, and skip what it has solved."""
+        if other.count != self.count or self.answer is None or other.answer is None:
+            raise ValueError("the jobs do not have the same problems")
+        memcpy(self.targets.status, other.targets.status, self.count)
         if other.ends.count:
-            if other.ends.of_rows or other.count != self.count or other.lp.n != self.lp.n:
+            if other.ends.of_rows or other.lp.n != self.lp.n:
                 raise ValueError("the jobs do not have the same ends")
             self.ends = other.ends
             self.keep(other)

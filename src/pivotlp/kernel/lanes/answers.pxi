@@ -27,22 +27,48 @@ cdef void write_lanes(
             target[lane][k] = D(source + k)[lane]
 
 
-cdef void write_lane_basic(Group* group, const Targets* targets, int lane) noexcept nogil:
-    cdef Index m = group.basic.count, n = group.nonbasic.count, count = 0, place, k
-    clear_basic(targets, group.problem[lane], min(m, n), 0)
-    for k in range(m):
-        place = group.basic.variable[k * WIDTH + lane]
-        if place < n * WIDTH:
-            insert_basic(
-                targets, group.problem[lane] * min(m, n), count, place // WIDTH,
-                D(group.primal)[place],
-            )
-            count += 1
+cdef inline const vec* in_given_order(Group* group, const vec* by_row) noexcept nogil:
+    """It lasts until the next call."""
+    cdef Index k
+    if not group.merges:
+        return by_row
+    for k in range(group.settings.m):
+        group.entries[group.given_row[k]] = by_row[k]
+    return group.entries
+
+
+cdef void lanes_write_bases(Group* group, const Targets* targets, mask lanes) noexcept nogil:
+    """A variable's rest is zero if it is basic. Otherwise it has the sign of a rate that holds the
+    variable where it is, so that it can pass to a merged row; or is NaN, between the bounds."""
+    cdef LaneSide* side = &group.nonbasic
+    cdef Index m = group.basic.count, n = side.count, width = min(group.settings.m, n), place, k
+    cdef vec rest
+    cdef int lane
     for k in range(n):
-        place = group.nonbasic.variable[k * WIDTH + lane] // WIDTH - n
-        if place >= 0:
-            count -= 1
-            targets.tight[group.problem[lane] * min(m, n) + count] = place
+        rest = vselect_sign(side.cost[k], vset(-1), vset(1))
+        rest = vselect(vlt(side.value[k], side.upper[k]), vset(1), rest)
+        rest = vselect(vgt(side.value[k], side.lower[k]), vset(-1), rest)
+        group.entries[k] = vselect(
+            is_inside(side.value[k], side.lower[k], side.upper[k]), vset(NAN), rest
+        )
+    fill(D(group.entries + n), m, 0)
+    for k in range(n + m):
+        group.rest[k] = entry_of(group, group.entries, k)
+    lanes_split_rates(group, group.rest, NULL)
+    for lane in range(WIDTH):
+        if not mbits(lanes) >> lane & 1:
+            continue
+        clear_basic(targets, group.problem[lane], width, 0)
+        place = group.problem[lane] * width
+        for k in range(n):
+            if D(group.rest + k)[lane] == 0:
+                targets.basic[place] = k
+                targets.basic_values[place] = D(group.primal + k)[lane]
+                place += 1
+        for k in range(group.settings.m):
+            if D(group.rest + n + k)[lane] != 0:
+                place -= 1
+                targets.tight[place] = group.given_row[k]
 
 
 cdef inline int64_t lane_iterations(Group* group, int lane) noexcept nogil:
@@ -64,26 +90,26 @@ cdef inline vec lanes_objective(Group* group) noexcept nogil:
 
 
 cdef void lanes_write_optima(Group* group, const Targets* targets, mask lanes) noexcept nogil:
-    cdef Index m = group.basic.count, n = group.nonbasic.count, i, k
+    cdef Index m = group.settings.m, n = group.settings.n, i, k
     cdef vec sense = vset(group.settings.sense)
     cdef vec fun = vfma(lanes_objective(group), sense, vzero())
     cdef int lane
     for k in range(n + m):
         group.dual[k] = vfma(group.dual[k], sense, vzero())
     if not group.ranged:
-        for k in range(n, n + m):
-            group.primal[k] = vsub(group.limit[k - n], group.primal[k])
+        for k in range(m):
+            group.primal[n + k] = vsub(group.limit[group.given_row[k]], group.primal[n + k])
     for lane in range(WIDTH):
         if mbits(lanes) >> lane & 1:
             i = group.problem[lane]
             targets.status[i], targets.nit[i] = OPTIMAL, lane_iterations(group, lane)
             targets.fun[i] = D(&fun)[lane]
-            if targets.basic:
-                write_lane_basic(group, targets, lane)
+    if targets.basic:
+        lanes_write_bases(group, targets, lanes)
     write_lanes(group, lanes, targets.x, n, group.primal)
-    write_lanes(group, lanes, targets.rows, m, group.primal + n)
+    write_lanes(group, lanes, targets.rows, m, in_given_order(group, group.primal + n))
     write_lanes(group, lanes, targets.reduced_costs, n, group.dual)
-    write_lanes(group, lanes, targets.duals, m, group.dual + n)
+    write_lanes(group, lanes, targets.duals, m, in_given_order(group, group.dual + n))
 
 
 cdef mask lanes_settle_unbounded(Group* group, const Targets* targets) noexcept nogil:
@@ -114,7 +140,9 @@ cdef mask lanes_settle_infeasible(Group* group, const Targets* targets) noexcept
             i = group.problem[lane]
             write_blank(targets, settings, i, INFEASIBLE, lane_iterations(group, lane))
             targets.fun[i] = D(&group.conflict)[lane]
-    write_lanes(group, proven, targets.duals, settings.m, group.dual + settings.n)
+    write_lanes(
+        group, proven, targets.duals, settings.m, in_given_order(group, group.dual + settings.n)
+    )
     return proven
 
 

@@ -11,6 +11,8 @@ cdef void lanes_multiply(Group* group) noexcept nogil:
     add_products(group.primal + n, group.size + n, group.matrix, m, n, group.primal, used, 1)
     used = lanes_support(group, minus_y, m)
     add_products(group.dual, group.size, group.matrix, n, 1, minus_y, used, n)
+    if group.merges:
+        lanes_multiply_merged_rows(group)
 
 
 cdef inline vec lanes_noise(Group* group, vec size, vec unit) noexcept nogil:
@@ -83,16 +85,31 @@ cdef vec lanes_exposure(Group* group, vec noise) noexcept nogil:
     return total
 
 
+cdef inline vec lanes_audit_rows(
+    Group* group, Audit* audit, Index first, Index stop
+) noexcept nogil:
+    """Return by how much their errors exceed what rounding leaves."""
+    cdef vec excess = vzero()
+    cdef Index k
+    for k in range(first, stop):
+        excess = vmax(excess, audit_rows(
+            audit, group.primal[k], group.given_lower[k], group.given_upper[k], group.dual[k],
+            group.size[k], vmul(group.row_noise, group.scale[k]), group.settings.primal_tolerance,
+            vset(ROUNDING),
+        ))
+    return excess
+
+
 cdef mask lanes_prove_points(Group* group) noexcept nogil:
     """The live lanes whose x is optimal, and the unbounded ones whose x is feasible."""
     cdef const Settings* settings = group.settings
     cdef LaneSide* side = &group.nonbasic
-    cdef Index m = group.basic.count, n = side.count, k
+    cdef Index m = group.basic.count, n = side.count, variables = n + settings.m, k
     cdef vec* valid = group.entries
-    cdef vec size, price, factor, column_noise, allowed, excess = vzero()
+    cdef vec size, price, factor, column_noise, allowed, excess
     cdef vec unit = vmul(group.value_unit, group.cost_unit)
     cdef Audit audit = new_audit()
-    cdef mask feasible, optimal, doubtful, tied, is_priced
+    cdef mask feasible, optimal, doubtful, tied, tight, is_priced
     for k in range(n):
         group.primal[k] = entry_of(group, group.value, k)
         valid[k] = vkeep(
@@ -120,22 +137,22 @@ cdef mask lanes_prove_points(Group* group) noexcept nogil:
         group.dual[k] = vmul(without_dust(group.dual[k], size), factor)
 
     lanes_multiply(group)
-    for k in range(n, n + m):
-        excess = vmax(excess, audit_rows(
-            &audit, group.primal[k], group.lower[k], group.upper[k], group.dual[k], group.size[k],
-            vmul(group.row_noise, group.scale[k]), settings.primal_tolerance, vset(ROUNDING),
-        ))
+    if group.merges:
+        lanes_split_rates(group, group.dual, group.primal)
+    excess = lanes_audit_rows(group, &audit, n, n + m)
+    tight = audit.tight  # a merged row is to T what a bound is
+    excess = vmax(excess, lanes_audit_rows(group, &audit, n + m, variables))
     doubtful = vgt(excess, vzero())
     if any_lane(mand(doubtful, mor(group.live, group.unbounded))):
         doubtful = mand(doubtful, mor(audit.marginal, lanes_degenerate(group)))
-    doubtful = mor(doubtful, vge(lanes_largest(group.primal, n + m), vset(INFINITE_BOUND)))
+    doubtful = mor(doubtful, vge(lanes_largest(group.primal, variables), vset(INFINITE_BOUND)))
     audit.failed = mor(audit.failed, doubtful)
     feasible, group.reusable = mbut(group.unbounded, audit.failed), mnot(audit.marginal)
     for k in range(n):
         group.error[k] = audit_columns(
-            &audit, group.primal[k], group.lower[k], group.upper[k], group.cost[k], group.dual + k,
-            group.size[k], vmul(column_noise, group.inverse_scale[k]), settings.dual_tolerance,
-            vset(CANCELLATION_NOISE),
+            &audit, group.primal[k], group.given_lower[k], group.given_upper[k], group.cost[k],
+            group.dual + k, group.size[k], vmul(column_noise, group.inverse_scale[k]),
+            settings.dual_tolerance, vset(CANCELLATION_NOISE),
         )
     group.reusable = mbut(group.reusable, mand(group.live, audit.marginal))
     allowed = objective_allowance(&audit, settings, unit)
@@ -157,8 +174,8 @@ cdef mask lanes_prove_points(Group* group) noexcept nogil:
     if any_lane(mand(optimal, tied)):
         optimal = mbut(optimal, mand(tied, lanes_with_small_costs(group)))
         optimal = mbut(optimal, mand(tied, lanes_with_faint_lines(group, side, &group.basic)))
-    if any_lane(mand(optimal, audit.tight)):
-        doubtful = mand(audit.tight, lanes_with_faint_lines(group, &group.basic, side))
+    if any_lane(mand(optimal, tight)):
+        doubtful = mand(tight, lanes_with_faint_lines(group, &group.basic, side))
         optimal = mbut(optimal, doubtful)
     return mor(feasible, optimal)
 
@@ -167,7 +184,9 @@ cdef mask lanes_prove_infeasible(Group* group) noexcept nogil:
     """group.primal holds the point where phase I stopped, which gives the rows their sizes."""
     cdef LaneSide* basic = &group.basic
     cdef LaneSide* nonbasic = &group.nonbasic
-    cdef Index m = basic.count, n = nonbasic.count, k
+    cdef Index m = basic.count, n = nonbasic.count, variables = n + group.settings.m, k
+    cdef const vec* lower = group.given_lower
+    cdef const vec* upper = group.given_upper
     cdef Margin margin = new_margin()
     cdef vec size, term, weight = vzero(), borne = vzero(), tags = vfirst_tags()
     cdef mask rough = mnone()
@@ -192,11 +211,16 @@ cdef mask lanes_prove_infeasible(Group* group) noexcept nogil:
         y[k] = vzero() if k < n else vdiv(y[k], size)
     lanes_multiply(group)
     for k in range(n):
-        term = uncancelled(y[k], group.size[k], vzero(), &rough)
-        add_support(&margin, term, group.lower[k], group.upper[k])
-    for k in range(n, n + m):
-        add_support(&margin, y[k], group.lower[k], group.upper[k])
-        size = vmax(group.size[k], vabs(resting_limit(y[k], group.lower[k], group.upper[k])))
+        y[k] = uncancelled(y[k], group.size[k], vzero(), &rough)
+    if group.merges:
+        lanes_split_rates(group, y, NULL)
+        size = lanes_largest(y + n, group.settings.m)
+        for k in range(variables):
+            y[k] = vdiv(y[k], size)
+    for k in range(variables):
+        add_support(&margin, y[k], lower[k], upper[k])
+    for k in range(n, variables):
+        size = vmax(group.size[k], vabs(resting_limit(y[k], lower[k], upper[k])))
         size = bearable(
             size, vmul(group.row_noise, group.scale[k]), group.settings.primal_tolerance,
             vset(group.settings.row_rounding),
@@ -241,15 +265,15 @@ cdef mask lanes_prove_ray(Group* group) noexcept nogil:
     lanes_multiply(group)
     for k in range(n):
         add_gain(&gain, group.cost[k], ray[k])
-    for k in range(n, n + m):
+    for k in range(n, n + group.settings.m):
         rough = mor(rough, audit_move(
-            &audit, ray[k], group.lower[k], group.upper[k], group.size[k], vzero()
+            &audit, ray[k], group.given_lower[k], group.given_upper[k], group.size[k], vzero()
         ))
     for k in range(m):
         blocked = mor(blocked, is_nearly_blocked(
             vmul(basic.slice[k], group.proof_direction), basic.lower[k], basic.upper[k]
         ))
     audit.failed = mor(audit.failed, mand(rough, blocked))
-    size = vmul(lanes_largest(ray + n, m), vset(ORDINARY_STEP))
+    size = vmul(lanes_largest(ray + n, group.settings.m), vset(ORDINARY_STEP))
     audit.failed = mor(audit.failed, vge(size, vset(INFINITE_BOUND)))  # see stand_ins.pxi
     return mand(mbut(group.unbounded, audit.failed), is_clear(gain, PLAIN_MARGIN))

@@ -12,6 +12,13 @@ cdef inline double bearable_move(const Group* group, Index variable, double limi
     return ROW_SPACINGS / 4 * rounding_of(given, group.settings.spacings.limits) * fabs(limit)
 
 
+cdef inline void replace_limit(double* narrowed, double* given, double limit) noexcept nogil:
+    """If it is a merged row's, the check still has the old one, and leaves the lane to a Block."""
+    if given[0] == narrowed[0]:
+        given[0] = limit
+    narrowed[0] = limit
+
+
 cdef inline void move_limit(
     Group* group, LaneSide* side, Index place, double limit, double move
 ) noexcept nogil:
@@ -21,10 +28,10 @@ cdef inline void move_limit(
     cdef double given = moved * D(group.scale)[variable] * D(&group.value_unit)[place % WIDTH]
     if D(side.lower)[place] == limit:
         D(side.lower)[place] = moved
-        D(group.lower)[variable] = given
+        replace_limit(D(group.lower) + variable, D(group.given_lower) + variable, given)
     if D(side.upper)[place] == limit:
         D(side.upper)[place] = moved
-        D(group.upper)[variable] = given
+        replace_limit(D(group.upper) + variable, D(group.given_upper) + variable, given)
 
 
 cdef bint gives_way(

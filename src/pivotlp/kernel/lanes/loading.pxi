@@ -1,46 +1,19 @@
 # Loading a group: loading.pxi and scaling.pxi, with a problem in each lane.
 
 
-cdef void read_lanes(
-    Group* group, const Source* source, vec* target, Index count, Index skip=0, Index step=1
-) noexcept nogil:
-    """Entries skip, skip + step, ... of each problem's array."""
-    cdef const double* start = locate(source, group.problem[0])
-    cdef const double* later
-    cdef Index[WIDTH] offset
-    cdef vec[WIDTH] block
-    cdef Index whole = count // WIDTH if step == 1 else 0, lane, k
-    if not count:
-        return
-    if not source.step:
-        for k in range(count):
-            target[k] = vset(start[skip + k * step])
-        return
-    later = start + count * WIDTH * (2 if count <= 64 else 1)
-    for k in range(WIDTH):
-        offset[k] = locate(source, group.problem[k]) - start
-    for k in range(whole):
-        for lane in range(0, WIDTH * WIDTH, 8):
-            prefetch(later + k * WIDTH * WIDTH + lane)
-        for lane in range(WIDTH):
-            block[lane] = vload(start + offset[lane] + skip + k * WIDTH)
-        vtranspose(block)
-        for lane in range(WIDTH):
-            target[k * WIDTH + lane] = block[lane]
-    for k in range(whole * WIDTH, count):
-        target[k] = vcollect(start + skip + k * step, offset)
-
-
 cdef void lanes_read_matrix(Group* group, const Sources* sources) noexcept nogil:
     """Copy A and equilibrate it: the rows, then the columns."""
-    cdef Index m = group.basic.count, n = group.nonbasic.count, i, j
-    cdef Index upper_cells = group.settings.m_ub * n
+    cdef Index m = group.basic.count, n = group.nonbasic.count, i = 0, j
     cdef vec* column_size = group.scale
     cdef vec most = vzero(), least = vset(INFINITY), poison = vzero()
     cdef vec size, row_size, row_least, row_total, factor
     cdef const vec* row
-    read_lanes(group, &sources.A_ub, group.matrix, upper_cells)
-    read_lanes(group, &sources.A_eq, group.matrix + upper_cells, m * n - upper_cells)
+    cdef Matrices matrices
+    matrices.top = stack_of(group, &sources.A_ub, matrices.top_offset)
+    matrices.bottom = stack_of(group, &sources.A_eq, matrices.bottom_offset)
+    while i < m:
+        read_stack(row_of(group, &matrices, i), group.matrix + i * n, group.run[i] * n, 1)
+        i += group.run[i]
     for i in range(sources.patch.entries):
         read_lanes(group, &sources.patch.values, group.matrix + sources.patch.places[i], 1, i)
     fill(D(column_size), n, 0)
@@ -58,7 +31,9 @@ cdef void lanes_read_matrix(Group* group, const Sources* sources) noexcept nogil
     for j in range(n):
         group.inverse_scale[j] = vunit_of(column_size[j])
         group.scale[j] = vinverse_power(group.inverse_scale[j])
-    group.finite = is_finite(poison)
+    group.sound = is_finite(poison)
+    if group.merges:
+        group.sound = mand(group.sound, lanes_read_merged_rows(group, &matrices))
     group.mild = vle(most, vmul(least, vset(MILD_SPREAD)))
 
 
@@ -108,47 +83,65 @@ cdef mask lanes_read_costs(Group* group, const Sources* sources) noexcept nogil:
     return is_finite(poison)
 
 
-cdef inline Ranges lanes_clean(Group* group, Index first, Index count) noexcept nogil:
+cdef inline Ranges lanes_clean(vec* lower, vec* upper, Index count) noexcept nogil:
     cdef Ranges found = Ranges(mnone(), mnone())
-    cdef vec* lower = group.lower + first
-    cdef vec* upper = group.upper + first
     cdef vec low, high
     cdef Index k
     for k in range(count):
-        low, high = clean_lower(lower[k]), clean_upper(upper[k])
-        lower[k], upper[k] = low, high
+        low = lower[k] = clean_lower(lower[k])
+        high = upper[k] = clean_upper(upper[k])
         found.crossed = mor(found.crossed, are_crossed(low, high))
         found.boxed = mor(found.boxed, is_boxed(low, high))
     return found
 
 
+cdef inline void lanes_survey_bounds(Group* group) noexcept nogil:
+    cdef Index n = group.settings.n
+    group.columns = lanes_clean(group.lower, group.upper, n)
+    group.widest_bound = vmax(lanes_largest(group.lower, n), lanes_largest(group.upper, n))
+
+
 cdef void lanes_read_bounds(Group* group, const Sources* sources) noexcept nogil:
     cdef Index n = group.settings.n, step = group.settings.bounds_step
-    read_lanes(group, &sources.lower, group.lower, n, 0, step)
-    read_lanes(group, &sources.upper, group.upper, n, 0, step)
-    group.columns = lanes_clean(group, 0, n)
-    group.widest_bound = vmax(lanes_largest(group.lower, n), lanes_largest(group.upper, n))
+    read_lanes(group, &sources.lower, group.given_lower, n, 0, step)
+    read_lanes(group, &sources.upper, group.given_upper, n, 0, step)
+    if group.merges:
+        lanes_clean(group.given_lower, group.given_upper, n)
+    else:
+        lanes_survey_bounds(group)
 
 
 cdef mask lanes_read_limits(Group* group, const Sources* sources) noexcept nogil:
     """Return the lanes where the rows' limits are finite, and no limits or bounds cross."""
     cdef const Settings* settings = group.settings
-    cdef Index n = settings.n, m_ub = settings.m_ub, m_eq = settings.m - m_ub, k
+    cdef Index n = settings.n, m_ub = settings.m_ub, row, k
+    cdef vec* lower = group.given_lower + n
+    cdef vec* upper = group.given_upper + n
     cdef vec poison = vzero()
+    cdef mask crossed
     cdef Ranges rows
     read_lanes(group, &sources.b_ub, group.limit, m_ub)
-    read_lanes(group, &sources.b_eq, group.limit + m_ub, m_eq)
+    read_lanes(group, &sources.b_eq, group.limit + m_ub, settings.m - m_ub)
     for k in range(settings.m):
-        group.lower[n + k] = vset(-INFINITY) if k < m_ub else group.limit[k]
-        group.upper[n + k] = group.limit[k]
-        poison = vadd(poison, group.limit[k])
+        row = group.given_row[k]
+        lower[k] = vset(-INFINITY) if row < m_ub else group.limit[row]
+        upper[k] = group.limit[row]
+        poison = vadd(poison, upper[k])
     if sources.b_lb.base:
-        read_lanes(group, &sources.b_lb, group.lower + n, m_ub)
+        read_lanes(group, &sources.b_lb, group.entries, m_ub)
+        for k in range(m_ub):
+            lower[k] = group.entries[group.given_row[k]]
         poison = vzero()
     group.has_given_way = mnone()
-    rows = lanes_clean(group, n, settings.m)
+    rows = lanes_clean(lower, upper, settings.m)
+    crossed = rows.crossed
+    if group.merges:
+        lanes_merge_limits(group)
+        lanes_survey_bounds(group)
+        rows = lanes_clean(group.lower + n, group.upper + n, group.basic.count)
+        crossed = mor(crossed, rows.crossed)
     group.boxed = any_lane(mor(rows.boxed, group.columns.boxed))
-    return mbut(is_finite(poison), mor(rows.crossed, group.columns.crossed))
+    return mbut(is_finite(poison), mor(crossed, group.columns.crossed))
 
 
 cdef inline mask lanes_same_matrix(Group* group, const Sources* sources) noexcept nogil:
@@ -177,8 +170,10 @@ cdef void lanes_load(Group* group, const Sources* sources, bint prefer_warm) noe
         lanes_read_matrix(group, sources)
     if not all_warm:
         lanes_reset(group, warm)
-    group.is_loaded, group.warm, group.ranged = True, any_lane(warm), sources.b_lb.base != NULL
-    group.live = mand(group.finite, vlt(vlane_numbers(), vset(group.members)))
+    group.is_loaded = True
+    group.warm = any_lane(warm)
+    group.ranged = sources.b_lb.base != NULL
+    group.live = mand(group.sound, vlt(vlane_numbers(), vset(group.members)))
     group.infeasible, group.unbounded, group.iterations = mnone(), mnone(), vzero()
     if sources.c.step or not all_warm:
         group.live = mand(group.live, lanes_read_costs(group, sources))

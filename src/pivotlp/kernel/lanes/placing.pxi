@@ -54,7 +54,7 @@ cdef vec lanes_value_unit(Group* group) noexcept nogil:
     cdef Extent empty = Extent(vset(INFINITY), vzero()), columns
     cdef Extent rows = widened(empty, group.upper + n, group.inverse_scale + n, m, ordinary)
     cdef mask bare
-    if group.ranged:
+    if group.ranged or group.merges:
         rows = widened(rows, group.lower + n, group.inverse_scale + n, m, ordinary)
     bare = veq(rows.most, vzero())
     if not any_lane(bare):

@@ -5,6 +5,7 @@
 # the same check at the first attempt. The rest stay unsolved, for a Block.
 #
 # Every array here holds a vector for each entry. Column j is variable j, and row i is n + i.
+# The rows of T come first, and then any that are merged.
 
 
 cdef struct LaneSide:
@@ -24,6 +25,12 @@ cdef struct Ranges:
     mask crossed, boxed
 
 
+cdef struct LaneMerge:
+    vec factor  # the row is its host times this
+    mask sets_lower, sets_upper  # whether it narrowed that limit of its host
+    Index host
+
+
 cdef struct Group:
     # WIDTH problems of a job.
     const Settings* settings
@@ -31,10 +38,16 @@ cdef struct Group:
     Index* position  # the inverse of the sides' `variable`, with the nonbasic side first
     vec* value       # of both sides, in that order, as their bounds are too
     vec* cells
-    vec* matrix  # the caller's A, unscaled
-    vec* limit   # the caller's b
+    Index merges
+    LaneMerge* merge
+    int* given_row  # the caller's number for each row
+    int* run        # for each row of T: how many from there on are adjacent in the caller's memory
+    vec* matrix  # the caller's rows of T, unscaled
+    vec* limit   # the caller's b, in the caller's order
     vec* cost    # by variable, as in Lp
-    vec* lower
+    vec* given_lower
+    vec* given_upper
+    vec* lower   # as the merged rows narrow them; with none, the same arrays
     vec* upper
     vec* scale
     vec* inverse_scale
@@ -44,6 +57,7 @@ cdef struct Group:
     vec* size
     vec* entries  # by position, on their way to `primal` or `dual`
     vec* error   # of each reduced cost
+    vec* rest    # by variable: see lanes_write_bases
     vec* point   # of an unbounded lane, while its ray is checked
     vec* scaled_lower  # by variable, on their way to the sides
     vec* scaled_upper
@@ -55,7 +69,8 @@ cdef struct Group:
     Index[WIDTH] problem  # in the job; spare lanes repeat the first member
     Index[WIDTH] previous  # the problem whose tableau each lane has
     bint is_loaded, warm, boxed, ranged
-    mask finite, mild     # of the matrix: whether it is, and whether equilibration is enough
+    mask sound            # the matrix is finite, and has the merged rows
+    mask mild             # equilibration is enough for it
     Ranges columns
     vec widest_bound      # the largest that is finite
     mask live, infeasible, unbounded, reusable
@@ -79,9 +94,15 @@ cdef void carve_lane_side(LaneSide* side, Index count, Index step, Arena* arena)
     side.slice = carve_lanes(arena, count)
 
 
-cdef void carve_group(Group* group, const Settings* settings, Arena* arena) noexcept nogil:
-    cdef Index m = settings.m, n = settings.n
+cdef void carve_group(
+    Group* group, const Settings* settings, Index merges, Arena* arena
+) noexcept nogil:
+    cdef Index m = settings.m - merges, n = settings.n, variables = n + settings.m
     group.settings = settings
+    group.merges = merges
+    group.merge = <LaneMerge*>carve(arena, merges * sizeof(LaneMerge))
+    group.given_row = carve_ints(arena, settings.m)
+    group.run = carve_ints(arena, m)
     carve_lane_side(&group.basic, m, n, arena)
     carve_lane_side(&group.nonbasic, n, 1, arena)
     group.position = <Index*>carve(arena, (n + m) * WIDTH * sizeof(Index))
@@ -93,17 +114,20 @@ cdef void carve_group(Group* group, const Settings* settings, Arena* arena) noex
         group.basic.lower, group.basic.upper = group.nonbasic.lower + n, group.nonbasic.upper + n
     group.cells = carve_lanes(arena, m * n)
     group.matrix = carve_lanes(arena, m * n)
-    group.limit = carve_lanes(arena, m)
+    group.limit = carve_lanes(arena, settings.m)
     group.cost = carve_lanes(arena, n + m)
-    group.lower = carve_lanes(arena, n + m)
-    group.upper = carve_lanes(arena, n + m)
-    group.scale = carve_lanes(arena, n + m)
+    group.given_lower = carve_lanes(arena, variables)
+    group.given_upper = carve_lanes(arena, variables)
+    group.lower = carve_lanes(arena, n + m) if merges else group.given_lower
+    group.upper = carve_lanes(arena, n + m) if merges else group.given_upper
+    group.scale = carve_lanes(arena, variables)
     group.inverse_scale = carve_lanes(arena, n + m)
-    group.primal = carve_lanes(arena, n + m)
-    group.dual = carve_lanes(arena, n + m)
-    group.size = carve_lanes(arena, n + m)
-    group.entries = carve_lanes(arena, n + m)
-    group.listed = carve_ints(arena, max(m, n))
+    group.primal = carve_lanes(arena, variables)
+    group.dual = carve_lanes(arena, variables)
+    group.size = carve_lanes(arena, variables)
+    group.entries = carve_lanes(arena, variables)
+    group.rest = carve_lanes(arena, variables)
+    group.listed = carve_ints(arena, max(settings.m, n))
     group.error = carve_lanes(arena, n)
     group.point = carve_lanes(arena, n)
     group.scaled_lower = carve_lanes(arena, n + m)

@@ -1,0 +1,108 @@
+"""Batches of small problems whose bounds are rows, or whose equalities are written twice."""
+
+import numpy as np
+import pytest
+from awkward import degenerate, sharing_one_matrix
+from families import item
+from proofs import assert_batch_proven, assert_farkas, assert_optimal
+from routes import along, bounds_as_rows, equalities_as_two_rows
+from samples import INF, as_problem
+
+from pivotlp import Problem, Solver, linprog_batch, solve
+from pivotlp._solve.counts import counting
+from pivotlp.batch_result import BATCH_OUTPUTS
+
+pytestmark = pytest.mark.usefixtures("each_build")
+EVERYTHING = list(BATCH_OUTPUTS.needs)
+
+
+def with_more_rows(rng, batch):
+    """In any order. In a stack, each problem has its own units for the rows of one entry."""
+    batch = bounds_as_rows(rng, bounds_as_rows(rng, batch))
+    batch = equalities_as_two_rows(rng, batch) if rng.random() < 0.5 else batch
+    order = rng.permutation(batch["b_ub"].shape[1])
+    A, b = batch["A_ub"][..., order, :], batch["b_ub"][:, order]
+    if A.ndim == 3:
+        units = np.where((np.count_nonzero(A, 2) == 1).all(0), rng.choice([1, 3, 0.1], b.shape), 1)
+        A, b = A * units[..., None], b * units
+    return batch | {"A_ub": A, "b_ub": b}
+
+
+def assert_vertex(problem, x, basic, tight):
+    """The tight rows fix the basic columns, and each other column is at a bound or at zero."""
+    basic, tight = basic[basic >= 0], tight[tight >= 0]
+    assert len(basic) == len(set(tight)) == len(tight)
+    assert not len(basic) or np.linalg.matrix_rank(problem.A[tight][:, basic]) == len(basic)
+    np.testing.assert_allclose(problem.A[tight] @ x, problem.row_upper[tight], atol=1e-9)
+    is_resting = (x == problem.lower) | (x == problem.upper) | (x == 0)
+    assert np.delete(is_resting, basic).all()
+
+
+def test_every_verdict_is_proven_for_the_rows_as_they_are_given():
+    statuses, in_lanes = [], 0
+    for seed in range(60):
+        rng = np.random.default_rng(seed)
+        batch = degenerate(rng, 16, *rng.integers(1, 5, 2), rng.integers(3, 8), 5)
+        batch = sharing_one_matrix(batch) if seed % 2 else batch
+        batch["bounds"][:] = batch["bounds"][0]
+        other, expected = with_more_rows(rng, batch), linprog_batch(**batch)
+        with along("merging in lanes"), counting() as counts:
+            found = linprog_batch(**other, outputs=EVERYTHING)
+        assert found.status.tolist() == expected.status.tolist()
+        np.testing.assert_allclose(found.fun, expected.fun, atol=1e-9)
+        for i, tight in enumerate(found._source._answers.tight):
+            assert_batch_proven(problem := as_problem(**item(other, i)), found, i)
+            if found.success[i]:
+                assert_vertex(problem, found.x[i], found.basic[i], tight)
+            elif found.status[i] == 2:
+                assert np.nanmax(np.abs(found.certificate[i])) in (0, 1)
+        if counts["lane_answers"] == 16 and not counts["proposals"]:
+            statuses += found.status.tolist()
+        in_lanes += counts["lane_answers"] - counts["proposals"]
+    assert in_lanes > 600 and min(map(statuses.count, (0, 2, 3))) > 10
+
+
+def test_a_solvers_ranged_rows_may_narrow_either_side_or_cross():
+    rng, (m, n) = np.random.default_rng(0), (4, 6)
+    A = rng.normal(size=(m, n))
+    A = np.vstack([A, np.diag(rng.choice([2, -1, 0.3], n)), -A[:2]])
+    problem = Problem(rng.normal(size=n), A, None, None, -1, [1, 1, 1, INF, INF, INF])
+    lower, upper = rng.uniform(-3, 0.3, (60, len(A))), rng.uniform(0.3, 3, (60, len(A)))
+    with along("merging in lanes"), counting() as counts:
+        found = Solver(problem).solve_batch(row_lower=lower, row_upper=upper)
+    for i in range(60):
+        problem.row_lower, problem.row_upper = lower[i], upper[i]
+        assert found.status[i] == solve(problem).status
+        if found.success[i]:
+            vectors = found.x[i], found.duals[i], found.reduced_costs[i]
+            assert_optimal(problem, *vectors, found.fun[i])
+        else:
+            assert_farkas(problem, found.certificate[i, : len(A)])
+    assert counts["lane_answers"] > 45 and 0 < counts["proposals"] < 15
+
+
+@pytest.mark.parametrize("stray", [1e-300, 1e-9, 0.5])
+@pytest.mark.parametrize("row", [3, 8])
+def test_a_stray_entry_in_one_problems_merged_row_is_seen(row, stray):
+    """Rows 3 to 7 are bounds, and row 8 is the negative of row 0."""
+    rng = np.random.default_rng(1)
+    A = np.hstack([rng.normal(size=(16, 3, 5)), np.tile(-np.eye(5), (16, 1, 1))])
+    A[:, 0, 4] = 0
+    A = np.hstack([A, -A[:, :1]])
+    A[5, row, 4] = stray
+    batch = {"c": rng.random((16, 5)), "A_ub": A, "b_ub": np.ones((16, 9)), "bounds": (None, 9)}
+    with along("merging in lanes"), counting() as counts:
+        found = linprog_batch(**batch)
+    assert counts["lane_answers"] == 15 and counts["proposals"] == 1
+    assert_batch_proven(as_problem(**item(batch, 5)), found, 5)
+
+
+def test_float32_transport_with_its_signs_as_rows_stays_in_the_lanes():
+    rng, side = np.random.default_rng(2), 4
+    A_eq = np.vstack([np.kron(np.eye(side), np.ones(side)), np.kron(np.ones(side), np.eye(side))])
+    c, b_eq = rng.random((400, side**2)), np.hstack(rng.dirichlet(np.ones(side), (2, 400)))
+    given = [np.float32(own) for own in (c, -np.eye(side**2), np.zeros(side**2), A_eq, b_eq)]
+    with along("merging in lanes"), counting() as counts:
+        found = linprog_batch(*given, bounds=(None, None))
+    np.testing.assert_allclose(found.fun, linprog_batch(c, A_eq=A_eq, b_eq=b_eq).fun, rtol=1e-5)
+    assert counts["lane_answers"] > 380 and counts["proposals"] < 20
