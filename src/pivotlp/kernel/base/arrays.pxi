@@ -135,6 +135,14 @@ cdef struct Support:
     Index count
 
 
+cdef inline Support support_of(const double* array, Index vectors, int* room) noexcept nogil:
+    cdef Index count = 0, k
+    for k in range(vectors):
+        room[count] = <int>k
+        count += any_lane(vne(V(array)[k], vzero()))
+    return Support(room, count)
+
+
 cdef inline Index vector_of(Support support, Index i) noexcept nogil:
     return support.listed[i] if support.listed else i
 

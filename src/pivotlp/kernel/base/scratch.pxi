@@ -16,7 +16,6 @@ cdef struct SparseUpdateScratch:
 
 cdef struct RowOperationsScratch:
     int* places
-    double* across
 
 
 cdef struct ScalingScratch:

@@ -141,7 +141,8 @@ cdef mask lanes_prove_points(Group* group) noexcept nogil:
         lanes_split_rates(group, group.dual, group.primal)
     excess = lanes_audit_rows(group, &audit, n, n + m)
     tight = audit.tight  # a merged row is to T what a bound is
-    excess = vmax(excess, lanes_audit_rows(group, &audit, n + m, variables))
+    if group.merges:
+        excess = vmax(excess, lanes_audit_rows(group, &audit, n + m, variables))
     doubtful = vgt(excess, vzero())
     if any_lane(mand(doubtful, mor(group.live, group.unbounded))):
         doubtful = mand(doubtful, mor(audit.marginal, lanes_degenerate(group)))

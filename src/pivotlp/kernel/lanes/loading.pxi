@@ -83,15 +83,20 @@ cdef mask lanes_read_costs(Group* group, const Sources* sources) noexcept nogil:
     return is_finite(poison)
 
 
+cdef inline void clean_limits(
+    Ranges* found, vec low, vec high, vec* lower, vec* upper
+) noexcept nogil:
+    low = lower[0] = clean_lower(low)
+    high = upper[0] = clean_upper(high)
+    found.crossed = mor(found.crossed, are_crossed(low, high))
+    found.boxed = mor(found.boxed, is_boxed(low, high))
+
+
 cdef inline Ranges lanes_clean(vec* lower, vec* upper, Index count) noexcept nogil:
     cdef Ranges found = Ranges(mnone(), mnone())
-    cdef vec low, high
     cdef Index k
     for k in range(count):
-        low = lower[k] = clean_lower(lower[k])
-        high = upper[k] = clean_upper(upper[k])
-        found.crossed = mor(found.crossed, are_crossed(low, high))
-        found.boxed = mor(found.boxed, is_boxed(low, high))
+        clean_limits(&found, lower[k], upper[k], lower + k, upper + k)
     return found
 
 
@@ -117,23 +122,22 @@ cdef mask lanes_read_limits(Group* group, const Sources* sources) noexcept nogil
     cdef Index n = settings.n, m_ub = settings.m_ub, row, k
     cdef vec* lower = group.given_lower + n
     cdef vec* upper = group.given_upper + n
-    cdef vec poison = vzero()
+    cdef vec poison = vzero(), low, high
     cdef mask crossed
-    cdef Ranges rows
+    cdef Ranges rows = Ranges(mnone(), mnone())
     read_lanes(group, &sources.b_ub, group.limit, m_ub)
     read_lanes(group, &sources.b_eq, group.limit + m_ub, settings.m - m_ub)
+    if group.ranged:
+        read_lanes(group, &sources.b_lb, group.entries, m_ub)
     for k in range(settings.m):
         row = group.given_row[k]
-        lower[k] = vset(-INFINITY) if row < m_ub else group.limit[row]
-        upper[k] = group.limit[row]
-        poison = vadd(poison, upper[k])
-    if sources.b_lb.base:
-        read_lanes(group, &sources.b_lb, group.entries, m_ub)
-        for k in range(m_ub):
-            lower[k] = group.entries[group.given_row[k]]
+        high = group.limit[row]
+        low = high if row >= m_ub else group.entries[row] if group.ranged else vset(-INFINITY)
+        poison = vadd(poison, high)
+        clean_limits(&rows, low, high, lower + k, upper + k)
+    if group.ranged:
         poison = vzero()
     group.has_given_way = mnone()
-    rows = lanes_clean(lower, upper, settings.m)
     crossed = rows.crossed
     if group.merges:
         lanes_merge_limits(group)

@@ -120,56 +120,56 @@ cdef inline void fetch_column(Lp* lp, Index column) noexcept nogil:
     fetch(lp, &lp.basic, column)
 
 
-cdef inline vec line_dots(Lp* lp, Index first, const double* amount) noexcept nogil:
+cdef inline vec line_dots(Lp* lp, Index first, const double* amount, Support used) noexcept nogil:
     """The products with WIDTH lines; past the last, with the spare line."""
     cdef (vec*)[WIDTH] lines
     cdef vec[WIDTH] total
-    cdef Index i, k
+    cdef Index i, j, k
     for i in range(WIDTH):
         lines[i], total[i] = V(tableau_line(lp, min(first + i, lp.lines.count))), vzero()
-    for k in range(lp.cross.vectors):
+    for j in range(used.count):
+        k = vector_of(used, j)
         for i in range(WIDTH):
             total[i] = vfma(lines[i][k], V(amount)[k], total[i])
     return vsum_each(total)
+
+
+cdef inline void add_line_products(
+    Lp* lp, const double* amount, Support used, double* total
+) noexcept nogil:
+    cdef Index i
+    for i in range(lp.lines.vectors):
+        if spend(lp.watch, WIDTH * WIDTH * used.count):
+            return
+        V(total)[i] = vadd(V(total)[i], line_dots(lp, i * WIDTH, amount, used))
 
 
 cdef void add_product(Lp* lp, Side* source, const double* amount, double* total) noexcept nogil:
     """total += T amount for amounts of the nonbasic side, and amount T for the basic side."""
     cdef Side* target = opposite(lp, source)
     cdef int* places = lp.scratch.row_operations.places
-    cdef Index count = list_nonzeros(amount, source.count, places), stride = lp.layout.stride
-    cdef Index update, i, k
-    cdef double* across = lp.scratch.row_operations.across
-    cdef const double* factor
-    cdef double overlap
+    cdef Index update, k
+    cdef Support used
+    cdef vec overlap
     cdef Terms terms
     terms.count = 0
     if source == lp.lines:
-        for k in range(count):
-            if spend(lp.watch, stride):
+        for k in range(list_nonzeros(amount, source.count, places)):
+            if spend(lp.watch, lp.layout.stride):
                 return
             include_term(
                 &terms, amount[places[k]], tableau_line(lp, places[k]), total, target.vectors
             )
-    elif count <= 2 + source.count // 16:
-        for k in range(count):
-            if spend(lp.watch, 8 * target.count):
-                return
-            gather_across(lp, places[k], across)
-            for i in range(target.count):
-                total[i] += amount[places[k]] * across[i]
-    else:
-        for i in range(target.vectors):
-            if spend(lp.watch, WIDTH * stride):
-                return
-            V(total)[i] = vadd(V(total)[i], line_dots(lp, i * WIDTH, amount))
-    if count:
-        for update in range(lp.state.pending):
-            factor = pending_factor(source, update)
-            overlap = 0
-            for k in range(count):
-                overlap += factor[places[k]] * amount[places[k]]
-            include_term(&terms, overlap, pending_factor(target, update), total, target.vectors)
+    used = support_of(amount, source.vectors, places)
+    if source == lp.cross and 4 * used.count > 3 * source.vectors:
+        add_line_products(lp, amount, Support(NULL, source.vectors), total)
+    elif source == lp.cross and used.count:
+        add_line_products(lp, amount, used, total)
+    for update in range(lp.state.pending if used.count else 0):
+        overlap = vzero()
+        for k in used.listed[:used.count]:
+            overlap = vfma(V(pending_factor(source, update))[k], V(amount)[k], overlap)
+        include_term(&terms, hsum(overlap), pending_factor(target, update), total, target.vectors)
     if terms.count:
         add_terms(&terms, total, target.vectors)
 
