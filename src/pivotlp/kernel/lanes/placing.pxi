@@ -47,14 +47,17 @@ cdef inline void scale_bounds(
 
 cdef vec lanes_value_unit(Group* group) noexcept nogil:
     cdef Index m = group.basic.count, n = group.nonbasic.count
-    cdef vec most = vmax(lanes_largest(group.lower + n, m), lanes_largest(group.upper + n, m))
+    cdef bint has_own_lower = group.ranged or group.merges  # else it is the upper, or none
+    cdef vec most = lanes_largest(group.upper + n, m)
+    if has_own_lower:
+        most = vmax(most, lanes_largest(group.lower + n, m))
     cdef Extent ordinary = lanes_ordinary_extent(
         group.lower, group.upper, n + m, vmax(most, group.widest_bound)
     )
     cdef Extent empty = Extent(vset(INFINITY), vzero()), columns
     cdef Extent rows = widened(empty, group.upper + n, group.inverse_scale + n, m, ordinary)
     cdef mask bare
-    if group.ranged or group.merges:
+    if has_own_lower:
         rows = widened(rows, group.lower + n, group.inverse_scale + n, m, ordinary)
     bare = veq(rows.most, vzero())
     if not any_lane(bare):

@@ -195,8 +195,8 @@ cdef inline vec entry_of(Group* group, const vec* by_position, Index variable) n
 
 
 cdef inline vec lanes_largest(const vec* array, Index count) noexcept nogil:
-    cdef vec best = vzero()
+    cdef vec even = vzero(), odd = even
     cdef Index k
     for k in range(count):
-        best = vmax(finite_size(array[k]), best)
-    return best
+        even, odd = odd, vmax(finite_size(array[k]), even)
+    return vmax(even, odd)
