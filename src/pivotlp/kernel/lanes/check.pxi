@@ -37,6 +37,7 @@ cdef mask lanes_with_faint_lines(Group* group, LaneSide* home, LaneSide* along) 
     cdef Census strict, loose
     cdef mask in_reach
     cdef Index place, k
+    lanes_flush(group)
     for place in range(home.count):
         most, cells = vset(1), group.cells + place * home.step
         strict = loose = Census(vzero(), vzero())
@@ -272,7 +273,7 @@ cdef mask lanes_prove_ray(Group* group) noexcept nogil:
         ))
     for k in range(m):
         blocked = mor(blocked, is_nearly_blocked(
-            vmul(basic.slice[k], group.proof_direction), basic.lower[k], basic.upper[k]
+            vmul(group.entries[n + k], group.proof_direction), basic.lower[k], basic.upper[k]
         ))
     audit.failed = mor(audit.failed, mand(rough, blocked))
     size = vmul(lanes_largest(ray + n, group.settings.m), vset(ORDINARY_STEP))

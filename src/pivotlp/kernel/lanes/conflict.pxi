@@ -69,11 +69,11 @@ cdef mask lanes_give_way(
     Group* group, mask blocked, const Places* row, vec direction, vec bound
 ) noexcept nogil:
     """Return those of the blocked lanes whose rows cannot bear their conflict."""
-    cdef Index m = group.basic.count, n = group.nonbasic.count
+    cdef Index m = group.basic.count, n = group.nonbasic.count, k
     cdef unsigned lanes = mbits(mbut(blocked, group.has_given_way))
-    cdef vec gave = vzero()
+    cdef vec gave = vzero(), overlap
     cdef Support used
-    cdef int lane
+    cdef int lane, update
     if not (group.settings.rows_by_entry and group.settings.spacings.limits):
         return blocked
     fill(D(group.error), n, 0)
@@ -84,5 +84,12 @@ cdef mask lanes_give_way(
             )
     used = lanes_support(group, group.error, n)
     add_products(group.basic.value, NULL, group.cells, m, n, group.error, used, 1)
+    for update in range(group.pending):  # a flush would renew the neighbours' weights
+        overlap = vzero()
+        add_products(&overlap, NULL, group.nonbasic.pending[update], 1, 0, group.error, used, 1)
+        for k in range(m):
+            group.basic.value[k] = vfma(
+                overlap, group.basic.pending[update][k], group.basic.value[k]
+            )
     group.has_given_way = mor(group.has_given_way, vne(gave, vzero()))
     return mand(blocked, veq(gave, vzero()))

@@ -168,6 +168,9 @@ cdef void lanes_load(Group* group, const Sources* sources, bint prefer_warm) noe
     cdef mask known = lanes_same_matrix(group, sources)
     cdef mask warm = mand(known, group.reusable) if prefer_warm else mnone()
     cdef bint all_warm = not any_lane(mnot(warm)), keeps_columns
+    if any_lane(warm):
+        lanes_flush(group)
+    set_pending(group, 0)
     if sources.lower.step or sources.upper.step or not group.is_loaded:
         lanes_read_bounds(group, sources)
     if any_lane(mnot(known)):

@@ -86,14 +86,14 @@ cdef void lanes_enter_free(Group* group, mask active) noexcept nogil:
             return
         direction = vselect_sign(pick(group.nonbasic.cost, &column), vset(1), vset(-1))
         active = mand(active, lanes_ratio(group, basic, &column, direction, &row, lift))
-        pivot, group.weighed = pick(basic.slice, &row), basic
+        pivot = pick(basic.slice, &row)
         bound = vselect_sign(
             vtimes_sign(pivot, direction), pick(basic.lower, &row), pick(basic.upper, &row)
         )
         change = vabs(vsub(bound, pick(basic.value, &row)))
         active = mand(active, vlt(change, vmul(vabs(pivot), vset(FAR_BOUND))))
         lanes_exchange(group, active, &row, &column, pivot, bound, False)
-        lanes_update(group, basic, &group.nonbasic)
+        lanes_add_update(group, basic)
 
 
 cdef void lanes_phase_one(Group* group) noexcept nogil:
@@ -125,7 +125,7 @@ cdef void lanes_phase_one(Group* group) noexcept nogil:
         lanes_exchange(
             group, mbut(active, blocked), &row, &column, pick(nonbasic.slice, &column), bound, True
         )
-        lanes_update(group, basic, nonbasic)
+        lanes_add_update(group, basic)
 
 
 cdef void lanes_phase_two(Group* group) noexcept nogil:
@@ -160,5 +160,6 @@ cdef void lanes_phase_two(Group* group) noexcept nogil:
             active = mbut(active, flipped)
         if any_lane(mbut(active, blocked)):
             lanes_retire(group, mbut(active, blocked), &group.unbounded, column.tags, direction)
+        # Even if no lane pivots, or the age of the weights would depend on the neighbours.
         lanes_exchange(group, mand(active, blocked), &row, &column, pivot, bound, False)
-        lanes_update(group, nonbasic, basic)
+        lanes_add_update(group, nonbasic)

@@ -7,6 +7,9 @@
 # Every array here holds a vector for each entry. Column j is variable j, and row i is n + i.
 # The rows of T come first, and then any that are merged.
 
+cdef enum:
+    FEW_CELLS = 150  # with fewer, correcting each slice for a second pending update costs too much
+
 
 cdef struct LaneSide:
     Index count
@@ -17,7 +20,8 @@ cdef struct LaneSide:
     vec* upper
     vec* weight
     vec* cost
-    vec* slice
+    (vec*)[BRIEF_DELAY] pending  # this side's factor of each update,
+    vec* slice                   # and the first of those arrays that is free
 
 
 cdef struct Ranges:
@@ -64,6 +68,7 @@ cdef struct Group:
     vec* scaled_cost
     int* listed  # the terms of a product that are not zero in every lane
     LaneSide* weighed
+    int pending, delay  # updates that T has yet to get, and how many it gets at once
 
     Index members
     Index[WIDTH] problem  # in the job; spare lanes repeat the first member
@@ -91,7 +96,9 @@ cdef void carve_lane_side(LaneSide* side, Index count, Index step, Arena* arena)
     side.variable = <Index*>carve(arena, count * WIDTH * sizeof(Index))
     side.weight = carve_lanes(arena, count)
     side.cost = carve_lanes(arena, count)
-    side.slice = carve_lanes(arena, count)
+    for j in range(BRIEF_DELAY):
+        side.pending[j] = carve_lanes(arena, count)
+    side.slice = side.pending[0]
 
 
 cdef void carve_group(
@@ -99,6 +106,7 @@ cdef void carve_group(
 ) noexcept nogil:
     cdef Index m = settings.m - merges, n = settings.n, variables = n + settings.m
     group.settings = settings
+    group.delay = 2 if m * n < FEW_CELLS else BRIEF_DELAY
     group.merges = merges
     group.merge = <LaneMerge*>carve(arena, merges * sizeof(LaneMerge))
     group.given_row = carve_ints(arena, settings.m)
@@ -135,6 +143,16 @@ cdef void carve_group(
     group.scaled_cost = carve_lanes(arena, n + m)
 
 
+cdef inline LaneSide* other_side(Group* group, const LaneSide* side) noexcept nogil:
+    return &group.nonbasic if side == &group.basic else &group.basic
+
+
+cdef inline void set_pending(Group* group, int count) noexcept nogil:
+    group.pending = count
+    group.basic.slice = group.basic.pending[count]
+    group.nonbasic.slice = group.nonbasic.pending[count]
+
+
 cdef struct Places:
     # A position for each lane, as its tag and as offsets in doubles.
     vec tags
@@ -155,11 +173,14 @@ cdef struct Slicer:
     const double* cells
     Index step
     Index[WIDTH] offset
+    int pending
+    (vec*)[BRIEF_DELAY - 1] factors
+    vec[BRIEF_DELAY - 1] times
 
 
 cdef inline Slicer slicer_at(Group* group, LaneSide* side, const Places* places) noexcept nogil:
     cdef Slicer slicer
-    cdef LaneSide* other = &group.nonbasic if side == &group.basic else &group.basic
+    cdef LaneSide* other = other_side(group, side)
     cdef Index k
     slicer.cells = D(group.cells)
     slicer.step = WIDTH
@@ -169,11 +190,20 @@ cdef inline Slicer slicer_at(Group* group, LaneSide* side, const Places* places)
             slicer.offset[k] = (places.offset[k] - k) * side.count + k
     if side == &group.basic:
         slicer.step *= other.count
+    slicer.pending = group.pending
+    for k in range(BRIEF_DELAY - 1):
+        slicer.factors[k] = side.pending[k]
+        slicer.times[k] = pick(other.pending[k], places) if k < group.pending else vzero()
     return slicer
 
 
 cdef inline vec entry_at(const Slicer* slicer, Index k) noexcept nogil:
-    return vcollect(slicer.cells + k * slicer.step, slicer.offset)
+    cdef vec cell = vcollect(slicer.cells + k * slicer.step, slicer.offset)
+    cdef int j
+    for j in range(BRIEF_DELAY - 1):
+        if j < slicer.pending:
+            cell = vfma(slicer.factors[j][k], slicer.times[j], cell)
+    return cell
 
 
 cdef inline void lanes_fetch(Group* group, LaneSide* side, const Places* places) noexcept nogil:
