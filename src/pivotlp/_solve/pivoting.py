@@ -55,6 +55,7 @@ class Facts(NamedTuple):
     use: Use
     is_sparse: bool = False
     is_one_matrix: bool = True
+    is_patched: bool = False  # whether each problem has lines of its own
     is_base_given: bool = False
     presolved: tuple[int, int] | None = None  # the shape after presolve
     forced_lines: int | None = None  # that a working set must hold; None if none suits
@@ -120,6 +121,7 @@ def pivoting_for(
         use,
         is_sparse=is_one_matrix and lp.A.is_sparse,
         is_one_matrix=is_one_matrix,
+        is_patched=lp.own_lines is not None,
         is_base_given=is_base_given,
         presolved=None if presolved is None else presolved.shape,
         forced_lines=forced_lines(lp, options),
@@ -154,7 +156,8 @@ def _pivoting(facts: Facts, options: Options, lanes: int, ladder: rungs.Ladder) 
     if facts.use is Use.KEPT or facts.is_sweep:
         wants_whole &= not ladder.working_set.may_be_kept(m, n)
     if not (facts.is_sparse or wants_whole):
-        if fits and facts.use is Use.ANSWERS and ladder.lanes.suits(m, n, chunk, lanes, options):
+        suits_lanes = ladder.lanes.suits((m, n), facts.is_patched, chunk, lanes, options)
+        if fits and facts.use is Use.ANSWERS and suits_lanes:
             workspaces.insert(0, "lanes")
         elif facts.forced_lines is not None:
             set_size = build.working_set_bytes(m, n, facts.forced_lines)

@@ -178,15 +178,19 @@ class Substitution(Rung):
 
 
 class Lanes(Rung):
-    cells: float = 1100  # a larger problem fills the vectors, and its group leaves the cache
+    cells: float = 2000  # a larger problem fills the vectors, and its group leaves the cache
+    patched_cells: float = 1100  # if each has lines of its own, since only a block stays warm then
     columns: float = 128
     share: float = 1  # of the lanes, which a chunk must fill
-    EAGER: ClassVar[Numbers] = {"cells": inf, "columns": inf, "share": 0}
-    NEVER: ClassVar[Numbers] = {"cells": 0}
+    EAGER: ClassVar[Numbers] = {"cells": inf, "patched_cells": inf, "columns": inf, "share": 0}
+    NEVER: ClassVar[Numbers] = {"cells": 0, "patched_cells": 0}
 
-    def suits(self, m: int, n: int, chunk: int, lanes: int, options: Options) -> bool:
+    def suits(
+        self, shape: Shape, is_patched: bool, chunk: int, lanes: int, options: Options
+    ) -> bool:
         has_their_rules = METHODS[options.method] != "primal" and not options.pricing
-        is_small = 0 < m * n <= self.cells and n <= self.columns
+        most = self.patched_cells if is_patched else self.cells
+        is_small = 0 < prod(shape) <= most and shape[1] <= self.columns
         return has_their_rules and is_small and lanes > 1 and chunk >= self.share * lanes
 
 
