@@ -10,13 +10,13 @@ import numpy as np
 
 from . import _pickles
 from ._analysis.ranging import compute_ranges
-from ._model.answer import Answer
+from ._model.answer import Answer, Outcome
 from ._model.labels import Axis
 from ._model.lp import LP
 from ._model.matrix import Matrix, Sparse
 from ._model.normalise import VECTORS
 from ._model.options import Options, flag, resolve
-from ._model.rationals import exact_array, to_fraction
+from ._model.rationals import exact_array
 from ._solve.pivoting import Use
 from ._solve.remarks import print_summary
 from ._solve.single import message_for, solve_one
@@ -34,7 +34,6 @@ from .records import (
     UNBOUNDED,
     Array,
     Position,
-    Status,
     Watch,
 )
 
@@ -63,7 +62,7 @@ class Basis(NamedTuple):
     rows: tuple[str, ...]
 
 
-class Solution:
+class Solution(Outcome):
     """The outcome of `solve` or of `Solver.solve`.
 
     A field that the status does not define is None. A solution prints as tables, shows as HTML in
@@ -78,76 +77,12 @@ class Solution:
     (140.0, array([20., 20.]), array([2., 1.]))
     """
 
-    __slots__ = ("__weakref__", "_answer", "_levels", "_lp", "_max_memory", "_message")
-
-    def __init__(
-        self,
-        lp: LP,
-        answer: Answer,
-        message: str | None = None,
-        levels: Array | None = None,
-        max_memory: float = _USUAL_MEMORY,
-    ) -> None:
-        self._lp = lp
-        self._answer = answer
-        self._message = message
-        self._levels = levels
-        self._max_memory = max_memory
-
-    @property
-    def status(self) -> Status:
-        """How the solve ended."""
-        return self._answer.status
-
-    @property
-    def success(self) -> bool:
-        """Whether there is an optimum."""
-        return self._answer.status is OPTIMAL
+    __slots__ = ("__weakref__",)
 
     @property
     def message(self) -> str:
         """The status in words."""
         return self._message or MESSAGES[self.status]
-
-    @property
-    def nit(self) -> int:
-        """The number of pivots."""
-        return self._answer.nit
-
-    @property
-    def fun(self) -> float | Any:
-        """The objective's value, which is a Fraction for the exact backend."""
-        answer, lp = self._answer, self._lp
-        if answer.status is not OPTIMAL:
-            return None
-        if answer.is_exact:
-            return answer.fun + to_fraction(exact_array(lp, "offset").item())
-        return answer.fun + lp.offset
-
-    @property
-    def x(self) -> Array | Any:
-        """The optimal point; or a feasible one, if the problem is unbounded."""
-        return self._answer.x if self._answer.has_point else None
-
-    @property
-    def activities(self) -> Array | Any:
-        """Each row's value, ``A @ x``."""
-        return self._answer.activities if self.success else None
-
-    @property
-    def duals(self) -> Array | Any:
-        """The shadow prices: the rate of change of `fun` with each row's active limit."""
-        return self._answer.duals if self.success else None
-
-    @property
-    def reduced_costs(self) -> Array | Any:
-        """The rate of change of `fun` with each variable's active bound."""
-        return self._answer.reduced_costs if self.success else None
-
-    @property
-    def certificate(self) -> Array | Any:
-        """If infeasible, a Farkas multiplier for each row. If unbounded, an improving ray."""
-        return self._answer.certificate
 
     @property
     def basis(self) -> Basis | Any:
@@ -324,11 +259,9 @@ class Solution:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         state = _pickles.solution_state(state)
-        self._lp = _stored_problem(state)
-        self._answer = _stored_answer(state, self._lp)
-        self._message = state["message"]
-        self._levels = state["levels"]
-        self._max_memory = _USUAL_MEMORY
+        lp = _stored_problem(state)
+        answer = _stored_answer(state, lp)
+        super().__init__(lp, answer, state["message"], state["levels"], _USUAL_MEMORY)
 
     def _entry(self, caller: str, values: Array | None, axis: Axis, key: Hashable) -> Any:
         if values is None:

@@ -2,6 +2,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..records import Array, Status
+from .lp import LP
 
 class Answer:
     """The answer to one problem or, given a `count`, to each of a batch. It starts unwritten.
@@ -76,3 +77,33 @@ class Answer:
     @property
     def tight(self) -> Array:
         """Its nonbasic rows, which are as many."""
+
+class Outcome:
+    """The part of a Solution that a loop of small solves would notice."""
+
+    _lp: LP
+    _answer: Answer
+    _message: str | None  # if it is not the status's usual one
+    _levels: Array | None
+    _max_memory: float
+    def __init__(
+        self, lp: LP, answer: Answer, message: str | None, levels: Array | None, max_memory: float
+    ) -> None: ...
+    @property
+    def status(self) -> Status: ...
+    @property
+    def success(self) -> bool: ...
+    @property
+    def nit(self) -> int: ...
+    @property
+    def fun(self) -> float | Any: ...
+    @property
+    def x(self) -> Array | Any: ...
+    @property
+    def activities(self) -> Array | Any: ...
+    @property
+    def duals(self) -> Array | Any: ...
+    @property
+    def reduced_costs(self) -> Array | Any: ...
+    @property
+    def certificate(self) -> Array | Any: ...

@@ -2,15 +2,23 @@
 
 cimport cython
 cimport numpy as cnp
+from cpython.bytearray cimport PyByteArray_AS_STRING, PyByteArray_FromStringAndSize
 from cpython.ref cimport Py_INCREF
 from libc.stdint cimport int8_t, int64_t
 
+from pivotlp._model.lp cimport LP
+
 import numpy as np
 
+from pivotlp._model.rationals import exact_array, to_fraction
 from pivotlp.records import INFEASIBLE, OPTIMAL, UNBOUNDED, Status
 
 cnp.import_array()
 
+cdef enum:
+    FEW_WORDS = 256  # NumPy takes longer to allocate these than a small problem takes to re-solve
+
+cdef int AT_OPTIMUM = OPTIMAL
 cdef tuple STATUS_BY_NUMBER = tuple(Status)
 cdef unsigned SCALARS = 1 << STATUSES | 1 << NITS | 1 << OBJECTIVES
 cdef dict FIELDS_BY_NAME = {
@@ -42,6 +50,12 @@ cdef inline int type_of(Field field) noexcept:
     return cnp.NPY_INT64 if field in (NITS, BASIC_COLUMNS, TIGHT_ROWS) else cnp.NPY_FLOAT64
 
 
+cdef inline int status_of(Answer answer) except -2:
+    if answer is None:
+        raise ValueError("there is no answer")
+    return (<int8_t*>answer.start[<int>STATUSES])[0]
+
+
 cdef Answer new_answer(Py_ssize_t m, Py_ssize_t n):
     cdef Answer answer = Answer.__new__(Answer)
     answer.m = m
@@ -53,6 +67,7 @@ cdef Answer new_answer(Py_ssize_t m, Py_ssize_t n):
 
 @cython.final
 @cython.no_gc
+@cython.freelist(4)
 cdef class Answer:
     def __init__(self, Py_ssize_t m, Py_ssize_t n, count=None, kept=()):
         cdef unsigned fields = OF_ONE_PROBLEM if count is None else SCALARS
@@ -69,6 +84,7 @@ cdef class Answer:
         cdef Py_ssize_t[<int>FIELDS] offset
         cdef cnp.npy_intp words = 0
         cdef Py_ssize_t entries
+        cdef char* first
         cdef int field
         if <double>self.count * (self.m + self.n + 1) > 1e17:
             raise MemoryError("the answers are too many to hold")
@@ -76,10 +92,15 @@ cdef class Answer:
             offset[field] = 8 * words
             entries = self.count * width_of(self, <Field>field) if kept >> field & 1 else 0
             words += (entries + 7) // 8 if type_of(<Field>field) == cnp.NPY_INT8 else entries
-        self.buffer = cnp.PyArray_SimpleNew(1, &words, cnp.NPY_FLOAT64)
+        if words <= FEW_WORDS:
+            self.buffer = PyByteArray_FromStringAndSize(NULL, 8 * words)
+            first = PyByteArray_AS_STRING(self.buffer)
+        else:
+            self.buffer = cnp.PyArray_SimpleNew(1, &words, cnp.NPY_FLOAT64)
+            first = cnp.PyArray_BYTES(self.buffer)
         for field in range(<int>FIELDS):
             if kept >> field & 1:
-                self.start[field] = cnp.PyArray_BYTES(self.buffer) + offset[field]
+                self.start[field] = first + offset[field]
 
     cdef view(self, Field field):
         cdef cnp.npy_intp[64] shape
@@ -140,7 +161,7 @@ cdef class Answer:
 
     @property
     def status(self):
-        cdef int number = (<int8_t*>self.start[<int>STATUSES])[0]
+        cdef int number = status_of(self)
         return STATUS_BY_NUMBER[number] if 0 <= number < len(STATUS_BY_NUMBER) else number
 
     @status.setter
@@ -239,3 +260,70 @@ cdef class Answer:
         for k in range(self.count):
             count += statuses[k] == status
         return count
+
+
+cdef class Outcome:
+    """One problem's answer, with None for whatever its status does not define."""
+
+    cdef readonly LP _lp
+    cdef readonly Answer _answer
+    cdef readonly object _message, _levels, _max_memory
+
+    def __init__(self, LP lp not None, Answer answer not None, message, levels, max_memory):
+        self._lp = lp
+        self._answer = answer
+        self._message = message
+        self._levels = levels
+        self._max_memory = max_memory
+
+    cdef inline if_optimal(self, Field field):
+        return self._answer.view(field) if status_of(self._answer) == AT_OPTIMUM else None
+
+    @property
+    def status(self):
+        """How the solve ended."""
+        return self._answer.status
+
+    @property
+    def success(self):
+        """Whether there is an optimum."""
+        return status_of(self._answer) == AT_OPTIMUM
+
+    @property
+    def nit(self):
+        """The number of pivots."""
+        return self._answer.nit
+
+    @property
+    def fun(self):
+        """The objective's value, which is a Fraction for the exact backend."""
+        if status_of(self._answer) != AT_OPTIMUM:
+            return None
+        if self._answer.fractions is not None:
+            return self._answer.fun + to_fraction(exact_array(self._lp, "offset").item())
+        return (<double*>self._answer.start[<int>OBJECTIVES])[0] + <double>self._lp.offset
+
+    @property
+    def x(self):
+        """The optimal point; or a feasible one, if the problem is unbounded."""
+        return self._answer.view(X) if self._answer.has_point else None
+
+    @property
+    def activities(self):
+        """Each row's value, ``A @ x``."""
+        return self.if_optimal(ACTIVITIES)
+
+    @property
+    def duals(self):
+        """The shadow prices: the rate of change of `fun` with each row's active limit."""
+        return self.if_optimal(DUALS)
+
+    @property
+    def reduced_costs(self):
+        """The rate of change of `fun` with each variable's active bound."""
+        return self.if_optimal(REDUCED_COSTS)
+
+    @property
+    def certificate(self):
+        """If infeasible, a Farkas multiplier for each row. If unbounded, an improving ray."""
+        return self._answer.certificate

@@ -54,6 +54,7 @@ cdef LP new_lp(c, A, row_lower, row_upper, lower, upper, Py_ssize_t m, Py_ssize_
 
 
 @cython.final
+@cython.freelist(4)
 cdef class LP:
     def __cinit__(self):
         self.count = 1

@@ -16,6 +16,9 @@ from pivotlp._model.lp cimport LP, Blocks, Entries, new_lp
 from pivotlp._model.matrix import Dense
 from pivotlp._model.precision import Spacings
 
+cdef extern from "Python.h":
+    Py_ssize_t PyNumber_AsSsize_t(object, void* error) except? -1
+
 cnp.import_array()
 
 ctypedef Py_ssize_t Index
@@ -420,7 +423,7 @@ cdef bint read_entries(
     dict changes, Index size, Kind kind, axis, double* numbers, list places, list values
 ) except -1:
     """Of a dict whose keys are all indices or all names. They go to `numbers` or to the lists."""
-    cdef Index named = 0
+    cdef Index named = 0, place
     cdef double number
     if axis is not None and axis.has_other_labels:
         return False
@@ -428,14 +431,17 @@ cdef bint read_entries(
         if type(key) is str and axis is not None:
             key = axis.numbers.get(key)
             named += 1
-        if not ((type(key) is int or isinstance(key, cnp.integer)) and 0 <= key < size):
+        if not (type(key) is int or isinstance(key, cnp.integer)):
+            return False
+        place = PyNumber_AsSsize_t(key, NULL)  # it clips what is too large
+        if not 0 <= place < size:
             return False
         if not (read_number(value, &number, kind) and are_allowed(&number, 1, kind)):
             return False
         if numbers:
-            numbers[<Index>key] = number
+            numbers[place] = number
         else:
-            places.append(key)
+            places.append(place)
             values.append(number)
     return named == 0 or named == len(changes)
 

@@ -44,6 +44,7 @@ class KeptModel:
     _block: build.ModelBlock | None = None
     _presolved: build.Presolved | None = None  # the block's
     _shortcut: _Shortcut | None = None  # in place of a block
+    _recall: Recall | None = None  # of the solves that have kept neither
     _may_take_shortcut = True  # until a new one fails, or an analysis needs a block
     _is_edited = False  # whether its limits have varied too much for forcing rows
     _lost_presolves = 0.0  # how many the edits have cost; infinite if there is to be none
@@ -57,7 +58,6 @@ class KeptModel:
         self.lp = lp
         self.options = options
         self._usual_use = Use.KEPT_FOR_ANY_COSTS if has_any_costs else Use.KEPT
-        self._recall = Recall()
 
     def whole(self) -> LP:
         """The problem as any route can take it, with no spare room within its matrix."""
@@ -67,7 +67,7 @@ class KeptModel:
 
     def copy(self) -> KeptModel:
         twin = KeptModel(self.lp, self.options)
-        vars(twin).update(vars(self), _recall=self._recall.for_a_copy())
+        vars(twin).update(vars(self), _recall=self._recall and self._recall.for_a_copy())
         if self._block is not None:
             twin._block = build.ModelBlock(self._block, *self.lp.shape)
         if self._shortcut is not None:
@@ -89,7 +89,9 @@ class KeptModel:
         return twin
 
     def drop_tableau(self) -> None:
-        self._block = self._shortcut = self._recall.reduction = None
+        self._block = self._shortcut = None
+        if self._recall is not None:
+            self._recall.reduction = None
 
     def admit(self, lp: LP) -> None:
         """Refuse a problem that no route has room for."""
@@ -122,7 +124,8 @@ class KeptModel:
         if isinstance(self._shortcut, _MergedModel):
             self._follow_costs(self._shortcut)
         is_new = self._block is None and self._shortcut is None
-        if is_new and (self._recall.reduction is not None or not self._choose_tableau()):
+        is_reduced = self._recall is not None and self._recall.reduction is not None
+        if is_new and (is_reduced or not self._choose_tableau()):
             return self._with_no_tableau(watch)
         if self._shortcut is not None:
             return self._by_shortcut(self._shortcut, is_new, watch)
@@ -151,7 +154,9 @@ class KeptModel:
         self._shortcut = None
 
     def _with_no_tableau(self, watch: Watch | None) -> Answer:
-        recall = self._recall if self.options.warm_start and not self.options.ties else None
+        recall = None
+        if self.options.warm_start and not self.options.ties:
+            recall = self._recall = self._recall or Recall()
         answer = in_floats(self.whole(), self.options, Use.BASIS, watch, recall=recall)
         self.basis = answer.positions
         return answer

@@ -1,7 +1,7 @@
 # One allocation, cut into aligned arrays.
 
 cdef enum:
-    LITTLE_BYTES = 8192
+    LITTLE_BYTES = 32768
 
 
 cdef inline size_t off_page(size_t size) noexcept nogil:
