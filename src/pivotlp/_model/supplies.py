@@ -108,8 +108,9 @@ def chunk_of(part: Any, core: int, start: int, stop: int) -> Array:
 
 
 def common_shape(leads: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
+    shapes = set(leads.values()) - {()}
     try:
-        return np.broadcast_shapes(*set(leads.values()))
+        return tuple(shapes.pop()) if len(shapes) == 1 else np.broadcast_shapes(*shapes)
     except ValueError:
         found = ", ".join(f"{name} has {lead}" for name, lead in leads.items() if lead)
         raise ValueError(f"the leading (batch) axes do not broadcast: {found}") from None

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import ctypes
-import math
+from itertools import repeat
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,8 +32,8 @@ def read_model(model: Any, keep_halves: bool = False) -> FluxProblem:
     """A reaction's two variables become one where only their difference counts."""
     solver = model.solver
     solver.update()
-    variables, constraints = list(solver.variables), list(solver.constraints)
-    names = [variable.name for variable in variables]
+    variables, constraints = solver.variables.values(), solver.constraints.values()
+    names = list(map(attrgetter("name"), variables))
     place = dict(zip(names, range(len(names)), strict=True))
     if "moma_old_objective" in place:
         raise ValueError("the model is set up for MOMA, which pivotlp does not cover")
@@ -91,9 +92,8 @@ def read_model(model: Any, keep_halves: bool = False) -> FluxProblem:
 
 
 def _limits(items: list[Any]) -> tuple[Array, Array]:
-    lower = [-math.inf if (own := item.lb) is None else own for item in items]
-    upper = [math.inf if (own := item.ub) is None else own for item in items]
-    return np.array(lower, float), np.array(upper, float)
+    lower, upper = (np.array(list(map(attrgetter(side), items)), float) for side in ("lb", "ub"))
+    return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
 
 
 def _terms(item: Any, place: dict[str, int]) -> list[tuple[int, float]]:
@@ -126,7 +126,8 @@ def _entries_in_glpk(lp: Any, constraints: list[Any], place: dict[str, int]) -> 
 
     n = len(place)
     glpk.glp_create_index(lp)  # of the names; optlang has usually made it
-    own = np.array([0, *(place[glpk.glp_get_col_name(lp, j + 1)] for j in range(n))])
+    names = map(glpk.glp_get_col_name, repeat(lp), range(1, n + 1))
+    own = np.array([0, *map(place.__getitem__, names)])
     # SWIG would make a call for each entry, so its arrays are read as memory. They count from 1.
     arrays = glpk.intArray(n + 1), glpk.doubleArray(n + 1)
     addresses = [int(array.cast()) for array in arrays]

@@ -107,9 +107,10 @@ class Facts(NamedTuple):
     feasible_point: Any
     basic: Any
     tight: Any
-    place_of_column: Any
-    place_of_row: Any
-    side: Any  # -1 for a column that rests at its lower bound, 1 at its upper, and else 0
+    side: Any  # -1 for a column that is at its lower bound, 1 at its upper, and else 0
+    # Only `follow` needs these; see Call.placed.
+    place_of_column: Any = None
+    place_of_row: Any = None
 
 
 class Call:
@@ -157,6 +158,8 @@ class Call:
         return tuple(self._complete(name, getattr(found, name)) for name in NAMES)
 
     def _spacing(self, value: Any) -> float:
+        if value is None:
+            return 0.0
         if self._library.owns(value):
             return self._library.spacing(value)
         return max(map(self._spacing, value)) if self._holds_arrays(value) else spacing_of(value)
@@ -166,6 +169,8 @@ class Call:
         return library.cast(array if library.owns(array) else library.make(array))
 
     def _convert(self, name: str, value: Any) -> Any:
+        if value is None:
+            return None
         if self._holds_arrays(value):
             return self._joined(value)
         return convert_argument(name, value.toarray() if is_sparse(value) else value)
@@ -187,12 +192,13 @@ class Call:
         core = getattr(CORE_AXES, name)
         if array is None:
             array = np.zeros((0, self.n)[:core])
-        return array.reshape((1,) * (len(self.lead) + core - array.ndim) + tuple(array.shape))
+        missing = len(self.lead) + core - array.ndim
+        return array.reshape((1,) * missing + tuple(array.shape)) if missing else array
 
     def widths(self) -> tuple[Values, Facts]:
         """The axes of each result that follow the batch's."""
         m, n, least = (self.m,), (self.n,), (min(self.m, self.n),)
-        return Values((), n, m, n, m), Facts((), (), max(m, n), n, least, least, n, m, n)
+        return Values((), n, m, n, m), Facts((), (), max(m, n), n, least, least, n, n, m)
 
     def solve(self, *arrays: Array) -> tuple[Values, Facts]:
         given = Arguments(*arrays)
@@ -204,10 +210,11 @@ class Call:
         if self._options.disp:
             print(proofs.summary(rounded))
         take_in_free_columns(given, found)
-        place = _places(found.basic, self.n)
         at_lower, at_upper = (found.x == bounds_of(side) for side in (lp.lower, lp.upper))
-        pushes_up = found.reduced_costs > 0 if self._maximize else found.reduced_costs < 0
-        side = np.where(at_upper & (pushes_up | ~at_lower), 1, -1 * at_lower) * (place < 0)
+        if (is_fixed := at_lower & at_upper).any():
+            pushes_up = found.reduced_costs > 0 if self._maximize else found.reduced_costs < 0
+            at_lower &= ~(is_fixed & pushes_up)
+            at_upper &= ~at_lower
         values = Values(found.objectives, found.x, found.slacks, found.reduced_costs, found.duals)
         return values, Facts(
             found.statuses,
@@ -216,9 +223,16 @@ class Call:
             proofs.feasible_points(),
             found.basic,
             found.tight,
-            place,
-            _places(found.tight, self.m),
-            side,
+            np.subtract(at_upper, at_lower, dtype=np.int8),
+        )
+
+    def placed(self, facts: Facts) -> Facts:
+        """With the place of each line in the basis. A basic column is then on neither side."""
+        place = _places(facts.basic, self.n)
+        return facts._replace(
+            side=facts.side * (place < 0),
+            place_of_column=place,
+            place_of_row=_places(facts.tight, self.m),
         )
 
     def objective_gradients(
@@ -228,20 +242,21 @@ class Call:
         solved, m_ub = (facts.status == 0)[..., None], self.m_ub
         weights = np.where(solved, weights[..., None], 0)
         x, y, reduced = (
-            np.where(solved, own, 0) for own in (values.x, values.duals, values.reduced_costs)
+            partial(np.where, solved, own, 0)
+            for own in (values.x, values.duals, values.reduced_costs)
         )
         gradients: list[Array | None] = []
         for name, shape in zip(NAMES, shapes, strict=True):
-            own_duals = y[..., :m_ub] if name.endswith("ub") else y[..., m_ub:]
+            rows = np.s_[..., :m_ub] if name.endswith("ub") else np.s_[..., m_ub:]
             if shape is None:
                 gradients.append(None)
             elif name.startswith("A"):
-                gradients.append(_summed_products(-weights * own_duals, x, shape))
+                gradients.append(_summed_products(-weights * y()[rows], x(), shape))
             elif name == "bounds":
                 rests = facts.side[..., None] == (-1, 1)
-                gradients.append(_summed_to((weights * reduced)[..., None] * rests, shape))
+                gradients.append(_summed_to((weights * reduced())[..., None] * rests, shape))
             else:
-                gradients.append(_summed_to(weights * (x if name == "c" else own_duals), shape))
+                gradients.append(_summed_to(weights * (x() if name == "c" else y()[rows]), shape))
         return gradients
 
     def follow_objective(
@@ -306,13 +321,14 @@ class Call:
         m_ub, xp = self.m_ub, self._library.xp
         _, x, rows, reduced, duals = values
 
+        solved = facts.status == 0
+
         def bound_part(upper: bool) -> Part:
             sign, bound = 1 if upper else -1, self._own(bounds)[..., int(upper)]
-            bound = xp.where(
-                (sign * bound < INFINITE_BOUND) | (facts.side == sign), bound, sign * np.inf
-            )
-            elsewhere = (facts.side != sign) & (facts.status == 0)[..., None]
-            return Part(sign * (bound - x), xp.where(elsewhere, 0, reduced))
+            is_here = facts.side == sign
+            bound = xp.where((sign * bound < INFINITE_BOUND) | is_here, bound, sign * np.inf)
+            marginals = xp.where(solved[..., None] & ~is_here, 0, reduced)
+            return Part(bound - x if upper else x - bound, marginals)
 
         makers: dict[str, Callable[[], Any]] = {
             "x": lambda: x,
@@ -328,7 +344,7 @@ class Call:
             "basic_values": lambda: self._pick(x, facts.basic) + 0 * values.fun[..., None],
         }
         vectors = {name: makers[name]() for name in self._fields}
-        return Result(facts.status, facts.status == 0, facts.nit, values.fun, **vectors)
+        return Result(facts.status, solved, facts.nit, values.fun, **vectors)
 
 
 class _FirstOrder:

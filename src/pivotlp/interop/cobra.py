@@ -342,11 +342,12 @@ def _deletions(
         name = next((name for name in ("MOMA", "ROOM") if name in method.upper()), repr(method))
         raise ValueError(f"pivotlp covers method='fba', and not {name}; use cobrapy's own function")
     entities = model.genes if of_genes else model.reactions
-    identifiers = [[entity.id for entity in entities]]
+    identifiers: list[list[str]] = []
     for listed in lists:
-        own = identifiers[-1] if listed is None else [getattr(e, "id", e) for e in listed]
-        identifiers.append([entities.get_by_id(name).id for name in own])
-    combinations = list(dict.fromkeys(map(frozenset, product(*identifiers[1:]))))
+        if listed is None:
+            listed = identifiers[-1] if identifiers else entities
+        identifiers.append([entities.get_by_id(getattr(own, "id", own)).id for own in listed])
+    combinations = list(dict.fromkeys(map(frozenset, product(*identifiers))))
     removed = (
         _lost_with_genes(model) if of_genes else lambda ids: frozenset(map(entities.index, ids))
     )

@@ -109,9 +109,8 @@ def _solved(call: Call, given: tuple[Any, ...], dtype: Any) -> Result:
     )
 
     def on_host(*arrays: Any) -> Any:
-        return jax.tree_util.tree_map(
-            np.asarray, call.solve(*merged(map(_as_numpy, arrays))), kinds
-        )
+        values, facts = call.solve(*merged(map(_as_numpy, arrays)))
+        return jax.tree_util.tree_map(np.asarray, (values, call.placed(facts)), kinds)
 
     arrays = [jax.lax.stop_gradient(array) for array in own]
     if any(isinstance(array, jax.core.Tracer) for array in arrays):

@@ -168,7 +168,7 @@ class _Solve(torch.autograd.Function):  # type: ignore[misc]
     @staticmethod
     def forward(call: Call, *tensors: Any) -> tuple[Any, ...]:
         values, facts = call.solve(*map(_as_numpy, tensors))
-        return tuple(torch.from_numpy(np.array(array)) for array in (*values, *facts))
+        return tuple(torch.from_numpy(np.array(array)) for array in (*values, *call.placed(facts)))
 
     @staticmethod
     def setup_context(ctx: Any, inputs: Any, output: Any) -> None:
@@ -213,7 +213,7 @@ class _SolveWithGradients(torch.autograd.Function):  # type: ignore[misc]
         ctx.saved_tensors  # noqa: B018 (it raises if a matrix has been changed)
         values, facts = (
             own._make(torch.from_numpy(np.array(array)) for array in own)
-            for own in (ctx.values, ctx.facts)
+            for own in (ctx.values, call.placed(ctx.facts))
         )
         with torch.enable_grad():
             # Each view is a variable of its own, even where two arguments are one tensor.

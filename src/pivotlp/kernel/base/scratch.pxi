@@ -163,6 +163,10 @@ cdef struct EditsScratch:
     int* numbers
 
 
+cdef struct AnswersScratch:
+    int* columns
+
+
 cdef struct ProblemScratch:
     double* primal
     double* dual
@@ -201,6 +205,7 @@ cdef struct Scratch:
     BlockScratch block
     SparseScalingScratch sparse_scaling
     EditsScratch edits
+    AnswersScratch answers
     ProblemScratch problem
     OrderingScratch ordering
     char* start  # these two come last, since carve_scratch takes all the others for arrays
@@ -221,6 +226,7 @@ cdef void carve_check_scratch(Scratch* scratch, Index m, Index n, Arena* arena) 
     scratch.products.places = carve_ints(arena, vectors_for(m) * WIDTH)
     scratch.sparse_scaling.column_size = carve_vectors(arena, vectors_for(n))
     scratch.scaling.cross_size = scratch.sparse_scaling.column_size
+    scratch.answers.columns = carve_ints(arena, (vectors_for(m) + vectors_for(n)) * WIDTH)
     scratch.optimum.error = carve_vectors(arena, vectors_for(n))
     scratch.optimum.lower = carve_vectors(arena, vectors_for(n))
     scratch.optimum.upper = carve_vectors(arena, vectors_for(n))

@@ -6,15 +6,22 @@ cdef void write_basic(
     const int* columns,
 ) noexcept nogil:
     """`rows` and `columns`, if given, are the caller's numbers for those of the Lp."""
+    cdef int* listed = lp.scratch.answers.columns  # first marks, and then the basic ones in order
     cdef Index count = 0, j, k
+    cdef int is_basic
     if not targets.basic:
         return
     clear_basic(targets, i, width, 0)
+    memset(listed, 0, lp.nonbasic.count * sizeof(int))
     for k in range(lp.basic.count):
-        j = lp.basic.variable[k]
-        if j < lp.layout.first_logical:
-            insert_basic(targets, i * width, count, columns[j] if columns else j, x[j])
-            count += 1
+        listed[lp.basic.variable[k]] = True
+    for j in range(lp.nonbasic.count):
+        is_basic = listed[j]
+        listed[count] = <int>j
+        count += is_basic
+    for k in range(count):
+        j = listed[k]
+        insert_basic(targets, i * width, k, columns[j] if columns else j, x[j])
     for k in range(lp.nonbasic.count):
         j = lp.nonbasic.variable[k] - lp.layout.first_logical
         if j >= 0:
