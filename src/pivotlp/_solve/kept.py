@@ -194,6 +194,9 @@ class KeptModel:
             self._shortcut = _MergedModel(route.reduction, self, has_any_costs)
         elif route.pivoting.workspaces[:1] == ("working set",):
             self._shortcut = _KeptWorkingSet()
+        elif route.reduction is not None:  # so that the solve need not find it again
+            self._recall = self._recall or Recall()
+            self._recall.reduction = route.reduction
         return route.pivoting.starts_with_block or self._shortcut is not None
 
     def _tableau(self) -> build.ModelBlock:

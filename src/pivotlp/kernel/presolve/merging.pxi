@@ -147,6 +147,8 @@ cdef inline Rest best_rest(double total, const Interval* ranges) noexcept nogil:
     cdef const Interval* other
     cdef double value, excess
     cdef int k
+    if ranges[1].low == ranges[1].high:  # as is the reverse of a reaction that goes one way
+        return Rest(1, ranges[1].low, 0)
     for k in range(4):
         other = ranges + 1 - k // 2
         value = ranges[k // 2].high if k % 2 else ranges[k // 2].low
