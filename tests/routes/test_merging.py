@@ -101,6 +101,68 @@ def test_a_solver_whose_costs_keep_parting_columns_still_merges_its_rows():
         assert found.status == 0 and counts["refusals"] == 0 < counts["proposals"]
 
 
+def edit_at_random(rng, solver):
+    """The new lines are sparse, so that many leave the merges standing and some do not."""
+    problem, kind = solver.problem, rng.integers(7)
+    (m, n), axis = problem.shape, kind % 2
+    length, count = (m, n) if axis else (n, m)
+    line = rng.integers(-2, 3, length) * (rng.random(length) < 0.3)
+    line[5 + rng.integers(3) :] *= rng.random() < 0.2
+    if kind == 0:
+        solver.add_rows(line, upper=rng.integers(3))
+    elif kind == 1:
+        solver.add_columns(line, rng.integers(-2, 3), 0, 2)
+    elif kind < 4:
+        number = rng.integers(rng.choice([4, count]))
+        solver.update(**{"columns" if axis else "rows": {number: line}})
+    elif kind < 6:
+        delete = solver.delete_columns if axis else solver.delete_rows
+        delete(rng.choice([count - 1, rng.integers(count)]))
+    else:
+        solver.update(c={rng.integers(n): rng.integers(-2, 3)})
+
+
+@pytest.mark.parametrize("route", ["merging", "merging and presolve"])
+def test_edits_of_the_matrix_reach_the_merged_model(route):
+    kept, edits = 0, 0
+    with counting() as counts:
+        for seed in range(40):
+            rng = np.random.default_rng(seed)
+            given = as_problem(**item(respelled(rng, degenerate(rng, 1, 6, 2, 8, 5)), 0))
+            solver = Solver(given)
+            for step in range(8):
+                with along(route):
+                    found = solver.solve()
+                    problem, merged = solver.problem, solver._model._shortcut
+                    many = solver.solve_batch(upper=[problem.upper] * 2, outputs=())
+                    solver = solver.copy() if step == 5 else solver
+                    for _ in range(rng.integers(1, 3)):
+                        edit_at_random(rng, solver)
+                with along("plain"):
+                    expected = solve(problem)
+                assert found.status == expected.status == many.status[1]
+                assert_proven(problem, found)
+                if found.success:
+                    assert [found.fun, *many.fun] == pytest.approx([expected.fun] * 3, abs=1e-9)
+                    assert_basis(problem, found)
+                edits += merged is not None
+                kept += merged is not None and solver._model._shortcut is merged
+    assert kept > edits / 4 > 30 and counts["refusals"] < 0.05 * counts["proposals"]
+
+
+def test_cuts_on_a_box_of_rows_take_the_pivots_of_the_plain_box():
+    rng, (m, n) = np.random.default_rng(0), (20, 150)
+    A, c, one = rng.standard_normal((m, n)), rng.standard_normal(n), np.eye(n)
+    plain = Solver(Problem(c, A, None, 1, -1, 1))
+    solver = Solver(Problem(c, np.vstack([A, one, -one]), None, 1, None))
+    for _ in range(8):
+        expected, found = plain.solve(), solver.solve()
+        assert found.nit == expected.nit and found.fun == pytest.approx(expected.fun, rel=1e-12)
+        cut = expected.x + rng.standard_normal(n)
+        for own in (plain, solver):
+            own.add_rows(cut, upper=0.9 * cut @ expected.x)
+
+
 class Refusing:
     """Stands for a merged model's postsolve, and leaves each answer unsolved."""
 

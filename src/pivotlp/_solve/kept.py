@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from copy import copy
 from dataclasses import replace
 from typing import Protocol
@@ -12,7 +13,7 @@ import numpy as np
 from .._model.answer import Answer
 from .._model.batches import limits_vary
 from .._model.lp import LP
-from .._model.matrix import Dense, Sparse, as_dense, grown
+from .._model.matrix import Dense, Matrix, Room, Sparse, as_dense, grown
 from .._model.normalise import NO_LIMIT
 from .._model.options import Options
 from .._model.patch import Line
@@ -218,15 +219,10 @@ class KeptModel:
         if self._presolved is not None and self._block is not None:
             self.basis = self._block.basis()
         if self._shortcut is not None or (self._presolved is not None and self._block is not None):
-            self._lost_presolves += not self._is_cheap_to_merge_anew()
+            self._lost_presolves += 1
             self.drop_tableau()
         if rungs.ladder.presolve.edits <= self._lost_presolves < math.inf:
             self._begin_to_wait()
-
-    def _is_cheap_to_merge_anew(self) -> bool:
-        if not isinstance(self._shortcut, _MergedModel):
-            return False
-        return rungs.ladder.merging.suits_each_edit(self.lp.shape, self._shortcut.model.lp.shape)
 
     def _begin_to_wait(self) -> None:
         self.solves_to_wait = self._patience * rungs.ladder.presolve.wait
@@ -328,10 +324,23 @@ class KeptModel:
 
     # --- Edits. `lp` is the problem after each.
 
+    def _passed_on(self, edit: Callable[[_MergedModel], bool]) -> _Shortcut | None:
+        """The merged model, if it could take the edit. It is held aside meanwhile."""
+        merged = self._shortcut
+        if not isinstance(merged, _MergedModel) or self.lp.cells < rungs.ladder.merging.edited:
+            return None
+        self._shortcut = None
+        if edit(merged):
+            return merged
+        self._shortcut = merged
+        return None
+
     def replace_lines(self, lp: LP, options: Options, lines: dict[Line, Array]) -> None:
+        shortcut = self._shortcut
         if lines:
+            shortcut = self._passed_on(lambda merged: merged.replace_lines(lp, options, lines))
             self._leave_presolve()
-        block, basis, shortcut = self._block, self.basis, self._shortcut
+        block, basis = self._block, self.basis
         self.drop_tableau()
         # Each line takes up to two pivots, so for very many a cold start is cheaper.
         if block is not None and len(lines) > 2 + min(lp.shape):
@@ -346,14 +355,15 @@ class KeptModel:
     def append(self, lp: LP, options: Options, axis: int, lines: Array | Sparse) -> None:
         (m, n), count = lp.shape, lines.shape[0]
         self._growing |= {axis}
+        shortcut = None
         if self._presolved is not None or self._shortcut is not None or self._lost_presolves:
+            shortcut = self._passed_on(lambda merged: merged.append(lp, options, axis, lines))
             self._leave_presolve()
         block, basis = self._block, self.basis
-        if basis is not None and axis == 0:
-            basis = np.insert(basis, len(basis), [Position.BASIC] * count)
-        elif basis is not None:
-            basis = np.insert(basis, self.lp.n, [Position.ZERO] * count)
-        if not options.fits(m, n):
+        if basis is not None:
+            place, rest = (self.lp.n, Position.ZERO) if axis else (len(basis), Position.BASIC)
+            basis = np.concatenate([basis[:place], np.full(count, rest, np.int8), basis[place:]])
+        if shortcut is None and not options.fits(m, n):
             self.admit(lp)
             block = None
         self.drop_tableau()
@@ -363,8 +373,10 @@ class KeptModel:
                 block = build.ModelBlock(block, *self._room_for(m, n))
             block.append(axis == 0, as_dense(lines))
         self._commit(lp, options, block, basis)
+        self._shortcut = shortcut
 
     def remove(self, lp: LP, axis: int, doomed: Array) -> None:
+        shortcut = self._passed_on(lambda merged: merged.remove(lp, axis, doomed))
         self._leave_presolve()
         block, basis = self._block, self.basis
         if basis is not None:
@@ -373,6 +385,7 @@ class KeptModel:
         if block is not None:
             block.remove(axis == 0, doomed)
         self._commit(lp, self.options, block, basis)
+        self._shortcut = shortcut
 
     def _commit(
         self, lp: LP, options: Options, block: build.ModelBlock | None, basis: Array | None
@@ -422,13 +435,17 @@ class _MergedModel:
         self._merges = merges
         self._merging = build.Merging(merges.merged)
         self._whole = whole.lp
+        self._sound_costs = whole.lp.c  # the last that were seen to part no columns
+        self._room = Room()
         smaller = self._merging.reduce(build.Job(whole.lp, whole.options), merges.matrix)
         self.model = KeptModel(smaller, whole.options, has_any_costs)
         if whole.basis is not None:
             self.model.basis = merges.merged.merged_basis(whole.basis)
 
     def is_parted_by(self, costs: Array) -> bool:
-        return costs is not self._whole.c and self._merges.merged.is_parted_by(costs)
+        if costs is not self._sound_costs and self._merges.merged.outlasts(True, -1, costs):
+            self._sound_costs = costs
+        return costs is not self._sound_costs
 
     def _follow(self, lp: LP, job: build.Job) -> None:
         """A vector that has not changed stays the same array, which the tableau then skips."""
@@ -467,5 +484,54 @@ class _MergedModel:
     def copy(self) -> _MergedModel:
         twin = copy(self)
         twin._merging = build.Merging(self._merges.merged)
+        twin._room = Room()
         twin.model = self.model.copy()
         return twin
+
+    # --- Edits of the whole matrix. Each says whether the merges outlast it, and is made only then.
+
+    def replace_lines(self, lp: LP, options: Options, lines: dict[Line, Array]) -> bool:
+        merged, A = self._merges.merged, self.model.lp.A
+        if not all(merged.outlasts(axis == 0, k, own) for (axis, k), own in lines.items()):
+            return False
+        left = {
+            Line(axis, merged.place_of(axis == 0, k)): own[~merged.gone(axis == 1)]
+            for (axis, k), own in lines.items()
+        }
+        if len(left) > 2 + min(A.shape):
+            return False
+        for (axis, k), own in left.items():
+            A = A.replaced(axis, np.array([k]), own[None])
+        self.model.replace_lines(self._turn_to(lp, options, merged, A), options, left)
+        return True
+
+    def append(self, lp: LP, options: Options, axis: int, lines: Array | Sparse) -> bool:
+        """Many lines at once may have merges of their own, so they call for a new search."""
+        merged, A, count = self._merges.merged, self.model.lp.A, lines.shape[0]
+        shape = (A.m, A.n + count) if axis else (A.m + count, A.n)
+        if count > 2 + min(A.shape) or not (options.fits(*shape) and options.fits(*lines.shape)):
+            return False
+        given = np.ascontiguousarray(as_dense(lines))
+        longer = merged.resized(axis == 0, None, count)
+        if longer is None or not all(merged.outlasts(axis == 0, -1, own) for own in given):
+            return False
+        left = given.compress(~merged.gone(axis == 1), axis=1)
+        smaller = self._turn_to(lp, options, longer, A.extended(axis, left, self._room))
+        self.model.append(smaller, options, axis, left)
+        return True
+
+    def remove(self, lp: LP, axis: int, doomed: Array) -> bool:
+        merged, options = self._merges.merged, self.model.options
+        if (shorter := merged.resized(axis == 0, doomed, 0)) is None:
+            return False
+        left = doomed[~merged.gone(axis == 0)]
+        A = self.model.lp.A.without(axis, left)
+        self.model.remove(self._turn_to(lp, options, shorter, A), axis, left)
+        return True
+
+    def _turn_to(self, lp: LP, options: Options, merged: build.Merged, matrix: Matrix) -> LP:
+        """Return what those merges leave of the edited problem, whose matrix is at hand."""
+        self._whole = lp
+        self._merges = Merges(lp, options, merged)
+        self._merging = build.Merging(merged)
+        return self._merging.reduce(build.Job(lp, options), matrix)

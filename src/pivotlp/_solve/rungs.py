@@ -79,10 +79,9 @@ class Merging(Rung):
     share: float = 0.6  # the most cells that they may leave
     partings: float = 4  # after new costs have parted columns so often in a row, none are merged
     refusals: float = 2  # in a row, of a Solver's answers, after which it still keeps its merges
-    pivots: float = 4  # on the whole tableau, for which a Solver would merge anew after an edit,
-    set_up: float = 2e6  # which takes as long as a pivot on this many cells
+    edited: float = 40_000  # cells; a smaller tableau takes an edit sooner than its merges would
     paired: float = 0.15  # the share of the columns that summing pairs must save their ranges
-    EAGER: ClassVar[Numbers] = {"cells": 0, "each_cells": 0, "share": 1, "paired": 0}
+    EAGER: ClassVar[Numbers] = {"cells": 0, "each_cells": 0, "share": 1, "edited": 0, "paired": 0}
     NEVER: ClassVar[Numbers] = {"cells": inf}
 
     def may_suit(self, shape: Shape, count: int) -> bool:
@@ -90,10 +89,6 @@ class Merging(Rung):
 
     def suits(self, shape: Shape, smaller: Shape) -> bool:
         return smaller != shape and prod(smaller) <= self.share * prod(shape)
-
-    def suits_each_edit(self, shape: Shape, smaller: Shape) -> bool:
-        """The smaller tableau is then rebuilt, by a pivot for each basic column."""
-        return self.set_up + min(smaller) * prod(smaller) <= self.pivots * prod(shape)
 
 
 class Parts(Rung):

@@ -38,9 +38,12 @@ cdef class Merged:
         carve_sweep(&sweep, &other)
         with nogil:
             find_merges(&sweep, share, &costs, problems)
-        self.shape = merges.rows_left, merges.columns_left
-        n = merges.columns_left
-        self.is_prefix = n == 0 or merges.left[n - 1] == n - 1
+        self.note_shape()
+
+    cdef note_shape(self):
+        cdef Index n = self.merges.columns_left
+        self.shape = self.merges.rows_left, n
+        self.is_prefix = n == 0 or self.merges.left[n - 1] == n - 1
 
     def gone(self, bint of_rows):
         """A mask of the rows, or of the columns."""
@@ -76,21 +79,47 @@ cdef class Merged:
                 return False
         return self.merges.count == other.merges.count
 
-    def is_parted_by(self, cnp.ndarray costs):
-        """Whether some column's cost is not the multiple of its host's that the column is."""
+    def outlasts(self, bint is_row, Index number, cnp.ndarray line):
+        """Whether they all still hold if that row, or column, has these entries.
+
+        A new line has the number -1. So do the costs, which are to the columns what a row is.
+        """
         cdef const Merges* merges = &self.merges
-        cdef const double* cost = floats(costs, merges.n)
-        cdef const Merge* merge
-        cdef double expected
-        cdef Index k
-        for k in range(merges.count):
-            merge = merges.merge + k
-            if is_row_merge(merges, merge):
-                continue
-            expected = merge.factor * cost[merge.host] if merge.host < merges.n else 0
-            if cost[merge.gone] != expected:
-                return True
-        return False
+        cdef Index variable = -1 if number < 0 else number + is_row * merges.first_logical
+        return merges_outlast(
+            merges, is_row, variable, floats(line, merges.n if is_row else merges.m)
+        )
+
+    def resized(self, bint of_rows, cnp.ndarray doomed, Index added):
+        """The same merges, once those lines have gone and others have come after the rest. None if
+        a doomed one takes part in any. With no mask, none is doomed."""
+        cdef const Merges* old = &self.merges
+        cdef Index count = old.m if of_rows else old.n
+        cdef const char* marks = NULL
+        cdef Merged merged = Merged.__new__(Merged)
+        cdef Arena arena = Arena(NULL, 0)
+        cdef cnp.ndarray numbers = new_array(cnp.NPY_INT, 1, 1, old.first_logical + old.m)
+        if doomed is not None:
+            marks = <char*>readable(doomed, cnp.NPY_BOOL, count)
+            added -= doomed.sum()
+        cdef Index m = old.m + added * of_rows, n = old.n + added * (not of_rows)
+        carve_merges(&merged.merges, m, n, &arena)
+        merged.memory = allocate(&arena)
+        carve_merges(&merged.merges, m, n, &arena)
+        if not renumber_merges(
+            &merged.merges, old, of_rows, marks, <int*>cnp.PyArray_DATA(numbers)
+        ):
+            return None
+        merged.note_shape()
+        return merged
+
+    def place_of(self, bint is_row, Index number):
+        """Among the rows, or the columns, that are left."""
+        cdef const Merges* merges = &self.merges
+        cdef Index first = is_row * merges.first_logical, place = 0, k
+        for k in range(first, first + min(number, merges.m if is_row else merges.n)):
+            place += not merges.is_gone[k]
+        return place
 
     def merged_basis(self, cnp.ndarray positions):
         cdef const Merges* merges = &self.merges

@@ -48,6 +48,10 @@ cdef struct Sweep:
     Index slots
 
 
+cdef inline bint is_row_merge(const Merges* merges, const Merge* merge) noexcept nogil:
+    return merge.gone >= merges.first_logical
+
+
 cdef void carve_merges(Merges* merges, Index m, Index n, Arena* arena) noexcept nogil:
     merges.m = merges.rows_left = m
     merges.n = merges.columns_left = n
@@ -193,6 +197,14 @@ cdef Index merge_lines(Sweep* sweep, bint of_rows, bint is_glance) noexcept nogi
     return found
 
 
+cdef void list_what_is_left(Merges* merges) noexcept nogil:
+    cdef Index count = 0, k
+    for k in range(merges.first_logical + merges.m):
+        if not (merges.is_gone[k] or merges.n <= k < merges.first_logical):
+            merges.left[count] = <int>k
+            count += 1
+
+
 cdef void find_merges(
     Sweep* sweep, double share, const Source* costs, Index problems
 ) noexcept nogil:
@@ -219,8 +231,57 @@ cdef void find_merges(
         columns = merges.columns_left / <double>merges.n
         if turn and sweep.settings.starts and merges.rows_left * columns > share * merges.m:
             break
-    found = 0
-    for k in range(merges.first_logical + merges.m):
-        if not (merges.is_gone[k] or merges.n <= k < merges.first_logical):
-            merges.left[found] = <int>k
-            found += 1
+    list_what_is_left(merges)
+
+
+# --- Edits of the matrix
+
+cdef bint merges_outlast(
+    const Merges* merges, bint is_row, Index variable, const double* line
+) noexcept nogil:
+    """If that variable's row or column becomes `line`. It may be a new one."""
+    cdef Index first = 0 if is_row else merges.first_logical, k  # of the lines across
+    cdef const Merge* merge
+    cdef bint has_like_host
+    cdef double expected
+    for k in range(merges.count):
+        merge = merges.merge + k
+        has_like_host = is_row_merge(merges, merge) == (merge.host >= merges.first_logical)
+        if is_row_merge(merges, merge) == is_row:
+            if merge.gone == variable or merge.host == variable:
+                return False
+            continue
+        if has_like_host:
+            expected = merge.factor * line[merge.host - first]
+        else:  # its lone entry is in the host
+            expected = (merge.host == variable) * (-merge.factor if is_row else merge.factor)
+        if line[merge.gone - first] != expected:
+            return False
+    return True
+
+
+cdef bint renumber_merges(
+    Merges* merges, const Merges* old, bint of_rows, const char* doomed, int* number
+) noexcept nogil:
+    """`doomed` may be null, and `number` is room for each old variable."""
+    cdef Index rows = 0, columns = 0, k
+    cdef Merge merge
+    for k in range(old.n):
+        number[k] = -1 if doomed and not of_rows and doomed[k] else <int>columns
+        columns += number[k] >= 0
+    for k in range(old.m):
+        number[old.first_logical + k] = (
+            -1 if doomed and of_rows and doomed[k] else <int>(merges.first_logical + rows)
+        )
+        rows += number[old.first_logical + k] >= 0
+    for k in range(old.count):
+        merge = Merge(number[old.merge[k].gone], number[old.merge[k].host], old.merge[k].factor)
+        if merge.gone < 0 or merge.host < 0:
+            return False
+        merges.merge[k] = merge
+        merges.is_gone[merge.gone] = True
+    merges.count = old.count
+    merges.rows_left -= old.m - old.rows_left
+    merges.columns_left -= old.n - old.columns_left
+    list_what_is_left(merges)
+    return True

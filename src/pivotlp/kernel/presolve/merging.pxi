@@ -29,10 +29,6 @@ cdef void carve_merger(Merger* merger, Arena* arena) noexcept nogil:
     merger.position = <signed char*>carve(arena, vectors * WIDTH)
 
 
-cdef inline bint is_row_merge(const Merges* merges, const Merge* merge) noexcept nogil:
-    return merge.gone >= merges.first_logical
-
-
 cdef inline Interval ordered(double a, double b) noexcept nogil:
     return Interval(min(a, b), max(a, b))
 
