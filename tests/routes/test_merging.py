@@ -38,7 +38,8 @@ def test_a_respelled_batch_has_the_same_verdicts_and_the_check_refuses_few(route
                 assert_batch_proven(as_problem(**item(other, i)), found, i)
             statuses |= set(found.status.tolist())
     assert statuses == {0, 2, 3}
-    assert counts["proposals"] > 200 and counts["refusals"] < 0.1 * counts["proposals"]
+    assert counts["proposals"] + counts["lane_answers"] > 250
+    assert counts["refusals"] < 25
 
 
 def standard_form(rng, m=30, n=40):
@@ -224,7 +225,7 @@ def test_a_batch_whose_later_problems_have_other_lines():
         expected = linprog_batch(**lp)
     with counting() as counts:
         np.testing.assert_allclose(linprog_batch(**lp).fun, expected.fun, rtol=1e-9)
-    assert counts["proposals"] + counts["lane_answers"] == 3000 and counts["refusals"] > 0
+    assert counts["lane_answers"] + counts["cold_starts"] > 3000 > counts["lane_answers"] > 1700
     A[400, 7, 3] = np.nan
     with pytest.raises(ValueError, match=r"A_ub\[400, 7, 3\] is nan"):
         linprog_batch(**lp)
@@ -338,4 +339,4 @@ def test_a_large_problem_that_the_merges_do_not_suit_is_reduced_alone():
         found = linprog_batch(c, A, limits, bounds=(None, None), workers=1)
     alone = [solve(Problem(c, own, None, limits, None)).fun for own in A]
     assert found.fun == pytest.approx(alone, rel=1e-9)
-    assert counts["refusals"] == 2 and counts["proposals"] == 7
+    assert counts["refusals"] == 0 and counts["proposals"] == 5

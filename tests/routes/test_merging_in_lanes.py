@@ -1,11 +1,11 @@
-"""Batches of small problems whose bounds are rows, or whose equalities are written twice."""
+"""Batches of small problems in roundabout spellings, which the lanes merge as they read them."""
 
 import numpy as np
 import pytest
 from awkward import degenerate, sharing_one_matrix
 from families import item
 from proofs import assert_batch_proven, assert_farkas, assert_optimal
-from routes import along, bounds_as_rows, equalities_as_two_rows
+from routes import along, bounds_as_rows, respelled
 from samples import INF, as_problem
 
 from pivotlp import Problem, Solver, linprog_batch, solve
@@ -16,16 +16,15 @@ pytestmark = pytest.mark.usefixtures("each_build")
 EVERYTHING = list(BATCH_OUTPUTS.needs)
 
 
-def with_more_rows(rng, batch):
-    """In any order. In a stack, each problem has its own units for the rows of one entry."""
-    batch = bounds_as_rows(rng, bounds_as_rows(rng, batch))
-    batch = equalities_as_two_rows(rng, batch) if rng.random() < 0.5 else batch
-    order = rng.permutation(batch["b_ub"].shape[1])
-    A, b = batch["A_ub"][..., order, :], batch["b_ub"][:, order]
+def shuffled(rng, batch):
+    """In a stack, each problem also gets its own units for the rows of one entry."""
+    rows, columns = rng.permutation(batch["b_ub"].shape[1]), rng.permutation(batch["c"].shape[1])
+    A, b = batch["A_ub"][..., rows, :][..., columns], batch["b_ub"][:, rows]
     if A.ndim == 3:
         units = np.where((np.count_nonzero(A, 2) == 1).all(0), rng.choice([1, 3, 0.1], b.shape), 1)
         A, b = A * units[..., None], b * units
-    return batch | {"A_ub": A, "b_ub": b}
+    others = {name: batch[name][:, columns] for name in ("c", "bounds")}
+    return batch | others | {"A_ub": A, "b_ub": b, "A_eq": batch["A_eq"][..., columns]}
 
 
 def assert_vertex(problem, x, basic, tight):
@@ -38,14 +37,15 @@ def assert_vertex(problem, x, basic, tight):
     assert np.delete(is_resting, basic).all()
 
 
-def test_every_verdict_is_proven_for_the_rows_as_they_are_given():
+def test_every_verdict_is_proven_for_the_problem_as_it_is_given():
     statuses, in_lanes = [], 0
     for seed in range(60):
         rng = np.random.default_rng(seed)
         batch = degenerate(rng, 16, *rng.integers(1, 5, 2), rng.integers(3, 8), 5)
         batch = sharing_one_matrix(batch) if seed % 2 else batch
         batch["bounds"][:] = batch["bounds"][0]
-        other, expected = with_more_rows(rng, batch), linprog_batch(**batch)
+        other = shuffled(rng, respelled(rng, bounds_as_rows(rng, batch) if seed % 3 else batch))
+        expected = linprog_batch(**batch)
         with along("merging in lanes"), counting() as counts:
             found = linprog_batch(**other, outputs=EVERYTHING)
         assert found.status.tolist() == expected.status.tolist()
@@ -81,6 +81,36 @@ def test_a_solvers_ranged_rows_may_narrow_either_side_or_cross():
     assert counts["lane_answers"] > 45 and 0 < counts["proposals"] < 15
 
 
+def test_a_change_of_any_one_number_of_a_standard_form_is_seen():
+    """Only the lone entry of a slack may differ. New costs are seen before the lanes are."""
+    rng, (m, n) = np.random.default_rng(3), (2, 3)
+    rows = np.hstack([rng.normal(size=(8, m, n)), np.tile(np.eye(n), (8, 1, 1))])
+    A = np.dstack([rows, -rows, np.tile(np.eye(m + n), (8, 1, 1))])
+    costs = -rng.random((8, n))
+    table = np.hstack([A, np.hstack([costs, -costs, np.zeros((8, m + n))])[:, None]])
+    for row, column in np.ndindex(table.shape[1:]):
+        changed = table.copy()
+        changed[5, row, column] += 1e-9
+        batch = {"c": changed[:, -1], "A_eq": changed[:, :-1], "b_eq": np.ones((8, m + n))}
+        with along("merging in lanes"), counting() as counts:
+            linprog_batch(**batch)
+        assert counts["proposals"] == 0 or column != 2 * n + row
+        assert counts["lane_answers"] < 8 or column == 2 * n + row or row == m + n
+
+
+@pytest.mark.parametrize("route", ["merging", "merging in lanes"])
+def test_a_matrix_that_lacks_the_merges_gets_a_basis_of_its_own(route):
+    """The rows are each other's negative in all but one. Its optimum is that of the others."""
+    A = np.tile([[1.0, 2, 0], [-1, -2, 0]], (9, 1, 1))
+    A[3, 1] = 0, 0, -1
+    batch = {"c": [0, 0, 0], "A_ub": A, "b_ub": [5, -1], "bounds": [(0, 9), (0, 9), (1, 1)]}
+    with along(route):
+        found = linprog_batch(**batch, outputs=EVERYTHING)
+    for i, tight in enumerate(found._source._answers.tight):
+        problem = Problem.from_linprog(**batch | {"A_ub": A[i]})
+        assert_vertex(problem, found.x[i], found.basic[i], tight)
+
+
 @pytest.mark.parametrize("stray", [1e-300, 1e-9, 0.5])
 @pytest.mark.parametrize("row", [3, 8])
 def test_a_stray_entry_in_one_problems_merged_row_is_seen(row, stray):
@@ -93,7 +123,7 @@ def test_a_stray_entry_in_one_problems_merged_row_is_seen(row, stray):
     batch = {"c": rng.random((16, 5)), "A_ub": A, "b_ub": np.ones((16, 9)), "bounds": (None, 9)}
     with along("merging in lanes"), counting() as counts:
         found = linprog_batch(**batch)
-    assert counts["lane_answers"] == 15 and counts["proposals"] == 1
+    assert counts["lane_answers"] == 15 and counts["proposals"] == 0
     assert_batch_proven(as_problem(**item(batch, 5)), found, 5)
 
 

@@ -153,7 +153,7 @@ def _stacked(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
     return np.concatenate([np.broadcast_to(A, lead + A.shape[-2:]) for A in (top, bottom)], -2)
 
 
-def equalities_as_two_rows(rng: Generator, batch: Batch) -> Batch:
+def _equalities_as_two_rows(rng: Generator, batch: Batch) -> Batch:
     A, b = batch["A_eq"], batch["b_eq"]
     return batch | {
         "A_ub": _stacked(_stacked(A, batch["A_ub"]), -A),
@@ -195,7 +195,7 @@ def _beside_another(rng: Generator, batch: Batch) -> Batch:
 
 RESPELLINGS = (
     bounds_as_rows,
-    equalities_as_two_rows,
+    _equalities_as_two_rows,
     _with_slacks,
     _split_variables,
     _beside_another,

@@ -60,6 +60,7 @@ class Facts(NamedTuple):
     presolved: tuple[int, int] | None = None  # the shape after presolve
     forced_lines: int | None = None  # that a working set must hold; None if none suits
     width: int = 0  # the doubles that are made for each problem
+    reread: int = 0  # the cells of each that a merged block's check reads again
     is_sweep: bool = False
 
 
@@ -109,9 +110,10 @@ def pivoting_for(
 ) -> Pivoting:
     """`unmerged` is the caller's batch, if only the first problem of this one may be read."""
     width = width_of(lp) if lp.count > 1 else 0
-    if unmerged is not None:  # a chunk is read again for its check, and should still be cached
-        cells = 0 if isinstance(unmerged.A, Matrix) else unmerged.m * unmerged.n
-        width = 5 * (unmerged.m + unmerged.n) + 3 * cells
+    reread = 0
+    if unmerged is not None:
+        width = 5 * (unmerged.m + unmerged.n)
+        reread = 0 if isinstance(unmerged.A, Matrix) else unmerged.m * unmerged.n
     is_one_matrix = isinstance(lp.A, Matrix)
     facts = Facts(
         lp.m,
@@ -126,6 +128,7 @@ def pivoting_for(
         presolved=None if presolved is None else presolved.shape,
         forced_lines=forced_lines(lp, options),
         width=width,
+        reread=reread,
         is_sweep=lp.count > 1 and _is_sweep(unmerged or lp, options, use),
     )
     return _pivoting(facts, options, build.LANES, rungs.ladder)
@@ -156,8 +159,9 @@ def _pivoting(facts: Facts, options: Options, lanes: int, ladder: rungs.Ladder) 
     if facts.use is Use.KEPT or facts.is_sweep:
         wants_whole &= not ladder.working_set.may_be_kept(m, n)
     if not (facts.is_sparse or wants_whole):
-        suits_lanes = ladder.lanes.suits((m, n), facts.is_patched, chunk, lanes, options)
-        if fits and facts.use is Use.ANSWERS and suits_lanes:
+        rung = ladder.lanes
+        most = rung.patched if facts.is_patched else rung.merged if facts.reread else 1
+        if fits and facts.use is Use.ANSWERS and rung.suits((m, n), most, chunk, lanes, options):
             workspaces.insert(0, "lanes")
         elif facts.forced_lines is not None:
             set_size = build.working_set_bytes(m, n, facts.forced_lines)
@@ -177,7 +181,9 @@ def _pivoting(facts: Facts, options: Options, lanes: int, ladder: rungs.Ladder) 
     if facts.is_sweep:
         chunk = _evenly(count, max(chunk, int(ladder.chunks.sweep)))
     if facts.width:
-        chunk = _evenly(count, min(chunk, max(16, int(ladder.chunks.doubles / facts.width))))
+        # What is read again should still be cached. Lanes read it only once.
+        width = facts.width + 3 * facts.reread * (workspaces[:1] != ["lanes"])
+        chunk = _evenly(count, min(chunk, max(16, int(ladder.chunks.doubles / width))))
     is_ordered = is_warm and count > 2 and (m + 4) * (n + 4) >= ladder.ordering.cells
     is_ordered &= not (facts.use is Use.COLUMN_ENDS or facts.is_sweep)  # their own order is better
     is_quick = facts.is_base_given or seconds < ladder.compiled_loop.seconds

@@ -131,11 +131,8 @@ def _reduced(lp: LP, options: Options, use: Use, is_base_given: bool) -> Route |
         if copies is not None:
             return Route(copies, pivoting_for(copies, options, use), has_copies=True)
         merges = None if is_base_given else _merges(lp, options, use)
-        if merges is None or not options.fits(*merges.shape):
-            return None
-        route = _merged_batch(lp, options, merges, use)
-        is_worth_it = route.merges_in_lanes or lp.m * lp.n >= rungs.ladder.merging.each_cells
-        return route if is_worth_it else None
+        has_room = merges is not None and options.fits(*merges.shape)
+        return _merged_batch(lp, options, merges, use) if merges and has_room else None
 
     first = sparse_if_it_pays(member(lp, 0)) if lp.is_batch else lp
     if lp.count == 1 and use <= Use.BASIS:
@@ -214,12 +211,8 @@ def _merged_batch(
     if not is_base_given:
         presolved = _presolve(smaller, options, Use.ANSWERS, False)
     pivoting = pivoting_for(smaller, options, use, is_base_given, presolved, lp)
-    in_lanes = (
-        pivoting.workspaces[:1] == ("lanes",)
-        and smaller.n == lp.n
-        and lp.m * lp.n < rungs.ladder.one_at_a_time.cells
-        and not options.ties
-    )
+    may_be_dense = lp.m * lp.n < rungs.ladder.one_at_a_time.cells
+    in_lanes = may_be_dense and pivoting.workspaces[:1] == ("lanes",)
     if in_lanes and isinstance(lp.A, Matrix):
         lp = lp.replace(A=Dense.of(lp.A.dense()))
     return Route(lp, pivoting, presolved, merges=merges, merges_in_lanes=in_lanes)

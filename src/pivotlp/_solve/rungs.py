@@ -75,13 +75,12 @@ class Dualising(Rung):
 
 class Merging(Rung):
     cells: float = 5000  # of all the problems: fewer are solved before the merges are set up
-    each_cells: float = 260  # and so is each of a batch, unless the lanes can take its merges
     share: float = 0.6  # the most cells that they may leave
     partings: float = 4  # after new costs have parted columns so often in a row, none are merged
     refusals: float = 2  # in a row, of a Solver's answers, after which it still keeps its merges
     edited: float = 40_000  # cells; a smaller tableau takes an edit sooner than its merges would
     paired: float = 0.15  # the share of the columns that summing pairs must save their ranges
-    EAGER: ClassVar[Numbers] = {"cells": 0, "each_cells": 0, "share": 1, "edited": 0, "paired": 0}
+    EAGER: ClassVar[Numbers] = {"cells": 0, "share": 1, "edited": 0, "paired": 0}
     NEVER: ClassVar[Numbers] = {"cells": inf}
 
     def may_suit(self, shape: Shape, count: int) -> bool:
@@ -174,18 +173,17 @@ class Substitution(Rung):
 
 class Lanes(Rung):
     cells: float = 2000  # a larger problem fills the vectors, and its group leaves the cache
-    patched_cells: float = 1100  # if each has lines of its own, since only a block stays warm then
+    patched: float = 0.55  # times that if each has lines of its own, since only a block stays warm
+    merged: float = 2.5  # and after merges, which the lanes make and undo far sooner
     columns: float = 128
     share: float = 1  # of the lanes, which a chunk must fill
-    EAGER: ClassVar[Numbers] = {"cells": inf, "patched_cells": inf, "columns": inf, "share": 0}
-    NEVER: ClassVar[Numbers] = {"cells": 0, "patched_cells": 0}
+    EAGER: ClassVar[Numbers] = {"cells": inf, "columns": inf, "share": 0}
+    NEVER: ClassVar[Numbers] = {"cells": 0}
 
-    def suits(
-        self, shape: Shape, is_patched: bool, chunk: int, lanes: int, options: Options
-    ) -> bool:
+    def suits(self, shape: Shape, most: float, chunk: int, lanes: int, options: Options) -> bool:
+        """`most` is the factor on `cells`."""
         has_their_rules = METHODS[options.method] != "primal" and not options.pricing
-        most = self.patched_cells if is_patched else self.cells
-        is_small = 0 < prod(shape) <= most and shape[1] <= self.columns
+        is_small = 0 < prod(shape) <= most * self.cells and shape[1] <= self.columns
         return has_their_rules and is_small and lanes > 1 and chunk >= self.share * lanes
 
 

@@ -21,7 +21,7 @@ from .smaller import Solve
 
 
 def find_merges(lp: LP, options: Options, may_merge_columns: bool) -> Merges | None:
-    """In a stack, those that three matrices agree on. The check refuses any that does not."""
+    """In a stack, those that its first and last matrix agree on. Any other is solved whole."""
     rung, is_one_matrix = rungs.ladder.merging, isinstance(lp.A, Matrix)
     if not rung.may_suit(lp.shape, lp.count):
         return None
@@ -34,8 +34,7 @@ def find_merges(lp: LP, options: Options, may_merge_columns: bool) -> Merges | N
     merged = of_problem(0)
     if not rung.suits(lp.shape, merged.shape):
         return None
-    others = () if is_one_matrix else {lp.count // 2, lp.count - 1} - {0}
-    is_by_chance = not all(merged.is_like(of_problem(i)) for i in others)
+    is_by_chance = not (is_one_matrix or merged.is_like(of_problem(lp.count - 1)))
     return None if is_by_chance else Merges(lp, options, merged)
 
 

@@ -5,33 +5,30 @@ LANES = WIDTH
 
 @cython.final
 cdef class Lanes(Workspace):
-    """Lanes(job, watch, merged). It leaves what it cannot settle unsolved, for a Block.
-
-    `merged`, unless None, has only merges of rows.
-    """
+    """Lanes(job, watch, merged). It leaves what it cannot settle unsolved, for a Block."""
 
     cdef Group* group
+    cdef Merged merged  # for the group's pointer
 
     def __init__(self, Job job not None, watch, Merged merged=None):
         cdef const Merges* merges = NULL if merged is None else &merged.merges
-        cdef Index count = merges.count if merges else 0
         cdef Arena arena = Arena(NULL, 0)
         cdef Group model
         if job.settings.starts or job.settings.row_step != job.settings.n:
             raise ValueError("lanes need a dense matrix with adjacent rows")
         if merged is not None and (
-            merges.m != job.lp.m or job.sources.patch.entries
-            or not merges.columns_left == merges.n == job.lp.n
+            merges.m != job.lp.m or merges.n != job.lp.n or job.sources.patch.entries
         ):
             raise ValueError("the merges do not suit the lanes")
         self.prepare(job, watch)
+        self.merged = merged
         self.rota.tableaux = WIDTH
         carve(&arena, sizeof(Group))
-        carve_group(&model, &self.settings, count, &arena)
+        carve_group(&model, &self.settings, merges, &arena)
         self.memory = allocate(&arena)
         self.group = <Group*>carve(&arena, sizeof(Group))
-        carve_group(self.group, &self.settings, count, &arena)
-        number_rows(self.group, merges, self.group.listed)
+        carve_group(self.group, &self.settings, merges, &arena)
+        take_merges(self.group, merges)
         self.assign(job)
 
     cdef void forget(self) noexcept:

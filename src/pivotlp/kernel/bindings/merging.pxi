@@ -244,7 +244,8 @@ cdef class Merging:
         cdef const Merges* merges = self.merger.merges
         cdef const signed char* positions = NULL
         cdef Targets found = targets_in(smaller, 0, False)
-        cdef bint is_proven = False
+        cdef bint is_stack = job.sources.A_ub.step or job.sources.A_eq.step, is_proven = False
+        cdef unsigned alike = ~0u
         cdef Index i
         if (smaller.m, smaller.n) != self.merged.shape or smaller.count != job.count:
             raise ValueError("the answers do not suit the job")
@@ -259,10 +260,29 @@ cdef class Merging:
         self.turn_to(job)
         with nogil:
             for i in range(job.count):
-                is_proven = self.restore_one(job, &found, i, positions)
+                if is_stack and i % WIDTH == 0:
+                    alike = self.alike_from(job, i)
+                is_proven = alike >> i % WIDTH & 1 and self.restore_one(job, &found, i, positions)
         move_to_totals(&self.counts)
         if is_proven and positions and job.targets.status[0] in (OPTIMAL, UNBOUNDED):
             job.write_basis(self.merger.proposal.position, merges.n)
+
+    cdef unsigned alike_from(self, Job job, Index first) noexcept nogil:
+        """A bit for each of WIDTH problems whose matrix has the merges. For another, the check
+        might well accept the optimum, but its basis could be singular."""
+        cdef const Merges* merges = self.merger.merges
+        cdef Index count = min(<Index>WIDTH, job.count - first), lane
+        cdef Index[WIDTH] problems
+        cdef Matrices matrices
+        cdef vec nonzeros
+        if not memchr(job.targets.status + first, UNSOLVED, count):
+            return 0
+        for lane in range(WIDTH):
+            problems[lane] = first + min(lane, count - 1)
+        find_matrices(&matrices, &job.settings, &job.sources, problems)
+        nonzeros = count_nonzeros(merges, &matrices)
+        nonzeros = vsub(nonzeros, count_nonzeros_left(merges, &matrices))
+        return mbits(merges_hold(merges, &matrices, nonzeros))
 
     cdef bint restore_one(
         self, Job job, const Targets* found, Index i, const signed char* positions

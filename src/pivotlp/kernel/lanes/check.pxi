@@ -11,8 +11,6 @@ cdef void lanes_multiply(Group* group) noexcept nogil:
     add_products(group.primal + n, group.size + n, group.matrix, m, n, group.primal, used, 1)
     used = lanes_support(group, minus_y, m)
     add_products(group.dual, group.size, group.matrix, n, 1, minus_y, used, n)
-    if group.merges:
-        lanes_multiply_merged_rows(group)
 
 
 cdef inline vec lanes_noise(Group* group, vec size, vec unit) noexcept nogil:
@@ -86,31 +84,50 @@ cdef vec lanes_exposure(Group* group, vec noise) noexcept nogil:
     return total
 
 
-cdef inline vec lanes_audit_rows(
-    Group* group, Audit* audit, Index first, Index stop
-) noexcept nogil:
-    """Return by how much their errors exceed what rounding leaves."""
-    cdef vec excess = vzero()
+cdef mask lanes_prove_restored(Group* group, mask optimal, mask feasible) noexcept nogil:
+    """Of those two kinds of lanes, the ones whose points also meet the caller's own conditions."""
+    cdef const Settings* settings = group.settings
+    cdef Given* given = &group.given
+    cdef Audit audit = new_audit()
+    cdef mask is_astray
+    cdef vec x
     cdef Index k
-    for k in range(first, stop):
-        excess = vmax(excess, audit_rows(
-            audit, group.primal[k], group.given_lower[k], group.given_upper[k], group.dual[k],
-            group.size[k], vmul(group.row_noise, group.scale[k]), group.settings.primal_tolerance,
-            vset(ROUNDING),
-        ))
-    return excess
+    lanes_restore_point(group)
+    for k in range(given.n, given.n + given.m):
+        audit_rows(
+            &audit, given.primal[k], given.lower[k], given.upper[k], given.dual[k], given.size[k],
+            vmul(group.row_noise, given.scale[k]), settings.primal_tolerance, vset(ROUNDING),
+        )
+    for k in range(given.n):
+        x = given.primal[k]
+        is_astray = mand(vne(given.side[k], given.side[k]), vne(x, vzero()))
+        is_astray = mand(is_astray, is_inside(x, given.lower[k], given.upper[k]))
+        audit.failed = mor(audit.failed, is_astray)
+        audit_error(&audit, violation(x, given.lower[k], given.upper[k]), x, vzero())
+    audit.failed = mor(
+        audit.failed, vge(lanes_largest(given.primal, given.n + given.m), vset(INFINITE_BOUND))
+    )
+    feasible = mbut(feasible, audit.failed)
+    for k in range(given.n):  # what was rounding has been taken out of the rates
+        audit_columns(
+            &audit, given.primal[k], given.lower[k], given.upper[k], given.cost[k], given.dual + k,
+            vzero(), vzero(), settings.dual_tolerance, vzero(),
+        )
+    x = objective_allowance(&audit, settings, vmul(group.value_unit, group.cost_unit))
+    optimal = mand(mbut(optimal, audit.failed), mbut(closes_gap(&audit, x), hides_gap(&audit, x)))
+    return mor(feasible, optimal)
 
 
 cdef mask lanes_prove_points(Group* group) noexcept nogil:
     """The live lanes whose x is optimal, and the unbounded ones whose x is feasible."""
     cdef const Settings* settings = group.settings
     cdef LaneSide* side = &group.nonbasic
-    cdef Index m = group.basic.count, n = side.count, variables = n + settings.m, k
+    cdef Index m = group.basic.count, n = side.count, k
     cdef vec* valid = group.entries
-    cdef vec size, price, factor, column_noise, allowed, excess
+    cdef vec size, price, factor, column_noise, allowed, excess = vzero()
     cdef vec unit = vmul(group.value_unit, group.cost_unit)
     cdef Audit audit = new_audit()
-    cdef mask feasible, optimal, doubtful, tied, tight, is_priced
+    cdef mask feasible, optimal, doubtful, tied, is_priced
     for k in range(n):
         group.primal[k] = entry_of(group, group.value, k)
         valid[k] = vkeep(
@@ -138,23 +155,22 @@ cdef mask lanes_prove_points(Group* group) noexcept nogil:
         group.dual[k] = vmul(without_dust(group.dual[k], size), factor)
 
     lanes_multiply(group)
-    if group.merges:
-        lanes_split_rates(group, group.dual, group.primal)
-    excess = lanes_audit_rows(group, &audit, n, n + m)
-    tight = audit.tight  # a merged row is to T what a bound is
-    if group.merges:
-        excess = vmax(excess, lanes_audit_rows(group, &audit, n + m, variables))
+    for k in range(n, n + m):
+        excess = vmax(excess, audit_rows(
+            &audit, group.primal[k], group.lower[k], group.upper[k], group.dual[k], group.size[k],
+            vmul(group.row_noise, group.scale[k]), settings.primal_tolerance, vset(ROUNDING),
+        ))
     doubtful = vgt(excess, vzero())
     if any_lane(mand(doubtful, mor(group.live, group.unbounded))):
         doubtful = mand(doubtful, mor(audit.marginal, lanes_degenerate(group)))
-    doubtful = mor(doubtful, vge(lanes_largest(group.primal, variables), vset(INFINITE_BOUND)))
+    doubtful = mor(doubtful, vge(lanes_largest(group.primal, n + m), vset(INFINITE_BOUND)))
     audit.failed = mor(audit.failed, doubtful)
     feasible, group.reusable = mbut(group.unbounded, audit.failed), mnot(audit.marginal)
     for k in range(n):
         group.error[k] = audit_columns(
-            &audit, group.primal[k], group.given_lower[k], group.given_upper[k], group.cost[k],
-            group.dual + k, group.size[k], vmul(column_noise, group.inverse_scale[k]),
-            settings.dual_tolerance, vset(CANCELLATION_NOISE),
+            &audit, group.primal[k], group.lower[k], group.upper[k], group.cost[k], group.dual + k,
+            group.size[k], vmul(column_noise, group.inverse_scale[k]), settings.dual_tolerance,
+            vset(CANCELLATION_NOISE),
         )
     group.reusable = mbut(group.reusable, mand(group.live, audit.marginal))
     allowed = objective_allowance(&audit, settings, unit)
@@ -176,9 +192,11 @@ cdef mask lanes_prove_points(Group* group) noexcept nogil:
     if any_lane(mand(optimal, tied)):
         optimal = mbut(optimal, mand(tied, lanes_with_small_costs(group)))
         optimal = mbut(optimal, mand(tied, lanes_with_faint_lines(group, side, &group.basic)))
-    if any_lane(mand(optimal, tight)):
-        doubtful = mand(tight, lanes_with_faint_lines(group, &group.basic, side))
+    if any_lane(mand(optimal, audit.tight)):
+        doubtful = mand(audit.tight, lanes_with_faint_lines(group, &group.basic, side))
         optimal = mbut(optimal, doubtful)
+    if group.merges:
+        return lanes_prove_restored(group, optimal, feasible)
     return mor(feasible, optimal)
 
 
@@ -186,9 +204,8 @@ cdef mask lanes_prove_infeasible(Group* group) noexcept nogil:
     """group.primal holds the point where phase I stopped, which gives the rows their sizes."""
     cdef LaneSide* basic = &group.basic
     cdef LaneSide* nonbasic = &group.nonbasic
-    cdef Index m = basic.count, n = nonbasic.count, variables = n + group.settings.m, k
-    cdef const vec* lower = group.given_lower
-    cdef const vec* upper = group.given_upper
+    cdef Index m = basic.count, n = nonbasic.count, k
+    cdef Given* given = &group.given
     cdef Margin margin = new_margin()
     cdef vec size, term, weight = vzero(), borne = vzero(), tags = vfirst_tags()
     cdef mask rough = mnone()
@@ -215,16 +232,14 @@ cdef mask lanes_prove_infeasible(Group* group) noexcept nogil:
     for k in range(n):
         y[k] = uncancelled(y[k], group.size[k], vzero(), &rough)
     if group.merges:
-        lanes_split_rates(group, y, NULL)
-        size = lanes_largest(y + n, group.settings.m)
-        for k in range(variables):
-            y[k] = vdiv(y[k], size)
-    for k in range(variables):
-        add_support(&margin, y[k], lower[k], upper[k])
-    for k in range(n, variables):
-        size = vmax(group.size[k], vabs(resting_limit(y[k], lower[k], upper[k])))
+        lanes_restore_conflict(group)
+    y = given.dual
+    for k in range(given.n + given.m):
+        add_support(&margin, y[k], given.lower[k], given.upper[k])
+    for k in range(given.n, given.n + given.m):
+        size = vmax(given.size[k], vabs(resting_limit(y[k], given.lower[k], given.upper[k])))
         size = bearable(
-            size, vmul(group.row_noise, group.scale[k]), group.settings.primal_tolerance,
+            size, vmul(group.row_noise, given.scale[k]), group.settings.primal_tolerance,
             vset(group.settings.row_rounding),
         )
         weight, borne = vadd(weight, vabs(y[k])), vfma(vabs(y[k]), size, borne)
@@ -239,10 +254,11 @@ cdef mask lanes_prove_infeasible(Group* group) noexcept nogil:
 
 
 cdef mask lanes_prove_ray(Group* group) noexcept nogil:
-    """The ray is left in group.primal."""
+    """The ray is left in group.given.primal."""
     cdef LaneSide* basic = &group.basic
     cdef LaneSide* nonbasic = &group.nonbasic
     cdef Index m = basic.count, n = nonbasic.count, k
+    cdef Given* given = &group.given
     cdef Margin gain = new_margin()
     cdef vec size, tags = vfirst_tags()
     cdef vec* ray = group.primal
@@ -265,17 +281,21 @@ cdef mask lanes_prove_ray(Group* group) noexcept nogil:
     for k in range(n):
         ray[k] = vadd(vdiv(ray[k], size), vzero())
     lanes_multiply(group)
-    for k in range(n):
-        add_gain(&gain, group.cost[k], ray[k])
-    for k in range(n, n + group.settings.m):
+    if group.merges:
+        lanes_restore_ray(group)
+    ray = given.primal
+    for k in range(given.n):
+        add_gain(&gain, given.cost[k], ray[k])
+        audit_move(&audit, ray[k], given.lower[k], given.upper[k], vzero(), vzero())
+    for k in range(given.n, given.n + given.m):
         rough = mor(rough, audit_move(
-            &audit, ray[k], group.given_lower[k], group.given_upper[k], group.size[k], vzero()
+            &audit, ray[k], given.lower[k], given.upper[k], given.size[k], vzero()
         ))
     for k in range(m):
         blocked = mor(blocked, is_nearly_blocked(
             vmul(group.entries[n + k], group.proof_direction), basic.lower[k], basic.upper[k]
         ))
     audit.failed = mor(audit.failed, mand(rough, blocked))
-    size = vmul(lanes_largest(ray + n, group.settings.m), vset(ORDINARY_STEP))
+    size = vmul(lanes_largest(ray + given.n, given.m), vset(ORDINARY_STEP))
     audit.failed = mor(audit.failed, vge(size, vset(INFINITE_BOUND)))  # see stand_ins.pxi
     return mand(mbut(group.unbounded, audit.failed), is_clear(gain, PLAIN_MARGIN))

@@ -12,11 +12,14 @@ cdef inline double bearable_move(const Group* group, Index variable, double limi
     return ROW_SPACINGS / 4 * rounding_of(given, group.settings.spacings.limits) * fabs(limit)
 
 
-cdef inline void replace_limit(double* narrowed, double* given, double limit) noexcept nogil:
-    """If it is a merged row's, the check still has the old one, and leaves the lane to a Block."""
-    if given[0] == narrowed[0]:
-        given[0] = limit
-    narrowed[0] = limit
+cdef inline void replace_limit(
+    const Group* group, vec* limits, vec* given_limits, Index variable, double limit
+) noexcept nogil:
+    """If merges made it, the check still has the old ones, and leaves the lane to a Block."""
+    cdef Index given = group.left[variable // WIDTH] * WIDTH + variable % WIDTH
+    if D(given_limits)[given] == D(limits)[variable]:
+        D(given_limits)[given] = limit
+    D(limits)[variable] = limit
 
 
 cdef inline void move_limit(
@@ -28,10 +31,10 @@ cdef inline void move_limit(
     cdef double given = moved * D(group.scale)[variable] * D(&group.value_unit)[place % WIDTH]
     if D(side.lower)[place] == limit:
         D(side.lower)[place] = moved
-        replace_limit(D(group.lower) + variable, D(group.given_lower) + variable, given)
+        replace_limit(group, group.lower, group.given.lower, variable, given)
     if D(side.upper)[place] == limit:
         D(side.upper)[place] = moved
-        replace_limit(D(group.upper) + variable, D(group.given_upper) + variable, given)
+        replace_limit(group, group.upper, group.given.upper, variable, given)
 
 
 cdef bint gives_way(

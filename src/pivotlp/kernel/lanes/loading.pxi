@@ -3,17 +3,21 @@
 
 cdef void lanes_read_matrix(Group* group, const Sources* sources) noexcept nogil:
     """Copy A and equilibrate it: the rows, then the columns."""
-    cdef Index m = group.basic.count, n = group.nonbasic.count, i = 0, j
+    cdef Index m = group.basic.count, n = group.nonbasic.count, i, j
     cdef vec* column_size = group.scale
     cdef vec most = vzero(), least = vset(INFINITY), poison = vzero()
     cdef vec size, row_size, row_least, row_total, factor
     cdef const vec* row
+    cdef vec* target = group.matrix
+    cdef vec nonzeros = vzero()
     cdef Matrices matrices
-    matrices.top = stack_of(group, &sources.A_ub, matrices.top_offset)
-    matrices.bottom = stack_of(group, &sources.A_eq, matrices.bottom_offset)
-    while i < m:
-        read_stack(row_of(group, &matrices, i), group.matrix + i * n, group.run[i] * n, 1)
-        i += group.run[i]
+    cdef Stretch stretch
+    find_matrices(&matrices, group.settings, sources, group.problem)
+    if group.merges:
+        nonzeros = count_nonzeros(group.pattern, &matrices)
+    for stretch in group.stretch[:group.stretches]:
+        read_stack(from_cell(&matrices, stretch.first_cell), target, stretch.length, 1)
+        target += stretch.length
     for i in range(sources.patch.entries):
         read_lanes(group, &sources.patch.values, group.matrix + sources.patch.places[i], 1, i)
     fill(D(column_size), n, 0)
@@ -33,7 +37,7 @@ cdef void lanes_read_matrix(Group* group, const Sources* sources) noexcept nogil
         group.scale[j] = vinverse_power(group.inverse_scale[j])
     group.sound = is_finite(poison)
     if group.merges:
-        group.sound = mand(group.sound, lanes_read_merged_rows(group, &matrices))
+        group.sound = mand(group.sound, lanes_read_merges(group, &matrices, nonzeros))
     group.mild = vle(most, vmul(least, vset(MILD_SPREAD)))
 
 
@@ -72,15 +76,16 @@ cdef void lanes_reset(Group* group, mask warm) noexcept nogil:
 
 
 cdef mask lanes_read_costs(Group* group, const Sources* sources) noexcept nogil:
-    """Return the lanes where they are finite."""
+    """Return the lanes where they are finite, and suit the merges."""
     cdef const Settings* settings = group.settings
+    cdef vec* cost = group.given.cost
     cdef vec poison = vzero()
     cdef Index k
-    read_lanes(group, &sources.c, group.cost, settings.n)
+    read_lanes(group, &sources.c, cost, settings.n)
     for k in range(settings.n):
-        group.cost[k] = vmul(group.cost[k], vset(settings.sense))
-        poison = vadd(poison, group.cost[k])
-    return is_finite(poison)
+        cost[k] = vmul(cost[k], vset(settings.sense))
+        poison = vadd(poison, cost[k])
+    return mand(is_finite(poison), lanes_merge_costs(group)) if group.merges else is_finite(poison)
 
 
 cdef inline void clean_limits(
@@ -100,52 +105,44 @@ cdef inline Ranges lanes_clean(vec* lower, vec* upper, Index count) noexcept nog
     return found
 
 
-cdef inline void lanes_survey_bounds(Group* group) noexcept nogil:
-    cdef Index n = group.settings.n
-    group.columns = lanes_clean(group.lower, group.upper, n)
-    group.widest_bound = vmax(lanes_largest(group.lower, n), lanes_largest(group.upper, n))
+cdef inline vec lanes_widest_bound(Group* group) noexcept nogil:
+    cdef Index n = group.nonbasic.count
+    return vmax(lanes_largest(group.lower, n), lanes_largest(group.upper, n))
 
 
 cdef void lanes_read_bounds(Group* group, const Sources* sources) noexcept nogil:
-    cdef Index n = group.settings.n, step = group.settings.bounds_step
-    read_lanes(group, &sources.lower, group.given_lower, n, 0, step)
-    read_lanes(group, &sources.upper, group.given_upper, n, 0, step)
-    if group.merges:
-        lanes_clean(group.given_lower, group.given_upper, n)
-    else:
-        lanes_survey_bounds(group)
+    cdef Given* given = &group.given
+    read_lanes(group, &sources.lower, given.lower, given.n, 0, group.settings.bounds_step)
+    read_lanes(group, &sources.upper, given.upper, given.n, 0, group.settings.bounds_step)
+    group.columns = lanes_clean(given.lower, given.upper, given.n)
+    group.widest_bound = lanes_widest_bound(group)
 
 
 cdef mask lanes_read_limits(Group* group, const Sources* sources) noexcept nogil:
     """Return the lanes where the rows' limits are finite, and no limits or bounds cross."""
-    cdef const Settings* settings = group.settings
-    cdef Index n = settings.n, m_ub = settings.m_ub, row, k
-    cdef vec* lower = group.given_lower + n
-    cdef vec* upper = group.given_upper + n
+    cdef Index m = group.given.m, m_ub = group.settings.m_ub, k
+    cdef vec* lower = group.given.lower + group.given.n
+    cdef vec* upper = group.given.upper + group.given.n
     cdef vec poison = vzero(), low, high
-    cdef mask crossed
-    cdef Ranges rows = Ranges(mnone(), mnone())
+    cdef Ranges found = group.columns
     read_lanes(group, &sources.b_ub, group.limit, m_ub)
-    read_lanes(group, &sources.b_eq, group.limit + m_ub, settings.m - m_ub)
+    read_lanes(group, &sources.b_eq, group.limit + m_ub, m - m_ub)
     if group.ranged:
-        read_lanes(group, &sources.b_lb, group.entries, m_ub)
-    for k in range(settings.m):
-        row = group.given_row[k]
-        high = group.limit[row]
-        low = high if row >= m_ub else group.entries[row] if group.ranged else vset(-INFINITY)
+        read_lanes(group, &sources.b_lb, lower, m_ub)
+    for k in range(m):
+        high = group.limit[k]
+        low = high if k >= m_ub else lower[k] if group.ranged else vset(-INFINITY)
         poison = vadd(poison, high)
-        clean_limits(&rows, low, high, lower + k, upper + k)
-    if group.ranged:
-        poison = vzero()
-    group.has_given_way = mnone()
-    crossed = rows.crossed
+        clean_limits(&found, low, high, lower + k, upper + k)
+    cdef mask sound = mnot(found.crossed) if group.ranged else mbut(is_finite(poison), found.crossed)
     if group.merges:
-        lanes_merge_limits(group)
-        lanes_survey_bounds(group)
-        rows = lanes_clean(group.lower + n, group.upper + n, group.basic.count)
-        crossed = mor(crossed, rows.crossed)
-    group.boxed = any_lane(mor(rows.boxed, group.columns.boxed))
-    return mbut(is_finite(poison), mor(crossed, group.columns.crossed))
+        sound = mbut(sound, lanes_merge_limits(group))
+        found = lanes_clean(group.lower, group.upper, group.nonbasic.count + group.basic.count)
+        sound = mbut(sound, found.crossed)
+        group.widest_bound = lanes_widest_bound(group)
+    group.has_given_way = mnone()
+    group.boxed = any_lane(found.boxed)
+    return sound
 
 
 cdef inline mask lanes_same_matrix(Group* group, const Sources* sources) noexcept nogil:

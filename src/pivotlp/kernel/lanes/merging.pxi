@@ -1,117 +1,101 @@
-# The merged rows of presolve/merges.pxi, for a problem in each lane.
+# From the caller's problems to what the merges of presolve/merges.pxi leave, in each lane.
 #
-# Such a row is not in T, nor in the group's matrix. Each lane's own entries are compared with the
-# multiple of the host that they should be, so that a product with the row needs only its factor.
-# The check then treats it as any other row.
+# Every entry of each lane's matrix is seen to be what the merges take it for. So a product with the
+# lines that are left stands for one with the whole matrix.
 
 
-cdef void number_rows(Group* group, const Merges* merges, int* variable_of) noexcept nogil:
-    """Those of T come first. `merges` may be null, and `variable_of` is room for each row."""
-    cdef Index m = group.basic.count, n = group.nonbasic.count, host, i
+cdef void list_stretches(Group* group) noexcept nogil:
+    """Where the cells of the group's matrix lie in the caller's."""
+    cdef Index m = group.basic.count, n = group.nonbasic.count, count = 0, i, j
+    cdef Index width = group.given.n, top_cells = group.settings.m_ub * width, cell, end = -1
     for i in range(m):
-        group.given_row[i] = <int>(merges.left[n + i] - merges.first_logical if merges else i)
-        variable_of[group.given_row[i]] = <int>(n + i)
-    for i in range(group.merges):
-        group.given_row[m + i] = <int>(merges.merge[i].gone - merges.first_logical)
-        host = merges.merge[i].host
-        group.merge[i].host = host if host < n else variable_of[host - merges.first_logical]
-        group.merge[i].factor = vset(merges.merge[i].factor)
-    for i in range(m - 1, -1, -1):
-        group.run[i] = 1
-        if i + 1 < m and group.given_row[i] + 1 == group.given_row[i + 1] != group.settings.m_ub:
-            group.run[i] += group.run[i + 1]
+        for j in range(n):
+            cell = (group.left[n + i] - width) * width + group.left[j]
+            if cell != end or cell == top_cells:
+                group.stretch[count] = Stretch(cell, 0)
+                count += 1
+            group.stretch[count - 1].length += 1
+            end = cell + 1
+    group.stretches = count
 
 
-cdef inline void count_differences(
-    Stack row, Stack host, vec factor, Index n, vec* counts
-) noexcept nogil:
-    """For each lane. A host with no start is a row of zeros."""
-    cdef vec expected = vzero(), entries
+cdef inline Index without_padding(const Merges* merges, Index variable) noexcept nogil:
+    return variable if variable < merges.n else variable - merges.first_logical + merges.n
+
+
+cdef void take_merges(Group* group, const Merges* merges) noexcept nogil:
+    """They may be null."""
+    cdef LaneMerge* merge
     cdef Index k
-    cdef int lane
-    for k in range(vectors_for(n)):
-        prefetch_later(row, k)
-        for lane in range(WIDTH):
-            entries = load_part(row.start + row.offset[lane], n, k)
-            if host.start:
-                expected = vmul(load_part(host.start + host.offset[lane], n, k), factor)
-            counts[lane] = vadd(counts[lane], vkeep(vne(entries, expected), vset(1)))
-
-
-cdef mask lanes_read_merged_rows(Group* group, const Matrices* matrices) noexcept nogil:
-    """Return the lanes in which each is a multiple of its host. That must have been scaled."""
-    cdef Index m = group.basic.count, n = group.nonbasic.count, lone_entries = 0, k
-    cdef Stack zeros = Stack(NULL, NULL, NULL), row, host
-    cdef mask are_sound = mnot(mnone())
-    cdef vec[WIDTH] differences
-    cdef LaneMerge* merge
-    cdef vec size
-    fill(D(differences), WIDTH, 0)
+    group.pattern = merges
+    for k in range(group.nonbasic.count + group.basic.count):
+        group.left[k] = <int>(without_padding(merges, merges.left[k]) if merges else k)
     for k in range(group.merges):
         merge = group.merge + k
-        row = row_of(group, matrices, m + k)
-        if merge.host < n:
-            count_differences(row, zeros, vzero(), n, differences)
-            merge.factor = vcollect(row.start + merge.host, row.offset)
-            lone_entries += 1
+        merge.gone = without_padding(merges, merges.merge[k].gone)
+        merge.host = without_padding(merges, merges.merge[k].host)
+        merge.factor = vset(merges.merge[k].factor)
+        merge.is_row = is_row_merge(merges, merges.merge + k)
+        merge.is_lone = is_lone_merge(merges, merges.merge + k)
+    list_stretches(group)
+
+
+cdef mask lanes_read_merges(Group* group, const Matrices* matrices, vec nonzeros) noexcept nogil:
+    """Return the lanes in which they hold. `nonzeros` counts those of the whole matrix."""
+    cdef const Merges* merges = group.pattern
+    cdef Index k
+    for k in range(group.basic.count * group.nonbasic.count):
+        nonzeros = vsub(nonzeros, ones_where_nonzero(group.matrix[k]))
+    for k in range(group.merges):
+        if group.merge[k].is_lone:
+            group.merge[k].factor = lone_factor(merges, matrices, merges.merge + k)
+    return merges_hold(merges, matrices, nonzeros)
+
+
+cdef mask lanes_merge_costs(Group* group) noexcept nogil:
+    """Return the lanes in which they part no columns."""
+    cdef const vec* cost = group.given.cost
+    cdef mask holds = mnot(mnone())
+    cdef const LaneMerge* merge
+    cdef vec expected
+    cdef Index k
+    for k in range(group.nonbasic.count):
+        group.cost[k] = cost[group.left[k]]
+    for k in range(group.merges):
+        merge = group.merge + k
+        if not merge.is_row:
+            expected = vzero() if merge.is_lone else vmul(merge.factor, cost[merge.host])
+            holds = mand(holds, veq(cost[merge.gone], expected))
+    return holds
+
+
+cdef mask lanes_merge_limits(Group* group) noexcept nogil:
+    """As merge_limits. Return the lanes in which two limits cross on the way."""
+    cdef Index variables = group.given.n + group.given.m, k
+    cdef vec* lower = group.merged_lower
+    cdef vec* upper = group.merged_upper
+    cdef mask crossed = mnone()
+    cdef LaneMerge* merge
+    cdef vec one, other
+    copy_vectors(D(lower), D(group.given.lower), variables)
+    copy_vectors(D(upper), D(group.given.upper), variables)
+    for k in range(group.merges):
+        merge = group.merge + k
+        merge.before = Extent(lower[merge.host], upper[merge.host])
+        if merge.is_row:
+            one = vdiv(lower[merge.gone], merge.factor)
+            other = vdiv(upper[merge.gone], merge.factor)
+            merge.own = Extent(vmin(one, other), vmax(one, other))
+            lower[merge.host] = vmax(merge.own.least, merge.before.least)
+            upper[merge.host] = vmin(merge.own.most, merge.before.most)
+            crossed = mor(crossed, are_crossed(lower[merge.host], upper[merge.host]))
         else:
-            host = row_of(group, matrices, merge.host - n)
-            count_differences(row, host, merge.factor, n, differences)
-        size = vabs(merge.factor)
-        are_sound = mand(are_sound, vgt(size, vset(1 / WIDEST_FACTOR)))
-        are_sound = mand(are_sound, vlt(size, vset(WIDEST_FACTOR)))
-        group.scale[n + m + k] = vmul(group.scale[merge.host], size)
-    return mand(are_sound, veq(vsum_each(differences), vset(lone_entries)))
-
-
-cdef void lanes_merge_limits(Group* group) noexcept nogil:
-    """As merge_limits."""
-    cdef Index first = group.nonbasic.count + group.basic.count, k
-    cdef LaneMerge* merge
-    cdef vec one, other, low, high
-    copy_vectors(D(group.lower), D(group.given_lower), first)
-    copy_vectors(D(group.upper), D(group.given_upper), first)
-    for k in range(group.merges):
-        merge = group.merge + k
-        one = vdiv(group.given_lower[first + k], merge.factor)
-        other = vdiv(group.given_upper[first + k], merge.factor)
-        low = vmin(one, other)
-        high = vmax(one, other)
-        merge.sets_lower = vgt(low, group.lower[merge.host])
-        merge.sets_upper = vlt(high, group.upper[merge.host])
-        group.lower[merge.host] = vmax(low, group.lower[merge.host])
-        group.upper[merge.host] = vmin(high, group.upper[merge.host])
-
-
-cdef void lanes_split_rates(Group* group, vec* rates, const vec* values) noexcept nogil:
-    """By variable: a host's rate goes to the row whose limit it prices, as in split_row.
-
-    If there are `values`, a column must also be at that limit.
-    """
-    cdef Index n = group.nonbasic.count, first = n + group.basic.count, host, k
-    cdef const LaneMerge* merge
-    cdef vec rate
-    cdef mask holds
-    for k in range(group.merges - 1, -1, -1):
-        merge = group.merge + k
-        host = merge.host
-        rate = rates[host]
-        if values and host < n:
-            rate = valid_cost(values[host], group.lower[host], group.upper[host], rate)
-        holds = mor(
-            mand(merge.sets_lower, vgt(rate, vzero())), mand(merge.sets_upper, vlt(rate, vzero()))
-        )
-        rates[first + k] = vkeep(holds, vdiv(rate, merge.factor))
-        rates[host] = vkeep(mnot(holds), rates[host])
-
-
-cdef void lanes_multiply_merged_rows(Group* group) noexcept nogil:
-    """Their activities and sizes, from those of their hosts."""
-    cdef Index n = group.nonbasic.count, first = n + group.basic.count, k
-    cdef const LaneMerge* merge
-    cdef vec size
-    for k in range(group.merges):
-        merge = group.merge + k
-        size = group.primal[merge.host] if merge.host < n else group.size[merge.host]
-        group.primal[first + k] = vmul(merge.factor, group.primal[merge.host])
-        group.size[first + k] = vabs(vmul(merge.factor, size))
+            one = vmul(lower[merge.gone], merge.factor)
+            other = vmul(upper[merge.gone], merge.factor)
+            merge.own = Extent(vmin(one, other), vmax(one, other))
+            lower[merge.host] = vadd(merge.own.least, merge.before.least)
+            upper[merge.host] = vadd(merge.own.most, merge.before.most)
+    for k in range(group.nonbasic.count + group.basic.count):
+        group.lower[k] = lower[group.left[k]]
+        group.upper[k] = upper[group.left[k]]
+    return crossed

@@ -42,7 +42,7 @@ cdef inline mask lanes_in_need(Group* group, LaneSide* side) noexcept nogil:
 cdef inline mask within_budget(Group* group, mask active) noexcept nogil:
     """A lane that has stalled, or met the caller's limit, is left for the Block."""
     cdef const Settings* settings = group.settings
-    cdef vec budget = vset(min(settings.maxiter, 2 * (group.basic.count + settings.n) + 8))
+    cdef vec budget = vset(min(settings.maxiter, 2 * (group.basic.count + group.nonbasic.count) + 8))
     group.live = mbut(group.live, mand(active, vge(group.iterations, budget)))
     return mand(active, group.live)
 

@@ -5,7 +5,6 @@
 # the same check at the first attempt. The rest stay unsolved, for a Block.
 #
 # Every array here holds a vector for each entry. Column j is variable j, and row i is n + i.
-# The rows of T come first, and then any that are merged.
 
 cdef enum:
     FEW_CELLS = 150  # with fewer, correcting each slice for a second pending update costs too much
@@ -29,10 +28,31 @@ cdef struct Ranges:
     mask crossed, boxed
 
 
+cdef struct Given:
+    # The problems as the caller has them, and their answers. With no merges, the arrays are the
+    # group's own.
+    Index m, n
+    vec* cost
+    vec* lower
+    vec* upper
+    vec* scale
+    vec* primal
+    vec* dual
+    vec* size
+    vec* side  # see restoring.pxi
+
+
 cdef struct LaneMerge:
-    vec factor  # the row is its host times this
-    mask sets_lower, sets_upper  # whether it narrowed that limit of its host
-    Index host
+    # As a Merge, with the given variables.
+    vec factor
+    Extent before, own  # the limits of the host, and those of the line in the host's units
+    Index gone, host
+    bint is_row, is_lone
+
+
+cdef struct Stretch:
+    # Of the caller's matrix, by rows.
+    Index first_cell, length
 
 
 cdef struct Group:
@@ -42,16 +62,18 @@ cdef struct Group:
     Index* position  # the inverse of the sides' `variable`, with the nonbasic side first
     vec* value       # of both sides, in that order, as their bounds are too
     vec* cells
-    Index merges
+    Given given
+    const Merges* pattern  # null if there are no merges
+    Index merges, stretches
     LaneMerge* merge
-    int* given_row  # the caller's number for each row
-    int* run        # for each row of T: how many from there on are adjacent in the caller's memory
-    vec* matrix  # the caller's rows of T, unscaled
-    vec* limit   # the caller's b, in the caller's order
+    Stretch* stretch
+    int* left  # by variable: the given one that it is
+    vec* merged_lower  # by given variable: as the merges leave it, or found it when it went
+    vec* merged_upper
+    vec* matrix  # what is left of the caller's A, unscaled
+    vec* limit   # the caller's b
     vec* cost    # by variable, as in Lp
-    vec* given_lower
-    vec* given_upper
-    vec* lower   # as the merged rows narrow them; with none, the same arrays
+    vec* lower
     vec* upper
     vec* scale
     vec* inverse_scale
@@ -61,7 +83,6 @@ cdef struct Group:
     vec* size
     vec* entries  # by position, on their way to `primal` or `dual`
     vec* error   # of each reduced cost
-    vec* rest    # by variable: see lanes_write_bases
     vec* point   # of an unbounded lane, while its ray is checked
     vec* scaled_lower  # by variable, on their way to the sides
     vec* scaled_upper
@@ -74,7 +95,7 @@ cdef struct Group:
     Index[WIDTH] problem  # in the job; spare lanes repeat the first member
     Index[WIDTH] previous  # the problem whose tableau each lane has
     bint is_loaded, warm, boxed, ranged
-    mask sound            # the matrix is finite, and has the merged rows
+    mask sound            # the matrix is finite, and the merges hold in it
     mask mild             # equilibration is enough for it
     Ranges columns
     vec widest_bound      # the largest that is finite
@@ -101,16 +122,38 @@ cdef void carve_lane_side(LaneSide* side, Index count, Index step, Arena* arena)
     side.slice = side.pending[0]
 
 
+cdef void carve_given(Group* group, Arena* arena) noexcept nogil:
+    cdef Index m = group.settings.m, n = group.settings.n
+    cdef Given* given = &group.given
+    given[0] = Given(
+        m, n, group.cost, group.lower, group.upper, group.scale, group.primal, group.dual,
+        group.size, carve_lanes(arena, n + m),
+    )
+    group.limit = carve_lanes(arena, m)
+    if group.merges:
+        group.merge = <LaneMerge*>carve(arena, group.merges * sizeof(LaneMerge))
+        group.merged_lower = carve_lanes(arena, n + m)
+        group.merged_upper = carve_lanes(arena, n + m)
+        given.cost = carve_lanes(arena, n)
+        given.lower = carve_lanes(arena, n + m)
+        given.upper = carve_lanes(arena, n + m)
+        given.scale = carve_lanes(arena, n + m)
+        given.primal = carve_lanes(arena, n + m)
+        given.dual = carve_lanes(arena, n + m)
+        given.size = carve_lanes(arena, n + m)
+
+
 cdef void carve_group(
-    Group* group, const Settings* settings, Index merges, Arena* arena
+    Group* group, const Settings* settings, const Merges* merges, Arena* arena
 ) noexcept nogil:
-    cdef Index m = settings.m - merges, n = settings.n, variables = n + settings.m
+    """`merges` may be null."""
+    cdef Index m = merges.rows_left if merges else settings.m
+    cdef Index n = merges.columns_left if merges else settings.n
     group.settings = settings
     group.delay = 2 if m * n < FEW_CELLS else BRIEF_DELAY
-    group.merges = merges
-    group.merge = <LaneMerge*>carve(arena, merges * sizeof(LaneMerge))
-    group.given_row = carve_ints(arena, settings.m)
-    group.run = carve_ints(arena, m)
+    group.merges = merges.count if merges else 0
+    group.left = carve_ints(arena, n + m)
+    group.stretch = <Stretch*>carve(arena, (m * n if n < settings.n else m) * sizeof(Stretch))
     carve_lane_side(&group.basic, m, n, arena)
     carve_lane_side(&group.nonbasic, n, 1, arena)
     group.position = <Index*>carve(arena, (n + m) * WIDTH * sizeof(Index))
@@ -122,25 +165,22 @@ cdef void carve_group(
         group.basic.lower, group.basic.upper = group.nonbasic.lower + n, group.nonbasic.upper + n
     group.cells = carve_lanes(arena, m * n)
     group.matrix = carve_lanes(arena, m * n)
-    group.limit = carve_lanes(arena, settings.m)
     group.cost = carve_lanes(arena, n + m)
-    group.given_lower = carve_lanes(arena, variables)
-    group.given_upper = carve_lanes(arena, variables)
-    group.lower = carve_lanes(arena, n + m) if merges else group.given_lower
-    group.upper = carve_lanes(arena, n + m) if merges else group.given_upper
-    group.scale = carve_lanes(arena, variables)
+    group.lower = carve_lanes(arena, n + m)
+    group.upper = carve_lanes(arena, n + m)
+    group.scale = carve_lanes(arena, n + m)
     group.inverse_scale = carve_lanes(arena, n + m)
-    group.primal = carve_lanes(arena, variables)
-    group.dual = carve_lanes(arena, variables)
-    group.size = carve_lanes(arena, variables)
-    group.entries = carve_lanes(arena, variables)
-    group.rest = carve_lanes(arena, variables)
-    group.listed = carve_ints(arena, max(settings.m, n))
+    group.primal = carve_lanes(arena, n + m)
+    group.dual = carve_lanes(arena, n + m)
+    group.size = carve_lanes(arena, n + m)
+    group.entries = carve_lanes(arena, n + m)
+    group.listed = carve_ints(arena, max(m, n))
     group.error = carve_lanes(arena, n)
-    group.point = carve_lanes(arena, n)
+    group.point = carve_lanes(arena, settings.n)
     group.scaled_lower = carve_lanes(arena, n + m)
     group.scaled_upper = carve_lanes(arena, n + m)
     group.scaled_cost = carve_lanes(arena, n + m)
+    carve_given(group, arena)
 
 
 cdef inline LaneSide* other_side(Group* group, const LaneSide* side) noexcept nogil:

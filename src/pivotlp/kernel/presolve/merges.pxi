@@ -33,6 +33,7 @@ cdef struct Merges:
     Index count
     Merge* merge
     char* is_gone  # by variable
+    int* turn      # by variable: the merge at which it goes, or else their count
     Index rows_left, columns_left
     int* left      # the variable of each column that is left, and then of each row
 
@@ -52,12 +53,18 @@ cdef inline bint is_row_merge(const Merges* merges, const Merge* merge) noexcept
     return merge.gone >= merges.first_logical
 
 
+cdef inline bint is_lone_merge(const Merges* merges, const Merge* merge) noexcept nogil:
+    """Its line has one entry, so its host lies across it."""
+    return is_row_merge(merges, merge) != (merge.host >= merges.first_logical)
+
+
 cdef void carve_merges(Merges* merges, Index m, Index n, Arena* arena) noexcept nogil:
     merges.m = merges.rows_left = m
     merges.n = merges.columns_left = n
     merges.first_logical = vectors_for(n) * WIDTH
     merges.merge = <Merge*>carve(arena, (m + n) * sizeof(Merge))
     merges.is_gone = <char*>carve(arena, merges.first_logical + m)
+    merges.turn = carve_ints(arena, merges.first_logical + m)
     merges.left = carve_ints(arena, m + n)
 
 
@@ -201,8 +208,11 @@ cdef void list_what_is_left(Merges* merges) noexcept nogil:
     cdef Index count = 0, k
     for k in range(merges.first_logical + merges.m):
         if not (merges.is_gone[k] or merges.n <= k < merges.first_logical):
+            merges.turn[k] = <int>merges.count
             merges.left[count] = <int>k
             count += 1
+    for k in range(merges.count):
+        merges.turn[merges.merge[k].gone] = <int>k
 
 
 cdef void find_merges(
@@ -242,19 +252,17 @@ cdef bint merges_outlast(
     """If that variable's row or column becomes `line`. It may be a new one."""
     cdef Index first = 0 if is_row else merges.first_logical, k  # of the lines across
     cdef const Merge* merge
-    cdef bint has_like_host
     cdef double expected
     for k in range(merges.count):
         merge = merges.merge + k
-        has_like_host = is_row_merge(merges, merge) == (merge.host >= merges.first_logical)
         if is_row_merge(merges, merge) == is_row:
             if merge.gone == variable or merge.host == variable:
                 return False
             continue
-        if has_like_host:
-            expected = merge.factor * line[merge.host - first]
-        else:  # its lone entry is in the host
+        if is_lone_merge(merges, merge):
             expected = (merge.host == variable) * (-merge.factor if is_row else merge.factor)
+        else:
+            expected = merge.factor * line[merge.host - first]
         if line[merge.gone - first] != expected:
             return False
     return True

@@ -46,7 +46,7 @@ cdef void read_factors(Merger* merger) noexcept nogil:
     cdef const Merge* merge
     for k in range(merges.count):
         merge = merges.merge + k
-        if lp.settings.starts or (merge.gone < first) == (merge.host < first):
+        if lp.settings.starts or not is_lone_merge(merges, merge):
             merger.factor[k] = merge.factor
         elif merge.gone < first:
             merger.factor[k] = -matrix_row(lp, merge.host - first)[merge.gone]
