@@ -93,7 +93,7 @@ class Worker:
     def _make(self, kind: str, job: build.Job) -> build.Workspace:
         if kind == "lanes":
             merges = self._route.merges if self._route.merges_in_lanes else None
-            return build.Lanes(job, self._watch, merges and merges.merged)
+            return build.Lanes(job, self._watch, None if merges is None else merges.merged)
         if kind == "working set":
             return build.WorkingSet(job, self._watch)
         presolved = self._route.presolved if kind == "presolved tableau" else None

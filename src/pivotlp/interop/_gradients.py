@@ -240,23 +240,24 @@ class Call:
     ) -> list[Array | None]:
         """Of the weighted sum of `fun`, in each argument whose shape is given. All is in NumPy."""
         solved, m_ub = (facts.status == 0)[..., None], self.m_ub
-        weights = np.where(solved, weights[..., None], 0)
-        x, y, reduced = (
-            partial(np.where, solved, own, 0)
-            for own in (values.x, values.duals, values.reduced_costs)
-        )
+
+        def weighted(vector: Array) -> Array:
+            return np.where(solved, weights[..., None] * vector, 0)
+
         gradients: list[Array | None] = []
         for name, shape in zip(NAMES, shapes, strict=True):
-            rows = np.s_[..., :m_ub] if name.endswith("ub") else np.s_[..., m_ub:]
+            duals = values.duals[..., :m_ub] if name.endswith("ub") else values.duals[..., m_ub:]
             if shape is None:
                 gradients.append(None)
             elif name.startswith("A"):
-                gradients.append(_summed_products(-weights * y()[rows], x(), shape))
+                x = np.where(solved, values.x, 0)
+                gradients.append(_summed_products(-weighted(duals), x, shape))
             elif name == "bounds":
                 rests = facts.side[..., None] == (-1, 1)
-                gradients.append(_summed_to((weights * reduced())[..., None] * rests, shape))
+                rates = weighted(values.reduced_costs)
+                gradients.append(_summed_to(rates[..., None] * rests, shape))
             else:
-                gradients.append(_summed_to(weights * (x() if name == "c" else y()[rows]), shape))
+                gradients.append(_summed_to(weighted(values.x if name == "c" else duals), shape))
         return gradients
 
     def follow_objective(

@@ -125,6 +125,7 @@ cdef mask lanes_read_limits(Group* group, const Sources* sources) noexcept nogil
     cdef vec* upper = group.given.upper + group.given.n
     cdef vec poison = vzero(), low, high
     cdef Ranges found = group.columns
+    cdef mask sound
     read_lanes(group, &sources.b_ub, group.limit, m_ub)
     read_lanes(group, &sources.b_eq, group.limit + m_ub, m - m_ub)
     if group.ranged:
@@ -134,7 +135,7 @@ cdef mask lanes_read_limits(Group* group, const Sources* sources) noexcept nogil
         low = high if k >= m_ub else lower[k] if group.ranged else vset(-INFINITY)
         poison = vadd(poison, high)
         clean_limits(&found, low, high, lower + k, upper + k)
-    cdef mask sound = mnot(found.crossed) if group.ranged else mbut(is_finite(poison), found.crossed)
+    sound = mnot(found.crossed) if group.ranged else mbut(is_finite(poison), found.crossed)
     if group.merges:
         sound = mbut(sound, lanes_merge_limits(group))
         found = lanes_clean(group.lower, group.upper, group.nonbasic.count + group.basic.count)

@@ -28,6 +28,12 @@ cdef void lanes_find_sides(Group* group) noexcept nogil:
         )
 
 
+cdef inline vec size_of_row(const Given* given, const LaneMerge* merge) noexcept nogil:
+    """Of the terms of a merged row."""
+    cdef const vec* sizes = given.primal if merge.is_lone else given.size
+    return vabs(vmul(merge.factor, sizes[merge.host]))
+
+
 cdef inline void lanes_split_row(Given* given, const LaneMerge* merge) noexcept nogil:
     """The rate goes to the row if it is the row's limit that holds."""
     cdef Index gone = merge.gone, host = merge.host
@@ -37,7 +43,7 @@ cdef inline void lanes_split_row(Given* given, const LaneMerge* merge) noexcept 
         mand(vlt(side, vzero()), vlt(merge.own.most, merge.before.most)),
     )
     given.primal[gone] = vmul(merge.factor, given.primal[host])
-    given.size[gone] = vabs(vmul(merge.factor, (given.primal if merge.is_lone else given.size)[host]))
+    given.size[gone] = size_of_row(given, merge)
     given.scale[gone] = vmul(vabs(merge.factor), given.scale[host])
     given.dual[gone] = vkeep(holds, vdiv(given.dual[host], merge.factor))
     given.side[gone] = vkeep(holds, vtimes_sign(side, merge.factor))
@@ -121,8 +127,7 @@ cdef void lanes_restore_ray(Group* group) noexcept nogil:
         merge = group.merge + k
         if merge.is_row:
             move[merge.gone] = vmul(merge.factor, move[merge.host])
-            size = (move if merge.is_lone else given.size)[merge.host]
-            given.size[merge.gone] = vabs(vmul(merge.factor, size))
+            given.size[merge.gone] = size_of_row(given, merge)
             continue
         is_blocked = is_stopped(move[merge.host], merge.before.least, merge.before.most)
         own = vkeep(is_blocked, unstopped(move[merge.host], merge.own.least, merge.own.most))

@@ -41,8 +41,8 @@ cdef inline mask lanes_in_need(Group* group, LaneSide* side) noexcept nogil:
 
 cdef inline mask within_budget(Group* group, mask active) noexcept nogil:
     """A lane that has stalled, or met the caller's limit, is left for the Block."""
-    cdef const Settings* settings = group.settings
-    cdef vec budget = vset(min(settings.maxiter, 2 * (group.basic.count + group.nonbasic.count) + 8))
+    cdef Index variables = group.basic.count + group.nonbasic.count
+    cdef vec budget = vset(min(group.settings.maxiter, 2 * variables + 8))
     group.live = mbut(group.live, mand(active, vge(group.iterations, budget)))
     return mand(active, group.live)
 

@@ -1,7 +1,7 @@
 # The arithmetic that touches every cell of a group's T, and the steepest-edge weights.
 #
 # A cell costs more to store than to compute, so updates are delayed as a Block's are. A slicer
-# adds those that are pending to what it reads. Until they are applied, the weights are the old ones.
+# adds the pending ones to what it reads. Until they are applied, the weights are the old ones.
 
 
 cdef inline void lanes_update_lines(
