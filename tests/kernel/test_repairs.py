@@ -41,7 +41,7 @@ def test_well_behaved_families_need_no_repair(workload, method):
     assert counts["rebuilds"] <= workload.count // 20
 
 
-@pytest.mark.parametrize("shape", [(40, 4, 50), (90, 9, 110)], ids=str)
+@pytest.mark.parametrize("shape", [(48, 4, 56), (90, 9, 110)], ids=str)
 def test_problems_that_share_a_matrix_start_warm(shape):
     batch = sharing_one_matrix(dense_batch(0, 1, *shape))
     batch["c"] = batch["c"] * np.linspace(1, 1.05, 200)[:, None] ** np.arange(shape[2]).clip(0, 1)

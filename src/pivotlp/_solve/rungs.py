@@ -172,9 +172,9 @@ class Substitution(Rung):
 
 
 class Lanes(Rung):
-    cells: float = 2000  # a larger problem fills the vectors, and its group leaves the cache
-    patched: float = 0.55  # times that if each has lines of its own, since only a block stays warm
-    merged: float = 2.5  # and after merges, which the lanes make and undo far sooner
+    cells: float = 2600  # a larger problem fills the vectors, and its group leaves the cache
+    patched: float = 0.4  # times that if each has lines of its own, since only a block stays warm
+    merged: float = 2  # and after merges, which the lanes make and undo far sooner
     columns: float = 128
     share: float = 1  # of the lanes, which a chunk must fill
     EAGER: ClassVar[Numbers] = {"cells": inf, "columns": inf, "share": 0}

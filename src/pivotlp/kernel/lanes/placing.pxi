@@ -35,14 +35,14 @@ cdef inline vec unit_within(Extent extent) noexcept nogil:
 
 
 cdef inline void scale_bounds(
-    Group* group, Index first, Index count, vec inverse_unit, vec* lower, vec* upper
+    Group* group, Index count, vec inverse_unit, vec* lower, vec* upper
 ) noexcept nogil:
     cdef vec factor
     cdef Index k
     for k in range(count):
-        factor = vmul(group.inverse_scale[first + k], inverse_unit)
-        lower[k] = vmul(group.lower[first + k], factor)
-        upper[k] = vmul(group.upper[first + k], factor)
+        factor = vmul(group.inverse_scale[k], inverse_unit)
+        lower[k] = vmul(group.lower[k], factor)
+        upper[k] = vmul(group.upper[k], factor)
 
 
 cdef vec lanes_value_unit(Group* group) noexcept nogil:
@@ -67,18 +67,16 @@ cdef vec lanes_value_unit(Group* group) noexcept nogil:
     return vselect(bare, unit_within(columns), unit_within(rows))
 
 
-cdef void lanes_set_bounds(Group* group) noexcept nogil:
-    cdef Index m = group.basic.count, n = group.nonbasic.count
-    cdef vec inverse = vinverse_power(group.value_unit)
-    if not group.warm:
-        scale_bounds(group, 0, n, inverse, group.nonbasic.lower, group.nonbasic.upper)
-        scale_bounds(group, n, m, inverse, group.basic.lower, group.basic.upper)
-        return
-    scale_bounds(group, 0, n + m, inverse, group.scaled_lower, group.scaled_upper)
-    lanes_gather(&group.basic, group.basic.lower, group.scaled_lower)
-    lanes_gather(&group.basic, group.basic.upper, group.scaled_upper)
-    lanes_gather(&group.nonbasic, group.nonbasic.lower, group.scaled_lower)
-    lanes_gather(&group.nonbasic, group.nonbasic.upper, group.scaled_upper)
+cdef inline Extent limits_at(
+    const Group* group, const LaneSide* side, Index k, const bint is_warm
+) noexcept nogil:
+    """A cold group's are in place already."""
+    cdef const Index* variable = side.variable + k * WIDTH
+    if is_warm:
+        return Extent(
+            vcollect(D(group.scaled_lower), variable), vcollect(D(group.scaled_upper), variable)
+        )
+    return Extent(side.lower[k], side.upper[k])
 
 
 cdef void lanes_set_costs(Group* group) noexcept nogil:
@@ -101,30 +99,49 @@ cdef void lanes_set_costs(Group* group) noexcept nogil:
         add_products(group.nonbasic.cost, NULL, group.cells, n, 1, group.basic.cost, used, n)
 
 
-cdef inline void lanes_place_all(Group* group, mask warm) noexcept nogil:
-    cdef LaneSide* side = &group.nonbasic
-    cdef vec lower, upper, value
+cdef inline void lanes_place_all(Group* group, mask warm, const bint is_warm) noexcept nogil:
+    cdef LaneSide side = group.nonbasic
     cdef double tied = group.settings.dual_pivoting
+    cdef mask inside = mnone()
+    cdef Extent limits
+    cdef vec value
     cdef Index k
     for k in range(side.count):
-        side.slice[k] = vkeep(warm, side_of(side.value[k], side.lower[k], side.upper[k]))
-    lanes_set_bounds(group)
-    group.inside = mnone()
-    for k in range(side.count):
-        lower, upper = side.lower[k], side.upper[k]
-        value = value_on(side.slice[k], lower, upper, FAR_BOUND)
+        limits = limits_at(group, &side, k, is_warm)
+        if is_warm:
+            value = vkeep(warm, side_of(side.value[k], side.lower[k], side.upper[k]))
+            value = value_on(value, limits.least, limits.most, FAR_BOUND)
+            side.lower[k] = limits.least
+            side.upper[k] = limits.most
+        else:
+            value = anchor(limits.least, limits.most)
         if group.boxed:
-            value = vselect(warm, value, favoured_value(value, lower, upper, side.cost[k], tied))
+            value = vselect(
+                warm, value, favoured_value(value, limits.least, limits.most, side.cost[k], tied)
+            )
         side.value[k] = value
-        group.inside = mor(group.inside, is_inside(value, lower, upper))
+        inside = mor(inside, is_inside(value, limits.least, limits.most))
+    group.inside = inside
+    side = group.basic
+    for k in range(side.count if is_warm else 0):
+        limits = limits_at(group, &side, k, True)
+        side.lower[k] = limits.least
+        side.upper[k] = limits.most
 
 
 cdef void lanes_place(Group* group, mask warm) noexcept nogil:
     """Scale the limits, and find the first point. A warm lane's variables stay on their sides."""
     cdef Index m = group.basic.count, n = group.nonbasic.count
     cdef Support used
+    cdef vec inverse
     group.value_unit = lanes_value_unit(group)
-    lanes_place_all(group, warm)
+    inverse = vinverse_power(group.value_unit)
+    if group.warm:
+        scale_bounds(group, n + m, inverse, group.scaled_lower, group.scaled_upper)
+        lanes_place_all(group, warm, True)
+    else:  # the basic side follows the other in those arrays
+        scale_bounds(group, n + m, inverse, group.nonbasic.lower, group.nonbasic.upper)
+        lanes_place_all(group, warm, False)
     fill(D(group.basic.value), m, 0)
     if group.warm or largest(D(group.value), n):
         used = lanes_support(group, group.value, n)
