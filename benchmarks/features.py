@@ -47,6 +47,31 @@ def spelled(rng: Generator, make: Any, sizes: tuple[int, ...], odd: Any, plain: 
     return beside_plain(*(partial(optimum, problem) for problem in problems))
 
 
+def spelled_batch(rng: Generator, count: int, m: int, n: int, spelling: str) -> Contest:
+    def batch(seed: int, way: str) -> families.Batch:
+        own = np.random.default_rng(seed)
+        boxes = [models.box(own, m, n, way) for _ in range(count)]
+        c, A, b = (np.array([getattr(p, name) for p in boxes]) for name in ("c", "A", "row_upper"))
+        kind = "eq" if way == "standard" else "ub"
+        bounds = boxes[0].lower[0], boxes[0].upper[0]
+        return {"c": c, f"A_{kind}": A, f"b_{kind}": b, "bounds": bounds}
+
+    seed = int(rng.integers(2**32))
+    ways = spelling, "plain"
+    return beside_plain(*(partial(objectives, linprog_batch, batch(seed, way)) for way in ways))
+
+
+def cuts_on_a_box(rng: Generator, m: int, n: int, count: int) -> Contest:
+    seed, normals = rng.integers(2**32), rng.normal(size=(count, n))
+
+    def cut(problem: Problem) -> list[float]:
+        solver = Solver(problem)
+        return [solver.add_rows(normal, upper=1) or solver.solve().fun for normal in normals]
+
+    boxes = (models.box(np.random.default_rng(seed), m, n, way) for way in ("rows", "plain"))
+    return beside_plain(*(partial(cut, box) for box in boxes))
+
+
 def frontier(rng: Generator, scenarios: int, assets: int) -> Contest:
     problem, limits = models.portfolio(rng, scenarios, assets), np.linspace(2, 4, 30)
 
@@ -151,6 +176,9 @@ JOBS: list[tuple[Any, ...]] = [
     ("100,000 problems of 6x6 in Dask", PLAIN, in_dask, 100_000, 10_000),
     ("bounds written as rows, 200x500", PLAIN, spelled, models.box, (200, 500), "rows", "plain"),
     ("a standard form, 100x150", PLAIN, spelled, models.box, (100, 150), "standard", "plain"),
+    ("2,000 problems of 12x15, bounds as rows", PLAIN, spelled_batch, 2000, 12, 15, "rows"),
+    ("the same in standard form", PLAIN, spelled_batch, 2000, 12, 15, "standard"),
+    ("60 cuts on 100x300, bounds as rows", PLAIN, cuts_on_a_box, 100, 300, 60),
     ("a fit on 3,000 clock times", PLAIN, spelled, models.timed_line, (3000,), 1.7e9, 0),
     ("200 unrelated problems as one", "HiGHS", once, models.unrelated, 200),
     ("a CVaR limit on 4,000 scenarios", "HiGHS", once, models.portfolio, 4000, 30),

@@ -236,7 +236,7 @@ class _InScipysForm(_ManyAnswers):
 
 def bounds_of(side: Array | Side) -> Array:
     """One side of the bounds of `linprog_batch`, as an array that broadcasts with x."""
-    return side.array if isinstance(side, Side) else side
+    return side if isinstance(side, np.ndarray) else side.array
 
 
 def _result(

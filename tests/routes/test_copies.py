@@ -21,7 +21,7 @@ CHANGES = {
 
 def copies(changes, density=1):
     rng = np.random.default_rng(0)
-    lp = item(general(rng, 1, 40, 60), 0)
+    lp = item(general(rng, 1, 45, 60), 0)
     for name in ("A_ub", "A_eq"):
         lp[name] = np.tile(lp[name] * (rng.random(lp[name].shape) < density), (COUNT, 1, 1))
     lp["b_ub"], lp["b_eq"] = lp["A_ub"][0].sum(axis=1) + 1, lp["A_eq"][0].sum(axis=1)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from .._model.batches import equalities_of, is_sweep, sharing_of, width_of
 from .._model.lp import LP
 from .._model.matrix import Dense, Matrix
-from .._model.options import Options
+from .._model.options import METHODS, Options
 from ..kernel.dispatch import build
 from . import rungs
 
@@ -159,9 +159,7 @@ def _pivoting(facts: Facts, options: Options, lanes: int, ladder: rungs.Ladder) 
     if facts.use is Use.KEPT or facts.is_sweep:
         wants_whole &= not ladder.working_set.may_be_kept(m, n)
     if not (facts.is_sparse or wants_whole):
-        rung = ladder.lanes
-        most = rung.patched if facts.is_patched else rung.merged if facts.reread else 1
-        if fits and facts.use is Use.ANSWERS and rung.suits((m, n), most, chunk, lanes, options):
+        if fits and _suits_lanes(facts, chunk, options, lanes, ladder.lanes):
             workspaces.insert(0, "lanes")
         elif facts.forced_lines is not None:
             set_size = build.working_set_bytes(m, n, facts.forced_lines)
@@ -188,6 +186,16 @@ def _pivoting(facts: Facts, options: Options, lanes: int, ladder: rungs.Ladder) 
     is_ordered &= not (facts.use is Use.COLUMN_ENDS or facts.is_sweep)  # their own order is better
     is_quick = facts.is_base_given or seconds < ladder.compiled_loop.seconds
     return Pivoting(tuple(workspaces), size, chunk, is_ordered, has_base, is_quick, facts.is_sweep)
+
+
+def _suits_lanes(facts: Facts, chunk: int, options: Options, lanes: int, rung: rungs.Lanes) -> bool:
+    has_their_rules = METHODS[options.method] != "primal" and not options.pricing
+    if not has_their_rules or facts.use is not Use.ANSWERS or lanes == 1:
+        return False
+    if chunk < rung.share * lanes or (facts.is_base_given and facts.problems < rung.beside_base):
+        return False
+    factor = rung.patched if facts.is_patched else rung.merged if facts.reread else 1
+    return 0 < facts.m * facts.n <= factor * rung.cells and facts.n <= rung.columns
 
 
 def cold_seconds(m: int, n: int) -> float:

@@ -12,7 +12,7 @@ from copy import copy
 from math import inf, prod
 from typing import ClassVar
 
-from .._model.options import METHODS, Options
+from .._model.options import Options
 
 Numbers = Mapping[str, float]
 Shape = tuple[int, int]
@@ -177,14 +177,9 @@ class Lanes(Rung):
     merged: float = 2  # and after merges, which the lanes make and undo far sooner
     columns: float = 128
     share: float = 1  # of the lanes, which a chunk must fill
-    EAGER: ClassVar[Numbers] = {"cells": inf, "columns": inf, "share": 0}
+    beside_base: float = 32  # problems; with fewer, a warm tableau beats the lanes' cold starts
+    EAGER: ClassVar[Numbers] = {"cells": inf, "columns": inf, "share": 0, "beside_base": 0}
     NEVER: ClassVar[Numbers] = {"cells": 0}
-
-    def suits(self, shape: Shape, most: float, chunk: int, lanes: int, options: Options) -> bool:
-        """`most` is the factor on `cells`."""
-        has_their_rules = METHODS[options.method] != "primal" and not options.pricing
-        is_small = 0 < prod(shape) <= most * self.cells and shape[1] <= self.columns
-        return has_their_rules and is_small and lanes > 1 and chunk >= self.share * lanes
 
 
 class WorkingSet(Rung):

@@ -17,8 +17,7 @@ from ..records import Array
 
 def take_in_free_columns(given: Arguments, found: Answer) -> None:
     """Change `basic` and `tight` in place. Each argument has all the batch's axes."""
-    lower, upper = given.bounds[..., 0], given.bounds[..., 1]
-    may_be_loose = (lower != 0) & (upper != 0)
+    may_be_loose = given.bounds.all(axis=-1)  # neither bound is zero
     if not (found.basic.size and may_be_loose.any()):
         return
     is_loose = may_be_loose & (found.x == 0)
