@@ -42,7 +42,7 @@ def test_no_solve_or_analysis_changes():
 
 @pytest.mark.usefixtures("each_build")
 def test_rows_that_are_switched_off_change_no_ill_conditioned_optimum():
-    seeds = (*range(16), 219, 242, 3610, 11600, 14860)
+    seeds = (*range(16), 219, 242, 352, 646, 3610, 5270, 11600, 14860)
     assert [case for seed in seeds for case in run_idle_trial(seed)] == []
 
 

@@ -340,6 +340,7 @@ def test_the_check_reads_the_callers_data_and_not_the_tableau():
 
 
 @pytest.mark.parametrize("method", ["primal", "dual"])
+@pytest.mark.filterwarnings("ignore:The problem is ill-conditioned")
 def test_a_wide_range_of_entries_does_not_widen_the_tolerance(method):
     """Scaling such a matrix makes some values huge, and the noise floor must not follow them."""
     rng, proven = np.random.default_rng(0), 0

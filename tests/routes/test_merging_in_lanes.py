@@ -5,7 +5,7 @@ import pytest
 from awkward import degenerate, sharing_one_matrix
 from families import item
 from proofs import assert_batch_proven, assert_farkas, assert_optimal
-from routes import along, bounds_as_rows, respelled
+from routes import along, bounds_as_rows, respelled, shuffled
 from samples import INF, as_problem
 
 from pivotlp import Problem, Solver, linprog_batch, solve
@@ -14,17 +14,6 @@ from pivotlp.batch_result import BATCH_OUTPUTS
 
 pytestmark = pytest.mark.usefixtures("each_build")
 EVERYTHING = list(BATCH_OUTPUTS.needs)
-
-
-def shuffled(rng, batch):
-    """In a stack, each problem also gets its own units for the rows of one entry."""
-    rows, columns = rng.permutation(batch["b_ub"].shape[1]), rng.permutation(batch["c"].shape[1])
-    A, b = batch["A_ub"][..., rows, :][..., columns], batch["b_ub"][:, rows]
-    if A.ndim == 3:
-        units = np.where((np.count_nonzero(A, 2) == 1).all(0), rng.choice([1, 3, 0.1], b.shape), 1)
-        A, b = A * units[..., None], b * units
-    others = {name: batch[name][:, columns] for name in ("c", "bounds")}
-    return batch | others | {"A_ub": A, "b_ub": b, "A_eq": batch["A_eq"][..., columns]}
 
 
 def assert_vertex(problem, x, basic, tight):

@@ -209,6 +209,37 @@ def respelled(rng: Generator, batch: Batch) -> Batch:
     return batch
 
 
+def shuffled(rng: Generator, batch: Batch) -> Batch:
+    """In a stack, each problem also gets its own units for the rows of one entry."""
+    rows, columns = rng.permutation(batch["b_ub"].shape[1]), rng.permutation(batch["c"].shape[1])
+    A, b = batch["A_ub"][..., rows, :][..., columns], batch["b_ub"][:, rows]
+    if A.ndim == 3:
+        units = np.where((np.count_nonzero(A, 2) == 1).all(0), rng.choice([1, 3, 0.1], b.shape), 1)
+        A, b = A * units[..., None], b * units
+    others = {name: batch[name][:, columns] for name in ("c", "bounds")}
+    return batch | others | {"A_ub": A, "b_ub": b, "A_eq": batch["A_eq"][..., columns]}
+
+
+def beside_a_sparse_model(rng: Generator, batch: Batch) -> Batch:
+    """A larger, unrelated one, whose optimum is zero. No line is then full."""
+    size = rng.integers(20, 80)
+    batch = _with_columns(batch, rng.integers(1, 4, size), {})
+    rows = np.zeros((size, batch["c"].shape[1]))
+    rows[:, -size:] = (rng.random((size, size)) < 4 / size) * rng.integers(-3, 4, (size, size))
+    return _with_rows(batch, "ub", rows, rng.integers(0, 4, size))
+
+
+def ill_conditioned(rng: Generator, count: int, kind: str) -> Batch:
+    """With all six arguments."""
+    batch = ILL_CONDITIONED[kind](rng, count)
+    n = batch["c"].shape[-1]
+    none = {"A_ub": (0, n), "b_ub": (count, 0), "A_eq": (0, n), "b_eq": (count, 0)}
+    batch = {name: np.zeros(shape) for name, shape in none.items()} | batch
+    for name, core in (("c", (n,)), ("bounds", (n, 2))):
+        batch[name] = np.broadcast_to(batch[name], (count, *core)).astype(float)
+    return batch
+
+
 def hard_batches(rng: Generator, count: int) -> Iterator[tuple[str, Batch]]:
     """One batch of each kind, with all six arguments. Half of them share one matrix."""
     changes = {
@@ -225,13 +256,7 @@ def hard_batches(rng: Generator, count: int) -> Iterator[tuple[str, Batch]]:
         shape = rng.integers(1, 6), rng.integers(0, 3), rng.integers(1, 6)
         batch = degenerate(rng, count, *shape, rng.choice([1, 2, 5]))
         yield name, change(rng, sharing_one_matrix(batch) if rng.random() < 0.5 else batch)
-    batch = ILL_CONDITIONED[rng.choice(list(ILL_CONDITIONED))](rng, count)
-    n = batch["c"].shape[-1]
-    none = {"A_ub": (0, n), "b_ub": (count, 0), "A_eq": (0, n), "b_eq": (count, 0)}
-    batch = {name: np.zeros(shape) for name, shape in none.items()} | batch
-    for name, core in (("c", (n,)), ("bounds", (n, 2))):
-        batch[name] = np.broadcast_to(batch[name], (count, *core)).astype(float)
-    yield "ill-conditioned", batch
+    yield "ill-conditioned", ill_conditioned(rng, count, rng.choice(list(ILL_CONDITIONED)))
     for name in ("degenerate", rng.choice(list(changes))):
         shape = rng.integers(1, 6), rng.integers(0, 3), rng.integers(1, 6)
         batch = degenerate(rng, count, *shape, rng.choice([1, 2, 5]))

@@ -3,7 +3,7 @@
 
 cimport cython
 cimport numpy as cnp
-from libc.math cimport INFINITY, NAN, exp2, fabs, floor, isnan, nextafter, rint, sqrt
+from libc.math cimport INFINITY, NAN, exp2, fabs, floor, isnan, nextafter, pow, rint, sqrt
 from libc.stdint cimport int8_t, int64_t, uint64_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memchr, memcmp, memcpy, memmove, memset
@@ -39,6 +39,7 @@ include "tableau/pivot.pxi"
 
 include "setup/scaling.pxi"
 include "setup/sparse_scaling.pxi"
+include "setup/nearness.pxi"
 include "setup/units.pxi"
 include "setup/components.pxi"
 include "setup/matrix.pxi"

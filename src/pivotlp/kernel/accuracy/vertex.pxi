@@ -114,7 +114,8 @@ cdef double possible_gain(Lp* lp, double* reduced, const Objective* objective) n
         if room <= 0:
             continue
         if lp.state.ill_conditioned:
-            if cost <= refined_noise(costs, j, sizes[j] + most):
+            # Over a finite room even noise is counted, since that room can be as large.
+            if cost <= refined_noise(costs, j, sizes[j] + most) and room == INFINITY:
                 continue
         else:
             if cost <= REFINED_NOISE * most + (DATA_ROUNDING * sizes[j] if room > FAR_BOUND else 0):
@@ -177,11 +178,12 @@ cdef bint is_feasible_vertex(Lp* lp, double* objective_low, double* moved) noexc
 
 
 cdef double possible_objective_gain(Lp* lp) noexcept nogil:
-    """In the caller's units."""
-    cdef Objective objective = true_objective(lp, lp.scratch.vertex.nonbasic_cost)
-    return (
-        possible_gain(lp, lp.nonbasic.cost, &objective) * lp.state.value_unit * lp.state.cost_unit
-    )
+    """After is_feasible_vertex, whose noise counts too. In the caller's units."""
+    cdef VertexScratch* scratch = &lp.scratch.vertex
+    cdef Objective objective = true_objective(lp, scratch.nonbasic_cost)
+    cdef double size = absolute_dot(objective.basic, scratch.value_size, lp.basic.vectors)
+    cdef double gain = REFINED_PLACES * size + possible_gain(lp, lp.nonbasic.cost, &objective)
+    return gain * lp.state.value_unit * lp.state.cost_unit
 
 
 cdef double costs_along_edge(Lp* lp, Index column) noexcept nogil:

@@ -155,6 +155,15 @@ cdef struct SparseScalingScratch:
     double* members
 
 
+cdef struct NearnessScratch:
+    double* height
+    double* pattern
+    double* shape
+    double* size
+    int* last
+    int* earlier
+
+
 cdef struct EditsScratch:
     double* by_variable
     double* entries
@@ -204,6 +213,7 @@ cdef struct Scratch:
     CheckScratch check
     BlockScratch block
     SparseScalingScratch sparse_scaling
+    NearnessScratch nearness
     EditsScratch edits
     AnswersScratch answers
     ProblemScratch problem

@@ -139,7 +139,7 @@ cdef struct TableauState:
     Index pending, age  # delayed updates, and pivots since T was built
     Index flushed       # the age at which no update was last pending
     double value_unit, cost_unit
-    bint[2] has_full_lines  # whether a good share of two columns is nonzero; and of two rows
+    bint[2] has_full_lines  # whether two columns may nearly cancel, by nearness.pxi; and two rows
     double round_off  # the largest scaled entry that counts as zero in a certificate
     double least_entry  # a new row or column with a smaller scaled entry is misscaled
 
@@ -176,6 +176,7 @@ cdef struct Lp:
     int64_t iterations, earlier_iterations, patience
     double primal_tolerance, dual_tolerance, pivot_tolerance
     Index stalls, removals, relaxations, cost_shifts, corrections
+    double extra_give  # the most, scaled, that a row has given for its rounding alone
     bint bland, values_perturbed, costs_perturbed
     bint has_ray  # one that gains in exact arithmetic: no true optimum is there for a shift to hide
     Index ray  # the position of the column that proves unboundedness

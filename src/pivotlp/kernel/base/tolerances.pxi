@@ -15,6 +15,8 @@ cdef const double MILD_SPREAD = 1e6
 cdef const double FAINT_ENTRY = 1e-5
 # An entry 2^43 times below its equilibrated neighbours must not pull the scale factors.
 cdef const double IGNORED_EXPONENT = -43
+# But one above 2^-10 in the caller's own units is no round-off, whatever it stands beside.
+cdef const double ORDINARY_EXPONENT = -10
 # A scaled entry within 16 units in the last place of zero is the round-off of the caller's formula.
 cdef const double ROUND_OFF_ENTRY = 3.6e-15
 # Limits or costs that spread wider than this have outliers; their median is then the unit.
@@ -99,6 +101,8 @@ cdef const double DATA_ROUNDING = 2e-15
 cdef const double CANCELLATION_NOISE = 5e-14
 # What is left once refinement in twice the working precision has converged.
 cdef const double REFINED_NOISE = 1e-28
+# A few units in the last place of that precision.
+cdef const double REFINED_PLACES = 1e-31
 # A correction this small leaves about its square, so that a sound basis needs no further one.
 cdef const double LAST_CORRECTION = 1e-13
 # If the corrections stall above this, T is too poor an inverse to decide anything.
@@ -112,7 +116,9 @@ cdef const double FEW_COLUMNS = 8
 cdef const double NEARLY_PARALLEL = 1e-2
 cdef const double JOINT_NEARNESS = 1e-10
 # A column whose scaled entries in the priced rows are all this small was scaled by the other rows.
-cdef const double DWARFED_ENTRY = 1e-4
+cdef const double DWARFED_ENTRY = 1e-2
+# If they are this small, what is left when they cancel can be below even the noise of refinement.
+cdef const double BURIED_ENTRY = 1e-7
 # Where costs differ by more than 1 / CLEAR_OF_ZERO, a gain among the small ones counts this many
 # times over, since the large ones' share of the tolerance would hide it.
 cdef const double SMALL_COSTS_WEIGHT = 1e5

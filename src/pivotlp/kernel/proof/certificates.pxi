@@ -94,6 +94,9 @@ cdef Finding check_infeasible(Lp* lp, Proof* proof, double cut) noexcept nogil:
         return FAILED
     if not (clears_margin(proof, margin) and proof.margin > weigh_allowances(lp, proof, True)):
         return BEARABLE if proof.refined else DOUBTFUL
+    # What was put down to round-off entries must not be the margin, over values as large as these.
+    if proof.margin <= noise * largest(lp.basic.value, lp.basic.vectors) * lp.state.value_unit:
+        return FAILED
     if not proof.refined and any_lane(rough) and has_ties(lp, lp.nonbasic.penalty, CLEAR_OF_ZERO):
         return DOUBTFUL
     return PROVEN

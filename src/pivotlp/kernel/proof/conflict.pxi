@@ -9,7 +9,7 @@ cdef bint relax_rows(Lp* lp, Proof* proof) noexcept nogil:
     cdef Index first = lp.layout.first_logical, m = lp.settings.m, variable, i
     cdef const double* y = proof.dual + first
     cdef double* sides = lp.scratch.conflict.sides
-    cdef double total = weigh_allowances(lp, proof, False), give
+    cdef double total = weigh_allowances(lp, proof, False), give, extra
     cdef bint widened = False
     # The sizes at this point may not be those at the optimum, so they are used only if need be.
     if not proof.margin <= total / 2:
@@ -18,11 +18,13 @@ cdef bint relax_rows(Lp* lp, Proof* proof) noexcept nogil:
         return False
     if not lp.relaxations:
         fill(lp.give, vectors_for(m), 0)
+        lp.extra_give = 0
     for i in range(m):
         give = max(proof.margin, 0.0) / total * proof.primal[first + i]
-        give += EXTRA_GIVE * proof.size[first + i]
-        if y[i] != 0 and give > lp.give[i]:
-            lp.give[i], widened = give, True
+        extra = EXTRA_GIVE * proof.size[first + i]
+        if y[i] != 0 and give + extra > lp.give[i]:
+            lp.give[i], widened = give + extra, True
+            lp.extra_give = max(lp.extra_give, extra * lp.inverse_scale[first + i])
     if not widened:
         return False
     lp.relaxations += 1

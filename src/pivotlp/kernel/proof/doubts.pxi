@@ -21,10 +21,14 @@ cdef inline double largest_price(Lp* lp, const Proof* proof) noexcept nogil:
     return largest_product(proof.dual + first, lp.scale + first, lp.basic.vectors)
 
 
+cdef inline double dearest_cost(Lp* lp) noexcept nogil:
+    """In the scale of the columns. A part in a unit of its own may be far above the cost unit."""
+    return largest_product(lp.cost, lp.scale, lp.nonbasic.vectors)
+
+
 cdef inline bint may_hide_in_ties(Lp* lp, const Proof* proof, double allowed) noexcept nogil:
     """Duals that are large only because some entries are small say nothing of the costs' digits."""
-    cdef double dearest = largest_product(lp.cost, lp.scale, lp.nonbasic.vectors)
-    cdef double price = min(largest_price(lp, proof), dearest) * lp.state.value_unit
+    cdef double price = min(largest_price(lp, proof), dearest_cost(lp)) * lp.state.value_unit
     if not any_lane(hides_in_ties(vset(price), vset(allowed))):
         return False
     # A lone cost, as in the range of a variable, has no large part in common with another.
@@ -35,6 +39,11 @@ cdef double price_of_rows(Lp* lp, const Proof* proof) noexcept nogil:
     """What a row's error may cost, in scaled units: the largest dual, or else a typical cost."""
     cdef double most = largest_price(lp, proof)
     return max(most / lp.state.cost_unit, 1.0 if largest(lp.cost, lp.nonbasic.vectors) else 0.0)
+
+
+cdef inline double dearest_price(Lp* lp, const Proof* proof) noexcept nogil:
+    """The most that an error of 1, in the scale of the rows and columns, is likely to cost."""
+    return max(price_of_rows(lp, proof) * lp.state.cost_unit, dearest_cost(lp))
 
 
 cdef double row_errors(Lp* lp, const Proof* proof) noexcept nogil:
@@ -87,9 +96,7 @@ cdef double price_of_worst_row(Lp* lp, Proof* proof) noexcept nogil:
         price = vmax(vkeep(
             vne(V(proof.size)[k], vzero()), vabs(vmul(V(proof.dual)[k], V(lp.scale)[k]))
         ), price)
-    return hmax(worst) * unit_of(
-        max(hmax(price), largest_product(lp.cost, lp.scale, lp.nonbasic.vectors))
-    )
+    return hmax(worst) * unit_of(max(hmax(price), dearest_cost(lp)))
 
 
 cdef void sum_reduced_costs_exactly(Lp* lp, double* rates, Proof* proof) noexcept nogil:
@@ -134,17 +141,22 @@ cdef inline bint has_unsettled_ties(Lp* lp, const Review* review) noexcept nogil
 
 cdef inline bint may_hide_gain(Lp* lp, Proof* proof, Review* review) noexcept nogil:
     """Whether what was put down to rounding could be a way to a better objective."""
+    cdef double excused = proof.excused * lp.state.value_unit
     if proof.is_proposed:
         if review.tied and proof.has_summed_costs:
             return may_hide_in_ties(lp, proof, review.allowed)
         return False
-    if lp.state.ill_conditioned:  # nothing has been put down to it
+    if lp.state.ill_conditioned:  # only refinement's own noise has been, and no pivot can help that
+        proof.needs_exact |= proof.refined and excused * dearest_cost(lp) > review.allowed
+        proof.needs_exact |= review.tied and has_dwarfed_column(
+            lp, proof.dual, proof.size, BURIED_ENTRY
+        )
         return False
-    if proof.refined and proof.excused * price_of_rows(lp, proof) * review.unit > review.allowed:
+    if proof.refined and excused * dearest_price(lp, proof) > review.allowed:
         return True
     if review.tied and (
         may_hide_in_ties(lp, proof, review.allowed)
-        or has_dwarfed_column(lp, proof.dual, proof.size)
+        or has_dwarfed_column(lp, proof.dual, proof.size, DWARFED_ENTRY)
         or has_faint_ties(lp, False, proof.size, tie_level(lp, review))
     ):
         return True
@@ -153,7 +165,7 @@ cdef inline bint may_hide_gain(Lp* lp, Proof* proof, Review* review) noexcept no
 
 cdef inline bint may_owe_to_rows(Lp* lp, Proof* proof, Review* review) noexcept nogil:
     """Whether the objective could owe more than it may to the errors of the rows."""
-    cdef double price
+    cdef double dearest, noise, price
     if proof.is_proposed:
         return price_of_worst_row(lp, proof) > review.allowed
     if proof.refined:  # refinement has measured that, in objective_gain
@@ -162,8 +174,10 @@ cdef inline bint may_owe_to_rows(Lp* lp, Proof* proof, Review* review) noexcept 
         return True
     if review.rough_rows and (any_lane(review.audit.marginal) or is_degenerate(lp)):
         return True
-    if review.noise.rows * review.noise.columns > SAFE_NOISE * review.allowed and is_degenerate(lp):
-        price = min(1.0, price_of_rows(lp, proof)) * lp.state.cost_unit
+    dearest = dearest_cost(lp)
+    noise = review.noise.rows * max(review.noise.columns, NOISE_FLOOR * dearest)
+    if noise > SAFE_NOISE * review.allowed and is_degenerate(lp):
+        price = max(min(1.0, price_of_rows(lp, proof)) * lp.state.cost_unit, dearest)
         return price * row_errors(lp, proof) > review.allowed
     return False
 
@@ -215,6 +229,9 @@ cdef inline Finding judge_optimum(Lp* lp, Proof* proof, Noise noise, double cut)
         return FAILED
     if may_owe_to_rows(lp, proof, &review) or may_owe_to_costs(lp, proof, &review):
         return DOUBTFUL
+    # The conflict may have been only the rounding of large terms, and the rows feasible as given.
+    if lp.relaxations and lp.extra_give * dearest_price(lp, proof) > review.allowed:
+        proof.needs_exact = True
     if proof.refined:
         proof.objective += proof.objective_low
     return PROVEN

@@ -101,20 +101,22 @@ cdef const double* scaled_column_sums(Lp* lp) noexcept nogil:
     return sums
 
 
-cdef bint has_dwarfed_column(Lp* lp, const double* dual, const double* sizes) noexcept nogil:
+cdef bint has_dwarfed_column(
+    Lp* lp, const double* dual, const double* sizes, double level
+) noexcept nogil:
     """Whether rows with no dual have set some column's scale, and so hidden terms that cancel.
 
     Those terms would pass for noise beside the other columns', though they decide the optimum.
     """
     cdef const double* entries
     cdef Index j, k
-    if lp.state.least_entry >= RESCALING_MARGIN * DWARFED_ENTRY or not lp.state.has_full_lines[0]:
+    if lp.state.least_entry >= 1 / MILD_SPREAD or not lp.state.has_full_lines[0]:
         return False
     for k in range(lp.layout.first_logical // WIDTH, lp.layout.variable_vectors):
         V(lp.scratch.ties.weight)[k] = vkeep(vne(V(dual)[k], vzero()), vset(1))
     entries = scaled_column_sums(lp)
     for j in range(lp.nonbasic.count):
-        if ROUND_OFF_ENTRY < entries[j] < DWARFED_ENTRY:
+        if ROUND_OFF_ENTRY < entries[j] < level:
             if fabs(lp.cost[j]) + fabs(dual[j]) < HEAVY_CANCELLATION * sizes[j]:
                 return True
     return False

@@ -127,7 +127,6 @@ cdef bint scale_matrix(Lp* lp, bint thorough) noexcept nogil:
     """Find and apply the factors after reset_basis. False if an entry is not finite."""
     cdef double spread
     cdef bint is_asked_for
-    cdef int k
     fill(lp.scale, lp.nonbasic.vectors, 1)
     fill(lp.inverse_scale + lp.layout.first_logical, lp.basic.vectors, 1)
     spread = equilibrate_entries(lp, True) if lp.settings.starts else equilibrate(lp)
@@ -143,10 +142,7 @@ cdef bint scale_matrix(Lp* lp, bint thorough) noexcept nogil:
             equilibrate(lp)
     apply_scale(lp)
     lp.state.round_off, lp.state.least_entry, lp.state.misscaled = 0, 1 / MILD_SPREAD, False
-    for k in range(2):
-        lp.state.has_full_lines[k] = not lp.settings.starts or (
-            not lp.settings.only_fill[k] and count_full_lines(lp, k) > 1
-        )
+    note_near_lines(lp)
     if thorough:
         note_small_entries(lp)
     invert_factors(lp)

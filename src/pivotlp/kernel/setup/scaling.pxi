@@ -112,8 +112,12 @@ cdef double centre_shifts(
     return hmax(moved)
 
 
-cdef inline void count_exponent(vec* total, vec* members, vec exponent) noexcept nogil:
-    cdef mask counted = vgt(exponent, vset(IGNORED_EXPONENT))
+cdef inline void count_exponent(vec* total, vec* members, vec own, vec shift) noexcept nogil:
+    """Of an entry whose `own` exponent the factors change by `shift`."""
+    cdef vec exponent = vadd(own, shift)
+    cdef mask counted = mor(
+        vgt(exponent, vset(IGNORED_EXPONENT)), vgt(own, vset(ORDINARY_EXPONENT))
+    )
     total[0] = vadd(total[0], vkeep(counted, exponent))
     members[0] = vadd(members[0], vkeep(counted, vset(1)))
 
@@ -131,9 +135,9 @@ cdef bint balance(Lp* lp, double least_move) noexcept nogil:
     cdef vec* shift = V(lp.scratch.scaling.cross_shift)
     cdef vec* total = V(lp.scratch.scaling.total)
     cdef vec* members = V(lp.scratch.scaling.members)
-    cdef vec* exponents = V(lp.scratch.scaling.cross_size)  # of one line, without its own shift
+    cdef vec* exponents = V(lp.scratch.scaling.cross_size)  # of one line, unscaled
     cdef Index vectors = lp.cross.vectors, sweep, i, k
-    cdef vec entry, exponent, line_total, line_members
+    cdef vec entry, across, line_total, line_members
     cdef double moved
     cdef const double* entries
     take_exponents(D(shift), cross_factor, vectors)
@@ -146,15 +150,15 @@ cdef bint balance(Lp* lp, double least_move) noexcept nogil:
                 return False
             entries = unscaled_line(lp, i)
             line_total = line_members = vzero()
+            across = vset(line_shift[i])
             for k in range(vectors):
                 entry = load_part(entries, lp.cross.count, k)
-                exponent = vadd(vexponent(entry), shift[k])
-                exponents[k] = vselect(vne(entry, vzero()), exponent, vset(-INFINITY))
-                count_exponent(&line_total, &line_members, vadd(exponents[k], vset(line_shift[i])))
+                exponents[k] = vselect(vne(entry, vzero()), vexponent(entry), vset(-INFINITY))
+                count_exponent(&line_total, &line_members, exponents[k], vadd(shift[k], across))
             line_shift[i] -= hsum(line_total) / max(1.0, hsum(line_members))
-            exponent = vset(line_shift[i])
+            across = vset(line_shift[i])
             for k in range(vectors):
-                count_exponent(total + k, members + k, vadd(exponents[k], exponent))
+                count_exponent(total + k, members + k, exponents[k], vadd(shift[k], across))
         moved = centre_shifts(D(shift), D(total), D(members), vectors)
         if sweep == 0 and moved < least_move:
             return False

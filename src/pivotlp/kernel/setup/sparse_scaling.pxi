@@ -36,6 +36,13 @@ cdef inline double equilibrate_entries(Lp* lp, const bint is_first) noexcept nog
     return NAN if any_lane(vne(poison, poison)) else hmax(most) / hmin(least)
 
 
+cdef inline bint is_counted(double entry, double scaled_exponent) noexcept nogil:
+    """As in count_exponent."""
+    return entry != 0 and (
+        scaled_exponent > IGNORED_EXPONENT or exponent_of(entry) > ORDINARY_EXPONENT
+    )
+
+
 cdef void balance_entries(Lp* lp) noexcept nogil:
     """As balance, with the rows as the lines."""
     cdef const Settings* settings = lp.settings
@@ -54,31 +61,15 @@ cdef void balance_entries(Lp* lp) noexcept nogil:
             total = members = 0
             for k in range(settings.starts[i], settings.starts[i + 1]):
                 exponent = exponent_of(values[k]) + shift[settings.columns[k]] + row_shift[i]
-                if values[k] != 0 and exponent > IGNORED_EXPONENT:
+                if is_counted(values[k], exponent):
                     total, members = total + exponent, members + 1
             row_shift[i] -= total / max(1.0, members)
             for k in range(settings.starts[i], settings.starts[i + 1]):
                 j = settings.columns[k]
                 exponent = exponent_of(values[k]) + shift[j] + row_shift[i]
-                if values[k] != 0 and exponent > IGNORED_EXPONENT:
+                if is_counted(values[k], exponent):
                     scratch.total[j] += exponent
                     scratch.members[j] += 1
         if centre_shifts(shift, scratch.total, scratch.members, vectors) < BALANCED:
             break
     set_factors(lp.scale, shift, settings.n)
-
-
-cdef Index count_full_lines(Lp* lp, bint of_rows) noexcept nogil:
-    cdef const Settings* settings = lp.settings
-    cdef double* entries = lp.scratch.sparse_scaling.members
-    cdef Index count = 0, k
-    if of_rows:
-        for k in range(settings.m):
-            count += settings.starts[k + 1] - settings.starts[k] >= FULL_SHARE * settings.n
-        return count
-    fill(entries, lp.nonbasic.vectors, 0)
-    for k in range(settings.starts[settings.m]):
-        entries[settings.columns[k]] += 1
-    for k in range(settings.n):
-        count += entries[k] >= FULL_SHARE * settings.m
-    return count

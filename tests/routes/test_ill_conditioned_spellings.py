@@ -1,0 +1,56 @@
+"""An ill-conditioned fit has its exact optimum, however it is written and wherever it stands."""
+
+import numpy as np
+import pytest
+from awkward import ILL_CONDITIONED, exact_answers
+from routes import along, beside_a_sparse_model, ill_conditioned, respelled, shuffled
+
+from pivotlp import linprog_batch
+
+pytestmark = [
+    pytest.mark.usefixtures("each_build"),
+    pytest.mark.filterwarnings("ignore::pivotlp.errors.PivotLPWarning"),
+]
+FITS = [kind for kind in ILL_CONDITIONED if "fit" in kind and "monomial" not in kind]
+
+
+def assert_answers(batch, exact, routes=(None,)):
+    for route in routes:
+        with along(route):
+            result = linprog_batch(**batch)
+        np.testing.assert_array_equal(result.status, exact.status)
+        np.testing.assert_allclose(result.fun, exact.fun, rtol=1e-7, atol=1e-7)
+
+
+@pytest.mark.parametrize("bound", [np.inf, 1e6, 1e19])
+def test_respelled_fits_with_large_bounds_for_free_variables(bound):
+    rng = np.random.default_rng(0)
+    for kind in FITS:
+        batch = ill_conditioned(rng, 4, kind)
+        batch["bounds"] = batch["bounds"].clip(-bound, bound)
+        batch = shuffled(rng, respelled(rng, batch))
+        assert_answers(batch, exact_answers(batch), (None, "plain", "merging"))
+
+
+def test_fits_within_a_larger_sparse_model():
+    rng = np.random.default_rng(0)
+    for kind in 2 * FITS:
+        batch = ill_conditioned(rng, 8, kind)
+        exact = exact_answers(batch)
+        for _ in range(4):
+            assert_answers(shuffled(rng, beside_a_sparse_model(rng, batch)), exact)
+
+
+def test_a_few_rows_that_are_switched_off_leave_a_fit_as_it_is():
+    """They pull the scale of its columns part of the way, which is harder to see than all of it."""
+    rng = np.random.default_rng(0)
+    for kind in 3 * [kind for kind in FITS if kind.endswith(("2", "3"))]:
+        batch = ill_conditioned(rng, 8, kind)
+        exact = exact_answers(batch)
+        for count in (1, 1, 1, 3, 15):
+            rows = rng.normal(size=(8, count, batch["c"].shape[1]))
+            idle = {
+                "A_ub": np.hstack([batch["A_ub"].reshape(8, -1, rows.shape[2]), rows]),
+                "b_ub": np.hstack([batch["b_ub"], np.full((8, count), 1e30)]),
+            }
+            assert_answers(batch | idle, exact)
