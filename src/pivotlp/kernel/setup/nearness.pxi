@@ -56,7 +56,7 @@ cdef void take_fingerprints(Lp* lp, NearnessScratch* scratch) noexcept nogil:
 
 cdef inline bint is_near(double apart, double height) noexcept nogil:
     """Columns of `height` entries can act together only up to one fewer at a time."""
-    return CANCELLATION_NOISE < apart < NEARLY_PARALLEL and pow(apart, height - 1) < SUSPECT_PIVOT
+    return CANCELLATION_NOISE < apart < NEAR_SHAPES and pow(apart, height - 1) < SUSPECT_PIVOT
 
 
 cdef bint has_near_twins(Lp* lp) noexcept nogil:
