@@ -65,7 +65,7 @@ CASES = {
     "facets": ("redundant rows, 400x30", job, jobs.redundancy, 400, 30),
     "base": ("knock-outs of iJO1366 in linprog_batch", knock_outs, 300),
     "fast_path": ("models of 30x7, one by one", job, jobs.separately, 30, 7, 300),
-    "compiled_loop": ("packing 200x10, on two threads", batch, families.packing, 200, 10, 8000, 2),
+    "compiled_loop": ("packing 55x55, on two threads", batch, families.packing, 55, 55, 4000, 2),
 }
 
 
