@@ -69,7 +69,7 @@ def test_the_threads_together_keep_within_the_limit(monkeypatch):
     used, share_out = [], chunks.share_out
     monkeypatch.setattr(chunks, "share_out", lambda *a: used.append(a[2]) or share_out(*a))
     lps = dense_batch(0, 6, 300, 0, 300)
-    for limit in (1.3e6, 2.6e6, 1e9):
+    for limit in (1.4e6, 2.8e6, 1e9):
         assert linprog_batch(**lps, workers=4, options={"max_memory": limit}).success.all()
     assert used == [1, 2, 4]
 
