@@ -494,8 +494,9 @@ class _MergedModel:
         merged, A = self._merges.merged, self.model.lp.A
         if not all(merged.outlasts(axis == 0, k, own) for (axis, k), own in lines.items()):
             return False
+        is_left = ~merged.gone(True), ~merged.gone(False)  # by axis
         left = {
-            Line(axis, merged.place_of(axis == 0, k)): own[~merged.gone(axis == 1)]
+            Line(axis, int(np.count_nonzero(is_left[axis][:k]))): own[is_left[1 - axis]]
             for (axis, k), own in lines.items()
         }
         if len(left) > 2 + min(A.shape):

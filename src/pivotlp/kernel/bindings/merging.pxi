@@ -113,14 +113,6 @@ cdef class Merged:
         merged.note_shape()
         return merged
 
-    def place_of(self, bint is_row, Index number):
-        """Among the rows, or the columns, that are left."""
-        cdef const Merges* merges = &self.merges
-        cdef Index first = is_row * merges.first_logical, place = 0, k
-        for k in range(first, first + min(number, merges.m if is_row else merges.n)):
-            place += not merges.is_gone[k]
-        return place
-
     def merged_basis(self, cnp.ndarray positions):
         cdef const Merges* merges = &self.merges
         cdef Index count = merges.rows_left + merges.columns_left, k
