@@ -1,9 +1,20 @@
 """An ill-conditioned fit has its exact optimum, however it is written and wherever it stands."""
 
+import json
+from pathlib import Path
+
 import numpy as np
 import pytest
 from awkward import ILL_CONDITIONED, exact_answers
-from routes import along, beside_a_sparse_model, ill_conditioned, respelled, shuffled
+from routes import (
+    along,
+    beside_a_sparse_model,
+    equalities_as_two_rows,
+    ill_conditioned,
+    respelled,
+    shuffled,
+    with_slacks,
+)
 
 from pivotlp import linprog_batch
 
@@ -12,6 +23,7 @@ pytestmark = [
     pytest.mark.filterwarnings("ignore::pivotlp.errors.PivotLPWarning"),
 ]
 FITS = [kind for kind in ILL_CONDITIONED if "fit" in kind and "monomial" not in kind]
+RARE = json.loads((Path(__file__).parents[1] / "data" / "ill_conditioned.json").read_text())
 
 
 def assert_answers(batch, exact, routes=(None,)):
@@ -30,6 +42,23 @@ def test_respelled_fits_with_large_bounds_for_free_variables(bound):
         batch["bounds"] = batch["bounds"].clip(-bound, bound)
         batch = shuffled(rng, respelled(rng, batch))
         assert_answers(batch, exact_answers(batch), (None, "plain", "merging"))
+
+
+@pytest.mark.parametrize("degree", [2, 3])
+def test_fits_whose_equalities_are_two_rows_with_slack_columns(degree):
+    rng = np.random.default_rng(0)
+    for _ in range(20):
+        batch = ill_conditioned(rng, 16, f"dual l1 fit, degree {degree}")
+        exact = exact_answers(batch)
+        for _ in range(6):
+            spelled = with_slacks(rng, equalities_as_two_rows(rng, batch))
+            assert_answers(shuffled(rng, spelled), exact)
+
+
+@pytest.mark.parametrize("cause", RARE)
+def test_fits_that_a_seeded_search_seldom_finds(cause):
+    batch = {name: np.array([value]) for name, value in RARE[cause].items()}
+    assert_answers(batch, exact_answers(batch), (None, "plain", "merging", "sparse", "lanes"))
 
 
 def test_fits_within_a_larger_sparse_model():

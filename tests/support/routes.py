@@ -153,7 +153,7 @@ def _stacked(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
     return np.concatenate([np.broadcast_to(A, lead + A.shape[-2:]) for A in (top, bottom)], -2)
 
 
-def _equalities_as_two_rows(rng: Generator, batch: Batch) -> Batch:
+def equalities_as_two_rows(rng: Generator, batch: Batch) -> Batch:
     A, b = batch["A_eq"], batch["b_eq"]
     return batch | {
         "A_ub": _stacked(_stacked(A, batch["A_ub"]), -A),
@@ -163,7 +163,7 @@ def _equalities_as_two_rows(rng: Generator, batch: Batch) -> Batch:
     }
 
 
-def _with_slacks(rng: Generator, batch: Batch) -> Batch:
+def with_slacks(rng: Generator, batch: Batch) -> Batch:
     m = batch["b_ub"].shape[1]
     batch = _with_columns(batch, np.zeros(m), {"A_ub": np.diag(rng.choice([1, 1, 2, 0.5], m))})
     return batch | {
@@ -195,8 +195,8 @@ def _beside_another(rng: Generator, batch: Batch) -> Batch:
 
 RESPELLINGS = (
     bounds_as_rows,
-    _equalities_as_two_rows,
-    _with_slacks,
+    equalities_as_two_rows,
+    with_slacks,
     _split_variables,
     _beside_another,
 )

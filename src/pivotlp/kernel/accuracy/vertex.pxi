@@ -10,6 +10,14 @@ cdef inline double refined_noise(Refined vector, Index i, double size) noexcept 
     return REFINED_NOISE * size + 4 * fabs(vector.change[i])
 
 
+cdef bint has_stalled(Lp* lp, Refined vector, const double* sizes, Index vectors) noexcept nogil:
+    """The last correction is more than noise. T is then no inverse, and it measures no error."""
+    if not lp.state.ill_conditioned:
+        return False
+    cdef double most = max(1.0, largest(vector.high, vectors), largest(sizes, vectors))
+    return largest(vector.change, vectors) > REFINED_NOISE * most
+
+
 cdef inline double room_for(const Side* side, Index i, double move) noexcept nogil:
     """How far the variable can go in the direction of `move`."""
     return side.upper[i] - side.value[i] if move > 0 else side.value[i] - side.lower[i]
@@ -28,6 +36,8 @@ cdef bint is_true_ray(Lp* lp, Index column, double direction, double* refined) n
     if not refine(lp, ray, scratch.unit, NULL):
         return False
     value_sizes(lp, refined, scratch.unit, scratch.value_size)
+    if has_stalled(lp, ray, scratch.value_size, basic.vectors):
+        return False
     most = max(1.0, largest(refined, basic.vectors))
     for i in range(basic.count):
         noise = refined_noise(ray, i, scratch.value_size[i] + most)
@@ -106,6 +116,8 @@ cdef double possible_gain(Lp* lp, double* reduced, const Objective* objective) n
     if not refine(lp, costs, NULL, objective):
         return INFINITY
     cost_sizes(lp, reduced, objective, scratch.cost_size)
+    if has_stalled(lp, costs, sizes, side.vectors):
+        return INFINITY
     for j in range(side.count):
         if side.variable[j] >= lp.layout.first_logical:
             most = max(most, fabs(reduced[j]))
@@ -151,6 +163,8 @@ cdef bint is_feasible_vertex(Lp* lp, double* objective_low, double* moved) noexc
     if not refine(lp, values, lp.nonbasic.value, NULL):
         return False
     value_sizes(lp, side.value, lp.nonbasic.value, scratch.value_size)
+    if has_stalled(lp, values, sizes, side.vectors):
+        return False
     most = max(1.0, largest(side.value, side.vectors))
     objective_low[0] = 0
     for i in range(side.count):

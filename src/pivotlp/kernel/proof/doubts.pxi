@@ -155,12 +155,13 @@ cdef inline bint may_hide_gain(Lp* lp, Proof* proof, Review* review) noexcept no
     if proof.refined and excused * dearest_price(lp, proof) > review.allowed:
         return True
     if review.tied and (
-        may_hide_in_ties(lp, proof, review.allowed)
+        any_lane(hides_gap(&review.audit, vset(review.allowed)))
+        or may_hide_in_ties(lp, proof, review.allowed)
         or has_dwarfed_column(lp, proof.dual, proof.size, DWARFED_ENTRY)
-        or has_faint_ties(lp, False, proof.size, tie_level(lp, review))
+        or has_faint_ties(lp, False, tie_level(lp, review))
     ):
         return True
-    return any_lane(review.audit.tight) and has_faint_ties(lp, True, proof.size, tight_level(lp))
+    return any_lane(review.audit.tight) and has_faint_ties(lp, True, tight_level(lp))
 
 
 cdef inline bint may_owe_to_rows(Lp* lp, Proof* proof, Review* review) noexcept nogil:

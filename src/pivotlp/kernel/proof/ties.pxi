@@ -67,20 +67,22 @@ cdef double nearness(Lp* lp, Side* home, Index place) noexcept nogil:
     )
 
 
-cdef bint has_faint_ties(Lp* lp, bint of_rows, const double* sizes, double level) noexcept nogil:
-    """Whether the tied columns, or the tight basic rows, can matter. `sizes` are their sums'."""
+cdef bint has_faint_ties(Lp* lp, bint of_rows, double level) noexcept nogil:
+    """Whether the tied nonbasic variables, or the tight basic ones, can matter.
+
+    Columns and logicals count alike, since a row may have a slack column and a bound may be a row.
+    """
     cdef Side* home = home_of(lp, of_rows)
     cdef double joint = 1
-    cdef Index variable, k
+    cdef Index k
     cdef bint tied
     if lp.state.has_full_lines[of_rows]:
         for k in range(home.count):
-            variable = home.variable[k]
             if of_rows:
                 tied = min(home.value[k] - home.lower[k], home.upper[k] - home.value[k]) <= level
             else:
                 tied = fabs(home.cost[k]) <= level and home.lower[k] < home.upper[k]
-            if tied and (variable >= lp.layout.first_logical) == of_rows and sizes[variable] > 0:
+            if tied:
                 joint *= nearness(lp, home, k)
                 if lp.state.ill_conditioned or joint < JOINT_NEARNESS:
                     return True
