@@ -32,9 +32,8 @@ def dual(problem: Problem) -> Problem:
     c, row_lower, row_upper, lower, upper = (exact_array(lp, name) for name in VECTORS)
     sizes = np.abs(np.concatenate([lp.row_lower, lp.row_upper, lp.lower, lp.upper]))
     if ((sizes >= INFINITE_BOUND) & (sizes < inf)).any():
-        counts = within_reach(lp) | (row_lower == row_upper)
-        row_lower, row_upper = without_stand_ins(row_lower, row_upper, counts)
-        lower, upper = without_stand_ins(lower, upper, lower == upper)
+        row_lower, row_upper = without_stand_ins(row_lower, row_upper, within_reach(lp))
+        lower, upper = without_stand_ins(lower, upper)
     is_equality = row_lower == row_upper
     has_upper, has_lower = (row_upper < inf) | is_equality, (row_lower > -inf) | is_equality
     bounds = np.stack([lower, upper], axis=1)

@@ -90,6 +90,21 @@ def test_a_stand_in_that_nothing_reaches_is_no_limit(backend):
     assert Solver(problem).redundant_rows().tolist() == [False, True]
 
 
+HUGE_EQUALITIES = [
+    ({"c": [-1], "bounds": [(1e25, 1e25)]}, -1e25),
+    ({"c": [1], "A_eq": [[2]], "b_eq": [-1e30], "bounds": [(None, None)]}, -5e29),
+    ({"c": [-1, 0], "A_eq": [[2, 0.5]], "b_eq": [1e30]}, -5e29),
+    ({"c": [-1, 0], "A_ub": [[1, -1]], "b_ub": [0], "bounds": [(0, None), (1e20, 1e20)]}, -1e20),
+]
+
+
+@pytest.mark.parametrize(("lp", "fun"), HUGE_EQUALITIES)
+def test_a_huge_equality_holds_on_both_sides(route, lp, fun):
+    found = [linprog(**lp, backend=backend).fun for backend in BACKENDS]
+    found += [*linprog_batch(**lp | {"c": [lp["c"]] * 9}).fun]
+    assert [float(value) for value in found] == pytest.approx([fun] * len(found))
+
+
 def test_a_huge_limit_counts_in_the_analyses():
     problem = Problem([-1], [[1e18], [1]], None, [2e20, 1000])
     assert Solver(problem).redundant_rows().tolist() == [False, True]

@@ -12,7 +12,11 @@ from .tolerances import INFINITE_BOUND, ORDINARY_STEP
 
 
 def without_stand_ins(lower: Array, upper: Array, counts: Any = False) -> tuple[Array, Array]:
-    """The limits with infinities in their place, but where `counts`. An exact number counts too."""
+    """The limits with infinities in their place, but where `counts`.
+
+    An exact number counts too, and so do the limits of an equality.
+    """
+    counts = counts | (lower == upper)
 
     def side(limits: Array, sign: int) -> Array:
         is_float = limits.dtype != object or np.array([type(v) is float for v in limits], bool)

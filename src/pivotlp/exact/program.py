@@ -75,10 +75,11 @@ class Program:
 
 
 def _stand_ins(lower: list[Any], upper: list[Any]) -> set[tuple[int, int]]:
-    """An integer or a fraction is meant as it stands, however large it is."""
+    """An integer, a fraction or an equality is meant as it stands, however large it is."""
     found = {(0, k) for k, limit in enumerate(lower) if -inf < limit <= -INFINITE_BOUND}
     found |= {(1, k) for k, limit in enumerate(upper) if inf > limit >= INFINITE_BOUND}
-    return {(side, k) for side, k in found if type((lower, upper)[side][k]) is float}
+    floats = {(side, k) for side, k in found if type((lower, upper)[side][k]) is float}
+    return {(side, k) for side, k in floats if lower[k] != upper[k]}
 
 
 def _listed(lp: LP, name: str, written: bool) -> list[Any]:

@@ -30,9 +30,9 @@ class Model:
         """Unless `all_count`, a float that stands in for infinity is no limit."""
         number = to_fraction if exact else float
 
-        def limit(value: Any, missing: float) -> Number:
+        def limit(value: Any, opposite: Any, missing: float) -> Number:
             is_huge = type(value) is float and value * math.copysign(1, missing) >= INFINITE_BOUND
-            if is_huge and not all_count:
+            if is_huge and value != opposite and not all_count:
                 return missing
             return number(value) if abs(value) < math.inf else value
 
@@ -41,7 +41,7 @@ class Model:
 
         def pairs(lower: str, upper: str) -> list[tuple[Number, Number]]:
             both = zip(listed(lower), listed(upper), strict=True)
-            return [(limit(low, -math.inf), limit(high, math.inf)) for low, high in both]
+            return [(limit(low, high, -math.inf), limit(high, low, math.inf)) for low, high in both]
 
         return cls(
             list(map(number, listed("c"))),

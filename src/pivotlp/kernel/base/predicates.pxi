@@ -3,13 +3,13 @@
 # They hold whether the vector is a part of one problem, or has a problem in each lane.
 
 
-cdef inline vec clean_lower(vec bound) noexcept nogil:
-    """A stand-in becomes infinite. So does NaN, which is how None arrives."""
-    return vselect(vgt(bound, vset(-INFINITE_BOUND)), bound, vset(-INFINITY))
-
-
-cdef inline vec clean_upper(vec bound) noexcept nogil:
-    return vselect(vlt(bound, vset(INFINITE_BOUND)), bound, vset(INFINITY))
+cdef inline void drop_stand_ins(vec* lower, vec* upper) noexcept nogil:
+    """They become infinite, but not in an equality. So does NaN, which is how None arrives."""
+    cdef mask is_equality = veq(lower[0], upper[0])
+    cdef mask has_lower = mor(vgt(lower[0], vset(-INFINITE_BOUND)), is_equality)
+    cdef mask has_upper = mor(vlt(upper[0], vset(INFINITE_BOUND)), is_equality)
+    lower[0] = vselect(has_lower, lower[0], vset(-INFINITY))
+    upper[0] = vselect(has_upper, upper[0], vset(INFINITY))
 
 
 cdef inline mask are_crossed(vec lower, vec upper) noexcept nogil:

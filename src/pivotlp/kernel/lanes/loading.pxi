@@ -91,8 +91,8 @@ cdef mask lanes_read_costs(Group* group, const Sources* sources) noexcept nogil:
 cdef inline void clean_limits(
     Ranges* found, vec low, vec high, vec* lower, vec* upper
 ) noexcept nogil:
-    low = lower[0] = clean_lower(low)
-    high = upper[0] = clean_upper(high)
+    drop_stand_ins(&low, &high)
+    lower[0], upper[0] = low, high
     found.crossed = mor(found.crossed, are_crossed(low, high))
     found.boxed = mor(found.boxed, is_boxed(low, high))
 

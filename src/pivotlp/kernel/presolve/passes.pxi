@@ -98,8 +98,7 @@ cdef void read_first_problem(Eliminator* own, const Data* data) noexcept nogil:
         own.lower[k], own.upper[k] = data.lower[k * step], data.upper[k * step]
     read_row_limits(settings, data, own.lower + n, own.upper + n)
     for k in range(vectors_for(n + settings.m)):
-        V(own.lower)[k] = clean_lower(V(own.lower)[k])
-        V(own.upper)[k] = clean_upper(V(own.upper)[k])
+        drop_stand_ins(V(own.lower) + k, V(own.upper) + k)
     for k in range(settings.m):
         own.is_equality[k] = own.upper[n + k] - own.lower[n + k] == 0
 

@@ -48,8 +48,9 @@ cdef Reading read_limits(Lp* lp, const Data* data) noexcept nogil:
         for k in range(lp.basic.vectors):
             poison = vadd(poison, vmul(V(row_upper)[k], vzero()))
     for k in range(lp.layout.variable_vectors):
-        lower = V(lp.lower)[k] = clean_lower(V(lp.lower)[k])
-        upper = V(lp.upper)[k] = clean_upper(V(lp.upper)[k])
+        lower, upper = V(lp.lower)[k], V(lp.upper)[k]
+        drop_stand_ins(&lower, &upper)
+        V(lp.lower)[k], V(lp.upper)[k] = lower, upper
         crossed = mor(crossed, are_crossed(lower, upper))
         boxed = mor(boxed, is_boxed(lower, upper))
     lp.state.boxed = any_lane(boxed)
