@@ -12,8 +12,7 @@ from ._model.lp import LP
 from ._model.matrix import Dense, Matrix, Sparse
 from ._model.normalise import VECTORS
 from ._model.rationals import exact_array
-from ._model.stand_ins import within_reach, without_stand_ins
-from ._model.tolerances import INFINITE_BOUND
+from ._model.stand_ins import has_huge_limits, within_reach, without_stand_ins
 from .problem import Problem
 from .records import Array
 
@@ -30,8 +29,7 @@ def dual(problem: Problem) -> Problem:
     """A row for each column, and a variable for each limit that is not a sign restriction."""
     lp = problem._snapshot()
     c, row_lower, row_upper, lower, upper = (exact_array(lp, name) for name in VECTORS)
-    sizes = np.abs(np.concatenate([lp.row_lower, lp.row_upper, lp.lower, lp.upper]))
-    if ((sizes >= INFINITE_BOUND) & (sizes < inf)).any():
+    if has_huge_limits(lp):
         row_lower, row_upper = without_stand_ins(row_lower, row_upper, within_reach(lp))
         lower, upper = without_stand_ins(lower, upper)
     is_equality = row_lower == row_upper

@@ -17,6 +17,7 @@ from spellings import (
 )
 
 from pivotlp import Solver, TooLargeError, solve
+from pivotlp._analysis.pairs import Pairs
 from pivotlp._model.options import Options
 from pivotlp._solve.counts import counting
 from pivotlp.kernel.dispatch import build
@@ -139,3 +140,22 @@ def test_a_solver_merges_anew_after_each_cut_if_that_leaves_little():
         with counting() as counts:
             assert solver.solve().fun == pytest.approx(plain.solve().fun, rel=1e-9)
         assert counts["proposals"] == 1
+
+
+@pytest.mark.parametrize("gap", [1, 0, -1e-13])
+def test_pairs_whose_bounds_are_rows_are_ranged_on_their_sums(gap, monkeypatch):
+    """With a negative gap two limits cross by a rounding, and the merges stop short."""
+    rng, samples = np.random.default_rng(0), 150
+    parts, observed = sparse.identity(samples), rng.normal(size=samples)
+    A = sparse.hstack([rng.normal(size=(samples, 2)), parts, -parts])
+    plain = Model.of(0, A, observed, observed, np.r_[-1, -1, np.zeros(2 * samples)], 9)
+    plain.upper[0] = -1 + max(0, gap)
+    expected = Solver(plain.problem()).variable_ranges()
+    plain.upper[0] = -1 + gap
+    shapes, summed = [], Pairs.summed
+    monkeypatch.setattr(
+        Pairs, "summed", lambda pairs: shapes.append(pairs.lp.shape) or summed(pairs)
+    )
+    found = Solver(bounds_as_rows(plain).problem()).variable_ranges()
+    np.testing.assert_allclose(found, expected, atol=1e-8)
+    assert shapes == ([A.shape] if gap >= 0 else [])

@@ -13,8 +13,10 @@ import numpy as np
 from .._model.lp import LP
 from .._model.matrix import uncancelled_sets
 from .._model.options import Options
+from .._model.stand_ins import has_huge_limits
 from .._model.tolerances import INFINITE_BOUND
 from .._solve import rungs
+from .._solve.reductions.merging import find_merges
 from ..kernel.dispatch import build
 from ..records import Array
 
@@ -66,6 +68,7 @@ def find_pairs(lp: LP, options: Options) -> Pairs | None:
     rung = rungs.ladder.merging
     if not (lp.A.is_sparse and rung.may_suit(lp.shape, 1)):
         return None
+    lp = _with_rows_merged(lp, options)
     # Such costs part no parallel columns, and keep one of a single entry from passing for a slack.
     costs = lp.A.combined(np.arange(2.0, lp.m + 2) ** -0.5)
     merged = build.Merged(build.Job(lp.replace(c=costs), options), rung.share, True)
@@ -77,6 +80,16 @@ def find_pairs(lp: LP, options: Options) -> Pairs | None:
     pairs = pairs.where(_can_be_summed(pairs))
     pairs = pairs.where(_are_exact(pairs))
     return pairs if len(pairs.first) >= least else None
+
+
+def _with_rows_merged(lp: LP, options: Options) -> LP:
+    """The same columns and region. Bounds that are written as rows would keep a pair apart."""
+    merges = find_merges(lp, options, may_merge_columns=False)
+    if merges is None:
+        return lp
+    merging = build.Merging(merges.merged)
+    smaller = merging.reduce(build.Job(lp, options), merges.matrix)
+    return lp if merging.has_crossed or has_huge_limits(lp) or has_huge_limits(smaller) else smaller
 
 
 def _can_be_summed(pairs: Pairs) -> Array:

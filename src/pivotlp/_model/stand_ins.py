@@ -26,6 +26,11 @@ def without_stand_ins(lower: Array, upper: Array, counts: Any = False) -> tuple[
     return side(lower, -1), side(upper, 1)
 
 
+def has_huge_limits(lp: LP) -> bool:
+    sizes = np.abs(np.concatenate([lp.row_lower, lp.row_upper, lp.lower, lp.upper]))
+    return bool(((sizes >= INFINITE_BOUND) & (sizes < np.inf)).any())
+
+
 def within_reach(lp: LP) -> Array:
     """For each row, whether its entries are so large that an ordinary x meets a huge limit."""
     limits = np.abs([lp.row_lower, lp.row_upper])

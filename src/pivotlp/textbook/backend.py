@@ -9,6 +9,7 @@ import numpy as np
 from .._model.answer import Answer
 from .._model.lp import LP
 from .._model.options import PRICING_RULES, Options
+from .._model.stand_ins import has_huge_limits
 from .._model.tolerances import INFINITE_BOUND, ORDINARY_STEP
 from ..records import Array, Observer, Position, Status, Watch
 from .method import TwoPhase
@@ -40,8 +41,7 @@ class _Supervised(TwoPhase):
 def model_of(lp: LP, exact: bool, watch: Watch | None = None) -> Model:
     """The stand-ins for infinity are left out, unless the answer would then break one."""
     model = Model.of(lp, exact)
-    sizes = np.abs(np.concatenate([lp.row_lower, lp.row_upper, lp.lower, lp.upper]))
-    if not ((sizes >= INFINITE_BOUND) & np.isfinite(sizes)).any() or model.has_crossed_limits():
+    if not has_huge_limits(lp) or model.has_crossed_limits():
         return model
     whole = Model.of(lp, exact, all_count=True)
     method = _Supervised(Tableau(standardize(model), model.tolerance), Options(), watch, None)

@@ -147,6 +147,7 @@ cdef class Merging:
     cdef Counts counts
     cdef Watch watch
     cdef bint has_factors  # of this job's matrix
+    cdef readonly bint has_crossed  # two limits, so that `reduce` left later merges undone
 
     def __init__(self, Merged merged not None):
         cdef Arena arena = Arena(NULL, 0)
@@ -219,7 +220,7 @@ cdef class Merging:
                 if i == 0 or cost_axes == 2:
                     gather_left(c, i, merger.proposal.lp.cost, left, n)
                 if i == 0 or axes == 2:
-                    merge_limits(merger)
+                    self.has_crossed |= merge_limits(merger) < merger.merges.count
                     gather_left(lower, i, merger.lower, left, n)
                     gather_left(upper, i, merger.upper, left, n)
                     gather_left(row_lower, i, merger.lower, left + n, m)

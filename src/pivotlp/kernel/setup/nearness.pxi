@@ -45,7 +45,9 @@ cdef void take_fingerprints(Lp* lp, NearnessScratch* scratch) noexcept nogil:
         weight = 1000 * sqrt(i + 0.5)
         weight -= floor(weight)  # between 0 and 1, and as good as random
         for k in range(settings.starts[i], settings.starts[i + 1]):
-            j, entry = settings.columns[k], fabs(lp.state.data.A_ub[k]) * row_factor[i]
+            j = settings.columns[k]
+            # The root lets small entries count, so that columns which differ in one are no twins.
+            entry = sqrt(fabs(lp.state.data.A_ub[k]) * row_factor[i])
             scratch.pattern[j] += weight
             scratch.shape[j] += weight * entry
             scratch.size[j] += entry
