@@ -9,10 +9,12 @@ from awkward import ILL_CONDITIONED, exact_answers
 from routes import (
     along,
     beside_a_sparse_model,
+    bounds_as_rows,
     equalities_as_two_rows,
     ill_conditioned,
     respelled,
     shuffled,
+    split_variables,
     with_slacks,
 )
 
@@ -68,6 +70,16 @@ def test_fits_within_a_larger_sparse_model():
         exact = exact_answers(batch)
         for _ in range(4):
             assert_answers(shuffled(rng, beside_a_sparse_model(rng, batch)), exact)
+
+
+def test_near_rows_are_seen_when_each_column_has_rows_of_its_own():
+    """A split variable's bound with a slack is a row of three entries."""
+    rng = np.random.default_rng(0)
+    for _ in range(30):
+        batch = ill_conditioned(rng, 8, "dual l1 fit, degree 3")
+        exact = exact_answers(batch)
+        spelled = with_slacks(rng, split_variables(rng, bounds_as_rows(rng, batch)))
+        assert_answers(shuffled(rng, beside_a_sparse_model(rng, spelled)), exact, ("sparse",))
 
 
 def test_a_few_rows_that_are_switched_off_leave_a_fit_as_it_is():

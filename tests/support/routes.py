@@ -174,7 +174,7 @@ def with_slacks(rng: Generator, batch: Batch) -> Batch:
     }
 
 
-def _split_variables(rng: Generator, batch: Batch) -> Batch:
+def split_variables(rng: Generator, batch: Batch) -> Batch:
     """Into a forward and a reverse part, as cobrapy does."""
     split = np.flatnonzero(rng.random(batch["c"].shape[1]) < 0.7)
     entries = {name: -batch[name][..., split] for name in ("A_ub", "A_eq")}
@@ -197,7 +197,7 @@ RESPELLINGS = (
     bounds_as_rows,
     equalities_as_two_rows,
     with_slacks,
-    _split_variables,
+    split_variables,
     _beside_another,
 )
 

@@ -106,7 +106,7 @@ class Options:
     def tableau_bytes(self, m: int, n: int) -> int:
         if self.backend == "cython":
             # The padded tableau, and the vectors that go with each row and column.
-            return 8 * (m * n + (m if m > n else n) + 122 * (m + n))
+            return 8 * (m * n + (m if m > n else n) + 124 * (m + n))
         # A full tableau of Python numbers, with a slack and an artificial column a row.
         return 32 * m * (n + 2 * m)
 

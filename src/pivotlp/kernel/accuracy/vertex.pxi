@@ -134,7 +134,7 @@ cdef double possible_gain(Lp* lp, double* reduced, const Objective* objective) n
                 continue
             is_cancelled = CANCELLATION_NOISE * sizes[j] < cost < HEAVY_CANCELLATION * sizes[j]
             if cost <= (DATA_ROUNDING + lp.state.round_off) * most and not (
-                is_cancelled and lp.state.has_full_lines[0]
+                is_cancelled and lp.state.has_near_lines[0]
             ):
                 room = min(room, widest)  # a rounded zero among the data
         if room == INFINITY and not (

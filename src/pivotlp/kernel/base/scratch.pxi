@@ -156,7 +156,9 @@ cdef struct SparseScalingScratch:
 
 
 cdef struct NearnessScratch:
-    double* height
+    double* length
+    double* weight
+    double* crossings
     double* pattern
     double* shape
     double* size

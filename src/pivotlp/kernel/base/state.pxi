@@ -139,7 +139,7 @@ cdef struct TableauState:
     Index pending, age  # delayed updates, and pivots since T was built
     Index flushed       # the age at which no update was last pending
     double value_unit, cost_unit
-    bint[2] has_full_lines  # whether two columns may nearly cancel, by nearness.pxi; and two rows
+    bint[2] has_near_lines  # whether two columns may nearly cancel, by nearness.pxi; and two rows
     double round_off  # the largest scaled entry that counts as zero in a certificate
     double least_entry  # a new row or column with a smaller scaled entry is misscaled
 

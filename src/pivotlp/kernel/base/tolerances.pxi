@@ -109,7 +109,7 @@ cdef const double LAST_CORRECTION = 1e-13
 cdef const double CONVERGED = 1e-18
 # A row or a column can nearly cancel another in most places only if this share of it is nonzero.
 cdef const double FULL_SHARE = 0.4
-# The shapes of two columns in the same rows differ by this if their entries do by about 0.3%.
+# The shapes of two lines of one pattern differ by this if their entries do by about 0.3%.
 cdef const double NEAR_SHAPES = 5e-5
 # A fit's columns are near a combination of at most this many others, however few its rows are.
 cdef const double FEW_COLUMNS = 8

@@ -130,7 +130,7 @@ cdef double exposure_within(
         total = vadd(total, exposure(
             V(lp.scratch.optimum.error)[k], V(proof.primal)[k], V(lower)[k], V(upper)[k],
             V(proof.size)[k], vmul(vset(noise), V(lp.inverse_scale)[k]),
-            vmul(widest, V(lp.scale)[k]), lp.state.has_full_lines[0],
+            vmul(widest, V(lp.scale)[k]), lp.state.has_near_lines[0],
         ))
     return hsum(total)
 

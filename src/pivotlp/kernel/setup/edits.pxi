@@ -88,7 +88,7 @@ cdef bint write_line(
         filled += mcount(vne(V(scaled)[k], vzero()))
     lp.scale[variable] = unit if is_row else 1 / unit
     lp.inverse_scale[variable] = 1 / lp.scale[variable]
-    lp.state.has_full_lines[is_row] |= filled >= FULL_SHARE * along.count
+    lp.state.has_near_lines[is_row] |= filled >= FULL_SHARE * along.count
     lp.state.misscaled |= hmin(least) < lp.state.least_entry
     gather(lp, scratch.entries, along, scratch.by_variable)
     gather(lp, scratch.amount, home, scratch.by_variable)
