@@ -171,9 +171,9 @@ cdef void write_dual(Fold* fold, Dual dual) noexcept nogil:
     cdef const Settings* settings = fold.proposal.lp.settings
     cdef const double* values = fold.proposal.lp.state.data.A_ub
     cdef double* column
-    cdef double factor, value
+    cdef double value
     cdef Member member
-    cdef bint is_unrounded = True
+    cdef bint is_unrounded = True, is_host
     cdef Index place, i, k, v
     for v in range(variables_of(fold)):
         if is_member(fold, v):
@@ -184,11 +184,13 @@ cdef void write_dual(Fold* fold, Dual dual) noexcept nogil:
             dual.c[member.row.start] -= member.entry * value
     for i in range(settings.m):
         column = dual.A + fold.rows[fold.rows[i].host].start
-        factor = 1 if fold.rows[i].host == i else -fold.rows[i].ratio
+        is_host = fold.rows[i].host == i
         for k in range(settings.starts[i], settings.starts[i + 1]):
             place = fold.place[settings.columns[k]]
-            if place >= 0:
-                value = factor * values[k]
+            if place >= 0 and is_host:  # it comes before the rows that are linked to it
+                column[place * fold.n] = values[k]
+            elif place >= 0:
+                value = -fold.rows[i].ratio * values[k]
                 column[place * fold.n] = less_rounding(column[place * fold.n], -value, fabs(value))
     for i in range(settings.m):
         if fold.rows[i].host == i:

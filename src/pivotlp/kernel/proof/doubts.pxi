@@ -142,6 +142,8 @@ cdef inline bint has_unsettled_ties(Lp* lp, const Review* review) noexcept nogil
 cdef inline bint may_hide_gain(Lp* lp, Proof* proof, Review* review) noexcept nogil:
     """Whether what was put down to rounding could be a way to a better objective."""
     cdef double excused = proof.excused * lp.state.value_unit
+    if review.tied and dearest_cost(lp) == 0:  # every feasible point is an optimum
+        return False
     if proof.is_proposed:
         if review.tied and proof.has_summed_costs:
             return may_hide_in_ties(lp, proof, review.allowed)
