@@ -1,12 +1,13 @@
 """An ill-conditioned fit has its exact optimum, however it is written and wherever it stands."""
 
-import json
 from pathlib import Path
 
 import numpy as np
 import pytest
 from awkward import ILL_CONDITIONED, exact_answers
+from families import item
 from routes import (
+    ROUTES,
     along,
     beside_a_sparse_model,
     bounds_as_rows,
@@ -17,15 +18,21 @@ from routes import (
     split_variables,
     with_slacks,
 )
+from samples import as_problem
 
-from pivotlp import linprog_batch
+from pivotlp import Problem, Solver, linprog_batch
 
 pytestmark = [
     pytest.mark.usefixtures("each_build"),
     pytest.mark.filterwarnings("ignore::pivotlp.errors.PivotLPWarning"),
 ]
 FITS = [kind for kind in ILL_CONDITIONED if "fit" in kind and "monomial" not in kind]
-RARE = json.loads((Path(__file__).parents[1] / "data" / "ill_conditioned.json").read_text())
+#: Respelled fits that a seeded search seldom finds, by what makes each hard.
+RARE = {}
+with np.load(Path(__file__).parents[1] / "data" / "ill_conditioned.npz") as arrays:
+    for key, array in arrays.items():
+        cause, name = key.split(": ")
+        RARE.setdefault(cause, {})[name] = array[None]
 
 
 def assert_answers(batch, exact, routes=(None,)):
@@ -58,9 +65,19 @@ def test_fits_whose_equalities_are_two_rows_with_slack_columns(degree):
 
 
 @pytest.mark.parametrize("cause", RARE)
-def test_fits_that_a_seeded_search_seldom_finds(cause):
-    batch = {name: np.array([value]) for name, value in RARE[cause].items()}
-    assert_answers(batch, exact_answers(batch), (None, "plain", "merging", "sparse", "lanes"))
+def test_rare_fits_along_every_route(cause):
+    assert_answers(RARE[cause], exact_answers(RARE[cause]), (None, *ROUTES))
+
+
+@pytest.mark.parametrize("cause", RARE)
+def test_rare_fits_whose_last_rows_are_added_to_a_solver(cause):
+    whole, exact = as_problem(**item(RARE[cause], 0)), exact_answers(RARE[cause])
+    rows = whole.A, whole.row_lower, whole.row_upper
+    for count in range(1, len(whole.A), 4):
+        solver = Solver(Problem(whole.c, *(own[:count] for own in rows), whole.lower, whole.upper))
+        solver.solve()
+        solver.add_rows(*(own[count:] for own in rows))
+        assert solver.solve().fun == pytest.approx(exact.fun[0], 1e-7, 1e-7)
 
 
 def test_fits_within_a_larger_sparse_model():

@@ -28,7 +28,7 @@ cdef bint is_true_ray(Lp* lp, Index column, double direction, double* refined) n
     cdef VertexScratch* scratch = &lp.scratch.vertex
     cdef Side* basic = &lp.basic
     cdef Refined ray = Refined(refined, scratch.value_low, scratch.value_change)
-    cdef double most, noise
+    cdef double most, noise, excused
     cdef Index i
     fetch_column(lp, column)
     copy_vectors(refined, basic.slice, basic.vectors)
@@ -40,11 +40,13 @@ cdef bint is_true_ray(Lp* lp, Index column, double direction, double* refined) n
         return False
     most = max(1.0, largest(refined, basic.vectors))
     for i in range(basic.count):
-        noise = refined_noise(ray, i, scratch.value_size[i] + most)
+        noise = excused = refined_noise(ray, i, scratch.value_size[i] + most)
         if not lp.state.ill_conditioned:
-            noise = (DATA_ROUNDING + lp.state.round_off) * (scratch.value_size[i] + most)
-        if fabs(refined[i]) > noise and room_for(basic, i, direction * refined[i]) < INFINITY:
+            excused = (DATA_ROUNDING + lp.state.round_off) * (scratch.value_size[i] + most)
+        if fabs(refined[i]) > excused and room_for(basic, i, direction * refined[i]) < INFINITY:
             return False
+        if fabs(refined[i]) <= min(noise, excused):  # or it might pass for the ray's gain
+            refined[i] = 0
     return True
 
 
@@ -134,7 +136,7 @@ cdef double possible_gain(Lp* lp, double* reduced, const Objective* objective) n
                 continue
             is_cancelled = CANCELLATION_NOISE * sizes[j] < cost < HEAVY_CANCELLATION * sizes[j]
             if cost <= (DATA_ROUNDING + lp.state.round_off) * most and not (
-                is_cancelled and lp.state.has_near_lines[0]
+                is_cancelled and has_near_lines(lp, False)
             ):
                 room = min(room, widest)  # a rounded zero among the data
         if room == INFINITY and not (

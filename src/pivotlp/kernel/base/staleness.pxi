@@ -10,6 +10,7 @@ cdef enum Change:
     LINE_EDITED    # a row or a column of A was added, replaced or removed
     LINES_MOVED    # variables changed places without a pivot
     BASIS_RESET    # T is about to be written afresh from A
+    MATRIX_SCALED  # it has new factors
     BASE_REPLACED  # the tableau of which T was a copy
     TABLEAU_LOST
     SCALE_GONE     # a proposal, which has no tableau, turns to another matrix
@@ -32,6 +33,8 @@ cdef inline void invalidate(TableauState* state, const Change change) noexcept n
         state.both_weighed = False
     if change in (LINE_EDITED, BASIS_RESET):
         state.rows_weighed = state.columns_weighed = False
+    if change in (LINE_EDITED, MATRIX_SCALED):
+        state.nearness_unknown = True
     if change in (LINE_EDITED, BASIS_RESET, BASE_REPLACED):
         state.copied = False
     if change in (PIVOT_MADE, LINES_MOVED):

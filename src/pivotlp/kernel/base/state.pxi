@@ -139,7 +139,8 @@ cdef struct TableauState:
     Index pending, age  # delayed updates, and pivots since T was built
     Index flushed       # the age at which no update was last pending
     double value_unit, cost_unit
-    bint[2] has_near_lines  # whether two columns may nearly cancel, by nearness.pxi; and two rows
+    bint[2] near_lines  # see has_near_lines
+    bint nearness_unknown
     double round_off  # the largest scaled entry that counts as zero in a certificate
     double least_entry  # a new row or column with a smaller scaled entry is misscaled
 
@@ -148,6 +149,7 @@ cdef struct Lp:
     const Settings* settings
     Watch* watch
     Counts* counts
+    double outside_cost  # of a working set of columns: the whole problem's dearest, scaled
     Scratch* scratch
     Layout layout
     Side basic, nonbasic

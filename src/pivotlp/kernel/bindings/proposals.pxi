@@ -118,6 +118,7 @@ cdef class Folded(Proposer):
         self.fold.place, self.fold.home = carve_ints(arena, n), carve_ints(arena, n)
         self.fold.seen = carve_ints(arena, n)
         self.fold.entry = carve_vectors(arena, vectors_for(n))
+        self.fold.hash = <uint64_t*>carve(arena, n * sizeof(uint64_t))
 
     cdef void carve_rows(self, Index m, Index n, Arena* arena) noexcept:
         self.fold.rows = <FoldRow*>carve(arena, m * sizeof(FoldRow))

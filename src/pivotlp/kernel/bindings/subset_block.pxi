@@ -111,9 +111,12 @@ cdef class WorkingSet(Workspace):
             subset.lp.state.usable and self.job.can_start_warm
             and data.A_ub == subset.data.A_ub and data.A_eq == subset.data.A_eq
         )
+        cdef bint has_same_costs = known and index > 0 and not sources.c.step
         apply_patch(sources, index)
         subset.data, subset.lp.index, subset.lp.iterations = data, index, 0
         subset.turn += 1
+        if not (subset.of_rows or has_same_costs):
+            find_dearest(subset)
         if not (known and (subset.count <= subset.quota or drop_idle_members(subset))):
             subset.finite, kind = False, NEW_MATRIX
             choose_first_members(subset, &sources.patch)
@@ -133,6 +136,8 @@ cdef class WorkingSet(Workspace):
         cdef Lp* lp = &subset.lp
         cdef Proof proof
         cdef Index found = -1
+        if not subset.of_rows:
+            note_outside_cost(subset)
         if not is_settled(lp, &proof):
             return False
         if lp.status == LIMIT and self.watch.stopped:

@@ -155,6 +155,7 @@ cdef void polish(Lp* lp) noexcept nogil:
         refine_solution(lp)
     if state.pending:
         flush(lp)
+    note_near_lines(lp)
     weigh(lp, &lp.basic)
     weigh(lp, &lp.nonbasic)
     state.both_weighed, state.drifted, state.current = True, False, current

@@ -36,7 +36,8 @@ cdef struct Fold:
     bint is_unrounded  # whether the dual's costs are the caller's own limits
     int* place         # by column: its row in the dual, if it is long
     int* home          # its first row; of a link, its second; of a mirror, the other column
-    double* entry      # in that row; of a long column, a hash that has the sign of its entries
+    double* entry      # in that row
+    uint64_t* hash     # of all its entries: that of minus a column is minus its own
     int* seen          # by hash: one more than the latest column that has it
     double* row_lower  # these may have given way to a conflict
     double* row_upper
@@ -87,19 +88,19 @@ cdef Index count_long_columns(Fold* fold, const Settings* settings, const double
     cdef Index count = 0, pairs = 0, bounds = 0, i, j, k
     cdef const int* columns = settings.columns
     cdef int* place = fold.place
-    cdef double* entry = fold.entry
+    cdef uint64_t* hashes = fold.hash
     cdef bint is_sound = True
-    cdef double weight
+    cdef uint64_t weight
     for i in range(settings.m):
-        weight, bounds = 1 + scrambled(0, i), bounds + is_bound(settings, i)
+        weight, bounds = mixed(mixed(i + 1)) | 1, bounds + is_bound(settings, i)
         for k in range(settings.starts[i], settings.starts[i + 1]):
             j, is_sound = columns[k], is_sound & (fabs(A[k]) < INFINITE_BOUND)
+            hashes[j] += weight * signed_hash(A[k])
             if place[j] > 2:
-                entry[j] += weight * A[k]
-            elif place[j]:
-                entry[j], place[j] = entry[j] + weight * A[k], place[j] + 1
-            else:
-                fold.home[j], entry[j], place[j] = <int>i, A[k], 1
+                continue
+            if not place[j]:
+                fold.home[j], fold.entry[j] = <int>i, A[k]
+            place[j] += 1
     for j in range(settings.n):
         count, pairs = count + (fold.place[j] != 1), pairs + (fold.place[j] == 2)
     return count - min(pairs, (settings.m + bounds) // 2) if is_sound else -1
@@ -133,14 +134,13 @@ cdef void seek_link(Fold* fold, Index i) noexcept nogil:
 
 
 cdef bint is_mirror(Fold* fold, Index j) noexcept nogil:
-    """By the hash alone: the check would refuse what came of a mistake."""
     cdef const Lp* lp = &fold.proposal.lp
-    cdef double size = fabs(fold.entry[j])
-    cdef int* seen = fold.seen + slot_of(size, lp.nonbasic.count)
+    cdef uint64_t size = min(fold.hash[j], 0 - fold.hash[j])
+    cdef int* seen = fold.seen + mixed(size) % <uint64_t>lp.nonbasic.count
     cdef Index k = seen[0] - 1
     if not (size and lp.lower[j] == 0 and lp.upper[j] == INFINITY):
         return False
-    if k < 0 or fold.entry[k] != -fold.entry[j] or fold.home[k] != fold.home[j]:
+    if k < 0 or fold.hash[k] + fold.hash[j] or fold.home[k] != fold.home[j]:
         seen[0] = <int>j + 1
     elif lp.cost[j] + lp.cost[k] >= 0:
         seen[0], fold.home[j] = 0, <int>k

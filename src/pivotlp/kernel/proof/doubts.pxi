@@ -23,7 +23,7 @@ cdef inline double largest_price(Lp* lp, const Proof* proof) noexcept nogil:
 
 cdef inline double dearest_cost(Lp* lp) noexcept nogil:
     """In the scale of the columns. A part in a unit of its own may be far above the cost unit."""
-    return largest_product(lp.cost, lp.scale, lp.nonbasic.vectors)
+    return max(largest_product(lp.cost, lp.scale, lp.nonbasic.vectors), lp.outside_cost)
 
 
 cdef inline bint may_hide_in_ties(Lp* lp, const Proof* proof, double allowed) noexcept nogil:
@@ -233,7 +233,10 @@ cdef inline Finding judge_optimum(Lp* lp, Proof* proof, Noise noise, double cut)
     if may_owe_to_rows(lp, proof, &review) or may_owe_to_costs(lp, proof, &review):
         return DOUBTFUL
     # The conflict may have been only the rounding of large terms, and the rows feasible as given.
-    if lp.relaxations and lp.extra_give * dearest_price(lp, proof) > review.allowed:
+    # If it is ill-conditioned, the duals at this point do not say what their give was worth.
+    if lp.relaxations and (
+        lp.state.ill_conditioned or lp.extra_give * dearest_price(lp, proof) > review.allowed
+    ):
         proof.needs_exact = True
     if proof.refined:
         proof.objective += proof.objective_low

@@ -125,12 +125,13 @@ cdef double exposure_within(
 ) noexcept nogil:
     """Those are bounds that every feasible point meets."""
     cdef vec total = vzero(), widest = vset(widest_limit(lp) * lp.state.value_unit)
+    cdef bint may_cancel = has_near_lines(lp, False)
     cdef Index k
     for k in range(lp.nonbasic.vectors):
         total = vadd(total, exposure(
             V(lp.scratch.optimum.error)[k], V(proof.primal)[k], V(lower)[k], V(upper)[k],
             V(proof.size)[k], vmul(vset(noise), V(lp.inverse_scale)[k]),
-            vmul(widest, V(lp.scale)[k]), lp.state.has_near_lines[0],
+            vmul(widest, V(lp.scale)[k]), may_cancel,
         ))
     return hsum(total)
 

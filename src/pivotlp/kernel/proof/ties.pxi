@@ -76,7 +76,7 @@ cdef bint has_faint_ties(Lp* lp, bint of_rows, double level) noexcept nogil:
     cdef double joint = 1
     cdef Index k
     cdef bint tied
-    if lp.state.has_near_lines[of_rows]:
+    if has_near_lines(lp, of_rows):
         for k in range(home.count):
             if of_rows:
                 tied = min(home.value[k] - home.lower[k], home.upper[k] - home.value[k]) <= level
@@ -112,7 +112,7 @@ cdef bint has_dwarfed_column(
     """
     cdef const double* entries
     cdef Index j, k
-    if lp.state.least_entry >= 1 / MILD_SPREAD or not lp.state.has_near_lines[0]:
+    if lp.state.least_entry >= 1 / MILD_SPREAD or not has_near_lines(lp, False):
         return False
     for k in range(lp.layout.first_logical // WIDTH, lp.layout.variable_vectors):
         V(lp.scratch.ties.weight)[k] = vkeep(vne(V(dual)[k], vzero()), vset(1))

@@ -74,7 +74,7 @@ cdef bint write_line(
     cdef Side* along = opposite(lp, home)
     cdef const double* factors = factors_of(lp, along)
     cdef double* scaled = scratch.by_variable + first_variable(lp, not is_row)
-    cdef Index variable = home.variable[place], filled = 0, k
+    cdef Index variable = home.variable[place], k
     cdef vec least = vset(INFINITY), poison = vzero()
     cdef double unit
     fill(scratch.by_variable, lp.layout.variable_vectors, 0)
@@ -85,10 +85,8 @@ cdef bint write_line(
         V(scaled)[k] = vmul(V(scaled)[k], vset(1 / unit))
         least = least_above(V(scaled)[k], vzero(), least)
         poison = vadd(poison, V(scaled)[k])
-        filled += mcount(vne(V(scaled)[k], vzero()))
     lp.scale[variable] = unit if is_row else 1 / unit
     lp.inverse_scale[variable] = 1 / lp.scale[variable]
-    lp.state.has_near_lines[is_row] |= filled >= FULL_SHARE * along.count
     lp.state.misscaled |= hmin(least) < lp.state.least_entry
     gather(lp, scratch.entries, along, scratch.by_variable)
     gather(lp, scratch.amount, home, scratch.by_variable)

@@ -142,7 +142,7 @@ cdef bint scale_matrix(Lp* lp, bint thorough) noexcept nogil:
             equilibrate(lp)
     apply_scale(lp)
     lp.state.round_off, lp.state.least_entry, lp.state.misscaled = 0, 1 / MILD_SPREAD, False
-    note_near_lines(lp)
+    invalidate(&lp.state, MATRIX_SCALED)
     if thorough:
         note_small_entries(lp)
     invert_factors(lp)

@@ -101,9 +101,12 @@ cdef bint has_near_twins(Lp* lp, double salt) noexcept nogil:
 
 
 cdef void note_near_lines(Lp* lp) noexcept nogil:
-    cdef bint* flags = lp.state.has_near_lines
+    cdef bint* flags = lp.state.near_lines
     cdef double* lengths = lp.scratch.nearness.length
     cdef int k
+    if not lp.state.nearness_unknown:
+        return
+    lp.state.nearness_unknown = False
     if lp.settings.starts:
         count_entries(lp, lengths)
     for k in range(2):
@@ -113,3 +116,9 @@ cdef void note_near_lines(Lp* lp) noexcept nogil:
     # In a large model two shapes may be near by chance, but hardly with other weights as well.
     if not (flags[0] and flags[1]) and has_near_twins(lp, 0.5) and has_near_twins(lp, 0.3):
         flags[0] = flags[1] = True
+
+
+cdef inline bint has_near_lines(Lp* lp, bint of_rows) noexcept nogil:
+    """Whether two columns, or two rows, may nearly cancel. Only a doubt makes the check ask."""
+    note_near_lines(lp)
+    return lp.state.near_lines[of_rows]

@@ -16,6 +16,7 @@ cdef struct Subset:
     Index length        # of the long side
     Index intake, quota  # the most lines that one scan takes in, and that outlast a problem
     Index count, pinned  # members; the first `pinned` of them never leave
+    Index dearest       # the whole problem's column with the largest cost
     int* member
     int64_t* last_used  # the number of the latest problem whose answer needed each member
     int64_t turn
@@ -97,6 +98,26 @@ cdef void enrol(Subset* subset, Index line) noexcept nogil:
         subset.outside[line] = 0
         copy_member(subset, subset.count)
         subset.count += 1
+
+
+cdef void find_dearest(Subset* subset) noexcept nogil:
+    cdef vec best = vzero(), tags = vfirst_tags(), size
+    cdef Index n = subset.whole.n, k
+    for k in range(vectors_for(n)):
+        size = vmin(vabs(load_part(subset.data.c, n, k)), vset(HIGHEST_MERIT))
+        best, tags = vmax(vtag(size, tags), best), vnext_tags(tags)
+    subset.dearest = min(max(best_tag(best), 0), n - 1)
+
+
+cdef void note_outside_cost(Subset* subset) noexcept nogil:
+    """What the check excuses in a row may be worth as much to a column that is not in the set."""
+    cdef const double* row_factor = factors_of(&subset.lp, &subset.lp.basic)
+    cdef double size = 0, entry
+    cdef Index i
+    for i in range(subset.whole.m):
+        entry = dense_row(subset.whole, &subset.data, i)[subset.dearest]
+        size = max(size, fabs(entry) * row_factor[i])
+    subset.lp.outside_cost = fabs(subset.data.c[subset.dearest]) / unit_of(size)
 
 
 cdef void note_shape(Subset* subset) noexcept nogil:
