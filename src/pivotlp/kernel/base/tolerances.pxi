@@ -15,8 +15,8 @@ cdef const double MILD_SPREAD = 1e6
 cdef const double FAINT_ENTRY = 1e-5
 # An entry 2^43 times below its equilibrated neighbours must not pull the scale factors.
 cdef const double IGNORED_EXPONENT = -43
-# But one above 2^-10 in the caller's own units is no round-off, whatever it stands beside.
-cdef const double ORDINARY_EXPONENT = -10
+# But one above 2^-33 in the caller's own units is no round-off, whatever it stands beside.
+cdef const double ORDINARY_EXPONENT = -33
 # A scaled entry within 16 units in the last place of zero is the round-off of the caller's formula.
 cdef const double ROUND_OFF_ENTRY = 3.6e-15
 # Limits or costs that spread wider than this have outliers; their median is then the unit.
@@ -75,6 +75,8 @@ cdef const double SUSPECT_PIVOT = 1e-5
 # overestimated, so beyond the ordinary size a pivot must be near the square root of rounding.
 cdef const double ORDINARY_SIZE = 100
 cdef const double CANCELLED_PIVOT = 3e-8
+# A row of T whose squares sum to this has come through a pivot that lost four digits.
+cdef const double LARGE_WEIGHT = 1e8
 # A verified pivot must keep this many digits.
 cdef const double PIVOT_AGREEMENT = 1e-6
 # A column with this relative error is about to mislead the ratio test: rebuild.

@@ -132,6 +132,15 @@ cdef void rebuild(Lp* lp, bint rescale) noexcept nogil:
     install_basis(lp, position, INFINITY)
 
 
+cdef void rebuild_after_refusal(Lp* lp) noexcept nogil:
+    """Other pivots may hide that the basis is ill-conditioned, but T's entries stay large."""
+    cdef bint was_ill_conditioned = lp.state.ill_conditioned
+    rebuild(lp, True)
+    if was_ill_conditioned and not lp.state.ill_conditioned:
+        weigh(lp, &lp.basic)
+        lp.state.ill_conditioned = largest(lp.basic.weight, lp.basic.vectors) > LARGE_WEIGHT
+
+
 cdef void restart(Lp* lp) noexcept nogil:
     cdef int method = DUAL if lp.untried & 1 << DUAL else PRIMAL
     cdef bint was_ill_conditioned = lp.state.ill_conditioned
@@ -166,5 +175,5 @@ cdef void repair(Lp* lp) noexcept nogil:
         set_attempt(lp, lp.attempt + 1)
         lp.method = DUAL
         if remedy == REBUILD:
-            rebuild(lp, True)
+            rebuild_after_refusal(lp)
     refine_solution(lp)
