@@ -18,7 +18,7 @@ from samples import METHODS, SHARED, as_problem, python, small_problems
 from pivotlp import PivotLPWarning, Problem, Solver, Status, linprog, linprog_batch, parse, solve
 from pivotlp._model import options
 from pivotlp._model.rationals import as_written, to_fraction
-from pivotlp.exact import dense, solving
+from pivotlp.exact import dense, solving, systems
 from pivotlp.exact._loops import whole_numbers
 from pivotlp.exact.effort import Effort
 from pivotlp.exact.program import Program
@@ -59,6 +59,51 @@ def test_elimination_solves_both_ways_or_names_the_dependent_columns(order, dens
             assert (matrix.astype(object) @ values).tolist() == [
                 scale * b for b in right
             ] and scale > 0
+
+
+@pytest.mark.parametrize("is_singular", [False, True])
+def test_a_bordered_system_solves_both_ways_or_names_the_dependent_columns(is_singular):
+    rng, order = np.random.default_rng(0), 80
+    for border in (1, 2, 5, 20):
+        A = np.diag(rng.choice([-6, -1, 1, 2, 35], order))
+        A[:border], A[:, :border] = (
+            rng.integers(-9, 10, (border, order)),
+            rng.integers(1, 10, (order, border)),
+        )
+        if is_singular:
+            A[:, 0] = A[:, border:] @ rng.integers(1, 4, order - border)
+        A = A[rng.permutation(order)][:, rng.permutation(order)]
+        lines = [(row.nonzero()[0].tolist(), row[row != 0].tolist()) for row in A]
+        arguments = lines, list(range(order)), list(range(order)), Effort()
+        if is_singular:
+            with pytest.raises(dense.Singular) as found:
+                systems.factor_part(*arguments)
+            rest = np.delete(np.delete(A, found.value.rows, 0), found.value.columns, 1)
+            assert np.linalg.matrix_rank(rest) == len(rest) == order - 1
+            continue
+        system, right = systems.factor_part(*arguments).system, rng.integers(-9, 10, order).tolist()
+        assert isinstance(system, systems.Bordered)
+        for transposed, matrix in enumerate((A, A.T)):
+            values, scale = system.solve(right, bool(transposed))
+            assert (matrix.astype(object) @ values).tolist() == [scale * b for b in right]
+            assert scale > 0
+
+
+@quietly
+@pytest.mark.parametrize("seed", range(6))
+def test_a_curve_under_a_budget_on_its_residuals_is_finished_exactly(seed):
+    """The residuals are all in the budget's row, so substitution reaches none of them."""
+    rng, samples, origin = np.random.default_rng(seed), 300, 6e7
+    steps, observed = rng.integers(0, 12, samples), 1.0 * rng.integers(-9, 10, samples)
+
+    def least_curvature(times):
+        design, parts = (1.0 * times[:, None]) ** np.arange(3), np.identity(samples)
+        A = np.block([[design, -design, parts, -parts], [np.zeros(6), np.ones(2 * samples)]])
+        c = np.pad([0, 0, 1e4, 0, 0, -1e4], (0, 2 * samples))
+        budget = 1.1 * np.abs(observed).sum()
+        return solve(Problem(c, A, np.r_[observed, -np.inf], np.r_[observed, budget])).fun
+
+    assert least_curvature(origin + steps) == pytest.approx(least_curvature(steps), 1e-7)
 
 
 @settings(max_examples=200)

@@ -5,11 +5,12 @@ from __future__ import annotations
 from itertools import compress
 from typing import NamedTuple
 
-from ._loops import basic_flags, less_products, peel, submatrix, substitute
-from .dense import Bareiss, Flint, Singular, factorize
+from ._loops import basic_flags, less_products, peel, substitute
+from .dense import Singular
 from .effort import Effort
 from .program import Program
 from .ratios import Ratios
+from .systems import System, factor_part
 
 _LEAST_TO_SPLIT = 24  # rows; fewer are eliminated before their parts are found
 
@@ -17,7 +18,7 @@ _LEAST_TO_SPLIT = 24  # rows; fewer are eliminated before their parts are found
 class _Part(NamedTuple):
     rows: list[int]
     columns: list[int]
-    system: Bareiss | Flint
+    system: System
 
 
 class Factors:
@@ -33,14 +34,13 @@ class Factors:
         self.bits = 0  # about the length of the numbers in a solution
         for own_rows, own_columns in _connected_parts(program, rows, columns):
             own_columns.sort(key=lambda j: (len(lines[j][0]), j))
-            matrix, bits, entries = submatrix(program.rows, own_rows, own_columns)
-            self.bits += bits
-            effort.charge(len(matrix) ** 3, bits / 4)
             try:
-                self._parts.append(_Part(own_rows, own_columns, factorize(matrix, entries, effort)))
+                system, bits = factor_part(program.rows, own_rows, own_columns, effort)
             except Singular as found:
                 idle = [own_rows[k] for k in found.rows], [own_columns[k] for k in found.columns]
                 raise Singular(*idle) from None
+            self._parts.append(_Part(own_rows, own_columns, system))
+            self.bits += bits
 
     def solve(self, right: list[int], transposed: bool = False) -> Ratios:
         """`right` has an entry for each row, and the result for each column; or the reverse."""
