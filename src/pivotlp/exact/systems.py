@@ -16,7 +16,7 @@ from .effort import Effort
 from .ratios import Vector
 
 # A smaller system is eliminated before its diagonal is found.
-_LEAST_TO_BORDER = 64
+_LEAST_TO_BORDER = 24
 
 _Line = tuple[list[int], list[int]]  # its places, and its entries there
 _Entries = list[dict[int, int]]  # of each line, by place
