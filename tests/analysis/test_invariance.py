@@ -9,6 +9,7 @@ from invariance import run_gradient_trial, run_idle_trial, run_trial
 # The last seeds once found faults: in the scale of separate parts, in ties and in dualising.
 SEEDS = [
     *range(120),
+    *(7599, 11413),  # the basis only seems ill-conditioned, and rounded rows must give way
     3371,
     4283,
     7353,

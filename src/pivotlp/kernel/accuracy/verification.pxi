@@ -37,6 +37,12 @@ cdef void note_cancellation(Lp* lp, Index row, Index column) noexcept nogil:
         )
 
 
+cdef bint has_large_entries(Lp* lp) noexcept nogil:
+    """Whether T shows a small pivot, however long ago it was made."""
+    weigh(lp, &lp.basic)
+    return largest(lp.basic.weight, lp.basic.vectors) > LARGE_WEIGHT
+
+
 cdef double pivot_error(Lp* lp, Index row, Index column) noexcept nogil:
     """What the pivot of the fetched row and column lacks. The residuals stay in the scratch."""
     cdef VerificationScratch* scratch = &lp.scratch.verification

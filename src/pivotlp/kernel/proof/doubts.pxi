@@ -233,9 +233,10 @@ cdef inline Finding judge_optimum(Lp* lp, Proof* proof, Noise noise, double cut)
     if may_owe_to_rows(lp, proof, &review) or may_owe_to_costs(lp, proof, &review):
         return DOUBTFUL
     # The conflict may have been only the rounding of large terms, and the rows feasible as given.
-    # If it is ill-conditioned, the duals at this point do not say what their give was worth.
+    # Where lines nearly cancel, the duals at this point do not say what the give was worth.
     if lp.relaxations and (
-        lp.state.ill_conditioned or lp.extra_give * dearest_price(lp, proof) > review.allowed
+        lp.extra_give * dearest_price(lp, proof) > review.allowed
+        or (lp.state.ill_conditioned and has_large_entries(lp))
     ):
         proof.needs_exact = True
     if proof.refined:

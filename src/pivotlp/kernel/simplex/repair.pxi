@@ -136,9 +136,7 @@ cdef void rebuild_after_refusal(Lp* lp) noexcept nogil:
     """Other pivots may hide that the basis is ill-conditioned, but T's entries stay large."""
     cdef bint was_ill_conditioned = lp.state.ill_conditioned
     rebuild(lp, True)
-    if was_ill_conditioned and not lp.state.ill_conditioned:
-        weigh(lp, &lp.basic)
-        lp.state.ill_conditioned = largest(lp.basic.weight, lp.basic.vectors) > LARGE_WEIGHT
+    lp.state.ill_conditioned |= was_ill_conditioned and has_large_entries(lp)
 
 
 cdef void restart(Lp* lp) noexcept nogil:
